@@ -1,0 +1,1 @@
+"""Tail risk of bond portfolios."""

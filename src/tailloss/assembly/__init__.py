@@ -1,0 +1,1 @@
+"""From rows read to one row per issuer, with an account of every row."""

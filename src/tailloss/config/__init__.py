@@ -1,0 +1,1 @@
+"""The settings: their schema, and how layers of them are merged."""

@@ -1,0 +1,94 @@
+"""Settings that take files to a portfolio.
+
+A default stands in config/config.yaml alone. The only ones here mean "not set".
+"""
+
+import datetime
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from tailloss.config.base import Count, Fraction, Section, Texts
+
+Unit = Literal["fraction", "percent"]
+ColumnName = Literal[
+    "issuer", "parent", "pd", "rating", "sector", "ead", "instrument_type", "seniority", "grade",
+    "country", "currency", "maturity", "lgd", "lgd_sd", "rho",
+    "isin", "cusip", "ric", "ticker", "cik", "lei", "date", "price",
+]  # fmt: skip
+
+
+class Inputs(Section):
+    """The user's files. Each may be a list; files of one kind stack."""
+
+    pd_file: Texts = ()
+    bond_file: Texts = ()
+    portfolio: Texts = ()
+    prices: Texts = ()
+    overrides: Texts = ()
+    rating_table: Texts = ()
+    sector_correlation: Texts = ()
+    five_year_pds: Texts = ()
+
+
+class FileOptions(Section):
+    """How to read one kind of file, where the reader cannot tell."""
+
+    columns: dict[ColumnName, str | None] = Field(default_factory=dict)
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: Literal["point", "comma"] | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+    pd_unit: Unit | None = None
+    lgd_unit: Unit | None = None
+    rho_unit: Unit | None = None
+
+
+class Reading(Section):
+    pd_file: FileOptions = FileOptions()
+    bond_file: FileOptions = FileOptions()
+    portfolio: FileOptions = FileOptions()
+    prices: FileOptions = FileOptions()
+    rating_table: FileOptions = FileOptions()
+    sector_correlation: FileOptions = FileOptions()
+    five_year_pds: FileOptions = FileOptions()
+
+
+class Limits(Section):
+    file_megabytes: Count
+    unpacked_megabytes: Count
+    rows: Count
+
+
+class Filters(Section):
+    sectors: Texts = ()
+    exclude_sectors: Texts = ()
+    countries: Texts = ()
+    grades: Texts = ()
+    currencies: Texts = ()
+    matured_by: datetime.date | None = None
+
+
+class Exposure(Section):
+    currency: str | None = None
+    rates: dict[str, Annotated[float, Field(gt=0)]] = Field(default_factory=dict)
+    as_of: datetime.date | None = None
+    unrated: Literal["exclude"] | Fraction | None = None
+
+
+class Matching(Section):
+    method: Literal["thesis", "improved"]
+    suffixes: Texts
+
+
+class LgdGrid(Section):
+    first_lien: Fraction
+    senior_secured: Fraction
+    senior_unsecured: Fraction
+    subordinated: Fraction
+    junior: Fraction
+    fallback: Fraction
+
+
+class Lgd(Section):
+    grid: LgdGrid

@@ -1,0 +1,142 @@
+"""Layers of settings, merged and checked: the defaults, a project's config, then any others."""
+
+import difflib
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any, get_args
+
+import yaml
+from pydantic import BaseModel, ValidationError
+
+from tailloss.config.schema import Config
+from tailloss.errors import InputError
+from tailloss.resources import DEFAULT_CONFIG
+
+Layer = Mapping[str, Any]
+
+# In a clone, config/config.yaml is both the defaults and the user's project config. What it
+# says about their own files must not reach other projects, the library or the golden tables.
+_PROJECT_ONLY = ("inputs", "reading", "filters", "exposure", "stand_in", "overwrite")
+
+
+class _StrictLoader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if str(key.value) in seen:
+                raise yaml.MarkedYAMLError(None, None, f"{key.value} is set twice", key.start_mark)
+            seen.add(str(key.value))
+        return super().construct_mapping(node, deep)
+
+
+def read_layer(path: Path) -> dict[str, Any]:
+    """Read a config file, which need hold only what it changes."""
+    try:
+        layer = yaml.load(path.read_bytes(), _StrictLoader)
+    except OSError as error:
+        raise InputError(f"The config {path} cannot be read: {error.strerror}.") from error
+    except yaml.MarkedYAMLError as error:
+        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        raise InputError(f"{path}{line}: not valid YAML: {error.problem}.") from error
+    except (yaml.YAMLError, ValueError) as error:
+        raise InputError(f"{path}: not valid YAML in UTF-8: {error}") from error
+    if not isinstance(layer, dict | None):
+        raise InputError(f"{path} must hold settings, such as 'alpha: 0.999'.")
+    return layer or {}
+
+
+def merge(base: Layer, change: Layer) -> dict[str, Any]:
+    """Merge deeply, keeping nulls: `load_config` gives them their meaning."""
+    merged = dict(base)
+    for key, value in change.items():
+        both = isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
+        merged[key] = merge(base[key], value) if both else value
+    return merged
+
+
+def load_config(*layers: Layer) -> Config:
+    """Put layers over the defaults, the last on top, and check the result."""
+    settings = {k: v for k, v in read_layer(DEFAULT_CONFIG).items() if k not in _PROJECT_ONLY}
+    for layer in layers:
+        settings = merge(settings, _without_bare_headings(layer, Config))
+    try:
+        return Config.model_validate(_without_nulls(settings))
+    except ValidationError as error:
+        faults = {tuple(_keys(settings, fault["loc"])): fault for fault in error.errors()[::-1]}
+        lines = [_explain(keys, fault) for keys, fault in faults.items()][::-1]
+        raise InputError("The config is not valid:\n  " + "\n  ".join(lines)) from None
+
+
+@cache
+def default_config() -> Config:
+    return load_config()
+
+
+def _section(model: type[BaseModel], key: object) -> type[BaseModel] | None:
+    field = model.model_fields.get(str(key))
+    kind = field.annotation if field else None
+    return kind if isinstance(kind, type) and issubclass(kind, BaseModel) else None
+
+
+def _without_bare_headings(layer: Layer, model: type[BaseModel]) -> dict[str, Any]:
+    """Drop headings such as 'lgd:' with all below them commented out: they change nothing."""
+    kept = {}
+    for key, value in layer.items():
+        section = _section(model, key)
+        if section and isinstance(value, Mapping):
+            kept[key] = _without_bare_headings(value, section)
+        elif not (section and value is None):
+            kept[key] = value
+    return kept
+
+
+def _without_nulls(settings: Layer, model: type[BaseModel] | None = Config) -> dict[str, Any]:
+    """A null drops a named entry, such as a case, and unsets anything else."""
+    kept: dict[str, Any] = {}
+    for key, value in settings.items():
+        field = model.model_fields.get(str(key)) if model else None
+        if isinstance(value, Mapping):
+            kept[key] = _without_nulls(value, _section(model, key) if model else None)
+        elif value is not None:
+            kept[key] = value
+        elif field and getattr(field.annotation, "__origin__", None) is dict:
+            kept[key] = {}
+        elif model and (field is None or field.is_required()):
+            kept[key] = None
+    return kept
+
+
+def _keys(settings: Any, location: tuple[Any, ...]) -> list[Any]:
+    """Cut pydantic's names for the members of a union off an error's location."""
+    keys = []
+    for key in location:
+        if not isinstance(settings, Mapping):
+            break
+        if key in settings or (key is location[-1] and str(key).isidentifier()):
+            keys.append(key)
+            settings = settings.get(key)
+    return keys
+
+
+def _known_keys(kind: Any, keys: tuple[Any, ...]) -> list[str]:
+    if isinstance(kind, type) and issubclass(kind, BaseModel):
+        if not keys:
+            return list(kind.model_fields)
+        return _known_keys(kind.model_fields[keys[0]].annotation, keys[1:])
+    if getattr(kind, "__origin__", None) is dict:
+        return _known_keys(get_args(kind)[1], keys[1:])
+    return [key for member in get_args(kind) for key in _known_keys(member, keys)]
+
+
+def _explain(keys: tuple[Any, ...], fault: Mapping[str, Any]) -> str:
+    name = ".".join(map(str, keys))
+    if fault["type"] == "missing":
+        return f"{name} is missing."
+    if fault["type"] == "extra_forbidden":
+        known = _known_keys(Config, keys[:-1])
+        close = difflib.get_close_matches(str(keys[-1]), known, n=1)
+        hint = f"Did you mean {close[0]}?" if close else f"The keys here are {', '.join(known)}."
+        return f"{name} is not a setting. {hint}"
+    found = "" if isinstance(fault["input"], Mapping) else f" (found {fault['input']!r})"
+    return f"{name}: {fault['msg'].removeprefix('Value error, ')}{found}."

@@ -1,0 +1,54 @@
+"""The whole config."""
+
+import datetime
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from tailloss.config.base import Count, Section, Texts
+from tailloss.config.cases import Cases
+from tailloss.config.data import Exposure, Filters, Inputs, Lgd, Limits, Matching, Reading
+
+
+class Simulation(Section):
+    scenarios: Annotated[Count, Field(ge=1000)]
+    sampling: Literal["importance", "plain"]
+    jobs: Count
+
+
+class Bootstrap(Section):
+    replicates: Annotated[Count, Field(ge=2)]
+    scenarios: Annotated[Count, Field(ge=1000)]
+    precise_scenarios: Annotated[Count, Field(ge=1000)]
+    cases: Texts
+    jobs: Count
+
+
+class Contributions(Section):
+    cases: Texts
+
+
+class Pca(Section):
+    start: datetime.date | None
+    end: datetime.date | None
+    sector_etfs: dict[str, str]
+
+
+class Config(Section):
+    inputs: Inputs = Inputs()
+    reading: Reading = Reading()
+    filters: Filters = Filters()
+    exposure: Exposure = Exposure()
+    stand_in: bool = False
+    overwrite: bool = False
+    limits: Limits
+    instrument_types: Texts
+    matching: Matching
+    lgd: Lgd
+    alpha: Annotated[float, Field(ge=0.5, lt=1)]
+    seed: Annotated[int, Field(ge=0, lt=2**63)]
+    simulation: Simulation
+    pca: Pca
+    cases: Cases
+    contributions: Contributions
+    bootstrap: Bootstrap

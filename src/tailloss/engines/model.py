@@ -1,0 +1,187 @@
+"""What ties defaults together."""
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from tailloss.arrays import Floats, Integers
+from tailloss.errors import InputError, first_few
+from tailloss.portfolio.book import Portfolio
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# A matrix printed to six decimals can miss symmetry or a zero eigenvalue by about this much.
+_MATRIX_ROUNDING = 1e-5
+
+
+@dataclass(frozen=True, kw_only=True)
+class StateLGD:
+    """LGD that rises in bad states, an inferred form of Kerkkonen (2026).
+
+    ``min(cap, LGD (1 + global_sensitivity max(-Y, 0) + sector_sensitivity max(-Z, 0)))``,
+    for the global factor Y and the sector's own factor Z. The cap never lowers an LGD that
+    starts above it.
+    """
+
+    global_sensitivity: float
+    sector_sensitivity: float = 0.0
+    cap: float = 0.95
+
+    def __post_init__(self) -> None:
+        for name in ("global_sensitivity", "sector_sensitivity"):
+            value = getattr(self, name)
+            _require(name, value, _is_real(value) and 0 <= value < math.inf, "0 or more")
+        _require("cap", self.cap, _is_real(self.cap) and 0 < self.cap <= 1, "above 0 and at most 1")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Model:
+    """A latent factor model. With no arguments it is the Gaussian one-factor model.
+
+    Issuer i in sector s defaults when ``sqrt(rho_i) F_s + sqrt(1 - rho_i) e_i`` is below the
+    threshold of its PD.
+
+    Attributes
+    ----------
+    rho
+        One asset correlation for all, or "basel" for the Basel corporate curve. None takes the
+        portfolio's column, and the curve where there is none.
+    global_share
+        g in ``F_s = sqrt(g) Y + sqrt(1 - g) Z_s``.
+    sector_correlation
+        The correlation matrix of the F_s, indexed by sector. It excludes `global_share`.
+    nu
+        Degrees of freedom of a t-copula. PDs are kept.
+    state_lgd
+        LGD that depends on Y and Z_s. It needs `global_share`.
+    """
+
+    rho: float | Literal["basel"] | None = None
+    global_share: float | None = None
+    sector_correlation: "pd.DataFrame | None" = None
+    nu: float | None = None
+    state_lgd: StateLGD | None = None
+
+    def __post_init__(self) -> None:
+        rho, share, nu = self.rho, self.global_share, self.nu
+        if isinstance(rho, str):
+            _require("rho", rho, rho == "basel", 'a correlation or "basel"')
+        elif rho is not None:
+            _require("rho", rho, _is_real(rho) and 0 <= rho < 1, "a correlation from 0 to below 1")
+        if share is not None:
+            _require("global_share", share, _is_real(share) and 0 <= share <= 1, "from 0 to 1")
+        if nu is not None:
+            _require("nu", nu, _is_real(nu) and 1 <= nu < math.inf, "finite and at least 1")
+        if self.sector_correlation is not None:
+            if share is not None:
+                raise InputError("global_share and sector_correlation exclude each other.")
+            object.__setattr__(self, "sector_correlation", _checked(self.sector_correlation))
+        if self.state_lgd is not None:
+            if not isinstance(self.state_lgd, StateLGD):
+                raise InputError("state_lgd must be a StateLGD.")
+            if share is None:
+                raise InputError("state_lgd goes with global_share only: set global_share.")
+
+    def _key(self) -> tuple[object, ...]:
+        matrix = self.sector_correlation
+        cells = None if matrix is None else (tuple(matrix.index), matrix.to_numpy().tobytes())
+        return (self.rho, self.global_share, cells, self.nu, self.state_lgd)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+
+def basel_correlation(pd: Floats) -> Floats:
+    """The corporate curve of Basel II (2006), paragraph 272."""
+    share = np.expm1(-50 * pd) / np.expm1(-50)
+    return 0.12 * share + 0.24 * (1 - share)
+
+
+def asset_correlation(book: Portfolio, model: Model) -> Floats:
+    """Each issuer's correlation: the model's, else the portfolio's, else the Basel curve."""
+    if model.rho is None and book.rho is not None:
+        return book.rho
+    if model.rho is None or model.rho == "basel":
+        return basel_correlation(book.pd)
+    return np.full(len(book), float(model.rho))
+
+
+def has_sector_factors(model: Model) -> bool:
+    """Whether the model needs to know each issuer's sector."""
+    sector_lgd = model.state_lgd is not None and model.state_lgd.sector_sensitivity > 0
+    return model.sector_correlation is not None or model.global_share not in (None, 1) or sector_lgd
+
+
+def sector_factors(book: Portfolio, model: Model) -> tuple[Integers, Floats]:
+    """Return each issuer's factor, numbered by sorted sector name, and the factors' correlation."""
+    if not has_sector_factors(model):
+        return np.zeros(len(book), dtype=np.int64), np.ones((1, 1))
+    names, codes = np.unique(book.sector if book.sector is not None else [], return_inverse=True)
+    if not len(names):
+        raise InputError(
+            "A sector model needs a portfolio with sectors. Add a sector column, or leave out "
+            "global_share and sector_correlation."
+        )
+    if (matrix := model.sector_correlation) is None:
+        correlation = np.full((len(names), len(names)), model.global_share, dtype=float)
+        np.fill_diagonal(correlation, 1)
+        return codes, correlation
+    if missing := [name for name in names if name not in matrix.index]:
+        raise InputError(f"sector_correlation lacks the sector {first_few(missing)}.")
+    return codes, matrix.loc[names, names].to_numpy()
+
+
+def check_level(alpha: float) -> float:
+    """Return a confidence level, or refuse it."""
+    _require("alpha", alpha, _is_real(alpha) and 0 < alpha < 1, "between 0 and 1, such as 0.999")
+    return float(alpha)
+
+
+def _is_real(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def _require(name: str, value: object, valid: bool, rule: str) -> None:
+    if not valid:
+        raise InputError(f"{name} must be {rule}, not {value}.")
+
+
+def _checked(matrix: "pd.DataFrame") -> "pd.DataFrame":
+    import pandas as pd
+
+    if not isinstance(matrix, pd.DataFrame) or matrix.empty:
+        raise InputError("sector_correlation must be a DataFrame indexed by sector.")
+    matrix = matrix.rename(index=str, columns=str)
+    names = matrix.index
+    if names.has_duplicates or sorted(names) != sorted(matrix.columns):
+        raise InputError("sector_correlation must name each sector once in rows and in columns.")
+    try:
+        values = matrix.loc[names, names].to_numpy(dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"sector_correlation must hold numbers: {error}.") from error
+    for fault, wrong in (
+        ("is NaN or infinite", ~np.isfinite(values)),
+        ("is not symmetric", ~np.isclose(values, values.T, rtol=0, atol=_MATRIX_ROUNDING)),
+        ("is not 1 on the diagonal", np.diag(abs(np.diag(values) - 1) > _MATRIX_ROUNDING)),
+    ):
+        if wrong.any():
+            row, column = np.argwhere(wrong)[0]
+            raise InputError(f"sector_correlation {fault} at {names[row]}, {names[column]}.")
+    values = (values + values.T) / 2
+    np.fill_diagonal(values, 1)
+    if (smallest := np.linalg.eigvalsh(values)[0]) < -_MATRIX_ROUNDING:
+        raise InputError(
+            "sector_correlation is not positive semi-definite: its smallest eigenvalue is "
+            f"{smallest:.3g}."
+        )
+    return pd.DataFrame(values, index=names, columns=names)
+
+
+ONE_FACTOR = Model()

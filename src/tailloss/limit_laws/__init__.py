@@ -1,0 +1,1 @@
+"""Loss laws of infinitely fine portfolios."""

@@ -1,0 +1,1 @@
+"""Deciding which names belong to one issuer."""

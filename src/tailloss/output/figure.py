@@ -1,0 +1,83 @@
+"""One look for every figure, and how a figure is saved."""
+
+import textwrap
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+
+from tailloss.output.table import ORIGIN_NOTES, Origin
+from tailloss.storage import replacing
+
+# Okabe and Ito's colours, which stay distinct for colour-blind readers.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
+TEXT_WIDTH = 6.5  # inches
+
+_STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.axisbelow": True,
+    "grid.color": "#e3e3e3",
+    "grid.linewidth": 0.6,
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "lines.linewidth": 1.4,
+    "pdf.fonttype": 42,
+    "savefig.dpi": 160,
+    "xtick.labelsize": 8,
+    "ytick.labelsize": 8,
+}
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A figure with its file stem, its caption in plain text, and whose data it shows."""
+
+    name: str
+    caption: str
+    figure: Figure
+    data: Origin
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """Draw and save inside this block. The user's own matplotlib settings are left out."""
+    with mpl.rc_context():
+        mpl.rcdefaults()
+        mpl.rcParams.update(_STYLE)
+        yield
+
+
+def new_figure(height: float = 3.6, width: float = TEXT_WIDTH) -> Figure:
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def plain_label(text: str) -> str:
+    """Keep a user's text from being read as mathematics, or hidden from a legend."""
+    escaped = text.replace("$", r"\$")
+    return f" {escaped}" if escaped.startswith("_") else escaped
+
+
+def save_chart(chart: Chart, folder: Path) -> None:
+    """Write PNG and PDF, with the data named on the figure and the caption in the metadata."""
+    figure = chart.figure
+    note = textwrap.fill(ORIGIN_NOTES[chart.data], int(figure.get_figwidth() * 21))
+    figure.text(0.005, -0.01, note, fontsize=6.5, color="#555555", va="top")
+    # The layout is the slow part, so it is worked out once for both formats.
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
+    box = figure.get_tightbbox().padded(0.06)
+    for suffix, metadata in (
+        ("png", {"Description": chart.caption, "Source": chart.data}),
+        ("pdf", {"Subject": chart.caption, "CreationDate": None}),
+    ):
+        with replacing(folder / f"{chart.name}.{suffix}") as draft:
+            figure.savefig(draft, format=suffix, metadata=metadata, bbox_inches=box)

@@ -1,0 +1,64 @@
+"""Plain frames as CSV, xlsx or Parquet, with text kept as text."""
+
+import math
+from pathlib import Path
+
+import pandas as pd
+
+from tailloss.errors import InputError
+from tailloss.output.escape import escape_csv
+from tailloss.storage import replacing, write_parquet, write_text
+
+FRAME_SUFFIXES = (".csv", ".parquet", ".xlsx")
+
+
+def frame_to_csv(frame: pd.DataFrame) -> str:
+    """CSV at full precision, safe to open in a spreadsheet."""
+
+    def safe(value: object) -> object:
+        return escape_csv(value) if isinstance(value, str) else value
+
+    text_columns = [name for name in frame if not pd.api.types.is_numeric_dtype(frame[name])]
+    escaped = frame.copy()
+    for name in text_columns:
+        escaped[name] = pd.Series([safe(v) for v in frame[name]], frame.index, dtype=object)
+    return escaped.rename(columns=safe).to_csv(index=False, lineterminator="\n")
+
+
+def check_frame_path(path: Path) -> None:
+    """Refuse an output name before any work is done for it."""
+    if path.suffix.lower() not in FRAME_SUFFIXES:
+        raise InputError(f"{path}: the name must end in {', '.join(FRAME_SUFFIXES)}.")
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name a file.")
+
+
+def write_frame(path: Path, frame: pd.DataFrame) -> None:
+    """Write a frame in the format that the extension names."""
+    check_frame_path(path)
+    match path.suffix.lower():
+        case ".csv":
+            write_text(path, frame_to_csv(frame))
+        case ".parquet":
+            write_parquet(path, frame)
+        case _:
+            _write_xlsx(path, frame)
+
+
+def _write_xlsx(path: Path, frame: pd.DataFrame) -> None:
+    import xlsxwriter
+
+    with replacing(path) as draft, xlsxwriter.Workbook(draft, {"in_memory": True}) as workbook:
+        sheet = workbook.add_worksheet()
+        for row, values in enumerate([frame.columns, *frame.itertuples(index=False)]):
+            for column, value in enumerate(values):
+                if pd.isna(value):
+                    continue
+                if pd.api.types.is_bool(value):
+                    sheet.write_boolean(row, column, bool(value))
+                elif pd.api.types.is_number(value) and math.isfinite(value):
+                    sheet.write_number(row, column, value)
+                else:
+                    sheet.write_string(row, column, str(value))
+        sheet.freeze_panes(1, 0)
+        sheet.autofit()

@@ -1,0 +1,99 @@
+"""A table as a study returns it: text and numbers, with no format chosen yet."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+Origin = Literal["stand-in", "user", "printed"]
+
+ORIGIN_LABELS: dict[Origin, str] = {
+    "stand-in": "synthetic stand-in",
+    "user": "user's files",
+    "printed": "printed inputs",
+}
+ORIGIN_NOTES: dict[Origin, str] = {
+    "stand-in": "Data: synthetic stand-in, fitted to the paper's printed statistics. "
+    "A fitted match is no evidence for the paper.",
+    "user": "Data: the user's own files.",
+    "printed": "Data: inputs printed in the paper.",
+}
+NOT_COMPUTED = "not computed"
+
+
+@dataclass(frozen=True)
+class Number:
+    """A numeric cell.
+
+    Attributes
+    ----------
+    value
+        In `unit`, so 3.02 for 3.02%.
+    spec
+        How people see it: a format such as ".2f", ",.0f", "+.2f", ".3g" or ".2e".
+    unit
+        As in the published cells: "percent", "bp", "count", "ratio" and so on.
+    cell
+        The key of the published cell that this number answers, if any.
+    std_error
+        For a simulated value: how much it varies from seed to seed. None for an exact one.
+    """
+
+    value: float
+    spec: str = ".2f"
+    unit: str = "ratio"
+    cell: str = ""
+    std_error: float | None = None
+
+
+Cell = Number | str | None
+
+
+@dataclass(frozen=True)
+class Column:
+    """`key` heads the column in CSV and `header` elsewhere. Both are plain text.
+
+    A `panel` column holds headings: formats for people show each once, across the table.
+    Neighbours with one `group` share it as a heading above their own.
+    """
+
+    key: str
+    header: str
+    panel: bool = False
+    group: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of cells under columns. All text is plain, and is escaped by the writers.
+
+    Attributes
+    ----------
+    name
+        The file's stem: "table_03" for the paper's Table 3, words for one of our own.
+    printed_in
+        The `table` of the published cells that its numbers answer, such as "3".
+    """
+
+    name: str
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Cell]]
+    data: Origin
+    notes: Sequence[str] = ()
+    printed_in: str = ""
+
+    def __post_init__(self) -> None:
+        if any(len(row) != len(self.columns) for row in self.rows):
+            raise ValueError(f"Each row of {self.name} needs {len(self.columns)} cells.")
+
+
+def percent(
+    fraction: float, spec: str = ".2f", cell: str = "", std_error: float | None = None
+) -> Number:
+    """Show a fraction, and its standard error, in percent."""
+    error = None if std_error is None else 100 * float(std_error)
+    return Number(100 * float(fraction), spec, "percent", cell, error)
+
+
+def count(value: int, cell: str = "") -> Number:
+    return Number(int(value), ",.0f", "count", cell)

@@ -1,0 +1,1 @@
+"""What the Snakemake workflow needs to rerun exactly and survive a crash."""

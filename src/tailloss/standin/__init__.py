@@ -1,0 +1,1 @@
+"""The seeded generator of the synthetic stand-in data."""

@@ -1,0 +1,82 @@
+"""Files that are whole or absent, and Parquet that carries its format version."""
+
+import json
+import os
+import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from tailloss.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT_VERSION = 1
+_VERSION_KEY = b"tailloss.format_version"
+_DETAILS_KEY = b"tailloss.details"
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a temporary name that takes the place of `path` once the block has ended well."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{uuid.uuid4().hex[:12]}.partial{path.suffix}")
+    try:
+        yield draft
+        with draft.open("rb+") as written:
+            os.fsync(written.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    """Write UTF-8 with the same line ends on every system."""
+    with replacing(path) as draft:
+        draft.write_bytes(text.encode())
+
+
+def write_parquet(
+    path: Path, frame: "pd.DataFrame", details: Mapping[str, Any] | None = None
+) -> None:
+    """Store a frame without its index, with the format version and `details` as JSON."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    table = pa.Table.from_pandas(frame, preserve_index=False)
+    metadata = {
+        **table.schema.metadata,
+        _VERSION_KEY: str(FORMAT_VERSION),
+        _DETAILS_KEY: json.dumps(dict(details or {}), sort_keys=True),
+    }
+    with replacing(path) as draft:
+        pq.write_table(table.replace_schema_metadata(metadata), draft)
+
+
+def read_details(path: Path) -> dict[str, Any]:
+    """Return the details stored with a Parquet file, refusing a format from a later release."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    try:
+        metadata = pq.read_schema(path).metadata or {}
+    except (OSError, pa.ArrowInvalid) as error:
+        raise InputError(f"{path} cannot be read: {error}") from error
+    version = int(metadata.get(_VERSION_KEY, FORMAT_VERSION))
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {version}, and this release reads up to "
+            f"{FORMAT_VERSION}. Upgrade tailloss."
+        )
+    return json.loads(metadata.get(_DETAILS_KEY, b"{}"))
+
+
+def read_parquet(path: Path) -> "pd.DataFrame":
+    """Read a frame that `write_parquet` stored."""
+    import pyarrow.parquet as pq
+
+    read_details(path)
+    with pq.ParquetFile(path) as stored:
+        return stored.read().to_pandas()

@@ -1,0 +1,1 @@
+"""The replicated papers. A study asks the library and returns tables and figures."""
