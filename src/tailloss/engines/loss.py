@@ -1,7 +1,11 @@
 """The questions that every engine's result answers."""
 
+import math
 from abc import ABC, abstractmethod
+from numbers import Real
 from typing import TYPE_CHECKING, Literal
+
+from tailloss.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -10,6 +14,16 @@ if TYPE_CHECKING:
 # 1 - alpha counts as equal to it, and so do two losses this close.
 PROBABILITY_TOLERANCE = 1e-9
 LOSS_TOLERANCE = 1e-12
+
+# Contributions to a finite portfolio's VaR are averaged over the quantiles whose tail
+# probabilities lie between these multiples of 1 - alpha: 99.88% to 99.92% for 99.9%.
+VAR_WINDOW = (1.2, 0.8)
+
+
+def check_loss(loss: float) -> float:
+    if not isinstance(loss, Real) or math.isnan(loss):
+        raise InputError(f"loss must be a fraction of total EAD, not {loss}.")
+    return float(loss)
 
 
 class Loss(ABC):
@@ -51,6 +65,6 @@ class Loss(ABC):
         """Who drives the loss.
 
         A row per issuer in the portfolio's order, or per sector by name. The columns are `by`,
-        then `el`, `var`, `es`, `var_std_error` and `es_std_error`. `el`, `var` and `es` add up to
-        the portfolio's.
+        then `el`, `var`, `es`, `var_std_error` and `es_std_error`. `var` and `es` add up to the
+        portfolio's. So does `el`, which is exact, and not sampled, unless LGD follows the state.
         """

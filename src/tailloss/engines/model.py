@@ -138,6 +138,34 @@ def sector_factors(book: Portfolio, model: Model) -> tuple[Integers, Floats]:
     return codes, matrix.loc[names, names].to_numpy()
 
 
+def refuse_features(engine: str, book: Portfolio, model: Model, *features: str) -> None:
+    """Refuse what `engine` cannot compute, of sectors, nu, state_lgd and lgd_sd."""
+    present = {
+        "nu": ("a t-copula (nu)", model.nu is not None, "simulate"),
+        "state_lgd": ("state_lgd", model.state_lgd is not None, "simulate"),
+        "sectors": (
+            "sector factors (global_share, sector_correlation)",
+            has_sector_factors(model),
+            "simulate or pykhtin",
+        ),
+        "lgd_sd": (
+            "a random LGD (lgd_sd)",
+            book.lgd_sd is not None and book.lgd_sd.any(),
+            "simulate or pykhtin",
+        ),
+    }
+    for feature, (name, used, others) in present.items():
+        if used and feature in features:
+            raise InputError(f"{engine} cannot compute {name}. Use {others}.")
+
+
+def check_arguments(book: Portfolio, model: Model) -> None:
+    if not isinstance(book, Portfolio):
+        raise InputError("book must be a Portfolio: see Portfolio.from_frame and read_portfolio.")
+    if not isinstance(model, Model):
+        raise InputError(f"model must be a Model, not {model!r}.")
+
+
 def check_level(alpha: float) -> float:
     """Return a confidence level, or refuse it."""
     _require("alpha", alpha, _is_real(alpha) and 0 < alpha < 1, "between 0 and 1, such as 0.999")

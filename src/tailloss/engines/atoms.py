@@ -1,0 +1,37 @@
+"""Quantiles of a discrete law, with one rule for ties."""
+
+import numpy as np
+
+from tailloss.arrays import Floats
+from tailloss.engines.loss import LOSS_TOLERANCE, PROBABILITY_TOLERANCE
+
+
+class Atoms:
+    """Ascending `values` with their `masses`, and the mass `beyond` the last of them."""
+
+    def __init__(self, values: Floats, masses: Floats, beyond: float = 0.0) -> None:
+        self.values = values
+        self.masses = masses
+        # Summed from the top, so that a small tail keeps its digits.
+        self._top_down = np.cumsum(np.concatenate([[beyond], masses[::-1]]))
+
+    def quantile(self, tail: float) -> float:
+        """The smallest value exceeded with probability `tail` at most; inf if it lies beyond."""
+        fits = np.searchsorted(self._top_down, tail * (1 + PROBABILITY_TOLERANCE), side="right")
+        return float(self.values[max(len(self.values) - int(fits), 0)]) if fits else np.inf
+
+    def exceedance(self, loss: float) -> float:
+        above = len(self.values) - np.searchsorted(self.values, loss + LOSS_TOLERANCE, side="right")
+        return float(self._top_down[above])
+
+    def tail_share(self, losses: Floats, tail: float) -> Floats:
+        """How much of each loss is in the worst `tail` of the mass: the atom at VaR is split."""
+        cut = self.quantile(tail)
+        above, at_least = self.exceedance(cut), self.exceedance(cut - 2 * LOSS_TOLERANCE)
+        split = np.clip((tail - above) / (at_least - above), 0, 1) if at_least > above else 0.0
+        return np.where(losses > cut + LOSS_TOLERANCE, 1, split * (losses >= cut - LOSS_TOLERANCE))
+
+
+def weighted_atoms(losses: Floats, weights: Floats) -> Atoms:
+    order = np.argsort(losses)
+    return Atoms(losses[order], weights[order])

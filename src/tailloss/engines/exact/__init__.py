@@ -1,0 +1,1 @@
+"""The one-factor loss distribution of a finite portfolio, without sampling."""

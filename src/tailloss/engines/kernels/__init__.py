@@ -1,0 +1,1 @@
+"""The compiled inner loops. Importing one of them imports Numba, which is slow."""

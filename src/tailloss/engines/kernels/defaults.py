@@ -1,0 +1,271 @@
+"""Draw who defaults, at a cost that follows the number of defaults and not of issuers.
+
+Scenarios are visited cell by cell of an unbounded grid on the factor and the t-copula's scale.
+In a cell each class of like issuers has a bound on their conditional PD. Poisson points pick
+candidates with that probability, and a candidate defaults with its true PD over the bound. So
+the law is exact. Importance sampling tilts the candidates, whose likelihood ratio is known.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tailloss.arrays import Floats, Integers
+from tailloss.engines.kernels.compiler import kernel
+from tailloss.engines.kernels.streams import beta, stream, uniform
+
+# The normal cdf at knots decides nearly every comparison; the rest are computed in full.
+_KNOTS_PER_UNIT = 128
+_REACH = 9
+_LAST_KNOT = 2 * _REACH * _KNOTS_PER_UNIT
+_CDF = np.array(
+    [math.erfc((_REACH - k / _KNOTS_PER_UNIT) / math.sqrt(2)) / 2 for k in range(_LAST_KNOT + 2)]
+)
+_CDF[0], _CDF[-2:] = 0.0, 1.0
+
+_DENSE_FROM = 0.5  # above this probability it is cheaper to ask each issuer in turn
+_POISSON_PIECE = 128.0  # a larger mean is drawn as a sum, so that exp(-mean) stays accurate
+_RECIPROCALS = 1 / np.arange(1.0, 513.0)
+_SMALLEST_SCALE_CELL = -120
+
+
+class Obligors(NamedTuple):
+    """Issuers sorted by factor, then class. PD given the factors is Φ(level·scale − slope·F)."""
+
+    level: Floats
+    slope: Floats
+    weight: Floats
+    lgd: Floats
+    lgd_precision: Floats  # a + b of the beta law; 0 for a fixed LGD
+    lgd_cap: float
+    first_class: Integers  # by factor, with an end mark
+    first_issuer: Integers  # by class, with an end mark
+    highest_level: Floats  # by class, as are the rest
+    lowest_slope: Floats
+    highest_slope: Floats
+    tilt: Floats  # added to the log-odds of a candidate in a tilted scenario
+
+
+class Scenarios(NamedTuple):
+    key: np.uint64
+    factor: Floats  # factors by scenarios
+    scale: Floats  # sqrt(chi2 / nu); empty for a Gaussian model
+    lgd_multiplier: Floats  # factors by scenarios; empty without state LGD
+    tilted: NDArray[np.bool_]
+
+
+class Tally(NamedTuple):
+    """Each issuer's loss times each coefficient, summed by group. Empty if not wanted."""
+
+    coefficients: Floats  # scenarios by kinds
+    group: Integers
+    sums: Floats  # groups by issuers by kinds
+
+
+class _Cell(NamedTuple):
+    bound: Floats  # by class
+    chance: Floats  # of being a candidate: the bound, tilted or not
+    keep: Floats  # Walker's alias table on the sparse classes
+    alias: Integers
+    dense: Integers
+    stack: Integers
+
+
+@kernel
+def _knot(x: float) -> int:
+    return int(min(max((x + _REACH) * _KNOTS_PER_UNIT, 0.0), _LAST_KNOT))
+
+
+@kernel
+def _is_below_cdf(u: float, x: float) -> bool:
+    knot = _knot(x)
+    below = u < _CDF[knot]
+    if below != (u < _CDF[knot + 1]):
+        return u < math.erfc(-x / math.sqrt(2)) / 2
+    return below
+
+
+@kernel
+def _sort_by_cell(cell: Integers) -> Integers:
+    lowest = cell.min()
+    position = np.zeros(cell.max() - lowest + 2, np.int64)
+    for value in cell:
+        position[value - lowest + 1] += 1
+    for index in range(1, len(position)):
+        position[index] += position[index - 1]
+    order = np.empty(len(cell), np.int64)
+    for index, value in enumerate(cell):
+        order[position[value - lowest]] = index
+        position[value - lowest] += 1
+    return order
+
+
+@kernel
+def _build_alias(keep: Floats, alias: Integers, stack: Integers, count: int, total: float) -> None:
+    """Turn the intensities in `keep` into an alias table (Vose, 1991)."""
+    light, heavy = 0, count
+    for k in range(count):
+        keep[k] *= count / total
+        alias[k] = k
+        if keep[k] < 1:
+            stack[light] = k
+            light += 1
+        else:
+            heavy -= 1
+            stack[heavy] = k
+    while light > 0 and heavy < count:
+        light -= 1
+        giver = stack[heavy]
+        alias[stack[light]] = giver
+        keep[giver] -= 1 - keep[stack[light]]
+        if keep[giver] < 1:
+            heavy += 1
+            stack[light] = giver
+            light += 1
+
+
+@kernel
+def _fill_cell(
+    cell: _Cell,
+    book: Obligors,
+    odds: Floats,
+    factor: int,
+    lowest_factor: float,
+    scales: tuple[float, float],
+    tilted: bool,
+) -> tuple[float, int, float]:
+    """Return the Poisson mean, the number of dense classes and the tilt's log-normaliser."""
+    first, count = book.first_class[factor], book.first_class[factor + 1] - book.first_class[factor]
+    intensity, dense_count, normaliser = 0.0, 0, 0.0
+    for k in range(count):
+        level = book.highest_level[first + k]
+        slope = book.highest_slope[first + k] if lowest_factor < 0 else book.lowest_slope[first + k]
+        highest = max(level * scales[0], level * scales[1]) - slope * lowest_factor
+        bound = chance = _CDF[_knot(highest) + 1]
+        size = book.first_issuer[first + k + 1] - book.first_issuer[first + k]
+        if odds[first + k] != 1:
+            mean_odds = 1 + bound * (odds[first + k] - 1)
+            normaliser += size * math.log(mean_odds)
+            chance = bound * odds[first + k] / mean_odds if tilted else bound
+        cell.bound[k], cell.chance[k], cell.keep[k] = bound, chance, 0.0
+        if chance > _DENSE_FROM:
+            cell.dense[dense_count] = k
+            dense_count += 1
+        else:
+            cell.keep[k] = -size * math.log1p(-chance)
+            intensity += cell.keep[k]
+    if intensity > 0:
+        _build_alias(cell.keep, cell.alias, cell.stack, count, intensity)
+    return intensity, dense_count, normaliser
+
+
+@kernel
+def draw_defaults(book: Obligors, draws: Scenarios, tally: Tally) -> tuple[Any, Any, Any]:
+    """Return each scenario's loss, its defaulted weight, and log(tilted law / plain law)."""
+    factors, scenarios = draws.factor.shape
+    loss, defaulted, log_ratio = np.zeros(scenarios), np.zeros(scenarios), np.zeros(scenarios)
+    level, slope, weight, lgd, tilt = book.level, book.slope, book.weight, book.lgd, book.tilt
+    first_issuer, precision, odds = book.first_issuer, book.lgd_precision, np.exp(book.tilt)
+    classes = len(tilt)
+    bound, chance, keep = np.empty(classes), np.empty(classes), np.empty(classes)
+    alias, dense = np.zeros(classes, np.int64), np.empty(classes, np.int64)
+    cell = _Cell(bound, chance, keep, alias, dense, np.empty(classes, np.int64))
+    last_seen = np.full(len(level), -1, np.int32)
+    fallen = np.empty(len(level) + 1, np.int64)
+    scale_of, multipliers = draws.scale, draws.lgd_multiplier
+    student, has_state, tallied = len(scale_of) > 0, multipliers.size > 0, tally.sums.size > 0
+    fixed_lgd = not has_state and not precision.any()
+
+    factor_step, scale_step = (0.25, 0.1) if student else (0.0625, 1.0)
+    scale_cell = np.zeros(scenarios, np.int64)
+    for s in range(len(scale_of)):
+        scale_cell[s] = math.floor(max(math.log(scale_of[s]) / scale_step, _SMALLEST_SCALE_CELL))
+    scale_cells = scale_cell.max() - scale_cell.min() + 1
+    cell_of = np.empty(scenarios, np.int64)
+
+    for f in range(factors):
+        first, count = book.first_class[f], book.first_class[f + 1] - book.first_class[f]
+        factor_of = draws.factor[f]
+        for s in range(scenarios):
+            row = math.floor(factor_of[s] / factor_step)
+            cell_of[s] = 2 * (row * scale_cells + scale_cell[s]) + draws.tilted[s]
+        current = cell_of.min() - 1
+        pieces, dense_count, piece, none, normaliser = 0, 0, 0.0, 1.0, 0.0
+        for s in _sort_by_cell(cell_of):
+            value, scale = factor_of[s], scale_of[s] if student else 1.0
+            if cell_of[s] != current:
+                current = cell_of[s]
+                low = high = 1.0
+                if student:
+                    high = math.exp((scale_cell[s] + 1) * scale_step)
+                    floored = scale_cell[s] == _SMALLEST_SCALE_CELL
+                    low = 0.0 if floored else math.exp(scale_cell[s] * scale_step)
+                edge = math.floor(value / factor_step) * factor_step
+                intensity, dense_count, normaliser = _fill_cell(
+                    cell, book, odds, f, edge, (low, high), draws.tilted[s]
+                )
+                pieces = math.ceil(intensity / _POISSON_PIECE)
+                piece = intensity / max(pieces, 1)
+                none = math.exp(-piece)
+
+            state = stream(draws.key, s * factors + f)
+            points = 0
+            for _ in range(pieces):
+                state, u = uniform(state)
+                mass, drawn = none, 0
+                while u >= mass and drawn < len(_RECIPROCALS):
+                    u -= mass
+                    mass *= piece * _RECIPROCALS[drawn]
+                    drawn += 1
+                points += drawn
+
+            found, tilt_sum = 0, 0.0
+            for _ in range(points):
+                state, u = uniform(state)
+                k = np.uint64(np.int64(u * count))
+                other = np.uint64(alias[k])
+                k = k if u * count - np.int64(k) < keep[k] else other
+                state, u = uniform(state)
+                c = np.uint64(first) + k
+                start = first_issuer[c]
+                u *= first_issuer[c + np.uint64(1)] - start
+                i = np.uint64(start + int(u))
+                if last_seen[i] != s:
+                    last_seen[i] = s
+                    tilt_sum += tilt[c]
+                    fallen[np.uint64(found)] = i
+                    threshold = level[i] * scale - slope[i] * value
+                    found += _is_below_cdf((u - int(u)) * bound[k], threshold)
+            for position in range(dense_count):
+                d = dense[position]
+                for j in range(first_issuer[first + d], first_issuer[first + d + 1]):
+                    state, u = uniform(state)
+                    if u < chance[d]:
+                        tilt_sum += tilt[first + d]
+                        fallen[found] = j
+                        threshold = level[j] * scale - slope[j] * value
+                        found += _is_below_cdf(u * bound[d] / chance[d], threshold)
+
+            lost, lost_weight = 0.0, 0.0
+            for position in range(found):
+                i = np.uint64(fallen[position])
+                severity = lgd[i]
+                if not fixed_lgd:
+                    if precision[i] > 0:
+                        state, severity = beta(
+                            state, severity * precision[i], (1 - severity) * precision[i]
+                        )
+                    if has_state:
+                        severity = max(severity, min(book.lgd_cap, severity * multipliers[f, s]))
+                lost += weight[i] * severity
+                lost_weight += weight[i]
+                if tallied:
+                    for kind in range(tally.sums.shape[2]):
+                        share = tally.coefficients[s, kind] * weight[i] * severity
+                        tally.sums[tally.group[s], i, kind] += share
+            loss[s] += lost
+            defaulted[s] += lost_weight
+            log_ratio[s] += tilt_sum - normaliser
+    return loss, defaulted, log_ratio

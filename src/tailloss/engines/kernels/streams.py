@@ -1,0 +1,57 @@
+"""Random numbers from one word of state, so that every scenario can have a stream of its own.
+
+The generator is SplitMix64 (Steele, Lea and Flood, 2014). A draw returns the new state first.
+"""
+
+import math
+
+import numpy as np
+
+from tailloss.engines.kernels.compiler import kernel
+
+_STEP = np.uint64(0x9E3779B97F4A7C15)
+
+
+@kernel
+def scramble(word: np.uint64) -> np.uint64:
+    word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return word ^ (word >> np.uint64(31))
+
+
+@kernel
+def stream(key: np.uint64, index: int) -> np.uint64:
+    return scramble(key + np.uint64(index) * _STEP)
+
+
+@kernel
+def uniform(state: np.uint64) -> tuple[np.uint64, float]:
+    """Uniform on [0, 1)."""
+    state += _STEP
+    return state, float(np.int64(scramble(state) >> np.uint64(11))) * 2.0**-53
+
+
+@kernel
+def log_gamma(state: np.uint64, shape: float) -> tuple[np.uint64, float]:
+    """The log of a gamma variate (Marsaglia and Tsang, 2000), which no small shape underflows."""
+    boost = 0.0
+    if shape < 1:
+        state, u = uniform(state)
+        boost = math.log1p(-u) / shape
+        shape += 1
+    centre = shape - 1 / 3
+    while True:
+        state, radius = uniform(state)
+        state, angle = uniform(state)
+        state, u = uniform(state)
+        normal = math.sqrt(-2 * math.log1p(-radius)) * math.cos(2 * math.pi * angle)
+        cube = (1 + normal / math.sqrt(9 * centre)) ** 3
+        if cube > 0 and math.log1p(-u) < normal**2 / 2 + centre * (1 - cube + math.log(cube)):
+            return state, math.log(centre * cube) + boost
+
+
+@kernel
+def beta(state: np.uint64, first: float, second: float) -> tuple[np.uint64, float]:
+    state, log_first = log_gamma(state, first)
+    state, log_second = log_gamma(state, second)
+    return state, 1 / (1 + math.exp(min(log_second - log_first, 700.0)))

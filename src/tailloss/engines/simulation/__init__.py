@@ -1,0 +1,1 @@
+"""Monte Carlo for every model, plain or by importance sampling."""
