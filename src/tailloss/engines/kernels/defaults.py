@@ -25,10 +25,11 @@ _CDF = np.array(
 )
 _CDF[0], _CDF[-2:] = 0.0, 1.0
 
-_DENSE_FROM = 0.5  # above this probability it is cheaper to ask each issuer in turn
+_DENSE_FROM = 0.2  # above this probability it is cheaper to ask each issuer in turn
 _POISSON_PIECE = 128.0  # a larger mean is drawn as a sum, so that exp(-mean) stays accurate
 _RECIPROCALS = 1 / np.arange(1.0, 513.0)
 _SMALLEST_SCALE_CELL = -120
+_BATCH = 256
 
 
 class Obligors(NamedTuple):
@@ -74,6 +75,12 @@ class _Cell(NamedTuple):
 
 
 @kernel
+def _at(index: int) -> np.uint64:
+    """An index that Numba need not check for being negative."""
+    return np.uint64(index)
+
+
+@kernel
 def _knot(x: float) -> int:
     return int(min(max((x + _REACH) * _KNOTS_PER_UNIT, 0.0), _LAST_KNOT))
 
@@ -81,8 +88,8 @@ def _knot(x: float) -> int:
 @kernel
 def _is_below_cdf(u: float, x: float) -> bool:
     knot = _knot(x)
-    below = u < _CDF[knot]
-    if below != (u < _CDF[knot + 1]):
+    below = u < _CDF[_at(knot)]
+    if below != (u < _CDF[_at(knot + 1)]):
         return u < math.erfc(-x / math.sqrt(2)) / 2
     return below
 
@@ -173,10 +180,11 @@ def draw_defaults(book: Obligors, draws: Scenarios, tally: Tally) -> tuple[Any, 
     alias, dense = np.zeros(classes, np.int64), np.empty(classes, np.int64)
     cell = _Cell(bound, chance, keep, alias, dense, np.empty(classes, np.int64))
     last_seen = np.full(len(level), -1, np.int32)
-    fallen = np.empty(len(level) + 1, np.int64)
-    scale_of, multipliers = draws.scale, draws.lgd_multiplier
-    student, has_state, tallied = len(scale_of) > 0, multipliers.size > 0, tally.sums.size > 0
-    fixed_lgd = not has_state and not precision.any()
+    hit, hit_mark, hit_tilt = np.empty(_BATCH, np.int64), np.empty(_BATCH), np.empty(_BATCH)
+    candidate, mark = np.empty(len(level) + 1, np.int64), np.empty(len(level) + 1)
+    scale_of, multipliers, kinds = draws.scale, draws.lgd_multiplier, tally.sums.shape[2]
+    student, has_state = len(scale_of) > 0, multipliers.size > 0
+    is_special = has_state or kinds > 0 or precision.any()
 
     factor_step, scale_step = (0.25, 0.1) if student else (0.0625, 1.0)
     scale_cell = np.zeros(scenarios, np.int64)
@@ -221,50 +229,54 @@ def draw_defaults(book: Obligors, draws: Scenarios, tally: Tally) -> tuple[Any, 
                     drawn += 1
                 points += drawn
 
+            # Short loops without branches on chance, which a processor cannot predict.
             found, tilt_sum = 0, 0.0
-            for _ in range(points):
-                state, u = uniform(state)
-                k = np.uint64(np.int64(u * count))
-                other = np.uint64(alias[k])
-                k = k if u * count - np.int64(k) < keep[k] else other
-                state, u = uniform(state)
-                c = np.uint64(first) + k
-                start = first_issuer[c]
-                u *= first_issuer[c + np.uint64(1)] - start
-                i = np.uint64(start + int(u))
-                if last_seen[i] != s:
-                    last_seen[i] = s
-                    tilt_sum += tilt[c]
-                    fallen[np.uint64(found)] = i
-                    threshold = level[i] * scale - slope[i] * value
-                    found += _is_below_cdf((u - int(u)) * bound[k], threshold)
-            for position in range(dense_count):
-                d = dense[position]
-                for j in range(first_issuer[first + d], first_issuer[first + d + 1]):
+            while points:
+                batch = min(points, _BATCH)
+                points -= batch
+                for n in range(batch):
                     state, u = uniform(state)
-                    if u < chance[d]:
-                        tilt_sum += tilt[first + d]
-                        fallen[found] = j
-                        threshold = level[j] * scale - slope[j] * value
-                        found += _is_below_cdf(u * bound[d] / chance[d], threshold)
+                    column = int(u * count)
+                    aliased = u * count - column >= keep[_at(column)]
+                    k = column + aliased * (alias[_at(column)] - column)
+                    state, u = uniform(state)
+                    start = first_issuer[_at(first + k)]
+                    u *= first_issuer[_at(first + k + 1)] - start
+                    hit[_at(n)], hit_tilt[_at(n)] = start + int(u), tilt[_at(first + k)]
+                    hit_mark[_at(n)] = (u - int(u)) * bound[_at(k)]
+                for n in range(batch):
+                    i = hit[_at(n)]
+                    is_new = last_seen[_at(i)] != s
+                    tilt_sum += is_new * hit_tilt[_at(n)]
+                    candidate[_at(found)], mark[_at(found)] = i, hit_mark[_at(n)]
+                    last_seen[_at(i)] = s
+                    found += is_new
+            for n in range(dense_count):
+                k, before = dense[n], found
+                limit, ratio = chance[k], bound[k] / chance[k]
+                for i in range(first_issuer[first + k], first_issuer[first + k + 1]):
+                    state, u = uniform(state)
+                    candidate[_at(found)], mark[_at(found)] = i, u * ratio
+                    found += u < limit
+                tilt_sum += (found - before) * tilt[first + k]
 
             lost, lost_weight = 0.0, 0.0
-            for position in range(found):
-                i = np.uint64(fallen[position])
-                severity = lgd[i]
-                if not fixed_lgd:
-                    if precision[i] > 0:
+            for n in range(found):
+                j = _at(candidate[_at(n)])
+                falls = _is_below_cdf(mark[_at(n)], level[j] * scale - slope[j] * value)
+                exposure, severity = falls * weight[j], lgd[j]
+                if is_special and falls:
+                    if precision[j] > 0:
                         state, severity = beta(
-                            state, severity * precision[i], (1 - severity) * precision[i]
+                            state, severity * precision[j], (1 - severity) * precision[j]
                         )
                     if has_state:
                         severity = max(severity, min(book.lgd_cap, severity * multipliers[f, s]))
-                lost += weight[i] * severity
-                lost_weight += weight[i]
-                if tallied:
-                    for kind in range(tally.sums.shape[2]):
-                        share = tally.coefficients[s, kind] * weight[i] * severity
-                        tally.sums[tally.group[s], i, kind] += share
+                    for kind in range(kinds):
+                        share = tally.coefficients[s, kind] * exposure * severity
+                        tally.sums[tally.group[s], j, kind] += share
+                lost += exposure * severity
+                lost_weight += exposure
             loss[s] += lost
             defaulted[s] += lost_weight
             log_ratio[s] += tilt_sum - normaliser

@@ -1,0 +1,90 @@
+"""The asymptotic single risk factor model: the loss of an infinitely fine portfolio."""
+
+import math
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from tailloss.arrays import Floats
+from tailloss.engines.attribution import contribution_frame
+from tailloss.engines.loss import LOSS_TOLERANCE, Loss, check_loss
+from tailloss.engines.model import (
+    ONE_FACTOR,
+    Model,
+    asset_correlation,
+    check_arguments,
+    check_level,
+    refuse_features,
+)
+from tailloss.portfolio.book import Portfolio
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def stressed_pd(pd: ArrayLike, rho: ArrayLike, alpha: float) -> Floats:
+    """Φ((Φ⁻¹(PD) + √ρ Φ⁻¹(α)) / √(1 − ρ)): the PD at the factor's 1 − α quantile."""
+    shifted = special.ndtri(pd) + np.sqrt(rho) * special.ndtri(alpha)
+    return special.ndtr(shifted / np.sqrt(np.subtract(1, rho)))
+
+
+def tail_pd(pd: Floats, loading: Floats, alpha: float) -> Floats:
+    """The mean PD beyond the factor's 1 − α quantile, by Plackett's integral."""
+    uncertain = (pd > 0) & (pd < 1)
+    h, k = special.ndtri(np.where(uncertain, pd, 0.5)), -special.ndtri(alpha)
+    end, integral = np.arcsin(loading), np.zeros(len(pd))
+    for node, weight in zip(*np.polynomial.legendre.leggauss(64), strict=True):
+        sine = np.sin(end * (node + 1) / 2)
+        integral += weight * np.exp(-((h - k * sine) ** 2) / (2 * (1 - sine**2)) - k * k / 2)
+    return np.minimum(pd + uncertain * integral * end / (4 * math.pi * (1 - alpha)), 1)
+
+
+def asrf(book: Portfolio, model: Model = ONE_FACTOR) -> "AsrfLoss":
+    """The limit in which every issuer's own luck is diversified away (Gordy, 2003).
+
+    VaR is the sum of weight × LGD × stressed PD. It ignores name concentration and `lgd_sd`.
+    """
+    check_arguments(book, model)
+    refuse_features("asrf", book, model, "nu", "state_lgd", "sectors")
+    return AsrfLoss(book, asset_correlation(book, model))
+
+
+class AsrfLoss(Loss):
+    def __init__(self, book: Portfolio, rho: Floats) -> None:
+        self._book, self._rho, self._loss = book, rho, book.weight * book.lgd
+
+    def __repr__(self) -> str:
+        return f"AsrfLoss({len(self._book):,} issuers)"
+
+    def expected_loss(self) -> float:
+        return float((self._loss * self._book.pd).sum())
+
+    def value_at_risk(self, alpha: float = 0.999) -> float:
+        return float(self._var_parts(alpha).sum())
+
+    def expected_shortfall(self, alpha: float = 0.999) -> float:
+        return float(self._es_parts(alpha).sum())
+
+    def exceedance(self, loss: float) -> float:
+        loss, threshold = check_loss(loss), special.ndtri(self._book.pd)
+        loading, own = np.sqrt(self._rho), np.sqrt(1 - self._rho)
+        low, high = -40.0, 40.0
+        for _ in range(60):
+            factor = (low + high) / 2
+            mean = (self._loss * special.ndtr((threshold - loading * factor) / own)).sum()
+            low, high = (factor, high) if mean > loss * (1 + LOSS_TOLERANCE) else (low, factor)
+        return float(special.ndtr(low))
+
+    def contributions(
+        self, alpha: float = 0.999, by: Literal["issuer", "sector"] = "issuer"
+    ) -> "pd.DataFrame":
+        el, var, es = self._loss * self._book.pd, self._var_parts(alpha), self._es_parts(alpha)
+        return contribution_frame(self._book, by, el=el, var=var, es=es)
+
+    def _var_parts(self, alpha: float) -> Floats:
+        return self._loss * stressed_pd(self._book.pd, self._rho, check_level(alpha))
+
+    def _es_parts(self, alpha: float) -> Floats:
+        return self._loss * tail_pd(self._book.pd, np.sqrt(self._rho), check_level(alpha))

@@ -1,0 +1,23 @@
+"""Small portfolios for tests."""
+
+import numpy as np
+
+import tailloss as tl
+
+
+def make_book(ead, pd, lgd=0.6, **columns):
+    n = len(ead)
+    columns = {"ead": ead, "pd": pd, "lgd": lgd, **columns}
+    return tl.Portfolio(
+        issuer=[f"Issuer {i}" for i in range(n)],
+        **{name: np.broadcast_to(values, n) for name, values in columns.items()},
+    )
+
+
+def random_book(n, seed=0, median_pd=0.01, **columns):
+    rng = np.random.default_rng(seed)
+    pd = np.minimum(median_pd * np.exp(rng.standard_normal(n)), 0.6)
+    sector = [f"Sector {i % 3}" for i in range(n)]
+    return make_book(
+        np.exp(rng.standard_normal(n)), pd, rng.uniform(0.3, 0.8, n), sector=sector, **columns
+    )

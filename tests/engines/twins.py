@@ -1,0 +1,65 @@
+"""Slow, plain versions of the engines, which share no code with them."""
+
+import itertools
+
+import numpy as np
+from scipy import stats
+
+
+def correlations(book, model):
+    if isinstance(model.rho, int | float):
+        return np.full(len(book), float(model.rho))
+    share = (1 - np.exp(-50 * book.pd)) / (1 - np.exp(-50))
+    return book.rho if book.rho is not None else 0.12 * share + 0.24 * (1 - share)
+
+
+def plain_losses(book, model, scenarios, seed=0):
+    """A normal for each issuer and scenario. Returns losses by scenario and issuer."""
+    rng, rho = np.random.default_rng(seed), correlations(book, model)
+    names, sector = np.unique(
+        ["all"] * len(book) if book.sector is None else book.sector, return_inverse=True
+    )
+    y, z = rng.standard_normal((scenarios, 1)), rng.standard_normal((scenarios, len(names)))
+    if model.sector_correlation is not None:
+        matrix = model.sector_correlation.loc[names, names]
+        factors = rng.multivariate_normal(np.zeros(len(names)), matrix, scenarios)
+    else:
+        share = 1 if model.global_share is None else model.global_share
+        factors = np.sqrt(share) * y + np.sqrt(1 - share) * z
+    x = np.sqrt(rho) * factors[:, sector]
+    x += np.sqrt(1 - rho) * rng.standard_normal((scenarios, len(book)))
+    if model.nu is None:
+        threshold = stats.norm.ppf(book.pd)
+    else:
+        x *= np.sqrt(model.nu / rng.chisquare(model.nu, (scenarios, 1)))
+        threshold = np.where(book.pd == 0, -np.inf, stats.t.ppf(book.pd, model.nu))
+    lgd = book.lgd
+    if book.lgd_sd is not None:
+        total = lgd * (1 - lgd) / book.lgd_sd**2 - 1
+        lgd = rng.beta(lgd * total, (1 - lgd) * total, x.shape)
+    if (state := model.state_lgd) is not None:
+        rise = state.global_sensitivity * np.maximum(-y, 0)
+        rise = rise + state.sector_sensitivity * np.maximum(-z[:, sector], 0)
+        lgd = np.maximum(lgd, np.minimum(state.cap, lgd * (1 + rise)))
+    return (x < threshold) * book.weight * lgd
+
+
+def enumerated(book, model, alpha):
+    """VaR, ES and each issuer's ES contribution under one factor, from all sets of defaults."""
+    rho, y = correlations(book, model), np.linspace(-9, 9, 721)[:, None]
+    given = stats.norm.cdf((stats.norm.ppf(book.pd) - np.sqrt(rho) * y) / np.sqrt(1 - rho))
+    sets = np.array(list(itertools.product([0, 1], repeat=len(book))))
+    chance = np.zeros(len(sets))
+    for weight, pd in zip(stats.norm.pdf(y[:, 0]) * 0.025, given, strict=True):
+        if weight > 1e-16:
+            row = np.ones(1)
+            for p in pd:
+                row = np.outer(row, [1 - p, p]).ravel()
+            chance += weight * row
+    parts = sets * book.weight * book.lgd
+    loss = parts.sum(axis=1).round(12)
+    order = np.argsort(loss)
+    var = loss[order][np.searchsorted(np.cumsum(chance[order]), alpha - 1e-12)]
+    split = (1 - alpha - chance[loss > var].sum()) / chance[loss == var].sum()
+    shares = (chance * ((loss > var) + split * (loss == var))) @ parts / (1 - alpha)
+    return var, shares.sum(), shares
