@@ -9,4 +9,5 @@ SHIPPED = PACKAGE / "shipped" if (PACKAGE / "shipped").is_dir() else PACKAGE.par
 
 DEFAULT_CONFIG = SHIPPED / "config" / "config.yaml"
 PUBLISHED = SHIPPED / "data" / "published"
+PUBLIC = SHIPPED / "data" / "public"
 STAND_IN = SHIPPED / "data" / "standin"

@@ -4,6 +4,7 @@ A default stands in config/config.yaml alone. The only ones here mean "not set".
 """
 
 import datetime
+from pathlib import Path
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -29,6 +30,9 @@ class Inputs(Section):
     rating_table: Texts = ()
     sector_correlation: Texts = ()
     five_year_pds: Texts = ()
+
+    def paths(self, kind: str) -> list[Path]:
+        return [Path(name).expanduser() for name in getattr(self, kind)]
 
 
 class FileOptions(Section):

@@ -31,13 +31,13 @@ class Rows:
         ticker, cik, lei
         currency            str in upper case: the instrument's own currency
         pd                  float, a fraction from 0 to 1
-        lgd, lgd_sd, rho    float, as fractions; their range is not checked
+        lgd, lgd_sd, rho    float, as fractions
         ead                 float, of either sign
         amount_currency     str, with `ead`: the currency that the amount is in, if known
         amount_is_issued    bool, with `ead`: the amount is the size of the whole issue, so
                             that an ISIN listed twice counts once
-        maturity            float, in years
-        maturity_date       datetime64; a perpetual has neither this nor `maturity`
+        maturity            float, in years; 1000 for a perpetual
+        maturity_date       datetime64
         <field>_fault       category: why the cell could not be read; see `refuse_faults`
         ==================  ===================================================================
     skipped

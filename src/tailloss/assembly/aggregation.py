@@ -1,0 +1,42 @@
+"""From rows to issuers. Rows are sorted first, so their order changes no digit."""
+
+import pandas as pd
+
+from tailloss.assembly.seniority import SECURED, SUBORDINATED
+
+
+def weighted_means(rows: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+    """By key: the sum of `ead`, and the EAD-weighted mean of each column."""
+    rows = rows.sort_values(["key", "ead", *columns])
+    groups = rows.groupby("key")
+    means = groups[["ead"]].sum()
+    # An issuer without exposure still needs values.
+    weights = rows["ead"].where(groups["ead"].transform("sum") > 0, 1.0)
+    for name in columns:
+        mean = (weights * rows[name]).groupby(rows["key"]).sum() / weights.groupby(rows["key"]).sum()
+        means[name] = mean.clip(groups[name].min(), groups[name].max())
+    return means
+
+
+def first_by(rows: pd.DataFrame, largest: str, columns: list[str]) -> pd.DataFrame:
+    """By key: each column's value in the largest row that has one."""
+    columns = [name for name in columns if name in rows]
+    ranked = rows.sort_values([largest, *columns], ascending=[False] + [True] * len(columns))
+    return ranked.groupby("key")[columns].first()
+
+
+def pds_by_key(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.sort_values("pd").groupby("key")["pd"].agg(pd="max", pd_mean="mean")
+
+
+def universe(pd_rows: pd.DataFrame, bond_rows: pd.DataFrame) -> pd.DataFrame:
+    """A row per key of either file. Those with both `pd` and `ead` are the portfolio."""
+    companies = first_by(pd_rows, "pd", ["issuer", "sector"]).join(pds_by_key(pd_rows))
+    classes = bond_rows["lgd_class"]
+    bond_rows = bond_rows.assign(
+        secured=classes.isin(SECURED) * 1.0, subordinated=classes.isin(SUBORDINATED) * 1.0
+    )
+    debts = weighted_means(bond_rows, ["lgd", "secured", "subordinated"])
+    named = first_by(bond_rows, "ead", ["issuer", *["sector"] * ("sector" not in pd_rows)])
+    issuers = companies.combine_first(named).join(debts).sort_index()
+    return issuers.reindex(columns=["issuer", "sector", "pd", "pd_mean", *debts]).reset_index()

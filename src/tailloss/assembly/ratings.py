@@ -1,0 +1,58 @@
+"""From agencies' ratings to one-year PDs."""
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from tailloss.config.data import FileOptions, Limits
+from tailloss.errors import InputError, first_few
+from tailloss.reading.exports import RATING_TABLE, read_rows
+from tailloss.resources import PUBLIC
+
+_DEFAULTED = ("D", "SD", "RD", "DD", "DDD")
+_UNRATED = ("", "NR", "WR", "WD", "UNRATED", "NOTRATED", "WITHDRAWN")
+_MOODYS = {"BAA": "BBB", "BA": "BB", "CAA": "CCC", "CA": "CC"}
+_NOTCHES = {"1": "+", "2": "", "3": "-", "": ""}
+_REMARKS = re.compile(r"\(.*?\)|[*/].*|\b(WATCH|CW|RW[NPE]|OUTLOOK|STABLE|NEG|POS).*")
+
+
+def normal_rating(text: str) -> str:
+    """S&P's spelling, without watch marks and outlooks."""
+    rating = "".join(_REMARKS.sub("", re.sub("[−–]", "-", text.upper())).split())
+    if moodys := re.fullmatch(r"(AAA|AA|A|BAA|BA|B|CAA|CA)([123]?)U?", rating):
+        return _MOODYS.get(moodys[1], moodys[1]) + _NOTCHES[moodys[2]]
+    return re.sub(r"(?<=[A-D+-])(U|PI|SF)$", "", rating)
+
+
+def read_rating_table(
+    paths: Sequence[Path], options: FileOptions, limits: Limits
+) -> dict[str, float]:
+    """The user's table, or else S&P's default rates with a floor of 0.03%."""
+    if not paths:
+        paths, options = [PUBLIC / "sp_one_year_default_rates.csv"], FileOptions()
+    table: dict[str, float] = {}
+    for row in read_rows(paths, RATING_TABLE, options, limits).frame.itertuples():
+        if pd.isna(row.rating) or pd.isna(row.pd):
+            raise InputError(f"{row.file}, row {row.row}: a rating and its PD are both needed.")
+        if table.setdefault(normal_rating(row.rating), row.pd) != row.pd:
+            raise InputError(f"{row.file}, row {row.row}: {row.rating} has two PDs. Keep one.")
+    return table
+
+
+def rated_pds(rows: pd.DataFrame, table: Mapping[str, float]) -> tuple[pd.Series, pd.Series]:
+    """The rows' PDs, from the rating where there is none, and which rows are rated in default."""
+    pds = rows.get("pd", pd.Series(index=rows.index, dtype=float))
+    texts = rows.get("rating", pd.Series(index=rows.index, dtype="str")).fillna("")
+    ratings = texts.map({text: normal_rating(text) for text in texts.unique()}).astype("str")
+    # A table without notches serves them all.
+    rated = ratings.map(table).fillna(ratings.str.rstrip("+-").map(table)).astype(float)
+    in_default = pds.isna() & ratings.isin(_DEFAULTED)
+    if (unknown := pds.isna() & rated.isna() & ~in_default & ~ratings.isin(_UNRATED)).any():
+        first = rows[unknown].iloc[0]
+        raise InputError(
+            f"{first['file']}, row {first['row']}: the rating {first_few(texts[unknown].unique())} "
+            "is not in the rating table. Correct it, or set inputs.rating_table (--rating-table)."
+        )
+    return pds.fillna(rated), in_default

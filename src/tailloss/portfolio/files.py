@@ -1,0 +1,53 @@
+"""Read a portfolio from a holdings file."""
+
+import os
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from tailloss.assembly.holdings import load_holdings
+from tailloss.config.data import Exposure, FileOptions
+from tailloss.config.loading import load_config
+from tailloss.errors import InputError
+from tailloss.portfolio.book import Portfolio
+
+PathLike = str | os.PathLike[str]
+
+
+def read_portfolio(
+    path: PathLike | Sequence[PathLike], *, rating_table: PathLike | None = None, **settings: Any
+) -> Portfolio:
+    """Read holdings from CSV, TSV, xlsx, xls, ods or Parquet, and merge each issuer's rows.
+
+    Parameters
+    ----------
+    path
+        A file, or several to stack.
+    rating_table
+        A file of ratings and PDs, in place of S&P's default rates.
+    **settings
+        The keys of the config's `reading.portfolio` (columns, sheet, encoding, decimal,
+        date_order, pd_unit, lgd_unit, rho_unit) and `exposure` (as_of, unrated, currency, rates).
+
+    Warns
+    -----
+    UserWarning
+        If rows with exposure are left out, such as those in default.
+    """
+    if unknown := settings.keys() - {*FileOptions.model_fields, *Exposure.model_fields}:
+        raise InputError(f"read_portfolio has no setting {min(unknown)}.")
+    files = [path] if isinstance(path, str | os.PathLike) else path
+    if not files:
+        raise InputError("read_portfolio needs a file.")
+    exposure = {key: settings.pop(key) for key in Exposure.model_fields if key in settings}
+    inputs = {
+        "portfolio": [os.fspath(file) for file in files],
+        "rating_table": rating_table and os.fspath(rating_table),
+    }
+    config = load_config({"inputs": inputs, "reading": {"portfolio": settings}, "exposure": exposure})
+    assembly = load_holdings(config)
+    left_out = assembly.excluded.query("reason not in ('not a data row', 'amount is zero')")
+    if len(left_out):
+        counts = ", ".join(f"{why} ({n:,})" for why, n in left_out["reason"].value_counts().items())
+        warnings.warn(f"Rows left out of the portfolio: {counts}.", stacklevel=2)
+    return assembly.book

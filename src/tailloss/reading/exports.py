@@ -1,0 +1,56 @@
+"""The kinds of file that list issuers, each read through the one reader."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from tailloss.config.data import FileOptions, Limits
+from tailloss.errors import InputError
+from tailloss.reading.fields import drop_totals, typed_fields
+from tailloss.reading.headers import SPELLINGS, Schema
+from tailloss.reading.rows import Rows
+from tailloss.reading.table import RawTable, read_table
+
+IDENTIFIERS = ("lei", "cik", "isin", "cusip", "ric", "ticker")
+_INSTRUMENT = ("instrument_type", "seniority", "grade", "country", "currency", "maturity")
+
+PD_FILE = Schema("pd_file", (("issuer",), ("pd", "rating")), ("sector", "country", *IDENTIFIERS))
+BOND_FILE = Schema("bond_file", (("issuer",), ("ead",)), (*_INSTRUMENT, "sector", *IDENTIFIERS))
+HOLDINGS = Schema(
+    "portfolio",
+    (("issuer",), ("ead",), ("pd", "rating")),
+    (*_INSTRUMENT, "sector", "parent", "lgd", "lgd_sd", "rho"),
+)
+RATING_TABLE = Schema("rating_table", (("rating",), ("pd",)))
+FIVE_YEAR_PDS = Schema(
+    "five_year_pds",
+    (("pd",),),
+    ("issuer",),
+    {"pd": f"Five-Year PD, 5Y PD, PD 5Y, 5-Year PD, {SPELLINGS['pd']}"},
+)
+
+
+def read_rows(paths: Sequence[Path], schema: Schema, options: FileOptions, limits: Limits) -> Rows:
+    """Read files of one kind and stack them."""
+    frames, skipped, notes = [], [], []
+    for table in read_tables(paths, schema, options, limits):
+        if schema is not RATING_TABLE:
+            drop_totals(table)
+        frame = typed_fields(table, options).rename_axis("row").reset_index()
+        frames.append(frame.assign(file=table.name))
+        skipped += [(table.name, row, reason) for row, reason in sorted(table.skipped)]
+        notes += [f"{table.name}: {'; '.join(table.notes)}."] if table.notes else []
+    stacked = pd.concat(frames, ignore_index=True)
+    return Rows(stacked, pd.DataFrame(skipped, columns=["file", "row", "reason"]), tuple(notes))
+
+
+def read_tables(
+    paths: Sequence[Path], schema: Schema, options: FileOptions, limits: Limits
+) -> Iterator[RawTable]:
+    for number, path in enumerate(paths):
+        if path.resolve() in [earlier.resolve() for earlier in paths[:number]]:
+            raise InputError(f"{path} is named twice, so its rows would count twice.")
+        namesakes = sum(earlier.name == path.name for earlier in paths[:number])
+        name = f"{path.name} ({namesakes + 1})" if namesakes else path.name
+        yield read_table(path, name, schema, options, limits)

@@ -1,0 +1,91 @@
+"""Numbers as people write them. The format is decided for a column as a whole."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from tailloss.reading.cells import FRACTION, MARKS, PERCENT, is_missing, shown
+from tailloss.reading.headers import CURRENCY_CODES, CURRENCY_SIGNS
+
+Decimal = Literal["point", "comma"]
+
+_CURRENCY = rf"(?:US)?[€$£¥]|{CURRENCY_CODES}"
+_GAP = "[ \xa0\u2009\u202f'’]"
+_EXPONENT = r"(?:[eE][+-]?\d+)?"
+
+
+def _pattern(decimal: str, group: str) -> str:
+    grouped = (rf"[1-9]\d{{0,2}}(?:{g}\d{{2,3}})*{g}\d{{3}}" for g in (group, _GAP))
+    return rf"[+-]?(?:(?:\d+|{'|'.join(grouped)})(?:{decimal}\d*)?|{decimal}\d+){_EXPONENT}"
+
+
+_PATTERNS = {"point": _pattern(r"\.", ","), "comma": _pattern(",", r"\.")}
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """A column's values, and why any cell could not be read."""
+
+    values: pd.Series
+    faults: pd.Series  # only the cells that have one
+
+
+class NumberColumn:
+    def __init__(self, cells: pd.Series) -> None:
+        self._cells = cells
+        self._stored = cells.str.startswith(MARKS)
+        self.missing = is_missing(cells)
+        self.is_fraction = cells.str.startswith(FRACTION)
+        self.is_percent = cells.str.startswith(PERCENT) | cells.str.contains("%", regex=False)
+        self.has_currency = cells.str.contains(_CURRENCY)
+        text = cells.str.replace(rf"{_CURRENCY}|%", "", regex=True).str.strip().str.lstrip("'")
+        text = text.str.replace(r"^[−–-]\s*(.*)$", r"-\1", regex=True)
+        text = text.str.replace(r"^\(\s*(.*?)\s*\)$", r"-\1", regex=True)
+        self._text = text.str.replace(r"^(.*\d)-$", r"-\1", regex=True)
+        self._fits = {mark: self._text.str.fullmatch(_PATTERNS[mark]) for mark in _PATTERNS}
+        both = self._fits["point"] & self._fits["comma"]
+        self.ambiguous = both & self._text.str.contains("[.,]")
+
+    def evidence(self) -> dict[Decimal, int]:
+        """The first row that only a decimal point explains, and the first that only a comma does."""
+        point, comma = self._fits["point"], self._fits["comma"]
+        only: dict[Decimal, pd.Series] = {"point": point & ~comma, "comma": comma & ~point}
+        return {mark: rows.idxmax() for mark, rows in only.items() if rows.any()}
+
+    def marks_in_doubt(self) -> set[Decimal]:
+        """The marks in cells such as 1,234."""
+        doubtful = self._text[self.ambiguous]
+        signs: dict[Decimal, str] = {"point": ".", "comma": ","}
+        return {m for m, sign in signs.items() if doubtful.str.contains(sign, regex=False).any()}
+
+    def currencies(self) -> pd.Series:
+        found = self._cells[self.has_currency].str.extract(f"({_CURRENCY})")[0]
+        return found.str.removeprefix("US$").replace({"": "USD", **CURRENCY_SIGNS})
+
+    def read(self, decimal: Decimal | None, setting: str) -> Numbers:
+        """With no `decimal`, a cell that depends on it is a fault."""
+        evidence = self.evidence()
+        mixed = decimal is None and len(evidence) == 2
+        mark = decimal or min(evidence, key=lambda found: evidence[found], default="point")
+        doubtful = self.ambiguous & (decimal is None)
+        readable = self._fits[mark] & ~doubtful
+        digits = self._text.str.replace(f"{_GAP}|[{',' if mark == 'point' else '.'}]", "", regex=True)
+        digits = digits.str.replace(",", ".", regex=False).where(readable)
+        values = digits.mask(self._stored, self._cells.str.slice(1)).astype(float)
+        values = values.where(np.isfinite(values))
+
+        def why(row: int) -> str:
+            cell = repr(shown(self._cells[row])[:60])
+            if doubtful[row] and not mixed:
+                return f"{cell} may have a decimal or a thousands mark. Set {setting} to point or comma."
+            if any(fits[row] for fits in self._fits.values()) and not readable[row]:
+                other = f", as row {evidence[mark]} has" if mark in evidence else ""
+                return f"{cell} does not have a decimal {mark}{other}. Correct it, or set {setting}."
+            return f"{cell} is not a number. Correct it, or leave the cell empty."
+
+        faulty = self._cells[values.isna() & ~self.missing]
+        first = faulty.drop_duplicates().iloc[:1000]
+        reasons = faulty.map({cell: why(row) for row, cell in first.items()}).astype("str")
+        return Numbers(values, reasons.fillna("the cell cannot be read as a number."))
