@@ -46,6 +46,10 @@ exposure:
   as_of: null     # the date that maturity dates are counted from
   unrated: null   # holdings without PD or rating: null refuses them; or exclude; or a PD
 
+# What the default target, the scorecard and the report cover, such as [kerkkonen2026, lucas2001].
+# Empty: every study on the stand-in, and on your files the studies that read them.
+studies: []
+
 stand_in: false   # true lets a project from `tailloss init` run on the stand-in
 overwrite: false  # true lets a stand-in run replace results made from your files
 
@@ -156,4 +160,4 @@ bootstrap:
   scenarios: 20000         # plain scenarios a replicate, as inferred for the thesis
   precise_scenarios: 4096  # importance-sampled ones, for the interval of the issuers alone
   cases: [one_factor, sector_50, state_medium]  # of Table 7; the ASRF row is always there
-  jobs: 2                  # the result does not depend on the split
+  jobs: 1                  # the result does not depend on the split

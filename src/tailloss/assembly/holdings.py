@@ -18,7 +18,7 @@ from tailloss.assembly.screening import (
 from tailloss.assembly.seniority import map_lgd
 from tailloss.config.loading import default_config
 from tailloss.config.schema import Config
-from tailloss.engines.irb import DEFAULT_MATURITY
+from tailloss.portfolio.book import DEFAULT_MATURITY
 from tailloss.errors import InputError, first_few
 from tailloss.portfolio.book import from_issuers
 from tailloss.reading.exports import HOLDINGS, read_rows

@@ -4,7 +4,7 @@ import pandas as pd
 
 from tailloss.assembly.aggregation import first_by, pds_by_key, weighted_means
 from tailloss.config.data import Matching
-from tailloss.engines.irb import DEFAULT_MATURITY
+from tailloss.portfolio.book import DEFAULT_MATURITY
 from tailloss.engines.model import basel_correlation
 from tailloss.matching.companies import company_keys
 from tailloss.matching.parsing import parse_name

@@ -17,7 +17,7 @@ Layer = Mapping[str, Any]
 
 # In a clone, config/config.yaml is both the defaults and the user's project config. What it
 # says about their own files must not reach other projects, the library or the golden tables.
-_PROJECT_ONLY = ("inputs", "reading", "filters", "exposure", "stand_in", "overwrite")
+_PROJECT_ONLY = ("inputs", "reading", "filters", "exposure", "studies", "stand_in", "overwrite")
 
 
 class _StrictLoader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]

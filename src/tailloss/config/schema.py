@@ -39,6 +39,7 @@ class Config(Section):
     reading: Reading = Reading()
     filters: Filters = Filters()
     exposure: Exposure = Exposure()
+    studies: Texts = ()
     stand_in: bool = False
     overwrite: bool = False
     limits: Limits

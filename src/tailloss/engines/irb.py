@@ -5,10 +5,9 @@ import numpy as np
 from tailloss.arrays import Floats
 from tailloss.engines.asrf import stressed_pd
 from tailloss.engines.model import ONE_FACTOR, basel_correlation, check_arguments
-from tailloss.portfolio.book import Portfolio
+from tailloss.portfolio.book import DEFAULT_MATURITY, Portfolio
 
 PD_FLOOR = 0.0003
-DEFAULT_MATURITY = 2.5
 
 
 def irb_capital(book: Portfolio) -> Floats:

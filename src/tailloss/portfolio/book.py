@@ -12,6 +12,8 @@ from tailloss.errors import InputError, first_few
 if TYPE_CHECKING:
     import pandas as pd
 
+DEFAULT_MATURITY = 2.5  # years, as in the foundation approach of Basel II
+
 _TEXT_COLUMNS = ("issuer", "sector")
 _STORED_COLUMNS = ("issuer", "sector", "ead", "weight", "pd", "lgd", "rho", "lgd_sd", "maturity")
 

@@ -26,9 +26,12 @@ _NO_TALLY = Tally(np.empty((0, 0)), np.empty(0, np.int64), np.empty((0, 0, 0)))
 class Setting:
     """A portfolio under a model, without the issuers that cannot default."""
 
-    def __init__(self, book: Portfolio, model: Model) -> None:
+    def __init__(
+        self, book: Portfolio, model: Model, factors: tuple[Integers, Floats] | None = None
+    ) -> None:
+        """`factors` keeps those of a larger book, so that its proposal can serve this one."""
         self.book, self.model = book, model
-        factor, correlation = sector_factors(book, model)
+        factor, correlation = factors or sector_factors(book, model)
         self.factor_map = FactorMap(model, correlation)
         self.positions = live = np.flatnonzero((book.pd > 0) & (book.weight > 0))
         pd, rho = book.pd[live], asset_correlation(book, model)[live]

@@ -1,0 +1,25 @@
+"""Write the stand-in's files."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from tailloss.standin.exports import make_exports
+from tailloss.standin.prices import make_prices
+from tailloss.standin.targets import SEED, fitted_targets
+from tailloss.storage import write_text
+
+TITLE = "Synthetic stand-in made by tailloss. Not vendor data and not market data"
+
+
+def generate(folder: Path, seed: int = SEED) -> None:
+    streams = np.random.default_rng(seed).spawn(3)
+    companies, bonds = make_exports(fitted_targets("kerkkonen2026"), streams[0])
+    _write(folder / "pd_export.csv", companies, ";")
+    _write(folder / "bond_export.csv", bonds, ";")
+    _write(folder / "sector_prices.csv", make_prices(streams[1]), ",")
+
+
+def _write(path: Path, frame: pd.DataFrame, separator: str) -> None:
+    write_text(path, f"{TITLE}\n" + frame.to_csv(sep=separator, index=False, lineterminator="\n"))
