@@ -29,13 +29,15 @@ def pds_by_key(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.sort_values("pd").groupby("key")["pd"].agg(pd="max", pd_mean="mean")
 
 
+def class_shares(rows: pd.DataFrame) -> dict[str, pd.Series]:
+    groups = {"secured": SECURED, "subordinated": SUBORDINATED}
+    return {name: rows["lgd_class"].isin(classes) * 1.0 for name, classes in groups.items()}
+
+
 def universe(pd_rows: pd.DataFrame, bond_rows: pd.DataFrame) -> pd.DataFrame:
     """A row per key of either file. Those with both `pd` and `ead` are the portfolio."""
     companies = first_by(pd_rows, "pd", ["issuer", "sector"]).join(pds_by_key(pd_rows))
-    classes = bond_rows["lgd_class"]
-    bond_rows = bond_rows.assign(
-        secured=classes.isin(SECURED) * 1.0, subordinated=classes.isin(SUBORDINATED) * 1.0
-    )
+    bond_rows = bond_rows.assign(**class_shares(bond_rows))
     debts = weighted_means(bond_rows, ["lgd", "secured", "subordinated"])
     named = first_by(bond_rows, "ead", ["issuer", *["sector"] * ("sector" not in pd_rows)])
     issuers = companies.combine_first(named).join(debts).sort_index()

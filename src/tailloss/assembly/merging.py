@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from tailloss.assembly.aggregation import first_by, pds_by_key, weighted_means
+from tailloss.assembly.aggregation import class_shares, first_by, pds_by_key, weighted_means
 from tailloss.config.data import Matching
 from tailloss.portfolio.book import DEFAULT_MATURITY
 from tailloss.engines.model import basel_correlation
@@ -24,9 +24,10 @@ def merge_holdings(rows: pd.DataFrame, matching: Matching) -> tuple[pd.DataFrame
     optional = [name for name in ("rho", "lgd_sd", "maturity") if name in rows and rows[name].notna().any()]
     worst = rows.groupby("key")["pd"].transform("max")
     gaps = {"rho": basel_correlation(worst), "lgd_sd": 0.0, "maturity": DEFAULT_MATURITY}
-    filled = rows.fillna({name: gaps[name] for name in optional})
+    shares = class_shares(rows) if "lgd_class" in rows else {}
+    filled = rows.fillna({name: gaps[name] for name in optional}).assign(**shares)
     issuers = first_by(rows, "ead", ["name", "sector"]).rename(columns={"name": "issuer"})
-    issuers = issuers.join([weighted_means(filled, ["lgd", *optional]), pds_by_key(rows)])
+    issuers = issuers.join([weighted_means(filled, ["lgd", *optional, *shares]), pds_by_key(rows)])
 
     several = rows[rows.duplicated("key", keep=False)].groupby("key")
     differs = several[[name for name in ("pd", "sector", "rho", "parent") if name in rows]].nunique() > 1

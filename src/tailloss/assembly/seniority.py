@@ -33,5 +33,6 @@ def map_lgd(rows: pd.DataFrame, grid: LgdGrid) -> pd.DataFrame:
     classes = texts.map({text: seniority_class(text) for text in texts.unique()}).astype("str")
     lgd = classes.map(grid.model_dump()).astype(float)
     if "lgd" in rows:
-        classes, lgd = classes.mask(rows["lgd"].notna(), "given"), rows["lgd"].fillna(lgd)
+        classes = classes.mask(rows["lgd"].notna() & (classes == "fallback"), "given")
+        lgd = rows["lgd"].fillna(lgd)
     return pd.DataFrame({"lgd_class": classes, "lgd": lgd})

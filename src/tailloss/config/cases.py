@@ -45,6 +45,10 @@ class Case(FiniteCase):
     nu: Annotated[float, Field(ge=1)] | None = None
     state_lgd: StateLgd | None = None
 
+    @property
+    def needs_prices(self) -> bool:
+        return self.global_share == "pc1" or self.sector_correlation not in (None, "file")
+
     @model_validator(mode="after")
     def _features_go_together(self) -> Self:
         if self.global_share is not None and self.sector_correlation is not None:

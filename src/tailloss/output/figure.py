@@ -1,6 +1,7 @@
 """One look for every figure, and how a figure is saved."""
 
 import textwrap
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
-from tailloss.output.table import ORIGIN_NOTES, Origin
+from tailloss.output.table import NOT_COMPUTED, ORIGIN_NOTES, Origin, Table
 from tailloss.storage import replacing
 
 # Okabe and Ito's colours, which stay distinct for colour-blind readers.
@@ -45,12 +46,14 @@ class Chart:
     caption: str
     figure: Figure
     data: Origin
+    note: str = ""
 
 
 @contextmanager
 def house_style() -> Iterator[None]:
     """Draw and save inside this block. The user's own matplotlib settings are left out."""
-    with mpl.rc_context():
+    with mpl.rc_context(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the tables keep such letters
         mpl.rcdefaults()
         mpl.rcParams.update(_STYLE)
         yield
@@ -58,6 +61,15 @@ def house_style() -> Iterator[None]:
 
 def new_figure(height: float = 3.6, width: float = TEXT_WIDTH) -> Figure:
     return Figure(figsize=(width, height), layout="constrained")
+
+
+def not_drawn(name: str, caption: str, table: Table) -> Chart:
+    """A figure that says why its table has nothing to draw."""
+    cells = (cell for row in table.rows for cell in row if isinstance(cell, str))
+    why = next((cell for cell in cells if cell.startswith(NOT_COMPUTED)), NOT_COMPUTED)
+    figure = new_figure(0.8)
+    figure.text(0.005, 0.5, textwrap.fill(plain_label(why), 100), va="center")
+    return Chart(name, caption, figure, table.data)
 
 
 def plain_label(text: str) -> str:
@@ -69,7 +81,7 @@ def plain_label(text: str) -> str:
 def save_chart(chart: Chart, folder: Path) -> None:
     """Write PNG and PDF, with the data named on the figure and the caption in the metadata."""
     figure = chart.figure
-    note = textwrap.fill(ORIGIN_NOTES[chart.data], int(figure.get_figwidth() * 21))
+    note = textwrap.fill(f"{ORIGIN_NOTES[chart.data]} {chart.note}", int(figure.get_figwidth() * 20))
     figure.text(0.005, -0.01, note, fontsize=6.5, color="#555555", va="top")
     # The layout is the slow part, so it is worked out once for both formats.
     figure.draw_without_rendering()

@@ -1,8 +1,9 @@
 """A table as a study returns it: text and numbers, with no format chosen yet."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 Origin = Literal["stand-in", "user", "printed"]
 
@@ -53,13 +54,15 @@ class Column:
     """`key` heads the column in CSV and `header` elsewhere. Both are plain text.
 
     A `panel` column holds headings: formats for people show each once, across the table.
-    Neighbours with one `group` share it as a heading above their own.
+    Neighbours with one `group` share it as a heading above their own. A `hidden` column is in
+    the CSV alone.
     """
 
     key: str
     header: str
     panel: bool = False
     group: str = ""
+    hidden: bool = False
 
 
 @dataclass(frozen=True)
@@ -97,3 +100,17 @@ def percent(
 
 def count(value: int, cell: str = "") -> Number:
     return Number(int(value), ",.0f", "count", cell)
+
+
+def records(table: Table) -> list[dict[str, Cell]]:
+    keys = [column.key for column in table.columns]
+    return [dict(zip(keys, row, strict=True)) for row in table.rows]
+
+
+def values(table: Table, having: str) -> list[dict[str, Any]]:
+    """The rows with a number under `having`, as plain texts and floats by column key."""
+    return [
+        {key: cell.value if isinstance(cell, Number) else cell for key, cell in row.items()}
+        for row in records(table)
+        if isinstance(number := row[having], Number) and not math.isnan(number.value)
+    ]

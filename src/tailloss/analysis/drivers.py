@@ -1,0 +1,37 @@
+"""The best available loss law of a portfolio, and who drives it."""
+
+from typing import TYPE_CHECKING, Any
+
+from tailloss.engines.exact.engine import exact
+from tailloss.engines.loss import Loss
+from tailloss.engines.model import Model, check_level
+from tailloss.errors import InputError
+from tailloss.portfolio.book import Portfolio
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def best_loss(book: Portfolio, model: Model, alpha: float, **sampling: Any) -> tuple[str, Loss]:
+    """The method's name and its result: exact where that applies, else simulated."""
+    check_level(alpha)
+    try:
+        loss = exact(book, model)
+        loss.value_at_risk(alpha)
+    except InputError:
+        from tailloss.engines.simulation.engine import simulate
+
+        return "simulation", simulate(book, model, alpha=alpha, **sampling)
+    return "exact", loss
+
+
+def issuer_drivers(book: Portfolio, loss: Loss, alpha: float) -> "pd.DataFrame":
+    """Each issuer's inputs and contributions, the largest contribution to ES first."""
+    frame = book.to_frame().join(loss.contributions(alpha).drop(columns="issuer"))
+    return frame.sort_values("es", ascending=False, kind="stable", ignore_index=True)
+
+
+def sector_drivers(book: Portfolio, loss: Loss, alpha: float) -> "pd.DataFrame":
+    sizes = book.to_frame().groupby("sector").agg(issuers=("ead", "size"), weight=("weight", "sum"))
+    frame = loss.contributions(alpha, "sector").join(sizes, on="sector")
+    return frame.sort_values("es", ascending=False, kind="stable", ignore_index=True)

@@ -1,0 +1,71 @@
+"""What a case is called: for people, and for its files."""
+
+import hashlib
+import json
+import re
+from typing import Any
+
+from tailloss.config.cases import AsrfCase, Case
+
+_NEUTRAL = {"pd_rule": "max", "pd_scale": 1, "lgd_scale": 1}
+_MATRICES = {
+    "file": "sector matrix from the file",
+    "prices": "full matrix from prices",
+    "eigenvectors": "{} PCA factors, raw eigenvectors (inferred)",
+    "loadings": "{} PCA factors, scaled loadings",
+}
+
+
+def definition(case: AsrfCase) -> dict[str, Any]:
+    """What a case computes, without how it is shown."""
+    settings = case.model_dump(exclude={"label", "group"}, exclude_none=True)
+    if settings.get("global_share") == 1 and "state_lgd" not in settings:
+        del settings["global_share"]
+    return {key: value for key, value in settings.items() if _NEUTRAL.get(key) != value}
+
+
+def slug(case: AsrfCase) -> str:
+    """Equal for cases that compute the same, so that they are run once."""
+    text = json.dumps(definition(case), sort_keys=True)
+    words = "-".join(re.findall(r"[a-z_0-9.]+", text.lower()))[:48]
+    return f"{words}-{hashlib.sha256(text.encode()).hexdigest()[:8]}" if words else "baseline"
+
+
+def label(case: AsrfCase, baseline: str = "Baseline") -> str:
+    if case.label:
+        return case.label
+    text = ", ".join([*_model_words(case), *_portfolio_words(case)]) or baseline
+    return text if text.startswith("t-") else text[0].upper() + text[1:]
+
+
+def _portfolio_words(case: AsrfCase) -> list[str]:
+    scales = case.pd_scale if isinstance(case.pd_scale, dict) else {"": case.pd_scale}
+    lgd_sd = getattr(case, "lgd_sd", None)
+    words = [
+        case.pd_rule and f"{case.pd_rule} PD per issuer",
+        case.top and f"top {case.top:,} only",
+        case.ead_share and f"top {100 * case.ead_share:g}% of EAD",
+        case.weights and "equal weights",
+        *(f"{name} PD × {x:g}".strip() for name, x in scales.items() if x is not None),
+        case.lgd is not None and f"constant LGD = {100 * case.lgd:g}%",
+        case.lgd_scale is not None and f"LGD × {case.lgd_scale:g}",
+        lgd_sd is not None and f"beta LGD with sd {100 * lgd_sd:g}%",
+        case.rho == "basel" and "Basel ρ",
+        isinstance(case.rho, float) and f"constant ρ = {100 * case.rho:g}%",
+    ]
+    return [word for word in words if isinstance(word, str)]
+
+
+def _model_words(case: AsrfCase) -> list[str]:
+    if not isinstance(case, Case):
+        return []
+    words = [f"t-copula, ν = {case.nu:g}"] if case.nu else []
+    if state := case.state_lgd:
+        sensitivities = f"{state.global_sensitivity:g} and {state.sector_sensitivity or 0:g}"
+        cap = f", cap {100 * state.cap:g}%" if state.cap else ""
+        words.append(f"state LGD (inferred), λ = {sensitivities}{cap}")
+    if (share := case.global_share) is not None:
+        words.append("sectors, global share " + ("from PC1" if share == "pc1" else f"{share:.2f}"))
+    if case.sector_correlation:
+        words.append(_MATRICES[case.sector_correlation].format(case.pca_factors))
+    return words

@@ -1,0 +1,17 @@
+"""The studies. Each package names its paper, its TABLES and its FIGURES, and imports nothing."""
+
+from importlib import import_module
+from pkgutil import iter_modules
+from types import ModuleType
+
+from tailloss.resources import PACKAGE
+
+MAIN = "kerkkonen2026"
+STUDIES = sorted(
+    (module.name for module in iter_modules([str(PACKAGE / "studies")]) if module.ispkg),
+    key=lambda name: (name != MAIN, name),
+)
+
+
+def study(name: str) -> ModuleType:
+    return import_module(f"tailloss.studies.{name}")
