@@ -161,3 +161,8 @@ bootstrap:
   precise_scenarios: 4096  # importance-sampled ones, for the interval of the issuers alone
   cases: [one_factor, sector_50, state_medium]  # of Table 7; the ASRF row is always there
   jobs: 1                  # the result does not depend on the split
+
+# Figure 7 of lucas2001: the quantiles of finite portfolios are averaged over runs.
+convergence:
+  runs: 10
+  scenarios: 20000

@@ -28,6 +28,11 @@ class Contributions(Section):
     cases: Texts
 
 
+class Convergence(Section):
+    runs: Annotated[Count, Field(ge=2)]
+    scenarios: Annotated[Count, Field(ge=1000, multiple_of=2)]
+
+
 class Pca(Section):
     start: datetime.date | None
     end: datetime.date | None
@@ -53,3 +58,4 @@ class Config(Section):
     cases: Cases
     contributions: Contributions
     bootstrap: Bootstrap
+    convergence: Convergence

@@ -48,6 +48,22 @@ class Chart:
     data: Origin
     note: str = ""
 
+    def save(self, folder: Path) -> None:
+        """Write PNG and PDF, with the data named on the figure and the caption in the metadata."""
+        figure = self.figure
+        note = textwrap.fill(f"{ORIGIN_NOTES[self.data]} {self.note}", int(figure.get_figwidth() * 20))
+        figure.text(0.005, -0.01, note, fontsize=6.5, color="#555555", va="top")
+        # The layout is the slow part, so it is worked out once for both formats.
+        figure.draw_without_rendering()
+        figure.set_layout_engine("none")
+        box = figure.get_tightbbox().padded(0.06)
+        for suffix, metadata in (
+            ("png", {"Description": self.caption, "Source": self.data}),
+            ("pdf", {"Subject": self.caption, "CreationDate": None}),
+        ):
+            with replacing(folder / f"{self.name}.{suffix}") as draft:
+                figure.savefig(draft, format=suffix, metadata=metadata, bbox_inches=box)
+
 
 @contextmanager
 def house_style() -> Iterator[None]:
@@ -76,20 +92,3 @@ def plain_label(text: str) -> str:
     """Keep a user's text from being read as mathematics, or hidden from a legend."""
     escaped = text.replace("$", r"\$")
     return f" {escaped}" if escaped.startswith("_") else escaped
-
-
-def save_chart(chart: Chart, folder: Path) -> None:
-    """Write PNG and PDF, with the data named on the figure and the caption in the metadata."""
-    figure = chart.figure
-    note = textwrap.fill(f"{ORIGIN_NOTES[chart.data]} {chart.note}", int(figure.get_figwidth() * 20))
-    figure.text(0.005, -0.01, note, fontsize=6.5, color="#555555", va="top")
-    # The layout is the slow part, so it is worked out once for both formats.
-    figure.draw_without_rendering()
-    figure.set_layout_engine("none")
-    box = figure.get_tightbbox().padded(0.06)
-    for suffix, metadata in (
-        ("png", {"Description": chart.caption, "Source": chart.data}),
-        ("pdf", {"Subject": chart.caption, "CreationDate": None}),
-    ):
-        with replacing(folder / f"{chart.name}.{suffix}") as draft:
-            figure.savefig(draft, format=suffix, metadata=metadata, bbox_inches=box)

@@ -59,7 +59,7 @@ def lay_out(table: Table) -> Layout:
 def format_number(value: float, spec: str) -> str:
     if not math.isfinite(value):
         return "–" if math.isnan(value) else "∞" if value > 0 else "-∞"
-    text = format(value, spec)
+    text = format(value, spec).removesuffix(".")
     # A tiny negative value would show as -0.00.
     return format(0.0, spec) if text.startswith("-") and not re.search("[1-9]", text) else text
 

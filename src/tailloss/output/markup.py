@@ -60,8 +60,13 @@ def to_html(table: Table) -> str:
         f'<tr class="panel"><th colspan="{len(kinds)}">{escape(row)}</th></tr>'
         if isinstance(row, str)
         else "<tr>"
-        + "".join(f"<td{kind}>{escape(text)}</td>" for text, kind in zip(row, kinds, strict=True))
+        + "".join(_html_cell(text, kind) for text, kind in zip(row, kinds, strict=True))
         + "</tr>"
         for row in layout.rows
     )
     return f"<table><thead>{head}</thead>\n<tbody>\n{body}\n</tbody></table>"
+
+
+def _html_cell(text: str, kind: str) -> str:
+    long = ' class="long"' * (len(text) > 24)
+    return f"<td{kind or long}>{escape(text)}</td>"

@@ -12,6 +12,8 @@ from tailloss.output.wording import var_meaning
 from tailloss.portfolio.book import Portfolio, from_issuers
 
 NOTE = Column("note", "Note")
+ONE_FACTOR_LABEL = "Gaussian, one factor"
+NO_SUCH_CASE = "cases.dependence has no such case"
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,12 +11,11 @@ from tailloss.config.case_names import label, slug
 from tailloss.config.cases import AsrfCase, Case
 from tailloss.engines.asrf import asrf
 from tailloss.output.table import Cell, Column, Number, Table, count, percent
-from tailloss.studies.kerkkonen2026.context import NOTE, Sample, keyed, not_computed
+from tailloss.studies.kerkkonen2026.context import NO_SUCH_CASE, NOTE, ONE_FACTOR_LABEL, Sample, keyed, not_computed
 from tailloss.studies.kerkkonen2026.printed_cases import printed_key
 
 Measures = Mapping[str, Any]  # of one case; or {"why": the reason that there are none}
 
-ONE_FACTOR_LABEL = "Gaussian, one factor"
 _PANELS = {
     "A": "A. Gaussian sector factors",
     "B": "B. Heavy-tailed dependence",
@@ -147,7 +146,7 @@ def bootstrap_table(
     rows: list[list[Cell]] = [["asrf", "ASRF formula", point, *_intervals(replicates["asrf"], "asrf"), None]]
     for name, case in cases.items():
         if case is None:
-            rows.append([name, name, *not_computed("cases.dependence has no such case", 5)])
+            rows.append([name, name, *not_computed(NO_SUCH_CASE, 5)])
             continue
         found, key = results[slug(case)], printed_key("11", case)
         row: list[Cell] = [name, label(case, ONE_FACTOR_LABEL)]

@@ -9,7 +9,7 @@ from tailloss.config.case_names import slug
 from tailloss.config.cases import Case
 from tailloss.engines.asrf import asrf
 from tailloss.output.table import NOT_COMPUTED, Cell, Column, Number, Table, percent, records
-from tailloss.studies.kerkkonen2026.context import NOTE, Sample, not_computed
+from tailloss.studies.kerkkonen2026.context import NO_SUCH_CASE, NOTE, Sample, not_computed
 from tailloss.studies.kerkkonen2026.description import NO_JOIN
 from tailloss.studies.kerkkonen2026.finite import Measures
 from tailloss.studies.kerkkonen2026.limit import tail_shares
@@ -34,7 +34,7 @@ def quoted_table(sample: Sample, results: Mapping[str, Measures], alpha: float) 
     top_share = tail_shares(sample, alpha)["var_share"].head(10).sum()
 
     def simulated(panel: str, row: str, measure: str, spec: str, cell: str) -> list[Cell]:
-        found = results.get(slug(Case(**PRINTED[panel][row])), {"why": "the config has no such case"})
+        found = results.get(slug(Case(**PRINTED[panel][row])), {"why": NO_SUCH_CASE})
         if "why" in found:
             return not_computed(found["why"], 1)
         return [percent(found[measure], spec, cell, found[f"{measure}_error"]), None]

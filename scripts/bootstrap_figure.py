@@ -1,0 +1,11 @@
+"""The figure of Table 11."""
+
+from tailloss.output.figure import house_style
+from tailloss.pipeline.job import Job
+from tailloss.studies.catalogue import MAIN
+from tailloss.studies.kerkkonen2026.figures import bootstrap_intervals
+
+
+@house_style()
+def main(job: Job) -> None:
+    job.write_charts(MAIN, [bootstrap_intervals(*job.tables(MAIN, "table_11"))])

@@ -1,0 +1,11 @@
+"""The figures of Kerkkonen (2024)."""
+
+from tailloss.output.figure import house_style
+from tailloss.pipeline.job import Job
+from tailloss.studies.kerkkonen2024.figures import make_charts
+from tailloss.studies.kerkkonen2024.tables import read_samples
+
+
+@house_style()
+def main(job: Job) -> None:
+    job.write_charts("kerkkonen2024", make_charts(read_samples(job.config, job.origin)))

@@ -1,0 +1,11 @@
+"""Figure 1."""
+
+from tailloss.output.figure import house_style
+from tailloss.pipeline.job import Job
+from tailloss.studies.catalogue import MAIN
+from tailloss.studies.kerkkonen2026.figures import scree
+
+
+@house_style()
+def main(job: Job) -> None:
+    job.write_charts(MAIN, [scree(*job.tables(MAIN, "pca"))])

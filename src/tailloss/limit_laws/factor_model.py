@@ -1,0 +1,173 @@
+"""The limit law of a linear factor model with fat tails (Lucas et al., 2002 and 2003)."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import optimize, special
+
+from tailloss.arrays import Floats
+from tailloss.engines.model import check_level
+from tailloss.errors import InputError
+from tailloss.limit_laws.student import Student
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
+_LADDER = np.concatenate([np.arange(0.5, 4, 0.5), 2 ** np.arange(2, 6, 0.5), 2.0 ** np.arange(6, 44)])
+_LADDER = np.concatenate([-_LADDER, [0], _LADDER])
+
+
+def panels(cliff: float, width: float, low: float = -math.inf, high: float = math.inf) -> tuple[Floats, Floats]:
+    """Gauss-Legendre nodes and weights, dense around 0 and around a `cliff` of some `width`.
+
+    With a fat-tailed factor much of the variance lies beyond the cliff, far out in the tail.
+    """
+    edges = np.unique(np.clip(np.concatenate([_LADDER, cliff + width * _LADDER]), low, high))
+    half = np.diff(edges)[:, None] / 2
+    return (edges[:-1, None] + half * (_NODES + 1)).ravel(), (half * _WEIGHTS).ravel()
+
+
+@dataclass(frozen=True, kw_only=True)
+class FactorLimit:
+    """The default rate C = F((s − ρ f) / b) of an infinitely fine portfolio, with b = √(1 − ρ²).
+
+    An obligor defaults when ρ f + b ε is below s. The factor f and the shock ε are Student t at
+    unit variance. With both normal this is the limit law of CreditMetrics.
+
+    Attributes
+    ----------
+    loading
+        ρ, between 0 and 1. The asset correlation is its square.
+    threshold
+        s. `from_pd` and `from_moments` find it.
+    factor_df, shock_df
+        Degrees of freedom, above 2; infinite for the normal law.
+    """
+
+    loading: float
+    threshold: float
+    factor_df: float = math.inf
+    shock_df: float = math.inf
+
+    def __post_init__(self) -> None:
+        if not 0 < self.loading < 1:
+            raise InputError(f"loading must be between 0 and 1, not {self.loading}.")
+        if not math.isfinite(self.threshold):
+            raise InputError(f"threshold must be finite, not {self.threshold}.")
+        Student(self.factor_df), Student(self.shock_df)
+
+    @classmethod
+    def from_pd(
+        cls, pd: float, loading: float, factor_df: float = math.inf, shock_df: float = math.inf
+    ) -> Self:
+        """The law with a given mean. The threshold is a quantile of the sum, not of a t law."""
+        if not 0 < pd < 1:
+            raise InputError(f"pd must be between 0 and 1, not {pd}.")
+        law = cls(loading=loading, threshold=0.0, factor_df=factor_df, shock_df=shock_df)
+        reach = 1 / math.sqrt(min(pd, 1 - pd))  # by Chebyshev's inequality
+
+        def miss(scaled: float) -> float:
+            return replace(law, threshold=math.sinh(scaled)).mean() / pd - 1
+
+        scaled = optimize.brentq(miss, -math.asinh(reach), math.asinh(reach), xtol=1e-13)
+        return replace(law, threshold=math.sinh(scaled))
+
+    @classmethod
+    def from_moments(
+        cls, mean: float, std: float, factor_df: float = math.inf, shock_df: float = math.inf
+    ) -> Self:
+        """The law with a given mean and standard deviation."""
+        if not (0 < mean < 1 and 0 < std < math.sqrt(mean * (1 - mean))):
+            raise InputError("mean must be between 0 and 1, and std between 0 and √(mean (1 − mean)).")
+
+        def law(point: Floats) -> Self:
+            loading = float(special.expit(np.clip(point[0], -14, 14)))
+            threshold = math.sinh(np.clip(point[1], -25, 25))
+            return cls(loading=loading, threshold=threshold, factor_df=factor_df, shock_df=shock_df)
+
+        def misses(point: Floats) -> Floats:
+            return np.log(np.maximum(law(point)._moments(), 1e-300) / np.array([mean, std]))
+
+        start = math.asinh(Student(shock_df).ppf(mean))
+        for logit in (-1.0, 1.0, -4.0):
+            found = optimize.root(misses, [logit, start], method="lm", tol=1e-13)
+            if np.abs(found.fun).max() < 1e-9:
+                return law(found.x)
+        raise InputError(f"No loading was found for mean {mean} and std {std}.")
+
+    @property
+    def _factor(self) -> Student:
+        return Student(self.factor_df)
+
+    @property
+    def _shock(self) -> Student:
+        return Student(self.shock_df)
+
+    @property
+    def _own(self) -> float:
+        return math.sqrt(1 - self.loading**2)
+
+    def loss_given(self, factor: ArrayLike) -> Floats:
+        """C = P(default | f), the limit in Theorem 1 of Lucas et al. (2003)."""
+        return self._shock.cdf((self.threshold - self.loading * np.asarray(factor)) / self._own)
+
+    def log_survival_given(self, factor: ArrayLike) -> Floats:
+        """ln(1 − C), which keeps its digits where C rounds to 1."""
+        return self._shock.logcdf((self.loading * np.asarray(factor) - self.threshold) / self._own)
+
+    def mean(self) -> float:
+        return self._moments()[0]
+
+    def std(self) -> float:
+        return self._moments()[1]
+
+    def sf(self, loss: ArrayLike) -> Floats:
+        return self._factor.cdf(self._factor_at(self._shock.ppf(np.clip(loss, 0, 1))))
+
+    def cdf(self, loss: ArrayLike) -> Floats:
+        return self._factor.cdf(-self._factor_at(self._shock.ppf(np.clip(loss, 0, 1))))
+
+    def log_tail(self, log_distance: ArrayLike) -> Floats:
+        """ln P(C > c) as a function of ln(1 − c), at any depth."""
+        return self._factor.logcdf(self._factor_at(-self._shock.ppf_exp(log_distance)))
+
+    def pdf(self, loss: ArrayLike) -> Floats:
+        """The density between 0 and 1. It diverges at both ends if the tail index is below 1."""
+        shock = self._shock.ppf(loss)
+        log_ratio = self._factor.logpdf(self._factor_at(shock)) - self._shock.logpdf(shock)
+        return self._own / self.loading * np.exp(log_ratio)
+
+    def ppf(self, level: ArrayLike) -> Floats:
+        return self.loss_given(-self._factor.ppf(level))
+
+    def economic_capital(self, level: float) -> float:
+        """The quantile less the mean."""
+        return float(self.ppf(check_level(level))) - self.mean()
+
+    def tail_index(self) -> float:
+        """α in P(C > c) ~ (1 − c)^α as c nears 1, from extreme value theory."""
+        if self._factor.is_normal:
+            return (self._own / self.loading) ** 2 if self._shock.is_normal else math.inf
+        return self.factor_df / self.shock_df
+
+    def fitted_tail_index(self, level: float) -> float:
+        """The α of the power law that fits the tail beyond the quantile best, by likelihood."""
+        edge = -float(self._factor.ppf(check_level(level)))
+        factors, weights = self._quadrature(high=edge)
+        beyond = (weights * self.log_survival_given(factors)).sum() / (1 - level)
+        return 1 / float(self.log_survival_given(edge) - beyond)
+
+    def _factor_at(self, shock: Floats) -> Floats:
+        return (self.threshold - self._own * shock) / self.loading
+
+    def _quadrature(self, low: float = -math.inf, high: float = math.inf) -> tuple[Floats, Floats]:
+        factors, weights = panels(self.threshold / self.loading, self._own / self.loading, low, high)
+        weights = weights * self._factor.pdf(factors)
+        return factors[weights > 1e-60], weights[weights > 1e-60]
+
+    def _moments(self) -> tuple[float, float]:
+        factors, weights = self._quadrature()
+        losses = self.loss_given(factors)
+        mean = float((weights * losses).sum())
+        return mean, math.sqrt((weights * (losses - mean) ** 2).sum())

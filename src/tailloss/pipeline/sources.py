@@ -1,0 +1,74 @@
+"""Whose data a run uses. The stand-in and a user's files never mix."""
+
+from pathlib import Path
+
+from tailloss.config.cases import Case
+from tailloss.config.data import Inputs, Reading
+from tailloss.config.schema import Config
+from tailloss.errors import InputError, first_few
+from tailloss.output.table import Origin
+from tailloss.pipeline.layout import RESULTS
+from tailloss.resources import STAND_IN
+from tailloss.studies.catalogue import MAIN, STUDIES
+
+# Overrides and a rating table are settings more than data, and may go with the stand-in.
+_DATA = ("pd_file", "bond_file", "portfolio", "prices", "sector_correlation", "five_year_pds")
+_STAND_IN = {
+    "pd_file": ["pd_export.csv"],
+    "bond_file": ["bond_export.csv"],
+    "prices": ["sector_prices.csv"],
+    "five_year_pds": ["five_year_pds_table_1.csv", "five_year_pds_table_2.csv"],
+}
+NO_PORTFOLIO = (
+    "The main study needs a portfolio: give --pd-file and --bond-file, or --portfolio, or set "
+    "them under inputs in config/config.yaml."
+)
+
+
+def resolve(config: Config, project: Path) -> tuple[Config, Origin]:
+    """Check the inputs, and fill in the stand-in's files or the user's default studies."""
+    inputs = config.inputs
+    _check_files(inputs, project)
+    if unknown := [name for name in config.studies if name not in STUDIES]:
+        raise InputError(f"studies: {unknown[0]} is not one of {first_few(STUDIES, 20)}.")
+    if not any(getattr(inputs, kind) for kind in _DATA):
+        from_init = (project / "data/raw").is_dir() and not (project / "data/standin").is_dir()
+        if from_init and not config.stand_in:
+            raise InputError(
+                f"This project has no inputs. {NO_PORTFOLIO} To run on the synthetic stand-in "
+                "instead, set stand_in: true."
+            )
+        files = {kind: tuple(str(STAND_IN / n) for n in names) for kind, names in _STAND_IN.items()}
+        changes = {
+            "inputs": inputs.model_copy(update=files),
+            "reading": Reading(rating_table=config.reading.rating_table),
+            "studies": config.studies or tuple(STUDIES),
+        }
+        return config.model_copy(update=changes), "stand-in"
+
+    alone = [kind for kind in _DATA if getattr(inputs, kind)] == ["five_year_pds"]
+    studies = config.studies or (*[MAIN] * (not alone), *["kerkkonen2024"] * bool(inputs.five_year_pds))
+    cases = dict(config.cases.dependence)
+    if inputs.sector_correlation and all(c.sector_correlation != "file" for c in cases.values()):
+        cases.setdefault("file_matrix", Case(group="A", sector_correlation="file"))
+    with_matrix = config.cases.model_copy(update={"dependence": cases})
+    return config.model_copy(update={"studies": studies, "cases": with_matrix}), "user"
+
+
+def _check_files(inputs: Inputs, project: Path) -> None:
+    if inputs.portfolio and (inputs.pd_file or inputs.bond_file):
+        raise InputError("Give either a portfolio, or a PD file and a bond file, but not both.")
+    if bool(inputs.pd_file) != bool(inputs.bond_file):
+        missing = "bond_file" if inputs.pd_file else "pd_file"
+        raise InputError(
+            f"One export needs the other: give --{missing.replace('_', '-')}, or set inputs.{missing}."
+        )
+    for kind in Inputs.model_fields:
+        for path in inputs.paths(kind):
+            if not (project / path).is_file():
+                raise InputError(f"inputs.{kind}: {path} does not exist, or is not a file.")
+            if (project / path).resolve().is_relative_to((project / RESULTS).resolve()):
+                raise InputError(
+                    f"inputs.{kind}: {path} is inside results/, which a run rewrites. Copy it to "
+                    "data/raw/ first."
+                )

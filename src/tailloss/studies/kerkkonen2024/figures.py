@@ -1,0 +1,65 @@
+"""Figures 1 to 5 of Kerkkonen (2024)."""
+
+import numpy as np
+from scipy import stats
+
+from tailloss.arrays import Floats
+from tailloss.output.figure import COLOURS, Chart, new_figure, not_drawn
+from tailloss.studies.kerkkonen2024.tables import (
+    CORRELATIONS,
+    LOSSES,
+    QUANTILES,
+    Samples,
+    make_tables,
+    probability,
+)
+
+
+def make_charts(samples: Samples) -> list[Chart]:
+    curves = [_probabilities(number, samples) for number in (4, 5)]
+    if not len(samples.annual):
+        table = make_tables(samples)[0]
+        return [*(not_drawn(f"figure_0{n}", "The sample of PDs.", table) for n in (1, 2, 3)), *curves]
+    return [
+        _density("figure_01", "Five-year", samples.five_year, samples),
+        _density("figure_02", "Annual", samples.annual, samples),
+        _quantiles(samples),
+        *curves,
+    ]
+
+
+def _density(name: str, horizon: str, pds: Floats, samples: Samples) -> Chart:
+    figure, x = new_figure(3), np.linspace(0, 110 * pds.max(), 400)
+    axes, smooth = figure.subplots(), stats.gaussian_kde(100 * pds)
+    axes.hist(100 * pds, 30, density=True, color=COLOURS[5], alpha=0.6, edgecolor="white", label="Sample")
+    axes.plot(x, smooth(x) + smooth(-x), color=COLOURS[0], label="Kernel estimate")
+    axes.set(xlabel=f"{horizon} PD (%)", ylabel="Density", xlim=(0, None))
+    axes.legend()
+    return Chart(name, f"Distribution of the {horizon.lower()} PDs.", figure, samples.origin)
+
+
+def _quantiles(samples: Samples) -> Chart:
+    figure, levels = new_figure(3), np.linspace(0, 1, 401)
+    axes, marked = figure.subplots(), np.array(list(QUANTILES.values()))
+    axes.plot(100 * levels, 100 * np.quantile(samples.annual, levels))
+    for level, pd in zip(100 * marked, 100 * samples.quantiles[0], strict=True):
+        axes.plot(level, pd, "o", color=COLOURS[1])
+        axes.annotate(f"{pd:.2f}%", (level, pd), (-4, 7), textcoords="offset points", ha="center")
+    axes.set(xlabel="Quantile level (%)", ylabel="Annual PD (%)")
+    axes.margins(y=0.1)
+    axes.grid()
+    return Chart("figure_03", "The annual PD by quantile, with the points of Table 3.", figure, samples.origin)
+
+
+def _probabilities(number: int, samples: Samples) -> Chart:
+    (pds, origin), figure = samples.quantiles, new_figure(2.9)
+    grid = np.linspace(pds[0], pds[-1], 300)
+    for axes, loss in zip(figure.subplots(1, len(LOSSES), sharey=True), LOSSES, strict=True):
+        for colour, rho in zip(COLOURS, CORRELATIONS, strict=False):
+            axes.plot(100 * grid, 100 * probability(number, loss, grid, rho), color=colour, label=f"ρ = {rho}")
+            axes.plot(100 * pds, 100 * probability(number, loss, pds, rho), "o", color=colour, markersize=3)
+        axes.set(title=f"x = {loss}", xlabel="Annual PD (%)")
+        axes.grid()
+    figure.axes[0].set_ylabel(f"P(loss {'≤' if number == 4 else '>'} x) (%)")
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=5)
+    return Chart(f"figure_0{number}", f"Table {number} against the PD; the dots are its cells.", figure, origin)
