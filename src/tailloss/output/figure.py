@@ -19,6 +19,7 @@ from tailloss.storage import replacing
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 TEXT_WIDTH = 6.5  # inches
 
+_SHARED_LABEL = "shared label"
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9,
@@ -51,18 +52,26 @@ class Chart:
     def save(self, folder: Path) -> None:
         """Write PNG and PDF, with the data named on the figure and the caption in the metadata."""
         figure = self.figure
-        note = textwrap.fill(f"{ORIGIN_NOTES[self.data]} {self.note}", int(figure.get_figwidth() * 20))
-        figure.text(0.005, -0.01, note, fontsize=6.5, color="#555555", va="top")
+        width, height = figure.get_size_inches()
+        lines = textwrap.wrap(f"{ORIGIN_NOTES[self.data]} {self.note}", int(width * 20))
+        foot = 0.12 * len(lines) + 0.08
+        figure.set_figheight(height + foot)
+        room = (0, foot / (height + foot), 1, height / (height + foot))
+        figure.set_layout_engine("constrained", rect=room)
+        figure.text(0.008, 0.04 / height, "\n".join(lines), fontsize=6.5, color="#555555", va="bottom")
+        for text in figure.texts:
+            if text.get_gid() == _SHARED_LABEL:
+                text.set_y((foot + 0.02) / (height + foot))
+                figure.set_layout_engine("constrained", rect=(0, room[1] + 0.2 / height, 1, room[3] - 0.2 / height))
         # The layout is the slow part, so it is worked out once for both formats.
-        figure.draw_without_rendering()
-        figure.set_layout_engine("none")
-        box = figure.get_tightbbox().padded(0.06)
+        figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
+        figure.set_layout_engine(None)
         for suffix, metadata in (
             ("png", {"Description": self.caption, "Source": self.data}),
             ("pdf", {"Subject": self.caption, "CreationDate": None}),
         ):
             with replacing(folder / f"{self.name}.{suffix}") as draft:
-                figure.savefig(draft, format=suffix, metadata=metadata, bbox_inches=box)
+                figure.savefig(draft, format=suffix, metadata=metadata)
 
 
 @contextmanager
@@ -77,6 +86,11 @@ def house_style() -> Iterator[None]:
 
 def new_figure(height: float = 3.6, width: float = TEXT_WIDTH) -> Figure:
     return Figure(figsize=(width, height), layout="constrained")
+
+
+def label_all_x(figure: Figure, text: str) -> None:
+    """One label under all panels. Matplotlib's own would sit on the note that `save` adds."""
+    figure.text(0.53, 0, text, ha="center", va="bottom", gid=_SHARED_LABEL)
 
 
 def not_drawn(name: str, caption: str, table: Table) -> Chart:

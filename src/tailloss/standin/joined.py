@@ -135,6 +135,7 @@ def _sectors(value: dict[str, float], by_size: Integers, rng: np.random.Generato
     sector = np.array([*named, *rng.permutation(pool)], dtype=object)
     # The smallest sector has a tiny share of VaR, so it gets small issuers.
     tiny, small = np.flatnonzero(sector == min(counts, key=lambda s: counts[s])), by_size[-300::100]
+    tiny, small = np.setdiff1d(tiny, small), np.setdiff1d(small, tiny)
     sector[tiny], sector[small] = sector[small], sector[tiny]
     return sector
 

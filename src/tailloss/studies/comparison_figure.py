@@ -14,20 +14,16 @@ def computed_against_printed(scorecard: pd.DataFrame, origin: Origin) -> Chart:
             "Fitted cells: a match is no evidence": cells[cells["basis"] == "fitted"],
             "Cells that the fit never saw": cells[cells["basis"].isin(["predicted", "inferred", "recomputed"])],
         }
-    figure = new_figure(3.3)
+    figure = new_figure(3.4)
     for axes, (title, panel) in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels.items(), strict=True):
         for number, (basis, group) in enumerate(panel.groupby(panel["basis"].fillna("cell"))):
-            colour = "#888888" if basis == "fitted" else COLOURS[number]
-            ratio = group["computed"] / group["printed"]
-            axes.plot(group["printed"], ratio, "os^"[number], markersize=3.5, alpha=0.8, color=colour, label=basis)
-        axes.axhline(1, color="#555555", linewidth=0.7)
-        axes.set(xscale="log", title=title, xlabel="Printed (%)", ylabel="Computed / printed")
-        axes.xaxis.set_major_formatter("{x:g}")
+            style = {"color": "#777777" if basis == "fitted" else COLOURS[number], "label": basis}
+            axes.plot(group["printed"], group["computed"], "os^"[number], markersize=4, fillstyle="none", **style)
+        axes.plot([0.03, 130], [0.03, 130], color="black", linewidth=0.6, zorder=0, label="equal")
+        axes.set(xscale="log", yscale="log", title=title, xlabel="Printed (%)", ylabel="Computed (%)")
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_formatter("{x:g}")
         axes.grid()
-        if origin == "user":
-            axes.set_yscale("log")
-        elif len(panel):
-            axes.legend()
-            axes.sharey(figure.axes[0]) if axes is not figure.axes[0] else axes.autoscale()
-    caption = "Each computed percentage over the thesis's printed one."
+        axes.legend()
+    caption = "Each positive percentage that the thesis prints, against the computed one."
     return Chart("computed_against_printed", caption, figure, origin)

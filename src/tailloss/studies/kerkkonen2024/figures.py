@@ -29,10 +29,11 @@ def make_charts(samples: Samples) -> list[Chart]:
 
 
 def _density(name: str, horizon: str, pds: Floats, samples: Samples) -> Chart:
-    figure, x = new_figure(3), np.linspace(0, 110 * pds.max(), 400)
-    axes, smooth = figure.subplots(), stats.gaussian_kde(100 * pds)
+    figure, x = new_figure(3), np.linspace(0, 110 * pds.max(), 401)[1:]
+    # Smoothed on a log scale, so that no mass falls below 0.
+    axes, smooth = figure.subplots(), stats.gaussian_kde(np.log(np.maximum(100 * pds, 1e-4)))
     axes.hist(100 * pds, 30, density=True, color=COLOURS[5], alpha=0.6, edgecolor="white", label="Sample")
-    axes.plot(x, smooth(x) + smooth(-x), color=COLOURS[0], label="Kernel estimate")
+    axes.plot(x, smooth(np.log(x)) / x, color=COLOURS[0], label="Kernel estimate")
     axes.set(xlabel=f"{horizon} PD (%)", ylabel="Density", xlim=(0, None))
     axes.legend()
     return Chart(name, f"Distribution of the {horizon.lower()} PDs.", figure, samples.origin)

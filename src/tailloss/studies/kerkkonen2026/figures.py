@@ -60,7 +60,7 @@ def loss_tails(dependence: Table, curves: Mapping[str, Mapping[str, Any]], alpha
     for panel in dict.fromkeys(row["panel"] for row in rows.values()):
         ranked = sorted((r["var_percent"], name) for name, r in rows.items() if r["panel"] == panel)
         chosen += [ranked[0][1], ranked[len(ranked) // 2][1], ranked[-1][1]]
-    figure = new_figure(4.6)
+    figure = new_figure(4.2)
     axes = figure.subplots()
     for number, name in enumerate(list(dict.fromkeys(chosen))[: len(COLOURS)]):
         curve = curves[rows[name]["case"]]
@@ -70,7 +70,7 @@ def loss_tails(dependence: Table, curves: Mapping[str, Mapping[str, Any]], alpha
     axes.annotate("VaR", (1, 1 - alpha), (0, 3), xycoords=("axes fraction", "data"), textcoords="offset points", ha="right")
     axes.set(xlabel="Loss (% of exposure)", ylabel="Probability of a larger loss", xlim=(0, None))
     axes.grid()
-    figure.legend(loc="outside lower center", ncols=2, fontsize=7)
+    axes.legend(loc="upper right", fontsize=7, frameon=True, framealpha=0.9, edgecolor="white")
     return Chart("loss_tails", caption, figure, dependence.data, dependence.notes[0])
 
 
@@ -126,11 +126,11 @@ def _short(text: str, width: int) -> str:
     return plain_label(text if len(text) <= width else text[: width - 1] + "…")
 
 
-def _rows_figure(labels: list[str], row_height: float = 0.27) -> tuple[Figure, Axes]:
+def _rows_figure(labels: list[str], row_height: float = 0.29) -> tuple[Figure, Axes]:
     figure = new_figure(min(1.1 + row_height * len(labels), 40))
     axes = figure.subplots()
     wrapped = [textwrap.fill(_short(text, 84), 44) for text in labels]
-    axes.set_yticks(range(len(labels)), wrapped, linespacing=0.95)
+    axes.set_yticks(range(len(labels)), wrapped)
     axes.set_ylim(len(labels) - 0.4, -0.6)
     axes.tick_params(axis="y", length=0)
     axes.grid(axis="x")

@@ -67,5 +67,5 @@ def claims_table(sample: Sample, tables: Sequence[Table], alpha: float) -> Table
         verdict = f"{NOT_COMPUTED}: a case is missing" if len(numbers) < len(keys) else "holds" if rising else "fails"
         rows.append([claim, verdict, *numbers, *[None] * (4 - len(numbers))])
     columns = [Column("claim", "Claim"), Column("verdict", "On these data")]
-    columns += [Column(f"value_{k}_percent", str(k), group="Values that must rise") for k in range(1, 5)]
-    return Table("claims", "The thesis's claims, tested", columns, rows, sample.origin, [sample.meaning(alpha)])
+    columns += [Column(f"value_{k}_percent", f"Value {k}") for k in range(1, 5)]
+    return Table("claims", "The thesis's claims, tested", columns, rows, sample.origin, [sample.meaning(alpha), "A claim holds if its values rise."])

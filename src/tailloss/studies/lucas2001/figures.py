@@ -9,7 +9,7 @@ from scipy import special, stats
 from tailloss.limit_laws.migration import worse_or_equal
 from tailloss.limit_laws.student import Student
 from tailloss.limit_laws.vasicek import vasicek
-from tailloss.output.figure import COLOURS, Chart, new_figure
+from tailloss.output.figure import COLOURS, Chart, label_all_x, new_figure
 from tailloss.output.table import Table, values
 from tailloss.output.wording import level
 from tailloss.studies.lucas2001 import setting
@@ -78,7 +78,7 @@ def _box_plots(name: str, factor: str) -> Chart:
         quantiles = np.array([[law.ppf(p) for law in laws] for p in (0.25, 0.5, 0.75, *LEVELS)])
         shown = {
             "Loss (% of notional)": 100 * (quantiles + setting.ADDED_LOSSES[maturity]),
-            "Standard deviations above the mean": (quantiles - [law.mean() for law in laws]) / [law.std() for law in laws],
+            "Loss (sd above the mean)": (quantiles - [law.mean() for law in laws]) / [law.std() for law in laws],
         }
         for axes, (label, (low, median, high, *upper)) in zip(pair, shown.items(), strict=True):
             axes.vlines(places, high, upper[-1], color="#777777", linewidth=0.7)
@@ -91,7 +91,7 @@ def _box_plots(name: str, factor: str) -> Chart:
             axes.set_ylabel(label, fontsize=7.5)
             axes.set_xticks(places, ["\n".join(case) for case in cases])
             axes.grid(axis="y")
-    figure.supxlabel("Spread of R² (M, Q, Y) and quality (H, B, L)", fontsize=9)
+    label_all_x(figure, "Spread of R² (M, Q, Y) and quality (H, B, L)")
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=4)
     caption = f"Quartiles and upper quantiles of the limiting loss, with a {factor.replace('t5', 't(5)')} factor."
     return Chart(name, caption, figure, "printed", RECONSTRUCTION)
@@ -122,7 +122,7 @@ def _convergence(table: Table) -> Chart:
             gaps = [row[f"gap_{100 * p:g}_pp"] for row in rows]
             axes.plot([row["loans"] for row in rows], gaps, marker=marker, markersize=3, linewidth=1, label=level(p))
         axes.set_title(case)
-    figure.supxlabel("Number of loans", fontsize=9)
+    label_all_x(figure, "Number of loans")
     figure.supylabel("Simulated less limit quantile (% of notional)", fontsize=9)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=4)
     caption = "Convergence to the limit law. The band is the paper's 0.25% of notional."

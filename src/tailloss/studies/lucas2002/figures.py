@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from tailloss.limit_laws.factor_model import FactorLimit
-from tailloss.output.figure import Chart, new_figure
+from tailloss.output.figure import Chart, label_all_x, new_figure
 from tailloss.output.wording import level
 from tailloss.studies.lucas2002.tables import calibrated
 from tailloss.studies.lucas2003.figures import densities, pair_label
@@ -31,7 +31,7 @@ def _tail_fits() -> Chart:
             axes.semilogy(100 * loss, alpha * (1 - loss) ** (alpha - 1) / (1 - start) ** alpha, style, label=name)
         axes.set(title=f"{pair_label(mu, nu)}, beyond {level(p)}", ylim=(max(exact.min() / 30, 1e-5), 5 * exact.max()))
         axes.minorticks_off()
-    figure.supxlabel("Loss (%)", fontsize=9)
+    label_all_x(figure, "Loss (%)")
     figure.supylabel("Density, given a loss beyond the quantile", fontsize=9)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=3)
     caption = "The tail's density and its two power laws, for a mean of 1% and a standard deviation of 1.5%."
