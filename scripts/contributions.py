@@ -1,5 +1,6 @@
 """The portfolio's headline figures, and who drives them."""
 
+from tailloss.analysis.assessment import assess, assessment_table
 from tailloss.analysis.drivers import best_loss
 from tailloss.config.case_names import label
 from tailloss.config.cases import Case
@@ -9,8 +10,8 @@ from tailloss.pipeline.job import Job
 from tailloss.pipeline.layout import CONTRIBUTIONS
 from tailloss.pipeline.stored import read_case, read_sample
 from tailloss.studies.catalogue import MAIN
-from tailloss.studies.kerkkonen2026.book_risk import contribution_tables, summary_table
 from tailloss.studies.kerkkonen2026.context import NO_SUCH_CASE, ONE_FACTOR_LABEL
+from tailloss.studies.kerkkonen2026.contributions import contribution_tables
 
 
 def main(job: Job) -> None:
@@ -26,7 +27,8 @@ def main(job: Job) -> None:
         except InputError as why:
             solved[model_name] = str(why)
     tables, issuers = contribution_tables(sample, solved, alpha)
-    summary = summary_table(sample, *best_loss(sample.book, ONE_FACTOR, alpha, **sampling), alpha)
+    found = assess(sample.book, ONE_FACTOR, "auto", alpha, **sampling)[1] | sample.facts
+    summary = assessment_table(found, "the portfolio", job.origin)
     job.write_tables(MAIN, [summary, *tables])
     job.write("contributions", issuers)
     job.write_list(CONTRIBUTIONS, issuers)

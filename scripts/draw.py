@@ -16,6 +16,8 @@ def main(job: Job) -> None:
     except InputError:  # the job that merges the parts says why
         job.write(name, pd.DataFrame())
         return
-    sampler = prepare(book, model, simulation.scenarios, job.config.seed, simulation.sampling, job.config.alpha)
+    sampler = prepare(
+        book, model, simulation.scenarios, job.config.seed, simulation.sampling, job.config.alpha
+    )
     draws = draw(sampler, share_of(job, chunk_sizes(simulation.scenarios)), job.threads)
     job.write(name, pd.DataFrame(vars(draws)))

@@ -8,7 +8,12 @@ from tailloss.studies.kerkkonen2026.statements import quoted_table
 
 
 def main(job: Job) -> None:
-    sample, results, cases, alpha = read_sample(job), read_measures(job), job.config.cases, job.config.alpha
+    sample, results, cases, alpha = (
+        read_sample(job),
+        read_measures(job),
+        job.config.cases,
+        job.config.alpha,
+    )
     tables = [
         concentration_table(sample, cases.concentration, results, alpha),
         dependence_table(sample, cases.dependence, results, alpha),

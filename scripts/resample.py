@@ -19,4 +19,9 @@ def main(job: Job) -> None:
     if job.task["name"] == "asrf":
         job.write(name, bootstrap_asrf(book, *work))
     else:
-        job.write(name, bootstrap_simulated(book, model, *work, bootstrap.scenarios, bootstrap.precise_scenarios))
+        job.write(
+            name,
+            bootstrap_simulated(
+                book, model, *work, bootstrap.scenarios, bootstrap.precise_scenarios
+            ),
+        )

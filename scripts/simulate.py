@@ -17,7 +17,9 @@ def main(job: Job) -> None:
     except InputError as why:
         write_measures(job, {"why": str(why)})
         return
-    sampler = prepare(book, model, simulation.scenarios, job.config.seed, simulation.sampling, alpha)
+    sampler = prepare(
+        book, model, simulation.scenarios, job.config.seed, simulation.sampling, alpha
+    )
     if parts := stages_in(job, "draws"):
         draws = joined([Draws(*job.read(f"draws/{part}").to_numpy().T) for part in parts])
     else:

@@ -78,7 +78,8 @@ def test_two_errors_cover_the_exact_value_about_95_times_in_100(sampling, alpha)
         covered.append(
             [
                 abs(loss.value_at_risk(alpha) - var) <= 2 * loss.value_at_risk_error(alpha),
-                abs(loss.expected_shortfall(alpha) - es) <= 2 * loss.expected_shortfall_error(alpha),
+                abs(loss.expected_shortfall(alpha) - es)
+                <= 2 * loss.expected_shortfall_error(alpha),
                 lower <= var <= upper,
             ]
         )
@@ -145,7 +146,9 @@ def test_runs_until_precise():
 
 def test_stops_at_the_cap_between_two_atoms():
     with pytest.warns(RuntimeWarning, match="cap of 100,000 scenarios"):
-        loss = tl.simulate(make_book([1, 1e-3], [0.001, 1]), relative_error=0.002, scenarios=100_000)
+        loss = tl.simulate(
+            make_book([1, 1e-3], [0.001, 1]), relative_error=0.002, scenarios=100_000
+        )
     assert loss.scenarios == 100_000
 
 

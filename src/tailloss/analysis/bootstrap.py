@@ -54,6 +54,8 @@ def bootstrap_simulated(
         setting, row = Setting(take(book, drawn), model, (factor[drawn], correlation)), []
         for proposal, stream, count in runs:
             sampler = Sampler(setting, proposal, (seed, stream, replicate), block_size(count))
-            row.append(SimulatedLoss(sampler, draw(sampler, chunk_sizes(count))).value_at_risk(alpha))
+            row.append(
+                SimulatedLoss(sampler, draw(sampler, chunk_sizes(count))).value_at_risk(alpha)
+            )
         rows.append(row)
     return pd.DataFrame(rows, columns=["plain", "precise"], dtype=float)

@@ -64,7 +64,9 @@ def _pd_scales(scale: float | dict[str, float], issuers: pd.DataFrame) -> float 
         return scale
     sectors = issuers["sector"].astype("str").str.casefold()
     if unknown := [name for name in scale if not (sectors == name.casefold()).any()]:
-        raise InputError(f"pd_scale names {first_few(unknown)}, which is no sector of the portfolio")
+        raise InputError(
+            f"pd_scale names {first_few(unknown)}, which is no sector of the portfolio"
+        )
     return sectors.map({name.casefold(): x for name, x in scale.items()}).astype(float).fillna(1)
 
 
@@ -86,7 +88,9 @@ def _model(case: Case, book: Portfolio, market: Market) -> Model:
         else:
             matrix = components.correlation
             if case.pca_factors:
-                matrix = components.truncated(case.pca_factors, case.sector_correlation == "loadings")
+                matrix = components.truncated(
+                    case.pca_factors, case.sector_correlation == "loadings"
+                )
             sectors = sorted(set(book.sector if book.sector is not None else ()))
             settings["sector_correlation"] = by_sector(matrix, sectors, market.etfs)
     return Model(**settings)

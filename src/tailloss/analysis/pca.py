@@ -65,14 +65,18 @@ def principal_components(
         raise InputError(f"The price of {first_few(flat)} never changes. Remove it from the file.")
     first, last = last_days.shift()[returns.index[0]], last_days[returns.index[-1]]
     found = Components(returns.corr(), len(returns), f"{first:%Y-%m-%d}", f"{last:%Y-%m-%d}")
-    notes = [f"PCA: {found.weeks:,} weekly log returns, from the closes of {found.start} to {found.end}."]
+    notes = [
+        f"PCA: {found.weeks:,} weekly log returns, from the closes of {found.start} to {found.end}."
+    ]
     if lost := len(every_week) - len(returns):
         gappy = first_few(every_week.columns[every_week.isna().any()])
         notes.append(f"{lost:,} weeks are left out because of gaps in {gappy}.")
     return found, notes
 
 
-def by_sector(matrix: pd.DataFrame, sectors: Sequence[str], etfs: Mapping[str, str]) -> pd.DataFrame:
+def by_sector(
+    matrix: pd.DataFrame, sectors: Sequence[str], etfs: Mapping[str, str]
+) -> pd.DataFrame:
     """Give each sector its ETF's row. A series may also be named after the sector itself."""
 
     def plain(name: str) -> str:

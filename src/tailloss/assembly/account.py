@@ -66,11 +66,15 @@ def assemble(
             for step, part in groups
         ]
         columns = ["file", "row", "reason", "detail", "issuer", "ead"]
-        left_out.append(rows[rows["reason"].notna()].reindex(columns=columns).sort_values(columns[:2]))
+        left_out.append(
+            rows[rows["reason"].notna()].reindex(columns=columns).sort_values(columns[:2])
+        )
     used = in_use(rows)
     fallen = used[used["lgd_class"] == "fallback"].reindex(columns=["seniority", "ead"])
     fallback = fallen.groupby(fallen["seniority"].astype("str").fillna("(none given)"))["ead"]
-    fallback = fallback.agg(rows="size", ead=total).sort_values("ead", ascending=False, kind="stable")
+    fallback = fallback.agg(rows="size", ead=total).sort_values(
+        "ead", ascending=False, kind="stable"
+    )
     facts = {
         "currency": currency,
         "joined_share": total(used["ead"]) / eligible_ead,
@@ -78,7 +82,10 @@ def assemble(
         "defaulted_ead": total(rows.loc[rows["reason"] == IN_DEFAULT, "ead"]),
     }
     if rows["amount_currency"].nunique() > 1:
-        notes = [*notes, "Rows left out are in several currencies; their amounts are added as written."]
+        notes = [
+            *notes,
+            "Rows left out are in several currencies; their amounts are added as written.",
+        ]
     account = pd.DataFrame(steps, columns=["kind", "step", "rows", "ead"])
     excluded = pd.concat(left_out, ignore_index=True)
     return Assembly(issuers, account, excluded, fallback.reset_index(), facts, notes, audits)
@@ -88,7 +95,9 @@ def describe(assembly: Assembly) -> str:
     """The account as lines for a terminal."""
     lines = list(assembly.notes)
     for kind, steps in assembly.account.groupby("kind", sort=False):
-        lines.append(f"{kind:<36}{'rows':>10}" + f"{'exposure':>22}" * int(steps["ead"].notna().any()))
+        lines.append(
+            f"{kind:<36}{'rows':>10}" + f"{'exposure':>22}" * int(steps["ead"].notna().any())
+        )
         for _, step, rows, ead in steps.itertuples(index=False):
             sign = {READ: " ", USED: "="}.get(step, "-")
             lines.append(f"  {sign} {step:<32}{rows:>10,}" + f"{ead:>22,.0f}" * pd.notna(ead))

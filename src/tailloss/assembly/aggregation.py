@@ -13,7 +13,9 @@ def weighted_means(rows: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
     # An issuer without exposure still needs values.
     weights = rows["ead"].where(groups["ead"].transform("sum") > 0, 1.0)
     for name in columns:
-        mean = (weights * rows[name]).groupby(rows["key"]).sum() / weights.groupby(rows["key"]).sum()
+        mean = (weights * rows[name]).groupby(rows["key"]).sum() / weights.groupby(
+            rows["key"]
+        ).sum()
         means[name] = mean.clip(groups[name].min(), groups[name].max())
     return means
 

@@ -62,7 +62,9 @@ def ingest(config: Config) -> Exports:
 def match(exports: Exports, matching: Matching, overrides: pd.DataFrame) -> Matches:
     companies, bonds = in_use(exports.pd_rows), in_use(exports.bond_rows)
     links = {
-        method: link_issuers(companies, bonds, matching.model_copy(update={"method": method}), overrides)
+        method: link_issuers(
+            companies, bonds, matching.model_copy(update={"method": method}), overrides
+        )
         for method in METHODS
     }
     used = links[matching.method]
@@ -84,7 +86,9 @@ def match(exports: Exports, matching: Matching, overrides: pd.DataFrame) -> Matc
     )
 
 
-def aggregate(exports: Exports, matches: Matches, lgd: pd.DataFrame) -> tuple[Assembly, pd.DataFrame]:
+def aggregate(
+    exports: Exports, matches: Matches, lgd: pd.DataFrame
+) -> tuple[Assembly, pd.DataFrame]:
     """Return the portfolio, and every issuer of either file under each method."""
     rows, universes, notes = {}, {}, list(exports.notes)
     for method in METHODS:
@@ -151,5 +155,9 @@ def _empty_join(exports: Exports, improved: int) -> InputError:
         f"{rows['file'].iloc[0]} (such as {first_few(rows['issuer'].unique()[:2])})"
         for rows in (in_use(exports.pd_rows), in_use(exports.bond_rows))
     ]
-    remedy = f"--matching improved would join {improved:,}" if improved else "Check the name columns"
-    return InputError(f"The join is empty: no issuer matches between {' and '.join(sides)}. {remedy}.")
+    remedy = (
+        f"--matching improved would join {improved:,}" if improved else "Check the name columns"
+    )
+    return InputError(
+        f"The join is empty: no issuer matches between {' and '.join(sides)}. {remedy}."
+    )

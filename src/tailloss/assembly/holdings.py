@@ -18,9 +18,8 @@ from tailloss.assembly.screening import (
 from tailloss.assembly.seniority import map_lgd
 from tailloss.config.loading import default_config
 from tailloss.config.schema import Config
-from tailloss.portfolio.book import DEFAULT_MATURITY
 from tailloss.errors import InputError, first_few
-from tailloss.portfolio.book import from_issuers
+from tailloss.portfolio.book import DEFAULT_MATURITY, from_issuers
 from tailloss.reading.exports import HOLDINGS, read_rows
 from tailloss.reading.headers import find_header
 from tailloss.reading.rows import refuse_faults
@@ -51,7 +50,9 @@ def load_holdings(config: Config) -> Assembly:
         )
         if len(conflicts):
             listed = first_few(f"{row.issuer} ({row.conflicts})" for row in conflicts.itertuples())
-            notes.append(f"Conflicts, settled by the worst PD and the largest row's sector: {listed}.")
+            notes.append(
+                f"Conflicts, settled by the worst PD and the largest row's sector: {listed}."
+            )
     currency = common_currency(in_use(rows))
     return assemble(issuers, {"Holdings": rows}, currency, eligible, notes, {"merges": merges})
 
@@ -128,4 +129,6 @@ def _set_maturities(rows: pd.DataFrame, config: Config) -> list[str]:
     if not (unknown := int(in_use(rows)["maturity"].isna().sum())):
         return []
     hint = "" if as_of else " To count it from dates, set exposure.as_of (--as-of)."
-    return [f"{unknown:,} rows have no maturity in years, so IRB capital takes {DEFAULT_MATURITY}.{hint}"]
+    return [
+        f"{unknown:,} rows have no maturity in years, so IRB capital takes {DEFAULT_MATURITY}.{hint}"
+    ]

@@ -4,11 +4,11 @@ import pandas as pd
 
 from tailloss.assembly.aggregation import class_shares, first_by, pds_by_key, weighted_means
 from tailloss.config.data import Matching
-from tailloss.portfolio.book import DEFAULT_MATURITY
 from tailloss.engines.model import basel_correlation
 from tailloss.matching.companies import company_keys
 from tailloss.matching.parsing import parse_name
 from tailloss.matching.thesis_key import thesis_keys
+from tailloss.portfolio.book import DEFAULT_MATURITY
 
 
 def merge_holdings(rows: pd.DataFrame, matching: Matching) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -21,7 +21,9 @@ def merge_holdings(rows: pd.DataFrame, matching: Matching) -> tuple[pd.DataFrame
     rows = rows.assign(key=own.map(heads).fillna(own).astype("str"))
     rows["name"] = parents.where(above == rows["key"], rows["issuer"].where(own == rows["key"]))
 
-    optional = [name for name in ("rho", "lgd_sd", "maturity") if name in rows and rows[name].notna().any()]
+    optional = [
+        name for name in ("rho", "lgd_sd", "maturity") if name in rows and rows[name].notna().any()
+    ]
     worst = rows.groupby("key")["pd"].transform("max")
     gaps = {"rho": basel_correlation(worst), "lgd_sd": 0.0, "maturity": DEFAULT_MATURITY}
     shares = class_shares(rows) if "lgd_class" in rows else {}
@@ -30,7 +32,9 @@ def merge_holdings(rows: pd.DataFrame, matching: Matching) -> tuple[pd.DataFrame
     issuers = issuers.join([weighted_means(filled, ["lgd", *optional, *shares]), pds_by_key(rows)])
 
     several = rows[rows.duplicated("key", keep=False)].groupby("key")
-    differs = several[[name for name in ("pd", "sector", "rho", "parent") if name in rows]].nunique() > 1
+    differs = (
+        several[[name for name in ("pd", "sector", "rho", "parent") if name in rows]].nunique() > 1
+    )
     merges = pd.DataFrame(
         {
             "issuer": issuers["issuer"].reindex(differs.index),

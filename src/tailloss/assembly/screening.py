@@ -91,7 +91,9 @@ def check_filters_apply(filters: Filters, *frames: pd.DataFrame) -> None:
     columns = {"matured_by": "maturity_date", "exclude_sectors": "sector"}
     columns |= {key: field for field, key in _FILTER_KEYS.items()}
     for key, column in columns.items():
-        if getattr(filters, key) and not any(f[column].notna().any() for f in frames if column in f):
+        if getattr(filters, key) and not any(
+            f[column].notna().any() for f in frames if column in f
+        ):
             raise InputError(f"filters.{key} is set, but no file has such a column to filter by.")
 
 
@@ -107,7 +109,12 @@ def common_currency(rows: pd.DataFrame) -> str | None:
     return found[0] if found else None
 
 
-_FILTER_KEYS = {"sector": "sectors", "country": "countries", "grade": "grades", "currency": "currencies"}
+_FILTER_KEYS = {
+    "sector": "sectors",
+    "country": "countries",
+    "grade": "grades",
+    "currency": "currencies",
+}
 
 
 def _start(read: Rows) -> pd.DataFrame:

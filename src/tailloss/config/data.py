@@ -34,6 +34,9 @@ class Inputs(Section):
     def paths(self, kind: str) -> list[Path]:
         return [Path(name).expanduser() for name in getattr(self, kind)]
 
+    def all_paths(self) -> list[Path]:
+        return [path for kind in type(self).model_fields for path in self.paths(kind)]
+
 
 class FileOptions(Section):
     """How to read one kind of file, where the reader cannot tell."""

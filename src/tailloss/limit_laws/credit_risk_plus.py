@@ -36,7 +36,9 @@ class CreditRiskPlusLimit:
 
     def pdf(self, loss: ArrayLike) -> Floats:
         x = self._factor_at(loss)
-        log_density = special.xlogy(self.shape - 1, x) - (1 - self.scale) * x - math.lgamma(self.shape)
+        log_density = (
+            special.xlogy(self.shape - 1, x) - (1 - self.scale) * x - math.lgamma(self.shape)
+        )
         return np.exp(log_density) / self.scale
 
     def ppf(self, level: ArrayLike) -> Floats:
@@ -51,7 +53,9 @@ class CreditRiskPlusLimit:
         for k in range(60, 0, -1):
             fraction = k * (k - self.shape) / (far + 2 * k + 1 - self.shape - fraction)
         deep = self.shape * np.log(far) - far - np.log(far + 1 - self.shape - fraction)
-        return np.where(tail > 1e-200, np.log(np.maximum(tail, 1e-200)), deep - math.lgamma(self.shape))[()]
+        return np.where(
+            tail > 1e-200, np.log(np.maximum(tail, 1e-200)), deep - math.lgamma(self.shape)
+        )[()]
 
     def tail_index(self) -> float:
         """Unlike that of CreditMetrics, it depends on credit quality."""

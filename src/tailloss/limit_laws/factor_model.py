@@ -14,11 +14,15 @@ from tailloss.errors import InputError
 from tailloss.limit_laws.student import Student
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
-_LADDER = np.concatenate([np.arange(0.5, 4, 0.5), 2 ** np.arange(2, 6, 0.5), 2.0 ** np.arange(6, 44)])
+_LADDER = np.concatenate(
+    [np.arange(0.5, 4, 0.5), 2 ** np.arange(2, 6, 0.5), 2.0 ** np.arange(6, 44)]
+)
 _LADDER = np.concatenate([-_LADDER, [0], _LADDER])
 
 
-def panels(cliff: float, width: float, low: float = -math.inf, high: float = math.inf) -> tuple[Floats, Floats]:
+def panels(
+    cliff: float, width: float, low: float = -math.inf, high: float = math.inf
+) -> tuple[Floats, Floats]:
     """Gauss-Legendre nodes and weights, dense around 0 and around a `cliff` of some `width`.
 
     With a fat-tailed factor much of the variance lies beyond the cliff, far out in the tail.
@@ -79,7 +83,9 @@ class FactorLimit:
     ) -> Self:
         """The law with a given mean and standard deviation."""
         if not (0 < mean < 1 and 0 < std < math.sqrt(mean * (1 - mean))):
-            raise InputError("mean must be between 0 and 1, and std between 0 and √(mean (1 − mean)).")
+            raise InputError(
+                "mean must be between 0 and 1, and std between 0 and √(mean (1 − mean))."
+            )
 
         def law(point: Floats) -> Self:
             loading = float(special.expit(np.clip(point[0], -14, 14)))
@@ -162,7 +168,9 @@ class FactorLimit:
         return (self.threshold - self._own * shock) / self.loading
 
     def _quadrature(self, low: float = -math.inf, high: float = math.inf) -> tuple[Floats, Floats]:
-        factors, weights = panels(self.threshold / self.loading, self._own / self.loading, low, high)
+        factors, weights = panels(
+            self.threshold / self.loading, self._own / self.loading, low, high
+        )
         weights = weights * self._factor.pdf(factors)
         return factors[weights > 1e-60], weights[weights > 1e-60]
 

@@ -47,7 +47,10 @@ class Loans:
         by_cell = surplus_quantiles(levels.ravel(), r2, self.factor).reshape(len(r2), *levels.shape)
         held = np.reshape(notional, (-1, 1)) * losses[rating]
         self.best = float(held[:, 0].sum())
-        columns, padding = (by_cell[np.arange(len(r2)), rating], np.diff(held)), -levels.shape[1] % WIDTH
+        columns, padding = (
+            (by_cell[np.arange(len(r2)), rating], np.diff(held)),
+            -levels.shape[1] % WIDTH,
+        )
         arrays = np.sqrt(r2), *(np.pad(column, [(0, 0), (0, padding)]) for column in columns)
         self.arrays = [np.ascontiguousarray(array, np.float32) for array in arrays]
 

@@ -27,7 +27,9 @@ def par_bond_losses(
     curves = np.atleast_2d(np.asarray(yields, dtype=float))
     if not (maturity >= 1 and (curves > -1).all() and (np.diff(tenors) > 0).all()):
         raise InputError("maturity must be 1 or more, yields above -1, and tenors rising.")
-    now, then = (np.array([np.interp(m, tenors, c) for c in curves]) for m in (maturity, maturity - 1))
+    now, then = (
+        np.array([np.interp(m, tenors, c) for c in curves]) for m in (maturity, maturity - 1)
+    )
     annuity = np.full_like(then, maturity - 1)
     np.divide(1 - (1 + then) ** (1 - maturity), then, out=annuity, where=then != 0)
     losses = (then - now[:, None]) * annuity - now[:, None]
@@ -38,7 +40,9 @@ def beta_spread(mean: float, concentration: float, nodes: int = 64) -> tuple[Flo
     """Values of R² and their weights, for a beta law whose parameters sum to `concentration`."""
     if not (0 < mean < 1 and concentration > 0):
         raise InputError("mean must be between 0 and 1, and concentration above 0.")
-    roots, weights = special.roots_jacobi(nodes, (1 - mean) * concentration - 1, mean * concentration - 1)
+    roots, weights = special.roots_jacobi(
+        nodes, (1 - mean) * concentration - 1, mean * concentration - 1
+    )
     return (roots + 1) / 2, weights / weights.sum()
 
 
@@ -47,7 +51,9 @@ def worse_or_equal(transitions: ArrayLike, losses: ArrayLike) -> tuple[Floats, F
     chances, losses = (np.atleast_2d(np.asarray(x, dtype=float)) for x in (transitions, losses))
     if chances.shape != losses.shape or not np.isfinite(losses).all():
         raise InputError("losses must hold a number for each cell of transitions.")
-    if not ((chances >= 0).all() and (chances.sum(axis=1) > 0).all() and np.isfinite(chances).all()):
+    if not (
+        (chances >= 0).all() and (chances.sum(axis=1) > 0).all() and np.isfinite(chances).all()
+    ):
         raise InputError("transitions must not be negative or NaN, and no row may be all zero.")
     cumulated = np.cumsum(chances[:, ::-1], axis=1)[:, ::-1]
     return cumulated[:, 1:] / cumulated[:, :1], losses
@@ -93,7 +99,9 @@ class MigrationLimit:
         spread = np.ones(len(self._r2)) if r2_weights is None else r2_weights
         self._r2_weights = _shares("r2_weights", spread, len(self._r2))
         self._thresholds = surplus_quantiles(self._levels.ravel(), self._r2, self._factor)
-        self._factors = np.where(_SCORES < 0, 1, -1) * self._factor.ppf(special.ndtr(-np.abs(_SCORES)))
+        self._factors = np.where(_SCORES < 0, 1, -1) * self._factor.ppf(
+            special.ndtr(-np.abs(_SCORES))
+        )
         self._on_grid = self._downgrades(self._factors)
         self._hold(losses, exposures)
 
@@ -101,7 +109,10 @@ class MigrationLimit:
         """Another portfolio under the same migrations, without solving for them again."""
         other = object.__new__(type(self))
         other.__dict__.update(self.__dict__)
-        other._hold(worse_or_equal(np.ones((len(self._levels), self._levels.shape[1] + 1)), losses)[1], exposures)
+        other._hold(
+            worse_or_equal(np.ones((len(self._levels), self._levels.shape[1] + 1)), losses)[1],
+            exposures,
+        )
         return other
 
     def loss_given(self, factor: ArrayLike) -> Floats:
@@ -118,7 +129,10 @@ class MigrationLimit:
     def crossings(self, loss: float) -> list[float]:
         """The factor's values at which the loss is `loss`, rising."""
         changes = np.flatnonzero(np.diff(self._grid > loss))
-        return [optimize.brentq(lambda y: self.loss_given(y) - loss, *self._factors[i : i + 2]) for i in changes]
+        return [
+            optimize.brentq(lambda y: self.loss_given(y) - loss, *self._factors[i : i + 2])
+            for i in changes
+        ]
 
     def sf(self, loss: float) -> float:
         """P(L > `loss`)."""

@@ -83,7 +83,9 @@ class Tail(NamedTuple):
     theorem: float  # what equation 20 gives, which is α only if there is no such peak
 
 
-def multi_factor_tail(r2: ArrayLike, directions: ArrayLike, losses: ArrayLike, pds: ArrayLike) -> Tail:
+def multi_factor_tail(
+    r2: ArrayLike, directions: ArrayLike, losses: ArrayLike, pds: ArrayLike
+) -> Tail:
     """Theorem 3 of 2001, for groups that load on normal factors along their own `directions`.
 
     The theorem takes the largest loss to lie at infinity. If groups pull against each other it
@@ -94,7 +96,9 @@ def multi_factor_tail(r2: ArrayLike, directions: ArrayLike, losses: ArrayLike, p
     units = np.asarray(directions, dtype=float).reshape(len(r2), -1)
     _positive(losses=losses, pds=pds * (1 - pds), directions=np.linalg.norm(units, axis=1))
     if len(r2) > _MOST_GROUPS:
-        raise InputError(f"At most {_MOST_GROUPS} groups can be searched. Merge those that are alike.")
+        raise InputError(
+            f"At most {_MOST_GROUPS} groups can be searched. Merge those that are alike."
+        )
     units = units / np.linalg.norm(units, axis=1, keepdims=True)
     reach, groups = np.sqrt((1 - r2) / r2), range(len(r2))
     subsets = (list(chosen) for size in groups for chosen in combinations(groups, size + 1))
@@ -104,7 +108,10 @@ def multi_factor_tail(r2: ArrayLike, directions: ArrayLike, losses: ArrayLike, p
     theorem = min(index for loss, index in found if loss > largest * (1 - 1e-12))
 
     def gain(factors: Floats) -> float:
-        return -(losses * special.ndtr((special.ndtri(pds) - np.sqrt(r2) * (units @ factors)) / np.sqrt(1 - r2))).sum()
+        return -(
+            losses
+            * special.ndtr((special.ndtri(pds) - np.sqrt(r2) * (units @ factors)) / np.sqrt(1 - r2))
+        ).sum()
 
     starts = [-distance * unit for unit in units for distance in (1, 2, 4, 8)]
     best = min((optimize.minimize(gain, start, tol=1e-12) for start in starts), key=lambda x: x.fun)

@@ -33,7 +33,9 @@ def surplus_quantiles(levels: Floats, r2: Floats, factor: Student) -> Floats:
 @lru_cache(maxsize=8)
 def _spline(tails: tuple[float, ...], factor: Student) -> interpolate.CubicSpline:
     angles = np.linspace(0, math.pi / 2, _SPLINE_KNOTS)
-    return interpolate.CubicSpline(angles, [_lower_quantiles(np.array(tails), a, factor) for a in angles])
+    return interpolate.CubicSpline(
+        angles, [_lower_quantiles(np.array(tails), a, factor) for a in angles]
+    )
 
 
 def _lower_quantiles(tails: Floats, angle: float, factor: Student) -> Floats:

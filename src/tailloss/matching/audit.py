@@ -13,11 +13,17 @@ def audit_names(
     pd_rows: pd.DataFrame, bond_rows: pd.DataFrame, used: Links, improved: Links
 ) -> pd.DataFrame:
     """Each name of the bond file with its partner or its nearest miss, the largest first."""
-    partners = [pd_rows["issuer"].groupby(links.pd_keys).min().to_dict() for links in (used, improved)]
+    partners = [
+        pd_rows["issuer"].groupby(links.pd_keys).min().to_dict() for links in (used, improved)
+    ]
     exposure = bond_rows.sort_values("ead").groupby("issuer")["ead"].sum().to_dict()
     rows = []
     for name, verdict in used.verdicts.items():
-        joined, partner, hint = verdict.accepted, partners[0].get(verdict.key), improved.verdicts[name]
+        joined, partner, hint = (
+            verdict.accepted,
+            partners[0].get(verdict.key),
+            improved.verdicts[name],
+        )
         if verdict.key is None and hint.key is not None:
             why = f"the improved method joins it: {hint.why}" if hint.accepted else hint.why
             verdict, partner = hint._replace(why=why), partners[1][hint.key]
@@ -42,7 +48,10 @@ def find_collisions(rows: pd.DataFrame, keys: pd.Series, file: str) -> pd.DataFr
         traits["sector"] = rows.get("sector")
     traits = traits.dropna(subset="key").drop_duplicates()
     # The improved method keeps such companies apart with a mark after the key.
-    traits["kept apart"], traits["key"] = traits["key"], traits["key"].str.replace("/.*", "", regex=True)
+    traits["kept apart"], traits["key"] = (
+        traits["key"],
+        traits["key"].str.replace("/.*", "", regex=True),
+    )
     traits = traits[traits.duplicated("key", keep=False)]
     parsed = [parse_name(name) for name in traits["issuer"]]
     traits["legal form"] = [name.form or None for name in parsed]
@@ -52,7 +61,13 @@ def find_collisions(rows: pd.DataFrame, keys: pd.Series, file: str) -> pd.DataFr
     apart = differs.pop("kept apart")
     names = traits.groupby("key")["issuer"].agg(lambda group: "; ".join(sorted(set(group))))
     found = [
-        (file, key, names[key], ", ".join(differs.columns[flags]), "kept apart" if apart[key] else "merged")
+        (
+            file,
+            key,
+            names[key],
+            ", ".join(differs.columns[flags]),
+            "kept apart" if apart[key] else "merged",
+        )
         for key, flags in zip(differs.index, differs.to_numpy(), strict=True)
         if flags.any()
     ]

@@ -20,7 +20,8 @@ def issuer_identifiers(rows: pd.DataFrame) -> dict[str, pd.Series]:
     """Each kind of identifier that the rows have, the most trusted first."""
     blank = pd.Series(index=rows.index, dtype="str")
     lei, cik, isin, cusip, ric, ticker = (
-        cleaned(rows.get(field, blank)) for field in ("lei", "cik", "isin", "cusip", "ric", "ticker")
+        cleaned(rows.get(field, blank))
+        for field in ("lei", "cik", "isin", "cusip", "ric", "ticker")
     )
     # A spreadsheet drops the zeros in front of a CUSIP. Its first six signs name the issuer.
     cusip = cusip.mask(cusip.str.fullmatch(r"\d{7,8}"), cusip.str.zfill(9))

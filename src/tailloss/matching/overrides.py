@@ -14,7 +14,11 @@ from tailloss.reading.headers import Schema
 _SCHEMA = Schema(
     "overrides",
     (("bond_issuer",), ("pd_issuer",), ("decision",)),
-    spellings={"bond_issuer": "bond_issuer, left", "pd_issuer": "pd_issuer, right", "decision": "decision"},
+    spellings={
+        "bond_issuer": "bond_issuer, left",
+        "pd_issuer": "pd_issuer, right",
+        "decision": "decision",
+    },
     may_be_empty=True,
 )
 _DECISIONS = {"accept": True, "yes": True, "forbid": False, "reject": False, "no": False}

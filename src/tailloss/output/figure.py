@@ -58,11 +58,15 @@ class Chart:
         figure.set_figheight(height + foot)
         room = (0, foot / (height + foot), 1, height / (height + foot))
         figure.set_layout_engine("constrained", rect=room)
-        figure.text(0.008, 0.04 / height, "\n".join(lines), fontsize=6.5, color="#555555", va="bottom")
+        figure.text(
+            0.008, 0.04 / height, "\n".join(lines), fontsize=6.5, color="#555555", va="bottom"
+        )
         for text in figure.texts:
             if text.get_gid() == _SHARED_LABEL:
                 text.set_y((foot + 0.02) / (height + foot))
-                figure.set_layout_engine("constrained", rect=(0, room[1] + 0.2 / height, 1, room[3] - 0.2 / height))
+                figure.set_layout_engine(
+                    "constrained", rect=(0, room[1] + 0.2 / height, 1, room[3] - 0.2 / height)
+                )
         # The layout is the slow part, so it is worked out once for both formats.
         figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
         figure.set_layout_engine(None)

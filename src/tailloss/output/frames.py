@@ -1,6 +1,8 @@
 """Plain frames as CSV, xlsx or Parquet, with text kept as text."""
 
 import math
+from collections.abc import Mapping
+from contextlib import ExitStack
 from pathlib import Path
 
 import pandas as pd
@@ -45,9 +47,21 @@ def write_frame(path: Path, frame: pd.DataFrame) -> None:
             _write_xlsx(path, frame)
 
 
+def write_frames(frames: Mapping[Path, pd.DataFrame]) -> None:
+    """Write all of them, or none."""
+    with ExitStack() as drafts:
+        for path, frame in frames.items():
+            try:
+                write_frame(drafts.enter_context(replacing(path)), frame)
+            except OSError as error:
+                raise InputError(f"{path} cannot be written: {error.strerror}.") from error
+
+
 def _write_xlsx(path: Path, frame: pd.DataFrame) -> None:
     import xlsxwriter
 
+    if len(frame) >= 1 << 20:
+        raise InputError(f"{len(frame):,} rows do not fit a sheet. Use CSV or Parquet.")
     with replacing(path) as draft, xlsxwriter.Workbook(draft, {"in_memory": True}) as workbook:
         sheet = workbook.add_worksheet()
         for row, values in enumerate([frame.columns, *frame.itertuples(index=False)]):

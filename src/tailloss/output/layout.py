@@ -43,7 +43,8 @@ def lay_out(table: Table) -> Layout:
     shown = [
         i
         for i, column in enumerate(table.columns)
-        if not (column.panel or column.hidden) and (not table.rows or any(row[i] is not None for row in table.rows))
+        if not (column.panel or column.hidden)
+        and (not table.rows or any(row[i] is not None for row in table.rows))
     ]
     rows: list[list[str] | str] = []
     for heading, run in groupby(table.rows, lambda row: [_text(row[i]) for i in panels]):

@@ -98,6 +98,11 @@ def percent(
     return Number(100 * float(fraction), spec, "percent", cell, error)
 
 
+def standard_error(fraction: float | None, spec: str = ".3f") -> Number | None:
+    """A standard error as a cell of its own. It is an estimate too, and a rough one."""
+    return None if fraction is None else percent(fraction, spec, std_error=fraction / 5)
+
+
 def count(value: int, cell: str = "") -> Number:
     return Number(int(value), ",.0f", "count", cell)
 

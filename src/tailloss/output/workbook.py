@@ -20,7 +20,9 @@ _HEADER_ROW = 2
 
 def write_workbook(path: Path, studies: Mapping[str, Sequence[Table]]) -> None:
     with replacing(path) as draft, xlsxwriter.Workbook(draft, {"in_memory": True}) as workbook:
-        workbook.set_properties({"created": datetime.datetime(2000, 1, 1)})  # so that reruns are equal
+        workbook.set_properties(
+            {"created": datetime.datetime(2000, 1, 1)}
+        )  # so that reruns are equal
         style = cache(lambda **properties: workbook.add_format(properties))
         contents = workbook.add_worksheet("Contents")
         contents.write_row(0, 0, ["Sheet", "Study", "Table", "Data"], style(bold=True, bottom=1))
@@ -36,7 +38,11 @@ def write_workbook(path: Path, studies: Mapping[str, Sequence[Table]]) -> None:
 def _fill(sheet: Any, table: Table, style: Any) -> None:
     sheet.write_string(0, 0, caption(table), style(bold=True))
     sheet.write_string(1, 0, all_notes(table)[0], style(italic=True))
-    used = [i for i, c in enumerate(table.columns) if not c.hidden and any(r[i] is not None for r in table.rows)]
+    used = [
+        i
+        for i, c in enumerate(table.columns)
+        if not c.hidden and any(r[i] is not None for r in table.rows)
+    ]
     for place, index in enumerate(used):
         column, width = table.columns[index], 12
         header = f"{column.group} {column.header}".strip()

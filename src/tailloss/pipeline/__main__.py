@@ -26,14 +26,27 @@ def main() -> int:
     arguments = parser.parse_args()
     settings_file, *inputs = (Path(path).as_posix() for path in arguments.input)
     name, settings = Path(settings_file).stem, json.loads(Path(settings_file).read_bytes())
-    config, staging = config_slice(ledger.CONFIG, settings["uses"]), ledger.STAGING / uuid.uuid4().hex
-    job = Job(config, settings["origin"], settings["task"], inputs, staging, arguments.threads, arguments.log)
+    config, staging = (
+        config_slice(ledger.CONFIG, settings["uses"]),
+        ledger.STAGING / uuid.uuid4().hex,
+    )
+    job = Job(
+        config,
+        settings["origin"],
+        settings["task"],
+        inputs,
+        staging,
+        arguments.threads,
+        arguments.log,
+    )
     try:
         job.log.write_text(f"{name}, on {job.origin} data\n", encoding="utf-8")
         receipt = {key: settings[key] for key in ("fingerprint", "origin")}
         receipt["inputs"] = {path: file_digest(Path(path)) for path in inputs}
         runpy.run_path(str(SHIPPED / "scripts" / f"{settings['script']}.py"))["main"](job)
-        receipt["outputs"] = {Path(p).as_posix(): file_digest(staging / p) for p in arguments.output}
+        receipt["outputs"] = {
+            Path(p).as_posix(): file_digest(staging / p) for p in arguments.output
+        }
         ledger.commit(name, receipt, staging)
     except Exception as error:
         expected = isinstance(error, InputError | OSError)

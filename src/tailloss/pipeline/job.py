@@ -81,8 +81,13 @@ def config_slice(path: Path, keys: Iterable[str]) -> Config:
         source: object = config
         target = root
         for section in sections:
-            source, target = getattr(source, section), vars(target).setdefault(section, SimpleNamespace())
+            source, target = (
+                getattr(source, section),
+                vars(target).setdefault(section, SimpleNamespace()),
+            )
         setattr(target, last, getattr(source, last))
     if hasattr(root, "inputs"):
-        root.inputs = config.inputs.model_copy(update={k: () for k, _ in config.inputs if not hasattr(root.inputs, k)})
+        root.inputs = config.inputs.model_copy(
+            update={k: () for k, _ in config.inputs if not hasattr(root.inputs, k)}
+        )
     return cast(Config, root)

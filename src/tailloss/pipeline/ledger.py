@@ -85,7 +85,11 @@ class Ledger:
         for name, settings in jobs.items():
             if not (receipt := self.receipts.get(name)):
                 continue
-            changed = [Path(p) for p, digest in receipt["outputs"].items() if file_digest(Path(p)) != digest]
+            changed = [
+                Path(p)
+                for p, digest in receipt["outputs"].items()
+                if file_digest(Path(p)) != digest
+            ]
             self._edited += [path for path in changed if path.exists()]
             fed = receipt["inputs"].items() <= good.items()
             if receipt["fingerprint"] == settings["fingerprint"] and fed and not changed:

@@ -48,7 +48,10 @@ class Run:
         if leads:
             with _refusals():
                 self._settings["inputs"] = {
-                    kind: [{"name": p.name, "sha256": file_digest(p)} for p in self.config.inputs.paths(kind)]
+                    kind: [
+                        {"name": p.name, "sha256": file_digest(p)}
+                        for p in self.config.inputs.paths(kind)
+                    ]
                     for kind in self._settings["inputs"]
                 }
 
@@ -82,14 +85,18 @@ class Run:
             shared = {
                 "script": script,
                 "origin": origin or self.origin,
-                "uses": {key: reduce(dict.__getitem__, key.split("."), self._settings) for key in uses},
+                "uses": {
+                    key: reduce(dict.__getitem__, key.split("."), self._settings) for key in uses
+                },
                 "code": code_digest(SHIPPED / "scripts" / f"{script}.py"),
                 "data": json_digest([file_digest(path) for path in files]),
                 "versions": json_digest(versions()),
             }
             for suffix, task in tasks.items():
                 settings = shared | {"task": task}
-                self._jobs[_name(script, suffix)] = settings | {"fingerprint": json_digest(settings)}
+                self._jobs[_name(script, suffix)] = settings | {
+                    "fingerprint": json_digest(settings)
+                }
         return ledger.settings_file(_name(script, wildcards))
 
     def plan(self, dry: bool) -> None:
@@ -112,7 +119,10 @@ class Run:
     def succeeded(self) -> None:
         if self._leads:
             self._conclude(ledger.Ledger(self._jobs))
-            print(f"Results are in {Path(RESULTS).resolve()}. {ORIGIN_NOTES[self.origin]}", file=sys.stderr)
+            print(
+                f"Results are in {Path(RESULTS).resolve()}. {ORIGIN_NOTES[self.origin]}",
+                file=sys.stderr,
+            )
             if Path(OUTDATED).exists():
                 print(f"Files that no longer hold are kept in {OUTDATED}.", file=sys.stderr)
 
@@ -149,7 +159,10 @@ class Run:
             ) from None
 
     def _protect_user_results(self) -> None:
-        origins = {_recorded_origin(), *(receipt["origin"] for receipt in ledger.receipts().values())}
+        origins = {
+            _recorded_origin(),
+            *(receipt["origin"] for receipt in ledger.receipts().values()),
+        }
         if self.origin == "stand-in" and "user" in origins and not self.config.overwrite:
             raise InputError(
                 f"{Path(RESULTS).resolve()} holds results from your own files, and no input is given "

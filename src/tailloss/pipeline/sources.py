@@ -47,7 +47,10 @@ def resolve(config: Config, project: Path) -> tuple[Config, Origin]:
         return config.model_copy(update=changes), "stand-in"
 
     alone = [kind for kind in _DATA if getattr(inputs, kind)] == ["five_year_pds"]
-    studies = config.studies or (*[MAIN] * (not alone), *["kerkkonen2024"] * bool(inputs.five_year_pds))
+    studies = config.studies or (
+        *[MAIN] * (not alone),
+        *["kerkkonen2024"] * bool(inputs.five_year_pds),
+    )
     cases = dict(config.cases.dependence)
     if inputs.sector_correlation and all(c.sector_correlation != "file" for c in cases.values()):
         cases.setdefault("file_matrix", Case(group="A", sector_correlation="file"))

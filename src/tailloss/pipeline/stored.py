@@ -28,10 +28,14 @@ def read_components(job: Job) -> Components | None:
     return Components(matrix.set_axis(matrix.columns), **window)
 
 
-def read_case(job: Job, case: Mapping[str, Any], etfs: Mapping[str, str]) -> tuple[Portfolio, Model]:
+def read_case(
+    job: Job, case: Mapping[str, Any], etfs: Mapping[str, str]
+) -> tuple[Portfolio, Model]:
     """Raise InputError if the data do not allow the case."""
     matrix = job.read("sector_correlation") if job.has("sector_correlation") else pd.DataFrame()
-    market = Market(read_components(job), etfs, None if matrix.empty else matrix.set_axis(matrix.columns))
+    market = Market(
+        read_components(job), etfs, None if matrix.empty else matrix.set_axis(matrix.columns)
+    )
     return set_up(Case(**case), job.read("issuers"), market)
 
 

@@ -15,7 +15,10 @@ def read_results(job: Job) -> Results:
         origin=job.origin,
         alpha=job.config.alpha,
         tables={name: {table.name: table for table in job.tables(name)} for name in studies},
-        figures={name: [job.source(p) for p in images if PurePosixPath(p).parts[1] == name] for name in studies},
+        figures={
+            name: [job.source(p) for p in images if PurePosixPath(p).parts[1] == name]
+            for name in studies
+        },
         lists={name: job.read(name) for name in _LISTS if job.has(name)},
         facts=job.details("portfolio")["facts"] if job.has("portfolio") else {},
     )

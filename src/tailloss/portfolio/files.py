@@ -44,7 +44,9 @@ def read_portfolio(
         "portfolio": [os.fspath(file) for file in files],
         "rating_table": rating_table and os.fspath(rating_table),
     }
-    config = load_config({"inputs": inputs, "reading": {"portfolio": settings}, "exposure": exposure})
+    config = load_config(
+        {"inputs": inputs, "reading": {"portfolio": settings}, "exposure": exposure}
+    )
     assembly = load_holdings(config)
     left_out = assembly.excluded.query("reason not in ('not a data row', 'amount is zero')")
     if len(left_out):

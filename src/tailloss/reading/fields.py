@@ -44,7 +44,11 @@ def drop_totals(table: RawTable) -> None:
     found = cells[label.str.fullmatch(_TOTAL, case=False)]
     if found.empty:
         return
-    described = [~is_missing(found[f]) & (found[f] != label[found.index]) for f in _DESCRIPTIONS if f in found]
+    described = [
+        ~is_missing(found[f]) & (found[f] != label[found.index])
+        for f in _DESCRIPTIONS
+        if f in found
+    ]
     amounts = NumberColumn(cells["ead"]) if "ead" in cells else None
     values = amounts and amounts.read(next(iter(amounts.evidence()), "point"), "").values
     last_data = cells.index.difference(found.index).max()
@@ -116,7 +120,9 @@ def decide_decimal(table: RawTable, field: str, columns: dict[str, NumberColumn]
     if len(elsewhere) != 1:
         return None
     (decimal,) = elsewhere
-    table.notes.append(f"a decimal {decimal} in {table.headings[field].text}, as in the rest of the file")
+    table.notes.append(
+        f"a decimal {decimal} in {table.headings[field].text}, as in the rest of the file"
+    )
     return decimal
 
 
@@ -136,7 +142,10 @@ def _as_fractions(
             row, doubt = (bare != 0).idxmax(), "this cell has no % sign, and others have."
         elif field == "pd" and table.kind not in ("five_year_pds", "rating_table"):
             if len(bare) >= 20 and bare.median() > _HIGHEST_MEDIAN_PD:
-                row, doubt = bare.index[0], f"the median, {bare.median():g}, is high for a fraction."
+                row, doubt = (
+                    bare.index[0],
+                    f"the median, {bare.median():g}, is high for a fraction.",
+                )
     if doubt:
         remedy = f"{doubt} Correct the column, or set {setting} to percent or fraction."
         faults = pd.Series(remedy, [row, *bare.index.drop(row)][: 1 if field == "pd" else None])

@@ -36,7 +36,9 @@ def read_prices(paths: Sequence[Path], options: FileOptions, limits: Limits) -> 
             frame = _numbers(table, ["price"], options).assign(ticker=text_field(table, "ticker"))
         else:
             # A file with one price column and no ticker is named after its fund.
-            series = ["price"] if "price" in table.cells else [f for f in table.cells if f.isdigit()]
+            series = (
+                ["price"] if "price" in table.cells else [f for f in table.cells if f.isdigit()]
+            )
             names = {f: table.headings[f].text for f in series} | {"price": Path(table.name).stem}
             wide = _numbers(table, series, options).rename(columns=names)
             frame = wide.melt(var_name="ticker", value_name="price", ignore_index=False)

@@ -71,7 +71,9 @@ class NumberColumn:
         mark = decimal or min(evidence, key=lambda found: evidence[found], default="point")
         doubtful = self.ambiguous & (decimal is None)
         readable = self._fits[mark] & ~doubtful
-        digits = self._text.str.replace(f"{_GAP}|[{',' if mark == 'point' else '.'}]", "", regex=True)
+        digits = self._text.str.replace(
+            f"{_GAP}|[{',' if mark == 'point' else '.'}]", "", regex=True
+        )
         digits = digits.str.replace(",", ".", regex=False).where(readable)
         values = digits.mask(self._stored, self._cells.str.slice(1)).astype(float)
         values = values.where(np.isfinite(values))
@@ -82,7 +84,9 @@ class NumberColumn:
                 return f"{cell} may have a decimal or a thousands mark. Set {setting} to point or comma."
             if any(fits[row] for fits in self._fits.values()) and not readable[row]:
                 other = f", as row {evidence[mark]} has" if mark in evidence else ""
-                return f"{cell} does not have a decimal {mark}{other}. Correct it, or set {setting}."
+                return (
+                    f"{cell} does not have a decimal {mark}{other}. Correct it, or set {setting}."
+                )
             return f"{cell} is not a number. Correct it, or leave the cell empty."
 
         faulty = self._cells[values.isna() & ~self.missing]

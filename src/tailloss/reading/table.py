@@ -116,7 +116,9 @@ def _check_columns(name: str, header: Header, schema: Schema, named: dict[str, s
         texts = [header.headings[column].text for column in columns]
         if len(texts) > 1 and (field in MUST_CHOOSE or texts[0] == texts[1]):
             remedy = "Rename one" if texts[0] == texts[1] else f"Choose one with {setting}"
-            raise InputError(f"{name}: the columns {first_few(texts)} could each be {field}. {remedy}.")
+            raise InputError(
+                f"{name}: the columns {first_few(texts)} could each be {field}. {remedy}."
+            )
 
 
 def _collect(

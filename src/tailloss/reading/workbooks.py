@@ -134,7 +134,9 @@ def _ods_marks(archive: zipfile.ZipFile, name: str) -> Marks:
         for cell in row:
             width = int(cell.get(f"{_ODS_TABLE}number-columns-repeated", 1))
             if cell.get(_ODS_TYPE) == "percentage":
-                marks |= {(top + i, left + j): FRACTION for i in range(height) for j in range(width)}
+                marks |= {
+                    (top + i, left + j): FRACTION for i in range(height) for j in range(width)
+                }
             left += width
         top += height
     return marks

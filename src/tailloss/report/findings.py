@@ -41,7 +41,9 @@ def _book(results: Results, tables: dict[str, Table]) -> list[str]:
         model_range(results),
     ]
     if defaulted := results.facts["defaulted_ead"]:
-        found.append(f"A further {defaulted:,.0f}{unit} is in default already, and in none of these figures.")
+        found.append(
+            f"A further {defaulted:,.0f}{unit} is in default already, and in none of these figures."
+        )
     return found
 
 

@@ -25,10 +25,16 @@ def _fine(value: float) -> Cell:
     return percent(value, ".4f")
 
 
-def _table(name: str, title: str, frame: pd.DataFrame, shown: Shown, origin: Origin, *notes: str) -> Table:
+def _table(
+    name: str, title: str, frame: pd.DataFrame, shown: Shown, origin: Origin, *notes: str
+) -> Table:
     shown = {key: column for key, column in shown.items() if key in frame}
-    cells = [[None if pd.isna(x) else make(x) for x in frame[key]] for key, (_, make) in shown.items()]
-    columns = [Column(key, header, panel=key in ("model", "group")) for key, (header, _) in shown.items()]
+    cells = [
+        [None if pd.isna(x) else make(x) for x in frame[key]] for key, (_, make) in shown.items()
+    ]
+    columns = [
+        Column(key, header, panel=key in ("model", "group")) for key, (header, _) in shown.items()
+    ]
     return Table(name, title, columns, list(zip(*cells, strict=True)), origin, notes)
 
 
@@ -46,7 +52,14 @@ def issuer_list(results: Results) -> Table:
         "es": ("Part of ES", _fine),
     }
     frame = frame if len(frame) else results.lists["portfolio"]
-    return _table("issuers", "Every issuer", frame, shown, results.origin, "EL, VaR and ES are shares of total EAD.")
+    return _table(
+        "issuers",
+        "Every issuer",
+        frame,
+        shown,
+        results.origin,
+        "EL, VaR and ES are shares of total EAD.",
+    )
 
 
 def audit_lists(results: Results) -> list[Table]:
@@ -70,7 +83,9 @@ def audit_lists(results: Results) -> list[Table]:
         "merges": "Issuers merged from several rows",
     }
     frames = {name: results.lists[name] for name in titles if len(results.lists.get(name, ()))}
-    return [_table(name, titles[name], frame, shown, results.origin) for name, frame in frames.items()]
+    return [
+        _table(name, titles[name], frame, shown, results.origin) for name, frame in frames.items()
+    ]
 
 
 def scorecard_lists(results: Results) -> list[Table]:
@@ -84,7 +99,10 @@ def scorecard_lists(results: Results) -> list[Table]:
         "std_error": ("s.e.", lambda x: Number(x, ".2g")),
         "difference": ("Difference", lambda x: Number(round(x, 10), "+.3g")),
         "tolerance": ("Tolerance", _plain),
-        **{key: (key.capitalize(), lambda text: text.replace("_", " ")) for key in ("unit", "verdict")},
+        **{
+            key: (key.capitalize(), lambda text: text.replace("_", " "))
+            for key in ("unit", "verdict")
+        },
     }
     rank = scorecard["verdict"].map({verdict: i for i, verdict in enumerate(_DIFFERENCES)})
     ranked = scorecard.assign(rank=rank).sort_values(["rank", "group"], kind="stable")
@@ -92,4 +110,8 @@ def scorecard_lists(results: Results) -> list[Table]:
         "differences": ("Cells that differ from print", ranked[ranked["rank"].notna()]),
         "agreements": ("Cells within their tolerance", ranked[ranked["rank"].isna()]),
     }
-    return [_table(name, title, cells, shown, results.origin) for name, (title, cells) in parts.items() if len(cells)]
+    return [
+        _table(name, title, cells, shown, results.origin)
+        for name, (title, cells) in parts.items()
+        if len(cells)
+    ]

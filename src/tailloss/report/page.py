@@ -36,7 +36,9 @@ class Section:
 
 def render(results: Results) -> str:
     templates = FileSystemLoader(Path(__file__).parent / "templates")
-    environment = Environment(loader=templates, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    environment = Environment(
+        loader=templates, autoescape=True, undefined=StrictUndefined, trim_blocks=True
+    )
     environment.globals |= {
         "caption": caption,
         "notes": all_notes,
@@ -60,10 +62,19 @@ def _sections(results: Results) -> list[Section]:
     sections = _portfolio_sections(results) if MAIN in results.tables else []
     for name, tables in results.tables.items():
         if name != MAIN:
-            sections.append(Section(name, name, study(name).PAPER, results.figures[name], [*tables.values()]))
+            sections.append(
+                Section(name, name, study(name).PAPER, results.figures[name], [*tables.values()])
+            )
     if "scorecard" in results.lists:
-        tables_ = [summary_table(results.lists["scorecard"], results.origin), *listings.scorecard_lists(results)]
-        sections.append(Section("scorecard", "Scorecard", "Each printed cell beside the computed one.", [], tables_))
+        tables_ = [
+            summary_table(results.lists["scorecard"], results.origin),
+            *listings.scorecard_lists(results),
+        ]
+        sections.append(
+            Section(
+                "scorecard", "Scorecard", "Each printed cell beside the computed one.", [], tables_
+            )
+        )
     return sections
 
 
@@ -76,14 +87,23 @@ def _portfolio_sections(results: Results) -> list[Section]:
         return [tables.pop(name) for name in names if name in tables]
 
     ranges = [figures.pop(name) for name in ("var_by_case", "loss_tails")]
-    models = Section("models", "VaR across models", model_range(results), ranges, take("table_07"), True)
-    drivers = Section("drivers", "Risk and its drivers", tables=[*take(*_DRIVERS), listings.issuer_list(results)])
+    models = Section(
+        "models", "VaR across models", model_range(results), ranges, take("table_07"), True
+    )
+    drivers = Section(
+        "drivers", "Risk and its drivers", tables=[*take(*_DRIVERS), listings.issuer_list(results)]
+    )
     audit_title = "Account of the rows" if results.is_holdings else "Match audit"
     audit = Section("audit", audit_title, tables=[*take(*_AUDIT), *listings.audit_lists(results)])
     title, lead = MAIN, study(MAIN).PAPER
     if results.origin == "user":
         title, lead = "The portfolio in detail", f"The tables follow {lead}"
-    return [models, drivers, Section(MAIN, title, lead, [*figures.values()], [*tables.values()]), audit]
+    return [
+        models,
+        drivers,
+        Section(MAIN, title, lead, [*figures.values()], [*tables.values()]),
+        audit,
+    ]
 
 
 def _image(path: Path) -> dict[str, object]:

@@ -37,7 +37,9 @@ def make_exports(targets: Targets, rng: np.random.Generator) -> tuple[pd.DataFra
     return _pd_file(everyone, rng), _bond_file(everyone.dropna(subset="ead"), debt_share, rng)
 
 
-def _log_normal(count: int, median: float, mean: float, cap: float, rng: np.random.Generator) -> Floats:
+def _log_normal(
+    count: int, median: float, mean: float, cap: float, rng: np.random.Generator
+) -> Floats:
     scores = rng.standard_normal(count)
     scores -= np.median(scores)
 
@@ -49,7 +51,9 @@ def _log_normal(count: int, median: float, mean: float, cap: float, rng: np.rand
 
 def _unmatched_pds(value: dict[str, float], joined: int, rng: np.random.Generator) -> Floats:
     count = int(value["3:pd_issuers"]) - joined
-    return _log_normal(count, value["3:pd_median|unmatched"], value["3:pd_mean|unmatched"], 0.6, rng)
+    return _log_normal(
+        count, value["3:pd_median|unmatched"], value["3:pd_mean|unmatched"], 0.6, rng
+    )
 
 
 def _unmatched_debts(
@@ -62,7 +66,9 @@ def _unmatched_debts(
     order = rng.permutation(count)
     # Whole issuers are secured until the printed share is reached, the last one in part.
     before = np.cumsum(ead[order]) - ead[order]
-    secured[order] = np.clip((value["3:secured_share|unmatched"] * lost - before) / ead[order], 0, 1)
+    secured[order] = np.clip(
+        (value["3:secured_share|unmatched"] * lost - before) / ead[order], 0, 1
+    )
     wanted = value["4:mix|subordinated"] * (kept + lost) - joined["ead"] @ joined["subordinated"]
     subordinated[order[-25:]] = wanted / ead[order[-25:]].sum()
     first = rng.random(count) < 0.5
@@ -86,7 +92,9 @@ def _pd_file(everyone: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
             "Identifier (RIC)": [f"SYN{number:04d}.X" for number in rows.index],
             "Company Name": rows["name"].to_numpy(),
             "Country of Headquarters": "United States of America",
-            "TRBC Economic Sector Name": rows["sector"].str.replace("Cyclical", "Cyclicals").to_numpy(),
+            "TRBC Economic Sector Name": rows["sector"]
+            .str.replace("Cyclical", "Cyclicals")
+            .to_numpy(),
             "Credit Combined PD (%)": [
                 rng.choice(missing) if np.isnan(x) else _european(100 * x, 6) for x in rows["pd"]
             ],
@@ -109,7 +117,10 @@ def _bond_file(issuers: pd.DataFrame, debt_share: float, rng: np.random.Generato
     for name, amount in zip(rng.choice(issuers["bond_name"], len(others)), others, strict=True):
         kind = rng.choice(["Preferred Security", "Capital Security", "Depositary Receipt"])
         rows.append((name, kind, "Junior Subordinated Unsecured", "--", amount))
-    rows += [(name, "Note", "Senior Unsecured", "--", np.nan) for name in rng.choice(issuers["bond_name"], 30)]
+    rows += [
+        (name, "Note", "Senior Unsecured", "--", np.nan)
+        for name in rng.choice(issuers["bond_name"], 30)
+    ]
     columns = ["Issuer", "Instrument Type", "Seniority", "Bond Grade", "Amount Issued (EUR)"]
     bonds = pd.DataFrame(rows, columns=columns).sort_values("Issuer", kind="stable")
     bonds[columns[-1]] = ["--" if np.isnan(x) else _european(x, 2) for x in bonds[columns[-1]]]

@@ -14,12 +14,17 @@ def make_five_year_pds(targets: Targets, rng: np.random.Generator) -> list[pd.Da
     """One sample fitted to Table 1, and one whose annual PDs are fitted to Table 2."""
     ends = [targets[f"1:stat={name}"].value for name in ("min", "median", "max")]
     quartiles = printed_input("kerkkonen2024_pd_quantiles")["annual_pd_percent"].to_numpy() / 100
-    samples = _sample(targets, "1", ends, rng), 1 - (1 - _sample(targets, "2", list(quartiles), rng)) ** 5
+    samples = (
+        _sample(targets, "1", ends, rng),
+        1 - (1 - _sample(targets, "2", list(quartiles), rng)) ** 5,
+    )
     names = [f"Synthetic entity {number + 1}" for number in range(len(samples[0]))]
     return [pd.DataFrame({"Name": names, "Five-Year PD (%)": (100 * x).round(8)}) for x in samples]
 
 
-def _sample(targets: Targets, table: str, quantiles: list[float], rng: np.random.Generator) -> Floats:
+def _sample(
+    targets: Targets, table: str, quantiles: list[float], rng: np.random.Generator
+) -> Floats:
     n = int(targets[f"{table}:stat=n"].value)
     places, logs = np.linspace(0, n - 1, len(quantiles)), np.log(quantiles)
     ranks = np.sort(np.clip(np.arange(n) + rng.uniform(-1, 1, n), 0.1, n - 1.1))

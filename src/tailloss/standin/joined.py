@@ -99,7 +99,9 @@ def _starting_point(
         top + 1: value["4:pd_p99"] * (1 + 0.01 * (top + 1 - 0.99 * (n - 1))),
     }
     pd_bounds = _bands(by_pd, {0: 2e-5, **pd_pins, n: 0.3})
-    ead_bounds[:, :named], pd_bounds[:, :named] = (np.outer([0.97, 1.03], x[:named]) for x in (ead, pds))
+    ead_bounds[:, :named], pd_bounds[:, :named] = (
+        np.outer([0.97, 1.03], x[:named]) for x in (ead, pds)
+    )
     ead_bounds[:, by_size[n // 2]] = value["3:ead_median|matched"]
     for position, pinned in pd_pins.items():
         pd_bounds[:, by_pd[position]] = pinned
@@ -108,17 +110,27 @@ def _starting_point(
     odds = pds[others] ** 0.7
     secured = rng.choice(others, _SECURED, replace=False, p=odds / odds.sum())
     free = np.setdiff1d(others, [*secured, *by_pd[list(pd_pins)]])
-    subordinated, twice = np.split(rng.permutation(free)[: _SUBORDINATED + _LISTED_TWICE], [_SUBORDINATED])
+    subordinated, twice = np.split(
+        rng.permutation(free)[: _SUBORDINATED + _LISTED_TWICE], [_SUBORDINATED]
+    )
     pins = {"median": below_median, "p99": top - 12}
-    design = _Design(by_size, by_pd, pins, _sectors(value, by_size, rng), secured, subordinated, twice)
+    design = _Design(
+        by_size, by_pd, pins, _sectors(value, by_size, rng), secured, subordinated, twice
+    )
 
     shares = np.repeat([1.0, 0, -2, -1.5], [_SECURED, _SECURED, _SUBORDINATED, _LISTED_TWICE])
     shares += rng.standard_normal(len(shares)) / 2
-    low, high = np.hstack([np.log(ead_bounds), np.log(pd_bounds), np.outer([-6, 6], np.ones(len(shares)))])
+    low, high = np.hstack(
+        [np.log(ead_bounds), np.log(pd_bounds), np.outer([-6, 6], np.ones(len(shares)))]
+    )
     start = np.concatenate([np.log(ead), np.log(pds), shares])
     margin = np.minimum((high - low) / 4, 0.15) * rng.uniform(0.2, 1, len(start))
     outside = (start <= low) | (start >= high)
-    return design, np.where(outside, np.clip(start, low + margin, high - margin), start), (low, high)
+    return (
+        design,
+        np.where(outside, np.clip(start, low + margin, high - margin), start),
+        (low, high),
+    )
 
 
 def _bands(ascending: Integers, edges: dict[int, float]) -> Floats:

@@ -20,6 +20,8 @@ def fitted_targets(study: str) -> Targets:
     """By 'table:cell'."""
     cells = published_cells(study).query("basis == 'fitted'")
     return {
-        f"{c.table}:{c.cell}": Target(*(x * _UNITS.get(c.unit, 1) for x in (c.printed, c.tolerance)))
+        f"{c.table}:{c.cell}": Target(
+            *(x * _UNITS.get(c.unit, 1) for x in (c.printed, c.tolerance))
+        )
         for c in cells.itertuples()
     }

@@ -31,7 +31,9 @@ def score(study: str, tables: Iterable[Table], origin: Origin) -> pd.DataFrame:
             answers.setdefault((table.printed_in, number.cell), (number, table.data))
     cells, rows = published_cells(study), []
     for cell in cells.itertuples():
-        number, data = answers.get((cell.table, cell.cell), (Number(math.nan, unit=cell.unit), origin))
+        number, data = answers.get(
+            (cell.table, cell.cell), (Number(math.nan, unit=cell.unit), origin)
+        )
         if number.unit != cell.unit:
             raise ValueError(f"{study} {cell.cell} is in {number.unit}, not {cell.unit}.")
         difference = number.value - cell.printed
@@ -40,7 +42,9 @@ def score(study: str, tables: Iterable[Table], origin: Origin) -> pd.DataFrame:
         elif abs(difference) > cell.tolerance + _ROUNDING * abs(cell.printed):
             verdict = "erratum" if cell.basis == "erratum" else "differs"
         else:
-            noisy = cell.basis == "predicted" or (cell.basis == "inferred" and number.std_error is not None)
+            noisy = cell.basis == "predicted" or (
+                cell.basis == "inferred" and number.std_error is not None
+            )
             verdict = "within_noise" if noisy else "match"
         data = "printed" if cell.basis == "input" and data != "user" else data
         rows.append((number.value, number.std_error, difference, data, verdict))

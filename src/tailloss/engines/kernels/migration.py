@@ -10,7 +10,9 @@ WIDTH = 4  # thresholds are taken this many at a time, so their number must be a
 
 
 @kernel
-def _steps_below(x: np.float32, limits: tuple[np.float32, ...], sizes: tuple[np.float32, ...]) -> np.float32:
+def _steps_below(
+    x: np.float32, limits: tuple[np.float32, ...], sizes: tuple[np.float32, ...]
+) -> np.float32:
     zero = np.float32(0)
     first = (sizes[0] if x < limits[0] else zero) + (sizes[1] if x < limits[1] else zero)
     return first + (sizes[2] if x < limits[2] else zero) + (sizes[3] if x < limits[3] else zero)
@@ -34,7 +36,12 @@ def migration_losses(
         for s in range(draws):
             surplus[s] = shared * factor[s] + own * shock[s]
         for k in range(0, thresholds.shape[1], WIDTH):
-            limits = thresholds[i, k], thresholds[i, k + 1], thresholds[i, k + 2], thresholds[i, k + 3]
+            limits = (
+                thresholds[i, k],
+                thresholds[i, k + 1],
+                thresholds[i, k + 2],
+                thresholds[i, k + 3],
+            )
             sizes = steps[i, k], steps[i, k + 1], steps[i, k + 2], steps[i, k + 3]
             for s in range(draws):
                 ahead[s] += _steps_below(surplus[s], limits, sizes)

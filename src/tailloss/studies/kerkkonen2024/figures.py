@@ -19,7 +19,10 @@ def make_charts(samples: Samples) -> list[Chart]:
     curves = [_probabilities(number, samples) for number in (4, 5)]
     if not len(samples.annual):
         table = make_tables(samples)[0]
-        return [*(not_drawn(f"figure_0{n}", "The sample of PDs.", table) for n in (1, 2, 3)), *curves]
+        return [
+            *(not_drawn(f"figure_0{n}", "The sample of PDs.", table) for n in (1, 2, 3)),
+            *curves,
+        ]
     return [
         _density("figure_01", "Five-year", samples.five_year, samples),
         _density("figure_02", "Annual", samples.annual, samples),
@@ -32,7 +35,9 @@ def _density(name: str, horizon: str, pds: Floats, samples: Samples) -> Chart:
     figure, x = new_figure(3), np.linspace(0, 110 * pds.max(), 401)[1:]
     # Smoothed on a log scale, so that no mass falls below 0.
     axes, smooth = figure.subplots(), stats.gaussian_kde(np.log(np.maximum(100 * pds, 1e-4)))
-    axes.hist(100 * pds, 30, density=True, color=COLOURS[5], alpha=0.6, edgecolor="white", label="Sample")
+    axes.hist(
+        100 * pds, 30, density=True, color=COLOURS[5], alpha=0.6, edgecolor="white", label="Sample"
+    )
     axes.plot(x, smooth(np.log(x)) / x, color=COLOURS[0], label="Kernel estimate")
     axes.set(xlabel=f"{horizon} PD (%)", ylabel="Density", xlim=(0, None))
     axes.legend()
@@ -49,7 +54,12 @@ def _quantiles(samples: Samples) -> Chart:
     axes.set(xlabel="Quantile level (%)", ylabel="Annual PD (%)")
     axes.margins(y=0.1)
     axes.grid()
-    return Chart("figure_03", "The annual PD by quantile, with the points of Table 3.", figure, samples.origin)
+    return Chart(
+        "figure_03",
+        "The annual PD by quantile, with the points of Table 3.",
+        figure,
+        samples.origin,
+    )
 
 
 def _probabilities(number: int, samples: Samples) -> Chart:
@@ -57,10 +67,26 @@ def _probabilities(number: int, samples: Samples) -> Chart:
     grid = np.linspace(pds[0], pds[-1], 300)
     for axes, loss in zip(figure.subplots(1, len(LOSSES), sharey=True), LOSSES, strict=True):
         for colour, rho in zip(COLOURS, CORRELATIONS, strict=False):
-            axes.plot(100 * grid, 100 * probability(number, loss, grid, rho), color=colour, label=f"ρ = {rho}")
-            axes.plot(100 * pds, 100 * probability(number, loss, pds, rho), "o", color=colour, markersize=3)
+            axes.plot(
+                100 * grid,
+                100 * probability(number, loss, grid, rho),
+                color=colour,
+                label=f"ρ = {rho}",
+            )
+            axes.plot(
+                100 * pds,
+                100 * probability(number, loss, pds, rho),
+                "o",
+                color=colour,
+                markersize=3,
+            )
         axes.set(title=f"x = {loss}", xlabel="Annual PD (%)")
         axes.grid()
     figure.axes[0].set_ylabel(f"P(loss {'≤' if number == 4 else '>'} x) (%)")
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=5)
-    return Chart(f"figure_0{number}", f"Table {number} against the PD; the dots are its cells.", figure, origin)
+    return Chart(
+        f"figure_0{number}",
+        f"Table {number} against the PD; the dots are its cells.",
+        figure,
+        origin,
+    )

@@ -113,8 +113,14 @@ def _sample_tables(samples: Samples) -> list[Table]:
         bodies = [[_statistics(samples.five_year, every)], [_statistics(samples.annual, every)]]
     if samples.origin == "stand-in":
         ends = {"min", "median", "max"}
-        bodies[1] = [_statistics(samples.annual, every - ends), _statistics(annualise(samples.five_year), ends)]
-        columns[1][1:] = [Column("value", "Fitted to this table"), Column("from_table_1", "Table 1's sample, annualised")]
+        bodies[1] = [
+            _statistics(samples.annual, every - ends),
+            _statistics(annualise(samples.five_year), ends),
+        ]
+        columns[1][1:] = [
+            Column("value", "Fitted to this table"),
+            Column("from_table_1", "Table 1's sample, annualised"),
+        ]
         notes[1].append(
             "The paper's Tables 1 and 2 cannot describe one sample: Table 1 implies a lower annual "
             "mean than Table 2 prints. So each has a stand-in of its own."
@@ -141,8 +147,16 @@ def _probability_table(number: int, pds: Floats, origin: Origin) -> Table:
             keys = (f"x={loss}|pd={name}|rho={rho}" for rho in CORRELATIONS)
             cells = [percent(x, ".6f", key) for x, key in zip(row, keys, strict=True)]
             rows.append([f"x = {loss}", name, percent(pd, ".6f", f"input=pd|pd={name}"), *cells])
-    columns = [Column("loss", "Loss", panel=True), Column("quantile", "Quantile"), Column("pd_percent", "PD (%)")]
-    columns += [Column(f"rho_{rho}_percent", f"ρ = {rho}", group="Probability (%)") for rho in CORRELATIONS]
+    columns = [
+        Column("loss", "Loss", panel=True),
+        Column("quantile", "Quantile"),
+        Column("pd_percent", "PD (%)"),
+    ]
+    columns += [
+        Column(f"rho_{rho}_percent", f"ρ = {rho}", group="Probability (%)") for rho in CORRELATIONS
+    ]
     title = f"Probability that the loss {'is at most' if number == 4 else 'exceeds'} x"
-    notes = ["The paper calls this the inverse distribution. It is 1 − F(x), not a quantile."] * (number == 5)
+    notes = ["The paper calls this the inverse distribution. It is 1 − F(x), not a quantile."] * (
+        number == 5
+    )
     return Table(f"table_0{number}", title, columns, rows, origin, notes, str(number))

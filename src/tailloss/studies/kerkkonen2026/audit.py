@@ -16,15 +16,33 @@ def amount(value: float) -> Cell:
 
 
 def account_table(sample: Sample, account: pd.DataFrame, notes: list[str]) -> Table:
-    columns = [Column("file", "File", panel=True), Column("step", "Step"), Column("rows", "Rows"), Column("ead", "Exposure")]
+    columns = [
+        Column("file", "File", panel=True),
+        Column("step", "Step"),
+        Column("rows", "Rows"),
+        Column("ead", "Exposure"),
+    ]
     rows = [[kind, step, count(n), amount(ead)] for kind, step, n, ead in account.to_numpy()]
-    notes = ["The steps between the first and the last are rows left out; excluded.csv lists each.", *notes]
-    return Table("account", "From the rows read to the portfolio", columns, rows, sample.origin, notes)
+    notes = [
+        "The steps between the first and the last are rows left out; excluded.csv lists each.",
+        *notes,
+    ]
+    return Table(
+        "account", "From the rows read to the portfolio", columns, rows, sample.origin, notes
+    )
 
 
 def fallback_table(sample: Sample, fallback: pd.DataFrame) -> Table:
-    columns = [Column("seniority", "Seniority text"), Column("rows", "Rows"), Column("ead", "Exposure"), Column("share_percent", "Share of EAD")]
-    rows = [[text, count(n), amount(ead), percent(ead / sample.book.total_ead)] for text, n, ead in fallback.to_numpy()]
+    columns = [
+        Column("seniority", "Seniority text"),
+        Column("rows", "Rows"),
+        Column("ead", "Exposure"),
+        Column("share_percent", "Share of EAD"),
+    ]
+    rows = [
+        [text, count(n), amount(ead), percent(ead / sample.book.total_ead)]
+        for text, n, ead in fallback.to_numpy()
+    ]
     rows = rows or [["(no row)", count(0), amount(0), percent(0)]]
     return Table("fallback_lgd", "Exposure on the fallback LGD", columns, rows, sample.origin)
 
@@ -49,5 +67,14 @@ def matching_table(sample: Sample, universes: pd.DataFrame | None, alpha: float)
             continue
         loss, kept = asrf(from_issuers(joined)), joined["ead"].sum()
         row += [amount(kept), percent(kept / universe["ead"].sum(), ".1f")]
-        rows.append([*row, percent(loss.expected_loss(), ".3f"), percent(loss.value_at_risk(alpha)), None])
-    return Table("matching_methods", "The two matching methods compared", columns, rows, sample.origin, [sample.meaning(alpha)])
+        rows.append(
+            [*row, percent(loss.expected_loss(), ".3f"), percent(loss.value_at_risk(alpha)), None]
+        )
+    return Table(
+        "matching_methods",
+        "The two matching methods compared",
+        columns,
+        rows,
+        sample.origin,
+        [sample.meaning(alpha)],
+    )

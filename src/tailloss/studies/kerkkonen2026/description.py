@@ -10,7 +10,12 @@ from tailloss.output.table import Cell, Column, Number, Table, count, percent
 from tailloss.studies.kerkkonen2026.context import NOTE, Sample, not_computed
 
 NO_JOIN = "a holdings file has no join"
-_COLUMNS = [Column("panel", "Panel", panel=True), Column("metric", "Metric"), Column("value", "Value"), NOTE]
+_COLUMNS = [
+    Column("panel", "Panel", panel=True),
+    Column("metric", "Metric"),
+    Column("value", "Value"),
+    NOTE,
+]
 
 
 def weighted_quantile(values: Floats, weights: Floats, level: float) -> float:
@@ -31,8 +36,12 @@ def coverage_table(sample: Sample, universe: pd.DataFrame | None) -> Table:
         "Bond issuers (unique)": count(len(indebted), "bond_issuers"),
         "Joined issuers (unique)": count(len(joined), "joined_issuers"),
         "Match rate of PD issuers": percent(len(joined) / len(rated), cell="match_rate|pd"),
-        "Match rate of bond issuers": percent(len(joined) / len(indebted), ".1f", "match_rate|bond"),
-        f"EAD of all bond issuers ({unit}, trillion)": money(whole, "trillion", "ead|bond_universe"),
+        "Match rate of bond issuers": percent(
+            len(joined) / len(indebted), ".1f", "match_rate|bond"
+        ),
+        f"EAD of all bond issuers ({unit}, trillion)": money(
+            whole, "trillion", "ead|bond_universe"
+        ),
         f"EAD retained ({unit}, trillion)": money(kept, "trillion", "ead|retained"),
         "EAD retention rate": percent(kept / whole, ".1f", "ead_retention"),
         f"EAD lost in the join ({unit}, trillion)": money(whole - kept, "trillion", "ead|lost"),
@@ -45,9 +54,15 @@ def coverage_table(sample: Sample, universe: pd.DataFrame | None) -> Table:
         {
             f"Mean PD, {side}": percent(pds["pd"].mean(), ".3f", f"pd_mean|{side}"),
             f"Median PD, {side}": percent(pds["pd"].median(), ".3f", f"pd_median|{side}"),
-            f"Median issuer EAD, {side} ({unit}, million)": money(debts["ead"].median(), "million", f"ead_median|{side}"),
-            f"Secured share of EAD, {side}": percent(_share(debts, "secured"), cell=f"secured_share|{side}"),
-            f"Subordinated share of EAD, {side}": percent(_share(debts, "subordinated"), cell=f"subordinated_share|{side}"),
+            f"Median issuer EAD, {side} ({unit}, million)": money(
+                debts["ead"].median(), "million", f"ead_median|{side}"
+            ),
+            f"Secured share of EAD, {side}": percent(
+                _share(debts, "secured"), cell=f"secured_share|{side}"
+            ),
+            f"Subordinated share of EAD, {side}": percent(
+                _share(debts, "subordinated"), cell=f"subordinated_share|{side}"
+            ),
         }.items()
         for side, (pds, debts) in sides.items()
     ]
@@ -67,8 +82,12 @@ def portfolio_table(sample: Sample, universe: pd.DataFrame | None) -> Table:
         "A. Size and concentration": {
             "Number of issuers": count(len(book), "issuers"),
             f"Total EAD ({unit}, trillion)": sample.money(book.total_ead, "trillion", "ead_total"),
-            f"Mean issuer EAD ({unit}, million)": sample.money(book.ead.mean(), "million", "ead_mean"),
-            f"Median issuer EAD ({unit}, million)": sample.money(float(np.median(book.ead)), "million", "ead_median"),
+            f"Mean issuer EAD ({unit}, million)": sample.money(
+                book.ead.mean(), "million", "ead_mean"
+            ),
+            f"Median issuer EAD ({unit}, million)": sample.money(
+                float(np.median(book.ead)), "million", "ead_median"
+            ),
             "Top-10 weight": percent(np.sort(weight)[-10:].sum(), cell="top10"),
             "HHI of issuer weights": Number(hhi, ".5f", cell="hhi"),
             "Effective number of names": Number(1 / hhi, ",.0f", cell="effective_names"),
@@ -78,14 +97,20 @@ def portfolio_table(sample: Sample, universe: pd.DataFrame | None) -> Table:
             "Unweighted median": percent(float(np.median(book.pd)), ".3f", "pd_median"),
             "Unweighted 99th percentile": percent(float(np.quantile(book.pd, 0.99)), cell="pd_p99"),
             "EAD-weighted mean": percent((weight * book.pd).sum(), ".4f", "pd_weighted_mean"),
-            "EAD-weighted median": percent(weighted_quantile(book.pd, weight, 0.5), ".3f", "pd_weighted_median"),
-            "EAD-weighted 99th percentile": percent(weighted_quantile(book.pd, weight, 0.99), cell="pd_weighted_p99"),
+            "EAD-weighted median": percent(
+                weighted_quantile(book.pd, weight, 0.5), ".3f", "pd_weighted_median"
+            ),
+            "EAD-weighted 99th percentile": percent(
+                weighted_quantile(book.pd, weight, 0.99), cell="pd_weighted_p99"
+            ),
         },
         "C. LGD": {
             "Unweighted mean": percent(book.lgd.mean(), ".1f", "lgd_mean"),
             "Unweighted median": percent(float(np.median(book.lgd)), ".1f", "lgd_median"),
             "EAD-weighted mean": percent((weight * book.lgd).sum(), cell="lgd_weighted_mean"),
-            "EAD-weighted median": percent(weighted_quantile(book.lgd, weight, 0.5), ".1f", "lgd_weighted_median"),
+            "EAD-weighted median": percent(
+                weighted_quantile(book.lgd, weight, 0.5), ".1f", "lgd_weighted_median"
+            ),
         },
         "D. Instrument mix (share of EAD, before any join)": {
             "Unsecured or other": percent(1 - secured - subordinated, ".1f", "mix|unsecured"),
@@ -93,7 +118,14 @@ def portfolio_table(sample: Sample, universe: pd.DataFrame | None) -> Table:
             "Subordinated or junior": percent(subordinated, ".3f", "mix|subordinated"),
         },
     }
-    return Table("table_04", "Characteristics of the portfolio", _COLUMNS, _rows(panels), sample.origin, printed_in="4")
+    return Table(
+        "table_04",
+        "Characteristics of the portfolio",
+        _COLUMNS,
+        _rows(panels),
+        sample.origin,
+        printed_in="4",
+    )
 
 
 def _share(debts: pd.DataFrame, column: str) -> float:

@@ -25,7 +25,9 @@ def scree(pca: Table) -> Chart:
     cumulative = [row["cumulative_percent"] for row in rows]
     axes.plot(places, cumulative, "o-", color=COLOURS[1], markersize=4, label="Cumulative")
     for place, value in zip(places[:3], cumulative, strict=False):
-        axes.annotate(f"{value:.1f}%", (place, value), (0, 6), textcoords="offset points", ha="center")
+        axes.annotate(
+            f"{value:.1f}%", (place, value), (0, 6), textcoords="offset points", ha="center"
+        )
     axes.set(xlabel="Principal component", ylabel="Variance explained (%)", ylim=(0, 106))
     axes.set_xticks(places[:: len(places) // 20 + 1])
     axes.grid(axis="y")
@@ -40,9 +42,13 @@ def var_by_case(dependence: Table) -> Chart:
     figure, axes = _rows_figure([row["scenario"] for row in rows])
     for number, panel in enumerate(dict.fromkeys(row["panel"] for row in rows)):
         places = [i for i, row in enumerate(rows) if row["panel"] == panel]
-        sizes, errors = ([rows[i][key] for i in places] for key in ("var_percent", "var_std_error_pp"))
+        sizes, errors = (
+            [rows[i][key] for i in places] for key in ("var_percent", "var_std_error_pp")
+        )
         colour = COLOURS[number % len(COLOURS)]
-        bars = axes.barh(places, sizes, 0.7, xerr=2 * np.array(errors), color=colour, label=plain_label(panel))
+        bars = axes.barh(
+            places, sizes, 0.7, xerr=2 * np.array(errors), color=colour, label=plain_label(panel)
+        )
         axes.bar_label(bars, fmt="%.2f", padding=3, fontsize=8)
     axes.set_xlabel(_VAR)
     axes.margins(x=0.12)
@@ -65,9 +71,21 @@ def loss_tails(dependence: Table, curves: Mapping[str, Mapping[str, Any]], alpha
     for number, name in enumerate(list(dict.fromkeys(chosen))[: len(COLOURS)]):
         curve = curves[rows[name]["case"]]
         style = ("-", "--", "-.")[number % 3]
-        axes.semilogy(100 * np.array(curve["curve_losses"]), curve["curve_tails"], style, label=_short(name, 70))
+        axes.semilogy(
+            100 * np.array(curve["curve_losses"]),
+            curve["curve_tails"],
+            style,
+            label=_short(name, 70),
+        )
     axes.axhline(1 - alpha, color="#555555", linewidth=0.7, linestyle=":")
-    axes.annotate("VaR", (1, 1 - alpha), (0, 3), xycoords=("axes fraction", "data"), textcoords="offset points", ha="right")
+    axes.annotate(
+        "VaR",
+        (1, 1 - alpha),
+        (0, 3),
+        xycoords=("axes fraction", "data"),
+        textcoords="offset points",
+        ha="right",
+    )
     axes.set(xlabel="Loss (% of exposure)", ylabel="Probability of a larger loss", xlim=(0, None))
     axes.grid()
     axes.legend(loc="upper right", fontsize=7, frameon=True, framealpha=0.9, edgecolor="white")
@@ -86,7 +104,14 @@ def concentration_gap(concentration: Table) -> Chart:
     axes.plot(finite, places, "o", label="Finite portfolio")
     for place, row in enumerate(rows):
         at = (max(limit[place], finite[place]), place)
-        axes.annotate(f"{row['gap_pp']:+.2f} pp", at, (7, 0), textcoords="offset points", va="center", fontsize=8)
+        axes.annotate(
+            f"{row['gap_pp']:+.2f} pp",
+            at,
+            (7, 0),
+            textcoords="offset points",
+            va="center",
+            fontsize=8,
+        )
     axes.set(xlabel=_VAR, xlim=(0, 1.22 * max(*finite, *limit) or 1))
     figure.legend(loc="outside upper right", ncols=2)
     return Chart("concentration_gap", caption, figure, concentration.data, concentration.notes[0])
@@ -98,8 +123,20 @@ def sector_shares(sectors: Table, weights: Mapping[str, float]) -> Chart:
         return not_drawn("sector_shares", caption, sectors)
     figure, axes = _rows_figure([row["sector"] for row in rows], 0.32)
     places = np.arange(len(rows))
-    axes.barh(places - 0.19, [100 * weights[row["sector"]] for row in rows], 0.36, color="#bbbbbb", label="Exposure")
-    bars = axes.barh(places + 0.19, [row["var_share_percent"] for row in rows], 0.36, color=COLOURS[0], label="VaR")
+    axes.barh(
+        places - 0.19,
+        [100 * weights[row["sector"]] for row in rows],
+        0.36,
+        color="#bbbbbb",
+        label="Exposure",
+    )
+    bars = axes.barh(
+        places + 0.19,
+        [row["var_share_percent"] for row in rows],
+        0.36,
+        color=COLOURS[0],
+        label="VaR",
+    )
     axes.bar_label(bars, fmt="%.1f", padding=3, fontsize=8)
     axes.set_xlabel("Share of the portfolio (%)")
     axes.margins(x=0.08)
@@ -112,10 +149,20 @@ def bootstrap_intervals(bootstrap: Table) -> Chart:
     rows = values(bootstrap, "point_percent")
     figure, axes = _rows_figure([row["model"] for row in rows], 0.45)
     places = np.arange(len(rows))
-    for prefix, width, colour, name in (("", 1.5, "#888888", "With simulation noise"), ("issuers_", 6, COLOURS[5], "Issuers alone")):
+    for prefix, width, colour, name in (
+        ("", 1.5, "#888888", "With simulation noise"),
+        ("issuers_", 6, COLOURS[5], "Issuers alone"),
+    ):
         low, high = ([row[f"{prefix}p{p}_percent"] for row in rows] for p in (5, 95))
         axes.hlines(places, low, high, linewidth=width, color=colour, label=name)
-    axes.plot([row["point_percent"] for row in rows], places, "o", color="black", markersize=4, label="Point estimate")
+    axes.plot(
+        [row["point_percent"] for row in rows],
+        places,
+        "o",
+        color="black",
+        markersize=4,
+        label="Point estimate",
+    )
     axes.set_xlabel(_VAR)
     figure.legend(loc="outside upper right", ncols=3)
     caption = "Bootstrap intervals of VaR, from the 5th to the 95th percentile (inferred method)."

@@ -10,8 +10,15 @@ import pandas as pd
 from tailloss.config.case_names import label, slug
 from tailloss.config.cases import AsrfCase, Case
 from tailloss.engines.asrf import asrf
-from tailloss.output.table import Cell, Column, Number, Table, count, percent
-from tailloss.studies.kerkkonen2026.context import NO_SUCH_CASE, NOTE, ONE_FACTOR_LABEL, Sample, keyed, not_computed
+from tailloss.output.table import Cell, Column, Number, Table, count, percent, standard_error
+from tailloss.studies.kerkkonen2026.context import (
+    NO_SUCH_CASE,
+    NOTE,
+    ONE_FACTOR_LABEL,
+    Sample,
+    keyed,
+    not_computed,
+)
 from tailloss.studies.kerkkonen2026.printed_cases import printed_key
 
 Measures = Mapping[str, Any]  # of one case; or {"why": the reason that there are none}
@@ -30,11 +37,6 @@ _VAR_COLUMNS = [
 ]
 
 
-def error_cell(error: float) -> Number:
-    """A standard error is an estimate too, and rough."""
-    return percent(error, ".3f", std_error=error / 5)
-
-
 def best_var(found: Measures, cell: str = "", less: float = 0.0) -> Number:
     """The exact VaR where there is one."""
     if "exact_var" in found:
@@ -45,7 +47,7 @@ def best_var(found: Measures, cell: str = "", less: float = 0.0) -> Number:
 def _var_cells(found: Measures, cell: str) -> list[Cell]:
     exact = best_var(found, cell) if "exact_var" in found else None
     simulated = percent(found["var"], cell="" if exact else cell, std_error=found["var_error"])
-    return [simulated, error_cell(found["var_error"]), exact]
+    return [simulated, standard_error(found["var_error"]), exact]
 
 
 def _adjusted(found: Measures) -> Cell:
@@ -54,7 +56,10 @@ def _adjusted(found: Measures) -> Cell:
 
 def _sampling_note(results: Mapping[str, Measures]) -> list[str]:
     counts = {found["scenarios"] for found in results.values() if "why" not in found}
-    return [f"Each case has {n:,} scenarios; s.e. is the standard error of the simulation." for n in counts]
+    return [
+        f"Each case has {n:,} scenarios; s.e. is the standard error of the simulation."
+        for n in counts
+    ]
 
 
 def concentration_table(
@@ -95,7 +100,9 @@ def concentration_table(
         "The gap is the exact VaR, or else the simulated one, less the ASRF VaR. The granularity "
         "adjustment approximates it, and poorly on few names.",
     ]
-    return Table("table_06", "Finite portfolios and concentration", columns, rows, sample.origin, notes, "6")
+    return Table(
+        "table_06", "Finite portfolios and concentration", columns, rows, sample.origin, notes, "6"
+    )
 
 
 def dependence_table(
@@ -112,7 +119,11 @@ def dependence_table(
         if case.global_share == "pc1":
             row[2] = f"{row[2]} ({found['global_share']:.3f})"
         row += [*_var_cells(found, keyed("var", printed_key("7", case))), _adjusted(found)]
-        row += [percent(found["es"], std_error=found["es_error"]), error_cell(found["es_error"]), None]
+        row += [
+            percent(found["es"], std_error=found["es_error"]),
+            standard_error(found["es_error"]),
+            None,
+        ]
     columns = [
         _CASE,
         Column("panel", "Panel", panel=True),
@@ -131,7 +142,9 @@ def dependence_table(
         "loadings and the full matrix do not. Pykhtin's value is an analytic approximation.",
     ]
     rows = [row for panel in panels.values() for row in panel]
-    return Table("table_07", "Beyond the Gaussian one-factor model", columns, rows, sample.origin, notes, "7")
+    return Table(
+        "table_07", "Beyond the Gaussian one-factor model", columns, rows, sample.origin, notes, "7"
+    )
 
 
 def bootstrap_table(
@@ -143,7 +156,9 @@ def bootstrap_table(
     scenarios: int,
 ) -> Table:
     point = percent(asrf(sample.book).value_at_risk(alpha), cell="point|asrf")
-    rows: list[list[Cell]] = [["asrf", "ASRF formula", point, *_intervals(replicates["asrf"], "asrf"), None]]
+    rows: list[list[Cell]] = [
+        ["asrf", "ASRF formula", point, *_intervals(replicates["asrf"], "asrf"), None]
+    ]
     for name, case in cases.items():
         if case is None:
             rows.append([name, name, *not_computed(NO_SUCH_CASE, 5)])
@@ -153,7 +168,14 @@ def bootstrap_table(
         if "why" in found:
             rows.append(row + not_computed(found["why"], 5))
         else:
-            rows.append([*row, best_var(found, keyed("point", key)), *_intervals(replicates[slug(case)], key), None])
+            rows.append(
+                [
+                    *row,
+                    best_var(found, keyed("point", key)),
+                    *_intervals(replicates[slug(case)], key),
+                    None,
+                ]
+            )
     columns = [_CASE, Column("model", "Model"), Column("point_percent", "Point estimate")]
     for prefix, group in (("", "With simulation noise"), ("issuers_", "Issuers alone")):
         columns += [Column(f"{prefix}p{p}_percent", f"P{p}", group=group) for p in (5, 95)]
@@ -164,7 +186,9 @@ def bootstrap_table(
         "importance sampling removes nearly all of the simulation noise. Neither interval covers "
         "errors in PD or correlation.",
     ]
-    return Table("table_11", "Bootstrap intervals of VaR", [*columns, NOTE], rows, sample.origin, notes, "11")
+    return Table(
+        "table_11", "Bootstrap intervals of VaR", [*columns, NOTE], rows, sample.origin, notes, "11"
+    )
 
 
 def _intervals(replicates: pd.DataFrame, key: str | None) -> list[Cell]:
@@ -173,5 +197,9 @@ def _intervals(replicates: pd.DataFrame, key: str | None) -> list[Cell]:
         for level in (0.05, 0.95):
             levels = np.clip([level - reach, level, level + reach], 0, 1)
             below, value, above = np.quantile(replicates[column], levels)
-            cells.append(percent(value, cell=keyed(f"p{100 * level:.0f}", printed), std_error=(above - below) / 4))
+            cells.append(
+                percent(
+                    value, cell=keyed(f"p{100 * level:.0f}", printed), std_error=(above - below) / 4
+                )
+            )
     return list(cells)

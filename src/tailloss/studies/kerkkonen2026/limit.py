@@ -14,7 +14,11 @@ from tailloss.output.table import Cell, Column, Number, Table, count, percent
 from tailloss.studies.kerkkonen2026.context import NOTE, Sample, keyed, not_computed
 from tailloss.studies.kerkkonen2026.printed_cases import printed_key
 
-_CASE_COLUMNS = [Column("case", "", hidden=True), Column("group", "Scenario group"), Column("scenario", "Scenario")]
+_CASE_COLUMNS = [
+    Column("case", "", hidden=True),
+    Column("group", "Scenario group"),
+    Column("scenario", "Scenario"),
+]
 
 
 def sensitivity_table(sample: Sample, cases: Mapping[str, AsrfCase], alpha: float) -> Table:
@@ -30,7 +34,9 @@ def sensitivity_table(sample: Sample, cases: Mapping[str, AsrfCase], alpha: floa
         loss, key = asrf(book, model), printed_key("5", case)
         el, var = loss.expected_loss(), loss.value_at_risk(alpha)
         means = [(book.weight * x).sum() for x in (book.lgd, asset_correlation(book, model))]
-        values = zip(headers, [*means, el, var, var - el], [".1f", ".1f", ".3f", ".2f", ".2f"], strict=True)
+        values = zip(
+            headers, [*means, el, var, var - el], [".1f", ".1f", ".3f", ".2f", ".2f"], strict=True
+        )
         rows.append([*row, *(percent(x, spec, keyed(what, key)) for what, x, spec in values), None])
     columns = [*_CASE_COLUMNS, *(Column(f"{k}_percent", text) for k, text in headers.items()), NOTE]
     title = "Sensitivity of the ASRF loss to dependence and loss severity"
@@ -62,7 +68,15 @@ def robustness_table(sample: Sample, cases: Mapping[str, AsrfCase], alpha: float
         Column("var_change_pp", "ΔVaR (pp)"),
         NOTE,
     ]
-    return Table("table_10", "Robustness of the ASRF VaR", columns, rows, sample.origin, [sample.meaning(alpha)], "10")
+    return Table(
+        "table_10",
+        "Robustness of the ASRF VaR",
+        columns,
+        rows,
+        sample.origin,
+        [sample.meaning(alpha)],
+        "10",
+    )
 
 
 def tail_shares(sample: Sample, alpha: float) -> pd.DataFrame:
@@ -79,13 +93,21 @@ def tail_shares(sample: Sample, alpha: float) -> pd.DataFrame:
 
 
 def issuer_table(sample: Sample, alpha: float) -> Table:
-    headers = {"weight": "Weight", "pd": "PD", "stressed_pd": "Stressed PD", "var_share": "VaR share"}
+    headers = {
+        "weight": "Weight",
+        "pd": "PD",
+        "stressed_pd": "Stressed PD",
+        "var_share": "VaR share",
+    }
     rows = [
         [
             count(rank),
             issuer["issuer"],
             None if pd.isna(issuer["sector"]) else issuer["sector"],
-            *(percent(issuer[k], ".3f" if k == "pd" else ".2f", f"{k}|rank={rank}") for k in headers),
+            *(
+                percent(issuer[k], ".3f" if k == "pd" else ".2f", f"{k}|rank={rank}")
+                for k in headers
+            ),
         ]
         for rank, issuer in enumerate(tail_shares(sample, alpha).head(10).to_dict("records"), 1)
     ]
@@ -94,20 +116,44 @@ def issuer_table(sample: Sample, alpha: float) -> Table:
     notes = [sample.meaning(alpha)]
     if sample.origin == "stand-in":
         notes.append("These ten real names carry the thesis's printed figures, not data of ours.")
-    return Table("table_08", "The ten largest contributions to the ASRF VaR", columns, rows, sample.origin, notes, "8")
+    return Table(
+        "table_08",
+        "The ten largest contributions to the ASRF VaR",
+        columns,
+        rows,
+        sample.origin,
+        notes,
+        "8",
+    )
 
 
 def sector_table(sample: Sample, alpha: float) -> Table:
     sectors = tail_shares(sample, alpha).groupby("sector")
     sums = sectors[["var_share", "ul_share"]].sum().assign(issuers=sectors.size())
     rows: list[list[Cell]] = []
-    for sector, var, ul, issuers in sums.sort_values("var_share", ascending=False, kind="stable").itertuples():
+    for sector, var, ul, issuers in sums.sort_values(
+        "var_share", ascending=False, kind="stable"
+    ).itertuples():
         printed = sector.replace("Cyclicals", "Cyclical")  # the thesis's spelling
         shares: list[Number] = [
             percent(x, "#.3g" if x < 0.9995 else ".0f", f"{what}|{printed}")
             for what, x in (("var_share", var), ("ul_share", ul))
         ]
         rows.append([sector, count(issuers, f"issuers|{printed}"), *shares, None])
-    columns = [Column("sector", "Sector"), Column("issuers", "Issuers"), Column("var_share_percent", "VaR share"), Column("ul_share_percent", "UL share"), NOTE]
+    columns = [
+        Column("sector", "Sector"),
+        Column("issuers", "Issuers"),
+        Column("var_share_percent", "VaR share"),
+        Column("ul_share_percent", "UL share"),
+        NOTE,
+    ]
     rows = rows or [not_computed("the portfolio has no sectors", 4)]
-    return Table("table_09", "The ASRF VaR by sector", columns, rows, sample.origin, [sample.meaning(alpha)], "9")
+    return Table(
+        "table_09",
+        "The ASRF VaR by sector",
+        columns,
+        rows,
+        sample.origin,
+        [sample.meaning(alpha)],
+        "9",
+    )

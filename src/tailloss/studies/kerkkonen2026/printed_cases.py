@@ -18,7 +18,12 @@ PRINTED: dict[str, dict[str, dict[str, Any]]] = {
         **{f"lgd={lgd:.2f}": {"lgd": lgd} for lgd in (0.45, 0.6)},
         **{f"lgd_scale={scale}": {"lgd_scale": scale} for scale in (1.15, 1.25)},
     },
-    "6": {"baseline": {}, "equal_weight": {"weights": "equal"}, "top50": {"top": 50}, "top10": {"top": 10}},
+    "6": {
+        "baseline": {},
+        "equal_weight": {"weights": "equal"},
+        "top50": {"top": 50},
+        "top10": {"top": 10},
+    },
     "7A": {
         "A|global_share=1.00": {},
         **{f"A|global_share={g:.2f}": {"global_share": g} for g in (0.75, 0.5, 0.25)},

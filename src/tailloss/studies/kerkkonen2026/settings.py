@@ -26,7 +26,9 @@ def lgd_table(config: Config, origin: Origin) -> Table:
     return Table("table_01", "LGD by seniority", columns, rows, origin, printed_in="1")
 
 
-def settings_table(config: Config, components: Components | None, origin: Origin, holdings: bool) -> Table:
+def settings_table(
+    config: Config, components: Components | None, origin: Origin, holdings: bool
+) -> Table:
     rhos = [f"{c.rho:g}" for c in config.cases.sensitivity.values() if isinstance(c.rho, float)]
     proxy = window = f"{NOT_COMPUTED}: {NO_PRICES}"
     if components:
@@ -38,7 +40,9 @@ def settings_table(config: Config, components: Components | None, origin: Origin
         "Default probability horizon": "One year",
         "PD aggregation": "Maximum PD per issuer key",
         "Name matching": config.matching.method,
-        "Exposure definition": "Amounts of the " + ("holdings" if holdings else "bond") + " file, summed by issuer",
+        "Exposure definition": "Amounts of the "
+        + ("holdings" if holdings else "bond")
+        + " file, summed by issuer",
         "Portfolio weights": "Shares of total EAD",
         "LGD": f"{given}by seniority; {100 * config.lgd.grid.fallback:g}% if missing or ambiguous".capitalize(),
         "Baseline dependence": f"{given}{'the' if given else 'The'} Basel IRB corporate curve ρ(p)",
@@ -49,7 +53,9 @@ def settings_table(config: Config, components: Components | None, origin: Origin
         "PCA diagnostic": window,
     }
     columns = [Column("item", "Item"), Column("setting", "Baseline setting")]
-    return Table("table_02", "Inputs and baseline settings", columns, list(settings.items()), origin)
+    return Table(
+        "table_02", "Inputs and baseline settings", columns, list(settings.items()), origin
+    )
 
 
 def pca_table(components: Components | None, origin: Origin, notes: list[str]) -> Table:
@@ -64,9 +70,20 @@ def pca_table(components: Components | None, origin: Origin, notes: list[str]) -
     if components:
         shares, weeks = components.shares, count(components.weeks, "pca_weeks")
         rows = [
-            [f"PC{k}", percent(share), percent(shares[:k].sum(), cell=f"pca_cumulative|pc={k}"), weeks, None]
+            [
+                f"PC{k}",
+                percent(share),
+                percent(shares[:k].sum(), cell=f"pca_cumulative|pc={k}"),
+                weeks,
+                None,
+            ]
             for k, share in enumerate(shares, 1)
         ]
     if origin == "stand-in":
-        notes = [*notes, "The synthetic prices are built to have the real ETFs' correlation matrix."]
-    return Table("pca", "Principal components of weekly sector returns", columns, rows, origin, notes, "text")
+        notes = [
+            *notes,
+            "The synthetic prices are built to have the real ETFs' correlation matrix.",
+        ]
+    return Table(
+        "pca", "Principal components of weekly sector returns", columns, rows, origin, notes, "text"
+    )

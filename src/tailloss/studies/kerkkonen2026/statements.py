@@ -16,13 +16,30 @@ from tailloss.studies.kerkkonen2026.limit import tail_shares
 from tailloss.studies.kerkkonen2026.printed_cases import PRINTED
 
 _CLAIMS = {
-    "The gap to ASRF grows with concentration": ("6", ["gap|equal_weight", "gap|baseline", "gap|top50", "gap|top10"]),
-    "VaR falls with the global share": ("7", [f"var|A|global_share={g:.2f}" for g in (0.25, 0.5, 0.75, 1)]),
+    "The gap to ASRF grows with concentration": (
+        "6",
+        ["gap|equal_weight", "gap|baseline", "gap|top50", "gap|top10"],
+    ),
+    "VaR falls with the global share": (
+        "7",
+        [f"var|A|global_share={g:.2f}" for g in (0.25, 0.5, 0.75, 1)],
+    ),
     "VaR rises as ν falls": ("7", ["var|B|gaussian", "var|B|nu=10", "var|B|nu=5", "var|B|nu=3"]),
-    "State LGD: constant < mild < medium < strong": ("7", [f"var|C|{k}" for k in ("constant", "mild", "medium", "strong")]),
+    "State LGD: constant < mild < medium < strong": (
+        "7",
+        [f"var|C|{k}" for k in ("constant", "mild", "medium", "strong")],
+    ),
     **{
-        f"Bootstrap, {name}: P5 < point < P95": ("11", [f"{what}|{key}" for what in ("p5", "point", "p95")])
-        for key, name in (("asrf", "ASRF"), ("one_factor", "one factor"), ("sector", "sectors"), ("state_lgd", "state LGD"))
+        f"Bootstrap, {name}: P5 < point < P95": (
+            "11",
+            [f"{what}|{key}" for what in ("p5", "point", "p95")],
+        )
+        for key, name in (
+            ("asrf", "ASRF"),
+            ("one_factor", "one factor"),
+            ("sector", "sectors"),
+            ("state_lgd", "state LGD"),
+        )
     },
 }
 
@@ -40,16 +57,50 @@ def quoted_table(sample: Sample, results: Mapping[str, Measures], alpha: float) 
         return [percent(found[measure], spec, cell, found[f"{measure}_error"]), None]
 
     rows: list[list[Cell]] = [
-        ["Share of the bond file's amount in the kept types", *([percent(debt_share, ".1f", "debt_only_share"), None] if debt_share else not_computed(NO_JOIN, 1))],
-        ["Share of ASRF VaR from the ten largest contributors", percent(top_share, ".1f", "top10_var_share"), None],
-        ["Simulated mean loss, one factor", *simulated("6", "baseline", "el", ".3f", "mc_mean_loss")],
-        ["ES proxy: the mean of 50 ASRF quantiles (inferred)", percent(proxy, cell="es_proxy"), None],
+        [
+            "Share of the bond file's amount in the kept types",
+            *(
+                [percent(debt_share, ".1f", "debt_only_share"), None]
+                if debt_share
+                else not_computed(NO_JOIN, 1)
+            ),
+        ],
+        [
+            "Share of ASRF VaR from the ten largest contributors",
+            percent(top_share, ".1f", "top10_var_share"),
+            None,
+        ],
+        [
+            "Simulated mean loss, one factor",
+            *simulated("6", "baseline", "el", ".3f", "mc_mean_loss"),
+        ],
+        [
+            "ES proxy: the mean of 50 ASRF quantiles (inferred)",
+            percent(proxy, cell="es_proxy"),
+            None,
+        ],
         ["ES of the ASRF model", percent(limit.expected_shortfall(alpha)), None],
-        ["LGD on default, medium state LGD (inferred)", *simulated("7C", "C|medium", "lgd_on_default", ".1f", "lgd_on_default|medium")],
-        ["The same at or past VaR (inferred)", *simulated("7C", "C|medium", "tail_lgd_on_default", ".1f", "tail_lgd_on_default|medium")],
+        [
+            "LGD on default, medium state LGD (inferred)",
+            *simulated("7C", "C|medium", "lgd_on_default", ".1f", "lgd_on_default|medium"),
+        ],
+        [
+            "The same at or past VaR (inferred)",
+            *simulated(
+                "7C", "C|medium", "tail_lgd_on_default", ".1f", "tail_lgd_on_default|medium"
+            ),
+        ],
     ]
     columns = [Column("figure", "Figure"), Column("value_percent", "Value"), NOTE]
-    return Table("quoted_figures", "Figures that the thesis quotes in its text", columns, rows, sample.origin, [sample.meaning(alpha)], "text")
+    return Table(
+        "quoted_figures",
+        "Figures that the thesis quotes in its text",
+        columns,
+        rows,
+        sample.origin,
+        [sample.meaning(alpha)],
+        "text",
+    )
 
 
 def claims_table(sample: Sample, tables: Sequence[Table], alpha: float) -> Table:
@@ -64,8 +115,21 @@ def claims_table(sample: Sample, tables: Sequence[Table], alpha: float) -> Table
     for claim, (table, keys) in _CLAIMS.items():
         numbers = [shown[table, key] for key in keys if (table, key) in shown]
         rising = all(a.value < b.value for a, b in pairwise(numbers))
-        verdict = f"{NOT_COMPUTED}: a case is missing" if len(numbers) < len(keys) else "holds" if rising else "fails"
+        verdict = (
+            f"{NOT_COMPUTED}: a case is missing"
+            if len(numbers) < len(keys)
+            else "holds"
+            if rising
+            else "fails"
+        )
         rows.append([claim, verdict, *numbers, *[None] * (4 - len(numbers))])
     columns = [Column("claim", "Claim"), Column("verdict", "On these data")]
     columns += [Column(f"value_{k}_percent", f"Value {k}") for k in range(1, 5)]
-    return Table("claims", "The thesis's claims, tested", columns, rows, sample.origin, [sample.meaning(alpha), "A claim holds if its values rise."])
+    return Table(
+        "claims",
+        "The thesis's claims, tested",
+        columns,
+        rows,
+        sample.origin,
+        [sample.meaning(alpha), "A claim holds if its values rise."],
+    )

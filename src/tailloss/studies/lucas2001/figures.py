@@ -38,13 +38,23 @@ def _rating_bins() -> Chart:
     axes = figure.subplots()
     for number, (rating, (high, low)) in enumerate(zip(row, pairwise(edges), strict=True)):
         x, middle = np.linspace(low, high, 100), (low + high) / 2
-        axes.fill_between(x, stats.norm.pdf(x), color=colormaps["RdBu"](0.95 - number / 7.6), edgecolor="black", linewidth=0.5)
+        axes.fill_between(
+            x,
+            stats.norm.pdf(x),
+            color=colormaps["RdBu"](0.95 - number / 7.6),
+            edgecolor="black",
+            linewidth=0.5,
+        )
         height = stats.norm.pdf(middle)
         arrow = {"arrowstyle": "-", "linewidth": 0.5}
         lift = 0.03 if rating == "BBB" else 0.07 + 0.05 * (number % 2)
-        axes.annotate(rating, (middle, height), (middle, height + lift), ha="center", arrowprops=arrow)
+        axes.annotate(
+            rating, (middle, height), (middle, height + lift), ha="center", arrowprops=arrow
+        )
     axes.set(xlabel="Surplus S", ylabel="Density", ylim=(0, 0.47))
-    return Chart("figure_01", "A BBB obligor's surplus, cut into its eight end ratings.", figure, "printed")
+    return Chart(
+        "figure_01", "A BBB obligor's surplus, cut into its eight end ratings.", figure, "printed"
+    )
 
 
 def _densities() -> Chart:
@@ -53,9 +63,17 @@ def _densities() -> Chart:
         x = np.linspace(pd / 200, 3.5 * pd, 400)
         for loading in LOADINGS:
             axes.plot(100 * x, vasicek.pdf(x, pd, loading**2) / 100, label=f"ρ = {loading}")
-        axes.set(title=f"PD {pd:.0%}", xlabel="Loss (%)", ylabel="Density", xlim=(0, None), ylim=(0, None))
+        axes.set(
+            title=f"PD {pd:.0%}",
+            xlabel="Loss (%)",
+            ylabel="Density",
+            xlim=(0, None),
+            ylim=(0, None),
+        )
     axes.legend()
-    return Chart("figure_02", "Densities of the limiting default loss; ρ is a loading.", figure, "printed")
+    return Chart(
+        "figure_02", "Densities of the limiting default loss; ρ is a loading.", figure, "printed"
+    )
 
 
 def _r2_spreads() -> Chart:
@@ -78,11 +96,14 @@ def _box_plots(name: str, factor: str) -> Chart:
         quantiles = np.array([[law.ppf(p) for law in laws] for p in (0.25, 0.5, 0.75, *LEVELS)])
         shown = {
             "Loss (% of notional)": 100 * (quantiles + setting.ADDED_LOSSES[maturity]),
-            "Loss (sd above the mean)": (quantiles - [law.mean() for law in laws]) / [law.std() for law in laws],
+            "Loss (sd above the mean)": (quantiles - [law.mean() for law in laws])
+            / [law.std() for law in laws],
         }
         for axes, (label, (low, median, high, *upper)) in zip(pair, shown.items(), strict=True):
             axes.vlines(places, high, upper[-1], color="#777777", linewidth=0.7)
-            axes.bar(places, high - low, 0.6, low, color="#dddddd", edgecolor="black", linewidth=0.5)
+            axes.bar(
+                places, high - low, 0.6, low, color="#dddddd", edgecolor="black", linewidth=0.5
+            )
             axes.hlines(median, places - 0.3, places + 0.3, color="black", linewidth=0.8)
             for marker, p, marks in zip(_MARKERS, LEVELS, upper, strict=True):
                 axes.plot(places, marks, marker, markersize=3, label=level(p))
@@ -100,16 +121,28 @@ def _box_plots(name: str, factor: str) -> Chart:
 def _factor_laws() -> Chart:
     figure, x = new_figure(2.8), np.linspace(0, 5, 400)
     axes = figure.subplots()
-    for number, (name, law) in enumerate({"Normal": Student(), "t(5), unit variance": Student(5)}.items()):
+    for number, (name, law) in enumerate(
+        {"Normal": Student(), "t(5), unit variance": Student(5)}.items()
+    ):
         style = {"color": COLOURS[number], "linestyle": ("-", "--")[number]}
         axes.plot(x, law.pdf(x), label=name, **style)
         for p in LEVELS:
             top = 0.33 - 0.07 * number
             axes.vlines(law.ppf(p), 0, top, linewidth=0.7, **style)
-            axes.text(law.ppf(p), top, level(p), color=COLOURS[number], fontsize=7, ha="center", va="bottom")
+            axes.text(
+                law.ppf(p),
+                top,
+                level(p),
+                color=COLOURS[number],
+                fontsize=7,
+                ha="center",
+                va="bottom",
+            )
     axes.set(xlabel="Factor", ylabel="Density", xlim=(0, 5), ylim=(0, None))
     axes.legend(loc="upper right")
-    return Chart("figure_05", "The normal and the t(5) density, with their quantiles.", figure, "printed")
+    return Chart(
+        "figure_05", "The normal and the t(5) density, with their quantiles.", figure, "printed"
+    )
 
 
 def _convergence(table: Table) -> Chart:
@@ -120,7 +153,14 @@ def _convergence(table: Table) -> Chart:
         axes.axhspan(-0.25, 0.25, color="#eeeeee")
         for marker, p in zip(_MARKERS, LEVELS, strict=True):
             gaps = [row[f"gap_{100 * p:g}_pp"] for row in rows]
-            axes.plot([row["loans"] for row in rows], gaps, marker=marker, markersize=3, linewidth=1, label=level(p))
+            axes.plot(
+                [row["loans"] for row in rows],
+                gaps,
+                marker=marker,
+                markersize=3,
+                linewidth=1,
+                label=level(p),
+            )
         axes.set_title(case)
     label_all_x(figure, "Number of loans")
     figure.supylabel("Simulated less limit quantile (% of notional)", fontsize=9)

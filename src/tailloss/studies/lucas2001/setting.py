@@ -24,9 +24,13 @@ RECONSTRUCTION = (
     "were fitted to the paper's Table 4, so agreement with that table is no evidence."
 )
 
-PRINTED_TRANSITIONS = printed_input("lucas2001_transitions").pivot(index="from_rating", columns="to_rating", values="probability_bp")
+PRINTED_TRANSITIONS = printed_input("lucas2001_transitions").pivot(
+    index="from_rating", columns="to_rating", values="probability_bp"
+)
 TRANSITIONS = PRINTED_TRANSITIONS.loc[RATINGS, [*RATINGS, "D"]]
-YIELDS = printed_input("lucas2001_yields").set_index(["rating", "maturity_years"]).unstack().loc[RATINGS]
+YIELDS = (
+    printed_input("lucas2001_yields").set_index(["rating", "maturity_years"]).unstack().loc[RATINGS]
+)
 PORTFOLIOS = printed_input("lucas2001_portfolios").set_index(["quality", "rating"])
 MEAN_R2 = printed_input("lucas2001_r2_means").set_index("r2")
 
@@ -49,10 +53,14 @@ def beta_parameters(spread: str) -> tuple[float, float]:
 
 def limit_law(factor: str, spread: str, maturity: float, quality: str) -> MigrationLimit:
     """With equation 21 as printed: nothing is added to the loss."""
-    return _migrations(factor, spread).with_holdings(bond_losses(maturity), holdings(quality)["exposure"])
+    return _migrations(factor, spread).with_holdings(
+        bond_losses(maturity), holdings(quality)["exposure"]
+    )
 
 
 @cache
 def _migrations(factor: str, spread: str) -> MigrationLimit:
     r2, weights = beta_spread(MEAN_R2.loc[spread, "mean_r2"], CONCENTRATIONS[spread])
-    return MigrationLimit(TRANSITIONS, bond_losses(1), holdings("B")["exposure"], r2, weights, FACTORS[factor])
+    return MigrationLimit(
+        TRANSITIONS, bond_losses(1), holdings("B")["exposure"], r2, weights, FACTORS[factor]
+    )

@@ -29,9 +29,20 @@ def _moments() -> Table:
         sizes = percent(mean, ".1f", key + "mean"), percent(math.sqrt(variance), ".3f", key + "sd")
         shape = Number(skew, ".3f", cell=key + "skew"), Number(excess + 3, ".3f", cell=key + "kurt")
         rows.append([f"PD {pd:.0%}", Number(loading, ".1f"), *sizes, *shape])
-    columns = [Column("pd", "PD", panel=True), Column("loading", "ρ"), Column("mean_percent", "Mean"), Column("sd_percent", "Standard deviation"), Column("skewness", "Skewness"), Column("kurtosis", "Kurtosis")]
-    notes = ["ρ is a loading, and the kurtosis is not excess. Five cells at ρ = 0.5 correct the paper."]
-    return Table("table_01", "Moments of the limiting default loss", columns, rows, "printed", notes, "1")
+    columns = [
+        Column("pd", "PD", panel=True),
+        Column("loading", "ρ"),
+        Column("mean_percent", "Mean"),
+        Column("sd_percent", "Standard deviation"),
+        Column("skewness", "Skewness"),
+        Column("kurtosis", "Kurtosis"),
+    ]
+    notes = [
+        "ρ is a loading, and the kurtosis is not excess. Five cells at ρ = 0.5 correct the paper."
+    ]
+    return Table(
+        "table_01", "Moments of the limiting default loss", columns, rows, "printed", notes, "1"
+    )
 
 
 def _market() -> Table:
@@ -43,60 +54,119 @@ def _market() -> Table:
         [
             rating,
             *(points(x, f"from={rating}|to={end}") for end, x in moves.loc[rating].items()),
-            *(points(x, f"spread={rating}|maturity={m}") for m, x in yields["spread_bp"].loc[rating].items()),
+            *(
+                points(x, f"spread={rating}|maturity={m}")
+                for m, x in yields["spread_bp"].loc[rating].items()
+            ),
         ]
         for rating in RATINGS
     ]
     absorbed = setting.PRINTED_TRANSITIONS.loc["D", moves.columns].items()
-    rows.append(["D", *(points(x, f"from=D|to={end}") for end, x in absorbed), *[None] * len(MATURITIES)])
-    base = (points(x, f"yield=base|maturity={m}") for m, x in yields["base_yield_bp"].iloc[0].items())
+    rows.append(
+        ["D", *(points(x, f"from=D|to={end}") for end, x in absorbed), *[None] * len(MATURITIES)]
+    )
+    base = (
+        points(x, f"yield=base|maturity={m}") for m, x in yields["base_yield_bp"].iloc[0].items()
+    )
     rows.append(["Base yield", *[None] * moves.shape[1], *base])
-    columns = [Column("rating", "Rating"), *(Column(f"to_{end}_bp", end, group="Transition to") for end in moves)]
+    columns = [
+        Column("rating", "Rating"),
+        *(Column(f"to_{end}_bp", end, group="Transition to") for end in moves),
+    ]
     columns += [Column(f"spread_{m}_bp", f"{m} y", group="Spread") for m in MATURITIES]
     notes = ["Three rows do not sum to 10,000. The model divides each by its sum."]
-    return Table("table_02", "Transitions and yields, in basis points", columns, rows, "printed", notes, "2")
+    return Table(
+        "table_02", "Transitions and yields, in basis points", columns, rows, "printed", notes, "2"
+    )
 
 
 def _portfolios() -> Table:
     rows: list[list[Cell]] = [
         [
             rating,
-            *(percent(setting.holdings(q).loc[rating, "obligors_percent"] / 100, ".0f", f"quality={q}|rating={rating}") for q in QUALITIES),
+            *(
+                percent(
+                    setting.holdings(q).loc[rating, "obligors_percent"] / 100,
+                    ".0f",
+                    f"quality={q}|rating={rating}",
+                )
+                for q in QUALITIES
+            ),
             Number(size, ".0f", "index", f"size={rating}"),
         ]
         for rating, size in setting.holdings("B")["relative_exposure_size"].items()
     ]
     names = zip(QUALITIES, ("High", "Average", "Low"), strict=True)
-    columns = [Column("rating", "Rating"), *(Column(f"{q}_percent", f"{name} ({q})", group="Share of obligors") for q, name in names), Column("size", "Exposure size")]
-    return Table("table_03", "Portfolios of three qualities", columns, rows, "printed", printed_in="3")
+    columns = [
+        Column("rating", "Rating"),
+        *(Column(f"{q}_percent", f"{name} ({q})", group="Share of obligors") for q, name in names),
+        Column("size", "Exposure size"),
+    ]
+    return Table(
+        "table_03", "Portfolios of three qualities", columns, rows, "printed", printed_in="3"
+    )
 
 
 def _exceedances() -> Table:
     rows: list[list[Cell]] = []
     for factor, maturity, spread in product(setting.FACTORS, MATURITIES, setting.CONCENTRATIONS):
-        laws = {quality: setting.limit_law(factor, spread, maturity, quality) for quality in QUALITIES}
-        loss, key = _CAPITAL - setting.ADDED_LOSSES[maturity], f"factor={factor}|maturity={maturity}|r2={spread}"
+        laws = {
+            quality: setting.limit_law(factor, spread, maturity, quality) for quality in QUALITIES
+        }
+        loss, key = (
+            _CAPITAL - setting.ADDED_LOSSES[maturity],
+            f"factor={factor}|maturity={maturity}|r2={spread}",
+        )
         # Taking the normal cdf of a t factor is wrong, and is what comes near the printed panel.
         printed = {q: special.ndtr(law.crossings(loss)[0]) for q, law in laws.items()}
         cells = [Number(1e4 * x, "#.3g", "bp", f"{key}|quality={q}") for q, x in printed.items()]
-        cells += [Number(1e4 * law.sf(x), "#.3g", "bp") for x in (loss, _CAPITAL) for law in laws.values()]
-        rows.append(["Normal factor" if factor == "normal" else "t(5) factor", count(maturity), spread, *cells])
-    groups = {"reconstructed": "Fitted to reach print", "proper_law": "Fitted, proper factor law", "equation_21": "Equation 21, nothing added"}
-    columns = [Column("factor", "Factor", panel=True), Column("maturity", "Years"), Column("r2", "R²")]
-    columns += [Column(f"{key}_{q}_bp", q, group=group) for key, group in groups.items() for q in QUALITIES]
+        cells += [
+            Number(1e4 * law.sf(x), "#.3g", "bp") for x in (loss, _CAPITAL) for law in laws.values()
+        ]
+        rows.append(
+            [
+                "Normal factor" if factor == "normal" else "t(5) factor",
+                count(maturity),
+                spread,
+                *cells,
+            ]
+        )
+    groups = {
+        "reconstructed": "Fitted to reach print",
+        "proper_law": "Fitted, proper factor law",
+        "equation_21": "Equation 21, nothing added",
+    }
+    columns = [
+        Column("factor", "Factor", panel=True),
+        Column("maturity", "Years"),
+        Column("r2", "R²"),
+    ]
+    columns += [
+        Column(f"{key}_{q}_bp", q, group=group) for key, group in groups.items() for q in QUALITIES
+    ]
     notes = [
         setting.RECONSTRUCTION,
         "For t(5), the first group is a variant that takes the normal cdf of the factor, which is "
         "wrong but comes near print. The second is the proper model with the same constants.",
     ]
-    return Table("table_04", "Probability of a loss above 8%, in basis points", columns, rows, "printed", notes, "4")
+    return Table(
+        "table_04",
+        "Probability of a loss above 8%, in basis points",
+        columns,
+        rows,
+        "printed",
+        notes,
+        "4",
+    )
 
 
 def _tail_indices() -> Table:
     groups = [FactorLimit.from_pd(0.05, math.sqrt(r2)) for r2 in (0.2, 0.5)]
     measured = Number(groups_slope(groups, [0.5, 0.5], -1e4), ".3f")
     index = Number(one_factor_tail_index([0.2, 0.5]), ".3f")
-    rows: list[list[Cell]] = [["2", "One factor; R² = 0.2 and 0.5", index, index, measured, percent(1, ".3f"), None]]
+    rows: list[list[Cell]] = [
+        ["2", "One factor; R² = 0.2 and 0.5", index, index, measured, percent(1, ".3f"), None]
+    ]
     for name, r2, directions in (
         ("Two orthogonal factors; R² = 0.3", [0.3, 0.3], [[1, 0], [0, 1]]),
         ("Opposed on one factor; R² = 0.8 and 0.1", [0.8, 0.1], [1, -1]),
@@ -105,6 +175,21 @@ def _tail_indices() -> Table:
         peak = None if tail.peak is None else Number(round(float(tail.peak[0]), 3), ".3f")
         indices = Number(tail.theorem, ".3f"), Number(tail.alpha, ".3f")
         rows.append(["3", name, *indices, None, percent(tail.largest_loss, ".3f"), peak])
-    headers = {"theorem": "Theorem", "case": "Two equal groups with PD 5%", "formula": "By the theorem", "index": "Right index", "slope": "Measured slope", "largest_loss_percent": "Largest loss", "peak": "At factor"}
+    headers = {
+        "theorem": "Theorem",
+        "case": "Two equal groups with PD 5%",
+        "formula": "By the theorem",
+        "index": "Right index",
+        "slope": "Measured slope",
+        "largest_loss_percent": "Largest loss",
+        "peak": "At factor",
+    }
     notes = ["Theorem 3 fails where the largest loss occurs at a finite value of the factor."]
-    return Table("tail_indices", "Tail indices", [Column(*item) for item in headers.items()], rows, "printed", notes)
+    return Table(
+        "tail_indices",
+        "Tail indices",
+        [Column(*item) for item in headers.items()],
+        rows,
+        "printed",
+        notes,
+    )

@@ -27,9 +27,20 @@ def _tail_fits() -> Chart:
         loss = np.linspace(start, 1 - (1 - start) / 200, 400)
         exact = law.pdf(loss) / (1 - p)
         axes.semilogy(100 * loss, exact, color="black", label="Exact")
-        for name, style, alpha in (("EVT index", "--", law.tail_index()), ("Fitted index", "-.", law.fitted_tail_index(p))):
-            axes.semilogy(100 * loss, alpha * (1 - loss) ** (alpha - 1) / (1 - start) ** alpha, style, label=name)
-        axes.set(title=f"{pair_label(mu, nu)}, beyond {level(p)}", ylim=(max(exact.min() / 30, 1e-5), 5 * exact.max()))
+        for name, style, alpha in (
+            ("EVT index", "--", law.tail_index()),
+            ("Fitted index", "-.", law.fitted_tail_index(p)),
+        ):
+            axes.semilogy(
+                100 * loss,
+                alpha * (1 - loss) ** (alpha - 1) / (1 - start) ** alpha,
+                style,
+                label=name,
+            )
+        axes.set(
+            title=f"{pair_label(mu, nu)}, beyond {level(p)}",
+            ylim=(max(exact.min() / 30, 1e-5), 5 * exact.max()),
+        )
         axes.minorticks_off()
     label_all_x(figure, "Loss (%)")
     figure.supylabel("Density, given a loss beyond the quantile", fontsize=9)

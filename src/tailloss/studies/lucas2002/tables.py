@@ -36,7 +36,9 @@ class Truncated(FactorLimit):
 
 
 @cache
-def calibrated(kind: type[FactorLimit], mean: float, std: float, mu: float, nu: float) -> FactorLimit:
+def calibrated(
+    kind: type[FactorLimit], mean: float, std: float, mu: float, nu: float
+) -> FactorLimit:
     return kind.from_moments(mean / 100, std / 100, mu, nu)
 
 
@@ -48,7 +50,9 @@ def _capital(kind: type[FactorLimit]) -> Table:
     def cell(law: FactorLimit, level: float | None, key: str) -> Cell:
         return percent(law.economic_capital((level or 0) / 100), "#.4g", key)
 
-    return _table(1, "Economic capital under Student t factors, in % of exposure", kind, _LEVELS, cell)
+    return _table(
+        1, "Economic capital under Student t factors, in % of exposure", kind, _LEVELS, cell
+    )
 
 
 def _tail_indices(kind: type[FactorLimit]) -> Table:
@@ -84,6 +88,15 @@ def _table(
         columns.append(Column(f"{key}_nu_{nu:g}{unit[0]}", f"ν = {degrees(nu)}", group=group))
     notes = ["μ and ν are the degrees of freedom of the factor and of the shock."]
     if kind is Truncated:
-        return Table(f"table_0{number}_truncated", f"{title}, with truncated integrals", columns, rows, "printed", [*notes, _TRUNCATION])
-    notes.append(f"Many cells with a small μ correct the paper; table_0{number}_truncated shows the cause.")
+        return Table(
+            f"table_0{number}_truncated",
+            f"{title}, with truncated integrals",
+            columns,
+            rows,
+            "printed",
+            [*notes, _TRUNCATION],
+        )
+    notes.append(
+        f"Many cells with a small μ correct the paper; table_0{number}_truncated shows the cause."
+    )
     return Table(f"table_0{number}", title, columns, rows, "printed", notes, str(number))

@@ -34,7 +34,9 @@ def densities() -> Chart:
             low, high = axes.get_ylim()
             axes.set_ylim(min(low, (low + high) / 2 - 1), max(high, (low + high) / 2 + 1))
         row[1].set_title(f"{pair_label(mu, nu)}: α = {law.tail_index():.3g}")
-    for axes, label in zip(row, ("Loss c, near 0", "Loss (%)", "1 − c, near full loss"), strict=True):
+    for axes, label in zip(
+        row, ("Loss c, near 0", "Loss (%)", "1 − c, near full loss"), strict=True
+    ):
         axes.set_xlabel(label)
     row[2].invert_xaxis()
     caption = (

@@ -1,0 +1,3 @@
+from tailloss.cli.main import main
+
+main()

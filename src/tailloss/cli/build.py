@@ -1,0 +1,62 @@
+"""tailloss build"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Option
+
+from tailloss.cli import options
+from tailloss.errors import InputError
+from tailloss.output.wording import printable
+
+
+def build(
+    context: typer.Context,
+    pd_file: options.PdFile = None,
+    bond_file: options.BondFile = None,
+    matching: options.Matching = None,
+    output: Annotated[
+        Path | None,
+        Option(metavar="F", help="A CSV, Parquet or xlsx file, in place of standard output."),
+    ] = None,
+    review: Annotated[
+        Path | None, Option(metavar="F", help="Write the doubtful names here, the largest first.")
+    ] = None,
+    excluded: Annotated[
+        Path | None, Option(metavar="F", help="Write the rows left out here, with the reasons.")
+    ] = None,
+    config_file: options.ConfigFile = None,
+    overrides: options.Overrides = None,
+    rating_table: options.RatingTable = None,
+    column: options.Column = None,
+    sheet: options.Sheet = None,
+    encoding: options.Encoding = None,
+    decimal: options.Decimal = None,
+    date_order: options.DateOrder = None,
+    pd_unit: options.Unit = None,
+) -> None:
+    """Join a PD file and a bond file into a portfolio, without the workflow."""
+    from tailloss.assembly import exports
+    from tailloss.assembly.account import describe
+    from tailloss.config.loading import load_config
+    from tailloss.output.frames import frame_to_csv, write_frames
+
+    config = load_config(*options.layers(context.params, ("pd_file", "bond_file")))
+    if not (config.inputs.pd_file and config.inputs.bond_file):
+        raise InputError("build needs both exports: give --pd-file and --bond-file.")
+    options.check_outputs([output, review, excluded], config.inputs.all_paths())
+    assembly = exports.build(config)
+    portfolio = assembly.book.to_frame()
+    frames = (
+        (output, portfolio),
+        (review, assembly.audits["match_review"]),
+        (excluded, assembly.excluded),
+    )
+    write_frames({path: frame for path, frame in frames if path})
+    print(printable(describe(assembly)), file=sys.stderr)
+    if len(assembly.excluded) and not excluded:
+        print("--excluded F lists the rows left out.", file=sys.stderr)
+    if not output:
+        sys.stdout.buffer.write(frame_to_csv(portfolio).encode())

@@ -1,0 +1,58 @@
+"""The tailloss command. Each subcommand imports what it needs, so that --help is quick."""
+
+import io
+import os
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from tailloss.cli import build, compare, init, risk, run
+from tailloss.errors import InputError
+from tailloss.output.wording import printable
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (run.run, build.build, risk.risk, compare.compare, init.init):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"tailloss {version('tailloss')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _tailloss(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Tail risk of bond portfolios, and a replication of five papers on it."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    # What follows -- is Snakemake's, and must not be taken for targets.
+    end = arguments.index("--") if "--" in arguments and arguments[0] == "run" else len(arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads only slow the start
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: print(
+                f"Warning: {message}", file=sys.stderr
+            )
+            app(arguments[:end], prog_name="tailloss", obj=arguments[end + 1 :])
+    except (InputError, OSError) as error:
+        print(printable(f"Error: {error}"), file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,142 @@
+"""Flags that several commands share, and the layer of settings that they make."""
+
+from collections.abc import Mapping, Sequence
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from tailloss.errors import InputError
+
+_KINDS = (
+    "pd_file",
+    "bond_file",
+    "portfolio",
+    "prices",
+    "rating_table",
+    "sector_correlation",
+    "five_year_pds",
+)
+_READING = (
+    "column",
+    "sheet",
+    "encoding",
+    "decimal",
+    "date_order",
+    "pd_unit",
+    "lgd_unit",
+    "rho_unit",
+)
+_FILES = (
+    "pd_file",
+    "bond_file",
+    "portfolio",
+    "prices",
+    "overrides",
+    "rating_table",
+    "sector_correlation",
+)
+
+
+class Method(StrEnum):
+    thesis = "thesis"
+    improved = "improved"
+
+
+def files(text: str) -> Any:
+    return Option(metavar="F", help=f"{text} Repeat it to stack files.")
+
+
+PdFile = Annotated[list[Path] | None, files("A row per company: name, PD, sector.")]
+BondFile = Annotated[
+    list[Path] | None, files("A row per instrument: issuer, amount, type, seniority.")
+]
+Overrides = Annotated[list[Path] | None, files("Pairs of names to join or to keep apart.")]
+RatingTable = Annotated[
+    Path | None, Option(metavar="F", help="Ratings and their PDs, in place of S&P's.")
+]
+SectorCorrelation = Annotated[
+    Path | None, Option(metavar="F", help="A correlation matrix by sector.")
+]
+Matching = Annotated[Method | None, Option(help="How names are matched; thesis by default.")]
+ConfigFile = Annotated[
+    list[Path] | None, Option(metavar="F", help="Settings that differ from the defaults.")
+]
+AsOf = Annotated[
+    str | None, Option(metavar="YYYY-MM-DD", help="The date that maturities are counted from.")
+]
+Unrated = Annotated[
+    str | None,
+    Option(metavar="PD|exclude", help="What to do with holdings that have no PD or rating."),
+]
+
+Column = Annotated[
+    list[str] | None,
+    Option(
+        metavar="FIELD=HEADER",
+        help="Name a column, such as ead='Par Value'. This flag and the next ones apply to one kind of file if you put it in front, as in bond_file:issuer=Title.",
+    ),
+]
+Sheet = Annotated[list[str] | None, Option(metavar="NAME|NUMBER", help="The sheet of a workbook.")]
+Encoding = Annotated[
+    list[str] | None, Option(metavar="NAME", help="The encoding of a text file, such as cp1250.")
+]
+Decimal = Annotated[list[str] | None, Option(metavar="point|comma", help="The decimal mark.")]
+DateOrder = Annotated[list[str] | None, Option(metavar="dmy|mdy", help="Day first or month first.")]
+Unit = Annotated[
+    list[str] | None, Option(metavar="fraction|percent", help="The unit of that column.")
+]
+
+
+def layers(flags: Mapping[str, Any], kinds: Sequence[str]) -> list[dict[str, Any]]:
+    """The config files, then the flags. A reading flag without a kind applies to `kinds`."""
+    from tailloss.config.loading import read_layer
+
+    inputs: dict[str, Any] = {}
+    for kind in (kind for kind in _FILES if flags.get(kind)):
+        given = flags[kind] if isinstance(flags[kind], list | tuple) else [flags[kind]]
+        inputs[kind] = [str(Path(path).expanduser().absolute()) for path in given]
+    if "portfolio" in inputs:  # a flag outranks the other kind of input in a config
+        inputs = {"pd_file": None, "bond_file": None} | inputs
+    elif "pd_file" in inputs or "bond_file" in inputs:
+        inputs["portfolio"] = None
+    layer: dict[str, Any] = {
+        "inputs": inputs,
+        "reading": _reading(flags, kinds),
+        "exposure": {key: flags[key] for key in ("as_of", "unrated") if flags.get(key) is not None},
+        "matching": {"method": str(flags["matching"])} if flags.get("matching") else {},
+    }
+    layer |= {key: flags[key] for key in ("alpha", "seed") if flags.get(key) is not None}
+    layer |= {"overwrite": True} if flags.get("overwrite") else {}
+    return [*(read_layer(Path(path)) for path in flags.get("config_file") or ()), layer]
+
+
+def check_outputs(outputs: Sequence[Path | None], inputs: Sequence[Path]) -> None:
+    """Refuse a bad name before any work, so that no output is partial and no input is lost."""
+    from tailloss.output.frames import check_frame_path
+
+    taken = [path.resolve() for path in inputs]
+    for path in filter(None, outputs):
+        check_frame_path(path)
+        if path.resolve() in taken:
+            raise InputError(f"{path} is also an input or another output. Choose another name.")
+        taken.append(path.resolve())
+
+
+def _reading(flags: Mapping[str, Any], kinds: Sequence[str]) -> dict[str, Any]:
+    reading: dict[str, Any] = {}
+    for key in _READING:
+        for text in flags.get(key) or ():
+            prefix, _, rest = text.partition(":")
+            kind = prefix.replace("-", "_")
+            chosen, value = ([kind], rest) if kind in _KINDS else (kinds, text)
+            if key == "column" and "=" not in value:
+                raise InputError(f"--column {text}: write FIELD=HEADER, such as ead='Par Value'.")
+            for options in (reading.setdefault(name, {}) for name in chosen):
+                if key == "column":
+                    field, _, header = value.partition("=")
+                    options.setdefault("columns", {})[field] = header
+                else:
+                    options[key] = value
+    return reading

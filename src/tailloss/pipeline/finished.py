@@ -1,0 +1,34 @@
+"""Open the results of an earlier run."""
+
+import json
+from pathlib import Path
+
+from tailloss.analysis.comparison import FinishedRun
+from tailloss.errors import InputError
+from tailloss.output.table_files import load_table
+from tailloss.pipeline.layout import PROVENANCE, RESULTS, WARNING, stage, stored_tables
+from tailloss.portfolio.book import from_issuers
+from tailloss.storage import read_details, read_parquet
+from tailloss.studies.catalogue import MAIN
+
+
+def open_run(folder: Path) -> FinishedRun:
+    """`folder` is a project, or its results folder under any name."""
+    results = folder / RESULTS if (folder / RESULTS).is_dir() else folder
+    portfolio, provenance, warning, models = (
+        results / Path(path).relative_to(RESULTS)
+        for path in (stage("portfolio"), PROVENANCE, WARNING, *stored_tables(MAIN, "table_07"))
+    )
+    if warning.exists():
+        raise InputError(f"The last run in {folder} has not ended well. Run it again first.")
+    if not (portfolio.exists() and provenance.exists()):
+        raise InputError(
+            f"{folder} holds no results with a portfolio. Make them with tailloss run."
+        )
+    try:
+        config, details = json.loads(provenance.read_bytes())["config"], read_details(portfolio)
+        facts = details["origin"], details["facts"], config["alpha"], config["seed"]
+    except (json.JSONDecodeError, KeyError) as error:
+        raise InputError(f"The results in {folder} are damaged ({error}). Run it again.") from error
+    book = from_issuers(read_parquet(portfolio))
+    return FinishedRun(str(folder), book, *facts, load_table(models) if models.exists() else None)

@@ -1,0 +1,96 @@
+"""Who drives the portfolio's VaR and ES."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from tailloss.analysis.drivers import issuer_drivers, sector_drivers
+from tailloss.engines.loss import VAR_WINDOW, Loss
+from tailloss.output.table import Cell, Column, Table, count, percent, standard_error
+from tailloss.output.wording import level
+from tailloss.studies.kerkkonen2026.context import NOTE, Sample, not_computed
+
+if TYPE_CHECKING:
+    from tailloss.portfolio.book import Portfolio
+
+Solved = Mapping[str, "tuple[Portfolio, Loss] | str"]  # by a case's label; or why there is none
+
+_ISSUERS_SHOWN = 20
+_PARTS = [
+    Column("weight_percent", "Weight"),
+    Column("el_percent", "EL"),
+    Column("var_percent", "Part", group="VaR"),
+    Column("var_std_error_pp", "s.e. (pp)", group="VaR"),
+    Column("es_percent", "Part", group="ES"),
+    Column("es_std_error_pp", "s.e. (pp)", group="ES"),
+]
+_MODEL = Column("model", "Model", panel=True)
+
+
+def contribution_tables(
+    sample: Sample, solved: Solved, alpha: float
+) -> tuple[list[Table], pd.DataFrame]:
+    """The largest issuers and every sector as tables, and every issuer as a frame."""
+    issuer_rows: list[list[Cell]] = []
+    sector_rows: list[list[Cell]] = []
+    frames = []
+    for model, result in solved.items():
+        if isinstance(result, str):
+            issuer_rows.append([model, *not_computed(result, 2 + len(_PARTS))])
+            sector_rows.append(issuer_rows[-1])
+            continue
+        frames.append(issuer_drivers(*result, alpha).assign(model=model))
+        for row in frames[-1].head(_ISSUERS_SHOWN).itertuples():
+            issuer_rows.append(
+                [model, row.issuer, None if pd.isna(row.sector) else row.sector, *_parts(row)]
+            )
+        if result[0].sector is None:
+            sector_rows.append(
+                [model, *not_computed("the portfolio has no sectors", 2 + len(_PARTS))]
+            )
+            continue
+        for row in sector_drivers(*result, alpha).itertuples():
+            sector_rows.append([model, row.sector, count(row.issuers), *_parts(row)])
+    low, high = (level(1 - edge * (1 - alpha)) for edge in VAR_WINDOW)
+    notes = [
+        sample.meaning(alpha),
+        "Parts are shares of total EAD and add up to the portfolio's figure. Those of ES are Euler "
+        f"contributions. Those of VaR are averaged over the quantiles from {low} to {high}.",
+    ]
+    issuer_columns = [_MODEL, Column("issuer", "Issuer"), Column("sector", "Sector"), *_PARTS, NOTE]
+    sector_columns = [
+        _MODEL,
+        Column("sector", "Sector"),
+        Column("issuers", "Issuers"),
+        *_PARTS,
+        NOTE,
+    ]
+    listed = [*notes, "contributions.csv has every issuer."]
+    tables = [
+        Table(
+            "issuer_contributions",
+            "The issuers that contribute most to ES",
+            issuer_columns,
+            issuer_rows,
+            sample.origin,
+            listed,
+        ),
+        Table(
+            "sector_contributions",
+            "Contributions by sector",
+            sector_columns,
+            sector_rows,
+            sample.origin,
+            notes,
+        ),
+    ]
+    return tables, pd.concat(frames or [sample.book.to_frame().iloc[:0]], ignore_index=True)
+
+
+def _parts(row: "pd.Series") -> list[Cell]:
+    cells: list[Cell] = [percent(row.weight), percent(row.el, ".4f")]
+    for value, error in ((row.var, row.var_std_error), (row.es, row.es_std_error)):
+        cells.append(percent(value, ".3f", std_error=error or None))
+        cells.append(standard_error(error or None, ".4f"))
+    return [*cells, None]
