@@ -1,7 +1,13 @@
+import shutil
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
+
+from tests.files import AWKWARD_NAMES, write
+from tests.golden.tables import run_defaults
+from tests.runs import configure, run
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
@@ -18,3 +24,59 @@ def outside():
         return folder / name
 
     return find
+
+
+@pytest.fixture(scope="session")
+def made_once(tmp_path_factory, worker_id):
+    """Make a project once for all workers."""
+    root = tmp_path_factory.getbasetemp()
+    root = root if worker_id == "master" else root.parent
+
+    def make(name, fill):
+        project, done = root / name, root / f"{name}.done"
+        with FileLock(root / f"{name}.lock"):
+            if not done.exists():
+                project.mkdir(exist_ok=True)
+                fill(project)
+                done.touch()
+        return project
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def full_run(made_once):
+    """The default run: the stand-in and the shipped settings. Do not change it."""
+    return made_once("full", run_defaults)
+
+
+@pytest.fixture(scope="session")
+def tiny_run(made_once):
+    """A small run on the stand-in. Do not change it."""
+    return made_once("tiny", lambda project: (configure(project), run(project)))
+
+
+@pytest.fixture
+def project(tiny_run, tmp_path):
+    """A copy of the small run, with new dates and without Snakemake's own records."""
+    options = {"ignore": shutil.ignore_patterns(".snakemake"), "copy_function": shutil.copyfile}
+    return shutil.copytree(tiny_run, tmp_path / "my project", **options)
+
+
+@pytest.fixture(scope="session")
+def holdings_run(made_once):
+    """A small run on a user's holdings with awkward names. Do not change it."""
+
+    def fill(project):
+        rows = [
+            [name, AWKWARD_NAMES[i % 3], 1000 * (i + 1), 0.01]
+            for i, name in enumerate(AWKWARD_NAMES)
+        ]
+        write(project / "data/raw/book.csv", [["issuer", "sector", "ead", "pd"], *rows, rows[0]])
+        stress = {"stress": {"pd_scale": {AWKWARD_NAMES[0]: 3}}}
+        configure(
+            project, {"inputs": {"portfolio": "data/raw/book.csv"}, "cases": {"dependence": stress}}
+        )
+        run(project)
+
+    return made_once("holdings", fill)

@@ -5,7 +5,11 @@ AUDITS = ["match_audit", "match_review", "collisions", "unused_overrides"]
 
 rule ingest:
     input:
-        run.job("ingest", uses=[*reading("pd_file", "bond_file", "rating_table"), *SCREENS], data=["public"]),
+        run.job(
+            "ingest",
+            uses=[*reading("pd_file", "bond_file", "rating_table"), *SCREENS],
+            data=["public"],
+        ),
     output:
         stages("pd_rows", "bond_rows"),
     log:

@@ -3,7 +3,11 @@
 
 rule aggregate:
     input:
-        run.job("holdings", uses=[*reading("portfolio", "rating_table"), *SCREENS, "matching", "lgd"], data=["public"]),
+        run.job(
+            "holdings",
+            uses=[*reading("portfolio", "rating_table"), *SCREENS, "matching", "lgd"],
+            data=["public"],
+        ),
     output:
         ASSEMBLY,
         stage("merges"),

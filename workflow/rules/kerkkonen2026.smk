@@ -88,7 +88,11 @@ rule contributions:
 
 rule bootstrap:
     input:
-        run.job("bootstrap", uses=["alpha", "bootstrap.scenarios", "bootstrap.jobs"], **plan.listed(run.config.bootstrap.cases)),
+        run.job(
+            "bootstrap",
+            uses=["alpha", "bootstrap.scenarios", "bootstrap.jobs"],
+            **plan.listed(run.config.bootstrap.cases),
+        ),
         stage("issuers"),
         plan.results(plan.slugs(run.config.bootstrap.cases)),
         plan.replicates(),

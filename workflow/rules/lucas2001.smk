@@ -14,7 +14,12 @@ rule lucas2001_tables:
 
 rule lucas2001_convergence:
     input:
-        run.job("lucas2001_convergence", uses=["convergence", "seed"], data=["published"], origin="printed"),
+        run.job(
+            "lucas2001_convergence",
+            uses=["convergence", "seed"],
+            data=["published"],
+            origin="printed",
+        ),
     output:
         table_files("lucas2001", "convergence"),
     log:

@@ -4,7 +4,9 @@ RUN = list(run.config.studies)
 SCORED = [name for name in RUN if not (HOLDINGS and name == MAIN)]
 STORED = [path for name in RUN for path in stored_tables(name)]
 FIGURES = [path for name in RUN for path in figure_files(name)] + COMPARISON * (MAIN in RUN)
-LISTS = stages("portfolio", "contributions", *(["merges"] if HOLDINGS else ["match_audit", "collisions"]))
+LISTS = stages(
+    "portfolio", "contributions", *(["merges"] if HOLDINGS else ["match_audit", "collisions"])
+)
 
 
 rule scorecard:

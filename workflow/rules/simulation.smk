@@ -1,7 +1,13 @@
 # A job for each distinct case, or for each part of one.
 
 SAMPLING = ["alpha", "seed", "simulation.scenarios", "simulation.sampling"]
-REPLICATES = ["alpha", "seed", "bootstrap.replicates", "bootstrap.scenarios", "bootstrap.precise_scenarios"]
+REPLICATES = [
+    "alpha",
+    "seed",
+    "bootstrap.replicates",
+    "bootstrap.scenarios",
+    "bootstrap.precise_scenarios",
+]
 # A job's start-up runs on one core, so small cases are better run side by side.
 THREADS = 8 if run.config.simulation.scenarios > 2_000_000 else 1
 MEMORY = 1500 + run.config.simulation.scenarios // 8000

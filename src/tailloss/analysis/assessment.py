@@ -66,15 +66,21 @@ def assessment_table(found: Mapping[str, Any], name: str, origin: Origin = "user
     }
     rows: list[list[Cell]] = []
     for key, text in names.items():
-        value, error = found.get(key, 1.0), errors.get(key) or None
+        value, error = found.get(key, 1.0), errors.get(key)
         amount = Number(
             value * total,
             ",.0f" if total >= 1e5 else ",.2f",
             "money",
-            std_error=error and error * total,
+            std_error=error * total if error else None,
         )
         rows.append(
-            [key, text, percent(value, ".3f", std_error=error), amount, standard_error(error)]
+            [
+                key,
+                text,
+                percent(value, ".3f", std_error=error or None),
+                amount,
+                standard_error(error),
+            ]
         )
     columns = [
         Column("key", "", hidden=True),
@@ -83,7 +89,7 @@ def assessment_table(found: Mapping[str, Any], name: str, origin: Origin = "user
         Column("amount", f"Amount ({found['currency']})" if found["currency"] else "Amount"),
         Column("std_error_pp", "Standard error (pp)"),
     ]
-    method = f"{found['method']}, so no standard error"
+    method = f"{found['method']}, so nothing is sampled"
     if found["scenarios"]:
         method = f"simulation of {found['scenarios']:,} scenarios, seed {found['seed']}"
     notes = [

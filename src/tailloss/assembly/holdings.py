@@ -45,7 +45,7 @@ def load_holdings(config: Config) -> Assembly:
     if len(merges):
         conflicts = merges[merges["conflicts"] != ""]
         notes.append(
-            f"Merged {merges['rows'].sum():,} rows into {len(merges):,} issuers: "
+            f"Issuers with several rows, merged ({merges['rows'].sum():,} rows in all): "
             f"{first_few(merges['issuer'], 3)}."
         )
         if len(conflicts):

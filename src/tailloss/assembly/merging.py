@@ -18,7 +18,7 @@ def merge_holdings(rows: pd.DataFrame, matching: Matching) -> tuple[pd.DataFrame
     keys = _name_keys(pd.concat([rows["issuer"], parents]).dropna().unique().tolist(), matching)
     own, above = rows["issuer"].map(keys), parents.map(keys)
     heads = _family_heads(own[above.notna()].tolist(), above.dropna().tolist())
-    rows = rows.assign(key=own.map(heads).fillna(own).astype("str"))
+    rows = rows.assign(key=own.map(heads).astype("str").fillna(own))
     rows["name"] = parents.where(above == rows["key"], rows["issuer"].where(own == rows["key"]))
 
     optional = [

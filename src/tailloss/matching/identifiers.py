@@ -7,7 +7,7 @@ DECISIVE = ("LEI", "CIK")
 # A ticker may be reused or belong to a parent, so a name that matches outranks it.
 WEAK = ("RIC", "ticker")
 
-_PLACEHOLDER = r"0+|9{6,}|X{4,}|(?:[A-Z]{2})?(?:0{9}|9{9})\d?|[A-Z]{2}X{9}.|UNKNOWN|TBD|PRIVATE|"
+_PLACEHOLDER = r"0+|9{6,}|X{4,}|[A-Z]{2}(?:0{9}|9{9})\d?|[A-Z]{2}X{9}.|UNKNOWN|TBD|PRIVATE|"
 
 
 def cleaned(codes: pd.Series) -> pd.Series:

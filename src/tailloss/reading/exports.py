@@ -6,8 +6,9 @@ from pathlib import Path
 import pandas as pd
 
 from tailloss.config.data import FileOptions, Limits
-from tailloss.errors import InputError
-from tailloss.reading.fields import drop_totals, typed_fields
+from tailloss.errors import InputError, first_few
+from tailloss.matching.thesis_key import upper_words
+from tailloss.reading.fields import typed_fields, without_totals
 from tailloss.reading.headers import SPELLINGS, Schema
 from tailloss.reading.rows import Rows
 from tailloss.reading.table import RawTable, read_table
@@ -35,14 +36,30 @@ def read_rows(paths: Sequence[Path], schema: Schema, options: FileOptions, limit
     """Read files of one kind and stack them."""
     frames, skipped, notes = [], [], []
     for table in read_tables(paths, schema, options, limits):
-        if schema is not RATING_TABLE:
-            drop_totals(table)
         frame = typed_fields(table, options).rename_axis("row").reset_index()
         frames.append(frame.assign(file=table.name))
         skipped += [(table.name, row, reason) for row, reason in sorted(table.skipped)]
         notes += [f"{table.name}: {'; '.join(table.notes)}."] if table.notes else []
     stacked = pd.concat(frames, ignore_index=True)
+    if "sector" in stacked:
+        stacked["sector"] = _one_spelling(stacked["sector"], notes)
     return Rows(stacked, pd.DataFrame(skipped, columns=["file", "row", "reason"]), tuple(notes))
+
+
+def _one_spelling(sectors: pd.Series, notes: list[str]) -> pd.Series:
+    """ENERGY and Energy must not become two factors. The commonest spelling stands for all."""
+    chosen: dict[str, str] = {}
+    spellings = (
+        sectors.value_counts().sort_index().sort_values(ascending=False, kind="stable").index
+    )
+    standard = {
+        text: chosen.setdefault(" ".join(upper_words(text)) or text, text) for text in spellings
+    }
+    if changed := [f"{text} as {name}" for text, name in standard.items() if text != name]:
+        notes.append(
+            f"Sectors that differ only in case or punctuation are read as one: {first_few(changed)}."
+        )
+    return sectors.map(standard).astype("str")
 
 
 def read_tables(
@@ -53,4 +70,5 @@ def read_tables(
             raise InputError(f"{path} is named twice, so its rows would count twice.")
         namesakes = sum(earlier.name == path.name for earlier in paths[:number])
         name = f"{path.name} ({namesakes + 1})" if namesakes else path.name
-        yield read_table(path, name, schema, options, limits)
+        table = read_table(path, name, schema, options, limits)
+        yield table if schema.may_be_empty else without_totals(table)

@@ -1,6 +1,7 @@
 """From a table's text to typed fields: names, amounts, rates and maturities."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -35,7 +36,7 @@ def text_field(table: RawTable, field: str) -> pd.Series:
     return text.mask(is_missing(text, names=field in _NAMES))
 
 
-def drop_totals(table: RawTable) -> None:
+def without_totals(table: RawTable) -> RawTable:
     """Set total rows aside. A company called Total has a sector, or stands among the others."""
     cells = table.cells
     label = cells["issuer"] if "issuer" in cells else cells.iloc[:, 0]
@@ -43,14 +44,16 @@ def drop_totals(table: RawTable) -> None:
         label = label.mask(label == "", cells[field])
     found = cells[label.str.fullmatch(_TOTAL, case=False)]
     if found.empty:
-        return
+        return table
     described = [
         ~is_missing(found[f]) & (found[f] != label[found.index])
         for f in _DESCRIPTIONS
         if f in found
     ]
-    amounts = NumberColumn(cells["ead"]) if "ead" in cells else None
-    values = amounts and amounts.read(next(iter(amounts.evidence()), "point"), "").values
+    values = None
+    if "ead" in cells:
+        amounts = NumberColumn(cells["ead"])
+        values = amounts.read(next(iter(amounts.evidence()), "point"), "").values
     last_data = cells.index.difference(found.index).max()
     totals, start = [], 0
     for row in found.index:
@@ -62,8 +65,8 @@ def drop_totals(table: RawTable) -> None:
         if adds_up or unpriced or row > last_data or not re.fullmatch("(?i)total", label[row]):
             totals.append(row)
             start = row + 1
-    table.skipped.extend((row, "total") for row in totals)
-    cells.drop(index=totals, inplace=True)
+    skipped = [*table.skipped, *((row, "total") for row in totals)]
+    return replace(table, cells=cells.drop(index=totals), skipped=skipped)
 
 
 def typed_fields(table: RawTable, options: FileOptions) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from tailloss.errors import InputError
 from tailloss.reading.containers import setting_name
 from tailloss.reading.dates import read_dates
 from tailloss.reading.exports import read_tables
-from tailloss.reading.fields import decide_decimal, drop_totals, text_field
+from tailloss.reading.fields import decide_decimal, text_field
 from tailloss.reading.headers import SPELLINGS, Schema
 from tailloss.reading.numbers import NumberColumn
 from tailloss.reading.rows import Rows
@@ -31,7 +31,6 @@ def read_prices(paths: Sequence[Path], options: FileOptions, limits: Limits) -> 
     """Wide or long files, as one frame with file, row, date, ticker and price."""
     frames, skipped, notes = [], [], []
     for table in read_tables(paths, _PRICES, options, limits):
-        drop_totals(table)
         if "ticker" in table.cells and "price" in table.cells:
             frame = _numbers(table, ["price"], options).assign(ticker=text_field(table, "ticker"))
         else:

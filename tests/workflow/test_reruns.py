@@ -1,0 +1,137 @@
+"""An edit reruns what depends on it, and nothing else."""
+
+import json
+import os
+import shutil
+
+import pandas as pd
+import pytest
+
+from tailloss.resources import PACKAGE, SHIPPED, STAND_IN
+from tests.golden.tables import differences
+from tests.runs import configure, jobs, planned, run, texts
+
+GATHERING = {"claims", "comparison_figure", "scorecard", "report", "workbook"}
+TABLE_7 = {"monte_carlo", "model_figures", *GATHERING}
+TABLE_11 = {"resample", "bootstrap", "bootstrap_figure", *GATHERING}
+NEW_CASE = {"cases": {"dependence": {"t_4": {"nu": 4}, "again": {"label": "The baseline again"}}}}
+
+
+def test_a_copy_and_a_comment_rerun_nothing(project):
+    config = project / "config/config.yaml"
+    config.write_text("# a comment\nseed: 2026\n" + config.read_text())
+    assert "Nothing to be done" in run(project)
+
+
+@pytest.mark.parametrize(
+    ("edit", "rules"),
+    [
+        ({"bootstrap": {"replicates": 5}}, TABLE_11),
+        (
+            {"cases": {"dependence": {"one_factor": {"group": "B"}}}},
+            TABLE_7 | {"contributions", "bootstrap", "bootstrap_figure"},
+        ),
+        (
+            {"cases": {"robustness": {"top_95": None}}},
+            {"asrf", "model_figures", *GATHERING} - {"claims"},
+        ),
+        (
+            {"pca": {"start": "2020-01-01"}},
+            TABLE_7 | {"pca", "simulate", "scree_figure", "settings_tables"},
+        ),
+    ],
+)
+def test_a_config_edit_reaches_only_what_uses_it(project, edit, rules):
+    configure(project, edit)
+    assert set(planned(project)) == rules
+
+
+def test_edits_lead_to_the_results_of_a_clean_run_however_the_work_is_split(project, tmp_path):
+    edits = NEW_CASE, {"cases": {"dependence": {"sector_pc1": None}}}
+    configure(project, *edits)
+    assert jobs(run(project)) == dict.fromkeys({"simulate", *TABLE_7}, 1)
+    assert not list(project.glob("results/**/*pc1*.parquet"))
+    configure(
+        clean := tmp_path / "clean", *edits, {"simulation": {"jobs": 2}, "bootstrap": {"jobs": 2}}
+    )
+    assert jobs(run(clean, "--cores", 1))["draw"] == 4
+    assert texts(project) == texts(clean)
+
+
+@pytest.mark.parametrize(
+    ("edit", "cell"),
+    [
+        (
+            {"lgd": {"grid": {"senior_unsecured": 0.601}}},
+            "row 1 (baseline / Baseline), column el_percent",
+        ),
+        (
+            {"cases": {"sensitivity": {"rho_12": {"rho": 0.1201}}}},
+            "row 2 (rho_12 / Correlation sensitivity), column var_percent",
+        ),
+    ],
+    ids=["LGD", "correlation"],
+)
+def test_a_changed_setting_fails_the_golden_table_and_leaves_nothing_stale(project, edit, cell):
+    assert not differences(project, "kerkkonen2026/table_05")
+    configure(project, edit)
+    assert not {"ingest", "match", "pca"} & set(jobs(run(project, "asrf")))
+    assert any(
+        f"table_05, {cell}" in line for line in differences(project, "kerkkonen2026/table_05")
+    )
+    results = project / "results"
+    assert not (results / "report.html").exists()
+    assert (results / "outdated/report.html").exists()
+    assert (results / "kerkkonen2026/tables/table_07.csv").exists() == ("cases" in edit)
+
+
+def test_an_input_replaced_by_an_older_file_is_noticed(project):
+    raw = shutil.copytree(STAND_IN, project / "data/raw")
+    files = "--pd-file", raw / "pd_export.csv", "--bond-file", raw / "bond_export.csv"
+    run(project, "aggregate", *files)
+    (raw / "pd_export.csv").write_text("Name,PD\nOracle Corp,0.02\n")
+    os.utime(raw / "pd_export.csv", (1e9, 1e9))
+    run(project, "aggregate", *files)
+    assert pd.read_parquet(project / "results/intermediate/portfolio.parquet")["pd"].tolist() == [
+        0.02
+    ]
+    assert not list(project.glob("results/**/table_*")), "the stand-in's tables must be gone"
+    assert json.loads((project / "results/provenance.json").read_text())["data"] == "user"
+
+
+@pytest.mark.parametrize(
+    ("module", "rules"),
+    [
+        ("engines/kernels/streams.py", TABLE_7 | TABLE_11 | {"simulate", "contributions"}),
+        ("report/templates/report.css", {"report"}),
+        ("limit_laws/vasicek.py", set()),
+    ],
+)
+def test_an_edit_to_the_library_reruns_what_imports_it(project, tmp_path, module, rules):
+    copy = shutil.copytree(
+        PACKAGE, tmp_path / "library/tailloss", ignore=shutil.ignore_patterns("shipped")
+    )
+    for name in (
+        "config",
+        "data/public",
+        "data/published",
+        "data/standin",
+        "profiles",
+        "scripts",
+        "workflow",
+    ):
+        shutil.copytree(SHIPPED / name, copy / "shipped" / name)
+    shutil.copy(SHIPPED / "Snakefile", copy / "shipped")
+    (copy / module).write_text((copy / module).read_text("utf-8") + "\n", "utf-8")
+    assert set(planned(project, PYTHONPATH=str(copy.parent))) == rules
+
+
+def test_an_edited_result_is_saved_and_made_again(project):
+    table = project / "results/kerkkonen2026/tables/table_01.csv"
+    whole = table.read_bytes()
+    table.write_bytes(whole[:20])
+    run(project, table)
+    assert table.read_bytes() == whole
+    assert (
+        project / "results/outdated/edited/kerkkonen2026/tables/table_01.csv"
+    ).read_bytes() == whole[:20]
