@@ -5,6 +5,7 @@ import pytest
 from filelock import FileLock
 from hypothesis import settings
 
+from tailloss.output.escape import escape_csv
 from tests.files import AWKWARD_NAMES, write
 from tests.golden.tables import run_defaults
 from tests.runs import configure, run
@@ -69,7 +70,7 @@ def holdings_run(made_once):
 
     def fill(project):
         rows = [
-            [name, AWKWARD_NAMES[i % 3], 1000 * (i + 1), 0.01]
+            [escape_csv(name), AWKWARD_NAMES[i % 3], 1000 * (i + 1), 0.01]
             for i, name in enumerate(AWKWARD_NAMES)
         ]
         write(project / "data/raw/book.csv", [["issuer", "sector", "ead", "pd"], *rows, rows[0]])

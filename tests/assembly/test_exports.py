@@ -109,7 +109,10 @@ def test_a_filter_without_its_column_is_refused(tmp_path):
 
 
 def test_several_currencies_need_rates_or_a_filter(tmp_path):
-    bonds = "Issuer,Par Value,Currency,ISIN\nAcme,10,USD,X\nAcme,10,USD,X\nCrest,10,eur,Y\nZed,1,GBP,Z\n"
+    bonds = (
+        "Issuer,Par "
+        "Value,Currency,ISIN\nAcme,10,USD,X\nAcme,10,USD,X\nCrest,10,eur,Y\nZed,1,GBP,Z\n"
+    )
     with pytest.raises(tl.InputError, match=r"several currencies \(EUR, USD\)"):
         built(tmp_path, bonds=bonds)
     converted = built(

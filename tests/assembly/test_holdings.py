@@ -15,7 +15,8 @@ def test_rows_merge_by_parent_else_by_name(tmp_path):
     rows = (
         "issuer,parent,ead,pd,lgd,sector\n"
         "Acme Inc,,10,0.01,0.2,Energy\nACME CORP,,30,0.02,0.6,Utilities\n"
-        "Bolt Finance,Bolt,5,0.03,,Energy\nBolt Inc,Top,5,0.01,0.4,Energy\nBolt Finance,,10,0,0.5,\n"
+        "Bolt Finance,Bolt,5,0.03,,Energy\nBolt Inc,Top,5,0.01,0.4,Energy\nBolt "
+        "Finance,,10,0,0.5,\n"
         "Inc,,1,0,1,Energy\nCorp,,1,1,0,Energy\n"
     )
     assembly = load_holdings(config_for(tmp_path, portfolio=rows))

@@ -128,4 +128,4 @@ def test_help_imports_nothing_heavy():
     )
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "typer" in imported
-    assert not imported & {"numpy", "pandas", "numba", "snakemake", "pydantic"}
+    assert not imported & {"numpy", "pandas", "numba", "snakemake", "scipy"}

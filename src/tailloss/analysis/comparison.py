@@ -92,12 +92,13 @@ def _totals(runs: tuple[FinishedRun, FinishedRun], found: list[dict[str, Any]], 
             [f"{name}, share of exposure", *_change(100 * before, 100 * after, ".3f", "percent")]
         )
     notes = [var_meaning(alpha, None, None) + " The model has one Gaussian factor."]
-    for side, run, figures in zip(_SIDES, runs, found, strict=True):
+    for side, run, figures in zip(_SIDES[:2], runs, found, strict=True):
         noise = (
             f" VaR is simulated, with a standard error of {100 * figures['var_std_error']:.3f} pp."
         )
         notes.append(
-            f"{side.header}: {run.name} ({ORIGIN_LABELS[run.origin]}); {run.facts['joined_share']:.1%} of the "
+            f"{side.header}: {run.name} ({ORIGIN_LABELS[run.origin]}); "
+            f"{run.facts['joined_share']:.1%} of the "
             f"exposure joined, {run.facts['fallback_share']:.1%} on a fallback LGD."
             + noise
             * bool(figures["scenarios"])

@@ -130,5 +130,6 @@ def _set_maturities(rows: pd.DataFrame, config: Config) -> list[str]:
         return []
     hint = "" if as_of else " To count it from dates, set exposure.as_of (--as-of)."
     return [
-        f"{unknown:,} rows have no maturity in years, so IRB capital takes {DEFAULT_MATURITY}.{hint}"
+        f"{unknown:,} rows have no maturity in years, so IRB capital takes "
+        f"{DEFAULT_MATURITY}.{hint}"
     ]

@@ -75,7 +75,10 @@ Column = Annotated[
     list[str] | None,
     Option(
         metavar="FIELD=HEADER",
-        help="Name a column, such as ead='Par Value'. This flag and the next ones apply to one kind of file if you put it in front, as in bond_file:issuer=Title.",
+        help=(
+            "Name a column, such as ead='Par Value'. This flag and the next ones apply to one "
+            "kind of file if you put it in front, as in bond_file:issuer=Title."
+        ),
     ),
 ]
 Sheet = Annotated[list[str] | None, Option(metavar="NAME|NUMBER", help="The sheet of a workbook.")]

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -87,7 +87,7 @@ class FactorLimit:
                 "mean must be between 0 and 1, and std between 0 and √(mean (1 − mean))."
             )
 
-        def law(point: Floats) -> Self:
+        def law(point: Floats) -> Any:
             loading = float(special.expit(np.clip(point[0], -14, 14)))
             threshold = math.sinh(np.clip(point[1], -25, 25))
             return cls(loading=loading, threshold=threshold, factor_df=factor_df, shock_df=shock_df)

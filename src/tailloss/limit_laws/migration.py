@@ -24,6 +24,7 @@ def par_bond_losses(
     Equation 21 of the paper, which credits the coupon. `yields` has a row for each rating and a
     column for each of `tenors`. It is linear between them and flat beyond.
     """
+    tenors = np.asarray(tenors, dtype=float)
     curves = np.atleast_2d(np.asarray(yields, dtype=float))
     if not (maturity >= 1 and (curves > -1).all() and (np.diff(tenors) > 0).all()):
         raise InputError("maturity must be 1 or more, yields above -1, and tenors rising.")

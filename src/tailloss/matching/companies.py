@@ -75,11 +75,12 @@ class Companies:
         if same := self._by_core.get(name.core):
             return self._choose(name, same, "same name")
         near = self._near(name)
+        shorter = (other for core in _short_names(name) for other in self._by_core.get(core, []))
         for why, found in (
             ("name cut short", self._continuations(name, width)),
             ("name cut short", self._cut_versions(name)),
             ("short name", [] if name.form else self._by_short_name.get(name.core, [])),
-            ("short name", [n for s in _short_names(name) for n in self._by_core.get(s, []) if not n.form]),
+            ("short name", [other for other in shorter if not other.form]),
             ("typing error", [other for other in near if _is_typo(name, other)]),
         ):  # fmt: skip
             if found:

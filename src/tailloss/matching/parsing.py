@@ -98,7 +98,8 @@ def parse_name(text: str) -> Name:
 
 def _join_initials(words: list[str]) -> list[str]:
     """L P becomes LP, and U S becomes US."""
-    joined, was_initial = [], False
+    joined: list[str] = []
+    was_initial = False
     for word in words:
         is_initial = len(word) == 1 and word.isalpha()
         if is_initial and was_initial:

@@ -5,6 +5,7 @@ import json
 import runpy
 import shutil
 import sys
+import time
 import traceback
 import uuid
 from contextlib import suppress
@@ -43,7 +44,14 @@ def main() -> int:
         job.log.write_text(f"{name}, on {job.origin} data\n", encoding="utf-8")
         receipt = {key: settings[key] for key in ("fingerprint", "origin")}
         receipt["inputs"] = {path: file_digest(Path(path)) for path in inputs}
-        runpy.run_path(str(SHIPPED / "scripts" / f"{settings['script']}.py"))["main"](job)
+        script = runpy.run_path(str(SHIPPED / "scripts" / f"{settings['script']}.py"))
+        started = time.process_time()
+        script["main"](job)
+        with job.log.open("a", encoding="utf-8") as log:
+            log.write(
+                f"CPU seconds: {started:.2f} to start, "
+                f"{time.process_time() - started:.2f} of work\n"
+            )
         receipt["outputs"] = {
             Path(p).as_posix(): file_digest(staging / p) for p in arguments.output
         }

@@ -155,7 +155,8 @@ class Run:
             self._held.acquire(timeout=0)
         except Timeout:
             raise InputError(
-                f"Another run is already using {Path.cwd()}. Wait for it to end, or use another folder."
+                f"Another run is already using {Path.cwd()}. Wait for it to end, or "
+                "use another folder."
             ) from None
 
     def _protect_user_results(self) -> None:
@@ -165,8 +166,10 @@ class Run:
         }
         if self.origin == "stand-in" and "user" in origins and not self.config.overwrite:
             raise InputError(
-                f"{Path(RESULTS).resolve()} holds results from your own files, and no input is given "
-                "now, so the synthetic stand-in would replace them. Give your files again, use another "
+                f"{Path(RESULTS).resolve()} holds results from your own files, "
+                "and no input is given "
+                "now, so the synthetic stand-in would replace them. Give your files "
+                "again, use another "
                 "folder, or allow it with --overwrite (for snakemake: --config overwrite=true)."
             )
 

@@ -64,7 +64,8 @@ def _check_files(inputs: Inputs, project: Path) -> None:
     if bool(inputs.pd_file) != bool(inputs.bond_file):
         missing = "bond_file" if inputs.pd_file else "pd_file"
         raise InputError(
-            f"One export needs the other: give --{missing.replace('_', '-')}, or set inputs.{missing}."
+            f"One export needs the other: give --{missing.replace('_', '-')}, or "
+            f"set inputs.{missing}."
         )
     for kind in Inputs.model_fields:
         for path in inputs.paths(kind):

@@ -10,7 +10,7 @@ from tailloss.arrays import Floats
 from tailloss.errors import InputError, first_few
 
 if TYPE_CHECKING:
-    import pandas as pd
+    from pandas import DataFrame
 
 DEFAULT_MATURITY = 2.5  # years, as in the foundation approach of Basel II
 
@@ -56,7 +56,7 @@ class Portfolio:
         self._freeze("weight", self.ead / self.total_ead)
 
     @classmethod
-    def from_frame(cls, frame: "pd.DataFrame") -> "Portfolio":
+    def from_frame(cls, frame: "DataFrame") -> "Portfolio":
         """Build a portfolio from the columns of a portfolio file, with rates as fractions.
 
         Rows of one issuer are merged: EAD summed, LGD weighted by EAD, and the worst PD.
@@ -65,13 +65,13 @@ class Portfolio:
 
         return from_issuers(issuers_from_frame(frame))
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> "DataFrame":
         """Return a row per issuer: issuer, sector, ead, weight, pd, lgd and what else was given."""
-        import pandas as pd
+        import pandas
 
         columns = {name: getattr(self, name) for name in _STORED_COLUMNS}
         kept = {name: v for name, v in columns.items() if v is not None or name == "sector"}
-        return pd.DataFrame(kept).astype(dict.fromkeys(_TEXT_COLUMNS, "str"))
+        return pandas.DataFrame(kept).astype(dict.fromkeys(_TEXT_COLUMNS, "str"))
 
     @property
     def total_ead(self) -> float:
@@ -133,7 +133,7 @@ def _as_column(name: str, values: ArrayLike, length: int) -> NDArray[Any]:
 UNKNOWN_SECTOR = "(no sector)"
 
 
-def from_issuers(issuers: "pd.DataFrame") -> Portfolio:
+def from_issuers(issuers: "DataFrame") -> Portfolio:
     """Take a frame that already has one row per obligor. Nothing is merged."""
     names = [name for name in _STORED_COLUMNS if name in issuers and name != "weight"]
     columns = {name: issuers[name].to_numpy() for name in names}

@@ -57,7 +57,8 @@ def _one_spelling(sectors: pd.Series, notes: list[str]) -> pd.Series:
     }
     if changed := [f"{text} as {name}" for text, name in standard.items() if text != name]:
         notes.append(
-            f"Sectors that differ only in case or punctuation are read as one: {first_few(changed)}."
+            "Sectors that differ only in case or punctuation are read as one: "
+            f"{first_few(changed)}."
         )
     return sectors.map(standard).astype("str")
 

@@ -25,6 +25,7 @@ _TOTAL = rf"(?:(?:grand|sub|portfolio|fund|weighted)[ -]?)?{_SUM}"
 _TOTAL += r"(?: (?:portfolio|exposure|amount|holdings|bonds))?(?:\s*\(.*\))?:?"
 _DESCRIPTIONS = ("sector", "instrument_type", "seniority", "rating", "isin", "cusip", "ticker")
 _HIGHEST_MEDIAN_PD = 0.05
+_HIGH_PDS_EXPECTED = ("five_year_pds", "rating_table")
 _LONGEST_MATURITY = 1000  # years; a larger number is a date
 
 
@@ -143,12 +144,8 @@ def _as_fractions(
             row, doubt = bare.idxmax(), f"{bare.max():g} is above 1, so it is not a fraction."
         elif column.is_percent.any():
             row, doubt = (bare != 0).idxmax(), "this cell has no % sign, and others have."
-        elif field == "pd" and table.kind not in ("five_year_pds", "rating_table"):
-            if len(bare) >= 20 and bare.median() > _HIGHEST_MEDIAN_PD:
-                row, doubt = (
-                    bare.index[0],
-                    f"the median, {bare.median():g}, is high for a fraction.",
-                )
+        elif field == "pd" and _is_high(bare) and table.kind not in _HIGH_PDS_EXPECTED:
+            row, doubt = bare.index[0], f"the median, {bare.median():g}, is high for a fraction."
     if doubt:
         remedy = f"{doubt} Correct the column, or set {setting} to percent or fraction."
         faults = pd.Series(remedy, [row, *bare.index.drop(row)][: 1 if field == "pd" else None])
@@ -163,6 +160,10 @@ def _as_fractions(
         unit = unit if len(bare) else "percent"
         table.notes.append(f"{heading.text} read as {unit}, median PD {100 * values.median():.3g}%")
     return Numbers(values.drop(outside.index), faults)
+
+
+def _is_high(pds: pd.Series) -> bool:
+    return len(pds) >= 20 and pds.median() > _HIGHEST_MEDIAN_PD
 
 
 def _read_maturity(table: RawTable, options: FileOptions, frame: pd.DataFrame) -> pd.Series:

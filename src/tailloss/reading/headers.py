@@ -89,7 +89,8 @@ class Header:
 
 def parse_heading(text: str) -> Heading:
     text = " ".join(unescape_csv(shown(text).strip("\ufeff")).split())
-    words, divisor, currency, scale = [], None, None, 1.0
+    words: list[str] = []
+    divisor, currency, scale = None, None, 1.0
     for word in re.findall(r"[^\W_]+|[%€$£¥]", text.casefold()):
         if word in _RATE_DIVISORS:
             divisor = _RATE_DIVISORS[word]

@@ -60,7 +60,8 @@ def read_prices(paths: Sequence[Path], options: FileOptions, limits: Limits) -> 
     ):
         for row in prices[wrong].itertuples():
             raise InputError(
-                f"{row.file}, row {row.row}: the price of {row.ticker} on {row.date:%Y-%m-%d} {fault}."
+                f"{row.file}, row {row.row}: the price of {row.ticker} on "
+                f"{row.date:%Y-%m-%d} {fault}."
             )
     return Rows(prices, pd.DataFrame(skipped, columns=["file", "row", "reason"]), tuple(notes))
 

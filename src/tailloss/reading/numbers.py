@@ -81,7 +81,10 @@ class NumberColumn:
         def why(row: int) -> str:
             cell = repr(shown(self._cells[row])[:60])
             if doubtful[row] and not mixed:
-                return f"{cell} may have a decimal or a thousands mark. Set {setting} to point or comma."
+                return (
+                    f"{cell} may have a decimal or a thousands mark. Set "
+                    f"{setting} to point or comma."
+                )
             if any(fits[row] for fits in self._fits.values()) and not readable[row]:
                 other = f", as row {evidence[mark]} has" if mark in evidence else ""
                 return (

@@ -125,7 +125,8 @@ def _collect(
     path: Path, name: str, sheet: Sheet, header: Header, columns: dict[str, int], limits: Limits
 ) -> tuple[pd.DataFrame, Skipped]:
     skipped: Skipped = []
-    frames, batch = [], {}
+    frames = []
+    batch: dict[int, list[str]] = {}
     positions = list(columns.values())
 
     def flush() -> None:

@@ -128,7 +128,8 @@ def _ods_marks(archive: zipfile.ZipFile, name: str) -> Marks:
         return {}
     tables = ElementTree.fromstring(content).iter(f"{_ODS_TABLE}table")
     table = next(table for table in tables if table.get(f"{_ODS_TABLE}name") == name)
-    marks, top = {}, 0
+    marks: Marks = {}
+    top = 0
     for row in table.iter(f"{_ODS_TABLE}table-row"):
         height, left = int(row.get(f"{_ODS_TABLE}number-rows-repeated", 1)), 0
         for cell in row:

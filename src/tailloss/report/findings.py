@@ -23,26 +23,34 @@ def model_range(results: Results) -> str:
     return text + f" {missing} of them could not be computed; the table says why." * bool(missing)
 
 
+def _money(amount: float, currency: str | None) -> str:
+    sizes = {" trillion": 1e12, " billion": 1e9, " million": 1e6}
+    word = next((word for word, size in sizes.items() if amount >= size), "")
+    number = f"{amount / sizes.get(word, 1):,.{0 if not word and amount >= 1000 else 2}f}"
+    return f"{currency or ''} {number}{word}".strip()
+
+
 def _book(results: Results, tables: dict[str, Table]) -> list[str]:
     summary = {row["key"]: row for row in values(tables["summary"], "percent")}
-    unit = f" {results.facts['currency']}" if results.facts["currency"] else ""
-
-    def amount(key: str) -> str:
-        return f"{summary[key]['percent']:.2f}% ({summary[key]['amount']:,.0f}{unit})"
-
-    gap = summary["var"]["percent"] - summary["asrf_var"]["percent"]
+    currency, limit = results.facts["currency"], summary["asrf_var"]["percent"]
+    el, var, es = (
+        f"{summary[key]['percent']:.2f}% ({_money(summary[key]['amount'], currency)})"
+        for key in ("el", "var", "es")
+    )
+    gap = summary["var"]["percent"] - limit
     found = [
         f"The portfolio has {len(results.lists['portfolio']):,} issuers and an exposure of "
-        f"{summary['ead']['amount']:,.0f}{unit}. Its expected loss is {amount('el')} a year.",
-        f"Under one Gaussian factor, VaR at {level(results.alpha)} is {amount('var')}: one year in "
-        f"{1 / (1 - results.alpha):,.0f} is worse. In those years the mean loss (ES) is {amount('es')}.",
-        f"The ASRF formula, which ignores the size of single names, gives "
-        f"{summary['asrf_var']['percent']:.2f}%. That is {abs(gap):.2f} pp {'less' if gap >= 0 else 'more'}.",
+        f"{_money(summary['ead']['amount'], currency)}. Its expected loss is {el} a year.",
+        f"Under one Gaussian factor, VaR at {level(results.alpha)} is {var}. The mean loss of the "
+        f"worst year in {1 / (1 - results.alpha):,.0f} (ES) is {es}.",
+        f"The ASRF formula, which ignores the size of single names, gives a VaR of {limit:.2f}%. "
+        f"That is {abs(gap):.2f} pp {'less' if gap >= 0 else 'more'}.",
         model_range(results),
     ]
     if defaulted := results.facts["defaulted_ead"]:
         found.append(
-            f"A further {defaulted:,.0f}{unit} is in default already, and in none of these figures."
+            f"A further {_money(defaulted, currency)} is in default already, and in "
+            "none of these figures."
         )
     return found
 
@@ -59,7 +67,8 @@ def _drivers(tables: dict[str, Table]) -> list[str]:
 
 def _intervals(tables: dict[str, Table]) -> list[str]:
     return [
-        f"Resampling the issuers moves VaR ({row['model']}) between {row['issuers_p5_percent']:.2f}% "
+        f"Resampling the issuers moves VaR ({row['model']}) between "
+        f"{row['issuers_p5_percent']:.2f}% "
         f"and {row['issuers_p95_percent']:.2f}% nine times in ten. With the noise of a plain "
         f"simulation added, the range is {row['p5_percent']:.2f}% to {row['p95_percent']:.2f}%."
         for row in values(tables["table_11"], "point_percent")[1:2]
@@ -71,9 +80,17 @@ def _replication(results: Results) -> list[str]:
         return []
     agrees = scorecard["verdict"].isin(["match", "within_noise"]).groupby(scorecard["basis"])
     sentences = {
-        "fitted": "{} of {} fitted cells match print. They were fitted to, so this is no evidence for the papers.",
-        "predicted": "{} of {} simulated cells that the fit never saw are within the thesis's own noise.",
-        "inferred": "{} of {} cells of unprinted methods come out as printed; the methods were chosen for that.",
+        "fitted": (
+            "{} of {} fitted cells match print. The stand-in was made to match them, so this is "
+            "no evidence for the papers."
+        ),
+        "predicted": (
+            "{} of {} simulated cells that the fit never saw are within the thesis's own noise."
+        ),
+        "inferred": (
+            "{} of {} cells of unprinted methods come out as printed; the methods "
+            "were chosen for that."
+        ),
         "recomputed": "{} of {} cells that follow from printed or public inputs match.",
     }
     counts = {basis: (int(group.sum()), len(group)) for basis, group in agrees}

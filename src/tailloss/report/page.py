@@ -18,7 +18,7 @@ from tailloss.report.results import Results
 from tailloss.studies.catalogue import MAIN, study
 from tailloss.studies.scorecard import summary_table
 
-_FOLDED_FROM = 60  # rows
+_FOLDED_FROM = 100  # rows
 _DRIVERS = ("summary", "issuer_contributions", "sector_contributions")
 _AUDIT = ("account", "fallback_lgd", "matching_methods")
 _NOT_FOR_HOLDINGS = ("table_03", "matching_methods", "quoted_figures", "claims")

@@ -28,7 +28,8 @@ def _sample(
     n = int(targets[f"{table}:stat=n"].value)
     places, logs = np.linspace(0, n - 1, len(quantiles)), np.log(quantiles)
     ranks = np.sort(np.clip(np.arange(n) + rng.uniform(-1, 1, n), 0.1, n - 1.1))
-    start = np.interp(*(special.ndtri((x + 3) / (n + 5)) for x in (ranks, places)), logs)
+    scores, knots = (special.ndtri((x + 3) / (n + 5)) for x in (ranks, places))
+    start = np.interp(scores, knots, logs)
     band = np.minimum(np.searchsorted(places, np.arange(n), side="right"), len(places) - 1)
     low, high = logs[band - 1], logs[band]
     start = np.clip(start, low + 0.002, high - 0.002)

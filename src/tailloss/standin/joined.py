@@ -191,7 +191,7 @@ def _misses(design: _Design, points: Floats, targets: Targets) -> Floats:
     cases |= {f"lgd={x:.2f}": (np.full_like(lgd, x), stressed) for x in (0.45, 0.6)}
     cases |= {f"lgd_scale={x}": (lgd * x, stressed) for x in (1.15, 1.25)}
     for case, (severity, rate) in cases.items():
-        parts = {"lgd": 1, "el": pds, "var": rate, "ul": rate - pds}
+        parts: dict[str, Floats | float] = {"lgd": 1, "el": pds, "var": rate, "ul": rate - pds}
         found |= {f"5:{name}|{case}": mean(severity * part) for name, part in parts.items()}
     for count in (10, 50):
         held = weight[:, top[count]].sum(axis=1)

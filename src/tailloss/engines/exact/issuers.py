@@ -46,7 +46,7 @@ class Issuers:
         probes = np.linspace(low, high, min(int((high - low) * max(steepest, 1)) + 3, 200))
         information = max(self._information(factor) for factor in probes)
         step = 1 / (fineness * math.sqrt(2 + max(information, steepest**2)))
-        nodes = np.arange(-int(REACH / step), int(REACH / step) + 1) * step
+        nodes = np.arange(-int(REACH / step), int(REACH / step) + 1, dtype=float) * step
         return nodes, step * np.exp(-(nodes**2) / 2) / math.sqrt(2 * math.pi)
 
     def factor_range(self, low: float, top: float) -> tuple[float, float]:

@@ -71,7 +71,7 @@ class Convolution:
             )
 
         masses, beyond = np.zeros(size), sum(weight for _, weight in self._disasters)
-        values = np.arange(size) * step
+        values = np.arange(size, dtype=float) * step
         self._beyond_loss = sum(weight * issuers.mean_at(node) for node, weight in self._disasters)
         for node, weight in self._nodes:
             pd = issuers.pd_at(node)

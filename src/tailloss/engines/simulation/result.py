@@ -161,4 +161,4 @@ class SimulatedLoss(Loss):
         totals = np.zeros((len(kinds), _GROUPS, len(sampler.setting.book)))
         for sums in in_order(tally, chunk_sizes(self.scenarios), self._threads):
             totals[:, :, sampler.positions] += sums.transpose(2, 0, 1)
-        return totals, np.bincount(group, coefficients[:, 2], _GROUPS)
+        return totals, np.bincount(group, coefficients[:, 2], _GROUPS).astype(float)

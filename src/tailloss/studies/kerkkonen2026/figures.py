@@ -93,7 +93,10 @@ def loss_tails(dependence: Table, curves: Mapping[str, Mapping[str, Any]], alpha
 
 
 def concentration_gap(concentration: Table) -> Chart:
-    caption = "VaR by the ASRF formula and of the finite portfolio, from the least concentrated to the most."
+    caption = (
+        "VaR by the ASRF formula and of the finite portfolio, from the least "
+        "concentrated to the most."
+    )
     if not (rows := sorted(values(concentration, "hhi"), key=lambda row: row["hhi"])):
         return not_drawn("concentration_gap", caption, concentration)
     figure, axes = _rows_figure([f"{row['portfolio']}, HHI {row['hhi']:.4f}" for row in rows], 0.4)

@@ -1,6 +1,7 @@
 """Figures 1 to 7 of Lucas et al. (2001)."""
 
 from itertools import groupby, pairwise, product
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -114,7 +115,10 @@ def _box_plots(name: str, factor: str) -> Chart:
             axes.grid(axis="y")
     label_all_x(figure, "Spread of R² (M, Q, Y) and quality (H, B, L)")
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=4)
-    caption = f"Quartiles and upper quantiles of the limiting loss, with a {factor.replace('t5', 't(5)')} factor."
+    caption = (
+        "Quartiles and upper quantiles of the limiting loss, with a "
+        f"{factor.replace('t5', 't(5)')} factor."
+    )
     return Chart(name, caption, figure, "printed", RECONSTRUCTION)
 
 
@@ -124,13 +128,13 @@ def _factor_laws() -> Chart:
     for number, (name, law) in enumerate(
         {"Normal": Student(), "t(5), unit variance": Student(5)}.items()
     ):
-        style = {"color": COLOURS[number], "linestyle": ("-", "--")[number]}
+        style: dict[str, Any] = {"color": COLOURS[number], "linestyle": ("-", "--")[number]}
         axes.plot(x, law.pdf(x), label=name, **style)
         for p in LEVELS:
             top = 0.33 - 0.07 * number
             axes.vlines(law.ppf(p), 0, top, linewidth=0.7, **style)
             axes.text(
-                law.ppf(p),
+                float(law.ppf(p)),
                 top,
                 level(p),
                 color=COLOURS[number],

@@ -45,5 +45,8 @@ def _tail_fits() -> Chart:
     label_all_x(figure, "Loss (%)")
     figure.supylabel("Density, given a loss beyond the quantile", fontsize=9)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=3)
-    caption = "The tail's density and its two power laws, for a mean of 1% and a standard deviation of 1.5%."
+    caption = (
+        "The tail's density and its two power laws, for a mean of 1% and a "
+        "standard deviation of 1.5%."
+    )
     return Chart("figure_02", caption, figure, "printed")

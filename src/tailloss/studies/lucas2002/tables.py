@@ -35,11 +35,13 @@ class Truncated(FactorLimit):
         return super()._quadrature(high - 60 * scale, high)
 
 
-@cache
-def calibrated(
+def _calibrate(
     kind: type[FactorLimit], mean: float, std: float, mu: float, nu: float
 ) -> FactorLimit:
     return kind.from_moments(mean / 100, std / 100, mu, nu)
+
+
+calibrated: Callable[..., FactorLimit] = cache(_calibrate)
 
 
 def make_tables() -> list[Table]:

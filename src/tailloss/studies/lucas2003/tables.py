@@ -78,7 +78,7 @@ def _tail_indices() -> Table:
     ]
     rows: list[list[Cell]] = [
         [*texts, Number(index, ".4f"), Number(slope, ".4f")] for *texts, index, slope in found
-    ]  # type: ignore[list-item]
+    ]
     headers = {
         "theorem": "Theorem",
         "model": "Model",
@@ -149,7 +149,8 @@ def _slowly_varying() -> Table:
         Column("as_printed", "Equation 17 as printed"),
     ]
     notes = [
-        "ρ = 0.5 and PD 1%. The error of the corrected form goes to 0; that of the printed one grows."
+        "ρ = 0.5 and PD 1%. The error of the corrected form goes to 0; that of "
+        "the printed one grows."
     ]
     return Table(
         "theorem_6",
