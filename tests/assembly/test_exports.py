@@ -72,7 +72,9 @@ def test_every_row_is_used_or_listed_and_the_account_adds_up(tmp_path):
         11: "no amount",
     }
     for kind, rows in (("PD file", PDS), ("Bond file", BONDS)):
-        steps = assembly.account.query("kind == @kind").set_index("step")[["rows", "ead"]].fillna(0)
+        steps = (
+            assembly.account.query(f"kind == {kind!r}").set_index("step")[["rows", "ead"]].fillna(0)
+        )
         assert steps.loc[READ, "rows"] == len(rows) - 1
         assert steps.drop(READ).sum().tolist() == pytest.approx(steps.loc[READ].tolist())
 

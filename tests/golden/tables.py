@@ -1,4 +1,4 @@
-"""The golden tables: compare a run with them, or renew them with `python -m tests.golden.tables`."""
+"""Compare a run with the golden tables, or renew them: `python -m tests.golden.tables`."""
 
 import csv
 import math
@@ -21,7 +21,7 @@ SIMULATED = 5 * math.sqrt(2)
 
 
 def run_defaults(folder):
-    """In an empty folder no input is the user's, so nothing licensed can reach the golden tables."""
+    """In an empty folder no input is the user's, so nothing licensed can reach git."""
     assert not any(folder.iterdir())
     snakemake = [
         sys.executable,

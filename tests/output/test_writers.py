@@ -58,7 +58,8 @@ def test_latex_compiles_and_shows_names_as_text(tmp_path):
     assert r"AT\&T 5\% \$\_\#" in (tmp_path / "table_03.tex").read_text("utf-8")
     if not shutil.which("pdflatex"):
         pytest.skip("needs pdflatex")
-    document = r"\documentclass{article}\usepackage{booktabs,caption,graphicx,longtable}\begin{document}\input{table_03}\end{document}"
+    document = r"\documentclass{article}\usepackage{booktabs,caption,graphicx,longtable}"
+    document += r"\begin{document}\input{table_03}\end{document}"
     done = subprocess.run(
         ["pdflatex", "-halt-on-error", document], cwd=tmp_path, capture_output=True, text=True
     )

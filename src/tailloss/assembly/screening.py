@@ -149,9 +149,10 @@ def _something_left(rows: pd.DataFrame) -> pd.DataFrame:
     if rows["reason"].notna().all():
         data = rows[rows["reason"] != NOT_DATA]
         counts = (data["reason"] + (": " + data["detail"]).fillna("")).value_counts()
+        listed = first_few(f"{reason} ({n:,})" for reason, n in counts.items())
         raise InputError(
             f"{rows['file'].iloc[0]}: no row is left. Left out: "
-            f"{first_few(f'{reason} ({n:,})' for reason, n in counts.items()) or 'all but totals'}. "
+            f"{listed or 'totals'}. "
             "Check the file, and instrument_types and filters in the config."
         )
     return rows

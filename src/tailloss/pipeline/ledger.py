@@ -120,7 +120,7 @@ class Ledger:
                         _set_date(output, time.time_ns() - 2 * _SECOND)
 
     def warn(self) -> None:
-        """Before jobs run: say which files no longer hold, and save any that the user has edited."""
+        """Before jobs run: say which files no longer hold, and save any that were edited."""
         for path in self._edited:
             kept = Path(OUTDATED, "edited", path.relative_to(RESULTS))
             kept.parent.mkdir(parents=True, exist_ok=True)

@@ -49,7 +49,7 @@ class NumberColumn:
         self.ambiguous = both & self._text.str.contains("[.,]")
 
     def evidence(self) -> dict[Decimal, int]:
-        """The first row that only a decimal point explains, and the first that only a comma does."""
+        """The first row that only a decimal point explains, and likewise for a comma."""
         point, comma = self._fits["point"], self._fits["comma"]
         only: dict[Decimal, pd.Series] = {"point": point & ~comma, "comma": comma & ~point}
         return {mark: rows.idxmax() for mark, rows in only.items() if rows.any()}

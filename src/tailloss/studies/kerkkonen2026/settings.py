@@ -35,6 +35,7 @@ def settings_table(
         proxy = f"Weekly log returns of {len(components.correlation)} sector ETFs"
         window = f"Closes from {components.start} to {components.end} (T = {components.weeks})"
     given = "The file's column where it has one, else " if holdings else ""
+    fallback = 100 * config.lgd.grid.fallback
     settings = {
         "Empirical unit": "Issuer",
         "Default probability horizon": "One year",
@@ -44,7 +45,7 @@ def settings_table(
         + ("holdings" if holdings else "bond")
         + " file, summed by issuer",
         "Portfolio weights": "Shares of total EAD",
-        "LGD": f"{given}by seniority; {100 * config.lgd.grid.fallback:g}% if missing or ambiguous".capitalize(),
+        "LGD": f"{given}by seniority; {fallback:g}% if missing or ambiguous".capitalize(),
         "Baseline dependence": f"{given}{'the' if given else 'The'} Basel IRB corporate curve ρ(p)",
         "Correlation sensitivities": f"Constant ρ = {', '.join(rhos)}" if rhos else "None",
         "Main tail measure": f"VaR at {level(config.alpha)}",

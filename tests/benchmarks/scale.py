@@ -1,0 +1,39 @@
+"""Time and memory on large books."""
+
+from tests.benchmarks.timing import apart, show
+
+SETUP = """
+import tailloss as tl
+from tests.benchmarks.job import MODELS, benchmark_book
+small, book, model = benchmark_book(99), benchmark_book({issuers}), MODELS[{model!r}]
+tl.simulate(small, scenarios=1000), tl.exact(small).value_at_risk()
+"""
+
+
+def simulate(model, issuers, scenarios):
+    work = f"tl.simulate(book, model, scenarios={scenarios}, threads=2).value_at_risk()"
+    return apart(SETUP.format(issuers=issuers, model=model), work)
+
+
+def main():
+    for model in ("one factor", "sectors"):
+        seconds, memory = simulate(model, 100_000, 1_000_000)
+        show(
+            f"100,000 issuers, a million scenarios, {model}",
+            f"{seconds:.0f} s, {memory:.2f} GB",
+            "1 GB",
+        )
+        show(
+            "  against a tenth of the issuers",
+            f"{seconds / simulate(model, 10_000, 1_000_000)[0]:.1f}x",
+            "12x at most",
+        )
+        show(
+            "  against a tenth of the scenarios",
+            f"{seconds / simulate(model, 100_000, 100_000)[0]:.1f}x",
+            "12x at most",
+        )
+    seconds, memory = apart(
+        SETUP.format(issuers=100_000, model="one factor"), "tl.exact(book, model).value_at_risk()"
+    )
+    show("100,000 issuers, exact", f"{seconds:.1f} s, {memory:.2f} GB")
