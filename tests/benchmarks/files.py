@@ -39,7 +39,8 @@ def write_exports(folder, rows):
         file.write(HEADER)
         for i in range(rows):
             file.write(
-                f"{issuers[1][i // 20]};T{i // 20};4,25;{i % 28 + 1}.{i % 12 + 1}.{2027 + i % 30};1.2.2020;"
+                f"{issuers[1][i // 20]};T{i // 20};4,25;"
+                f"{i % 28 + 1}.{i % 12 + 1}.{2027 + i % 30};1.2.2020;"
                 f"US{i + 1:010d};R{i}=;USD;Corporate;United "
                 f"States;Note;{i % 997 + 1}.{i % 1000:03d}.000,50;"
                 "Investment Grade;Energy;Senior Unsecured\n"

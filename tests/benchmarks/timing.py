@@ -35,7 +35,8 @@ import resource, sys, time
 {setup}
 started = time.process_time()
 {work}
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+peak *= 1 if sys.platform == "darwin" else 1024
 print([time.process_time() - started, peak / 1e9])
 """
     return json.loads(subprocess.check_output([sys.executable, "-c", program]))

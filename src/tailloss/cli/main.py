@@ -1,7 +1,6 @@
 """The tailloss command. Each subcommand imports what it needs, so that --help is quick."""
 
 import io
-import os
 import sys
 import warnings
 from typing import Annotated
@@ -11,6 +10,7 @@ import typer
 from tailloss.cli import build, compare, init, risk, run
 from tailloss.errors import InputError
 from tailloss.output.wording import printable
+from tailloss.start_up import hurry
 
 app = typer.Typer(
     add_completion=False,
@@ -40,13 +40,14 @@ def _tailloss(
 
 
 def main(arguments: list[str] | None = None) -> None:
-    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments is None:
+        hurry()
+        arguments = sys.argv[1:]
     # What follows -- is Snakemake's, and must not be taken for targets.
     end = arguments.index("--") if "--" in arguments and arguments[0] == "run" else len(arguments)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads only slow the start
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: print(
