@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from tailloss.errors import InputError
 from tailloss.output.frames import write_frame
 from tailloss.pipeline.job import Job
 from tailloss.pipeline.layout import REPLICATION, SCORECARD
@@ -9,6 +10,10 @@ from tailloss.studies.scorecard import score, summary_table
 
 
 def main(job: Job) -> None:
+    if not job.task["studies"]:
+        raise InputError(
+            "A holdings file has no scorecard: only two exports can be set beside the thesis."
+        )
     cards = [score(name, job.tables(name), job.origin) for name in job.task["studies"]]
     scorecard = pd.concat(cards, ignore_index=True)
     write_frame(job.staging / SCORECARD, scorecard)

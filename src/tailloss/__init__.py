@@ -1,9 +1,11 @@
 """Tail risk of bond portfolios. The names in `__all__` are the public library."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from tailloss.lazy import on_first_use
 
 if TYPE_CHECKING:
+    from tailloss import limit_laws
     from tailloss.engines.asrf import asrf
     from tailloss.engines.exact.engine import exact
     from tailloss.engines.irb import irb_capital
@@ -16,6 +18,8 @@ if TYPE_CHECKING:
     from tailloss.portfolio.book import Portfolio
     from tailloss.portfolio.files import read_portfolio
 
+__version__ = "0.1.0"
+
 __all__ = [
     "InputError",
     "Loss",
@@ -25,36 +29,32 @@ __all__ = [
     "asrf",
     "exact",
     "irb_capital",
+    "limit_laws",
     "match_names",
     "pykhtin",
     "read_portfolio",
     "simulate",
 ]
 
-# Imported on first use, so that the command starts without NumPy, pandas or Numba.
-_HOMES = {
-    "InputError": "errors",
-    "Loss": "engines.loss",
-    "Model": "engines.model",
-    "Portfolio": "portfolio.book",
-    "StateLGD": "engines.model",
-    "asrf": "engines.asrf",
-    "exact": "engines.exact.engine",
-    "irb_capital": "engines.irb",
-    "match_names": "matching.names",
-    "pykhtin": "engines.pykhtin",
-    "read_portfolio": "portfolio.files",
-    "simulate": "engines.simulation.engine",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name == "__version__":
-        return import_module("importlib.metadata").version("tailloss")
-    if name not in _HOMES:
-        raise AttributeError(f"module 'tailloss' has no attribute {name!r}")
-    return getattr(import_module(f"tailloss.{_HOMES[name]}"), name)
+__getattr__ = on_first_use(
+    __name__,
+    {
+        "InputError": "errors",
+        "Loss": "engines.loss",
+        "Model": "engines.model",
+        "Portfolio": "portfolio.book",
+        "StateLGD": "engines.model",
+        "asrf": "engines.asrf",
+        "exact": "engines.exact.engine",
+        "irb_capital": "engines.irb",
+        "limit_laws": "limit_laws",
+        "match_names": "matching.names",
+        "pykhtin": "engines.pykhtin",
+        "read_portfolio": "portfolio.files",
+        "simulate": "engines.simulation.engine",
+    },
+)
 
 
 def __dir__() -> list[str]:
-    return sorted([*__all__, "__version__"])
+    return __all__

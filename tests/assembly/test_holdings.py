@@ -95,6 +95,7 @@ def test_a_frame_with_the_least_that_it_needs():
         ({"pd": [0.1, 1.5]}, "pd.*1.5"),
         ({"pd": ["low", "high"]}, "pd must hold numbers"),
         ({"rho": 1}, "rho"),
+        ({"LGD (%)": 0.5}, "Convert LGD"),
         ({"issuer": ["A", None]}, "issuer is missing"),
     ],
 )

@@ -8,7 +8,7 @@ from tailloss.errors import InputError
 from tailloss.limit_laws import theorems
 from tailloss.limit_laws.credit_risk_plus import CreditRiskPlusLimit
 from tailloss.limit_laws.factor_model import FactorLimit
-from tailloss.limit_laws.vasicek import annualise, vasicek
+from tailloss.limit_laws.vasicek_law import annualise, vasicek
 
 LN_10 = math.log(10)
 

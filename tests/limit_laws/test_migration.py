@@ -9,7 +9,7 @@ from tailloss.limit_laws.finite_migration import Loans, simulate_migration
 from tailloss.limit_laws.migration import MigrationLimit, beta_spread, par_bond_losses
 from tailloss.limit_laws.student import Student
 from tailloss.limit_laws.thresholds import surplus_quantiles
-from tailloss.limit_laws.vasicek import vasicek
+from tailloss.limit_laws.vasicek_law import vasicek
 
 # Gupton, Finger and Bhatia (1997), CreditMetrics Technical Document, Tables 1.2 to 3.2.
 CHANCES = [

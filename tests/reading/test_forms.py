@@ -11,6 +11,7 @@ from tailloss.config.data import FileOptions
 from tailloss.config.loading import default_config
 from tailloss.reading.exports import BOND_FILE, HOLDINGS, PD_FILE, read_rows
 from tailloss.reading.rows import refuse_faults
+from tailloss.resources import STAND_IN
 from tests.files import csv_text, read, write
 
 HEADER = ["Issuer", "Sector", "PD (%)", "Exposure"]
@@ -218,3 +219,7 @@ def test_random_dialects(
     refuse_faults(frame, "ead")
     assert frame["ead"].tolist() == [cents / 100 for cents in amounts]
     assert set(frame["issuer"]) == {f"X{name}Y"}
+
+
+def test_the_stand_in_says_what_it_is_when_given_as_ones_own():
+    assert "synthetic" in read(STAND_IN / "pd_export.csv", PD_FILE).notes[0]

@@ -104,7 +104,7 @@ def test_an_input_replaced_by_an_older_file_is_noticed(project):
     [
         ("engines/kernels/streams.py", TABLE_7 | TABLE_11 | {"simulate", "contributions"}),
         ("report/templates/report.css", {"report"}),
-        ("limit_laws/vasicek.py", set()),
+        ("limit_laws/vasicek_law.py", set()),
     ],
 )
 def test_an_edit_to_the_library_reruns_what_imports_it(project, tmp_path, module, rules):

@@ -65,11 +65,16 @@ def issuers_from_frame(frame: pd.DataFrame) -> pd.DataFrame:
         raise InputError("The portfolio is empty: it needs at least one issuer.")
     if "issuer" in frame.index.names and "issuer" not in frame:
         frame = frame.reset_index()
-    header = find_header([(0, [str(name) for name in frame.columns])], HOLDINGS, {})
-    for group in header.lacks(HOLDINGS) if header else HOLDINGS.required:
-        raise InputError(f"The frame has no column {' or '.join(group)}.")
+    own = {field: field for field in HOLDINGS.fields if field in frame}
+    header = find_header([(0, [str(name) for name in frame.columns])], HOLDINGS, own)
     assert header
-    rows = pd.DataFrame({f: frame.iloc[:, c[0]].to_numpy() for f, c in header.candidates.items()})
+    for group in header.lacks(HOLDINGS):
+        raise InputError(f"The frame has no column {' or '.join(group)}.")
+    places = {field: columns[0] for field, columns in header.candidates.items()}
+    for heading in (header.headings[place] for place in places.values()):
+        if heading.divisor or heading.scale != 1:
+            raise InputError(f"A frame holds plain fractions and amounts. Convert {heading.text}.")
+    rows = pd.DataFrame({field: frame.iloc[:, place].to_numpy() for field, place in places.items()})
     for name in rows:
         try:
             rows[name] = rows[name].astype(float if name in _NUMBERS else "str")

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from tailloss import __version__
 from tailloss.cli import build, compare, init, risk, run
 from tailloss.errors import InputError
 from tailloss.output.wording import printable
@@ -24,9 +25,7 @@ for command in (run.run, build.build, risk.risk, compare.compare, init.init):
 
 def _show_version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
-
-        print(f"tailloss {version('tailloss')}")
+        print(f"tailloss {__version__}")
         raise typer.Exit
 
 

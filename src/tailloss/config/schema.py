@@ -11,15 +11,15 @@ from tailloss.config.data import Exposure, Filters, Inputs, Lgd, Limits, Matchin
 
 
 class Simulation(Section):
-    scenarios: Annotated[Count, Field(ge=1000)]
+    scenarios: Annotated[Count, Field(ge=100)]
     sampling: Literal["importance", "plain"]
     jobs: Count
 
 
 class Bootstrap(Section):
-    replicates: Annotated[Count, Field(ge=2)]
-    scenarios: Annotated[Count, Field(ge=1000)]
-    precise_scenarios: Annotated[Count, Field(ge=1000)]
+    replicates: Count
+    scenarios: Annotated[Count, Field(ge=100)]
+    precise_scenarios: Annotated[Count, Field(ge=100)]
     cases: Texts
     jobs: Count
 
@@ -30,7 +30,7 @@ class Contributions(Section):
 
 class Convergence(Section):
     runs: Annotated[Count, Field(ge=2)]
-    scenarios: Annotated[Count, Field(ge=1000, multiple_of=2)]
+    scenarios: Annotated[Count, Field(ge=100, multiple_of=2)]
 
 
 class Pca(Section):

@@ -13,6 +13,10 @@ FRACTION = "\x02"  # shown as percent, so it is a fraction whatever the header s
 PERCENT = "\x03"  # shown with a literal percent sign
 MARKS = (NUMBER, FRACTION, PERCENT)
 
+# The stand-in says what it is, even when it is given as a file of one's own.
+SYNTHETIC = "Synthetic stand-in"
+SYNTHETIC_NOTE = "synthetic, and fitted to printed statistics"
+
 _ABSENT = r"-+|[–—]|#?N/A( .*)?|#[A-Z/0]+[!?]|NO PERMISSION|(UNABLE TO|ACCESS DENIED).*|"
 _ABSENT_UNLESS_A_NAME = r"NULL|NA|NAN|NAT|NONE|N\.A\.?|<NA>"
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from tailloss.config.data import FileOptions, Limits
 from tailloss.errors import InputError, first_few
-from tailloss.reading.cells import Row, Sheet, as_cell
+from tailloss.reading.cells import SYNTHETIC_NOTE, Row, Sheet, as_cell
 from tailloss.reading.text_files import text_sheets
 from tailloss.reading.workbooks import refuse_unpacked, workbook_sheets
 from tailloss.storage import read_details
@@ -80,11 +80,11 @@ def _parquet_sheet(path: Path, limits: Limits) -> Sheet:
     import pyarrow.parquet as pq
 
     stored = pq.read_metadata(path)
-    read_details(path)
+    synthetic = read_details(path).get("origin") == "stand-in"
     refuse_rows(path, stored.num_rows, limits)
     groups = range(stored.num_row_groups)
     refuse_unpacked(path, sum(stored.row_group(i).total_byte_size for i in groups), limits)
-    return Sheet(partial(_parquet_rows, path))
+    return Sheet(partial(_parquet_rows, path), notes=(SYNTHETIC_NOTE,) * synthetic)
 
 
 def _parquet_rows(path: Path) -> Iterator[Row]:

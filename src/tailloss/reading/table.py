@@ -10,7 +10,7 @@ import pandas as pd
 
 from tailloss.config.data import FileOptions, Limits
 from tailloss.errors import InputError, first_few
-from tailloss.reading.cells import Row, Sheet, shown
+from tailloss.reading.cells import SYNTHETIC, SYNTHETIC_NOTE, Row, Sheet, shown
 from tailloss.reading.containers import damage_reported, open_sheets, refuse_rows, setting_name
 from tailloss.reading.headers import (
     MUST_CHOOSE,
@@ -73,6 +73,8 @@ def read_table(
             f"{setting_name(schema.kind, 'sheet')}."
         )
 
+    titles = (cells for number, cells in heads[sheets.index(sheet)] if number < header.rows[0][0])
+    synthetic = any(cell.startswith(SYNTHETIC) for cells in titles for cell in cells)
     columns = {field: found[0] for field, found in header.candidates.items()}
     notes = [*sheet.notes, *([f"sheet {sheet.name}"] if len(sheets) > 1 and sheet.name else [])]
     notes += [
@@ -80,6 +82,7 @@ def read_table(
         for field, found in header.candidates.items()
         if len(found) > 1
     ]
+    notes += [SYNTHETIC_NOTE] * synthetic
     if schema.label:
         others = (i for i, heading in enumerate(header.headings) if heading.text)
         columns |= {str(i): i for i in others if i not in columns.values()}

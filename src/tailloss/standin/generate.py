@@ -5,13 +5,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from tailloss.reading.cells import SYNTHETIC
 from tailloss.standin.exports import make_exports
 from tailloss.standin.five_year_pds import make_five_year_pds
 from tailloss.standin.prices import make_prices
 from tailloss.standin.targets import SEED, fitted_targets
 from tailloss.storage import write_text
 
-TITLE = "Synthetic stand-in made by tailloss. Not vendor data and not market data"
+TITLE = f"{SYNTHETIC} made by tailloss. Not vendor data and not market data"
 
 
 def generate(folder: Path, seed: int = SEED) -> None:

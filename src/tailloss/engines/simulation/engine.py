@@ -21,7 +21,7 @@ from tailloss.portfolio.book import Portfolio
 
 DEFAULT_SCENARIOS = 16 * CHUNK
 DEFAULT_CAP = 512 * CHUNK
-FEWEST_SCENARIOS = 100
+FEWEST_SCENARIOS = 2
 MOST_SCENARIOS = 500_000_000
 
 Sampling = Literal["importance", "plain"]

@@ -9,7 +9,7 @@ from scipy import stats
 from tailloss.arrays import Floats
 from tailloss.config.schema import Config
 from tailloss.errors import InputError, first_few
-from tailloss.limit_laws.vasicek import annualise, vasicek
+from tailloss.limit_laws.vasicek_law import annualise, vasicek
 from tailloss.output.table import NOT_COMPUTED, Cell, Column, Number, Origin, Table, count, percent
 from tailloss.published import printed_input
 from tailloss.reading.exports import FIVE_YEAR_PDS, read_rows

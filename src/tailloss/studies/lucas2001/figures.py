@@ -9,7 +9,7 @@ from scipy import special, stats
 
 from tailloss.limit_laws.migration import worse_or_equal
 from tailloss.limit_laws.student import Student
-from tailloss.limit_laws.vasicek import vasicek
+from tailloss.limit_laws.vasicek_law import vasicek
 from tailloss.output.figure import COLOURS, Chart, label_all_x, new_figure
 from tailloss.output.table import Table, values
 from tailloss.output.wording import level

@@ -1,0 +1,87 @@
+"""The manual's examples run, and its links and tables hold."""
+
+import doctest
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import tailloss as tl
+from tailloss.studies.catalogue import STUDIES, study
+from tests.golden.tables import GOLDEN
+from tests.runs import TINY, configure
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("data/*/README.md")]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
+
+
+@pytest.fixture
+def clone(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+def test_the_api_reference(clone):
+    text = "\n".join(blocks("docs/api.md", "pycon"))
+    result = doctest.DocTestRunner().run(
+        doctest.DocTestParser().get_doctest(text, {}, "api", None, 0)
+    )
+    assert (result.failed, result.attempted > 20) == (0, True)
+    page = (ROOT / "docs/api.md").read_text("utf-8")
+    assert not [name for name in [*tl.__all__, *tl.limit_laws.__all__] if name not in page]
+
+
+@pytest.mark.skipif(not shutil.which("bash"), reason="the tutorial is written for a POSIX shell")
+def test_the_tutorial(clone):
+    small = configure(clone / "small", {"cases": TINY["cases"]})
+    # Its commands as they stand, except that the runs are small.
+    wrapper = f'tailloss() {{ [ "$1" = run ] && set -- "$@" --config-file "{small}"; "{sys.executable}" -m tailloss "$@"; }}'
+    script = "\n".join(["set -e", wrapper, *blocks("docs/tutorial.md", "sh")])
+    done = subprocess.run(
+        ["bash", "-c", script], capture_output=True, encoding="utf-8", env=os.environ
+    )
+    assert done.returncode == 0, done.stderr
+    printed = {" ".join(line.split()) for line in done.stdout.splitlines()}
+    for shown in blocks("docs/tutorial.md", "text"):
+        assert {" ".join(line.split()) for line in shown.splitlines()} <= printed
+    assert "Energy PD × 3" in (clone / "before/results/report.html").read_text("utf-8")
+
+
+def test_links_lead_somewhere():
+    links = [
+        (page, link)
+        for page in PAGES
+        for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text("utf-8"))
+    ]
+    assert links
+    assert not [(page.name, link) for page, link in links if not (page.parent / link).exists()]
+
+
+def test_every_table_and_figure_is_in_the_index():
+    sections = dict(
+        re.findall(
+            r"## (\w+)\n(.*?)(?=\n## |\Z)", (ROOT / "docs/outputs.md").read_text("utf-8"), re.DOTALL
+        )
+    )
+    for name in STUDIES:
+        assert not [
+            n for n in study(name).TABLES + study(name).FIGURES if f"`{n}`" not in sections[name]
+        ]
+
+
+def test_the_headline_table_is_the_golden_one():
+    cases = pd.read_csv(GOLDEN / "kerkkonen2026/table_07.csv").set_index("case")["var_percent"]
+    shown = re.findall(r"\| (\d+\.\d\d) ± ", (ROOT / "README.md").read_text("utf-8"))
+    assert shown == [
+        f"{cases[name]:.2f}" for name in ("one_factor", "sector_50", "state_medium", "t_5")
+    ]
