@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from tailloss.engines.model import Model
 from tailloss.pipeline.job import Job
 from tailloss.reading.market import read_correlation
 
@@ -10,6 +9,5 @@ from tailloss.reading.market import read_correlation
 def main(job: Job) -> None:
     matrix = pd.DataFrame()
     if paths := job.config.inputs.paths("sector_correlation"):
-        read = read_correlation(paths, job.config.reading.sector_correlation, job.config.limits)
-        matrix = Model(sector_correlation=read).sector_correlation
+        matrix = read_correlation(paths, job.config.reading.sector_correlation, job.config.limits)
     job.write("sector_correlation", matrix)

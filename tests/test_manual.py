@@ -14,7 +14,7 @@ import pytest
 import tailloss as tl
 from tailloss.studies.catalogue import STUDIES, study
 from tests.golden.tables import GOLDEN
-from tests.runs import TINY, configure
+from tests.runs import configure
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("data/*/README.md")]
@@ -43,9 +43,12 @@ def test_the_api_reference(clone):
 
 @pytest.mark.skipif(not shutil.which("bash"), reason="the tutorial is written for a POSIX shell")
 def test_the_tutorial(clone):
-    small = configure(clone / "small", {"cases": TINY["cases"]})
+    small = configure(clone / "small")
     # Its commands as they stand, except that the runs are small.
-    wrapper = f'tailloss() {{ [ "$1" = run ] && set -- "$@" --config-file "{small}"; "{sys.executable}" -m tailloss "$@"; }}'
+    wrapper = f"""tailloss() {{
+        [ "$1" = run ] && set -- "$@" --config-file "{small}"
+        "{sys.executable}" -m tailloss "$@"
+    }}"""
     script = "\n".join(["set -e", wrapper, *blocks("docs/tutorial.md", "sh")])
     done = subprocess.run(
         ["bash", "-c", script], capture_output=True, encoding="utf-8", env=os.environ

@@ -2,6 +2,7 @@
 
 import json
 import sys
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -59,7 +60,11 @@ def risk(
         int | None, Option(metavar="T", min=1, help="The most to use; all cores by default.")
     ] = None,
     contributions: Annotated[
-        Path | None, Option(metavar="F", help="Write each issuer's part of EL, VaR and ES here.")
+        Path | None,
+        Option(
+            metavar="F",
+            help="Write each issuer's part of EL, VaR and ES here, and show the largest.",
+        ),
     ] = None,
     as_json: Annotated[
         bool, Option("--json", help="Print one JSON object, with losses as fractions of EAD.")
@@ -79,7 +84,6 @@ def risk(
 ) -> None:
     """The tail risk of a holdings file."""
     from tailloss.analysis.assessment import assess, assessment_table
-    from tailloss.analysis.drivers import issuer_drivers
     from tailloss.assembly.account import describe
     from tailloss.assembly.holdings import load_holdings
     from tailloss.config.loading import load_config
@@ -87,6 +91,8 @@ def risk(
     from tailloss.output.frames import write_frames
     from tailloss.output.terminal import show
     from tailloss.reading.market import read_correlation
+    from tailloss.studies.kerkkonen2026.context import Sample
+    from tailloss.studies.kerkkonen2026.contributions import contribution_tables
 
     config = load_config(*options.layers(context.params, ("portfolio",)))
     options.check_outputs([contributions], config.inputs.all_paths())
@@ -106,12 +112,21 @@ def risk(
     )
     loss, found = assess(book, model, method.value, config.alpha, **sampling)
     found |= assembly.facts
+    tables = [assessment_table(found, first_few(path.name for path in portfolio))]
     if contributions:
-        write_frames({contributions: issuer_drivers(book, loss, config.alpha)})
+        sample = Sample(assembly.issuers, "user", assembly.facts)
+        drivers, issuers = contribution_tables(sample, {"": (book, loss)}, config.alpha)
+        write_frames({contributions: issuers.drop(columns="model")})
+        # The first table has said what VaR is.
+        tables += [
+            replace(table, notes=table.notes[1:])
+            for table in drivers[: 1 + (book.sector is not None)]
+        ]
     print(printable(describe(assembly)), file=sys.stderr)
     for (file, reason), rows in assembly.excluded.groupby(["file", "reason"])["row"]:
         print(printable(f"{file}, row {first_few(rows, 20)}: left out, {reason}."), file=sys.stderr)
     if as_json:
         print(json.dumps(found, indent=2))
     else:
-        show(assessment_table(found, first_few(path.name for path in portfolio)))
+        for table in tables:
+            show(table)

@@ -79,7 +79,9 @@ class Model:
         if self.sector_correlation is not None:
             if share is not None:
                 raise InputError("global_share and sector_correlation exclude each other.")
-            object.__setattr__(self, "sector_correlation", _checked(self.sector_correlation))
+            object.__setattr__(
+                self, "sector_correlation", checked_correlation(self.sector_correlation)
+            )
         if self.state_lgd is not None:
             if not isinstance(self.state_lgd, StateLGD):
                 raise InputError("state_lgd must be a StateLGD.")
@@ -181,7 +183,7 @@ def _require(name: str, value: object, valid: bool, rule: str) -> None:
         raise InputError(f"{name} must be {rule}, not {value}.")
 
 
-def _checked(matrix: "pd.DataFrame") -> "pd.DataFrame":
+def checked_correlation(matrix: "pd.DataFrame") -> "pd.DataFrame":
     import pandas as pd
 
     if not isinstance(matrix, pd.DataFrame) or matrix.empty:

@@ -33,3 +33,4 @@ def show(table: Table) -> None:
     console.print(plain(layout.caption, "bold"), grid)
     for note in table.notes:
         console.print(plain(note), soft_wrap=not console.is_terminal)
+    console.print()

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from tailloss.config.data import FileOptions, Limits
+from tailloss.engines.model import checked_correlation
 from tailloss.errors import InputError
 from tailloss.reading.containers import setting_name
 from tailloss.reading.dates import read_dates
@@ -76,7 +77,10 @@ def read_correlation(paths: Sequence[Path], options: FileOptions, limits: Limits
     matrix.index = pd.Index(text_field(table, "sector").fillna("").str.split().str.join(" "))
     if matrix.index.has_duplicates or sorted(matrix.index) != sorted(matrix.columns):
         raise InputError(f"{table.name} must name each sector once in its rows and in its header.")
-    return matrix.fillna(matrix.T).rename_axis(None)
+    try:
+        return checked_correlation(matrix.fillna(matrix.T).rename_axis(None))
+    except InputError as error:
+        raise InputError(f"{table.name}: {error}") from None
 
 
 def _numbers(table: RawTable, fields: list[str], options: FileOptions) -> pd.DataFrame:

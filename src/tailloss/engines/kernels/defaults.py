@@ -173,15 +173,16 @@ def draw_defaults(book: Obligors, draws: Scenarios, tally: Tally) -> tuple[Any, 
     """Return each scenario's loss, its defaulted weight, and log(tilted law / plain law)."""
     factors, scenarios = draws.factor.shape
     loss, defaulted, log_ratio = np.zeros(scenarios), np.zeros(scenarios), np.zeros(scenarios)
-    level, slope, weight, lgd, tilt = book.level, book.slope, book.weight, book.lgd, book.tilt
+    # Side by side, so that a candidate costs a large book one cache miss and not four.
+    issuers, tilt = np.column_stack((book.level, book.slope, book.weight, book.lgd)), book.tilt
     first_issuer, precision, odds = book.first_issuer, book.lgd_precision, np.exp(book.tilt)
     classes = len(tilt)
     bound, chance, keep = np.empty(classes), np.empty(classes), np.empty(classes)
     alias, dense = np.zeros(classes, np.int64), np.empty(classes, np.int64)
     cell = _Cell(bound, chance, keep, alias, dense, np.empty(classes, np.int64))
-    last_seen = np.full(len(level), -1, np.int32)
+    last_seen = np.full(len(issuers), -1, np.int32)
     hit, hit_mark, hit_tilt = np.empty(_BATCH, np.int64), np.empty(_BATCH), np.empty(_BATCH)
-    candidate, mark = np.empty(len(level) + 1, np.int64), np.empty(len(level) + 1)
+    candidate, mark = np.empty(len(issuers) + 1, np.int64), np.empty(len(issuers) + 1)
     scale_of, multipliers, kinds = draws.scale, draws.lgd_multiplier, tally.sums.shape[2]
     student, has_state = len(scale_of) > 0, multipliers.size > 0
     is_special = has_state or kinds > 0 or precision.any()
@@ -263,8 +264,8 @@ def draw_defaults(book: Obligors, draws: Scenarios, tally: Tally) -> tuple[Any, 
             lost, lost_weight = 0.0, 0.0
             for n in range(found):
                 j = _at(candidate[_at(n)])
-                falls = _is_below_cdf(mark[_at(n)], level[j] * scale - slope[j] * value)
-                exposure, severity = falls * weight[j], lgd[j]
+                falls = _is_below_cdf(mark[_at(n)], issuers[j, 0] * scale - issuers[j, 1] * value)
+                exposure, severity = falls * issuers[j, 2], issuers[j, 3]
                 if is_special and falls:
                     if precision[j] > 0:
                         state, severity = beta(

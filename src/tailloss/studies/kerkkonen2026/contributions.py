@@ -66,7 +66,7 @@ def contribution_tables(
         *_PARTS,
         NOTE,
     ]
-    listed = [*notes, "contributions.csv has every issuer."]
+    listed = [*notes, "The file of contributions has every issuer."]
     tables = [
         Table(
             "issuer_contributions",
