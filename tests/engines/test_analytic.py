@@ -111,6 +111,7 @@ def sector_model(rows, names="ABC"):
         (lambda: sector_model([[1, 0.9, -0.9], [0.9, 1, 0.9], [-0.9, 0.9, 1]]), "semi-definite"),
         (lambda: sector_model([[1, 0.2], [0.3, 1]], "AB"), "symmetric"),
         (lambda: tl.simulate(make_book([1], 0.1, sector="Z"), sector_model(np.eye(3))), "sector Z"),
+        (lambda: tl.pykhtin(make_book([1], 0.1, rho=1e-4)).value_at_risk(), "breaks down"),
         (lambda: tl.asrf(make_book([1], 0.1)).value_at_risk(1), "alpha"),
         (lambda: tl.exact(make_book([1], 0.1)).exceedance(np.nan), "loss"),
     ],

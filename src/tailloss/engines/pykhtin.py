@@ -59,10 +59,10 @@ class PykhtinLoss(Loss):
         return float((self._book.weight * self._book.lgd * self._book.pd).sum())
 
     def value_at_risk(self, alpha: float = 0.999) -> float:
-        return sum(self.parts(alpha)[0])
+        return _sensible(sum(self.parts(alpha)[0]))
 
     def expected_shortfall(self, alpha: float = 0.999) -> float:
-        return sum(self.parts(alpha)[1])
+        return _sensible(sum(self.parts(alpha)[1]))
 
     def exceedance(self, loss: float) -> float:
         raise InputError("pykhtin has no loss distribution. Use simulate or exact.")
@@ -108,6 +108,15 @@ class PykhtinLoss(Loss):
         es = [-_density(y) * v / (2 * (1 - alpha) * slope) for v, _ in terms]
         limits = (loss * pd).sum(), (loss * tail_pd(book.pd, loading, alpha)).sum()
         return Adjusted(*map(float, [limits[0], *var])), Adjusted(*map(float, [limits[1], *es]))
+
+
+def _sensible(loss: float) -> float:
+    if not 0 <= loss <= 1:
+        raise InputError(
+            f"pykhtin's expansion breaks down on this portfolio, and gives {loss:.0%}. It needs "
+            "many issuers and moderate correlations. Use simulate or exact."
+        )
+    return loss
 
 
 def _density(x: Floats) -> Floats:

@@ -68,7 +68,8 @@ class Chart:
                     "constrained", rect=(0, room[1] + 0.2 / height, 1, room[3] - 0.2 / height)
                 )
         # The layout is the slow part, so it is worked out once for both formats.
-        figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
+        if figure.axes and (engine := figure.get_layout_engine()):
+            engine.execute(figure)
         figure.set_layout_engine(None)
         for suffix, metadata in (
             ("png", {"Description": self.caption, "Source": self.data}),
