@@ -1,4 +1,4 @@
-"""Every table and figure of tailloss. The settings are in config/config.yaml."""
+# Every table and figure of tailloss. The settings are in config/config.yaml.
 
 from tailloss.pipeline.run import Run
 from tailloss.studies.catalogue import STUDIES
