@@ -1,6 +1,9 @@
 import pandas as pd
 import pytest
 
+import tailloss as tl
+from tailloss.assembly.exports import build
+from tailloss.config.loading import load_config
 from tailloss.published import published_cells
 from tailloss.resources import STAND_IN
 from tailloss.standin.generate import generate
@@ -12,24 +15,21 @@ def test_the_generator_sees_only_fitted_cells():
     assert not set(others["table"] + ":" + others["cell"]) & set(fitted_targets("kerkkonen2026"))
 
 
+def statistics(folder):
+    files = {"pd_file": "pd_export.csv", "bond_file": "bond_export.csv"}
+    assembly = build(load_config({"inputs": {k: str(folder / n) for k, n in files.items()}}))
+    book = assembly.book
+    others = [*sorted(folder.glob("five_year*")), folder / "sector_prices.csv"]
+    sums = [pd.read_csv(path, skiprows=1, index_col=0).sum().sum() for path in others]
+    risk = tl.asrf(book).value_at_risk(), (book.weight**2).sum(), book.pd.mean(), book.lgd.mean()
+    return list(book.issuer), [book.total_ead, assembly.facts["joined_share"], *risk, *sums]
+
+
 def test_the_committed_files_are_what_the_generator_makes(tmp_path):
     generate(tmp_path)
-    assert sorted(p.name for p in tmp_path.iterdir()) == sorted(
-        p.name for p in STAND_IN.glob("*.csv")
-    )
-    for made in tmp_path.iterdir():
-        assert made.read_text().startswith("Synthetic")
-        european = {"sep": ";", "decimal": ",", "thousands": "."} if "export" in made.name else {}
-        missing = ["--", "Unable to collect data for the field 'TR.CreditComboPD'"]
-        new, old = (
-            pd.read_csv(p, skiprows=1, na_values=missing, **european)
-            for p in (made, STAND_IN / made.name)
-        )
-        # The fit's last digits depend on the processor, and may split an issuer's debt otherwise.
-        if "Issuer" in new:
-            new, old = (
-                f.groupby("Issuer")[["Amount Issued (EUR)"]].sum().head(5) for f in (new, old)
-            )
-        assert new.select_dtypes("number").sum().tolist() == pytest.approx(
-            old.select_dtypes("number").sum().tolist(), rel=1e-3
-        )
+    assert {p.name for p in tmp_path.iterdir()} == {p.name for p in STAND_IN.glob("*.csv")}
+    assert all(path.read_text().startswith("Synthetic") for path in tmp_path.iterdir())
+    (names, figures), (old_names, old_figures) = statistics(tmp_path), statistics(STAND_IN)
+    assert names == old_names
+    # On another processor the fit may stop elsewhere within the printed cells' tolerances.
+    assert figures == pytest.approx(old_figures, rel=4e-3)

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -15,12 +16,13 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX sign
 
 
 def job_of(parent, name):
-    """Wait until the run's job is well under way."""
+    """Wait until the run's job is under way, and return the processes of its jobs."""
     log, started = parent.project / f"results/logs/{name}.log", time.time()
     while parent.poll() is None:
-        if log.exists() and log.stat().st_mtime > started:
-            children = psutil.Process(parent.pid).children(recursive=True)
-            return [child for child in children if "tailloss.pipeline" in " ".join(child.cmdline())]
+        with suppress(FileNotFoundError, psutil.Error):  # logs and processes come and go
+            if log.stat().st_mtime > started:
+                children = psutil.Process(parent.pid).children(recursive=True)
+                return [c for c in children if "tailloss.pipeline" in " ".join(c.cmdline())]
         time.sleep(0.005)
     raise AssertionError(f"The run ended before {name} started.")
 

@@ -128,7 +128,7 @@ def _movers(drivers: list[pd.DataFrame], by: str, spec: str) -> Table:
         frame.groupby(thesis_keys(frame[by], suffixes).fillna(frame[by])).agg(**sums)
         for frame in drivers
     )
-    both = before.join(after, how="outer", lsuffix="_1", rsuffix="_2")
+    both = before.add_suffix("_1").join(after.add_suffix("_2"), how="outer")
     both = (
         both.assign(name=both["name_2"].fillna(both["name_1"]))
         .drop(columns=["name_1", "name_2"])
