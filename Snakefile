@@ -38,3 +38,7 @@ onstart:
 
 onsuccess:
     run.succeeded()
+
+
+onerror:
+    run.failed()

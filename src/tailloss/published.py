@@ -4,6 +4,8 @@ import pandas as pd
 
 from tailloss.resources import PUBLISHED
 
+EUROS = {"eur_trillion": 1e12, "eur_million": 1e6}
+
 
 def published_cells(study: str) -> pd.DataFrame:
     """study, table, cell, printed, unit, basis and tolerance; no rows if it prints no table."""

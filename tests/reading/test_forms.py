@@ -58,6 +58,9 @@ TEXTS = {
     ],
     "total row": [HEADER, *ROWS, ["Total", "", 3.2, 1200501234.56]],
     "subtotal": [HEADER, *ROWS[:2], ["Total", "", "", 501234.56], ROWS[2]],
+    "named subtotal": [HEADER, *ROWS[:2], ["Total Energy", "2 issuers", "", 501234.56], ROWS[2]],
+    "footer with a date": [HEADER, *ROWS, ["Generated on", "2026-02-01", "", ""]],
+    "short footer": CLEAN + "Source Refinitiv",
     "legal footer": CLEAN + "\n© 2026 Vendor, all rights reserved, no redistribution, ever, at all",
     "footer in a cell": [HEADER, *ROWS, BLANK, ["Past performance is no guide.", "", "", ""]],
     "repeated header": [HEADER, ROWS[0], HEADER, *ROWS[1:]],
@@ -177,7 +180,12 @@ def test_rows_that_are_not_data_are_listed(tmp_path):
 
 
 def test_a_company_may_be_called_total(tmp_path):
-    rows = [HEADER, ["Total", "Energy", 1, 5], ["Total SA", "", 1, 5]]
+    rows = [HEADER, ["Total", "Energy", 1, 5], ["Total SA", "", 1, 5], ["Sum Inc", "", 1, 10]]
+    assert len(read(write(tmp_path / "book.csv", rows)).frame) == 3
+
+
+def test_a_company_may_sound_like_a_footer(tmp_path):
+    rows = "Issuer,EAD,PD,Sector\nSource Capital,5,0.1,\n\nCopyright Clearance Co,1,0.1,\n"
     assert len(read(write(tmp_path / "book.csv", rows)).frame) == 2
 
 

@@ -35,6 +35,7 @@ def components(path, start=None, **options):
         DAILY.to_csv(date_format="%Y-%m-%d 16:00:00"),
         DAILY.set_axis(pd.Index((DAYS - pd.Timestamp("1899-12-30")).days, name="Date")).to_csv(),
         DAILY.rename_axis(None).to_csv(),
+        pd.concat({"Close": DAILY}, axis=1, names=["Price", "Ticker"]).to_csv(),
     ],
     ids=lambda text: text[:30],
 )
@@ -47,6 +48,11 @@ def test_every_form_gives_the_weekly_log_returns(tmp_path, text):
 def test_dates_in_a_workbook(tmp_path):
     DAILY.to_excel(tmp_path / "prices.xlsx")
     assert components(tmp_path / "prices.xlsx", DAYS[5].date())[0].weeks == 24
+
+
+def test_dates_in_the_index_of_a_parquet_file(tmp_path):
+    DAILY.rename_axis(None).to_parquet(tmp_path / "prices.parquet")
+    assert components(tmp_path / "prices.parquet")[0].weeks == 25
 
 
 def test_late_starters_and_gaps_cost_weeks_and_say_so(tmp_path):

@@ -39,7 +39,8 @@ def test_bad_input_shows_its_message_and_loses_no_table(own):
     shown = run(own, status=2)
     assert shown.splitlines()[-1].startswith("Error: book.csv, row 2: the amount -1 is negative")
     assert "Traceback" not in shown
-    assert all(texts(own)[name] == text for name, text in before.items() if "/tables/" in name)
+    assert texts(own) == before
+    assert (own / "results/intermediate/portfolio.parquet").exists()
     assert "table_07.csv" in (own / "results/OUT_OF_DATE.txt").read_text()
 
 

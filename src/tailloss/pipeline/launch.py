@@ -24,6 +24,8 @@ def launch(project: Path, targets: Sequence[str], cores: str, passed_on: Sequenc
         return record.levelno < logging.ERROR or not refusal.exists()
 
     logger.addFilter(is_news)
+    if not passed_on:
+        logger.addFilter(_one_line_a_job)
     wanted = [_relative(target, project) for target in targets]
     places = ["--snakefile", str(SHIPPED / "Snakefile"), "--directory", str(project)]
     profile = ["--workflow-profile", str(SHIPPED / "profiles" / "default")]
@@ -42,6 +44,17 @@ def launch(project: Path, targets: Sequence[str], cores: str, passed_on: Sequenc
         print(f"Error: {refusal.read_text('utf-8')}", file=sys.stderr)
         return 2
     return status
+
+
+def _one_line_a_job(record: logging.LogRecord) -> bool:
+    """Snakemake's lists of files would bury the account of the user's rows."""
+    event = str(getattr(record, "event", "")).lower()
+    if event.endswith("job_info"):
+        fields = vars(record)
+        wildcards = " ".join((fields.get("wildcards") or {}).values())
+        fields.update(event=None, msg=f"rule {fields['rule_name']}: {wildcards}".strip(), args=())
+    routine = event.endswith(("job_started", "job_finished", "progress"))
+    return not (routine or str(record.msg).startswith("Select jobs"))
 
 
 def _relative(target: str, project: Path) -> str:

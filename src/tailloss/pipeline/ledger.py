@@ -29,6 +29,7 @@ REFUSAL = Path(STATE, "refusal.txt")  # the message of a job that met bad input
 
 _RECEIPTS = Path(STATE, "receipts")
 _RUN = Path(STATE, "run")
+_SPARES = Path(STATE, "spares")
 _SECOND = 1_000_000_000
 
 
@@ -47,6 +48,16 @@ def begin_run() -> None:
         write_text(_RUN, token)
         REFUSAL.unlink(missing_ok=True)
         shutil.rmtree(STAGING, ignore_errors=True)
+    restore_lost()
+
+
+def restore_lost() -> None:
+    """Snakemake removes a job's outputs before it starts the job, which may then fail."""
+    for spare in [path for path in _SPARES.rglob("*") if path.is_file()]:
+        if not (place := RESULTS / spare.relative_to(_SPARES)).exists():
+            place.parent.mkdir(parents=True, exist_ok=True)
+            spare.replace(place)
+    shutil.rmtree(_SPARES, ignore_errors=True)
 
 
 def run_is_ours() -> bool:
@@ -120,11 +131,16 @@ class Ledger:
                         _set_date(output, time.time_ns() - 2 * _SECOND)
 
     def warn(self) -> None:
-        """Before jobs run: say which files no longer hold, and save any that were edited."""
+        """Before jobs run: say which files no longer hold, and keep them from being lost."""
         for path in self._edited:
             kept = Path(OUTDATED, "edited", path.relative_to(RESULTS))
             kept.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(path, kept)
+        for path in self.stale_files:
+            spare = _SPARES / path.relative_to(RESULTS)
+            spare.parent.mkdir(parents=True, exist_ok=True)
+            with suppress(OSError):  # not every file system has links
+                spare.hardlink_to(path)
         listed = "".join(f"{path.as_posix()}\n" for path in self.stale_files)
         heading = (
             "A run is under way, or has failed. Run the same command again to finish it.\n"
@@ -134,6 +150,7 @@ class Ledger:
 
     def tidy(self, origin: str) -> None:
         """After a good run: leave only current files where results are expected."""
+        shutil.rmtree(_SPARES, ignore_errors=True)
         for name, receipt in self.receipts.items():
             if name in self.current:
                 continue

@@ -116,6 +116,10 @@ class Run:
         if self._leads:
             self._before.warn()
 
+    def failed(self) -> None:
+        if self._leads:
+            ledger.restore_lost()
+
     def succeeded(self) -> None:
         if self._leads:
             self._conclude(ledger.Ledger(self._jobs))

@@ -1,8 +1,5 @@
 """From a table's text to typed fields: names, amounts, rates and maturities."""
 
-import re
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -20,10 +17,6 @@ RATES = ("pd", "lgd", "lgd_sd", "rho")
 
 _NAMES = ("issuer", "parent", "ticker", "pd_issuer", "bond_issuer")
 _OWN_HEADERS = ["issuer", "sector", "ead", "weight", "pd", "lgd"]
-_SUM = r"(?:sum|summe|gesamt(?:summe)?|insgesamt|yhteensä|summa|totals?|average|mean)"
-_TOTAL = rf"(?:(?:grand|sub|portfolio|fund|weighted)[ -]?)?{_SUM}"
-_TOTAL += r"(?: (?:portfolio|exposure|amount|holdings|bonds))?(?:\s*\(.*\))?:?"
-_DESCRIPTIONS = ("sector", "instrument_type", "seniority", "rating", "isin", "cusip", "ticker")
 _HIGHEST_MEDIAN_PD = 0.05
 _HIGH_PDS_EXPECTED = ("five_year_pds", "rating_table")
 _LONGEST_MATURITY = 1000  # years; a larger number is a date
@@ -35,39 +28,6 @@ def text_field(table: RawTable, field: str) -> pd.Series:
     if table.separator and (escaped := text.str.startswith("'")).any():
         text = text.mask(escaped, text[escaped].map(unescape_csv).str.strip())
     return text.mask(is_missing(text, names=field in _NAMES))
-
-
-def without_totals(table: RawTable) -> RawTable:
-    """Set total rows aside. A company called Total has a sector, or stands among the others."""
-    cells = table.cells
-    label = cells["issuer"] if "issuer" in cells else cells.iloc[:, 0]
-    for field in cells:
-        label = label.mask(label == "", cells[field])
-    found = cells[label.str.fullmatch(_TOTAL, case=False)]
-    if found.empty:
-        return table
-    described = [
-        ~is_missing(found[f]) & (found[f] != label[found.index])
-        for f in _DESCRIPTIONS
-        if f in found
-    ]
-    values = None
-    if "ead" in cells:
-        amounts = NumberColumn(cells["ead"])
-        values = amounts.read(next(iter(amounts.evidence()), "point"), "").values
-    last_data = cells.index.difference(found.index).max()
-    totals, start = [], 0
-    for row in found.index:
-        if any(filled[row] for filled in described):
-            continue
-        adds_up = values is not None and np.isclose(values.loc[start : row - 1].sum(), values[row])
-        priced = "pd" in found and not is_missing(found["pd"])[row]
-        unpriced = "pd" in found and not priced
-        if adds_up or unpriced or row > last_data or not re.fullmatch("(?i)total", label[row]):
-            totals.append(row)
-            start = row + 1
-    skipped = [*table.skipped, *((row, "total") for row in totals)]
-    return replace(table, cells=cells.drop(index=totals), skipped=skipped)
 
 
 def typed_fields(table: RawTable, options: FileOptions) -> pd.DataFrame:

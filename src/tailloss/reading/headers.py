@@ -142,11 +142,13 @@ def find_header(
     for i in range(len(rows) - 1):
         if wordy[i] and wordy[i + 1] and rows[i + 1][0] - rows[i][0] < 4:
             headers.append(read(rows[i], rows[i + 1]))
-    best = max(
-        headers,
-        key=lambda h: (-len(h.lacks(schema)), len(h.candidates), h.joined, -len(h.rows)),
-        default=None,
-    )
+
+    def merit(header: Header) -> tuple[int, ...]:
+        series = sum(bool(heading.text) for heading in header.headings) if schema.label else 0
+        fields = -len(header.lacks(schema)), len(header.candidates), header.joined
+        return *fields, series, -len(header.rows)
+
+    best = max(headers, key=merit, default=None)
     if schema.label and schema.label not in named and not (best and not best.lacks(schema)):
         for i in range(len(rows) - 1):  # the corner of a matrix or a saved index has any name
             if wordy[i] and any(rows[i][1][1:]) and any(map(looks_numeric, rows[i + 1][1][1:])):

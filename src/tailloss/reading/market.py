@@ -22,7 +22,10 @@ _PRICES = Schema(
     "prices",
     (("date",),),
     ("ticker", "price"),
-    {"ticker": f"{SPELLINGS['ticker']}, ETF, Instrument, {SPELLINGS['ric']}"},
+    {
+        "ticker": f"{SPELLINGS['ticker']}, ETF, Instrument, {SPELLINGS['ric']}",
+        "date": f"{SPELLINGS['date']}, __index_level_0__",
+    },
     label="date",
 )
 _MATRIX = Schema("sector_correlation", (("sector",),), label="sector")

@@ -26,11 +26,12 @@ from tailloss.reading.text_files import BROKEN
 _HEADER_SEARCH = 60  # rows with content
 _BATCH = 50_000
 _FOOTER = re.compile(
-    r"©|\(c\)|\bcopyright\b|rights reserved|^\W*(sources?|notes?|disclaimer|lähde|quelle)\s*:"
+    r"©|\(c\)|\bcopyright\b|rights reserved|^\W*(sources?|notes?|disclaimer|lähde|quelle)\b"
     r"|^(data )?(generated|exported|downloaded|provided|created|printed|as of)\b|^page \d"
     r"|^confidential\b|^end of\b|^\(?\d+ (rows|records)|^[#*]+ ",
     re.IGNORECASE,
 )
+_DATE = re.compile(r"\d+([-/.])\d\d?\1\d+")
 _HAS_VALUE = re.compile(r"^\W*([A-Z]{3} ?)?\d")
 
 Skipped = list[tuple[int, str]]
@@ -205,8 +206,9 @@ def _is_remark(cells: list[str], width: int, set_apart: bool) -> bool:
     if len(filled) > 3 and len(cells) == width:
         return False
     text = " ".join(map(shown, filled))
-    has_value = any(looks_numeric(cell) or _HAS_VALUE.match(cell) for cell in filled[1:])
+    others = (cell for cell in filled[1:] if not _DATE.match(cell))
+    has_value = any(looks_numeric(cell) or _HAS_VALUE.match(cell) for cell in others)
     if _FOOTER.search(text):
-        return not has_value or len(filled) < width or len(cells) > width
+        return not has_value or len(cells) != width
     prose = len(text.split()) > (2 if set_apart else 7) and not has_value
     return prose and (len(filled) == 1 or len(cells) != width)

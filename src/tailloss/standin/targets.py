@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from tailloss.published import published_cells
+from tailloss.published import EUROS, published_cells
 
 SEED = 2026
-_UNITS = {"percent": 0.01, "eur_trillion": 1e12, "eur_million": 1e6}
+_UNITS = {"percent": 0.01, **EUROS}
 
 
 class Target(NamedTuple):

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from tailloss.output.table import Cell, Column, Number, Origin, Table, count
-from tailloss.published import published_cells
+from tailloss.published import EUROS, published_cells
 
 BASES = {
     "input": "A printed setting is used as printed.",
@@ -34,6 +34,8 @@ def score(study: str, tables: Iterable[Table], origin: Origin) -> pd.DataFrame:
         number, data = answers.get(
             (cell.table, cell.cell), (Number(math.nan, unit=cell.unit), origin)
         )
+        if number.unit == "eur":
+            number = Number(number.value / EUROS[cell.unit], unit=cell.unit)
         if number.unit != cell.unit:
             raise ValueError(f"{study} {cell.cell} is in {number.unit}, not {cell.unit}.")
         difference = number.value - cell.printed

@@ -28,20 +28,19 @@ class Sample:
     def book(self) -> Portfolio:
         return from_issuers(self.issuers)
 
-    @property
-    def currency(self) -> str:
-        return self.facts["currency"] or "currency units"
-
     def meaning(self, alpha: float) -> str:
         return var_meaning(alpha, self.facts["joined_share"], self.facts["fallback_share"])
 
-    def money(self, amount: float, scale: str, cell: str = "") -> Number:
-        """In millions or trillions, as the thesis prints it. Only euros answer a printed cell."""
-        size = {"million": 1e6, "trillion": 1e12}[scale]
-        code = (self.facts["currency"] or "currency").lower()
-        small = amount < size / 10
-        spec = ".3g" if small else ",.1f" if scale == "million" else ",.2f"
-        return Number(amount / size, spec, f"{code}_{scale}", cell if code == "eur" else "")
+    def money(self, name: str, amount: float, scale: str, cell: str) -> dict[str, Number]:
+        """A row in millions or trillions, as the thesis prints it, or whole for a smaller book."""
+        size, spec = {"million": (1e6, ",.1f"), "trillion": (1e12, ",.2f")}[scale]
+        currency = self.facts["currency"] or "currency units"
+        unit, cell = currency.lower(), cell if currency == "EUR" else ""
+        if self.book.total_ead < 1e11:
+            return {f"{name} ({currency})": Number(amount, ",.0f", unit, cell)}
+        return {
+            f"{name} ({currency}, {scale})": Number(amount / size, spec, f"{unit}_{scale}", cell)
+        }
 
 
 def not_computed(why: object, width: int) -> list[Cell]:

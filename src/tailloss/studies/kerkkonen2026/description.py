@@ -30,7 +30,7 @@ def coverage_table(sample: Sample, universe: pd.DataFrame | None) -> Table:
         return Table("table_03", title, _COLUMNS, [not_computed(NO_JOIN, 3)], sample.origin)
     rated, indebted = universe.dropna(subset="pd"), universe.dropna(subset="ead")
     joined, money = rated.dropna(subset="ead"), sample.money
-    whole, kept, unit = indebted["ead"].sum(), joined["ead"].sum(), sample.currency
+    whole, kept = indebted["ead"].sum(), joined["ead"].sum()
     coverage = {
         "PD issuers (unique)": count(len(rated), "pd_issuers"),
         "Bond issuers (unique)": count(len(indebted), "bond_issuers"),
@@ -39,12 +39,10 @@ def coverage_table(sample: Sample, universe: pd.DataFrame | None) -> Table:
         "Match rate of bond issuers": percent(
             len(joined) / len(indebted), ".1f", "match_rate|bond"
         ),
-        f"EAD of all bond issuers ({unit}, trillion)": money(
-            whole, "trillion", "ead|bond_universe"
-        ),
-        f"EAD retained ({unit}, trillion)": money(kept, "trillion", "ead|retained"),
+        **money("EAD of all bond issuers", whole, "trillion", "ead|bond_universe"),
+        **money("EAD retained", kept, "trillion", "ead|retained"),
         "EAD retention rate": percent(kept / whole, ".1f", "ead_retention"),
-        f"EAD lost in the join ({unit}, trillion)": money(whole - kept, "trillion", "ead|lost"),
+        **money("EAD lost in the join", whole - kept, "trillion", "ead|lost"),
     }
     sides = {
         "matched": (joined, joined),
@@ -54,8 +52,8 @@ def coverage_table(sample: Sample, universe: pd.DataFrame | None) -> Table:
         {
             f"Mean PD, {side}": percent(pds["pd"].mean(), ".3f", f"pd_mean|{side}"),
             f"Median PD, {side}": percent(pds["pd"].median(), ".3f", f"pd_median|{side}"),
-            f"Median issuer EAD, {side} ({unit}, million)": money(
-                debts["ead"].median(), "million", f"ead_median|{side}"
+            **money(
+                f"Median issuer EAD, {side}", debts["ead"].median(), "million", f"ead_median|{side}"
             ),
             f"Secured share of EAD, {side}": percent(
                 _share(debts, "secured"), cell=f"secured_share|{side}"
@@ -74,19 +72,17 @@ def coverage_table(sample: Sample, universe: pd.DataFrame | None) -> Table:
 
 
 def portfolio_table(sample: Sample, universe: pd.DataFrame | None) -> Table:
-    book, unit = sample.book, sample.currency
+    book = sample.book
     weight, hhi = book.weight, float((book.weight**2).sum())
     debts = sample.issuers if universe is None else universe.dropna(subset="ead")
     secured, subordinated = _share(debts, "secured"), _share(debts, "subordinated")
     panels = {
         "A. Size and concentration": {
             "Number of issuers": count(len(book), "issuers"),
-            f"Total EAD ({unit}, trillion)": sample.money(book.total_ead, "trillion", "ead_total"),
-            f"Mean issuer EAD ({unit}, million)": sample.money(
-                book.ead.mean(), "million", "ead_mean"
-            ),
-            f"Median issuer EAD ({unit}, million)": sample.money(
-                float(np.median(book.ead)), "million", "ead_median"
+            **sample.money("Total EAD", book.total_ead, "trillion", "ead_total"),
+            **sample.money("Mean issuer EAD", book.ead.mean(), "million", "ead_mean"),
+            **sample.money(
+                "Median issuer EAD", float(np.median(book.ead)), "million", "ead_median"
             ),
             "Top-10 weight": percent(np.sort(weight)[-10:].sum(), cell="top10"),
             "HHI of issuer weights": Number(hhi, ".5f", cell="hhi"),
