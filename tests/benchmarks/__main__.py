@@ -4,15 +4,17 @@ Run it on a quiet machine. With no name it measures all, which takes about a qua
 """
 
 import os
+import subprocess
 import sys
-from importlib import import_module
 
 PARTS = ("engines", "peers", "scale", "files", "command", "workflow")
 
 if __name__ == "__main__":
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy is imported
     if set(sys.argv[1:]) - set(PARTS):
         sys.exit(__doc__)
     for part in sys.argv[1:] or PARTS:
-        print(f"\n{part}")
-        import_module(f"tests.benchmarks.{part}").main()
+        print(f"\n{part}", flush=True)
+        # A process each, since a child starts with its parent's peak memory on its record.
+        program = f"from tests.benchmarks.{part} import main; main()"
+        environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+        subprocess.run([sys.executable, "-c", program], check=True, env=environment)

@@ -1,13 +1,13 @@
 """Speed and efficiency against the NumPy baseline."""
 
 import time
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 
 import tailloss as tl
 from tests.benchmarks.job import MODELS, benchmark_book
-from tests.benchmarks.timing import SCENARIOS, baseline_seconds, seconds, show
+from tests.benchmarks.timing import SCENARIOS, baseline_seconds, show
 
 BOOK = benchmark_book()
 
@@ -33,6 +33,16 @@ def baseline_cost(model):
     return over_seeds(model, "plain", 400)[0] * baseline_seconds(model)
 
 
+def speed_up(sampling, pairs=15):
+    """The median over pairs of runs in turn, so that a drift in the machine's speed cancels."""
+    times = np.empty((pairs, 2))
+    for pair, threads in np.ndindex(times.shape):
+        started = time.perf_counter()
+        var("one factor", pair, 2_000_000, threads + 1, sampling=sampling)
+        times[pair, threads] = time.perf_counter() - started
+    return np.median(times[:, 0] / times[:, 1])
+
+
 def main():
     show("Baseline, seconds for 100,000 scenarios", f"{baseline_seconds('one factor'):.2f}")
     for model, target in zip(MODELS, ("30x", "12x", ""), strict=True):
@@ -42,6 +52,4 @@ def main():
         ratio = baseline_cost(model) / np.prod(over_seeds(model, "importance", 150))
         show(f"Efficiency for VaR at 99.9%, {model}", f"{ratio:,.0f}x", target)
     for sampling in ("plain", "importance"):
-        runs = (partial(var, "one factor", 0, 2_000_000, n, sampling=sampling) for n in (1, 2))
-        one, two = (seconds(work, clock=time.perf_counter) for work in runs)
-        show(f"Two threads against one, {sampling}", f"{one / two:.2f}x", "1.7x")
+        show(f"Two threads against one, {sampling}", f"{speed_up(sampling):.2f}x", "1.7x")

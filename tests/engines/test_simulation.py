@@ -4,6 +4,7 @@ import pytest
 from scipy import stats
 
 import tailloss as tl
+from tailloss.engines.atoms import EvenAtoms, weighted_atoms
 from tailloss.engines.kernels import compiler
 from tailloss.engines.simulation import engine
 from tailloss.engines.simulation.chunks import chunk_sizes
@@ -211,3 +212,11 @@ def test_an_edit_to_any_kernel_file_moves_the_cache(tmp_path, monkeypatch):
         (tmp_path / "helper.py").write_text(text)
         folders.add(compiler.cache_folder.__wrapped__())
     assert len(folders) == 2
+
+
+@pytest.mark.parametrize(("alpha", "var"), [(0.9, 8), (0.901, 9), (0.7, 6), (0.05, 0)])
+def test_rounding_never_picks_the_side_of_an_atom(alpha, var):
+    losses = np.arange(10.0)[::-1]
+    for law in (EvenAtoms(losses), weighted_atoms(losses, np.full(10, 0.1))):
+        assert law.quantile(1 - alpha) == var
+        assert law.tail_share(losses, 1 - alpha).mean() == pytest.approx(1 - alpha)

@@ -63,6 +63,14 @@ TEXTS = {
     "short footer": CLEAN + "Source Refinitiv",
     "legal footer": CLEAN + "\n© 2026 Vendor, all rights reserved, no redistribution, ever, at all",
     "footer in a cell": [HEADER, *ROWS, BLANK, ["Past performance is no guide.", "", "", ""]],
+    "exports pasted together": [
+        ["Bonds", "USA"],
+        HEADER,
+        ROWS[0],
+        ["Bonds", "USA"],
+        HEADER,
+        *ROWS[1:],
+    ],
     "repeated header": [HEADER, ROWS[0], HEADER, *ROWS[1:]],
 }
 

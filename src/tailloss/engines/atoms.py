@@ -17,12 +17,14 @@ class Atoms:
 
     def quantile(self, tail: float) -> float:
         """The smallest value exceeded with probability `tail` at most; inf if it lies beyond."""
-        fits = np.searchsorted(self._top_down, tail * (1 + PROBABILITY_TOLERANCE), side="right")
-        return float(self.values[max(len(self.values) - int(fits), 0)]) if fits else np.inf
+        fitting = self._count_within(tail * (1 + PROBABILITY_TOLERANCE))
+        return (
+            float(self.values[max(len(self.values) - 1 - fitting, 0)]) if fitting >= 0 else np.inf
+        )
 
     def exceedance(self, loss: float) -> float:
-        above = len(self.values) - np.searchsorted(self.values, loss + LOSS_TOLERANCE, side="right")
-        return float(self._top_down[above])
+        up_to = np.searchsorted(self.values, loss + LOSS_TOLERANCE, side="right")
+        return self._mass_of(len(self.values) - int(up_to))
 
     def tail_share(self, losses: Floats, tail: float) -> Floats:
         """How much of each loss is in the worst `tail` of the mass: the atom at VaR is split."""
@@ -30,6 +32,26 @@ class Atoms:
         above, at_least = self.exceedance(cut), self.exceedance(cut - 2 * LOSS_TOLERANCE)
         split = np.clip((tail - above) / (at_least - above), 0, 1) if at_least > above else 0.0
         return np.where(losses > cut + LOSS_TOLERANCE, 1, split * (losses >= cut - LOSS_TOLERANCE))
+
+    def _mass_of(self, largest: int) -> float:
+        return float(self._top_down[largest])
+
+    def _count_within(self, mass: float) -> int:
+        return int(np.searchsorted(self._top_down, mass, side="right")) - 1
+
+
+class EvenAtoms(Atoms):
+    """Equally likely values, which need no sums."""
+
+    def __init__(self, losses: Floats) -> None:
+        self.values = np.sort(losses)
+        self.masses = np.broadcast_to(1 / len(losses), len(losses))
+
+    def _mass_of(self, largest: int) -> float:
+        return largest / len(self.values)
+
+    def _count_within(self, mass: float) -> int:
+        return int(mass * len(self.values))
 
 
 def weighted_atoms(losses: Floats, weights: Floats) -> Atoms:

@@ -151,7 +151,7 @@ def _collect(
 def _data_rows(name: str, sheet: Sheet, header: Header, skipped: Skipped) -> Iterator[Row]:
     """Yield the data rows at full width, and note the others in `skipped`."""
     width, first, last = len(header.headings), header.rows[0][0], header.rows[-1][0]
-    repeats = [[cell.strip("\ufeff ") for cell in cells if cell] for _, cells in header.rows]
+    repeats = [_words(cells) for _, cells in header.rows]
     openers = {cells[0] for _, cells in header.rows}
     openers |= {f"\ufeff{opener}" for opener in openers}
     short: list[Row] = []
@@ -160,9 +160,11 @@ def _data_rows(name: str, sheet: Sheet, header: Header, skipped: Skipped) -> Ite
         if number <= last:
             if number < first and not cells[0].lower().startswith("sep="):
                 skipped.append((number, "title"))
+                repeats.append(_words(cells))  # exports that are pasted together repeat it
+                openers |= {cells[0], f"\ufeff{cells[0]}"}
             continue
         after_gap, previous = number > previous + 1 and rows > 0, number
-        if cells[0] in openers and [c.strip("\ufeff ") for c in cells if c] in repeats:
+        if cells[0] in openers and _words(cells) in repeats:
             skipped.append((number, "repeated header"))
             continue
         if cells[0] == BROKEN:
@@ -198,6 +200,10 @@ def _data_rows(name: str, sheet: Sheet, header: Header, skipped: Skipped) -> Ite
                 f"{name}, row {number} has {len(cells)} of {named} cells. The file is "
                 f"{'cut off' if cut_off else 'damaged'}: export it again, or complete the row."
             )
+
+
+def _words(cells: list[str]) -> list[str]:
+    return [cell.strip("\ufeff ") for cell in cells if cell]
 
 
 def _is_remark(cells: list[str], width: int, set_apart: bool) -> bool:

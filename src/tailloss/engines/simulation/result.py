@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from tailloss.arrays import Floats
-from tailloss.engines.atoms import Atoms, weighted_atoms
+from tailloss.engines.atoms import Atoms, EvenAtoms, weighted_atoms
 from tailloss.engines.attribution import contribution_frame, grouping, scaled_to
 from tailloss.engines.kernels.defaults import Tally
 from tailloss.engines.loss import LOSS_TOLERANCE, VAR_WINDOW, Loss, check_loss
@@ -123,7 +123,7 @@ class SimulatedLoss(Loss):
     @cached_property
     def _law(self) -> Atoms:
         if self._sampler.proposal is None:
-            return Atoms(np.sort(self._loss), self._weight / self.scenarios)
+            return EvenAtoms(self._loss)
         return weighted_atoms(self._loss, self._weight / self.scenarios)
 
     def _error(self, values: np.ndarray) -> float:
