@@ -1,5 +1,7 @@
 """Quantiles of a discrete law, with one rule for ties."""
 
+from functools import cached_property
+
 import numpy as np
 
 from tailloss.arrays import Floats
@@ -17,7 +19,9 @@ class Atoms:
 
     def quantile(self, tail: float) -> float:
         """The smallest value exceeded with probability `tail` at most; inf if it lies beyond."""
-        fitting = self._count_within(tail * (1 + PROBABILITY_TOLERANCE))
+        fitting = (
+            int(np.searchsorted(self._top_down, tail * (1 + PROBABILITY_TOLERANCE), "right")) - 1
+        )
         return (
             float(self.values[max(len(self.values) - 1 - fitting, 0)]) if fitting >= 0 else np.inf
         )
@@ -36,22 +40,26 @@ class Atoms:
     def _mass_of(self, largest: int) -> float:
         return float(self._top_down[largest])
 
-    def _count_within(self, mass: float) -> int:
-        return int(np.searchsorted(self._top_down, mass, side="right")) - 1
-
 
 class EvenAtoms(Atoms):
-    """Equally likely values, which need no sums."""
+    """Equally likely values, which need no sums, and for a quantile no sorting."""
 
     def __init__(self, losses: Floats) -> None:
-        self.values = np.sort(losses)
+        self._losses, self._is_sorted = losses, False
         self.masses = np.broadcast_to(1 / len(losses), len(losses))
 
-    def _mass_of(self, largest: int) -> float:
-        return largest / len(self.values)
+    @cached_property
+    def values(self) -> Floats:  # type: ignore[override]
+        self._is_sorted = True
+        return np.sort(self._losses)
 
-    def _count_within(self, mass: float) -> int:
-        return int(mass * len(self.values))
+    def quantile(self, tail: float) -> float:
+        count = len(self._losses)
+        place = max(count - 1 - int(tail * (1 + PROBABILITY_TOLERANCE) * count), 0)
+        return float((self.values if self._is_sorted else np.partition(self._losses, place))[place])
+
+    def _mass_of(self, largest: int) -> float:
+        return largest / len(self._losses)
 
 
 def weighted_atoms(losses: Floats, weights: Floats) -> Atoms:

@@ -94,18 +94,22 @@ def draw(
     threads: int = 1,
     advance: Callable[[int], None] | None = None,
 ) -> Draws:
-    columns = np.empty((3, sum(count for _, count in chunks)))
-    first = chunks[0][0] if chunks else 0
+    total, first = sum(count for _, count in chunks), chunks[0][0] if chunks else 0
+    weight = np.empty(total) if sampler.proposal else np.broadcast_to(1.0, total)
+    draws = Draws(np.empty(total), weight, np.empty(total))
 
     def fill(index: int, count: int) -> int:
         chunk, start = sampler.chunk(index, count), (index - first) * CHUNK
-        columns[:, start : start + count] = chunk.loss, chunk.weight, chunk.defaulted
+        span = slice(start, start + count)
+        draws.loss[span], draws.defaulted[span] = chunk.loss, chunk.defaulted
+        if sampler.proposal:
+            draws.weight[span] = chunk.weight
         return count
 
     for count in in_order(fill, chunks, threads):
         if advance:
             advance(count)
-    return Draws(*columns)
+    return draws
 
 
 def joined(parts: Sequence[Draws]) -> Draws:

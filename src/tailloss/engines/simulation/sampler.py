@@ -124,6 +124,6 @@ class Sampler:
         scenarios = Scenarios(key, factors.values, factors.scale, factors.lgd_multiplier, tilted)
         loss, defaulted, log_ratio = draw_defaults(self.obligors, scenarios, tally)
         if self.proposal is None:
-            return Chunk(loss, np.ones(count), defaulted, normals, ratios)
+            return Chunk(loss, np.broadcast_to(1.0, count), defaulted, normals, ratios)
         ratios = self.proposal.ratios(normals, log_ratio)
         return Chunk(loss, factors.weight / ratios.sum(axis=0), defaulted, normals, ratios)
