@@ -48,12 +48,13 @@ class FactorMap:
         """Draw from the model's own law."""
         drivers, nu = rng.standard_normal((self.drivers, count)), self._model.nu
         scale = np.empty(0) if nu is None else np.sqrt(rng.chisquare(nu, count) / nu)
-        return Factors(self._values(drivers), scale, self._lgd_multiplier(drivers))
+        multiplier = self._lgd_multiplier(drivers)
+        return Factors(self._values(drivers), scale, multiplier)
 
     def at(self, normals: Floats) -> Factors:
         """Map given normals. The weight makes up for the interpolation of the scale."""
         drivers, nu = normals[: self.drivers], self._model.nu
-        values, multiplier = self._values(drivers), self._lgd_multiplier(drivers)
+        values, multiplier = self._values(drivers.copy()), self._lgd_multiplier(drivers)
         if nu is None:
             return Factors(values, np.empty(0), multiplier)
         score = normals[-1]
@@ -65,9 +66,12 @@ class FactorMap:
         return Factors(values, np.exp(log_scale), multiplier, weight)
 
     def _values(self, drivers: Floats) -> Floats:
+        """This overwrites `drivers`: fresh arrays of their size cost many page faults."""
         if self._has_own_drivers:
             share = self._model.global_share or 0.0
-            return math.sqrt(share) * drivers[0] + math.sqrt(1 - share) * drivers[1:]
+            drivers[1:] *= math.sqrt(1 - share)
+            drivers[1:] += math.sqrt(share) * drivers[0]
+            return drivers[1:]
         # Not a BLAS product, whose last digits depend on its threads.
         return np.einsum("fd,ds->fs", self._loadings, drivers, order="C")
 
