@@ -11,6 +11,7 @@ from tailloss.analysis.pca import Components, by_sector
 from tailloss.config.cases import AsrfCase, Case
 from tailloss.engines.model import Model, StateLGD, sector_factors
 from tailloss.errors import InputError, first_few
+from tailloss.output.wording import NO_PRICES, NO_SECTORS
 from tailloss.portfolio.book import Portfolio, from_issuers
 
 
@@ -75,14 +76,14 @@ def _model(case: Case, book: Portfolio, market: Market) -> Model:
     if case.state_lgd:
         settings["state_lgd"] = StateLGD(**case.state_lgd.model_dump(exclude_none=True))
     if book.sector is None and (case.sector_correlation or case.global_share not in (None, 1)):
-        raise InputError("the portfolio has no sectors")
+        raise InputError(NO_SECTORS)
     if case.sector_correlation == "file":
         if market.matrix is None:
             raise InputError("no file is set in inputs.sector_correlation")
         settings["sector_correlation"] = market.matrix
     elif case.needs_prices:
         if (components := market.components) is None:
-            raise InputError("no prices were given (--prices)")
+            raise InputError(NO_PRICES)
         if case.global_share == "pc1":
             settings["global_share"] = min(float(components.shares[0]), 1.0)
         else:

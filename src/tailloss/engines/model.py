@@ -34,8 +34,8 @@ class StateLGD:
     def __post_init__(self) -> None:
         for name in ("global_sensitivity", "sector_sensitivity"):
             value = getattr(self, name)
-            _require(name, value, _is_real(value) and 0 <= value < math.inf, "0 or more")
-        _require("cap", self.cap, _is_real(self.cap) and 0 < self.cap <= 1, "above 0 and at most 1")
+            _require(name, value, is_real(value) and 0 <= value < math.inf, "0 or more")
+        _require("cap", self.cap, is_real(self.cap) and 0 < self.cap <= 1, "above 0 and at most 1")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -71,11 +71,11 @@ class Model:
         if isinstance(rho, str):
             _require("rho", rho, rho == "basel", 'a correlation or "basel"')
         elif rho is not None:
-            _require("rho", rho, _is_real(rho) and 0 <= rho < 1, "a correlation from 0 to below 1")
+            _require("rho", rho, is_real(rho) and 0 <= rho < 1, "a correlation from 0 to below 1")
         if share is not None:
-            _require("global_share", share, _is_real(share) and 0 <= share <= 1, "from 0 to 1")
+            _require("global_share", share, is_real(share) and 0 <= share <= 1, "from 0 to 1")
         if nu is not None:
-            _require("nu", nu, _is_real(nu) and 1 <= nu < math.inf, "finite and at least 1")
+            _require("nu", nu, is_real(nu) and 1 <= nu < math.inf, "finite and at least 1")
         if self.sector_correlation is not None:
             if share is not None:
                 raise InputError("global_share and sector_correlation exclude each other.")
@@ -170,11 +170,11 @@ def check_arguments(book: Portfolio, model: Model) -> None:
 
 def check_level(alpha: float) -> float:
     """Return a confidence level, or refuse it."""
-    _require("alpha", alpha, _is_real(alpha) and 0 < alpha < 1, "between 0 and 1, such as 0.999")
+    _require("alpha", alpha, is_real(alpha) and 0 < alpha < 1, "between 0 and 1, such as 0.999")
     return float(alpha)
 
 
-def _is_real(value: object) -> bool:
+def is_real(value: object) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool)
 
 

@@ -103,6 +103,10 @@ def standard_error(fraction: float | None, spec: str = ".3f") -> Number | None:
     return None if fraction is None else percent(fraction, spec, std_error=fraction / 5)
 
 
+def money(value: float) -> Number:
+    return Number(value, ",.0f", "money")
+
+
 def count(value: int, cell: str = "") -> Number:
     return Number(int(value), ",.0f", "count", cell)
 

@@ -2,6 +2,10 @@
 
 import re
 
+# Why a row was not computed.
+NO_PRICES = "no prices were given (--prices)"
+NO_SECTORS = "the portfolio has no sectors"
+
 
 def level(alpha: float) -> str:
     """Write 0.999 as 99.9%."""

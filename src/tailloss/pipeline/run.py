@@ -36,24 +36,22 @@ class Run:
         self._leads = leads
         self._jobs: dict[str, ledger.Record] = {}
         self.origin: Origin
-        if leads:
-            with _refusals():
-                self.config, self.origin = resolve(_load(overrides), Path())
-                self._lock()
-                self._protect_user_results()
-        else:
+        if not leads:
             stored = json.loads(ledger.CONFIG.read_bytes())
             self.config, self.origin = Config.model_validate(stored["config"]), stored["origin"]
-        self._settings = self.config.model_dump(mode="json")
-        if leads:
-            with _refusals():
-                self._settings["inputs"] = {
-                    kind: [
-                        {"name": p.name, "sha256": file_digest(p)}
-                        for p in self.config.inputs.paths(kind)
-                    ]
-                    for kind in self._settings["inputs"]
-                }
+            return
+        with _refusals():
+            self.config, self.origin = resolve(_load(overrides), Path())
+            self._lock()
+            self._protect_user_results()
+            self._settings = self.config.model_dump(mode="json")
+            self._settings["inputs"] = {
+                kind: [
+                    {"name": p.name, "sha256": file_digest(p)}
+                    for p in self.config.inputs.paths(kind)
+                ]
+                for kind in self._settings["inputs"]
+            }
 
     def job(
         self,

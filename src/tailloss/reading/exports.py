@@ -40,7 +40,7 @@ def read_rows(paths: Sequence[Path], schema: Schema, options: FileOptions, limit
         frame = typed_fields(table, options).rename_axis("row").reset_index()
         frames.append(frame.assign(file=table.name))
         skipped += [(table.name, row, reason) for row, reason in sorted(table.skipped)]
-        notes += [f"{table.name}: {'; '.join(table.notes)}."] if table.notes else []
+        notes += table.described()
     stacked = pd.concat(frames, ignore_index=True)
     if "sector" in stacked:
         stacked["sector"] = _one_spelling(stacked["sector"], notes)

@@ -53,7 +53,7 @@ def read_prices(paths: Sequence[Path], options: FileOptions, limits: Limits) -> 
         frame = frame.dropna().rename_axis("row").reset_index().assign(file=table.name)
         unused = [(row, "no date or price") for row in table.cells.index.difference(frame["row"])]
         skipped += [(table.name, row, reason) for row, reason in sorted(table.skipped + unused)]
-        notes += [f"{table.name}: {'; '.join(table.notes)}."] if table.notes else []
+        notes += table.described()
         frames.append(frame)
     prices = pd.concat(frames, ignore_index=True).drop_duplicates(["date", "ticker", "price"])
     if prices.empty:

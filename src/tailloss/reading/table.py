@@ -50,6 +50,10 @@ class RawTable:
     skipped: Skipped
     notes: list[str]
 
+    def described(self) -> list[str]:
+        """The notes as one sentence for the user, if there are any."""
+        return [f"{self.name}: {'; '.join(self.notes)}."] if self.notes else []
+
     def fault(self, row: int, field: str, text: str) -> InputError:
         return InputError(f"{self.name}, row {row}: column {self.headings[field].text}: {text}")
 

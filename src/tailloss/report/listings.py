@@ -5,16 +5,12 @@ from typing import Any
 
 import pandas as pd
 
-from tailloss.output.table import Cell, Column, Number, Origin, Table, count, percent
+from tailloss.output.table import Cell, Column, Number, Origin, Table, count, money, percent
 from tailloss.report.results import Results
 
 Shown = Mapping[str, tuple[str, Callable[[Any], Cell]]]  # by column: its header and its cells
 
 _DIFFERENCES = ("differs", "erratum", "not_computed")
-
-
-def _money(value: float) -> Cell:
-    return Number(value, ",.0f", "money")
 
 
 def _plain(value: float) -> Cell:
@@ -44,7 +40,7 @@ def issuer_list(results: Results) -> Table:
         "model": ("Model", str),
         "issuer": ("Issuer", str),
         "sector": ("Sector", str),
-        "ead": ("EAD", _money),
+        "ead": ("EAD", money),
         "pd": ("PD", _fine),
         "lgd": ("LGD", lambda x: percent(x, ".1f")),
         "el": ("EL", _fine),
@@ -70,7 +66,7 @@ def audit_lists(results: Results) -> list[Table]:
         "file": ("File", str),
         "names": ("Names", str),
         "rows": ("Rows", count),
-        "ead": ("Exposure", _money),
+        "ead": ("Exposure", money),
         "joined": ("Joined", lambda joined: "yes" if joined else "no"),
         "why": ("Why", str),
         "conflicts": ("Conflicts", str),

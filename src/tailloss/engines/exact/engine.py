@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 from scipy import special
 
+from tailloss.arrays import Floats
 from tailloss.engines.attribution import contribution_frame, grouping, scaled_to
 from tailloss.engines.exact.issuers import Issuers
 from tailloss.engines.exact.laws import MOST_LISTED, Convolution, Enumeration
@@ -53,6 +54,7 @@ class ExactLoss(Loss):
         self._issuers = Issuers(self._loss, book.pd, asset_correlation(book, model))
         self._listed = Enumeration(self._issuers) if len(self._issuers) <= MOST_LISTED else None
         self._rungs: dict[int, Convolution] = {}
+        self._parts: dict[float, tuple[Floats, Floats]] = {}
 
     def __repr__(self) -> str:
         return f"ExactLoss({len(self._book):,} issuers)"
@@ -91,7 +93,13 @@ class ExactLoss(Loss):
         self, alpha: float = 0.999, by: Literal["issuer", "sector"] = "issuer"
     ) -> "pd.DataFrame":
         grouping(self._book, by)
-        issuers, tail = self._issuers, 1 - check_level(alpha)
+        if check_level(alpha) not in self._parts:
+            self._parts = {alpha: self._issuer_parts(alpha)}
+        var, es = self._parts[alpha]
+        return contribution_frame(self._book, by, el=self._loss * self._book.pd, var=var, es=es)
+
+    def _issuer_parts(self, alpha: float) -> tuple[Floats, Floats]:
+        issuers, tail = self._issuers, 1 - alpha
         var_parts, es_parts = (np.where(self._book.pd == 1, self._loss, 0.0) for _ in range(2))
         if var := self._quantile(tail):
             wide, narrow = (min(edge * tail, 1) for edge in VAR_WINDOW)
@@ -108,8 +116,7 @@ class ExactLoss(Loss):
             beyond = issuers.loss * issuers.pd
         shortfall = self.expected_shortfall(alpha) - self._certain
         es_parts[issuers.positions] = scaled_to(shortfall, beyond)
-        el = self._loss * self._book.pd
-        return contribution_frame(self._book, by, el=el, var=var_parts, es=es_parts)
+        return var_parts, es_parts
 
     def _rung_of(self, loss: float) -> int:
         loss = max(loss, self._issuers.loss[0])

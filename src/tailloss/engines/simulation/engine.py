@@ -6,12 +6,11 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from numbers import Real
 from typing import Literal
 
 import numpy as np
 
-from tailloss.engines.model import ONE_FACTOR, Model, check_arguments, check_level
+from tailloss.engines.model import ONE_FACTOR, Model, check_arguments, check_level, is_real
 from tailloss.engines.simulation.chunks import chunk_sizes, in_order
 from tailloss.engines.simulation.pilot import find_proposal
 from tailloss.engines.simulation.result import SimulatedLoss
@@ -64,7 +63,7 @@ def simulate(
     if relative_error is None:
         sampler = prepare(book, model, scenarios, seed, sampling, alpha)
         return SimulatedLoss(sampler, draw(sampler, chunk_sizes(scenarios), threads), threads)
-    if not (isinstance(relative_error, Real) and 0 < relative_error < 1):
+    if not (is_real(relative_error) and 0 < relative_error < 1):
         raise InputError(f"relative_error must be between 0 and 1, not {relative_error}.")
     sampler = prepare(book, model, min(scenarios, 2 * CHUNK), seed, sampling, alpha)
     return _until_precise(sampler, alpha, relative_error, scenarios, threads)
@@ -158,8 +157,9 @@ def _progress() -> Iterator[tuple[Callable[[int], None], Callable[[int], None]]]
 
 
 def _whole(name: str, value: float, lowest: int, highest: float = math.inf) -> int:
-    is_number = isinstance(value, Real) and not isinstance(value, bool)
-    if not (is_number and lowest <= value <= highest and value < math.inf and value == int(value)):
+    if not (
+        is_real(value) and lowest <= value <= highest and value < math.inf and value == int(value)
+    ):
         span = f"from {lowest:,} " + (f"to {highest:,}" if highest < math.inf else "up")
         raise InputError(f"{name} must be a whole number {span}, not {value}.")
     return int(value)

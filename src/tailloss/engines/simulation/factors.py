@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from tailloss.arrays import Floats
-from tailloss.engines.model import Model
+from tailloss.engines.model import Model, has_sector_factors
 
 _SCORE_STEP = 1 / 32
 _SCORES = np.arange(-10, 10 + _SCORE_STEP, _SCORE_STEP)
@@ -27,10 +27,9 @@ class FactorMap:
     def __init__(self, model: Model, correlation: Floats) -> None:
         self._model = model
         self.count = len(correlation)
-        sector_lgd = model.state_lgd is not None and model.state_lgd.sector_sensitivity > 0
-        self._has_own_drivers = model.global_share is not None and (self.count > 1 or sector_lgd)
         # State LGD looks at Y apart from Z, even in a book of one sector.
-        self._has_own_drivers |= model.state_lgd is not None and model.global_share != 1
+        apart = self.count > 1 or (model.state_lgd is not None and has_sector_factors(model))
+        self._has_own_drivers = model.global_share is not None and apart
         if self._has_own_drivers:
             self.drivers = 1 + self.count
         else:

@@ -5,14 +5,14 @@ import math
 import pandas as pd
 
 from tailloss.engines.asrf import asrf
-from tailloss.output.table import Cell, Column, Number, Table, count, percent
+from tailloss.output.table import Cell, Column, Table, count, money, percent
 from tailloss.portfolio.book import from_issuers
 from tailloss.studies.kerkkonen2026.context import NOTE, Sample, not_computed
 from tailloss.studies.kerkkonen2026.description import NO_JOIN
 
 
 def amount(value: float) -> Cell:
-    return None if math.isnan(value) else Number(value, ",.0f", "money")
+    return None if math.isnan(value) else money(value)
 
 
 def account_table(sample: Sample, account: pd.DataFrame, notes: list[str]) -> Table:

@@ -8,7 +8,7 @@ import pandas as pd
 from tailloss.analysis.drivers import issuer_drivers, sector_drivers
 from tailloss.engines.loss import VAR_WINDOW, Loss
 from tailloss.output.table import Cell, Column, Table, count, percent, standard_error
-from tailloss.output.wording import level
+from tailloss.output.wording import NO_SECTORS, level
 from tailloss.studies.kerkkonen2026.context import NOTE, Sample, not_computed
 
 if TYPE_CHECKING:
@@ -46,9 +46,7 @@ def contribution_tables(
                 [model, row.issuer, None if pd.isna(row.sector) else row.sector, *_parts(row)]
             )
         if result[0].sector is None:
-            sector_rows.append(
-                [model, *not_computed("the portfolio has no sectors", 2 + len(_PARTS))]
-            )
+            sector_rows.append([model, *not_computed(NO_SECTORS, 2 + len(_PARTS))])
             continue
         for row in sector_drivers(*result, alpha).itertuples():
             sector_rows.append([model, row.sector, count(row.issuers), *_parts(row)])

@@ -11,6 +11,7 @@ from tailloss.engines.asrf import asrf, stressed_pd
 from tailloss.engines.model import ONE_FACTOR, asset_correlation
 from tailloss.errors import InputError
 from tailloss.output.table import Cell, Column, Number, Table, count, percent
+from tailloss.output.wording import NO_SECTORS
 from tailloss.studies.kerkkonen2026.context import NOTE, Sample, keyed, not_computed
 from tailloss.studies.kerkkonen2026.printed_cases import printed_key
 
@@ -147,7 +148,7 @@ def sector_table(sample: Sample, alpha: float) -> Table:
         Column("ul_share_percent", "UL share"),
         NOTE,
     ]
-    rows = rows or [not_computed("the portfolio has no sectors", 4)]
+    rows = rows or [not_computed(NO_SECTORS, 4)]
     return Table(
         "table_09",
         "The ASRF VaR by sector",

@@ -3,10 +3,9 @@
 from tailloss.analysis.pca import Components
 from tailloss.config.schema import Config
 from tailloss.output.table import NOT_COMPUTED, Cell, Column, Origin, Table, count, percent
-from tailloss.output.wording import level
+from tailloss.output.wording import NO_PRICES, level
 from tailloss.studies.kerkkonen2026.context import NOTE, not_computed
 
-NO_PRICES = "no prices were given (--prices)"
 _SENIORITIES = {
     "first_lien": "First lien or first mortgage",
     "senior_secured": "Senior secured or second lien",
