@@ -1,9 +1,9 @@
 """The figure of Table 11."""
 
-from tailloss.output.figure import house_style
 from tailloss.pipeline.job import Job
 from tailloss.studies.catalogue import MAIN
 from tailloss.studies.kerkkonen2026.figures import bootstrap_intervals
+from tailloss.tables.chart import house_style
 
 
 @house_style()

@@ -1,10 +1,10 @@
 """The main study's computed cells against the printed ones."""
 
-from tailloss.output.figure import house_style
 from tailloss.pipeline.job import Job
 from tailloss.studies.catalogue import MAIN
-from tailloss.studies.comparison_figure import computed_against_printed
-from tailloss.studies.scorecard import score
+from tailloss.studies.replication.comparison_figure import computed_against_printed
+from tailloss.studies.replication.scorecard import score
+from tailloss.tables.chart import house_style
 
 
 @house_style()

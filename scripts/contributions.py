@@ -1,17 +1,18 @@
 """The portfolio's headline figures, and who drives them."""
 
-from tailloss.analysis.assessment import assess, assessment_table
+from tailloss.analysis.assessment import assess
 from tailloss.analysis.drivers import best_loss
+from tailloss.book.contributions import contribution_tables
+from tailloss.book.sample import NO_SUCH_CASE, ONE_FACTOR_LABEL
+from tailloss.book.summary import assessment_table
 from tailloss.config.case_names import label
 from tailloss.config.cases import Case
-from tailloss.engines.model import ONE_FACTOR
+from tailloss.core.model import ONE_FACTOR
 from tailloss.errors import InputError
 from tailloss.pipeline.job import Job
 from tailloss.pipeline.layout import CONTRIBUTIONS
 from tailloss.pipeline.stored import read_case, read_sample
 from tailloss.studies.catalogue import MAIN
-from tailloss.studies.kerkkonen2026.context import NO_SUCH_CASE, ONE_FACTOR_LABEL
-from tailloss.studies.kerkkonen2026.contributions import contribution_tables
 
 
 def main(job: Job) -> None:

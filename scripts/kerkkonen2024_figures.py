@@ -1,9 +1,9 @@
 """The figures of Kerkkonen (2024)."""
 
-from tailloss.output.figure import house_style
 from tailloss.pipeline.job import Job
 from tailloss.studies.kerkkonen2024.figures import make_charts
 from tailloss.studies.kerkkonen2024.tables import read_samples
+from tailloss.tables.chart import house_style
 
 
 @house_style()

@@ -1,8 +1,8 @@
 """The figures of Lucas et al. (2002)."""
 
-from tailloss.output.figure import house_style
 from tailloss.pipeline.job import Job
 from tailloss.studies.lucas2002.figures import make_charts
+from tailloss.tables.chart import house_style
 
 
 @house_style()

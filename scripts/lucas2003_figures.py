@@ -1,8 +1,8 @@
 """The figures of Lucas et al. (2003)."""
 
-from tailloss.output.figure import house_style
 from tailloss.pipeline.job import Job
 from tailloss.studies.lucas2003.figures import densities
+from tailloss.tables.chart import house_style
 
 
 @house_style()

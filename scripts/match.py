@@ -1,10 +1,10 @@
 """Key the names of both exports, and audit the join."""
 
 from tailloss.assembly.exports import match
-from tailloss.matching.overrides import read_overrides
 from tailloss.pipeline.job import Job
 from tailloss.pipeline.layout import listing
 from tailloss.pipeline.stored_assembly import read_exports
+from tailloss.reading.overrides import read_overrides
 
 
 def main(job: Job) -> None:

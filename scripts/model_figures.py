@@ -1,11 +1,11 @@
 """The figures of Tables 6, 7 and 9."""
 
 from tailloss.config.case_names import slug
-from tailloss.output.figure import house_style
 from tailloss.pipeline.job import Job
 from tailloss.pipeline.stored import read_measures
 from tailloss.studies.catalogue import MAIN
 from tailloss.studies.kerkkonen2026 import figures
+from tailloss.tables.chart import house_style
 
 
 @house_style()

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from tailloss.analysis.pca import principal_components
+from tailloss.calibration.pca import principal_components
 from tailloss.pipeline.job import Job
 from tailloss.pipeline.layout import listing
 from tailloss.reading.market import read_prices

@@ -6,7 +6,7 @@ from tailloss.errors import InputError
 from tailloss.output.frames import write_frame
 from tailloss.pipeline.job import Job
 from tailloss.pipeline.layout import REPLICATION, SCORECARD
-from tailloss.studies.scorecard import score, summary_table
+from tailloss.studies.replication.scorecard import score, summary_table
 
 
 def main(job: Job) -> None:

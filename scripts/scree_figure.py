@@ -1,9 +1,9 @@
 """Figure 1."""
 
-from tailloss.output.figure import house_style
 from tailloss.pipeline.job import Job
 from tailloss.studies.catalogue import MAIN
 from tailloss.studies.kerkkonen2026.figures import scree
+from tailloss.tables.chart import house_style
 
 
 @house_style()

@@ -5,7 +5,7 @@ import pytest
 from filelock import FileLock
 from hypothesis import settings
 
-from tailloss.output.escape import escape_csv
+from tailloss.text import escape_csv
 from tests.files import AWKWARD_NAMES, write
 from tests.golden.tables import run_defaults
 from tests.runs import configure, run

@@ -6,17 +6,17 @@ from tailloss.lazy import on_first_use
 
 if TYPE_CHECKING:
     from tailloss import limit_laws
+    from tailloss.assembly.files import read_portfolio
+    from tailloss.core.loss import Loss
+    from tailloss.core.model import Model, StateLGD
+    from tailloss.core.portfolio import Portfolio
     from tailloss.engines.asrf import asrf
     from tailloss.engines.exact.engine import exact
     from tailloss.engines.irb import irb_capital
-    from tailloss.engines.loss import Loss
-    from tailloss.engines.model import Model, StateLGD
     from tailloss.engines.pykhtin import pykhtin
     from tailloss.engines.simulation.engine import simulate
     from tailloss.errors import InputError
     from tailloss.matching.names import match_names
-    from tailloss.portfolio.book import Portfolio
-    from tailloss.portfolio.files import read_portfolio
 
 __version__ = "0.1.0"
 
@@ -40,17 +40,17 @@ __getattr__ = on_first_use(
     __name__,
     {
         "InputError": "errors",
-        "Loss": "engines.loss",
-        "Model": "engines.model",
-        "Portfolio": "portfolio.book",
-        "StateLGD": "engines.model",
+        "Loss": "core.loss",
+        "Model": "core.model",
+        "Portfolio": "core.portfolio",
+        "StateLGD": "core.model",
         "asrf": "engines.asrf",
         "exact": "engines.exact.engine",
         "irb_capital": "engines.irb",
         "limit_laws": "limit_laws",
         "match_names": "matching.names",
         "pykhtin": "engines.pykhtin",
-        "read_portfolio": "portfolio.files",
+        "read_portfolio": "assembly.files",
         "simulate": "engines.simulation.engine",
     },
 )

@@ -5,7 +5,7 @@ import tailloss as tl
 from tailloss.analysis.bootstrap import bootstrap_asrf, bootstrap_simulated, resample
 from tailloss.analysis.cases import set_up
 from tailloss.config.cases import Case
-from tailloss.portfolio.book import take
+from tailloss.core.portfolio import take
 from tailloss.studies.kerkkonen2026.description import weighted_quantile
 from tests.books import make_book, random_book
 

@@ -5,7 +5,7 @@ import pytest
 import tailloss as tl
 from tailloss.assembly.account import describe
 from tailloss.assembly.holdings import load_holdings
-from tailloss.assembly.ratings import normal_rating
+from tailloss.core.ratings import normal_rating
 from tailloss.output.frames import write_frame
 from tests.books import random_book
 from tests.files import AWKWARD_NAMES, config_for, write

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from tailloss.engines.model import Model
-from tailloss.portfolio.book import Portfolio
+from tailloss.core.model import Model
+from tailloss.core.portfolio import Portfolio
 
 RHO = 0.22
 MODELS = {

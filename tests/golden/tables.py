@@ -8,9 +8,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tailloss.output.table import Number, records
 from tailloss.output.table_files import load_table
 from tailloss.resources import SHIPPED
+from tailloss.tables.table import Number, records
 
 GOLDEN = Path(__file__).parent
 

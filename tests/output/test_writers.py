@@ -10,14 +10,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tailloss.errors import InputError
-from tailloss.output.escape import escape_csv, unescape_csv
-from tailloss.output.figure import Chart, house_style, new_figure, plain_label
 from tailloss.output.markup import to_html, to_markdown
-from tailloss.output.table import Column, Number, Table, percent
 from tailloss.output.table_files import load_table, store_table, write_table
 from tailloss.output.terminal import show
 from tailloss.output.workbook import write_workbook
 from tailloss.storage import read_details, replacing
+from tailloss.tables.chart import Chart, house_style, new_figure, plain_label
+from tailloss.tables.table import Column, Number, Table, percent
+from tailloss.text import escape_csv, unescape_csv
 from tests.files import AWKWARD_NAMES
 
 TABLE = Table(

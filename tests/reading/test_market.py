@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tailloss.analysis.pca import by_sector, principal_components
+from tailloss.calibration.pca import by_sector, principal_components
 from tailloss.config.data import FileOptions
 from tailloss.config.loading import default_config
 from tailloss.errors import InputError

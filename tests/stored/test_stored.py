@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 import tailloss as tl
-from tailloss.analysis.comparison import comparison_tables
 from tailloss.assembly.exports import build
+from tailloss.book.comparison import comparison_tables
 from tailloss.config.loading import load_config, read_layer
 from tailloss.pipeline.finished import open_run
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from tailloss.arrays import Integers
+from tailloss.core.model import Model, sector_factors
+from tailloss.core.portfolio import Portfolio, take
 from tailloss.engines.asrf import asrf
-from tailloss.engines.model import Model, sector_factors
-from tailloss.portfolio.book import Portfolio, take
 
 _ISSUER_STREAM, _PLAIN_STREAM, _PRECISE_STREAM = 2, 3, 4
 

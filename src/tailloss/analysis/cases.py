@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tailloss.analysis.pca import Components, by_sector
+from tailloss.calibration.pca import Components, by_sector
 from tailloss.config.cases import AsrfCase, Case
-from tailloss.engines.model import Model, StateLGD, sector_factors
+from tailloss.core.model import Model, StateLGD, sector_factors
+from tailloss.core.portfolio import Portfolio, from_issuers
 from tailloss.errors import InputError, first_few
-from tailloss.output.wording import NO_PRICES, NO_SECTORS
-from tailloss.portfolio.book import Portfolio, from_issuers
+from tailloss.tables.wording import NO_PRICES, NO_SECTORS
 
 
 @dataclass(frozen=True, eq=False)

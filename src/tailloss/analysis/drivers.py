@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING, Any
 
+from tailloss.core.loss import Loss
+from tailloss.core.model import Model, check_level
+from tailloss.core.portfolio import Portfolio
 from tailloss.engines.exact.engine import exact
-from tailloss.engines.loss import Loss
-from tailloss.engines.model import Model, check_level
 from tailloss.errors import InputError
-from tailloss.portfolio.book import Portfolio
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from tailloss.core.loss import Loss
+from tailloss.core.model import Model
+from tailloss.core.portfolio import Portfolio
 from tailloss.engines.asrf import asrf
 from tailloss.engines.exact.engine import exact
-from tailloss.engines.loss import Loss
-from tailloss.engines.model import Model
 from tailloss.engines.pykhtin import pykhtin
 from tailloss.engines.simulation.result import SimulatedLoss
 from tailloss.errors import InputError
-from tailloss.portfolio.book import Portfolio
 
 _ENGINES: dict[str, Callable[[Portfolio, Model], Loss]] = {
     "asrf": asrf,

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tailloss.assembly.screening import IN_DEFAULT, in_use
-from tailloss.portfolio.book import Portfolio, from_issuers
+from tailloss.core.portfolio import Portfolio, from_issuers
 
 READ, USED = "rows read", "in the portfolio"
 

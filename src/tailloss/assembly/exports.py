@@ -23,8 +23,8 @@ from tailloss.config.schema import Config
 from tailloss.errors import InputError, first_few
 from tailloss.matching.audit import audit_names, find_collisions, to_review
 from tailloss.matching.join import link_issuers
-from tailloss.matching.overrides import read_overrides
 from tailloss.reading.exports import BOND_FILE, PD_FILE, read_rows
+from tailloss.reading.overrides import read_overrides
 
 METHODS = ("thesis", "improved")
 

@@ -18,8 +18,8 @@ from tailloss.assembly.screening import (
 from tailloss.assembly.seniority import map_lgd
 from tailloss.config.loading import default_config
 from tailloss.config.schema import Config
+from tailloss.core.portfolio import DEFAULT_MATURITY, from_issuers
 from tailloss.errors import InputError, first_few
-from tailloss.portfolio.book import DEFAULT_MATURITY, from_issuers
 from tailloss.reading.exports import HOLDINGS, read_rows
 from tailloss.reading.headers import find_header
 from tailloss.reading.rows import refuse_faults

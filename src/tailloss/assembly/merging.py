@@ -4,11 +4,11 @@ import pandas as pd
 
 from tailloss.assembly.aggregation import class_shares, first_by, pds_by_key, weighted_means
 from tailloss.config.data import Matching
-from tailloss.engines.model import basel_correlation
+from tailloss.core.model import basel_correlation
+from tailloss.core.portfolio import DEFAULT_MATURITY
 from tailloss.matching.companies import company_keys
 from tailloss.matching.parsing import parse_name
 from tailloss.matching.thesis_key import thesis_keys
-from tailloss.portfolio.book import DEFAULT_MATURITY
 
 
 def merge_holdings(rows: pd.DataFrame, matching: Matching) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -1,29 +1,18 @@
 """From agencies' ratings to one-year PDs."""
 
-import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
 
 from tailloss.config.data import FileOptions, Limits
+from tailloss.core.ratings import normal_rating
 from tailloss.errors import InputError, first_few
 from tailloss.reading.exports import RATING_TABLE, read_rows
 from tailloss.resources import PUBLIC
 
 _DEFAULTED = ("D", "SD", "RD", "DD", "DDD")
 _UNRATED = ("", "NR", "WR", "WD", "UNRATED", "NOTRATED", "WITHDRAWN")
-_MOODYS = {"BAA": "BBB", "BA": "BB", "CAA": "CCC", "CA": "CC"}
-_NOTCHES = {"1": "+", "2": "", "3": "-", "": ""}
-_REMARKS = re.compile(r"\(.*?\)|[*/].*|\b(WATCH|CW|RW[NPE]|OUTLOOK|STABLE|NEG|POS).*")
-
-
-def normal_rating(text: str) -> str:
-    """S&P's spelling, without watch marks and outlooks."""
-    rating = "".join(_REMARKS.sub("", re.sub("[−–]", "-", text.upper())).split())
-    if moodys := re.fullmatch(r"(AAA|AA|A|BAA|BA|B|CAA|CA)([123]?)U?", rating):
-        return _MOODYS.get(moodys[1], moodys[1]) + _NOTCHES[moodys[2]]
-    return re.sub(r"(?<=[A-D+-])(U|PI|SF)$", "", rating)
 
 
 def read_rating_table(

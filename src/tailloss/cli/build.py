@@ -9,7 +9,7 @@ from typer import Option
 
 from tailloss.cli import options
 from tailloss.errors import InputError
-from tailloss.output.wording import printable
+from tailloss.text import printable
 
 
 def build(

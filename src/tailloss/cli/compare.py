@@ -16,7 +16,7 @@ def compare(
     ],
 ) -> None:
     """Set two runs side by side, with the issuers and sectors that moved most."""
-    from tailloss.analysis.comparison import comparison_tables
+    from tailloss.book.comparison import comparison_tables
     from tailloss.output.terminal import show
     from tailloss.pipeline.finished import open_run
 

@@ -10,8 +10,8 @@ import typer
 from tailloss import __version__
 from tailloss.cli import build, compare, init, risk, run
 from tailloss.errors import InputError
-from tailloss.output.wording import printable
 from tailloss.start_up import hurry
+from tailloss.text import printable
 
 app = typer.Typer(
     add_completion=False,

@@ -12,7 +12,7 @@ from typer import Argument, Option
 
 from tailloss.cli import options
 from tailloss.errors import InputError, first_few
-from tailloss.output.wording import printable
+from tailloss.text import printable
 
 
 class Engine(StrEnum):
@@ -83,16 +83,17 @@ def risk(
     rho_unit: options.Unit = None,
 ) -> None:
     """The tail risk of a holdings file."""
-    from tailloss.analysis.assessment import assess, assessment_table
+    from tailloss.analysis.assessment import assess
     from tailloss.assembly.account import describe
     from tailloss.assembly.holdings import load_holdings
+    from tailloss.book.contributions import contribution_tables
+    from tailloss.book.sample import Sample
+    from tailloss.book.summary import assessment_table
     from tailloss.config.loading import load_config
-    from tailloss.engines.model import Model
+    from tailloss.core.model import Model
     from tailloss.output.frames import write_frames
     from tailloss.output.terminal import show
     from tailloss.reading.market import read_correlation
-    from tailloss.studies.kerkkonen2026.context import Sample
-    from tailloss.studies.kerkkonen2026.contributions import contribution_tables
 
     config = load_config(*options.layers(context.params, ("portfolio",)))
     options.check_outputs([contributions], config.inputs.all_paths())

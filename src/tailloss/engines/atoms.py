@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from tailloss.arrays import Floats
-from tailloss.engines.loss import LOSS_TOLERANCE, PROBABILITY_TOLERANCE
+from tailloss.core.loss import LOSS_TOLERANCE, PROBABILITY_TOLERANCE
 
 
 class Atoms:

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tailloss.arrays import Floats
+from tailloss.core.portfolio import Portfolio
 from tailloss.errors import InputError
-from tailloss.portfolio.book import Portfolio
 
 if TYPE_CHECKING:
     import pandas as pd

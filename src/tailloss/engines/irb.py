@@ -3,9 +3,9 @@
 import numpy as np
 
 from tailloss.arrays import Floats
-from tailloss.engines.asrf import stressed_pd
-from tailloss.engines.model import ONE_FACTOR, basel_correlation, check_arguments
-from tailloss.portfolio.book import DEFAULT_MATURITY, Portfolio
+from tailloss.core.conditional import stressed_pd
+from tailloss.core.model import ONE_FACTOR, basel_correlation, check_arguments
+from tailloss.core.portfolio import DEFAULT_MATURITY, Portfolio
 
 PD_FLOOR = 0.0003
 

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import special
 
 from tailloss.arrays import Floats, Integers
-from tailloss.engines.asrf import stressed_pd, tail_pd
-from tailloss.engines.loss import Loss
-from tailloss.engines.model import (
+from tailloss.core.conditional import stressed_pd, tail_pd
+from tailloss.core.loss import Loss
+from tailloss.core.model import (
     ONE_FACTOR,
     Model,
     asset_correlation,
@@ -18,8 +18,8 @@ from tailloss.engines.model import (
     refuse_features,
     sector_factors,
 )
+from tailloss.core.portfolio import Portfolio
 from tailloss.errors import InputError
-from tailloss.portfolio.book import Portfolio
 
 if TYPE_CHECKING:
     import pandas as pd

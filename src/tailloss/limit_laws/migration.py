@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import optimize, special
 
 from tailloss.arrays import Floats
-from tailloss.engines.model import check_level
+from tailloss.core.model import check_level
 from tailloss.errors import InputError
 from tailloss.limit_laws.student import Student
 from tailloss.limit_laws.thresholds import surplus_quantiles

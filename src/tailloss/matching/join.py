@@ -10,7 +10,8 @@ from tailloss.matching.companies import Companies, Verdict, company_keys, cut_wi
 from tailloss.matching.identifiers import DECISIVE, WEAK, issuer_identifiers
 from tailloss.matching.overrides import check_consistent
 from tailloss.matching.parsing import parse_name
-from tailloss.matching.thesis_key import thesis_keys, upper_words
+from tailloss.matching.thesis_key import thesis_keys
+from tailloss.text import upper_words
 
 _APART = " (bonds only)"
 

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from tailloss.matching.thesis_key import upper_words
+from tailloss.text import upper_words
 
 
 def _table(text: str) -> dict[str, str]:

@@ -1,27 +1,11 @@
 """The name key of Kerkkonen (2026), chapter 4."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
 
 import pandas as pd
 
-
-class _SpaceUnlessLetterOrDigit(dict[int, str]):
-    """A table for `str.translate`, filled as characters turn up."""
-
-    def __missing__(self, code: int) -> str:
-        # Marks are the vowels of Thai and Indic scripts, so they count as letters.
-        kept = unicodedata.category(chr(code))[0] in "LMN"
-        return self.setdefault(code, chr(code) if kept else " ")
-
-
-_SPACES = _SpaceUnlessLetterOrDigit()
-
-
-def upper_words(name: str) -> list[str]:
-    """Split a name, in upper case, at whatever is not a letter or digit."""
-    return unicodedata.normalize("NFC", name.upper()).translate(_SPACES).split()
+from tailloss.text import upper_words
 
 
 def thesis_keys(names: pd.Series, suffixes: Iterable[str]) -> pd.Series:

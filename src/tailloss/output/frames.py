@@ -8,8 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from tailloss.errors import InputError
-from tailloss.output.escape import escape_csv
 from tailloss.storage import replacing, write_parquet, write_text
+from tailloss.text import escape_csv
 
 FRAME_SUFFIXES = (".csv", ".parquet", ".xlsx")
 

@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from tailloss.output.layout import Layout, lay_out
-from tailloss.output.table import Table
+from tailloss.tables.table import Table
 
 _ROWS_ON_A_PAGE = 45
 _WRAPPED_FROM = 48  # characters

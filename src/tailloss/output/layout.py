@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from itertools import groupby
 
-from tailloss.output.table import ORIGIN_NOTES, Cell, Column, Number, Table
+from tailloss.tables.table import ORIGIN_NOTES, Cell, Column, Number, Table
 
 _UNIT_IN_HEADER = re.compile(r"\((%|pp)\)|, (%|pp)|in %")
 

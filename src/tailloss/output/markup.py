@@ -4,7 +4,7 @@ import re
 from html import escape
 
 from tailloss.output.layout import lay_out
-from tailloss.output.table import Table
+from tailloss.tables.table import Table
 
 # An ampersand is markup only where it starts an entity, and an underscore only at a word's edge.
 _MARKDOWN_SIGNS = re.compile(r"[\\`*\[\]|$~]|(?<![^\W_])_|_(?![^\W_])")

@@ -8,8 +8,8 @@ import pandas as pd
 from tailloss.output.frames import frame_to_csv
 from tailloss.output.latex import to_latex
 from tailloss.output.markup import to_markdown
-from tailloss.output.table import ORIGIN_LABELS, Cell, Column, Number, Table
 from tailloss.storage import read_details, read_parquet, write_parquet, write_text
+from tailloss.tables.table import ORIGIN_LABELS, Cell, Column, Number, Table
 
 _NUMBER_FIELDS = [item.name for item in fields(Number)]
 

@@ -8,8 +8,8 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from tailloss.output.layout import lay_out
-from tailloss.output.table import Table
-from tailloss.output.wording import printable
+from tailloss.tables.table import Table
+from tailloss.text import printable
 
 _PIPED_WIDTH = 130
 

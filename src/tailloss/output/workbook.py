@@ -11,8 +11,8 @@ from typing import Any
 import xlsxwriter
 
 from tailloss.output.layout import all_notes, caption, format_number
-from tailloss.output.table import ORIGIN_LABELS, Number, Table
 from tailloss.storage import replacing
+from tailloss.tables.table import ORIGIN_LABELS, Number, Table
 
 _LONGEST_NAME = 31  # of a sheet
 _HEADER_ROW = 2

@@ -3,11 +3,11 @@
 import json
 from pathlib import Path
 
-from tailloss.analysis.comparison import FinishedRun
+from tailloss.book.comparison import FinishedRun
+from tailloss.core.portfolio import from_issuers
 from tailloss.errors import InputError
 from tailloss.output.table_files import load_table
 from tailloss.pipeline.layout import PROVENANCE, RESULTS, WARNING, stage, stored_tables
-from tailloss.portfolio.book import from_issuers
 from tailloss.storage import read_details, read_parquet
 from tailloss.studies.catalogue import MAIN
 

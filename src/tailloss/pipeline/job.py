@@ -12,14 +12,14 @@ import pandas as pd
 
 from tailloss.config.schema import Config
 from tailloss.output.frames import write_frame
-from tailloss.output.table import ORIGIN_LABELS, Origin, Table
 from tailloss.output.table_files import load_table, store_table, write_table
-from tailloss.output.wording import printable
 from tailloss.pipeline import layout
 from tailloss.storage import read_details, read_parquet, write_parquet
+from tailloss.tables.table import ORIGIN_LABELS, Origin, Table
+from tailloss.text import printable
 
 if TYPE_CHECKING:
-    from tailloss.output.figure import Chart
+    from tailloss.tables.chart import Chart
 
 
 @dataclass(frozen=True)

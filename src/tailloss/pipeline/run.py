@@ -15,13 +15,13 @@ from filelock import FileLock, Timeout
 from tailloss.config.loading import load_config, read_layer
 from tailloss.config.schema import Config
 from tailloss.errors import InputError
-from tailloss.output.table import ORIGIN_NOTES, Origin
 from tailloss.pipeline import ledger
 from tailloss.pipeline.digests import code_digest, file_digest, json_digest, versions
 from tailloss.pipeline.layout import OUTDATED, PROVENANCE, RESULTS, STATE, WARNING
 from tailloss.pipeline.sources import resolve
 from tailloss.resources import PUBLIC, PUBLISHED, SHIPPED
 from tailloss.storage import FORMAT_VERSION, write_text
+from tailloss.tables.table import ORIGIN_NOTES, Origin
 
 LAYERS_VARIABLE = "TAILLOSS_LAYERS"  # how `tailloss run` hands its flags over, as JSON
 

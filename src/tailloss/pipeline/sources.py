@@ -6,10 +6,10 @@ from tailloss.config.cases import Case
 from tailloss.config.data import Inputs, Reading
 from tailloss.config.schema import Config
 from tailloss.errors import InputError, first_few
-from tailloss.output.table import Origin
 from tailloss.pipeline.layout import RESULTS
 from tailloss.resources import STAND_IN
 from tailloss.studies.catalogue import MAIN, STUDIES
+from tailloss.tables.table import Origin
 
 # Overrides and a rating table are settings more than data, and may go with the stand-in.
 _DATA = ("pd_file", "bond_file", "portfolio", "prices", "sector_correlation", "five_year_pds")

@@ -7,12 +7,12 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from tailloss.analysis.cases import Market, set_up
-from tailloss.analysis.pca import Components
+from tailloss.book.sample import Sample
+from tailloss.calibration.pca import Components
 from tailloss.config.cases import Case
-from tailloss.engines.model import Model
+from tailloss.core.model import Model
+from tailloss.core.portfolio import Portfolio
 from tailloss.pipeline.job import Job
-from tailloss.portfolio.book import Portfolio
-from tailloss.studies.kerkkonen2026.context import Sample
 
 Item = TypeVar("Item")
 

@@ -2,9 +2,9 @@
 
 from tailloss.assembly.account import Assembly, describe
 from tailloss.assembly.exports import Exports
-from tailloss.output.table import ORIGIN_NOTES
 from tailloss.pipeline.job import Job
 from tailloss.pipeline.layout import listing
+from tailloss.tables.table import ORIGIN_NOTES
 
 
 def read_exports(job: Job) -> Exports:

@@ -3,7 +3,7 @@
 from pathlib import PurePosixPath
 
 from tailloss.pipeline.job import Job
-from tailloss.report.results import Results
+from tailloss.studies.replication.results import Results
 
 _LISTS = ("portfolio", "contributions", "merges", "match_audit", "collisions", "scorecard")
 

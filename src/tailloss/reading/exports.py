@@ -7,12 +7,12 @@ import pandas as pd
 
 from tailloss.config.data import FileOptions, Limits
 from tailloss.errors import InputError, first_few
-from tailloss.matching.thesis_key import upper_words
 from tailloss.reading.fields import typed_fields
 from tailloss.reading.headers import SPELLINGS, Schema
 from tailloss.reading.rows import Rows
 from tailloss.reading.table import RawTable, read_table
 from tailloss.reading.totals import without_totals
+from tailloss.text import upper_words
 
 IDENTIFIERS = ("lei", "cik", "isin", "cusip", "ric", "ticker")
 _INSTRUMENT = ("instrument_type", "seniority", "grade", "country", "currency", "maturity")

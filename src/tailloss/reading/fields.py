@@ -5,13 +5,13 @@ import pandas as pd
 
 from tailloss.config.data import FileOptions
 from tailloss.errors import first_few
-from tailloss.output.escape import unescape_csv
 from tailloss.reading.cells import MARKS, is_missing, shown
 from tailloss.reading.containers import setting_name
 from tailloss.reading.dates import read_dates
 from tailloss.reading.numbers import Decimal, NumberColumn, Numbers
 from tailloss.reading.rows import FAULT_SUFFIX
 from tailloss.reading.table import RawTable
+from tailloss.text import unescape_csv
 
 RATES = ("pd", "lgd", "lgd_sd", "rho")
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from tailloss.output.escape import unescape_csv
 from tailloss.reading.cells import MARKS, Row, shown
+from tailloss.text import unescape_csv
 
 # Where a file has several of a field's spellings, the earliest wins, except in MUST_CHOOSE.
 SPELLINGS = {

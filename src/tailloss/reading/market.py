@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from tailloss.config.data import FileOptions, Limits
-from tailloss.engines.model import checked_correlation
+from tailloss.core.model import checked_correlation
 from tailloss.errors import InputError
 from tailloss.reading.containers import setting_name
 from tailloss.reading.dates import read_dates

@@ -7,8 +7,8 @@ import pandas as pd
 from scipy import special
 
 from tailloss.arrays import Floats, Integers
-from tailloss.engines.asrf import stressed_pd
-from tailloss.engines.model import basel_correlation
+from tailloss.core.conditional import stressed_pd
+from tailloss.core.model import basel_correlation
 from tailloss.standin.solver import fit
 from tailloss.standin.targets import Target, Targets
 

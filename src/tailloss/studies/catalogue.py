@@ -7,10 +7,8 @@ from types import ModuleType
 from tailloss.resources import PACKAGE
 
 MAIN = "kerkkonen2026"
-STUDIES = sorted(
-    (module.name for module in iter_modules([str(PACKAGE / "studies")]) if module.ispkg),
-    key=lambda name: (name != MAIN, name),
-)
+_PACKAGES = {module.name for module in iter_modules([str(PACKAGE / "studies")]) if module.ispkg}
+STUDIES = [MAIN, *sorted(_PACKAGES - {MAIN, "replication"})]
 
 
 def study(name: str) -> ModuleType:

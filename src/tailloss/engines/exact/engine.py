@@ -7,17 +7,8 @@ import numpy as np
 from scipy import special
 
 from tailloss.arrays import Floats
-from tailloss.engines.attribution import contribution_frame, grouping, scaled_to
-from tailloss.engines.exact.issuers import Issuers
-from tailloss.engines.exact.laws import MOST_LISTED, Convolution, Enumeration
-from tailloss.engines.loss import (
-    LOSS_TOLERANCE,
-    PROBABILITY_TOLERANCE,
-    VAR_WINDOW,
-    Loss,
-    check_loss,
-)
-from tailloss.engines.model import (
+from tailloss.core.loss import LOSS_TOLERANCE, PROBABILITY_TOLERANCE, VAR_WINDOW, Loss, check_loss
+from tailloss.core.model import (
     ONE_FACTOR,
     Model,
     asset_correlation,
@@ -25,7 +16,10 @@ from tailloss.engines.model import (
     check_level,
     refuse_features,
 )
-from tailloss.portfolio.book import Portfolio
+from tailloss.core.portfolio import Portfolio
+from tailloss.engines.attribution import contribution_frame, grouping, scaled_to
+from tailloss.engines.exact.issuers import Issuers
+from tailloss.engines.exact.laws import MOST_LISTED, Convolution, Enumeration
 
 if TYPE_CHECKING:
     import pandas as pd

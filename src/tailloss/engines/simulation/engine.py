@@ -10,13 +10,13 @@ from typing import Literal
 
 import numpy as np
 
-from tailloss.engines.model import ONE_FACTOR, Model, check_arguments, check_level, is_real
+from tailloss.core.model import ONE_FACTOR, Model, check_arguments, check_level, is_real
+from tailloss.core.portfolio import Portfolio
 from tailloss.engines.simulation.chunks import chunk_sizes, in_order
 from tailloss.engines.simulation.pilot import find_proposal
 from tailloss.engines.simulation.result import SimulatedLoss
 from tailloss.engines.simulation.sampler import CHUNK, Draws, Sampler, Setting
 from tailloss.errors import InputError
-from tailloss.portfolio.book import Portfolio
 
 DEFAULT_SCENARIOS = 16 * CHUNK
 DEFAULT_CAP = 512 * CHUNK

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from tailloss.arrays import Floats
-from tailloss.engines.model import Model, has_sector_factors
+from tailloss.core.model import Model, has_sector_factors
 
 _SCORE_STEP = 1 / 32
 _SCORES = np.arange(-10, 10 + _SCORE_STEP, _SCORE_STEP)

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from tailloss.arrays import Floats
+from tailloss.core.loss import LOSS_TOLERANCE, VAR_WINDOW, Loss, check_loss
+from tailloss.core.model import check_level
 from tailloss.engines.atoms import Atoms, EvenAtoms, weighted_atoms
 from tailloss.engines.attribution import contribution_frame, grouping, scaled_to
 from tailloss.engines.kernels.defaults import Tally
-from tailloss.engines.loss import LOSS_TOLERANCE, VAR_WINDOW, Loss, check_loss
-from tailloss.engines.model import check_level
 from tailloss.engines.simulation.chunks import chunk_sizes, in_order
 from tailloss.engines.simulation.sampler import CHUNK, Draws, Sampler
 

@@ -6,11 +6,11 @@ import numpy as np
 from scipy import special
 
 from tailloss.arrays import Floats, Integers
+from tailloss.core.model import Model, asset_correlation, sector_factors
+from tailloss.core.portfolio import Portfolio
 from tailloss.engines.kernels.defaults import Obligors, Scenarios, Tally, draw_defaults
-from tailloss.engines.model import Model, asset_correlation, sector_factors
 from tailloss.engines.simulation.factors import FactorMap, Factors
 from tailloss.engines.simulation.proposal import Proposal
-from tailloss.portfolio.book import Portfolio
 
 CHUNK = 16_384
 LARGEST_TILT = 16.0

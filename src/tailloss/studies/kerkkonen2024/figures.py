@@ -4,7 +4,6 @@ import numpy as np
 from scipy import stats
 
 from tailloss.arrays import Floats
-from tailloss.output.figure import COLOURS, Chart, new_figure, not_drawn
 from tailloss.studies.kerkkonen2024.tables import (
     CORRELATIONS,
     LOSSES,
@@ -13,6 +12,7 @@ from tailloss.studies.kerkkonen2024.tables import (
     make_tables,
     probability,
 )
+from tailloss.tables.chart import COLOURS, Chart, new_figure, not_drawn
 
 
 def make_charts(samples: Samples) -> list[Chart]:

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from tailloss.arrays import Floats
-from tailloss.output.table import Cell, Column, Number, Table, count, percent
-from tailloss.studies.kerkkonen2026.context import NOTE, Sample, not_computed
+from tailloss.book.sample import Sample
+from tailloss.tables.table import NOTE, Cell, Column, Number, Table, count, not_computed, percent
 
 NO_JOIN = "a holdings file has no join"
 _COLUMNS = [

@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tailloss.output.figure import COLOURS, Chart, new_figure, not_drawn, plain_label
-from tailloss.output.table import Table, values
+from tailloss.tables.chart import COLOURS, Chart, new_figure, not_drawn, plain_label
+from tailloss.tables.table import Table, values
 
 _VAR = "VaR (% of exposure)"
 _MOST_SECTORS = 20

@@ -7,19 +7,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tailloss.book.sample import NO_SUCH_CASE, ONE_FACTOR_LABEL, Sample
 from tailloss.config.case_names import label, slug
 from tailloss.config.cases import AsrfCase, Case
 from tailloss.engines.asrf import asrf
-from tailloss.output.table import Cell, Column, Number, Table, count, percent, standard_error
-from tailloss.studies.kerkkonen2026.context import (
-    NO_SUCH_CASE,
+from tailloss.studies.kerkkonen2026.printed_cases import keyed, printed_key
+from tailloss.tables.table import (
     NOTE,
-    ONE_FACTOR_LABEL,
-    Sample,
-    keyed,
+    Cell,
+    Column,
+    Number,
+    Table,
+    count,
     not_computed,
+    percent,
+    standard_error,
 )
-from tailloss.studies.kerkkonen2026.printed_cases import printed_key
 
 Measures = Mapping[str, Any]  # of one case; or {"why": the reason that there are none}
 

@@ -5,15 +5,16 @@ from collections.abc import Mapping
 import pandas as pd
 
 from tailloss.analysis.cases import set_up
+from tailloss.book.sample import Sample
 from tailloss.config.case_names import label
 from tailloss.config.cases import AsrfCase
-from tailloss.engines.asrf import asrf, stressed_pd
-from tailloss.engines.model import ONE_FACTOR, asset_correlation
+from tailloss.core.conditional import stressed_pd
+from tailloss.core.model import ONE_FACTOR, asset_correlation
+from tailloss.engines.asrf import asrf
 from tailloss.errors import InputError
-from tailloss.output.table import Cell, Column, Number, Table, count, percent
-from tailloss.output.wording import NO_SECTORS
-from tailloss.studies.kerkkonen2026.context import NOTE, Sample, keyed, not_computed
-from tailloss.studies.kerkkonen2026.printed_cases import printed_key
+from tailloss.studies.kerkkonen2026.printed_cases import keyed, printed_key
+from tailloss.tables.table import NOTE, Cell, Column, Number, Table, count, not_computed, percent
+from tailloss.tables.wording import NO_SECTORS
 
 _CASE_COLUMNS = [
     Column("case", "", hidden=True),

@@ -46,3 +46,7 @@ PRINTED: dict[str, dict[str, dict[str, Any]]] = {
 def printed_key(table: str, case: AsrfCase) -> str | None:
     rows = PRINTED.get(table) or PRINTED.get(f"{table}{case.group}", {})
     return next((key for key, settings in rows.items() if settings == definition(case)), None)
+
+
+def keyed(name: str, case_key: str | None) -> str:
+    return f"{name}|{case_key}" if case_key else ""

@@ -1,10 +1,19 @@
 """Tables 1 and 2, from the config that was used, and the PCA's table."""
 
-from tailloss.analysis.pca import Components
+from tailloss.calibration.pca import Components
 from tailloss.config.schema import Config
-from tailloss.output.table import NOT_COMPUTED, Cell, Column, Origin, Table, count, percent
-from tailloss.output.wording import NO_PRICES, level
-from tailloss.studies.kerkkonen2026.context import NOTE, not_computed
+from tailloss.tables.table import (
+    NOT_COMPUTED,
+    NOTE,
+    Cell,
+    Column,
+    Origin,
+    Table,
+    count,
+    not_computed,
+    percent,
+)
+from tailloss.tables.wording import NO_PRICES, level
 
 _SENIORITIES = {
     "first_lien": "First lien or first mortgage",

@@ -5,15 +5,25 @@ from itertools import pairwise
 
 import numpy as np
 
+from tailloss.book.sample import NO_SUCH_CASE, Sample
 from tailloss.config.case_names import slug
 from tailloss.config.cases import Case
 from tailloss.engines.asrf import asrf
-from tailloss.output.table import NOT_COMPUTED, Cell, Column, Number, Table, percent, records
-from tailloss.studies.kerkkonen2026.context import NO_SUCH_CASE, NOTE, Sample, not_computed
 from tailloss.studies.kerkkonen2026.description import NO_JOIN
 from tailloss.studies.kerkkonen2026.finite import Measures
 from tailloss.studies.kerkkonen2026.limit import tail_shares
 from tailloss.studies.kerkkonen2026.printed_cases import PRINTED
+from tailloss.tables.table import (
+    NOT_COMPUTED,
+    NOTE,
+    Cell,
+    Column,
+    Number,
+    Table,
+    not_computed,
+    percent,
+    records,
+)
 
 _CLAIMS = {
     "The gap to ASRF grows with concentration": (

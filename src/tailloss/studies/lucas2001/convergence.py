@@ -6,10 +6,10 @@ import numpy as np
 from scipy import special
 
 from tailloss.limit_laws.finite_migration import Loans, simulate_migration
-from tailloss.output.table import Cell, Column, Table, count, percent
-from tailloss.output.wording import level
 from tailloss.studies.lucas2001 import setting
 from tailloss.studies.lucas2001.setting import LEVELS
+from tailloss.tables.table import Cell, Column, Table, count, percent
+from tailloss.tables.wording import level
 
 _MATURITY, _QUALITY = 3, "B"
 _SIZES = range(100, 1001, 100)

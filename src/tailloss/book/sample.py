@@ -1,4 +1,4 @@
-"""What the tables of the main study share."""
+"""A portfolio with what its tables must say about it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,11 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from tailloss.output.table import NOT_COMPUTED, Cell, Column, Number, Origin
-from tailloss.output.wording import var_meaning
-from tailloss.portfolio.book import Portfolio, from_issuers
+from tailloss.core.portfolio import Portfolio, from_issuers
+from tailloss.tables.table import Number, Origin
+from tailloss.tables.wording import var_meaning
 
-NOTE = Column("note", "Note")
 ONE_FACTOR_LABEL = "Gaussian, one factor"
 NO_SUCH_CASE = "cases.dependence has no such case"
 
@@ -41,12 +40,3 @@ class Sample:
         return {
             f"{name} ({currency}, {scale})": Number(amount / size, spec, f"{unit}_{scale}", cell)
         }
-
-
-def not_computed(why: object, width: int) -> list[Cell]:
-    """The end of a row that could not be made: empty cells, then the reason."""
-    return [*[None] * width, f"{NOT_COMPUTED}: {str(why).rstrip('.')}"]
-
-
-def keyed(name: str, case_key: str | None) -> str:
-    return f"{name}|{case_key}" if case_key else ""

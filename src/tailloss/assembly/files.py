@@ -8,8 +8,8 @@ from typing import Any
 from tailloss.assembly.holdings import load_holdings
 from tailloss.config.data import Exposure, FileOptions
 from tailloss.config.loading import load_config
+from tailloss.core.portfolio import Portfolio
 from tailloss.errors import InputError
-from tailloss.portfolio.book import Portfolio
 
 PathLike = str | os.PathLike[str]
 

@@ -123,3 +123,11 @@ def values(table: Table, having: str) -> list[dict[str, Any]]:
         for row in records(table)
         if isinstance(number := row[having], Number) and not math.isnan(number.value)
     ]
+
+
+NOTE = Column("note", "Note")
+
+
+def not_computed(why: object, width: int) -> list[Cell]:
+    """The end of a row that could not be made: empty cells, then the reason."""
+    return [*[None] * width, f"{NOT_COMPUTED}: {str(why).rstrip('.')}"]

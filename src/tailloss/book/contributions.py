@@ -6,13 +6,22 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from tailloss.analysis.drivers import issuer_drivers, sector_drivers
-from tailloss.engines.loss import VAR_WINDOW, Loss
-from tailloss.output.table import Cell, Column, Table, count, percent, standard_error
-from tailloss.output.wording import NO_SECTORS, level
-from tailloss.studies.kerkkonen2026.context import NOTE, Sample, not_computed
+from tailloss.book.sample import Sample
+from tailloss.core.loss import VAR_WINDOW, Loss
+from tailloss.tables.table import (
+    NOTE,
+    Cell,
+    Column,
+    Table,
+    count,
+    not_computed,
+    percent,
+    standard_error,
+)
+from tailloss.tables.wording import NO_SECTORS, level
 
 if TYPE_CHECKING:
-    from tailloss.portfolio.book import Portfolio
+    from tailloss.core.portfolio import Portfolio
 
 Solved = Mapping[str, "tuple[Portfolio, Loss] | str"]  # by a case's label; or why there is none
 

@@ -1,7 +1,5 @@
 """Sentences that must read the same wherever a result is shown."""
 
-import re
-
 # Why a row was not computed.
 NO_PRICES = "no prices were given (--prices)"
 NO_SECTORS = "the portfolio has no sectors"
@@ -23,8 +21,3 @@ def var_meaning(alpha: float, joined_share: float | None, fallback_share: float 
     if fallback_share is not None:
         text += f" Exposure on a fallback LGD: {fallback_share:.1%}."
     return text
-
-
-def printable(text: str) -> str:
-    """Keep a user's text from steering the terminal."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", " ", text)

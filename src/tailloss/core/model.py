@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from tailloss.arrays import Floats, Integers
+from tailloss.core.portfolio import Portfolio
 from tailloss.errors import InputError, first_few
-from tailloss.portfolio.book import Portfolio
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from tailloss.output.figure import COLOURS, Chart, new_figure
-from tailloss.output.table import Origin
+from tailloss.tables.chart import COLOURS, Chart, new_figure
+from tailloss.tables.table import Origin
 
 
 def computed_against_printed(scorecard: pd.DataFrame, origin: Origin) -> Chart:

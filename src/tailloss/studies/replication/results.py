@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from tailloss.output.table import Origin, Table
+from tailloss.tables.table import Origin, Table
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from tailloss.output.table import Cell, Column, Number, Origin, Table, count, money, percent
-from tailloss.report.results import Results
+from tailloss.studies.replication.results import Results
+from tailloss.tables.table import Cell, Column, Number, Origin, Table, count, money, percent
 
 Shown = Mapping[str, tuple[str, Callable[[Any], Cell]]]  # by column: its header and its cells
 

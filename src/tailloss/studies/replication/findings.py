@@ -1,9 +1,9 @@
 """The findings in plain words. Every number is read from a table."""
 
-from tailloss.output.table import NOT_COMPUTED, Table, records, values
-from tailloss.output.wording import level
-from tailloss.report.results import Results
 from tailloss.studies.catalogue import MAIN
+from tailloss.studies.replication.results import Results
+from tailloss.tables.table import NOT_COMPUTED, Table, records, values
+from tailloss.tables.wording import level
 
 
 def findings(results: Results) -> list[str]:

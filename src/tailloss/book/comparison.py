@@ -9,10 +9,11 @@ import pandas as pd
 from tailloss.analysis.assessment import assess
 from tailloss.analysis.drivers import issuer_drivers
 from tailloss.config.loading import default_config
-from tailloss.engines.model import ONE_FACTOR
+from tailloss.core.model import ONE_FACTOR
+from tailloss.core.portfolio import UNKNOWN_SECTOR, Portfolio
 from tailloss.errors import InputError
 from tailloss.matching.thesis_key import thesis_keys
-from tailloss.output.table import (
+from tailloss.tables.table import (
     ORIGIN_LABELS,
     ORIGIN_NOTES,
     Cell,
@@ -24,8 +25,7 @@ from tailloss.output.table import (
     percent,
     values,
 )
-from tailloss.output.wording import level, var_meaning
-from tailloss.portfolio.book import UNKNOWN_SECTOR, Portfolio
+from tailloss.tables.wording import level, var_meaning
 
 _MOVERS = 10
 _SIDES = [Column("first", "First"), Column("second", "Second"), Column("change", "Change")]

@@ -12,8 +12,8 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
-from tailloss.output.table import NOT_COMPUTED, ORIGIN_NOTES, Origin, Table
 from tailloss.storage import replacing
+from tailloss.tables.table import NOT_COMPUTED, ORIGIN_NOTES, Origin, Table
 
 # Okabe and Ito's colours, which stay distinct for colour-blind readers.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")

@@ -1,0 +1,1 @@
+"""What every other package speaks of: positions, a portfolio, a model and a loss."""

@@ -1,1 +1,0 @@
-"""The portfolio that the engines take."""

@@ -1,0 +1,1 @@
+"""What gathers the studies: the scorecard, and the sections of their report."""

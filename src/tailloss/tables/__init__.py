@@ -1,0 +1,1 @@
+"""Tables, charts and sentences, with no file format chosen yet."""
