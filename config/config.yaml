@@ -1,4 +1,5 @@
-# Every setting of tailloss, with its default. Edit one and rerun: only what depends on it is redone.
+# The settings of this project, as shipped all at their defaults.
+# Edit one and rerun: only what depends on it is redone.
 # Another config file need hold only what it changes. Rates are fractions: 0.6 is 60%.
 
 # Your files, relative to the project. Each may be a list, whose files stack.
@@ -12,6 +13,12 @@ inputs:
   rating_table: null        # ratings and their PDs, in place of the S&P table
   sector_correlation: null  # a matrix by sector, for cases with sector_correlation: file
   five_year_pds: null       # five-year PDs, for the study kerkkonen2024
+  ratings: null             # issuers' ratings, for holdings that have none
+  transitions: null         # a one-year rating transition matrix, in place of S&P's
+  spreads: null             # spreads by rating and term
+  history: null             # defaults by year and rating, in place of S&P's of 2000-2025
+  previous: null            # the holdings of an earlier date, for the report on a book
+  benchmark: null           # the holdings of a benchmark, for the same
 
 # How to read a file where the reader cannot tell. Every kind below takes the keys of the first.
 reading:
@@ -30,6 +37,10 @@ reading:
   rating_table: {}
   sector_correlation: {}
   five_year_pds: {}
+  ratings: {}
+  transitions: {}
+  spreads: {}
+  history: {}
 
 # Screens for a wider export. An empty list keeps all.
 filters:

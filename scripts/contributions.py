@@ -28,7 +28,7 @@ def main(job: Job) -> None:
         except InputError as why:
             solved[model_name] = str(why)
     tables, issuers = contribution_tables(sample, solved, alpha)
-    found = assess(sample.book, ONE_FACTOR, "auto", alpha, **sampling)[1] | sample.facts
+    found = assess(sample.book, ONE_FACTOR, "auto", alpha, **sampling)
     summary = assessment_table(found, "the portfolio", job.origin)
     job.write_tables(MAIN, [summary, *tables])
     job.write("contributions", issuers)

@@ -31,7 +31,9 @@ def arguments(name, function):
     yield name
     for place, argument in enumerate(inspect.signature(function).parameters.values()):
         where = "keyword" if argument.kind is argument.KEYWORD_ONLY else place
-        default = "" if argument.default is argument.empty else f" = {argument.default!r}"
+        where = "keywords" if argument.kind is argument.VAR_KEYWORD else where
+        shown = "Model()" if argument.default == tl.Model() else repr(argument.default)
+        default = "" if argument.default is argument.empty else f" = {shown}"
         yield f"{name} {where} {argument.name}{default}"
 
 
@@ -40,7 +42,9 @@ def library(module):
         item, full = getattr(module, name), f"{module.__name__}.{name}"
         if inspect.ismodule(item):
             yield from library(item)
-        elif inspect.isfunction(item) or (inspect.isclass(item) and item is not tl.InputError):
+        elif inspect.isfunction(item) or (
+            inspect.isclass(item) and not issubclass(item, Exception)
+        ):
             yield from arguments(full, item)
             for member, value in vars(item).items():
                 if not member.startswith("_") and inspect.isroutine(value):
@@ -63,7 +67,9 @@ def surface():
     yield from config_keys(Config, "config")
     for name, command in typer.main.get_command(app).commands.items():
         yield from (f"command {name} {parameter.opts[0]}" for parameter in command.params)
-    yield from (f"json {key}" for key in assess(make_book([1], 0.1), tl.Model(), "asrf", 0.9)[1])
+    yield from (
+        f"json {key}" for key in assess(make_book([1], 0.1), tl.Model(), "asrf", 0.9).to_json()
+    )
     with tempfile.TemporaryDirectory() as folder:
         listing = [
             sys.executable,

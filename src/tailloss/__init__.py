@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from tailloss.engines.irb import irb_capital
     from tailloss.engines.pykhtin import pykhtin
     from tailloss.engines.simulation.engine import simulate
-    from tailloss.errors import InputError
+    from tailloss.errors import InputError, Unsupported
     from tailloss.matching.names import match_names
 
 __version__ = "0.1.0"
@@ -26,6 +26,7 @@ __all__ = [
     "Model",
     "Portfolio",
     "StateLGD",
+    "Unsupported",
     "asrf",
     "exact",
     "irb_capital",
@@ -44,6 +45,7 @@ __getattr__ = on_first_use(
         "Model": "core.model",
         "Portfolio": "core.portfolio",
         "StateLGD": "core.model",
+        "Unsupported": "errors",
         "asrf": "engines.asrf",
         "exact": "engines.exact.engine",
         "irb_capital": "engines.irb",

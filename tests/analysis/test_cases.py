@@ -5,7 +5,7 @@ import tailloss as tl
 from tailloss.analysis.bootstrap import bootstrap_asrf, bootstrap_simulated, resample
 from tailloss.analysis.cases import set_up
 from tailloss.config.cases import Case
-from tailloss.core.portfolio import take
+from tailloss.core.portfolio import from_issuers, take
 from tailloss.studies.kerkkonen2026.description import weighted_quantile
 from tests.books import make_book, random_book
 
@@ -28,7 +28,10 @@ ISSUERS = make_book(
     ],
 )
 def test_a_case_changes_the_portfolio(case, column, expected):
-    assert getattr(set_up(Case(**case), ISSUERS)[0], column) == pytest.approx(expected)
+    assert getattr(
+        set_up(Case(**case), from_issuers(ISSUERS))[0],
+        column,
+    ) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(
@@ -41,7 +44,7 @@ def test_a_case_changes_the_portfolio(case, column, expected):
 )
 def test_a_case_that_the_data_do_not_allow_says_why(case, why):
     with pytest.raises(tl.InputError, match=why):
-        set_up(Case(**case), ISSUERS)
+        set_up(Case(**case), from_issuers(ISSUERS))
 
 
 def test_a_weighted_quantile_is_the_first_value_to_reach_the_level():

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tailloss as tl
-from tailloss.analysis.cases import set_up
+from tailloss.analysis.cases import CaseInputs, set_up
 from tailloss.assembly.account import READ, describe
 from tailloss.assembly.exports import build
 from tailloss.assembly.seniority import seniority_class
@@ -56,7 +56,11 @@ def test_issuers(tmp_path):
     assert book.ead == pytest.approx([400.4, 300.3])
     assert book.pd == pytest.approx([0.03, 0.005])
     assert book.lgd == pytest.approx([0.25 * 0.35 + 0.75 * 0.6, 0.6])
-    assert set_up(AsrfCase(pd_rule="mean"), assembly.issuers)[0].pd == pytest.approx([0.02, 0.005])
+    assert set_up(
+        AsrfCase(pd_rule="mean"),
+        assembly.book,
+        CaseInputs(mean_pd=assembly.issuers["pd_mean"].to_numpy()),
+    )[0].pd == pytest.approx([0.02, 0.005])
     assert assembly.fallback.to_numpy().tolist() == [["Odd", 1, 300.3]]
     assert "improved would change the join by +1 issuers and +50" in describe(assembly)
 
@@ -120,7 +124,7 @@ def test_several_currencies_need_rates_or_a_filter(tmp_path):
     converted = built(
         tmp_path, {"exposure": {"currency": "EUR", "rates": {"USD": 0.9}}}, bonds=bonds
     )
-    assert (converted.book.ead.tolist(), converted.facts["currency"]) == ([18, 10], "EUR")
+    assert (converted.book.ead.tolist(), converted.facts.currency) == ([18, 10], "EUR")
     assert built(tmp_path, {"filters": {"currencies": "USD"}}, bonds=bonds).book.total_ead == 20
 
 

@@ -25,7 +25,7 @@ def test_rows_merge_by_parent_else_by_name(tmp_path):
     assert (book.ead.tolist(), book.pd.tolist()) == ([40, 20, 1, 1], [0.02, 0.03, 1, 0])
     assert (book.lgd[:2].tolist(), book.sector[0]) == (pytest.approx([0.5, 0.5]), "Utilities")
     assert "ACME CORP (pd, sector)" in describe(assembly)
-    assert assembly.facts["fallback_share"] == pytest.approx(5 / 62)
+    assert assembly.facts.fallback_share == pytest.approx(5 / 62)
 
 
 @pytest.mark.parametrize(
@@ -51,7 +51,7 @@ def test_unrated_and_defaulted_rows(tmp_path):
     assembly = load_holdings(
         config_for(tmp_path, {"exposure": {"unrated": 0.05}}, portfolio=path.read_text())
     )
-    assert (assembly.book.pd.tolist(), assembly.facts["defaulted_ead"]) == ([0.0003, 0.05, 0.05], 8)
+    assert (assembly.book.pd.tolist(), assembly.facts.defaulted_ead) == ([0.0003, 0.05, 0.05], 8)
 
 
 def test_a_rating_table_of_ones_own(tmp_path):

@@ -27,7 +27,10 @@ JOB = "{PYTHON:q} -P -m tailloss.pipeline --input {input:q} --output {output:q} 
 
 HOLDINGS = bool(run.config.inputs.portfolio)
 SCREENS = ["filters", "exposure", "instrument_types"]
-ASSEMBLY = [*stages("portfolio", "issuers", "account", "fallback"), listing("excluded")]
+ASSEMBLY = [
+    *stages("portfolio", "positions", "issuers", "account", "fallback"),
+    listing("excluded"),
+]
 
 
 def reading(*kinds):

@@ -71,7 +71,7 @@ rule monte_carlo:
 rule contributions:
     input:
         run.job("contributions", uses=SAMPLING, **plan.listed(run.config.contributions.cases)),
-        stage("issuers"),
+        stages("issuers", "positions"),
         plan.market(*plan.slugs(run.config.contributions.cases)),
     output:
         table_files(MAIN, "summary", "issuer_contributions", "sector_contributions"),

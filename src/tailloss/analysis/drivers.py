@@ -11,6 +11,8 @@ from tailloss.errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
+_PARTS = ["el", "var", "es", "var_std_error", "es_std_error"]
+
 
 def best_loss(book: Portfolio, model: Model, alpha: float, **sampling: Any) -> tuple[str, Loss]:
     """The method's name and its result: exact where that applies, else simulated."""
@@ -27,7 +29,7 @@ def best_loss(book: Portfolio, model: Model, alpha: float, **sampling: Any) -> t
 
 def issuer_drivers(book: Portfolio, loss: Loss, alpha: float) -> "pd.DataFrame":
     """Each issuer's inputs and contributions, the largest contribution to ES first."""
-    frame = book.to_frame().join(loss.contributions(alpha).drop(columns="issuer"))
+    frame = book.to_frame().join(loss.contributions(alpha)[_PARTS])
     return frame.sort_values("es", ascending=False, kind="stable", ignore_index=True)
 
 

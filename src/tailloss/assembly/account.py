@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tailloss.assembly.screening import IN_DEFAULT, in_use
+from tailloss.core.facts import Facts
 from tailloss.core.portfolio import Portfolio, from_issuers
 
 READ, USED = "rows read", "in the portfolio"
@@ -19,6 +20,8 @@ class Assembly:
     ----------
     issuers
         A row per issuer of the portfolio, with `pd_mean` beside the columns of `Portfolio`.
+    positions
+        A row per bond of the portfolio.
     account
         file kind, step, rows and ead, from the rows read to those in the portfolio.
     excluded
@@ -26,22 +29,23 @@ class Assembly:
     fallback
         The seniority texts in the portfolio that got the fallback LGD, with rows and ead.
     facts
-        currency, joined_share, fallback_share and defaulted_ead.
+        What the exposure is, and how much of the file stands behind it.
     audits
         Further lists for the user, by the name of their file.
     """
 
     issuers: pd.DataFrame
+    positions: pd.DataFrame
     account: pd.DataFrame
     excluded: pd.DataFrame
     fallback: pd.DataFrame
-    facts: dict[str, float | str | None]
+    facts: Facts
     notes: list[str]
     audits: dict[str, pd.DataFrame] = field(default_factory=dict)
 
     @property
     def book(self) -> Portfolio:
-        return from_issuers(self.issuers)
+        return from_issuers(self.issuers, self.positions, self.facts)
 
 
 def total(values: pd.Series) -> float:
@@ -51,6 +55,7 @@ def total(values: pd.Series) -> float:
 
 def assemble(
     issuers: pd.DataFrame,
+    positions: pd.DataFrame,
     files: Mapping[str, pd.DataFrame],
     currency: str | None,
     eligible_ead: float,
@@ -75,12 +80,13 @@ def assemble(
     fallback = fallback.agg(rows="size", ead=total).sort_values(
         "ead", ascending=False, kind="stable"
     )
-    facts = {
-        "currency": currency,
-        "joined_share": total(used["ead"]) / eligible_ead,
-        "fallback_share": total(fallen["ead"]) / total(used["ead"]),
-        "defaulted_ead": total(rows.loc[rows["reason"] == IN_DEFAULT, "ead"]),
-    }
+    facts = Facts(
+        currency=currency,
+        covered_share=total(used["ead"]) / eligible_ead,
+        joined_share=total(used["ead"]) / eligible_ead,
+        fallback_share=total(fallen["ead"]) / total(used["ead"]),
+        defaulted_ead=total(rows.loc[rows["reason"] == IN_DEFAULT, "ead"]),
+    )
     if rows["amount_currency"].nunique() > 1:
         notes = [
             *notes,
@@ -88,7 +94,9 @@ def assemble(
         ]
     account = pd.DataFrame(steps, columns=["kind", "step", "rows", "ead"])
     excluded = pd.concat(left_out, ignore_index=True)
-    return Assembly(issuers, account, excluded, fallback.reset_index(), facts, notes, audits)
+    return Assembly(
+        issuers, positions, account, excluded, fallback.reset_index(), facts, notes, audits
+    )
 
 
 def describe(assembly: Assembly) -> str:
@@ -108,7 +116,7 @@ def describe(assembly: Assembly) -> str:
         if (more := len(assembly.fallback) - 10) > 0:
             lines.append(f"    and {more:,} other texts")
     lines.append(
-        f"Portfolio: {len(assembly.issuers):,} issuers, with {assembly.facts['joined_share']:.1%} "
-        f"of the exposure; {assembly.facts['fallback_share']:.1%} of it is on the fallback LGD."
+        f"Portfolio: {len(assembly.issuers):,} issuers, with {assembly.facts.joined_share:.1%} "
+        f"of the exposure; {assembly.facts.fallback_share:.1%} of it is on the fallback LGD."
     )
     return "\n".join(lines)

@@ -1,12 +1,13 @@
 """From a PD file and a bond file to a portfolio, in four steps that the workflow stores."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from tailloss.assembly.account import Assembly, assemble, total
 from tailloss.assembly.aggregation import universe
+from tailloss.assembly.positions import as_positions
 from tailloss.assembly.ratings import read_rating_table
 from tailloss.assembly.screening import (
     OTHER_TYPE,
@@ -119,6 +120,7 @@ def aggregate(
     notes += _audit_notes(matches.audits)
     assembly = assemble(
         portfolio[["issuer", "sector", "ead", "pd", "lgd", "pd_mean"]].reset_index(drop=True),
+        as_positions(in_use(bonds), portfolio),
         rows[matches.method],
         common_currency(in_use(bonds)),
         eligible,
@@ -126,8 +128,8 @@ def aggregate(
         matches.audits,
     )
     other_debt = total(np.maximum(bonds.loc[bonds["reason"] == OTHER_TYPE, "ead"], 0))
-    assembly.facts["debt_share"] = eligible / (eligible + other_debt)
-    return assembly, pd.concat(universes.values(), ignore_index=True)
+    facts = replace(assembly.facts, debt_share=eligible / (eligible + other_debt))
+    return replace(assembly, facts=facts), pd.concat(universes.values(), ignore_index=True)
 
 
 def build(config: Config) -> Assembly:

@@ -18,7 +18,8 @@ from tailloss.assembly.screening import (
 from tailloss.assembly.seniority import map_lgd
 from tailloss.config.loading import default_config
 from tailloss.config.schema import Config
-from tailloss.core.portfolio import DEFAULT_MATURITY, from_issuers
+from tailloss.core.portfolio import Portfolio, from_issuers
+from tailloss.core.positions import DEFAULT_MATURITY
 from tailloss.errors import InputError, first_few
 from tailloss.reading.exports import HOLDINGS, read_rows
 from tailloss.reading.headers import find_header
@@ -41,7 +42,7 @@ def load_holdings(config: Config) -> Assembly:
     refuse_faults(in_use(rows), "lgd", "lgd_sd", "rho")
     notes += _set_maturities(rows, config)
     rows = rows.assign(**map_lgd(rows, config.lgd.grid))
-    issuers, merges = merge_holdings(in_use(rows), config.matching)
+    issuers, positions, merges = merge_holdings(in_use(rows), config.matching)
     if len(merges):
         conflicts = merges[merges["conflicts"] != ""]
         notes.append(
@@ -54,10 +55,12 @@ def load_holdings(config: Config) -> Assembly:
                 f"Conflicts, settled by the worst PD and the largest row's sector: {listed}."
             )
     currency = common_currency(in_use(rows))
-    return assemble(issuers, {"Holdings": rows}, currency, eligible, notes, {"merges": merges})
+    return assemble(
+        issuers, positions, {"Holdings": rows}, currency, eligible, notes, {"merges": merges}
+    )
 
 
-def issuers_from_frame(frame: pd.DataFrame) -> pd.DataFrame:
+def portfolio_from_frame(frame: pd.DataFrame) -> Portfolio:
     """Merge a frame of fractions. Unlike a file it gets no account, so every row must be usable."""
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"A portfolio is built from a DataFrame, not a {type(frame).__name__}.")
@@ -90,7 +93,8 @@ def issuers_from_frame(frame: pd.DataFrame) -> pd.DataFrame:
     if "seniority" in rows or "lgd" not in rows:
         rows["lgd"] = map_lgd(rows, config.lgd.grid)["lgd"]
     from_issuers(rows)  # merging would hide a row's NaN or negative amount
-    return merge_holdings(rows, config.matching)[0]
+    issuers, positions, _ = merge_holdings(rows, config.matching)
+    return from_issuers(issuers, positions)
 
 
 def _set_pds(rows: pd.DataFrame, ratings: Mapping[str, float], config: Config) -> list[str]:
@@ -135,6 +139,6 @@ def _set_maturities(rows: pd.DataFrame, config: Config) -> list[str]:
         return []
     hint = "" if as_of else " To count it from dates, set exposure.as_of (--as-of)."
     return [
-        f"{unknown:,} rows have no maturity in years, so IRB capital takes "
+        f"{unknown:,} rows have no maturity in years, so Basel II capital takes "
         f"{DEFAULT_MATURITY}.{hint}"
     ]

@@ -3,16 +3,19 @@
 import pandas as pd
 
 from tailloss.assembly.aggregation import class_shares, first_by, pds_by_key, weighted_means
+from tailloss.assembly.positions import as_positions
 from tailloss.config.data import Matching
 from tailloss.core.model import basel_correlation
-from tailloss.core.portfolio import DEFAULT_MATURITY
+from tailloss.core.positions import DEFAULT_MATURITY
 from tailloss.matching.companies import company_keys
 from tailloss.matching.parsing import parse_name
 from tailloss.matching.thesis_key import thesis_keys
 
 
-def merge_holdings(rows: pd.DataFrame, matching: Matching) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return the issuers in the order of their keys, and a list of those that had several rows."""
+def merge_holdings(
+    rows: pd.DataFrame, matching: Matching
+) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """Return the issuers by key, their positions, and a list of those that had several rows."""
     parents = rows["parent"] if "parent" in rows else pd.Series(index=rows.index, dtype="str")
     parents = parents.mask(parents.str.strip() == "")
     keys = _name_keys(pd.concat([rows["issuer"], parents]).dropna().unique().tolist(), matching)
@@ -45,7 +48,8 @@ def merge_holdings(rows: pd.DataFrame, matching: Matching) -> tuple[pd.DataFrame
         }
     )
     merges = merges.sort_values("ead", ascending=False, kind="stable")
-    return issuers.reset_index(drop=True), merges.reset_index(drop=True)
+    positions = as_positions(rows, issuers.reset_index())
+    return issuers.reset_index(drop=True), positions, merges.reset_index(drop=True)
 
 
 def _name_keys(names: list[str], matching: Matching) -> dict[str, str]:

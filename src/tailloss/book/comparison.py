@@ -1,12 +1,10 @@
 """Two runs side by side."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
-from tailloss.analysis.assessment import assess
+from tailloss.analysis.assessment import Assessment, assess
 from tailloss.analysis.drivers import issuer_drivers
 from tailloss.config.loading import default_config
 from tailloss.core.model import ONE_FACTOR
@@ -36,7 +34,6 @@ class FinishedRun:
     name: str
     book: Portfolio
     origin: Origin
-    facts: Mapping[str, Any]
     alpha: float
     seed: int
     models: Table | None  # Table 7, if it was made
@@ -45,16 +42,16 @@ class FinishedRun:
 def comparison_tables(first: FinishedRun, second: FinishedRun) -> list[Table]:
     """Both books are measured afresh under one Gaussian factor, at the first run's level."""
     runs, alpha = (first, second), first.alpha
-    if len(currencies := {run.facts["currency"] for run in runs} - {None}) > 1:
+    if len(currencies := {run.book.facts.currency or "" for run in runs} - {""}) > 1:
         raise InputError(
             f"The runs are in different currencies ({' and '.join(sorted(currencies))}). Rerun one "
             "with exposure.currency and exposure.rates."
         )
     found, drivers = [], []
     for run in runs:
-        loss, figures = assess(run.book, ONE_FACTOR, "auto", alpha, seed=run.seed)
+        figures = assess(run.book, ONE_FACTOR, "auto", alpha, seed=run.seed)
         found.append(figures)
-        frame = issuer_drivers(run.book, loss, alpha).fillna({"sector": UNKNOWN_SECTOR})
+        frame = issuer_drivers(run.book, figures.loss, alpha).fillna({"sector": UNKNOWN_SECTOR})
         drivers.append(
             frame.assign(**{key: frame[key] * run.book.total_ead for key in ("var", "es")})
         )
@@ -75,33 +72,31 @@ def _change(before: float, after: float, spec: str, unit: str = "money") -> list
     ]
 
 
-def _totals(runs: tuple[FinishedRun, FinishedRun], found: list[dict[str, Any]], spec: str) -> Table:
-    sizes, alpha = [figures["total_ead"] for figures in found], runs[0].alpha
+def _totals(runs: tuple[FinishedRun, FinishedRun], found: list[Assessment], spec: str) -> Table:
+    sizes, alpha = [figures.book.total_ead for figures in found], runs[0].alpha
     rows: list[list[Cell]] = [
         [
             "Issuers",
-            *(count(f["issuers"]) for f in found),
-            Number(found[1]["issuers"] - found[0]["issuers"], "+,"),
+            *(count(len(f.book)) for f in found),
+            Number(len(found[1].book) - len(found[0].book), "+,"),
         ],
         ["Exposure", *_change(sizes[0], sizes[1], spec)],
     ]
     for key, name in (("el", "EL"), ("var", "VaR"), ("es", "ES")):
-        before, after = (figures[key] for figures in found)
+        before, after = (getattr(figures, key) for figures in found)
         rows.append([name, *_change(before * sizes[0], after * sizes[1], spec)])
         rows.append(
             [f"{name}, share of exposure", *_change(100 * before, 100 * after, ".3f", "percent")]
         )
-    notes = [var_meaning(alpha, None, None) + " The model has one Gaussian factor."]
+    notes = [var_meaning(alpha) + " The model has one Gaussian factor."]
     for side, run, figures in zip(_SIDES[:2], runs, found, strict=True):
-        noise = (
-            f" VaR is simulated, with a standard error of {100 * figures['var_std_error']:.3f} pp."
-        )
+        noise = f" VaR is simulated, with a standard error of {100 * figures.var_std_error:.3f} pp."
         notes.append(
             f"{side.header}: {run.name} ({ORIGIN_LABELS[run.origin]}); "
-            f"{run.facts['joined_share']:.1%} of the "
-            f"exposure joined, {run.facts['fallback_share']:.1%} on a fallback LGD."
+            f"{run.book.facts.joined_share:.1%} of the "
+            f"exposure joined, {run.book.facts.fallback_share:.1%} on a fallback LGD."
             + noise
-            * bool(figures["scenarios"])
+            * bool(figures.scenarios)
         )
     if any(run.origin == "stand-in" for run in runs):
         notes.append(ORIGIN_NOTES["stand-in"])

@@ -1,13 +1,12 @@
 """A portfolio with what its tables must say about it."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
 
 import pandas as pd
 
-from tailloss.core.portfolio import Portfolio, from_issuers
+from tailloss.analysis.cases import CaseInputs
+from tailloss.core.facts import Facts
+from tailloss.core.portfolio import Portfolio
 from tailloss.tables.table import Number, Origin
 from tailloss.tables.wording import var_meaning
 
@@ -17,23 +16,28 @@ NO_SUCH_CASE = "cases.dependence has no such case"
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """The portfolio's issuers, whose data they are, and the facts of their assembly."""
+    """A portfolio, whose data it is, and its issuers with the further columns of the assembly."""
 
-    issuers: pd.DataFrame
+    book: Portfolio
     origin: Origin
-    facts: Mapping[str, Any]
+    issuers: pd.DataFrame
 
-    @cached_property
-    def book(self) -> Portfolio:
-        return from_issuers(self.issuers)
+    @property
+    def facts(self) -> Facts:
+        return self.book.facts
+
+    @property
+    def extras(self) -> CaseInputs:
+        """What a case may need of it beyond the portfolio."""
+        return CaseInputs(mean_pd=self.issuers["pd_mean"].to_numpy())
 
     def meaning(self, alpha: float) -> str:
-        return var_meaning(alpha, self.facts["joined_share"], self.facts["fallback_share"])
+        return var_meaning(alpha, self.facts)
 
     def money(self, name: str, amount: float, scale: str, cell: str) -> dict[str, Number]:
         """A row in millions or trillions, as the thesis prints it, or whole for a smaller book."""
         size, spec = {"million": (1e6, ",.1f"), "trillion": (1e12, ",.2f")}[scale]
-        currency = self.facts["currency"] or "currency units"
+        currency = self.facts.currency or "currency units"
         unit, cell = currency.lower(), cell if currency == "EUR" else ""
         if self.book.total_ead < 1e11:
             return {f"{name} ({currency})": Number(amount, ",.0f", unit, cell)}

@@ -1,16 +1,14 @@
 """A portfolio's headline figures, as a table."""
 
-from collections.abc import Mapping
-from typing import Any
-
+from tailloss.analysis.assessment import Assessment
 from tailloss.tables.table import Cell, Column, Number, Origin, Table, percent, standard_error
 from tailloss.tables.wording import level, var_meaning
 
 
-def assessment_table(found: Mapping[str, Any], name: str, origin: Origin = "user") -> Table:
-    """`found` is what `assess` gives, with the facts of the portfolio's assembly."""
-    total, errors = found["total_ead"], {key: found[f"{key}_std_error"] for key in ("var", "es")}
-    errors["ul"] = errors["var"]
+def assessment_table(found: Assessment, name: str, origin: Origin = "user") -> Table:
+    """Show the headline figures, in percent and in money."""
+    total = found.book.total_ead
+    errors = {"var": found.var_std_error, "es": found.es_std_error, "ul": found.var_std_error}
     names = {
         "ead": "Exposure",
         "el": "Expected loss (EL)",
@@ -18,11 +16,11 @@ def assessment_table(found: Mapping[str, Any], name: str, origin: Origin = "user
         "es": "Expected shortfall (ES)",
         "ul": "Unexpected loss (VaR - EL)",
         "asrf_var": "ASRF VaR, one factor",
-        "irb_capital": "Basel IRB capital",
+        "irb_capital": "Basel II IRB capital",
     }
     rows: list[list[Cell]] = []
     for key, text in names.items():
-        value, error = found.get(key, 1.0), errors.get(key)
+        value, error = getattr(found, key, 1.0), errors.get(key)
         amount = Number(
             value * total,
             ",.0f" if total >= 1e5 else ",.2f",
@@ -42,17 +40,17 @@ def assessment_table(found: Mapping[str, Any], name: str, origin: Origin = "user
         Column("key", "", hidden=True),
         Column("measure", "Measure"),
         Column("percent", "Share of EAD"),
-        Column("amount", f"Amount ({found['currency']})" if found["currency"] else "Amount"),
+        Column("amount", f"Amount ({found.facts.currency})" if found.facts.currency else "Amount"),
         Column("std_error_pp", "Standard error (pp)"),
     ]
-    method = f"{found['method']}, so nothing is sampled"
-    if found["scenarios"]:
-        method = f"simulation of {found['scenarios']:,} scenarios, seed {found['seed']}"
+    method = f"{found.method}, so nothing is sampled"
+    if found.scenarios:
+        method = f"simulation of {found.scenarios:,} scenarios, seed {found.seed}"
     notes = [
-        var_meaning(found["alpha"], found["joined_share"], found["fallback_share"]),
-        f"Model: {found['model']}. Method: {method}.",
+        var_meaning(found.alpha, found.facts),
+        f"Model: {found.assumptions}. Method: {method}.",
     ]
-    if found["defaulted_ead"]:
-        notes.append(f"In default, and in none of these figures: {found['defaulted_ead']:,.0f}.")
-    title = f"Tail risk of {name} at {level(found['alpha'])}: {found['issuers']:,} issuers"
+    if found.facts.defaulted_ead:
+        notes.append(f"In default, and in none of these figures: {found.facts.defaulted_ead:,.0f}.")
+    title = f"Tail risk of {name} at {level(found.alpha)}: {len(found.book):,} issuers"
     return Table("summary", title, columns, rows, origin, notes)

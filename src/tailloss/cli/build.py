@@ -8,10 +8,12 @@ import typer
 from typer import Option
 
 from tailloss.cli import options
+from tailloss.cli.flags import takes
 from tailloss.errors import InputError
 from tailloss.text import printable
 
 
+@takes(options.READING)
 def build(
     context: typer.Context,
     pd_file: options.PdFile = None,
@@ -27,15 +29,7 @@ def build(
     excluded: Annotated[
         Path | None, Option(metavar="F", help="Write the rows left out here, with the reasons.")
     ] = None,
-    config_file: options.ConfigFile = None,
     overrides: options.Overrides = None,
-    rating_table: options.RatingTable = None,
-    column: options.Column = None,
-    sheet: options.Sheet = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
-    date_order: options.DateOrder = None,
-    pd_unit: options.Unit = None,
 ) -> None:
     """Join a PD file and a bond file into a portfolio, without the workflow."""
     from tailloss.assembly import exports

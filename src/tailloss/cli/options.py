@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from tailloss.cli.flags import Flags
 from tailloss.errors import InputError
 
 _KINDS = (
@@ -90,6 +91,27 @@ DateOrder = Annotated[list[str] | None, Option(metavar="dmy|mdy", help="Day firs
 Unit = Annotated[
     list[str] | None, Option(metavar="fraction|percent", help="The unit of that column.")
 ]
+
+FILE_FORM: Flags = {
+    "column": Column,
+    "sheet": Sheet,
+    "encoding": Encoding,
+    "decimal": Decimal,
+    "date_order": DateOrder,
+}
+READING: Flags = {
+    "config_file": ConfigFile,
+    "rating_table": RatingTable,
+    **FILE_FORM,
+    "pd_unit": Unit,
+}
+HOLDINGS: Flags = {
+    **READING,
+    "lgd_unit": Unit,
+    "rho_unit": Unit,
+    "as_of": AsOf,
+    "unrated": Unrated,
+}
 
 
 def layers(flags: Mapping[str, Any], kinds: Sequence[str]) -> list[dict[str, Any]]:

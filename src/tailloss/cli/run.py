@@ -10,9 +10,11 @@ import typer
 from typer import Argument, Option
 
 from tailloss.cli import options
+from tailloss.cli.flags import takes
 from tailloss.errors import InputError
 
 
+@takes(options.HOLDINGS)
 def run(
     context: typer.Context,
     targets: Annotated[
@@ -29,24 +31,12 @@ def run(
     ] = None,
     prices: Annotated[list[Path] | None, options.files("Closes of sector ETFs.")] = None,
     matching: options.Matching = None,
-    config_file: options.ConfigFile = None,
     cores: Annotated[str, Option(metavar="N", help="How many cores to use.")] = "all",
     overwrite: Annotated[
         bool, Option("--overwrite", help="Let the stand-in replace results from your files.")
     ] = False,
     overrides: options.Overrides = None,
-    rating_table: options.RatingTable = None,
     sector_correlation: options.SectorCorrelation = None,
-    as_of: options.AsOf = None,
-    unrated: options.Unrated = None,
-    column: options.Column = None,
-    sheet: options.Sheet = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
-    date_order: options.DateOrder = None,
-    pd_unit: options.Unit = None,
-    lgd_unit: options.Unit = None,
-    rho_unit: options.Unit = None,
 ) -> None:
     """Make tables, figures and a report, from your files or from the synthetic stand-in.
 

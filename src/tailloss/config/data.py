@@ -1,6 +1,6 @@
 """Settings that take files to a portfolio.
 
-A default stands in config/config.yaml alone. The only ones here mean "not set".
+A default stands in defaults.yaml alone. The only ones here mean "not set".
 """
 
 import datetime
@@ -30,6 +30,12 @@ class Inputs(Section):
     rating_table: Texts = ()
     sector_correlation: Texts = ()
     five_year_pds: Texts = ()
+    ratings: Texts = ()
+    transitions: Texts = ()
+    spreads: Texts = ()
+    history: Texts = ()
+    previous: Texts = ()
+    benchmark: Texts = ()
 
     def paths(self, kind: str) -> list[Path]:
         return [Path(name).expanduser() for name in getattr(self, kind)]
@@ -59,6 +65,10 @@ class Reading(Section):
     rating_table: FileOptions = FileOptions()
     sector_correlation: FileOptions = FileOptions()
     five_year_pds: FileOptions = FileOptions()
+    ratings: FileOptions = FileOptions()
+    transitions: FileOptions = FileOptions()
+    spreads: FileOptions = FileOptions()
+    history: FileOptions = FileOptions()
 
 
 class Limits(Section):

@@ -15,10 +15,6 @@ from tailloss.resources import DEFAULT_CONFIG
 
 Layer = Mapping[str, Any]
 
-# In a clone, config/config.yaml is both the defaults and the user's project config. What it
-# says about their own files must not reach other projects, the library or the golden tables.
-_PROJECT_ONLY = ("inputs", "reading", "filters", "exposure", "studies", "stand_in", "overwrite")
-
 
 class _StrictLoader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
@@ -57,7 +53,7 @@ def merge(base: Layer, change: Layer) -> dict[str, Any]:
 
 def load_config(*layers: Layer) -> Config:
     """Put layers over the defaults, the last on top, and check the result."""
-    settings = {k: v for k, v in read_layer(DEFAULT_CONFIG).items() if k not in _PROJECT_ONLY}
+    settings = read_layer(DEFAULT_CONFIG)
     for layer in layers:
         settings = merge(settings, _without_bare_headings(layer, Config))
     try:

@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from numbers import Real
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 from tailloss.errors import InputError
 
@@ -59,9 +59,7 @@ class Loss(ABC):
         """P(L > `loss`)."""
 
     @abstractmethod
-    def contributions(
-        self, alpha: float = 0.999, by: Literal["issuer", "sector"] = "issuer"
-    ) -> "pd.DataFrame":
+    def contributions(self, alpha: float = 0.999, by: str = "issuer") -> "pd.DataFrame":
         """Who drives the loss.
 
         A row per issuer in the portfolio's order, or per sector by name. The columns are `by`,

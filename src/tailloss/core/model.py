@@ -1,13 +1,14 @@
 """What ties defaults together."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from numbers import Real
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from tailloss.arrays import Floats, Integers
+from tailloss.core.migration import Migration
 from tailloss.core.portfolio import Portfolio
 from tailloss.errors import InputError, first_few
 
@@ -65,6 +66,9 @@ class Model:
     sector_correlation: "pd.DataFrame | None" = None
     nu: float | None = None
     state_lgd: StateLGD | None = None
+    migration: Migration | None = None
+    horizon: float = 1.0
+    run_off: bool = False
 
     def __post_init__(self) -> None:
         rho, share, nu = self.rho, self.global_share, self.nu
@@ -91,7 +95,8 @@ class Model:
     def _key(self) -> tuple[object, ...]:
         matrix = self.sector_correlation
         cells = None if matrix is None else (tuple(matrix.index), matrix.to_numpy().tobytes())
-        return (self.rho, self.global_share, cells, self.nu, self.state_lgd)
+        values = {item.name: getattr(self, item.name) for item in fields(self)}
+        return tuple((values | {"sector_correlation": cells}).values())
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Model) and self._key() == other._key()
@@ -138,34 +143,6 @@ def sector_factors(book: Portfolio, model: Model) -> tuple[Integers, Floats]:
     if missing := [name for name in names if name not in matrix.index]:
         raise InputError(f"sector_correlation lacks the sector {first_few(missing)}.")
     return codes, matrix.loc[names, names].to_numpy()
-
-
-def refuse_features(engine: str, book: Portfolio, model: Model, *features: str) -> None:
-    """Refuse what `engine` cannot compute, of sectors, nu, state_lgd and lgd_sd."""
-    present = {
-        "nu": ("a t-copula (nu)", model.nu is not None, "simulate"),
-        "state_lgd": ("state_lgd", model.state_lgd is not None, "simulate"),
-        "sectors": (
-            "sector factors (global_share, sector_correlation)",
-            has_sector_factors(model),
-            "simulate or pykhtin",
-        ),
-        "lgd_sd": (
-            "a random LGD (lgd_sd)",
-            book.lgd_sd is not None and book.lgd_sd.any(),
-            "simulate or pykhtin",
-        ),
-    }
-    for feature, (name, used, others) in present.items():
-        if used and feature in features:
-            raise InputError(f"{engine} cannot compute {name}. Use {others}.")
-
-
-def check_arguments(book: Portfolio, model: Model) -> None:
-    if not isinstance(book, Portfolio):
-        raise InputError("book must be a Portfolio: see Portfolio.from_frame and read_portfolio.")
-    if not isinstance(model, Model):
-        raise InputError(f"model must be a Model, not {model!r}.")
 
 
 def check_level(alpha: float) -> float:

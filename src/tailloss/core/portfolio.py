@@ -1,18 +1,20 @@
-"""A checked portfolio: one entry per obligor, as arrays."""
+"""A checked portfolio: its positions, and their view by obligor as arrays."""
 
-from dataclasses import dataclass, field, fields, replace
+import warnings
+from collections import Counter
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tailloss.arrays import Floats
+from tailloss.core.facts import Facts
+from tailloss.core.positions import positions_of
 from tailloss.errors import InputError, first_few
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-DEFAULT_MATURITY = 2.5  # years, as in the foundation approach of Basel II
 
 _TEXT_COLUMNS = ("issuer", "sector")
 _STORED_COLUMNS = ("issuer", "sector", "ead", "weight", "pd", "lgd", "rho", "lgd_sd", "maturity")
@@ -46,8 +48,22 @@ class Portfolio:
     lgd_sd: Floats | None = None
     maturity: Floats | None = None
     weight: Floats = field(init=False)
+    _positions: "DataFrame | None" = field(init=False, default=None)
+    _facts: Facts = field(init=False, default=Facts())
 
     def __post_init__(self) -> None:
+        self._check_and_freeze()
+        repeated = [name for name, rows in Counter(map(str, self.issuer)).items() if rows > 1]
+        if repeated:
+            share = self.weight[np.isin(self.issuer.astype(str), repeated)].sum()
+            warnings.warn(
+                f"Repeated names count as separate obligors, which understates the tail: "
+                f"{first_few(repeated)}, with {share:.1%} of the exposure. Portfolio.from_frame "
+                "merges the rows of one issuer.",
+                stacklevel=3,
+            )
+
+    def _check_and_freeze(self) -> None:
         if not len(self.issuer):
             raise InputError("The portfolio is empty: it needs at least one issuer.")
         for name, values in self._given().items():
@@ -61,9 +77,9 @@ class Portfolio:
 
         Rows of one issuer are merged: EAD summed, LGD weighted by EAD, and the worst PD.
         """
-        from tailloss.assembly.holdings import issuers_from_frame
+        from tailloss.assembly.holdings import portfolio_from_frame
 
-        return from_issuers(issuers_from_frame(frame))
+        return portfolio_from_frame(frame)
 
     def to_frame(self) -> "DataFrame":
         """Return a row per issuer: issuer, sector, ead, weight, pd, lgd and what else was given."""
@@ -72,6 +88,25 @@ class Portfolio:
         columns = {name: getattr(self, name) for name in _STORED_COLUMNS}
         kept = {name: v for name, v in columns.items() if v is not None or name == "sector"}
         return pandas.DataFrame(kept).astype(dict.fromkeys(_TEXT_COLUMNS, "str"))
+
+    @property
+    def positions(self) -> "DataFrame":
+        """A row per bond, with its terms, identifiers and the file's other columns.
+
+        `obligor` is the place of its obligor in the arrays, so
+        ``book.issuer[book.positions["obligor"]]`` names it. A portfolio that was made from arrays,
+        or by `dataclasses.replace`, has one position for each obligor.
+        """
+        if self._positions is not None:
+            return self._positions.copy(deep=False)
+        frame = self.to_frame().drop(columns="weight")
+        frame.insert(0, "obligor", np.arange(len(self)))
+        return frame if self.sector is not None else frame.drop(columns="sector")
+
+    @property
+    def facts(self) -> Facts:
+        """The currency, basis and date of the amounts, and the shares covered or assumed."""
+        return self._facts
 
     @property
     def total_ead(self) -> float:
@@ -133,7 +168,9 @@ def _as_column(name: str, values: ArrayLike, length: int) -> NDArray[Any]:
 UNKNOWN_SECTOR = "(no sector)"
 
 
-def from_issuers(issuers: "DataFrame") -> Portfolio:
+def from_issuers(
+    issuers: "DataFrame", positions: "DataFrame | None" = None, facts: Facts | None = None
+) -> Portfolio:
     """Take a frame that already has one row per obligor. Nothing is merged."""
     names = [name for name in _STORED_COLUMNS if name in issuers and name != "weight"]
     columns = {name: issuers[name].to_numpy() for name in names}
@@ -142,9 +179,41 @@ def from_issuers(issuers: "DataFrame") -> Portfolio:
         known = sector.notna()
         labels = sector.astype("str").where(known, UNKNOWN_SECTOR)
         columns["sector"] = labels.to_numpy() if known.any() else None
-    return Portfolio(**columns)
+    return _assembled(columns, positions, facts or Facts())
 
 
-def take(book: Portfolio, positions: ArrayLike) -> Portfolio:
-    """Return the obligors at `positions`, renormalised. One taken twice is two obligors."""
-    return replace(book, **{name: values[positions] for name, values in book._given().items()})
+def take(book: Portfolio, obligors: ArrayLike) -> Portfolio:
+    """Return the obligors at these places, renormalised. One taken twice is two obligors."""
+    chosen = np.arange(len(book))[obligors]  # type: ignore[index]
+    columns = {name: values[chosen] for name, values in book._given().items()}
+    positions = book._positions
+    if positions is not None:
+        positions = positions_of(positions, chosen, len(book))
+    return _assembled(columns, positions, book.facts)
+
+
+def restated(book: Portfolio, positions: "DataFrame", **columns: ArrayLike) -> Portfolio:
+    """Return the same obligors with other positions, and the arrays that follow from those."""
+    return _assembled(book._given() | columns, positions, book.facts)
+
+
+def has_own_pds(book: Portfolio) -> bool:
+    """Whether the positions of some obligor have different PDs."""
+    positions = book._positions
+    if positions is None:
+        return False
+    return bool((positions["pd"].to_numpy() != book.pd[positions["obligor"]]).any())
+
+
+def has_shorts(book: Portfolio) -> bool:
+    """Whether some position is a short bond."""
+    return book._positions is not None and bool((book._positions["ead"] < 0).any())
+
+
+def _assembled(columns: dict[str, Any], positions: "DataFrame | None", facts: Facts) -> Portfolio:
+    """Skip the constructor's warning: these obligors are known to be distinct."""
+    book = object.__new__(Portfolio)
+    for name, value in {**columns, "_positions": positions, "_facts": facts}.items():
+        object.__setattr__(book, name, value)
+    book._check_and_freeze()
+    return book

@@ -1,6 +1,6 @@
 """The asymptotic single risk factor model: the loss of an infinitely fine portfolio."""
 
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import special
@@ -12,12 +12,11 @@ from tailloss.core.model import (
     ONE_FACTOR,
     Model,
     asset_correlation,
-    check_arguments,
     check_level,
-    refuse_features,
 )
 from tailloss.core.portfolio import Portfolio
-from tailloss.engines.attribution import contribution_frame
+from tailloss.engines.attribution import contribution_frame, grouping
+from tailloss.engines.support import require_support
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,8 +27,7 @@ def asrf(book: Portfolio, model: Model = ONE_FACTOR) -> "AsrfLoss":
 
     VaR is the sum of weight × LGD × stressed PD. It ignores name concentration and `lgd_sd`.
     """
-    check_arguments(book, model)
-    refuse_features("asrf", book, model, "nu", "state_lgd", "sectors")
+    require_support("asrf", book, model)
     return AsrfLoss(book, asset_correlation(book, model))
 
 
@@ -59,11 +57,14 @@ class AsrfLoss(Loss):
             low, high = (factor, high) if mean > loss * (1 + LOSS_TOLERANCE) else (low, factor)
         return float(special.ndtr(low))
 
-    def contributions(
-        self, alpha: float = 0.999, by: Literal["issuer", "sector"] = "issuer"
-    ) -> "pd.DataFrame":
-        el, var, es = self._loss * self._book.pd, self._var_parts(alpha), self._es_parts(alpha)
-        return contribution_frame(self._book, by, el=el, var=var, es=es)
+    def contributions(self, alpha: float = 0.999, by: str = "issuer") -> "pd.DataFrame":
+        groups = grouping(self._book, by)
+        return contribution_frame(
+            groups,
+            el=groups.of_obligors(self._loss * self._book.pd),
+            var=groups.of_obligors(self._var_parts(alpha)),
+            es=groups.of_obligors(self._es_parts(alpha)),
+        )
 
     def _var_parts(self, alpha: float) -> Floats:
         return self._loss * stressed_pd(self._book.pd, self._rho, check_level(alpha))

@@ -4,22 +4,62 @@ import numpy as np
 
 from tailloss.arrays import Floats
 from tailloss.core.conditional import stressed_pd
-from tailloss.core.model import ONE_FACTOR, basel_correlation, check_arguments
-from tailloss.core.portfolio import DEFAULT_MATURITY, Portfolio
+from tailloss.core.model import basel_correlation
+from tailloss.core.portfolio import Portfolio
+from tailloss.core.positions import DEFAULT_MATURITY, sum_by_obligor
+from tailloss.errors import InputError
 
 PD_FLOOR = 0.0003
 
 
 def irb_capital(book: Portfolio) -> Floats:
-    """Each issuer's capital K, as a fraction of its own EAD. Its risk weight is 12.5 K.
+    """Compute each issuer's Basel II capital K, bond by bond. Its risk weight is 12.5 K.
 
-    Basel Committee (2006), paragraph 272, without the 1.06 scaling or the firm-size adjustment.
     The rule fixes the level at 99.9% and the correlation curve, floors PD at 0.03%, and holds
-    maturity between 1 and 5 years. A book without maturities gets 2.5 years.
+    each bond's maturity between 1 and 5 years. A bond without a maturity gets 2.5 years. Short
+    positions give no relief, and a government with a PD of 0 gets no floor. There is no 1.06
+    scaling and no firm-size adjustment.
+
+    Parameters
+    ----------
+    book
+        The portfolio.
+
+    Returns
+    -------
+    numpy.ndarray
+        K for each issuer, as a fraction of its own EAD.
+
+    References
+    ----------
+    Basel Committee (2006), International Convergence of Capital Measurement and Capital
+    Standards, paragraphs 272 and 285.
+
+    Examples
+    --------
+    >>> book = tl.Portfolio(issuer=["A"], ead=[100], pd=[0.01], lgd=[0.45])
+    >>> round(12.5 * float(tl.irb_capital(book)[0]), 4)
+    0.9232
     """
-    check_arguments(book, ONE_FACTOR)
-    pd = np.maximum(book.pd, PD_FLOOR)
-    maturity = DEFAULT_MATURITY if book.maturity is None else np.clip(book.maturity, 1, 5)
+    if not isinstance(book, Portfolio):
+        raise InputError("book must be a Portfolio: see Portfolio.from_frame and read_portfolio.")
+    bonds = book.positions
+    maturity = np.full(len(bonds), DEFAULT_MATURITY)
+    if "maturity" in bonds:
+        maturity = bonds["maturity"].fillna(DEFAULT_MATURITY).clip(1, 5).to_numpy()
+    capital = _capital(bonds["pd"].to_numpy(), bonds["lgd"].to_numpy(), maturity)
+    if "pd_source" in bonds:
+        capital = np.where(bonds["pd_source"].eq("government") & bonds["pd"].eq(0), 0.0, capital)
+
+    amounts = np.maximum(bonds["ead"].to_numpy(), 0)
+    # An issuer without exposure still gets the rate of its bonds.
+    weights = np.where(book.ead[bonds["obligor"]] > 0, amounts, 1.0)
+    total = sum_by_obligor(bonds, weights, len(book))
+    return sum_by_obligor(bonds, weights * capital, len(book)) / total
+
+
+def _capital(pd: Floats, lgd: Floats, maturity: Floats) -> Floats:
+    pd = np.maximum(pd, PD_FLOOR)
     slope = (0.11852 - 0.05478 * np.log(pd)) ** 2
-    unexpected = book.lgd * (stressed_pd(pd, basel_correlation(pd), 0.999) - pd)
+    unexpected = lgd * (stressed_pd(pd, basel_correlation(pd), 0.999) - pd)
     return unexpected * (1 + (maturity - 2.5) * slope) / (1 - 1.5 * slope)

@@ -1,7 +1,7 @@
 """Pykhtin's multi-factor adjustment, which for one factor is the granularity adjustment."""
 
 import math
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -13,12 +13,11 @@ from tailloss.core.model import (
     ONE_FACTOR,
     Model,
     asset_correlation,
-    check_arguments,
     check_level,
-    refuse_features,
     sector_factors,
 )
 from tailloss.core.portfolio import Portfolio
+from tailloss.engines.support import require_support
 from tailloss.errors import InputError
 
 if TYPE_CHECKING:
@@ -42,8 +41,7 @@ def pykhtin(book: Portfolio, model: Model = ONE_FACTOR) -> "PykhtinLoss":
     that factor enters to second order (Pykhtin, "Multi-factor adjustment", Risk, March 2004).
     Under one factor this is ASRF plus the granularity adjustment. It is poor on few names.
     """
-    check_arguments(book, model)
-    refuse_features("pykhtin", book, model, "nu", "state_lgd")
+    require_support("pykhtin", book, model)
     return PykhtinLoss(book, model)
 
 
@@ -67,9 +65,7 @@ class PykhtinLoss(Loss):
     def exceedance(self, loss: float) -> float:
         raise InputError("pykhtin has no loss distribution. Use simulate or exact.")
 
-    def contributions(
-        self, alpha: float = 0.999, by: Literal["issuer", "sector"] = "issuer"
-    ) -> "pd.DataFrame":
+    def contributions(self, alpha: float = 0.999, by: str = "issuer") -> "pd.DataFrame":
         raise InputError("pykhtin has no contributions. Use simulate or exact.")
 
     def parts(self, alpha: float = 0.999) -> tuple[Adjusted, Adjusted]:

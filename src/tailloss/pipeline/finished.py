@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 from tailloss.book.comparison import FinishedRun
+from tailloss.core.facts import stored_facts
 from tailloss.core.portfolio import from_issuers
 from tailloss.errors import InputError
 from tailloss.output.table_files import load_table
@@ -27,8 +28,13 @@ def open_run(folder: Path) -> FinishedRun:
         )
     try:
         config, details = json.loads(provenance.read_bytes())["config"], read_details(portfolio)
-        facts = details["origin"], details["facts"], config["alpha"], config["seed"]
+        facts = stored_facts(details["facts"])
+        settings = details["origin"], config["alpha"], config["seed"]
     except (json.JSONDecodeError, KeyError) as error:
         raise InputError(f"The results in {folder} are damaged ({error}). Run it again.") from error
-    book = from_issuers(read_parquet(portfolio))
-    return FinishedRun(str(folder), book, *facts, load_table(models) if models.exists() else None)
+    beside = portfolio.with_name("positions.parquet")  # the first release stored none
+    positions = read_parquet(beside) if beside.exists() else None
+    book = from_issuers(read_parquet(portfolio), positions, facts)
+    return FinishedRun(
+        str(folder), book, *settings, load_table(models) if models.exists() else None
+    )

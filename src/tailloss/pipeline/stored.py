@@ -1,24 +1,29 @@
 """The library's objects, to and from a job's Parquet files."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any, TypeVar
 
 import pandas as pd
 
-from tailloss.analysis.cases import Market, set_up
+from tailloss.analysis.cases import set_up
 from tailloss.book.sample import Sample
 from tailloss.calibration.pca import Components
 from tailloss.config.cases import Case
+from tailloss.core.facts import stored_facts
 from tailloss.core.model import Model
-from tailloss.core.portfolio import Portfolio
+from tailloss.core.portfolio import Portfolio, from_issuers
 from tailloss.pipeline.job import Job
 
 Item = TypeVar("Item")
 
 
 def read_sample(job: Job) -> Sample:
-    return Sample(job.read("issuers"), job.origin, job.details("issuers")["facts"])
+    issuers = job.read("issuers")
+    positions = job.read("positions") if job.has("positions") else None
+    facts = stored_facts(job.details("issuers")["facts"])
+    return Sample(from_issuers(issuers, positions, facts), job.origin, issuers)
 
 
 def read_components(job: Job) -> Components | None:
@@ -33,10 +38,14 @@ def read_case(
 ) -> tuple[Portfolio, Model]:
     """Raise InputError if the data do not allow the case."""
     matrix = job.read("sector_correlation") if job.has("sector_correlation") else pd.DataFrame()
-    market = Market(
-        read_components(job), etfs, None if matrix.empty else matrix.set_axis(matrix.columns)
+    sample = read_sample(job)
+    inputs = replace(
+        sample.extras,
+        components=read_components(job),
+        etfs=etfs,
+        matrix=None if matrix.empty else matrix.set_axis(matrix.columns),
     )
-    return set_up(Case(**case), job.read("issuers"), market)
+    return set_up(Case(**case), sample.book, inputs)
 
 
 def stages_in(job: Job, folder: str) -> list[str]:

@@ -2,6 +2,7 @@
 
 from pathlib import PurePosixPath
 
+from tailloss.core.facts import stored_facts
 from tailloss.pipeline.job import Job
 from tailloss.studies.replication.results import Results
 
@@ -20,5 +21,5 @@ def read_results(job: Job) -> Results:
             for name in studies
         },
         lists={name: job.read(name) for name in _LISTS if job.has(name)},
-        facts=job.details("portfolio")["facts"] if job.has("portfolio") else {},
+        facts=stored_facts(job.details("portfolio")["facts"]) if job.has("portfolio") else None,
     )

@@ -1,7 +1,7 @@
 """The exact engine, which works out the part of the law that a question needs."""
 
 import math
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import special
@@ -12,14 +12,13 @@ from tailloss.core.model import (
     ONE_FACTOR,
     Model,
     asset_correlation,
-    check_arguments,
     check_level,
-    refuse_features,
 )
 from tailloss.core.portfolio import Portfolio
 from tailloss.engines.attribution import contribution_frame, grouping, scaled_to
 from tailloss.engines.exact.issuers import Issuers
 from tailloss.engines.exact.laws import MOST_LISTED, Convolution, Enumeration
+from tailloss.engines.support import require_support
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,8 +33,7 @@ def exact(book: Portfolio, model: Model = ONE_FACTOR) -> "ExactLoss":
     Basu, 2003). Up to 14 issuers, or where losses share a unit, the atoms are exact. Otherwise
     losses are rounded to a grid, and `value_at_risk_interval` bounds the effect.
     """
-    check_arguments(book, model)
-    refuse_features("exact", book, model, "nu", "state_lgd", "sectors", "lgd_sd")
+    require_support("exact", book, model)
     return ExactLoss(book, model)
 
 
@@ -83,14 +81,17 @@ class ExactLoss(Loss):
             return self._issuers.any_default
         return min(self._law_at(loss).atoms.exceedance(loss), 1.0)
 
-    def contributions(
-        self, alpha: float = 0.999, by: Literal["issuer", "sector"] = "issuer"
-    ) -> "pd.DataFrame":
-        grouping(self._book, by)
+    def contributions(self, alpha: float = 0.999, by: str = "issuer") -> "pd.DataFrame":
+        groups = grouping(self._book, by)
         if check_level(alpha) not in self._parts:
             self._parts = {alpha: self._issuer_parts(alpha)}
         var, es = self._parts[alpha]
-        return contribution_frame(self._book, by, el=self._loss * self._book.pd, var=var, es=es)
+        return contribution_frame(
+            groups,
+            el=groups.of_obligors(self._loss * self._book.pd),
+            var=groups.of_obligors(var),
+            es=groups.of_obligors(es),
+        )
 
     def _issuer_parts(self, alpha: float) -> tuple[Floats, Floats]:
         issuers, tail = self._issuers, 1 - alpha

@@ -10,12 +10,13 @@ from typing import Literal
 
 import numpy as np
 
-from tailloss.core.model import ONE_FACTOR, Model, check_arguments, check_level, is_real
+from tailloss.core.model import ONE_FACTOR, Model, check_level, is_real
 from tailloss.core.portfolio import Portfolio
 from tailloss.engines.simulation.chunks import chunk_sizes, in_order
 from tailloss.engines.simulation.pilot import find_proposal
 from tailloss.engines.simulation.result import SimulatedLoss
 from tailloss.engines.simulation.sampler import CHUNK, Draws, Sampler, Setting
+from tailloss.engines.support import require_support
 from tailloss.errors import InputError
 
 DEFAULT_SCENARIOS = 16 * CHUNK
@@ -73,7 +74,7 @@ def prepare(
     book: Portfolio, model: Model, scenarios: int, seed: int, sampling: Sampling, alpha: float
 ) -> Sampler:
     """Set a simulation up. Separate jobs that do so alike can each `draw` some of its chunks."""
-    check_arguments(book, model)
+    require_support("simulate", book, model)
     alpha, seed = check_level(alpha), _whole("seed", seed, 0)
     if sampling not in ("importance", "plain"):
         raise InputError(f'sampling must be "importance" or "plain", not {sampling!r}.')

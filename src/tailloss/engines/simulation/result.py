@@ -2,7 +2,7 @@
 
 import math
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -91,11 +91,10 @@ class SimulatedLoss(Loss):
         mean = float((self._weight * ratio).mean()) / mass
         return mean, self._error(ratio - mean * counted) / mass
 
-    def contributions(
-        self, alpha: float = 0.999, by: Literal["issuer", "sector"] = "issuer"
-    ) -> "pd.DataFrame":
+    def contributions(self, alpha: float = 0.999, by: str = "issuer") -> "pd.DataFrame":
         book = self._sampler.setting.book
-        var, (_, row) = self.value_at_risk(alpha), grouping(book, by)
+        var = self.value_at_risk(alpha)
+        rows = grouping(book, by)
         if alpha not in self._tallies:
             self._tallies = {alpha: self._replay(1 - alpha)}
         (mean, window, tail), tail_mass = self._tallies[alpha]
@@ -106,18 +105,22 @@ class SimulatedLoss(Loss):
         var_parts = scaled_to(var, window_sum if window_sum.any() else el)
 
         def by_row(groups: Floats) -> Floats:
-            return np.array([np.bincount(row, group) for group in groups])
+            return np.array([rows.of_obligors(group) for group in groups])
 
         def spread(groups: Floats) -> Floats:
             return math.sqrt(_GROUPS) * groups.std(axis=0, ddof=1)
 
         # Each group's influence on an estimate allows for the VaR being estimated too.
-        shares, windows = np.bincount(row, var_parts) / (var or 1), by_row(window)
+        shares, windows = rows.of_obligors(var_parts) / (var or 1), by_row(window)
         share_error = spread(windows - np.outer(windows.sum(axis=1), shares)) / (window.sum() or 1)
         var_error = np.hypot(var * share_error, shares * self.value_at_risk_error(alpha))
         es_error = spread(by_row(tail) - np.outer(tail_mass, var * shares))
         return contribution_frame(
-            book, by, el=el, var=var_parts, es=tail.sum(axis=0), errors=(var_error, es_error)
+            rows,
+            el=rows.of_obligors(el),
+            var=rows.of_obligors(var_parts),
+            es=rows.of_obligors(tail.sum(axis=0)),
+            errors=(var_error, es_error),
         )
 
     @cached_property

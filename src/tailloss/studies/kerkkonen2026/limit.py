@@ -29,7 +29,7 @@ def sensitivity_table(sample: Sample, cases: Mapping[str, AsrfCase], alpha: floa
     for name, case in cases.items():
         row: list[Cell] = [name, case.group, label(case)]
         try:
-            book, model = set_up(case, sample.issuers)
+            book, model = set_up(case, sample.book, sample.extras)
         except InputError as why:
             rows.append(row + not_computed(why, len(headers)))
             continue
@@ -50,7 +50,7 @@ def robustness_table(sample: Sample, cases: Mapping[str, AsrfCase], alpha: float
     for name, case in cases.items():
         row: list[Cell] = [name, case.group, label(case, "All issuers (baseline)")]
         try:
-            book, model = set_up(case, sample.issuers)
+            book, model = set_up(case, sample.book, sample.extras)
         except InputError as why:
             rows.append(row + not_computed(why, 4))
             continue

@@ -55,7 +55,7 @@ _CLAIMS = {
 
 
 def quoted_table(sample: Sample, results: Mapping[str, Measures], alpha: float) -> Table:
-    limit, debt_share = asrf(sample.book), sample.facts.get("debt_share")
+    limit, debt_share = asrf(sample.book), sample.facts.debt_share
     levels = np.linspace(alpha, 1 - (1 - alpha) / 100, 50)
     proxy = float(np.mean([limit.value_at_risk(level) for level in levels]))
     top_share = tail_shares(sample, alpha)["var_share"].head(10).sum()

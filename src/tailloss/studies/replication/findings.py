@@ -31,8 +31,9 @@ def _money(amount: float, currency: str | None) -> str:
 
 
 def _book(results: Results, tables: dict[str, Table]) -> list[str]:
+    assert results.facts
     summary = {row["key"]: row for row in values(tables["summary"], "percent")}
-    currency, limit = results.facts["currency"], summary["asrf_var"]["percent"]
+    currency, limit = results.facts.currency, summary["asrf_var"]["percent"]
     el, var, es = (
         f"{summary[key]['percent']:.2f}% ({_money(summary[key]['amount'], currency)})"
         for key in ("el", "var", "es")
@@ -47,7 +48,7 @@ def _book(results: Results, tables: dict[str, Table]) -> list[str]:
         f"That is {abs(gap):.2f} pp {'less' if gap >= 0 else 'more'}.",
         model_range(results),
     ]
-    if defaulted := results.facts["defaulted_ead"]:
+    if defaulted := results.facts.defaulted_ead:
         found.append(
             f"A further {_money(defaulted, currency)} is in default already, and in "
             "none of these figures."

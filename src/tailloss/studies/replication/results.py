@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
+from tailloss.core.facts import Facts
 from tailloss.tables.table import Origin, Table
 
 
@@ -16,7 +16,7 @@ class Results:
     tables: dict[str, dict[str, Table]]  # by study and name
     figures: dict[str, list[Path]]  # PNG files by study
     lists: dict[str, pd.DataFrame]
-    facts: dict[str, Any]
+    facts: Facts | None  # None without the main study
 
     @property
     def is_holdings(self) -> bool:

@@ -19,13 +19,12 @@ _NOT_FOR_HOLDINGS = ("table_03", "matching_methods", "quoted_figures", "claims")
 
 
 def replication_page(results: Results) -> Page:
-    shares = (results.facts.get(key) for key in ("joined_share", "fallback_share"))
     synthetic = results.origin == "stand-in"
     return Page(
         title="Replication on a synthetic stand-in" if synthetic else "Tail risk of your portfolio",
         origin=results.origin,
         findings=findings(results),
-        meaning=var_meaning(results.alpha, *shares) if results.facts else "",
+        meaning=var_meaning(results.alpha, results.facts) if results.facts else "",
         sections=_sections(results),
     )
 

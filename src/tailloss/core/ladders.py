@@ -1,0 +1,90 @@
+"""An obligor's loss as a step function of its one latent variable.
+
+Default is the simplest ladder: a step with a loss, and a step without. Migration, a group with
+several PDs, a bond that matures early and a hedge are more steps.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailloss.arrays import Floats, Integers
+
+SOURCES = ("default", "migration", "spread")
+
+
+@dataclass(frozen=True, eq=False)
+class SpreadRisk:
+    """What the standard normal spread factor S adds to the loss on each step.
+
+    Attributes
+    ----------
+    correlation
+        Of S with the global factor. It is negative: spreads widen in bad years.
+    nodes
+        Evenly spaced values of S. Between them `interpolation` applies.
+    loss
+        Steps by nodes, as fractions of total EAD.
+    """
+
+    correlation: float
+    nodes: Floats
+    loss: Floats
+
+    def interpolation(self, factor: Floats) -> tuple[Integers, Floats]:
+        """For each value of S: the first of four neighbouring nodes, and their cubic weights."""
+        spacing = self.nodes[1] - self.nodes[0]
+        place = (np.clip(factor, self.nodes[0], self.nodes[-1]) - self.nodes[0]) / spacing
+        first = np.clip(place.astype(np.int64) - 1, 0, len(self.nodes) - 4)
+        x = place - first
+        weights = [
+            -(x - 1) * (x - 2) * (x - 3) / 6,
+            x * (x - 2) * (x - 3) / 2,
+            -x * (x - 1) * (x - 3) / 2,
+            x * (x - 1) * (x - 2) / 6,
+        ]
+        return first, np.stack(weights, axis=-1)
+
+
+@dataclass(frozen=True, eq=False)
+class Ladders:
+    """The steps of every obligor, end to end, the worst of each first.
+
+    An obligor is on the first step whose `cumulative` probability is at least the rank of its
+    latent variable. Losses need not fall from step to step, since a short bond gains.
+
+    Attributes
+    ----------
+    first_step
+        Obligor i has the steps from ``first_step[i]`` up to ``first_step[i + 1]``: one or more.
+    cumulative
+        The probability of this step or a worse one. It rises strictly, to 1 on the last step.
+    loss
+        At today's spreads, as a fraction of total EAD. A gain is negative.
+    split
+        Takes a weight for each step and, with spread risk, weights by step and node. Returns the
+        weighted losses by position and by source. With the steps' probabilities it gives the
+        expected loss, and with their probabilities in the tail, the contributions to ES.
+    spread
+        None without spread risk.
+    """
+
+    first_step: Integers
+    cumulative: Floats
+    loss: Floats
+    split: Callable[[Floats, Floats | None], Floats]
+    spread: SpreadRisk | None = None
+
+    @property
+    def obligor(self) -> Integers:
+        """The obligor of each step."""
+        counts = np.diff(self.first_step)
+        return np.repeat(np.arange(len(counts)), counts)
+
+    @property
+    def probability(self) -> Floats:
+        """The probability of each step."""
+        below = np.roll(self.cumulative, 1)
+        below[self.first_step[:-1]] = 0
+        return self.cumulative - below

@@ -1,0 +1,66 @@
+"""The bonds behind a portfolio's obligors, as a frame with a row each.
+
+Rates are fractions. A column that is not required is absent where no file gave it, and a cell is
+missing where its row did not. The user's other columns follow, under their own headers.
+"""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from tailloss.arrays import Floats, Integers
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DEFAULT_MATURITY = 2.5  # years, as in the foundation approach of Basel II
+PERPETUAL = 1000.0  # the maturity of a bond that has none, in years
+
+REQUIRED = {
+    "obligor": "The place of its obligor in the portfolio's arrays",
+    "issuer": "The name in its own row",
+    "ead": "The amount in the portfolio's currency; negative for a short bond",
+    "pd": "The one-year PD in force: its obligor's, unless members keep their own",
+    "lgd": "The mean loss given default",
+}
+OPTIONAL = {
+    "own_pd": "The one-year PD of its own row",
+    "pd_source": 'Where `pd` comes from: "given", "rating", "assumed" or "government"',
+    "rating": "The rating in force, in S&P's spelling: the one that goes with `pd`",
+    "own_rating": "The rating of its own row",
+    "government": "Whether a government issued it",
+    "sector": "The sector in its own row",
+    "maturity": "Years to maturity",
+    "maturity_date": "The date of maturity",
+    "coupon": "The yearly coupon, on face",
+    "floating": "Whether the coupon floats",
+    "price": "The price, on face",
+    "yield": "The yield to maturity",
+    "spread": "The spread over the base rate",
+    "duration": "The duration, in years",
+    **dict.fromkeys(("lgd_sd", "rho"), "As for the obligor"),
+    **dict.fromkeys(
+        ("parent", "seniority", "instrument_type", "grade", "country", "currency"), "As read"
+    ),
+    **dict.fromkeys(("isin", "cusip", "lei", "cik", "ric", "ticker"), "An identifier"),
+    "file": "The file that it was read from",
+    "row": "Its row there",
+}
+
+
+def sum_by_obligor(positions: "pd.DataFrame", values: Floats, obligors: int) -> Floats:
+    """Add up a value of each position for each of the `obligors`."""
+    return np.bincount(positions["obligor"], values, obligors).astype(float)
+
+
+def positions_of(positions: "pd.DataFrame", chosen: Integers, obligors: int) -> "pd.DataFrame":
+    """Return the positions of the `chosen` obligors, numbered anew. One may be chosen twice."""
+    owners = positions["obligor"].to_numpy()
+    by_owner = np.argsort(owners, kind="stable")
+    counts = np.bincount(owners, minlength=obligors)
+    starts = np.cumsum(counts) - counts
+    new_owners = np.repeat(np.arange(len(chosen)), counts[chosen])
+    new_starts = np.cumsum(counts[chosen]) - counts[chosen]
+    rank_in_obligor = np.arange(len(new_owners)) - new_starts[new_owners]
+    rows = by_owner[starts[chosen][new_owners] + rank_in_obligor]
+    return positions.iloc[rows].assign(obligor=new_owners).reset_index(drop=True)

@@ -1,0 +1,76 @@
+"""What each engine can compute. Whatever it does not declare here, it refuses."""
+
+from dataclasses import MISSING, Field, fields
+from typing import Any
+
+from tailloss.core.model import Model, has_sector_factors
+from tailloss.core.portfolio import Portfolio, has_own_pds, has_shorts
+from tailloss.errors import InputError, Unsupported
+
+_SECTORS = {"global_share", "sector_correlation"}
+
+SUPPORTED: dict[str, set[str]] = {
+    "simulate": {"rho", *_SECTORS, "nu", "state_lgd", "lgd_sd"},
+    "exact": {"rho"},
+    "pykhtin": {"rho", *_SECTORS, "lgd_sd"},
+    "asrf": {"rho", "lgd_sd"},  # a random LGD averages out in the limit
+}
+
+_DESCRIPTIONS = {
+    "rho": "an asset correlation (rho)",
+    "global_share": "sector factors (global_share)",
+    "sector_correlation": "sector factors with a matrix (sector_correlation)",
+    "nu": "a t-copula (nu)",
+    "lgd_sd": "a random LGD (lgd_sd)",
+    "migration": "rating migration",
+    "spread_volatility": "spread risk (spread_volatility)",
+    "horizon": "a horizon other than one year",
+    "run_off": "bonds that run off (run_off)",
+    "own_pds": "members of a group that keep their own PDs (pd_rule own)",
+    "shorts": "short positions",
+}
+
+
+def features_in_use(book: Portfolio, model: Model) -> list[str]:
+    """Name what sets this job apart from the Gaussian one-factor model of one year's defaults.
+
+    Every field of the model counts, so one that is added later is refused until an engine
+    declares it.
+    """
+    used = [item.name for item in fields(model) if _is_set(model, item)]
+    if "global_share" in used and not has_sector_factors(model):
+        used.remove("global_share")
+    others = {
+        "spread_volatility": model.migration is not None and model.migration.spread_volatility > 0,
+        "lgd_sd": book.lgd_sd is not None and book.lgd_sd.any(),
+        "own_pds": has_own_pds(book),
+        "shorts": has_shorts(book),
+    }
+    return used + [name for name, present in others.items() if present]
+
+
+def supports(engine: str, book: Portfolio, model: Model) -> bool:
+    """Whether `engine` declares every feature of this job."""
+    return SUPPORTED[engine].issuperset(features_in_use(book, model))
+
+
+def require_support(engine: str, book: Portfolio, model: Model) -> None:
+    """Check an engine's arguments, and raise Unsupported for a feature that it does not declare."""
+    if not isinstance(book, Portfolio):
+        raise InputError("book must be a Portfolio: see Portfolio.from_frame and read_portfolio.")
+    if not isinstance(model, Model):
+        raise InputError(f"model must be a Model, not {model!r}.")
+    missing = [name for name in features_in_use(book, model) if name not in SUPPORTED[engine]]
+    if not missing:
+        return
+    features = " or ".join(_DESCRIPTIONS.get(name, name) for name in missing)
+    able = [other for other in SUPPORTED if supports(other, book, model)]
+    remedy = f"Use {' or '.join(able)}." if able else "No engine can."
+    raise Unsupported(f"{engine} cannot compute {features}. {remedy}")
+
+
+def _is_set(model: Model, item: Field[Any]) -> bool:
+    value = getattr(model, item.name)
+    if item.default is None or item.default is MISSING:
+        return value is not None
+    return bool(value != item.default)
