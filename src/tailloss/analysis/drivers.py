@@ -6,7 +6,7 @@ from tailloss.core.loss import Loss
 from tailloss.core.model import Model, check_level
 from tailloss.core.portfolio import Portfolio
 from tailloss.engines.exact.engine import exact
-from tailloss.errors import InputError
+from tailloss.errors import Unsupported
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -15,12 +15,12 @@ _PARTS = ["el", "var", "es", "var_std_error", "es_std_error"]
 
 
 def best_loss(book: Portfolio, model: Model, alpha: float, **sampling: Any) -> tuple[str, Loss]:
-    """The method's name and its result: exact where that applies, else simulated."""
+    """Return the method's name and its result: exact where that applies, else simulated."""
     check_level(alpha)
     try:
         loss = exact(book, model)
         loss.value_at_risk(alpha)
-    except InputError:
+    except Unsupported:
         from tailloss.engines.simulation.engine import simulate
 
         return "simulation", simulate(book, model, alpha=alpha, **sampling)
@@ -34,6 +34,7 @@ def issuer_drivers(book: Portfolio, loss: Loss, alpha: float) -> "pd.DataFrame":
 
 
 def sector_drivers(book: Portfolio, loss: Loss, alpha: float) -> "pd.DataFrame":
+    """Each sector's size and contributions, the largest contribution to ES first."""
     sizes = book.to_frame().groupby("sector").agg(issuers=("ead", "size"), weight=("weight", "sum"))
     frame = loss.contributions(alpha, "sector").join(sizes, on="sector")
     return frame.sort_values("es", ascending=False, kind="stable", ignore_index=True)

@@ -8,7 +8,7 @@ from scipy import special
 from tailloss.arrays import Floats
 from tailloss.engines.atoms import Atoms
 from tailloss.engines.exact.issuers import NEGLIGIBLE, REACH, Issuers
-from tailloss.errors import InputError
+from tailloss.errors import Unsupported
 
 MOST_LISTED = 14  # issuers
 
@@ -65,7 +65,7 @@ class Convolution:
         self._disasters = list(zip(nodes[nodes < worst], weights[nodes < worst], strict=True))
         window = min(size, 16 * _spread(issuers, worst) / step + 2)
         if size > _MOST_POINTS or len(self._nodes) * len(issuers) * window > _MOST_WORK:
-            raise InputError(
+            raise Unsupported(
                 f"exact would need too fine a grid for these {len(issuers):,} issuers. "
                 "Use simulate, or --method simulation."
             )
