@@ -8,6 +8,7 @@ from tailloss.published import published_cells
 from tailloss.resources import STAND_IN
 from tailloss.standin.generate import generate
 from tailloss.standin.targets import fitted_targets
+from tailloss.studies.replication.other_stand_ins import OTHER_STAND_INS
 
 
 def test_the_generator_sees_only_fitted_cells():
@@ -27,7 +28,9 @@ def statistics(folder):
 
 def test_the_committed_files_are_what_the_generator_makes(tmp_path):
     generate(tmp_path)
-    assert {p.name for p in tmp_path.iterdir()} == {p.name for p in STAND_IN.glob("*.csv")}
+    assert {p.name for p in tmp_path.iterdir()} == {
+        p.name for p in STAND_IN.glob("*.csv") if p != OTHER_STAND_INS
+    }
     assert all(path.read_text().startswith("Synthetic") for path in tmp_path.iterdir())
     (names, figures), (old_names, old_figures) = statistics(tmp_path), statistics(STAND_IN)
     assert names == old_names

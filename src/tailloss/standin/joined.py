@@ -1,5 +1,6 @@
 """The 765 joined issuers, fitted to the thesis's deterministic cells."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -64,6 +65,12 @@ def fit_joined(targets: Targets, rng: np.random.Generator) -> pd.DataFrame:
     point = fit(lambda points: _misses(design, points, targets), start, bounds)
     columns = {name: values[0] for name, values in design.unpack(point[None]).items()}
     return pd.DataFrame({"sector": design.sector, **columns})
+
+
+def issuer_lgd(shares: Mapping[str, Floats] | pd.DataFrame) -> Floats:
+    """Weight the LGDs of Table 1 by an issuer's share of EAD in each seniority class."""
+    secured_or_junior = shares["senior_secured"] - shares["subordinated"]
+    return np.asarray(0.6 - 0.25 * shares["first_lien"] - 0.15 * secured_or_junior)
 
 
 def _starting_point(
@@ -156,7 +163,7 @@ def _misses(design: _Design, points: Floats, targets: Targets) -> Floats:
     book = design.unpack(points)
     ead, pds, n = book["ead"], book["pd"], len(design.sector)
     weight = ead / ead.sum(axis=1, keepdims=True)
-    lgd = 0.6 - 0.25 * book["first_lien"] - 0.15 * (book["senior_secured"] - book["subordinated"])
+    lgd = issuer_lgd(book)
     rho, mean_pd = basel_correlation(pds), (pds + book["second_pd"]) / 2
     stressed = stressed_pd(pds, rho, 0.999)
 
