@@ -32,22 +32,24 @@ _SPECIAL = {
 
 
 def escape_latex(text: str) -> str:
+    """Make plain text safe for LaTeX."""
     escaped = "".join(_SPECIAL.get(sign, sign) for sign in text if sign.isprintable())
     return re.sub("-(?=-)", "-{}", escaped)
 
 
-def to_latex(table: Table) -> str:
-    """One table, ready for \\input."""
+def to_latex(table: Table, study: str = "") -> str:
+    """Write a table as a float that the document numbers, labelled `tab:study:name`."""
     layout = lay_out(table)
     columns = "".join(_column_type(layout, i) for i in range(len(layout.columns)))
-    caption = rf"\caption*{{{escape_latex(layout.caption)}}}"
+    caption = _caption(table.title, "tab", study, table.name)
     head = [r"\toprule", *_headers(layout), r"\midrule"]
     body = [*(_row(layout, row) for row in layout.rows), r"\bottomrule"]
     notes = rf"{{\footnotesize\raggedright {escape_latex(' '.join(layout.notes))}\par}}"
     if len(layout.rows) > _ROWS_ON_A_PAGE:
         lines = [
             rf"{{\footnotesize\setlength{{\tabcolsep}}{{3pt}}\begin{{longtable}}{{{columns}}}",
-            *[rf"{caption}\\", *head, r"\endhead", *body],
+            # The caption and its label go on the first page only.
+            *[rf"{caption}\\", *head, r"\endfirsthead", *head, r"\endhead", *body],
             *[r"\end{longtable}}", notes],
         ]
     else:
@@ -60,6 +62,24 @@ def to_latex(table: Table) -> str:
     return "\n".join([r"% Needs \usepackage{booktabs,caption,graphicx,longtable}", *lines, ""])
 
 
+def figure_to_latex(name: str, caption: str, study: str) -> str:
+    """Write the float that shows a figure's PDF, labelled `fig:study:name`."""
+    lines = [
+        r"% Needs \usepackage{graphicx}, and the folder of the results in \graphicspath",
+        r"\begin{figure}[htbp]",
+        r"\centering",
+        rf"\includegraphics[width=\linewidth]{{{study}/figures/{name}.pdf}}",
+        _caption(caption, "fig", study, name),
+        r"\end{figure}",
+    ]
+    return "\n".join([*lines, ""])
+
+
+def _caption(text: str, *label_parts: str) -> str:
+    label = ":".join(part for part in label_parts if part)
+    return rf"\caption{{{escape_latex(text)}}}\label{{{label}}}"
+
+
 def _column_type(layout: Layout, index: int) -> str:
     if layout.numeric[index]:
         return "r"
@@ -70,7 +90,9 @@ def _column_type(layout: Layout, index: int) -> str:
 def _headers(layout: Layout) -> list[str]:
     lines = []
     if layout.groups:
-        cells, rules, start = [], "", 1
+        cells = []
+        rules = ""
+        start = 1
         for group, span in layout.groups:
             cells.append(rf"\multicolumn{{{span}}}{{c}}{{{escape_latex(group)}}}")
             rules += rf"\cmidrule(lr){{{start}-{start + span - 1}}}" if group else ""

@@ -29,11 +29,13 @@ class Layout:
 
 
 def caption(table: Table) -> str:
+    """Return the title, after the paper's number for the table if it has one."""
     numbered = re.fullmatch(r"table_(\d+)", table.name)
     return f"Table {int(numbered[1])}: {table.title}" if numbered else table.title
 
 
 def all_notes(table: Table) -> list[str]:
+    """Return the table's notes, after the one that names its data."""
     return [ORIGIN_NOTES[table.data], *table.notes]
 
 
@@ -58,6 +60,7 @@ def lay_out(table: Table) -> Layout:
 
 
 def format_number(value: float, spec: str) -> str:
+    """Format a value by `spec`, with signs for what is missing or infinite."""
     if not math.isfinite(value):
         return "–" if math.isnan(value) else "∞" if value > 0 else "-∞"
     text = format(value, spec).removesuffix(".")

@@ -12,11 +12,13 @@ _ENTITY_START = re.compile(r"&(?=#?\w+;)")
 
 
 def escape_markdown(text: str) -> str:
+    """Make plain text safe for Markdown."""
     text = _MARKDOWN_SIGNS.sub(r"\\\g<0>", _ENTITY_START.sub("&amp;", text))
     return text.replace("<", "&lt;").replace(">", "&gt;")
 
 
 def to_markdown(table: Table) -> str:
+    """Write a table with its caption and notes, in aligned columns."""
     layout = lay_out(table)
     headers = [escape_markdown(f"{c.group} {c.header}".strip()) for c in layout.columns]
     rows = [
@@ -45,7 +47,7 @@ def to_markdown(table: Table) -> str:
 
 
 def to_html(table: Table) -> str:
-    """The <table> element alone: a page places the layout's caption and notes around it."""
+    """Write the <table> element alone: a page places the caption and notes around it."""
     layout = lay_out(table)
     kinds = [' class="number"' if numeric else "" for numeric in layout.numeric]
     groups = [
@@ -68,5 +70,5 @@ def to_html(table: Table) -> str:
 
 
 def _html_cell(text: str, kind: str) -> str:
-    long = ' class="long"' * (len(text) > 24)
+    long = ' class="long"' if len(text) > 24 else ""
     return f"<td{kind or long}>{escape(text)}</td>"

@@ -15,7 +15,7 @@ _NUMBER_FIELDS = [item.name for item in fields(Number)]
 
 
 def to_frame(table: Table) -> pd.DataFrame:
-    """Full precision, with the units of a column that mixes them, and the data's name."""
+    """Give full precision, with the units of a column that mixes them, and the data's name."""
     columns: dict[str, list[object]] = {}
     for index, column in enumerate(table.columns):
         cells = [row[index] for row in table.rows]
@@ -27,10 +27,11 @@ def to_frame(table: Table) -> pd.DataFrame:
     return pd.DataFrame(columns, dtype=object)
 
 
-def write_table(table: Table, folder: Path) -> None:
+def write_table(table: Table, folder: Path, study: str = "") -> None:
+    """Write CSV, Markdown and LaTeX. `study` keeps the LaTeX labels of two studies apart."""
     write_text(folder / f"{table.name}.csv", frame_to_csv(to_frame(table)))
     write_text(folder / f"{table.name}.md", to_markdown(table))
-    write_text(folder / f"{table.name}.tex", to_latex(table))
+    write_text(folder / f"{table.name}.tex", to_latex(table, study))
 
 
 def store_table(table: Table, path: Path) -> None:
@@ -53,6 +54,7 @@ def store_table(table: Table, path: Path) -> None:
 
 
 def load_table(path: Path) -> Table:
+    """Read a table that `store_table` wrote."""
     details = read_details(path)
     columns = [Column(**column) for column in details.pop("columns")]
     cells: list[Cell] = [

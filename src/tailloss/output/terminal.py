@@ -20,10 +20,8 @@ def show(table: Table) -> None:
     def plain(text: str, style: str = "") -> Text:
         return Text(printable(text), style)  # so that brackets in a name are not markup
 
-    layout, grid = (
-        lay_out(table),
-        RichTable(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True),
-    )
+    layout = lay_out(table)
+    grid = RichTable(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for column, numeric in zip(layout.columns, layout.numeric, strict=True):
         header = plain(f"{column.group} {column.header}".strip())
         grid.add_column(header, justify="right" if numeric else "left", overflow="fold")

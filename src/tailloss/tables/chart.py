@@ -1,5 +1,6 @@
 """One look for every figure, and how a figure is saved."""
 
+import json
 import textwrap
 import warnings
 from collections.abc import Iterator
@@ -13,12 +14,15 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
 from tailloss.storage import replacing
-from tailloss.tables.table import NOT_COMPUTED, ORIGIN_NOTES, Origin, Table
+from tailloss.tables.drawn import drawn_data
+from tailloss.tables.table import NOT_COMPUTED, ORIGIN_NOTES, Origin
 
 # Okabe and Ito's colours, which stay distinct for colour-blind readers.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 TEXT_WIDTH = 6.5  # inches
+DRAWN = "Drawn"  # the key in a PNG's metadata under which it lists what it draws
 
+_SYNTHETIC_MARK = "Data: synthetic"
 _SHARED_LABEL = "shared label"
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -41,42 +45,62 @@ _STYLE: dict[Any, Any] = {
 
 @dataclass(frozen=True)
 class Chart:
-    """A figure with its file stem, its caption in plain text, and whose data it shows."""
+    """A figure with its file stem, its caption in plain text, and whose data it shows.
+
+    A figure of simulated values gives the largest standard error of its x and y coordinates, in
+    the units of the axes. Whoever compares two versions of it then knows how far they may differ.
+    """
 
     name: str
     caption: str
     figure: Figure
     data: Origin
     note: str = ""
+    x_error: float = 0.0
+    y_error: float = 0.0
 
-    def save(self, folder: Path) -> None:
-        """Write PNG and PDF, with the data named on the figure and the caption in the metadata."""
+    def full_caption(self, with_notes: bool) -> str:
+        """Return the caption, followed by the notes if they are not to stand on the figure."""
+        return f"{self.caption} {self._notes()}" if with_notes else self.caption
+
+    def save(self, folder: Path, notes_in_caption: bool = False) -> None:
+        """Write PNG and PDF, with the caption in the metadata. Synthetic data are always marked."""
         figure = self.figure
-        width, height = figure.get_size_inches()
-        lines = textwrap.wrap(f"{ORIGIN_NOTES[self.data]} {self.note}", int(width * 20))
-        foot = 0.12 * len(lines) + 0.08
-        figure.set_figheight(height + foot)
-        room = (0, foot / (height + foot), 1, height / (height + foot))
-        figure.set_layout_engine("constrained", rect=room)
-        figure.text(
-            0.008, 0.04 / height, "\n".join(lines), fontsize=6.5, color="#555555", va="bottom"
-        )
-        for text in figure.texts:
-            if text.get_gid() == _SHARED_LABEL:
-                text.set_y((foot + 0.02) / (height + foot))
-                figure.set_layout_engine(
-                    "constrained", rect=(0, room[1] + 0.2 / height, 1, room[3] - 0.2 / height)
-                )
+        drawn = {"x_error": self.x_error, "y_error": self.y_error, "panels": drawn_data(figure)}
+        if notes_in_caption:
+            _add_footnote(figure, _SYNTHETIC_MARK if self.data == "stand-in" else "")
+        else:
+            _add_footnote(figure, self._notes())
         # The layout is the slow part, so it is worked out once for both formats.
         if figure.axes and (engine := figure.get_layout_engine()):
             engine.execute(figure)
         figure.set_layout_engine(None)
+        caption = self.full_caption(notes_in_caption)
         for suffix, metadata in (
-            ("png", {"Description": self.caption, "Source": self.data}),
-            ("pdf", {"Subject": self.caption, "CreationDate": None}),
+            ("png", {"Description": caption, "Source": self.data, DRAWN: json.dumps(drawn)}),
+            ("pdf", {"Subject": caption, "CreationDate": None}),
         ):
             with replacing(folder / f"{self.name}.{suffix}") as draft:
                 figure.savefig(draft, format=suffix, metadata=metadata)
+
+    def _notes(self) -> str:
+        return f"{ORIGIN_NOTES[self.data]} {self.note}".strip()
+
+
+def _add_footnote(figure: Figure, note: str) -> None:
+    """Make the figure taller, and write the note into the new room. Lengths are in inches."""
+    width, height = figure.get_size_inches()
+    lines = textwrap.wrap(plain_label(note), int(width * 20))
+    foot = 0.12 * len(lines) + 0.08
+    full_height = height + foot
+    figure.set_figheight(full_height)
+    figure.text(0.008, 0.04 / height, "\n".join(lines), fontsize=6.5, color="#555555", va="bottom")
+    bottom = foot / full_height
+    for text in figure.texts:
+        if text.get_gid() == _SHARED_LABEL:
+            text.set_y((foot + 0.02) / full_height)
+            bottom += 0.2 / height
+    figure.set_layout_engine("constrained", rect=(0, bottom, 1, 1 - bottom))
 
 
 @contextmanager
@@ -90,21 +114,21 @@ def house_style() -> Iterator[None]:
 
 
 def new_figure(height: float = 3.6, width: float = TEXT_WIDTH) -> Figure:
+    """Start a figure of the given size, in inches."""
     return Figure(figsize=(width, height), layout="constrained")
 
 
 def label_all_x(figure: Figure, text: str) -> None:
-    """One label under all panels. Matplotlib's own would sit on the note that `save` adds."""
+    """Put one label under all panels. Matplotlib's own would sit on the note that `save` adds."""
     figure.text(0.53, 0, text, ha="center", va="bottom", gid=_SHARED_LABEL)
 
 
-def not_drawn(name: str, caption: str, table: Table) -> Chart:
-    """A figure that says why its table has nothing to draw."""
-    cells = (cell for row in table.rows for cell in row if isinstance(cell, str))
-    why = next((cell for cell in cells if cell.startswith(NOT_COMPUTED)), NOT_COMPUTED)
+def not_drawn(name: str, caption: str, reason: str, data: Origin) -> Chart:
+    """Make a figure that says why there is nothing to draw."""
     figure = new_figure(0.8)
-    figure.text(0.005, 0.5, textwrap.fill(plain_label(why), 100), va="center")
-    return Chart(name, caption, figure, table.data)
+    text = plain_label(f"{NOT_COMPUTED}: {reason}")
+    figure.text(0.005, 0.5, textwrap.fill(text, 100), va="center")
+    return Chart(name, caption, figure, data)
 
 
 def plain_label(text: str) -> str:

@@ -5,18 +5,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-Origin = Literal["stand-in", "user", "printed"]
+Origin = Literal["stand-in", "user", "printed", "public"]
 
 ORIGIN_LABELS: dict[Origin, str] = {
     "stand-in": "synthetic stand-in",
     "user": "user's files",
     "printed": "printed inputs",
+    "public": "real public data",
 }
 ORIGIN_NOTES: dict[Origin, str] = {
     "stand-in": "Data: synthetic stand-in, fitted to the paper's printed statistics. "
     "A fitted match is no evidence for the paper.",
     "user": "Data: the user's own files.",
     "printed": "Data: inputs printed in the paper.",
+    "public": "Data: real public data. Nothing here is synthetic.",
 }
 NOT_COMPUTED = "not computed"
 
@@ -51,7 +53,7 @@ Cell = Number | str | None
 
 @dataclass(frozen=True)
 class Column:
-    """`key` heads the column in CSV and `header` elsewhere. Both are plain text.
+    """A column of a table. `key` heads it in CSV and `header` elsewhere. Both are plain text.
 
     A `panel` column holds headings: formats for people show each once, across the table.
     Neighbours with one `group` share it as a heading above their own. A `hidden` column is in
@@ -99,25 +101,28 @@ def percent(
 
 
 def standard_error(fraction: float | None, spec: str = ".3f") -> Number | None:
-    """A standard error as a cell of its own. It is an estimate too, and a rough one."""
+    """Show a standard error as a cell of its own. It is an estimate too, and a rough one."""
     return None if fraction is None else percent(fraction, spec, std_error=fraction / 5)
 
 
 def money(value: float) -> Number:
+    """Show an amount in whole currency units."""
     return Number(value, ",.0f", "money")
 
 
 def count(value: int, cell: str = "") -> Number:
+    """Show a whole number."""
     return Number(int(value), ",.0f", "count", cell)
 
 
 def records(table: Table) -> list[dict[str, Cell]]:
+    """List the rows as cells by column key."""
     keys = [column.key for column in table.columns]
     return [dict(zip(keys, row, strict=True)) for row in table.rows]
 
 
 def values(table: Table, having: str) -> list[dict[str, Any]]:
-    """The rows with a number under `having`, as plain texts and floats by column key."""
+    """Read a stored table: its rows with a number under `having`, as texts and floats by key."""
     return [
         {key: cell.value if isinstance(cell, Number) else cell for key, cell in row.items()}
         for row in records(table)
@@ -129,5 +134,5 @@ NOTE = Column("note", "Note")
 
 
 def not_computed(why: object, width: int) -> list[Cell]:
-    """The end of a row that could not be made: empty cells, then the reason."""
+    """End a row that could not be made with `width` empty cells and the reason."""
     return [*[None] * width, f"{NOT_COMPUTED}: {str(why).rstrip('.')}"]

@@ -7,9 +7,9 @@ from tailloss.arrays import Floats
 from tailloss.studies.kerkkonen2024.tables import (
     CORRELATIONS,
     LOSSES,
+    NO_SAMPLE,
     QUANTILES,
     Samples,
-    make_tables,
     probability,
 )
 from tailloss.tables.chart import COLOURS, Chart, new_figure, not_drawn
@@ -18,11 +18,11 @@ from tailloss.tables.chart import COLOURS, Chart, new_figure, not_drawn
 def make_charts(samples: Samples) -> list[Chart]:
     curves = [_probabilities(number, samples) for number in (4, 5)]
     if not len(samples.annual):
-        table = make_tables(samples)[0]
-        return [
-            *(not_drawn(f"figure_0{n}", "The sample of PDs.", table) for n in (1, 2, 3)),
-            *curves,
+        blanks = [
+            not_drawn(f"figure_0{number}", "The sample of PDs.", NO_SAMPLE, samples.origin)
+            for number in (1, 2, 3)
         ]
+        return blanks + curves
     return [
         _density("figure_01", "Five-year", samples.five_year, samples),
         _density("figure_02", "Annual", samples.annual, samples),

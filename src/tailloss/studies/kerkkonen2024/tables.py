@@ -30,7 +30,7 @@ _STATISTICS = {
     "n": "Observations",
 }
 _STDEV_NOTE = 'The paper\'s "St.Dev" is the standard error of the mean.'
-NO_SAMPLE = f"{NOT_COMPUTED}: no file is set in inputs.five_year_pds"
+NO_SAMPLE = "no file is set in inputs.five_year_pds"
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +108,7 @@ def _statistics(x: Floats, answering: set[str]) -> list[Cell]:
 def _sample_tables(samples: Samples) -> list[Table]:
     every, notes = set(_STATISTICS), [[_STDEV_NOTE, *samples.notes] for _ in range(2)]
     columns = [[Column("statistic", "Statistic"), Column("value", "Value")] for _ in range(2)]
-    bodies: list[list[list[Cell]]] = [[[NO_SAMPLE] * len(every)]] * 2
+    bodies: list[list[list[Cell]]] = [[[f"{NOT_COMPUTED}: {NO_SAMPLE}"] * len(every)]] * 2
     if len(samples.annual):
         bodies = [[_statistics(samples.five_year, every)], [_statistics(samples.annual, every)]]
     if samples.origin == "stand-in":

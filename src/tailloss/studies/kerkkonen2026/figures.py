@@ -18,7 +18,7 @@ _MOST_SECTORS = 20
 def scree(pca: Table) -> Chart:
     caption = "Scree plot of the PCA of weekly sector returns."
     if not (rows := values(pca, "share_percent")):
-        return not_drawn("figure_01", caption, pca)
+        return not_drawn("figure_01", caption, "its table says why", pca.data)
     figure, places = new_figure(3.2), np.arange(1, len(rows) + 1)
     axes = figure.subplots()
     axes.bar(places, [row["share_percent"] for row in rows], label="Each component")
@@ -38,7 +38,7 @@ def scree(pca: Table) -> Chart:
 def var_by_case(dependence: Table) -> Chart:
     caption = "VaR under each model, with two standard errors on either side."
     if not (rows := values(dependence, "var_percent")):
-        return not_drawn("var_by_case", caption, dependence)
+        return not_drawn("var_by_case", caption, "its table says why", dependence.data)
     figure, axes = _rows_figure([row["scenario"] for row in rows])
     for number, panel in enumerate(dict.fromkeys(row["panel"] for row in rows)):
         places = [i for i, row in enumerate(rows) if row["panel"] == panel]
@@ -60,7 +60,7 @@ def loss_tails(dependence: Table, curves: Mapping[str, Mapping[str, Any]], alpha
     caption = "The probability of exceeding a loss, by model."
     rows = {row["scenario"]: row for row in values(dependence, "var_percent")}
     if not rows:
-        return not_drawn("loss_tails", caption, dependence)
+        return not_drawn("loss_tails", caption, "its table says why", dependence.data)
     # The first case and each panel's extremes, which are as many as can be told apart.
     chosen = [next(iter(rows))]
     for panel in dict.fromkeys(row["panel"] for row in rows.values()):
@@ -98,7 +98,7 @@ def concentration_gap(concentration: Table) -> Chart:
         "concentrated to the most."
     )
     if not (rows := sorted(values(concentration, "hhi"), key=lambda row: row["hhi"])):
-        return not_drawn("concentration_gap", caption, concentration)
+        return not_drawn("concentration_gap", caption, "its table says why", concentration.data)
     figure, axes = _rows_figure([f"{row['portfolio']}, HHI {row['hhi']:.4f}" for row in rows], 0.4)
     limit = np.array([row["asrf_var_percent"] for row in rows])
     finite, places = limit + [row["gap_pp"] for row in rows], np.arange(len(rows))
@@ -123,7 +123,7 @@ def concentration_gap(concentration: Table) -> Chart:
 def sector_shares(sectors: Table, weights: Mapping[str, float]) -> Chart:
     caption = "Each sector's share of exposure and of the ASRF VaR."
     if not (rows := values(sectors, "var_share_percent")[:_MOST_SECTORS]):
-        return not_drawn("sector_shares", caption, sectors)
+        return not_drawn("sector_shares", caption, "its table says why", sectors.data)
     figure, axes = _rows_figure([row["sector"] for row in rows], 0.32)
     places = np.arange(len(rows))
     axes.barh(
