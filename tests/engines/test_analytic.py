@@ -79,10 +79,27 @@ def test_the_granularity_adjustment_closes_most_of_the_gap():
 
 
 @pytest.mark.parametrize(
+    ("book", "cause"),
+    [
+        (make_book(np.ones(100), 0.01, 0.45, rho=0.001), "8.97% may be far off.*adjustments"),
+        (make_book([60] + [1] * 400, [0.0005] + [0.01] * 400, 0.45), "one issuer alone"),
+    ],
+)
+def test_pykhtin_warns_where_its_expansion_fails(book, cause):
+    with pytest.warns(RuntimeWarning, match=cause):
+        tl.pykhtin(book).value_at_risk()
+
+
+@pytest.mark.filterwarnings("error")
+def test_pykhtin_is_silent_where_it_holds():
+    book = random_book(300)
+    assert tl.pykhtin(book).value_at_risk() == pytest.approx(tl.exact(book).value_at_risk(), 0.02)
+
+
+@pytest.mark.parametrize(
     ("engine", "model", "cause"),
     [
         (tl.asrf, tl.Model(global_share=0.5), "sector factors.*simulate"),
-        (tl.exact, tl.Model(nu=5), "t-copula.*simulate"),
         (tl.pykhtin, tl.Model(nu=5), "t-copula.*simulate"),
         (tl.simulate, tl.Model(global_share=0.5), "needs a portfolio with sectors"),
         (tl.exact, tl.Model(), "lgd_sd.*simulate"),

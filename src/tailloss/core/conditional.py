@@ -18,8 +18,10 @@ def stressed_pd(pd: ArrayLike, rho: ArrayLike, alpha: float) -> Floats:
 def tail_pd(pd: Floats, loading: Floats, alpha: float) -> Floats:
     """The mean PD beyond the factor's 1 − α quantile, by Plackett's integral."""
     uncertain = (pd > 0) & (pd < 1)
-    h, k = special.ndtri(np.where(uncertain, pd, 0.5)), -special.ndtri(alpha)
-    end, integral = np.arcsin(loading), np.zeros(len(pd))
+    h = special.ndtri(np.where(uncertain, pd, 0.5))
+    k = -special.ndtri(alpha)
+    end = np.arcsin(loading)
+    integral = np.zeros(len(pd))
     for node, weight in zip(*np.polynomial.legendre.leggauss(64), strict=True):
         sine = np.sin(end * (node + 1) / 2)
         integral += weight * np.exp(-((h - k * sine) ** 2) / (2 * (1 - sine**2)) - k * k / 2)

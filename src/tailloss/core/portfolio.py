@@ -24,19 +24,38 @@ _STORED_COLUMNS = ("issuer", "sector", "ead", "weight", "pd", "lgd", "rho", "lgd
 class Portfolio:
     """Obligors that each default on their own, with rates as fractions.
 
-    Build one with `from_frame` or `read_portfolio`, which merge the rows of one issuer.
+    Build one with `from_frame` or `read_portfolio`, which merge the rows of one issuer and keep
+    them as `positions`. The constructor takes arrays with a value for each obligor.
+
+    Parameters
+    ----------
+    issuer
+        Names.
+    ead
+        Exposure at default, in money.
+    pd, lgd
+        One-year default probability, and mean loss given default.
+    sector
+        Names, or None for a book without sectors.
+    rho, lgd_sd, maturity
+        Asset correlation, standard deviation of a beta-distributed LGD, and years to maturity.
+        Each is None unless it was given. For merged rows they are means, weighted by EAD.
 
     Attributes
     ----------
-    issuer, sector
-        Names. `sector` is None for a book without sectors.
-    ead, weight
-        Exposure at default, in money and as a share of the total.
-    pd, lgd
-        One-year default probability, and mean loss given default.
-    rho, lgd_sd, maturity
-        Asset correlation, standard deviation of a beta-distributed LGD, and years to maturity.
-        Each is None unless it was given.
+    weight
+        Each obligor's share of the total EAD.
+
+    Warns
+    -----
+    UserWarning
+        If a name is repeated: the constructor merges nothing.
+
+    Examples
+    --------
+    >>> book = tl.Portfolio(issuer=["A", "B"], ead=[75, 25], pd=[0.01, 0.02], lgd=[0.6, 0.6])
+    >>> book.weight.tolist()
+    [0.75, 0.25]
     """
 
     issuer: NDArray[np.object_]
@@ -76,13 +95,43 @@ class Portfolio:
         """Build a portfolio from the columns of a portfolio file, with rates as fractions.
 
         Rows of one issuer are merged: EAD summed, LGD weighted by EAD, and the worst PD.
+
+        Parameters
+        ----------
+        frame
+            A row per position, with `issuer`, `ead`, and `pd` or `rating`. Every row must be
+            usable. `read_portfolio` takes a frame too, and has settings for those that are not.
+
+        Returns
+        -------
+        Portfolio
+            With its obligors in the order of their name keys.
+
+        Examples
+        --------
+        >>> frame = pd.DataFrame({"issuer": ["A Inc", "A, Inc."], "ead": [9, 1], "pd": 0.01})
+        >>> book = tl.Portfolio.from_frame(frame)
+        >>> len(book), len(book.positions)
+        (1, 2)
         """
         from tailloss.assembly.holdings import portfolio_from_frame
 
         return portfolio_from_frame(frame)
 
     def to_frame(self) -> "DataFrame":
-        """Return a row per issuer: issuer, sector, ead, weight, pd, lgd and what else was given."""
+        """Set the arrays side by side.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row per issuer: issuer, sector, ead in money, weight, pd and lgd as fractions, and
+            whichever of rho, lgd_sd and maturity were given.
+
+        Examples
+        --------
+        >>> list(tl.Portfolio(issuer=["A"], ead=[1], pd=[0.01], lgd=[0.6]).to_frame())
+        ['issuer', 'sector', 'ead', 'weight', 'pd', 'lgd']
+        """
         import pandas
 
         columns = {name: getattr(self, name) for name in _STORED_COLUMNS}
@@ -110,6 +159,7 @@ class Portfolio:
 
     @property
     def total_ead(self) -> float:
+        """The sum of the exposures, in money. Losses are fractions of it."""
         return float(self.ead.sum())
 
     def __len__(self) -> int:
@@ -192,7 +242,7 @@ def take(book: Portfolio, obligors: ArrayLike) -> Portfolio:
     return _assembled(columns, positions, book.facts)
 
 
-def restated(book: Portfolio, positions: "DataFrame", **columns: ArrayLike) -> Portfolio:
+def restated(book: Portfolio, positions: "DataFrame", **columns: ArrayLike | None) -> Portfolio:
     """Return the same obligors with other positions, and the arrays that follow from those."""
     return _assembled(book._given() | columns, positions, book.facts)
 

@@ -1,6 +1,7 @@
 """Pykhtin's multi-factor adjustment, which for one factor is the granularity adjustment."""
 
 import math
+import warnings
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -18,12 +19,16 @@ from tailloss.core.model import (
 )
 from tailloss.core.portfolio import Portfolio
 from tailloss.engines.support import require_support
-from tailloss.errors import InputError
+from tailloss.errors import Unsupported
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_TERMS = 20_000
+# Past these the expansion can be far off: its adjustments as a share of the limit that they
+# adjust, and one issuer's loss as a share of the result.
+_LARGEST_ADJUSTMENT = 0.4
+_LARGEST_NAME = 0.5
 
 
 class Adjusted(NamedTuple):
@@ -39,49 +44,88 @@ def pykhtin(book: Portfolio, model: Model = ONE_FACTOR) -> "PykhtinLoss":
 
     The portfolio is mapped to its closest one-factor limit, and the variance that remains given
     that factor enters to second order (Pykhtin, "Multi-factor adjustment", Risk, March 2004).
-    Under one factor this is ASRF plus the granularity adjustment. It is poor on few names.
+    Under one factor this is ASRF plus the granularity adjustment.
+
+    Parameters
+    ----------
+    book
+        The portfolio.
+    model
+        A Gaussian model with one factor, `global_share` or `sector_correlation`.
+
+    Returns
+    -------
+    Loss
+        With EL, VaR and ES as fractions of total EAD, and no distribution or contributions.
+
+    Warns
+    -----
+    RuntimeWarning
+        When VaR or ES is asked where the expansion fails: on few names, a dominant name, or low
+        correlations. A result outside 0 to 1 is refused.
+
+    Examples
+    --------
+    >>> names = [f"Issuer {number}" for number in range(500)]
+    >>> book = tl.Portfolio(issuer=names, ead=[1] * 500, pd=[0.01] * 500, lgd=[0.45] * 500)
+    >>> round(tl.pykhtin(book).value_at_risk(0.999), 3)
+    0.065
     """
     require_support("pykhtin", book, model)
     return PykhtinLoss(book, model)
 
 
 class PykhtinLoss(Loss):
+    """The result of `pykhtin`."""
+
     def __init__(self, book: Portfolio, model: Model) -> None:
-        self._book, self._rho = book, asset_correlation(book, model)
+        self._book = book
+        self._rho = asset_correlation(book, model)
         self._factor, self._correlation = sector_factors(book, model)
 
     def __repr__(self) -> str:
         return f"PykhtinLoss({len(self._book):,} issuers)"
 
     def expected_loss(self) -> float:
+        """Return the mean loss, which is exact."""
         return float((self._book.weight * self._book.lgd * self._book.pd).sum())
 
     def value_at_risk(self, alpha: float = 0.999) -> float:
-        return _sensible(sum(self.parts(alpha)[0]))
+        """Approximate the quantile at `alpha`."""
+        return self._checked(self.parts(alpha)[0])
 
     def expected_shortfall(self, alpha: float = 0.999) -> float:
-        return _sensible(sum(self.parts(alpha)[1]))
+        """Approximate the mean of the VaRs above `alpha`."""
+        return self._checked(self.parts(alpha)[1])
 
     def exceedance(self, loss: float) -> float:
-        raise InputError("pykhtin has no loss distribution. Use simulate or exact.")
+        """Refuse: the expansion gives no distribution."""
+        raise Unsupported("pykhtin has no loss distribution. Use simulate or exact.")
 
     def contributions(self, alpha: float = 0.999, by: str = "issuer") -> "pd.DataFrame":
-        raise InputError("pykhtin has no contributions. Use simulate or exact.")
+        """Refuse: the expansion gives no contributions."""
+        raise Unsupported("pykhtin has no contributions. Use simulate or exact.")
 
     def parts(self, alpha: float = 0.999) -> tuple[Adjusted, Adjusted]:
         """VaR and ES, each split into its one-factor limit and the two adjustments."""
-        book, factor, y = self._book, self._factor, -special.ndtri(check_level(alpha))
-        loss, sectors = book.weight * book.lgd, len(self._correlation)
+        book = self._book
+        factor = self._factor
+        y = -special.ndtri(check_level(alpha))
+        loss = book.weight * book.lgd
+        sectors = len(self._correlation)
         stress = np.bincount(factor, loss * stressed_pd(book.pd, self._rho, alpha), sectors)
         pull = np.einsum("st,t->s", self._correlation, stress)
         alignment = pull / math.sqrt(max((pull * stress).sum(), 1e-300))
         loading = np.sqrt(self._rho) * alignment[factor]
         own = np.sqrt(1 - loading**2)
         x = np.clip((special.ndtri(book.pd) - loading * y) / own, -37, 37)
-        pd, density, speed = special.ndtr(x), _density(x), -loading / own
-        slope, curvature = (loss * density * speed).sum(), -(loss * x * density * speed**2).sum()
+        pd = special.ndtr(x)
+        density = _density(x)
+        speed = -loading / own
+        slope = (loss * density * speed).sum()
+        curvature = -(loss * x * density * speed**2).sum()
         if not slope < -1e-100:
-            raise InputError(
+            raise Unsupported(
                 "pykhtin needs a loss that rises as the factors fall, so some issuer must have a "
                 "correlation above 0 and a PD between 0 and 1. Use simulate or exact."
             )
@@ -102,17 +146,34 @@ class PykhtinLoss(Loss):
         terms = (systematic, granular)
         var = [-(change - v * (curvature / slope + y)) / (2 * slope) for v, change in terms]
         es = [-_density(y) * v / (2 * (1 - alpha) * slope) for v, _ in terms]
-        limits = (loss * pd).sum(), (loss * tail_pd(book.pd, loading, alpha)).sum()
-        return Adjusted(*map(float, [limits[0], *var])), Adjusted(*map(float, [limits[1], *es]))
+        var_limit = (loss * pd).sum()
+        es_limit = (loss * tail_pd(book.pd, loading, alpha)).sum()
+        return Adjusted(*map(float, [var_limit, *var])), Adjusted(*map(float, [es_limit, *es]))
 
-
-def _sensible(loss: float) -> float:
-    if not 0 <= loss <= 1:
-        raise InputError(
-            f"pykhtin's expansion breaks down on this portfolio, and gives {loss:.0%}. It needs "
-            "many issuers and moderate correlations. Use simulate or exact."
+    def _checked(self, parts: Adjusted) -> float:
+        loss = sum(parts)
+        if not 0 <= loss <= 1:
+            raise Unsupported(
+                f"pykhtin's expansion breaks down on this portfolio, and gives {loss:.0%}. It "
+                "needs many issuers and moderate correlations. Use simulate or exact."
+            )
+        adjustments = abs(parts.multi_factor) + abs(parts.granularity)
+        book = self._book
+        largest = (book.weight * book.lgd).max(where=(book.pd > 0) & (book.pd < 1), initial=0)
+        uncertain = parts.one_factor - (book.weight * book.lgd)[book.pd == 1].sum()
+        if adjustments > _LARGEST_ADJUSTMENT * uncertain:
+            cause = f"its adjustments are {adjustments / uncertain:.0%} of the limit they adjust"
+        elif largest > _LARGEST_NAME * (uncertain + adjustments):
+            cause = f"one issuer alone can lose {largest:.2%}"
+        else:
+            return loss
+        warnings.warn(
+            f"pykhtin's {loss:.2%} may be far off on this portfolio: {cause}. "
+            "Use exact or simulate.",
+            RuntimeWarning,
+            stacklevel=3,
         )
-    return loss
+        return loss
 
 
 def _density(x: Floats) -> Floats:
@@ -129,7 +190,8 @@ def _systematic_variance(
     """
     largest = float(within.max()) ** 2
     terms = min(math.ceil(math.log(1e-14) / math.log(largest)), _MOST_TERMS) if largest > 0 else 0
-    previous, hermite = np.zeros_like(x), _density(x)  # He_k(x) φ(x) / √k!
+    previous = np.zeros_like(x)
+    hermite = _density(x)  # He_k(x) φ(x) / √k!
     variance = change = 0.0
     for k in range(1, terms + 1):
         following = (x * hermite - math.sqrt(k - 1) * previous) / math.sqrt(k)
@@ -139,5 +201,6 @@ def _systematic_variance(
         reach = np.einsum("st,t->s", between**k, level) / k
         variance += float((level * reach).sum())
         change += float(2 * (moved * reach).sum())
-        previous, hermite = hermite, following
+        previous = hermite
+        hermite = following
     return variance, change

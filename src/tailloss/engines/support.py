@@ -14,6 +14,7 @@ SUPPORTED: dict[str, set[str]] = {
     "exact": {"rho"},
     "pykhtin": {"rho", *_SECTORS, "lgd_sd"},
     "asrf": {"rho", "lgd_sd"},  # a random LGD averages out in the limit
+    "credit_risk_plus": set(),
 }
 
 _DESCRIPTIONS = {

@@ -1,0 +1,18 @@
+from . import limit_laws as limit_laws
+from .assembly.files import read_portfolio as read_portfolio
+from .core.loss import Loss as Loss
+from .core.migration import Migration as Migration
+from .core.model import Model as Model
+from .core.model import StateLGD as StateLGD
+from .core.portfolio import Portfolio as Portfolio
+from .engines.asrf import asrf as asrf
+from .engines.credit_risk_plus.engine import credit_risk_plus as credit_risk_plus
+from .engines.exact.engine import exact as exact
+from .engines.irb import irb_capital as irb_capital
+from .engines.pykhtin import pykhtin as pykhtin
+from .engines.simulation.engine import simulate as simulate
+from .errors import InputError as InputError
+from .errors import Unsupported as Unsupported
+from .matching.names import match_names as match_names
+
+__version__: str

@@ -1,0 +1,1 @@
+"""CreditRisk+ on a finite portfolio: gamma factors and Poisson defaults."""

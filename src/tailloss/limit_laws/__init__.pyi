@@ -1,0 +1,16 @@
+from .credit_risk_plus import CreditRiskPlusLimit as CreditRiskPlusLimit
+from .factor_model import FactorLimit as FactorLimit
+from .finite_migration import Loans as Loans
+from .finite_migration import simulate_migration as simulate_migration
+from .migration import MigrationLimit as MigrationLimit
+from .migration import beta_spread as beta_spread
+from .migration import par_bond_losses as par_bond_losses
+from .theorems import exponential_tail_index as exponential_tail_index
+from .theorems import finite_portfolio_variance as finite_portfolio_variance
+from .theorems import local_slope as local_slope
+from .theorems import log_slowly_varying as log_slowly_varying
+from .theorems import multi_factor_tail as multi_factor_tail
+from .theorems import one_factor_tail_index as one_factor_tail_index
+from .theorems import power_tail_index as power_tail_index
+from .vasicek_law import annualise as annualise
+from .vasicek_law import vasicek as vasicek
