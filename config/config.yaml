@@ -91,6 +91,9 @@ lgd:
 alpha: 0.999  # the level of VaR and ES
 seed: 2026
 
+figures:
+  notes: figure  # or caption: the notes move to the caption, and the mark "synthetic" stays
+
 simulation:
   scenarios: 524288     # for each case of Tables 6 and 7
   sampling: importance  # or plain

@@ -8,6 +8,7 @@ from pydantic import Field
 from tailloss.config.base import Count, Section, Texts
 from tailloss.config.cases import Cases
 from tailloss.config.data import Exposure, Filters, Inputs, Lgd, Limits, Matching, Reading
+from tailloss.config.figures import Figures
 
 
 class Simulation(Section):
@@ -59,3 +60,4 @@ class Config(Section):
     contributions: Contributions
     bootstrap: Bootstrap
     convergence: Convergence
+    figures: Figures = Figures()
