@@ -1,50 +1,20 @@
 """The report, in headless Chromium."""
 
-import shutil
-
 import pytest
-from playwright.sync_api import sync_playwright
 
 from tests.files import AWKWARD_NAMES
-
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+from tests.report.browser import chromium, found
 
 
 @pytest.fixture
 def open_report():
-    found = (shutil.which(name) for name in ("chromium", "google-chrome", "chromium-browser"))
-    if not (program := next(filter(None, found), None)):
-        pytest.skip("needs Chromium on PATH")
-    troubles = []
-    with (
-        sync_playwright() as playwright,
-        playwright.chromium.launch(executable_path=program, args=QUIET) as browser,
-    ):
-
-        def open_(project, width=1200):
-            page, address = (
-                browser.new_page(viewport={"width": width, "height": 800}),
-                (project / "results/report.html").as_uri(),
-            )
-            page.on("pageerror", lambda error: troubles.append(error))
-            page.on(
-                "request",
-                lambda r: r.url == address or r.url.startswith("data:") or troubles.append(r),
-            )
-            page.goto(address)
-            return page
-
-        yield open_
-    assert not troubles
-
-
-def found(page, words):
-    page.fill("#search", words)
-    return page.locator("tbody tr:not(.panel):visible").all_inner_texts()
+    with chromium() as open_page:
+        yield lambda project, width=1200: open_page(project / "results/report.html", width)
 
 
 def test_the_replication(open_report, full_run):
-    page, results = open_report(full_run), full_run / "results"
+    page = open_report(full_run)
+    results = full_run / "results"
     assert "synthetic" in page.inner_text("header")
     assert "is 3.37%" in page.inner_text("#findings")
     assert page.eval_on_selector_all("img", "all => all.filter(i => i.naturalWidth).length") == len(
@@ -66,7 +36,7 @@ def test_a_users_book_in_a_narrow_window_and_in_print(open_report, holdings_run)
     assert page.inner_text("h1") == "Tail risk of your portfolio"
     assert not page.locator("#scorecard, td b").count()
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
-    assert set(AWKWARD_NAMES) <= set(page.locator("#drivers-issuers td").all_inner_texts())
+    assert set(AWKWARD_NAMES) <= set(page.locator("#drivers-issuers td").all_text_contents())
     page.set_viewport_size({"width": 700, "height": 1000})
     page.emulate_media(media="print")
     assert page.locator("#search").is_hidden()

@@ -1,1 +1,1 @@
-"""The HTML report and the workbook."""
+"""The writer of HTML reports."""

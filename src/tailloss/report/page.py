@@ -1,45 +1,40 @@
 """The report: one HTML file that needs nothing else."""
 
 import base64
+from collections.abc import Sequence
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from markupsafe import Markup
-from PIL import Image
 
-from tailloss.output.layout import all_notes, caption
-from tailloss.output.markup import to_html
-from tailloss.tables.page import Page
+from tailloss.report.blocks import ROWS_AT_A_TIME, ShownBars, ShownTable, shown_bars, shown_table
+from tailloss.tables.page import Bars, Block, Page
 from tailloss.tables.table import ORIGIN_NOTES
-
-_FOLDED_FROM = 100  # rows
 
 
 def render(page: Page) -> str:
+    """Return the page as HTML, with its styles, script and pictures inside it."""
+
+    def shown(block: Block, unfolded: Sequence[str]) -> ShownBars | ShownTable:
+        if isinstance(block, Bars):
+            return shown_bars(block)
+        return shown_table(block, unfolded=block.name in unfolded, with_origin=not page.subtitle)
+
     templates = FileSystemLoader(Path(__file__).parent / "templates")
     environment = Environment(
         loader=templates, autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
-    environment.globals |= {
-        "caption": caption,
-        "notes": all_notes,
-        "html": lambda table: Markup(to_html(table)),
-        "image": _image,
-    }
+    environment.globals |= {"shown": shown, "image": _image, "rows_at_a_time": ROWS_AT_A_TIME}
     return environment.get_template("report.html").render(
-        title=page.title,
-        synthetic=page.origin == "stand-in",
-        origin=ORIGIN_NOTES[page.origin],
-        findings=page.findings,
-        meaning=page.meaning,
-        sections=page.sections,
-        folded_from=_FOLDED_FROM,
+        page=page, synthetic=page.origin == "stand-in", origin=ORIGIN_NOTES[page.origin]
     )
 
 
 def _image(path: Path) -> dict[str, object]:
+    from PIL import Image
+
     with Image.open(path) as image:
-        text, (width, height) = image.info["Description"], image.size
+        text = image.info["Description"]
+        width, height = image.size
     number = f"Figure {int(path.stem[-2:])}: " if path.stem.startswith("figure_") else ""
     data = base64.b64encode(path.read_bytes()).decode()
     return {"caption": number + text, "data": data, "width": width, "height": height}
