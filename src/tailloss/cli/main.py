@@ -39,6 +39,7 @@ def _tailloss(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    """Run the command, and turn bad input into a message and exit status 2."""
     if arguments is None:
         hurry()
         arguments = sys.argv[1:]

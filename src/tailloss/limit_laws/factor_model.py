@@ -14,10 +14,10 @@ from tailloss.errors import InputError
 from tailloss.limit_laws.student import Student
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
-_LADDER = np.concatenate(
+_EDGES = np.concatenate(
     [np.arange(0.5, 4, 0.5), 2 ** np.arange(2, 6, 0.5), 2.0 ** np.arange(6, 44)]
 )
-_LADDER = np.concatenate([-_LADDER, [0], _LADDER])
+_EDGES = np.concatenate([-_EDGES, [0], _EDGES])
 
 
 def panels(
@@ -27,7 +27,7 @@ def panels(
 
     With a fat-tailed factor much of the variance lies beyond the cliff, far out in the tail.
     """
-    edges = np.unique(np.clip(np.concatenate([_LADDER, cliff + width * _LADDER]), low, high))
+    edges = np.unique(np.clip(np.concatenate([_EDGES, cliff + width * _EDGES]), low, high))
     half = np.diff(edges)[:, None] / 2
     return (edges[:-1, None] + half * (_NODES + 1)).ravel(), (half * _WEIGHTS).ravel()
 
@@ -39,7 +39,7 @@ class FactorLimit:
     An obligor defaults when ρ f + b ε is below s. The factor f and the shock ε are Student t at
     unit variance. With both normal this is the limit law of CreditMetrics.
 
-    Attributes
+    Parameters
     ----------
     loading
         ρ, between 0 and 1. The asset correlation is its square.
@@ -47,6 +47,12 @@ class FactorLimit:
         s. `from_pd` and `from_moments` find it.
     factor_df, shock_df
         Degrees of freedom, above 2; infinite for the normal law.
+
+    Examples
+    --------
+    >>> law = tl.limit_laws.FactorLimit.from_pd(0.01, loading=0.2**0.5)
+    >>> round(float(law.ppf(0.999)), 3)
+    0.146
     """
 
     loading: float
@@ -59,13 +65,34 @@ class FactorLimit:
             raise InputError(f"loading must be between 0 and 1, not {self.loading}.")
         if not math.isfinite(self.threshold):
             raise InputError(f"threshold must be finite, not {self.threshold}.")
-        Student(self.factor_df), Student(self.shock_df)
+        for df in (self.factor_df, self.shock_df):
+            Student(df)  # which refuses 2 or fewer
 
     @classmethod
     def from_pd(
         cls, pd: float, loading: float, factor_df: float = math.inf, shock_df: float = math.inf
     ) -> Self:
-        """The law with a given mean. The threshold is a quantile of the sum, not of a t law."""
+        """Find the law with a given mean. The threshold is a quantile of the sum, not of a t law.
+
+        Parameters
+        ----------
+        pd
+            The mean default rate, as a fraction.
+        loading
+            ρ, between 0 and 1.
+        factor_df, shock_df
+            Degrees of freedom, above 2; infinite for the normal law.
+
+        Returns
+        -------
+        FactorLimit
+            With that mean.
+
+        Examples
+        --------
+        >>> round(tl.limit_laws.FactorLimit.from_pd(0.01, loading=0.3).threshold, 3)
+        -2.326
+        """
         if not 0 < pd < 1:
             raise InputError(f"pd must be between 0 and 1, not {pd}.")
         law = cls(loading=loading, threshold=0.0, factor_df=factor_df, shock_df=shock_df)
@@ -81,7 +108,25 @@ class FactorLimit:
     def from_moments(
         cls, mean: float, std: float, factor_df: float = math.inf, shock_df: float = math.inf
     ) -> Self:
-        """The law with a given mean and standard deviation."""
+        """Find the law with a given mean and standard deviation.
+
+        Parameters
+        ----------
+        mean, std
+            Of the default rate, as fractions.
+        factor_df, shock_df
+            Degrees of freedom, above 2; infinite for the normal law.
+
+        Returns
+        -------
+        FactorLimit
+            With the loading and threshold that give them.
+
+        Examples
+        --------
+        >>> round(tl.limit_laws.FactorLimit.from_moments(0.01, 0.015).std(), 6)
+        0.015
+        """
         if not (0 < mean < 1 and 0 < std < math.sqrt(mean * (1 - mean))):
             raise InputError(
                 "mean must be between 0 and 1, and std between 0 and √(mean (1 − mean))."
@@ -115,50 +160,223 @@ class FactorLimit:
         return math.sqrt(1 - self.loading**2)
 
     def loss_given(self, factor: ArrayLike) -> Floats:
-        """C = P(default | f), the limit in Theorem 1 of Lucas et al. (2003)."""
+        """Compute C = P(default | f).
+
+        Parameters
+        ----------
+        factor
+            Values of f, in standard deviations. Low is bad.
+
+        Returns
+        -------
+        numpy.ndarray
+            Default rates, as fractions.
+
+        References
+        ----------
+        Lucas, Klaassen, Spreij and Straetmans (2003), Theorem 1.
+        """
         return self._shock.cdf((self.threshold - self.loading * np.asarray(factor)) / self._own)
 
     def log_survival_given(self, factor: ArrayLike) -> Floats:
-        """ln(1 − C), which keeps its digits where C rounds to 1."""
+        """Compute ln(1 − C), which keeps its digits where C rounds to 1.
+
+        Parameters
+        ----------
+        factor
+            Values of f, in standard deviations.
+
+        Returns
+        -------
+        numpy.ndarray
+            The logarithm of the surviving share at each.
+
+        References
+        ----------
+        Lucas, Klaassen, Spreij and Straetmans (2003), Theorem 1.
+        """
         return self._shock.logcdf((self.loading * np.asarray(factor) - self.threshold) / self._own)
 
     def mean(self) -> float:
+        """Compute the mean loss.
+
+        Returns
+        -------
+        float
+            A fraction, which is the PD.
+
+        References
+        ----------
+        Lucas, Klaassen, Spreij and Straetmans (2003), Theorem 1.
+        """
         return self._moments()[0]
 
     def std(self) -> float:
+        """Compute the standard deviation of C.
+
+        Returns
+        -------
+        float
+            A fraction.
+
+        References
+        ----------
+        Lucas, Klaassen, Spreij and Straetmans (2003), Theorem 1.
+        """
         return self._moments()[1]
 
     def sf(self, loss: ArrayLike) -> Floats:
+        """Compute P(C > `loss`), with all its digits in the tail.
+
+        Parameters
+        ----------
+        loss
+            Default rates, as fractions.
+
+        Returns
+        -------
+        numpy.ndarray
+            A probability for each.
+
+        References
+        ----------
+        Lucas, Klaassen, Spreij and Straetmans (2003), Theorem 1.
+        """
         return self._factor.cdf(self._factor_at(self._shock.ppf(np.clip(loss, 0, 1))))
 
     def cdf(self, loss: ArrayLike) -> Floats:
+        """Compute P(C ≤ `loss`).
+
+        Parameters
+        ----------
+        loss
+            Default rates, as fractions.
+
+        Returns
+        -------
+        numpy.ndarray
+            A probability for each.
+
+        References
+        ----------
+        Lucas, Klaassen, Spreij and Straetmans (2003), Theorem 1.
+        """
         return self._factor.cdf(-self._factor_at(self._shock.ppf(np.clip(loss, 0, 1))))
 
     def log_tail(self, log_distance: ArrayLike) -> Floats:
-        """ln P(C > c) as a function of ln(1 − c), at any depth."""
+        """Compute ln P(C > c) at any depth.
+
+        Parameters
+        ----------
+        log_distance
+            ln(1 − c), since c itself rounds to 1 far out.
+
+        Returns
+        -------
+        numpy.ndarray
+            The logarithm of each tail probability.
+
+        References
+        ----------
+        Lucas, Klaassen, Spreij and Straetmans (2003), Theorem 1.
+        """
         return self._factor.logcdf(self._factor_at(-self._shock.ppf_exp(log_distance)))
 
     def pdf(self, loss: ArrayLike) -> Floats:
-        """The density between 0 and 1. It diverges at both ends if the tail index is below 1."""
+        """Compute the density of C.
+
+        It diverges at both ends if the tail index is below 1.
+
+        Parameters
+        ----------
+        loss
+            Default rates between 0 and 1.
+
+        Returns
+        -------
+        numpy.ndarray
+            The density at each.
+
+        References
+        ----------
+        Lucas, Klaassen, Spreij and Straetmans (2003), Theorem 1.
+        """
         shock = self._shock.ppf(loss)
         log_ratio = self._factor.logpdf(self._factor_at(shock)) - self._shock.logpdf(shock)
         return self._own / self.loading * np.exp(log_ratio)
 
     def ppf(self, level: ArrayLike) -> Floats:
+        """Compute quantiles of C.
+
+        Parameters
+        ----------
+        level
+            Probabilities, such as 0.999.
+
+        Returns
+        -------
+        numpy.ndarray
+            Default rates, as fractions.
+
+        References
+        ----------
+        Lucas, Klaassen, Spreij and Straetmans (2003), Theorem 1.
+        """
         return self.loss_given(-self._factor.ppf(level))
 
     def economic_capital(self, level: float) -> float:
-        """The quantile less the mean."""
+        """Compute the quantile less the mean.
+
+        Parameters
+        ----------
+        level
+            A probability, such as 0.999.
+
+        Returns
+        -------
+        float
+            A fraction of the portfolio.
+
+        Examples
+        --------
+        >>> round(tl.limit_laws.FactorLimit.from_pd(0.01, 0.2**0.5).economic_capital(0.999), 3)
+        0.136
+        """
         return float(self.ppf(check_level(level))) - self.mean()
 
     def tail_index(self) -> float:
-        """α in P(C > c) ~ (1 − c)^α as c nears 1, from extreme value theory."""
+        """Give the α in P(C > c) ~ (1 − c)^α as c nears 1, from extreme value theory.
+
+        Returns
+        -------
+        float
+            The lower it is, the fatter the tail.
+
+        References
+        ----------
+        Lucas, Klaassen, Spreij and Straetmans (2003), Theorems 2 and 3.
+        """
         if self._factor.is_normal:
             return (self._own / self.loading) ** 2 if self._shock.is_normal else math.inf
         return self.factor_df / self.shock_df
 
     def fitted_tail_index(self, level: float) -> float:
-        """The α of the power law that fits the tail beyond the quantile best, by likelihood."""
+        """Fit a power law to the tail beyond a quantile, by likelihood.
+
+        Parameters
+        ----------
+        level
+            The quantile's probability, such as 0.999.
+
+        Returns
+        -------
+        float
+            The α that fits best.
+
+        References
+        ----------
+        Lucas, Klaassen, Spreij and Straetmans (2002), Tables 1 and 2.
+        """
         edge = -float(self._factor.ppf(check_level(level)))
         factors, weights = self._quadrature(high=edge)
         beyond = (weights * self.log_survival_given(factors)).sum() / (1 - level)

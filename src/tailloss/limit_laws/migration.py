@@ -19,10 +19,29 @@ _SCORES = np.linspace(-8.5, 8.5, 341)  # of the factor, as standard normal score
 def par_bond_losses(
     tenors: ArrayLike, yields: ArrayLike, maturity: float, default_loss: float = 0.4
 ) -> Floats:
-    """A par bond's one-year loss by its rating now (rows) and then (columns, default last).
+    """Compute a par bond's one-year loss by its rating now and then, crediting the coupon.
 
-    Equation 21 of the paper, which credits the coupon. `yields` has a row for each rating and a
-    column for each of `tenors`. It is linear between them and flat beyond.
+    Parameters
+    ----------
+    tenors
+        Years, rising.
+    yields
+        Fractions, with a row for each rating and a column for each tenor. They are linear
+        between tenors and flat beyond.
+    maturity
+        Years, 1 or more.
+    default_loss
+        The loss in default, as a fraction of notional.
+
+    Returns
+    -------
+    numpy.ndarray
+        Fractions of notional: a row for each rating now, and a column for each rating then,
+        with default last.
+
+    References
+    ----------
+    Lucas, Klaassen, Spreij and Straetmans (2001), equation 21.
     """
     tenors = np.asarray(tenors, dtype=float)
     curves = np.atleast_2d(np.asarray(yields, dtype=float))
@@ -38,7 +57,28 @@ def par_bond_losses(
 
 
 def beta_spread(mean: float, concentration: float, nodes: int = 64) -> tuple[Floats, Floats]:
-    """Values of R² and their weights, for a beta law whose parameters sum to `concentration`."""
+    """Spread R² over the obligors by a beta law.
+
+    Parameters
+    ----------
+    mean
+        The mean R², between 0 and 1.
+    concentration
+        The sum of the law's two parameters. The higher it is, the narrower the spread.
+    nodes
+        How many values stand for the law.
+
+    Returns
+    -------
+    tuple of numpy.ndarray
+        Values of R², and their weights, which add up to 1.
+
+    Examples
+    --------
+    >>> r2, weights = tl.limit_laws.beta_spread(0.25, 10)
+    >>> round(float(r2 @ weights), 6)
+    0.25
+    """
     if not (0 < mean < 1 and concentration > 0):
         raise InputError("mean must be between 0 and 1, and concentration above 0.")
     roots, weights = special.roots_jacobi(
@@ -61,6 +101,7 @@ def worse_or_equal(transitions: ArrayLike, losses: ArrayLike) -> tuple[Floats, F
 
 
 def checked_r2(r2: ArrayLike) -> Floats:
+    """Return shares of variance as an array, or refuse them."""
     r2 = np.atleast_1d(np.asarray(r2, dtype=float))
     if not ((r2 >= 0) & (r2 < 1)).all():
         raise InputError("r2 must be from 0 to below 1.")
@@ -84,6 +125,10 @@ class MigrationLimit:
         them in every rating, as from `beta_spread`.
     factor_df
         Degrees of freedom of a unit-variance t factor. The shocks stay normal.
+
+    References
+    ----------
+    Lucas, Klaassen, Spreij and Straetmans (2001), Theorem 1.
     """
 
     def __init__(
@@ -96,7 +141,8 @@ class MigrationLimit:
         factor_df: float = math.inf,
     ) -> None:
         self._levels, losses = worse_or_equal(transitions, losses)
-        self._r2, self._factor = checked_r2(r2), Student(factor_df)
+        self._r2 = checked_r2(r2)
+        self._factor = Student(factor_df)
         spread = np.ones(len(self._r2)) if r2_weights is None else r2_weights
         self._r2_weights = _shares("r2_weights", spread, len(self._r2))
         self._thresholds = surplus_quantiles(self._levels.ravel(), self._r2, self._factor)
@@ -107,7 +153,22 @@ class MigrationLimit:
         self._hold(losses, exposures)
 
     def with_holdings(self, losses: ArrayLike, exposures: ArrayLike) -> Self:
-        """Another portfolio under the same migrations, without solving for them again."""
+        """Make another portfolio under the same migrations, without solving for them again.
+
+        Parameters
+        ----------
+        losses, exposures
+            As for the class.
+
+        Returns
+        -------
+        MigrationLimit
+            The law of that portfolio.
+
+        References
+        ----------
+        Lucas, Klaassen, Spreij and Straetmans (2001), Theorem 1.
+        """
         other = object.__new__(type(self))
         other.__dict__.update(self.__dict__)
         other._hold(
@@ -117,18 +178,70 @@ class MigrationLimit:
         return other
 
     def loss_given(self, factor: ArrayLike) -> Floats:
-        """g(Y), the loss given the factor."""
+        """Compute g(Y), the loss given the factor.
+
+        Parameters
+        ----------
+        factor
+            Values of Y, in standard deviations. Low is bad.
+
+        Returns
+        -------
+        numpy.ndarray
+            Fractions of notional.
+
+        References
+        ----------
+        Lucas, Klaassen, Spreij and Straetmans (2001), Theorem 1.
+        """
         return self._best + (self._downgrades(factor) * self._steps).sum(axis=-1)
 
     def mean(self) -> float:
+        """Compute the mean loss.
+
+        Returns
+        -------
+        float
+            A fraction of notional. A gain is negative.
+
+        References
+        ----------
+        Lucas, Klaassen, Spreij and Straetmans (2001), Theorem 1.
+        """
         return self._best + float((self._levels.ravel() * self._steps).sum())
 
     def std(self) -> float:
+        """Compute the standard deviation of the loss.
+
+        Returns
+        -------
+        float
+            A fraction of notional.
+
+        References
+        ----------
+        Lucas, Klaassen, Spreij and Straetmans (2001), Theorem 1.
+        """
         weights = np.exp(-(_SCORES**2) / 2)
         return math.sqrt(np.average((self._grid - self.mean()) ** 2, weights=weights))
 
     def crossings(self, loss: float) -> list[float]:
-        """The factor's values at which the loss is `loss`, rising."""
+        """Find the factor's values at which the loss is `loss`.
+
+        Parameters
+        ----------
+        loss
+            A fraction of notional.
+
+        Returns
+        -------
+        list of float
+            Rising. There are several where a downgrade can be a gain.
+
+        References
+        ----------
+        Lucas, Klaassen, Spreij and Straetmans (2001), Theorem 1.
+        """
         changes = np.flatnonzero(np.diff(self._grid > loss))
         return [
             optimize.brentq(lambda y: self.loss_given(y) - loss, *self._factors[i : i + 2])
@@ -136,23 +249,58 @@ class MigrationLimit:
         ]
 
     def sf(self, loss: float) -> float:
-        """P(L > `loss`)."""
+        """Compute P(L > `loss`).
+
+        Parameters
+        ----------
+        loss
+            A fraction of notional.
+
+        Returns
+        -------
+        float
+            A probability.
+
+        References
+        ----------
+        Lucas, Klaassen, Spreij and Straetmans (2001), Theorem 1.
+        """
         edges = [-math.inf, *self.crossings(loss), math.inf]
         return float(np.diff(self._factor.cdf(edges))[int(self._grid[0] <= loss) :: 2].sum())
 
     def ppf(self, level: float) -> float:
+        """Compute a quantile of the loss.
+
+        Parameters
+        ----------
+        level
+            A probability, such as 0.999.
+
+        Returns
+        -------
+        float
+            A fraction of notional.
+
+        References
+        ----------
+        Lucas, Klaassen, Spreij and Straetmans (2001), Theorem 1.
+        """
         if (self._steps >= 0).all():  # then the loss falls as the factor rises
             return float(self.loss_given(-self._factor.ppf(check_level(level))))
-        tail, low, high = 1 - check_level(level), self._grid.min() - 1e-9, self._grid.max()
+        tail = 1 - check_level(level)
+        low = self._grid.min() - 1e-9
+        high = self._grid.max()
         return optimize.brentq(lambda loss: self.sf(loss) - tail, low, high)
 
     def _hold(self, losses: Floats, exposures: ArrayLike) -> None:
         weighted = _shares("exposures", exposures, len(losses))[:, None] * losses
-        self._best, self._steps = float(weighted[:, 0].sum()), np.diff(weighted).ravel()
+        self._best = float(weighted[:, 0].sum())
+        self._steps = np.diff(weighted).ravel()
         self._grid = self._best + (self._on_grid * self._steps).sum(axis=-1)
 
     def _downgrades(self, factor: ArrayLike) -> Floats:
-        r2, factor = self._r2[:, None], np.asarray(factor, dtype=float)[..., None, None]
+        r2 = self._r2[:, None]
+        factor = np.asarray(factor, dtype=float)[..., None, None]
         chances = special.ndtr((self._thresholds - np.sqrt(r2) * factor) / np.sqrt(1 - r2))
         return np.einsum("r,...rc->...c", self._r2_weights, chances)
 

@@ -41,6 +41,7 @@ class Student:
 
     @property
     def is_normal(self) -> bool:
+        """Whether the degrees of freedom are infinite."""
         return math.isinf(self.df)
 
     @property
@@ -49,9 +50,11 @@ class Student:
         return math.sqrt(1 - 2 / self.df)
 
     def pdf(self, x: ArrayLike) -> Floats:
+        """Compute the density."""
         return np.exp(self.logpdf(x))
 
     def logpdf(self, x: ArrayLike) -> Floats:
+        """Compute the logarithm of the density."""
         x = np.asarray(x, dtype=float)
         if self.is_normal:
             with np.errstate(over="ignore"):
@@ -63,11 +66,12 @@ class Student:
         return self._log_peak - (self.df + 1) / 2 * log_kernel
 
     def cdf(self, x: ArrayLike) -> Floats:
+        """Compute P(X ≤ x)."""
         x = np.asarray(x, dtype=float)
         return special.ndtr(x) if self.is_normal else special.stdtr(self.df, x / self.scale)
 
     def logcdf(self, x: ArrayLike) -> Floats:
-        """ln P(X ≤ x), finite wherever x is."""
+        """Compute ln P(X ≤ x), finite wherever x is."""
         x = np.asarray(x, dtype=float)
         if self.is_normal:
             return special.log_ndtr(x)
@@ -110,6 +114,7 @@ class Student:
         return result[()]
 
     def sample(self, size: int | tuple[int, ...], rng: np.random.Generator) -> Floats:
+        """Draw values."""
         if self.is_normal:
             return rng.standard_normal(size)
         return self.scale * rng.standard_t(self.df, size)

@@ -21,41 +21,130 @@ _MOST_GROUPS = 14
 
 
 def finite_portfolio_variance(law: FactorLimit, obligors: int) -> float:
-    """Theorem 1: the loss of n obligors is C plus noise of mean 0 and variance E[C(1 − C)] / n."""
+    """Compute E[C(1 − C)] / n, the variance that n equal obligors add to the limit.
+
+    Parameters
+    ----------
+    law
+        The limit law of C.
+    obligors
+        n.
+
+    Returns
+    -------
+    float
+        The variance of the default rate around C, whose mean it shares.
+
+    References
+    ----------
+    Lucas, Klaassen, Spreij and Straetmans (2003), Theorem 1.
+    """
     _positive(obligors=obligors)
     return (law.mean() * (1 - law.mean()) - law.std() ** 2) / obligors
 
 
 def power_tail_index(factor_index: float, shock_index: ArrayLike, zeta: ArrayLike = 1.0) -> float:
-    """Theorems 2 and 4: ζ μ / ν for power tails. ζ is 1 in a linear model.
+    """Compute ζ μ / ν, the tail index where factor and shock have power tails.
 
-    Given a shock index for each group, the largest result holds, whatever the groups' weights.
+    Parameters
+    ----------
+    factor_index
+        μ. For a t law it is the degrees of freedom.
+    shock_index
+        ν, or one for each group. The largest result then holds, whatever the groups'
+        weights.
+    zeta
+        ζ, which is 1 in a linear model.
+
+    Returns
+    -------
+    float
+        α.
+
+    References
+    ----------
+    Lucas, Klaassen, Spreij and Straetmans (2003), Theorems 2 and 4.
     """
     _positive(factor_index=factor_index, shock_index=shock_index, zeta=zeta)
     return float(np.max(np.asarray(zeta) * factor_index / np.asarray(shock_index)))
 
 
 def exponential_tail_index(factor_rate: float, shock_rate: ArrayLike, zeta: ArrayLike) -> float:
-    """Theorems 3 and 5: ζ μ₁ / ν₁, where the tails' logarithms go as −μ₁|f|^μ₂ and −ν₁ ε^ν₂.
+    """Compute ζ μ₁ / ν₁, the tail index where the log-tails go as −μ₁|f|^μ₂ and −ν₁ ε^ν₂.
 
-    The rates are ½ for normal laws, and ζ is (1 − ρ²)/ρ² in a linear model. Of several groups,
-    the largest result holds.
+    Parameters
+    ----------
+    factor_rate
+        μ₁, which is ½ for a normal law.
+    shock_rate
+        ν₁, or one for each group. The largest result then holds.
+    zeta
+        ζ, which is (1 − ρ²)/ρ² in a linear model.
+
+    Returns
+    -------
+    float
+        α.
+
+    References
+    ----------
+    Lucas, Klaassen, Spreij and Straetmans (2003), Theorems 3 and 5.
     """
     _positive(factor_rate=factor_rate, shock_rate=shock_rate, zeta=zeta)
     return power_tail_index(factor_rate, shock_rate, zeta)
 
 
 def log_slowly_varying(pd: float, loading: float, log_x: ArrayLike) -> Floats:
-    """Theorem 6, corrected: ln L(x) for a normal factor and shock, given ln x = −ln(1 − c)."""
+    """Compute ln L(x), the slowly varying part of the tail for a normal factor and shock.
+
+    Parameters
+    ----------
+    pd
+        The default probability, as a fraction.
+    loading
+        ρ, between 0 and 1.
+    log_x
+        ln x = −ln(1 − c).
+
+    Returns
+    -------
+    numpy.ndarray
+        ln L at each x.
+
+    References
+    ----------
+    Lucas, Klaassen, Spreij and Straetmans (2003), Theorem 6, corrected as the errata explain.
+    """
     if not (0 < pd < 1 and 0 < loading < 1):
         raise InputError("pd and loading must be between 0 and 1.")
-    s, own, depth = special.ndtri(pd), math.sqrt(1 - loading**2), 2 * np.asarray(log_x, dtype=float)
+    s = special.ndtri(pd)
+    own = math.sqrt(1 - loading**2)
+    depth = 2 * np.asarray(log_x, dtype=float)
     power = ((own / loading) ** 2 - 1) / 2 * np.log(2 * math.pi * depth)
     return math.log(loading / own) + power + (s * own * np.sqrt(depth) - s * s / 2) / loading**2
 
 
 def local_slope(log_tail: Callable[[float], ArrayLike], log_distance: float) -> float:
-    """Measure α: the slope of ln P(C > c) against ln(1 − c), at a given ln(1 − c)."""
+    """Measure α as the slope of ln P(C > c) against ln(1 − c).
+
+    Parameters
+    ----------
+    log_tail
+        A law's method of that name.
+    log_distance
+        The ln(1 − c) at which to measure.
+
+    Returns
+    -------
+    float
+        The slope there, which nears α with depth.
+
+    Examples
+    --------
+    >>> law = tl.limit_laws.FactorLimit.from_pd(0.01, 0.15, factor_df=5, shock_df=3)
+    >>> round(tl.limit_laws.local_slope(law.log_tail, -100), 3)
+    1.667
+    """
     near, far = (float(np.asarray(log_tail(log_distance * x))) for x in (0.9999, 1.0001))
     return (far - near) / (0.0002 * log_distance)
 
@@ -69,7 +158,22 @@ def groups_slope(groups: Sequence[FactorLimit], weights: ArrayLike, factor: floa
 
 
 def one_factor_tail_index(r2: ArrayLike) -> float:
-    """Theorem 2 of 2001: the largest (1 − R²)/R² among groups on one normal factor."""
+    """Compute the largest (1 − R²)/R² among groups on one normal factor.
+
+    Parameters
+    ----------
+    r2
+        Each group's share of variance from the factor, between 0 and 1.
+
+    Returns
+    -------
+    float
+        α.
+
+    References
+    ----------
+    Lucas, Klaassen, Spreij and Straetmans (2001), Theorem 2.
+    """
     r2 = np.asarray(r2, dtype=float)
     if not (r2.size and ((r2 > 0) & (r2 < 1)).all()):
         raise InputError("r2 must be between 0 and 1.")
@@ -77,6 +181,8 @@ def one_factor_tail_index(r2: ArrayLike) -> float:
 
 
 class Tail(NamedTuple):
+    """The tail of the loss under several factors."""
+
     alpha: float
     largest_loss: float
     peak: Floats | None  # the factors at which the largest loss occurs, if they are finite
@@ -86,10 +192,30 @@ class Tail(NamedTuple):
 def multi_factor_tail(
     r2: ArrayLike, directions: ArrayLike, losses: ArrayLike, pds: ArrayLike
 ) -> Tail:
-    """Theorem 3 of 2001, for groups that load on normal factors along their own `directions`.
+    """Find the tail index for groups that load on normal factors along their own directions.
 
     The theorem takes the largest loss to lie at infinity. If groups pull against each other it
     can be a peak at finite factors, and α is then half the number of factors.
+
+    Parameters
+    ----------
+    r2
+        Each group's share of variance from the factors, between 0 and 1. At most 14 groups.
+    directions
+        A row for each group and a column for each factor, of any length.
+    losses
+        What each group loses if all of it defaults, as a fraction of the portfolio.
+    pds
+        Each group's default probability.
+
+    Returns
+    -------
+    Tail
+        `alpha`, `largest_loss`, the `peak` if there is one, and the `theorem`'s own value.
+
+    References
+    ----------
+    Lucas, Klaassen, Spreij and Straetmans (2001), Theorem 3.
     """
     one_factor_tail_index(r2)
     r2, losses, pds = (np.atleast_1d(np.asarray(x, dtype=float)) for x in (r2, losses, pds))
@@ -100,7 +226,8 @@ def multi_factor_tail(
             f"At most {_MOST_GROUPS} groups can be searched. Merge those that are alike."
         )
     units = units / np.linalg.norm(units, axis=1, keepdims=True)
-    reach, groups = np.sqrt((1 - r2) / r2), range(len(r2))
+    reach = np.sqrt((1 - r2) / r2)
+    groups = range(len(r2))
     subsets = (list(chosen) for size in groups for chosen in combinations(groups, size + 1))
     found = [(losses[s].sum(), _least_square(units[s], reach[s])) for s in subsets]
     found = [(loss, index) for loss, index in found if math.isfinite(index)]

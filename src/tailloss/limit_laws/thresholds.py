@@ -40,14 +40,20 @@ def _spline(tails: tuple[float, ...], factor: Student) -> interpolate.CubicSplin
 
 def _lower_quantiles(tails: Floats, angle: float, factor: Student) -> Floats:
     """Newton's method. The smaller term is integrated out, so that the integrand is smooth."""
-    loading, own = math.sin(angle), math.cos(angle)
+    loading = math.sin(angle)
+    own = math.cos(angle)
     if loading > own:
         nodes = np.arange(-8.4, 8.5, 0.3)
-        weights, shifts, law, scale = 0.3 * _NORMAL.pdf(nodes), own * nodes, factor, loading
+        weights = 0.3 * _NORMAL.pdf(nodes)
+        shifts = own * nodes
+        law = factor
+        scale = loading
     else:
         nodes = np.arange(-12, 12.01, 0.08)
         weights = 0.08 * np.cosh(nodes) * factor.pdf(np.sinh(nodes))
-        shifts, law, scale = loading * np.sinh(nodes), _NORMAL, own
+        shifts = loading * np.sinh(nodes)
+        law = _NORMAL
+        scale = own
     quantiles = special.ndtri(tails)
     for _ in range(60):
         scores = (quantiles[:, None] - shifts) / scale

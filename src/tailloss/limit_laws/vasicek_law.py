@@ -11,7 +11,25 @@ from tailloss.errors import InputError
 
 
 def annualise(pd: ArrayLike, years: float = 5) -> Floats:
-    """The one-year PD that gives `pd` over `years` at a constant hazard: 1 − (1 − pd)^(1/years)."""
+    """Convert PDs over several years to one year, at a constant hazard.
+
+    Parameters
+    ----------
+    pd
+        Fractions.
+    years
+        The horizon of `pd`.
+
+    Returns
+    -------
+    numpy.ndarray
+        1 − (1 − pd)^(1/years).
+
+    Examples
+    --------
+    >>> round(float(tl.limit_laws.annualise(0.19, years=2)), 6)
+    0.1
+    """
     pd = np.asarray(pd, dtype=float)
     if not ((pd >= 0) & (pd <= 1)).all():
         raise InputError("pd must be a fraction from 0 to 1.")
@@ -26,6 +44,11 @@ class _Vasicek(stats.rv_continuous):
 
     ``cdf(x) = Φ((√(1 − ρ) Φ⁻¹(x) − Φ⁻¹(pd)) / √ρ)`` (Vasicek, 2002). It is a `scipy.stats`
     distribution with the shapes `pd` and `rho`, both between 0 and 1; outside, results are NaN.
+
+    Examples
+    --------
+    >>> round(float(tl.limit_laws.vasicek(0.01, 0.2).ppf(0.999)), 3)
+    0.146
     """
 
     def _argcheck(self, pd: Floats, rho: Floats) -> Any:
