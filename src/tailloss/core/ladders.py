@@ -68,6 +68,8 @@ class Ladders:
         expected loss, and with their probabilities in the tail, the contributions to ES.
     spread
         None without spread risk.
+    recoverable
+        Of each obligor: the amount that its LGD is a share of, as a fraction of total EAD.
     """
 
     first_step: Integers
@@ -75,6 +77,7 @@ class Ladders:
     loss: Floats
     split: Callable[[Floats, Floats | None], Floats]
     spread: SpreadRisk | None = None
+    recoverable: Floats | None = None
 
     @property
     def obligor(self) -> Integers:

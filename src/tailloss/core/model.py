@@ -1,14 +1,15 @@
 """What ties defaults together."""
 
 import math
-from dataclasses import dataclass, fields
-from numbers import Real
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from tailloss.arrays import Floats, Integers
-from tailloss.core.migration import Migration
+from tailloss.core.checks import is_real as is_real
+from tailloss.core.checks import require
+from tailloss.core.migration import ComparedByValue, Migration
 from tailloss.core.portfolio import Portfolio
 from tailloss.errors import InputError, first_few
 
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
 
 # A matrix printed to six decimals can miss symmetry or a zero eigenvalue by about this much.
 _MATRIX_ROUNDING = 1e-5
+_SHORTEST_HORIZON = 0.08  # a month in years, however it is rounded
+_LONGEST_HORIZON = 10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +29,21 @@ class StateLGD:
     ``min(cap, LGD (1 + global_sensitivity max(-Y, 0) + sector_sensitivity max(-Z, 0)))``,
     for the global factor Y and the sector's own factor Z. The cap never lowers an LGD that
     starts above it.
+
+    Parameters
+    ----------
+    global_sensitivity : float
+        The relative rise in LGD for each standard deviation that Y is below 0.
+    sector_sensitivity : float, default 0
+        The same for Z.
+    cap : float, default 0.95
+        The highest LGD, as a fraction.
+
+    Examples
+    --------
+    >>> model = tl.Model(global_share=0.5, state_lgd=tl.StateLGD(global_sensitivity=0.2))
+    >>> model.state_lgd.cap
+    0.95
     """
 
     global_sensitivity: float
@@ -35,30 +53,44 @@ class StateLGD:
     def __post_init__(self) -> None:
         for name in ("global_sensitivity", "sector_sensitivity"):
             value = getattr(self, name)
-            _require(name, value, is_real(value) and 0 <= value < math.inf, "0 or more")
-        _require("cap", self.cap, is_real(self.cap) and 0 < self.cap <= 1, "above 0 and at most 1")
+            require(name, value, is_real(value) and 0 <= value < math.inf, "0 or more")
+        require("cap", self.cap, is_real(self.cap) and 0 < self.cap <= 1, "above 0 and at most 1")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Model:
+class Model(ComparedByValue):
     """A latent factor model. With no arguments it is the Gaussian one-factor model.
 
     Issuer i in sector s defaults when ``sqrt(rho_i) F_s + sqrt(1 - rho_i) e_i`` is below the
     threshold of its PD.
 
-    Attributes
+    Parameters
     ----------
-    rho
-        One asset correlation for all, or "basel" for the Basel corporate curve. None takes the
-        portfolio's column, and the curve where there is none.
-    global_share
-        g in ``F_s = sqrt(g) Y + sqrt(1 - g) Z_s``.
-    sector_correlation
+    rho : float or "basel", optional
+        One asset correlation for all, or the Basel corporate curve at the one-year PD. None takes
+        the portfolio's column, and the curve where there is none.
+    global_share : float, optional
+        g in ``F_s = sqrt(g) Y + sqrt(1 - g) Z_s``, from 0 to 1.
+    sector_correlation : DataFrame, optional
         The correlation matrix of the F_s, indexed by sector. It excludes `global_share`.
-    nu
-        Degrees of freedom of a t-copula. PDs are kept.
-    state_lgd
+    nu : float, optional
+        Degrees of freedom of a t-copula, 1 or more. PDs are kept.
+    state_lgd : StateLGD, optional
         LGD that depends on Y and Z_s. It needs `global_share`.
+    migration : Migration, optional
+        Count downgrades too, and spreads if it has a volatility. None counts defaults only.
+    horizon : float, default 1
+        In years, from a month to ten, taken in one step. A PD that comes from a rating follows the
+        transition matrix to the horizon, and any other PD a constant hazard.
+    run_off : bool, default False
+        Whether a bond that matures before the horizon is at risk until then only. Otherwise it is
+        rolled over, as in Basel II.
+
+    Examples
+    --------
+    >>> model = tl.Model(global_share=0.5, nu=5, migration=tl.Migration(), horizon=3)
+    >>> model == tl.Model()
+    False
     """
 
     rho: float | Literal["basel"] | None = None
@@ -71,15 +103,15 @@ class Model:
     run_off: bool = False
 
     def __post_init__(self) -> None:
-        rho, share, nu = self.rho, self.global_share, self.nu
+        rho = self.rho
         if isinstance(rho, str):
-            _require("rho", rho, rho == "basel", 'a correlation or "basel"')
+            require("rho", rho, rho == "basel", 'a correlation or "basel"')
         elif rho is not None:
-            _require("rho", rho, is_real(rho) and 0 <= rho < 1, "a correlation from 0 to below 1")
-        if share is not None:
-            _require("global_share", share, is_real(share) and 0 <= share <= 1, "from 0 to 1")
-        if nu is not None:
-            _require("nu", nu, is_real(nu) and 1 <= nu < math.inf, "finite and at least 1")
+            require("rho", rho, is_real(rho) and 0 <= rho < 1, "a correlation from 0 to below 1")
+        if (share := self.global_share) is not None:
+            require("global_share", share, is_real(share) and 0 <= share <= 1, "from 0 to 1")
+        if (nu := self.nu) is not None:
+            require("nu", nu, is_real(nu) and 1 <= nu < math.inf, "finite and at least 1")
         if self.sector_correlation is not None:
             if share is not None:
                 raise InputError("global_share and sector_correlation exclude each other.")
@@ -91,22 +123,15 @@ class Model:
                 raise InputError("state_lgd must be a StateLGD.")
             if share is None:
                 raise InputError("state_lgd goes with global_share only: set global_share.")
-
-    def _key(self) -> tuple[object, ...]:
-        matrix = self.sector_correlation
-        cells = None if matrix is None else (tuple(matrix.index), matrix.to_numpy().tobytes())
-        values = {item.name: getattr(self, item.name) for item in fields(self)}
-        return tuple((values | {"sector_correlation": cells}).values())
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Model) and self._key() == other._key()
-
-    def __hash__(self) -> int:
-        return hash(self._key())
+        if not isinstance(self.migration, Migration | None):
+            raise InputError("migration must be a Migration, such as Migration().")
+        valid = is_real(self.horizon) and _SHORTEST_HORIZON <= self.horizon <= _LONGEST_HORIZON
+        require("horizon", self.horizon, valid, "in years, from a month (1/12) to 10")
+        require("run_off", self.run_off, isinstance(self.run_off, bool | np.bool_), "True or False")
 
 
 def basel_correlation(pd: Floats) -> Floats:
-    """The corporate curve of Basel II (2006), paragraph 272."""
+    """Return the corporate curve of Basel II (2006), paragraph 272."""
     share = np.expm1(-50 * pd) / np.expm1(-50)
     return 0.12 * share + 0.24 * (1 - share)
 
@@ -147,20 +172,12 @@ def sector_factors(book: Portfolio, model: Model) -> tuple[Integers, Floats]:
 
 def check_level(alpha: float) -> float:
     """Return a confidence level, or refuse it."""
-    _require("alpha", alpha, is_real(alpha) and 0 < alpha < 1, "between 0 and 1, such as 0.999")
+    require("alpha", alpha, is_real(alpha) and 0 < alpha < 1, "between 0 and 1, such as 0.999")
     return float(alpha)
 
 
-def is_real(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
-
-
-def _require(name: str, value: object, valid: bool, rule: str) -> None:
-    if not valid:
-        raise InputError(f"{name} must be {rule}, not {value}.")
-
-
 def checked_correlation(matrix: "pd.DataFrame") -> "pd.DataFrame":
+    """Return a correlation matrix of sectors without its rounding errors, or refuse it."""
     import pandas as pd
 
     if not isinstance(matrix, pd.DataFrame) or matrix.empty:

@@ -97,8 +97,13 @@ def grouping(book: Portfolio, by: str) -> Grouping:
 
 
 def scaled_to(total: float, parts: Floats) -> Floats:
-    """Scale parts so that they add up to `total`, where their sum allows it."""
-    return parts * (total / parts.sum()) if parts.sum() > 0 else parts
+    """Adjust parts so that they add up to `total`.
+
+    The gap is shared out by size. For parts of one sign that is scaling, and where gains and losses
+    nearly cancel it does not blow them up.
+    """
+    size = np.abs(parts)
+    return parts + (total - parts.sum()) * size / size.sum() if size.any() else parts
 
 
 def contribution_frame(

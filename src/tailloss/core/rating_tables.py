@@ -1,0 +1,141 @@
+"""Transition matrices and curves by rating, checked and put in one form."""
+
+import re
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from tailloss.arrays import Floats
+from tailloss.core.checks import is_real, require
+from tailloss.core.ratings import SCALE, normal_rating
+from tailloss.errors import InputError, first_few
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DEFAULT = "D"
+NOT_RATED = "NR"
+# Eight percentages printed to one decimal miss 100 by up to about this much.
+ROW_ROUNDING = 0.003
+
+_SYNONYMS = {
+    **dict.fromkeys(("DEF", "DEFAULT", "DEFAULTS", "DEFAULTED", "SD", "RD"), DEFAULT),
+    **dict.fromkeys(("", "WR", "WD", "N.R.", "NOTRATED", "UNRATED", "WITHDRAWN"), NOT_RATED),
+}
+_POOLED_GRADES = re.compile(r"(CCC|CAA|CC|CA)(-|TO|&)(C+|BELOW|LOWER)")
+
+
+def state_name(label: object) -> str:
+    """Spell a label as S&P does. A pool such as "Caa-C" takes the name of its best grade."""
+    name = normal_rating(str(label))
+    if pool := _POOLED_GRADES.fullmatch(name):
+        return normal_rating(pool[1])
+    return _SYNONYMS.get(name, name)
+
+
+def checked_transitions(matrix: "pd.DataFrame") -> "pd.DataFrame":
+    """Return a row for each rating, best first, with the same columns and then default.
+
+    The default column is kept as given. The other ratings share what is left of 1, and with it
+    the withdrawn ratings and the rounding.
+    """
+    matrix = _by_rating("transitions", matrix)
+    matrix.columns = _state_names("transitions", "column", matrix.columns)
+    ratings = list(matrix.index)
+    if DEFAULT not in matrix:
+        raise InputError(f"transitions needs a column {DEFAULT}, for default.")
+    if unpaired := sorted(set(ratings) ^ (set(matrix.columns) - {DEFAULT, NOT_RATED})):
+        raise InputError(
+            f"transitions must have each rating as a row and as a column, and {first_few(unpaired)}"
+            " is only one of them."
+        )
+    for rating, row in matrix.iterrows():
+        if not (row >= 0).all():
+            raise InputError(f"transitions: the row {rating} has a negative or missing cell.")
+        if not abs(row.sum() - 1) <= ROW_ROUNDING:
+            raise InputError(
+                f"transitions: the row {rating} adds up to {row.sum():.6g}, not 1. Give fractions, "
+                f"and put withdrawn ratings in a column {NOT_RATED}."
+            )
+        if row[ratings].sum() == 0 or row[DEFAULT] >= 1:
+            raise InputError(f"transitions: no issuer in the row {rating} survives the year.")
+    return with_default_rates(matrix[ratings], matrix[DEFAULT])
+
+
+def with_default_rates(moves: "pd.DataFrame", default_rates: "pd.Series") -> "pd.DataFrame":
+    """Scale the `moves` between ratings so that each row adds up to 1 with its default rate."""
+    scale = (1 - default_rates) / moves.sum(axis=1)
+    scale = scale.mask(abs(scale - 1) < 1e-12, 1.0)  # so that checking twice changes no digit
+    return moves.mul(scale, axis=0).assign(**{DEFAULT: default_rates})
+
+
+def checked_spreads(spreads: "pd.DataFrame") -> "pd.DataFrame":
+    """Return a row for each rating, best first, and a column for each term, without gaps."""
+    spreads = _by_rating("spreads", spreads)
+    spreads.columns = _terms("spreads", spreads.columns)
+    spreads = spreads.sort_index(axis=1)
+    for rating, row in spreads.iterrows():
+        given = row.dropna()
+        if given.empty:
+            raise InputError(f"spreads: the row {rating} is empty.")
+        if not (valid := given.between(0, 1)).all():
+            raise InputError(
+                f"spreads must be fractions from 0 to 1, such as 0.012 for 120 basis points, but "
+                f"{rating} has {given[~valid].iloc[0]:g}."
+            )
+        spreads.loc[rating] = np.interp(spreads.columns, given.index, given)
+    return spreads
+
+
+def checked_base_rate(rate: "float | pd.Series") -> "float | pd.Series":
+    """Return one rate, or rates by rising term."""
+    rule = "a fraction from -0.1 to 0.5, such as 0.04 for 4%"
+    if is_real(rate):
+        require("base_rate", rate, -0.1 <= rate <= 0.5, rule)
+        return float(rate)
+    import pandas as pd
+
+    if not isinstance(rate, pd.Series) or rate.empty:
+        raise InputError(f"base_rate must be a number or a Series by years, not {rate!r}.")
+    for value in rate:
+        require("base_rate", value, is_real(value) and -0.1 <= value <= 0.5, rule)
+    return pd.Series(rate.to_numpy(dtype=float), _terms("base_rate", rate.index)).sort_index()
+
+
+def _by_rating(name: str, table: "pd.DataFrame") -> "pd.DataFrame":
+    import pandas as pd
+
+    if not isinstance(table, pd.DataFrame) or table.empty:
+        raise InputError(f"{name} must be a DataFrame with a row for each rating.")
+    try:
+        values = table.to_numpy(dtype=float, copy=True)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"{name} must hold numbers, with ratings as its index: {error}."
+        ) from error
+    table = pd.DataFrame(values, _state_names(name, "row", table.index), table.columns)
+    ratings = [rating for rating in table.index if rating not in (DEFAULT, NOT_RATED)]
+    if not ratings:
+        raise InputError(f"{name} has no row for a rating.")
+    if set(ratings) <= set(SCALE):
+        ratings.sort(key=SCALE.index)
+    return table.loc[ratings]
+
+
+def _state_names(name: str, axis: str, labels: Iterable[object]) -> list[str]:
+    names = [state_name(label) for label in labels]
+    if repeated := sorted({state for state in names if names.count(state) > 1}):
+        raise InputError(f"{name} has more than one {axis} for {first_few(repeated)}.")
+    return names
+
+
+def _terms(name: str, labels: "pd.Index") -> Floats:
+    import pandas as pd
+
+    years = np.asarray(pd.to_numeric(labels, errors="coerce"), dtype=float)
+    if not (np.isfinite(years) & (years >= 0)).all() or len(set(years)) < len(years):
+        raise InputError(
+            f"The terms of {name} must be different numbers of years, not {first_few(labels)}."
+        )
+    return years

@@ -1,0 +1,68 @@
+"""What the positions are worth today, as they are or after a stress."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tailloss.arrays import Floats
+from tailloss.core.migration import Migration
+from tailloss.core.portfolio import Portfolio
+from tailloss.core.rating_tables import DEFAULT
+from tailloss.valuation.assumptions import numbers_in
+from tailloss.valuation.bonds import bonds_of, factors_today
+from tailloss.valuation.credit import credit_of, rating_rows, refuse_unknown
+
+
+def has_terms(book: Portfolio) -> bool:
+    """Whether every position has the maturity or duration that a valuation needs."""
+    positions = book.positions
+    known = (numbers_in(positions, "maturity") >= 0) | (numbers_in(positions, "duration") >= 0)
+    return bool((known | (numbers_in(positions, "ead") == 0)).all())
+
+
+def ratings_today(book: Portfolio, migration: Migration | None = None) -> list[str]:
+    """Name the rating of the matrix in which each position is valued, the unrated ones too."""
+    credit = credit_of(book.positions, migration or Migration())
+    return [credit.transitions.ratings[row] for row in credit.rating]
+
+
+def values_today(
+    book: Portfolio,
+    migration: Migration | None = None,
+    ratings: Sequence[str | None] | None = None,
+    spread_shift: Floats | float = 0.0,
+) -> Floats:
+    """Return each position's value in money, with its accrued coupon.
+
+    Stand-ins for missing terms are settled on the `book` as it is, so the difference between two
+    calls is the loss from the stress alone.
+
+    Parameters
+    ----------
+    ratings
+        A rating for each position. None keeps its own, and "D" gives its recovery.
+    spread_shift
+        What is added to the spreads, as a fraction: one number, or one for each position.
+    """
+    import pandas as pd
+
+    migration = migration or Migration()
+    positions = book.positions
+    credit = credit_of(positions, migration)
+    bonds = bonds_of(book, migration, credit)
+    labels = pd.Series([None] * len(positions) if ratings is None else list(ratings), dtype=object)
+    in_default = (labels == DEFAULT).to_numpy()
+    rows = rating_rows(labels.mask(in_default), credit.transitions)
+    refuse_unknown(positions, labels, rows, credit.transitions)
+    annuity, principal = factors_today(
+        bonds.maturity,
+        bonds.curves,
+        np.where(rows >= 0, rows, credit.rating),
+        bonds.spread_ratio,
+        np.where(in_default, 0.0, spread_shift),
+    )
+    value = bonds.coupon * annuity + principal
+    recovery = (1 - numbers_in(positions, "lgd")) * np.where(
+        np.isnan(bonds.claim), value, bonds.claim
+    )
+    return bonds.face * np.where(in_default, recovery, value)
