@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from tailloss.config.data import FileOptions
 from tailloss.config.loading import default_config
+from tailloss.core.positions import refuse_faults
 from tailloss.reading.exports import BOND_FILE, HOLDINGS, PD_FILE, read_rows
-from tailloss.reading.rows import refuse_faults
 from tailloss.resources import STAND_IN
 from tests.files import csv_text, read, write
 

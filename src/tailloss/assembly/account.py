@@ -1,11 +1,12 @@
 """A portfolio with the account of every row that it came from."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
+from tailloss.assembly.positions import assumed_share
 from tailloss.assembly.screening import IN_DEFAULT, in_use
 from tailloss.core.facts import Facts
 from tailloss.core.portfolio import Portfolio, from_issuers
@@ -61,6 +62,7 @@ def assemble(
     eligible_ead: float,
     notes: list[str],
     audits: dict[str, pd.DataFrame],
+    facts: Facts,
 ) -> Assembly:
     """`files` holds each kind's rows with their reasons. The last kind has the exposure."""
     steps, left_out = [], []
@@ -74,13 +76,15 @@ def assemble(
         left_out.append(
             rows[rows["reason"].notna()].reindex(columns=columns).sort_values(columns[:2])
         )
-    used = in_use(rows)
+    used = in_use(rows).query("ead > 0")
     fallen = used[used["lgd_class"] == "fallback"].reindex(columns=["seniority", "ead"])
     fallback = fallen.groupby(fallen["seniority"].astype("str").fillna("(none given)"))["ead"]
     fallback = fallback.agg(rows="size", ead=total).sort_values(
         "ead", ascending=False, kind="stable"
     )
-    facts = Facts(
+    facts = replace(
+        facts,
+        assumed_rating_share=assumed_share(positions),
         currency=currency,
         covered_share=total(used["ead"]) / eligible_ead,
         joined_share=total(used["ead"]) / eligible_ead,

@@ -7,7 +7,7 @@ from tailloss.assembly.seniority import SECURED, SUBORDINATED
 
 def weighted_means(rows: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
     """By key: the sum of `ead`, and the EAD-weighted mean of each column."""
-    rows = rows.sort_values(["key", "ead", *columns])
+    rows = rows[["key", "ead", *columns]].sort_values(["key", "ead", *columns])
     groups = rows.groupby("key")
     means = groups[["ead"]].sum()
     # An issuer without exposure still needs values.
@@ -23,6 +23,7 @@ def weighted_means(rows: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
 def first_by(rows: pd.DataFrame, largest: str, columns: list[str]) -> pd.DataFrame:
     """By key: each column's value in the largest row that has one."""
     columns = [name for name in columns if name in rows]
+    rows = rows[["key", largest, *columns]]
     ranked = rows.sort_values([largest, *columns], ascending=[False] + [True] * len(columns))
     return ranked.groupby("key")[columns].first()
 
@@ -31,15 +32,16 @@ def pds_by_key(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.sort_values("pd").groupby("key")["pd"].agg(pd="max", pd_mean="mean")
 
 
-def class_shares(rows: pd.DataFrame) -> dict[str, pd.Series]:
+def class_shares(classes: pd.Series) -> dict[str, pd.Series]:
+    """Mark the secured and the subordinated rows with 1, so that a mean gives their share."""
     groups = {"secured": SECURED, "subordinated": SUBORDINATED}
-    return {name: rows["lgd_class"].isin(classes) * 1.0 for name, classes in groups.items()}
+    return {name: classes.isin(members).astype(float) for name, members in groups.items()}
 
 
 def universe(pd_rows: pd.DataFrame, bond_rows: pd.DataFrame) -> pd.DataFrame:
     """A row per key of either file. Those with both `pd` and `ead` are the portfolio."""
     companies = first_by(pd_rows, "pd", ["issuer", "sector"]).join(pds_by_key(pd_rows))
-    bond_rows = bond_rows.assign(**class_shares(bond_rows))
+    bond_rows = bond_rows.assign(**class_shares(bond_rows["lgd_class"]))
     debts = weighted_means(bond_rows, ["lgd", "secured", "subordinated"])
     named = first_by(bond_rows, "ead", ["issuer", *["sector"] * ("sector" not in pd_rows)])
     issuers = companies.combine_first(named).join(debts).sort_index()

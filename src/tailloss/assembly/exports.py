@@ -7,7 +7,8 @@ import pandas as pd
 
 from tailloss.assembly.account import Assembly, assemble, total
 from tailloss.assembly.aggregation import universe
-from tailloss.assembly.positions import as_positions
+from tailloss.assembly.maturities import count_years
+from tailloss.assembly.positions import CREDIT, as_positions, worst_rows
 from tailloss.assembly.ratings import read_rating_table
 from tailloss.assembly.screening import (
     OTHER_TYPE,
@@ -21,6 +22,7 @@ from tailloss.assembly.screening import (
 from tailloss.assembly.seniority import map_lgd
 from tailloss.config.data import Matching
 from tailloss.config.schema import Config
+from tailloss.core.facts import Facts
 from tailloss.errors import InputError, first_few
 from tailloss.matching.audit import audit_names, find_collisions, to_review
 from tailloss.matching.join import link_issuers
@@ -53,11 +55,10 @@ def ingest(config: Config) -> Exports:
     bonds = read_rows(config.inputs.paths("bond_file"), BOND_FILE, options.bond_file, limits)
     check_filters_apply(config.filters, companies.frame, bonds.frame)
     ratings = read_rating_table(config.inputs.paths("rating_table"), options.rating_table, limits)
-    return Exports(
-        screen_pd_file(companies, config, ratings),
-        screen_instruments(bonds, config, own_sectors="sector" not in companies.frame),
-        [*companies.notes, *bonds.notes],
-    )
+    pd_rows = screen_pd_file(companies, config, ratings)
+    bond_rows = screen_instruments(bonds, config, own_sectors="sector" not in companies.frame)
+    count_years(bond_rows, config.exposure.as_of)
+    return Exports(pd_rows, bond_rows, [*companies.notes, *bonds.notes])
 
 
 def match(exports: Exports, matching: Matching, overrides: pd.DataFrame) -> Matches:
@@ -120,12 +121,13 @@ def aggregate(
     notes += _audit_notes(matches.audits)
     assembly = assemble(
         portfolio[["issuer", "sector", "ead", "pd", "lgd", "pd_mean"]].reset_index(drop=True),
-        as_positions(in_use(bonds), portfolio),
+        _positions(in_use(bonds), in_use(rows[matches.method]["PD file"]), portfolio),
         rows[matches.method],
         common_currency(in_use(bonds)),
         eligible,
         notes,
         matches.audits,
+        Facts(),
     )
     other_debt = total(np.maximum(bonds.loc[bonds["reason"] == OTHER_TYPE, "ead"], 0))
     facts = replace(assembly.facts, debt_share=eligible / (eligible + other_debt))
@@ -138,6 +140,17 @@ def build(config: Config) -> Assembly:
     overrides = read_overrides(config.inputs.paths("overrides"), config.limits)
     matches = match(exports, config.matching, overrides)
     return aggregate(exports, matches, map_lgd(exports.bond_rows, config.lgd.grid))[0]
+
+
+def _positions(bonds: pd.DataFrame, companies: pd.DataFrame, issuers: pd.DataFrame) -> pd.DataFrame:
+    """Give each bond the PD, rating and sector of its company."""
+    obligor = pd.Index(issuers["key"]).get_indexer(bonds["key"])
+    worst = worst_rows(companies, "key").reindex(issuers["key"])
+    taken = {name: worst[name].array.take(obligor) for name in CREDIT if name in worst}
+    taken["sector"] = issuers["sector"].array.take(obligor)
+    taken["obligor_name"] = issuers["issuer"].array.take(obligor)
+    own = {f"own_{name}": taken[name] for name in ("pd", "rating") if name in taken}
+    return as_positions(bonds.assign(obligor=obligor, **taken, **own))
 
 
 def _audit_notes(audits: dict[str, pd.DataFrame]) -> list[str]:

@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from tailloss.config.data import FileOptions, Limits
+from tailloss.config.schema import Config
 from tailloss.core.ratings import normal_rating
 from tailloss.errors import InputError, first_few
 from tailloss.reading.exports import RATING_TABLE, read_rows
@@ -30,8 +31,14 @@ def read_rating_table(
     return table
 
 
-def rated_pds(rows: pd.DataFrame, table: Mapping[str, float]) -> tuple[pd.Series, pd.Series]:
-    """The rows' PDs, from the rating where there is none, and which rows are rated in default."""
+def rating_pds(config: Config) -> dict[str, float]:
+    """Return the table of PDs by rating that a run uses."""
+    paths = config.inputs.paths("rating_table")
+    return read_rating_table(paths, config.reading.rating_table, config.limits)
+
+
+def credit_of(rows: pd.DataFrame, table: Mapping[str, float]) -> pd.DataFrame:
+    """Return each row's `pd`, `rating` and `pd_source`. A row in default has the rating D."""
     pds = rows.get("pd", pd.Series(index=rows.index, dtype=float))
     texts = rows.get("rating", pd.Series(index=rows.index, dtype="str")).fillna("")
     ratings = texts.map({text: normal_rating(text) for text in texts.unique()}).astype("str")
@@ -44,4 +51,11 @@ def rated_pds(rows: pd.DataFrame, table: Mapping[str, float]) -> tuple[pd.Series
             f"{first['file']}, row {first['row']}: the rating {first_few(texts[unknown].unique())} "
             "is not in the rating table. Correct it, or set inputs.rating_table (--rating-table)."
         )
-    return pds.fillna(rated), in_default
+    source = pd.Series("given", rows.index).where(pds.notna(), "rating")
+    return pd.DataFrame(
+        {
+            "pd": pds.fillna(rated),
+            "rating": ratings.where(rated.notna()).mask(in_default, "D"),
+            "pd_source": source.where(pds.notna() | rated.notna()),
+        }
+    )

@@ -5,11 +5,12 @@ from typing import Protocol
 
 import pandas as pd
 
-from tailloss.assembly.ratings import rated_pds
+from tailloss.assembly.ratings import credit_of
 from tailloss.config.data import Exposure, Filters
+from tailloss.core.positions import refuse_faults
 from tailloss.errors import InputError, first_few
 from tailloss.matching.identifiers import cleaned
-from tailloss.reading.rows import Rows, refuse_faults
+from tailloss.reading.rows import Rows
 
 OTHER_TYPE = "instrument type not kept"
 IN_DEFAULT = "in default"
@@ -43,13 +44,17 @@ def screen_pd_file(read: Rows, screens: Screens, ratings: Mapping[str, float]) -
     rows = _start(read)
     leave_out(rows, rows["issuer"].isna(), "no name")
     _filter(rows, screens.filters, ("sector", "country"))
-    rows["pd"], in_default = rated_pds(in_use(rows), ratings)
+    credit = credit_of(in_use(rows), ratings)
+    rows[list(credit)] = credit
+    in_default = rows["rating"] == "D"
     leave_out(rows, in_default, IN_DEFAULT)
     leave_out(rows, rows["pd"].isna(), "no PD")
     return _something_left(rows)
 
 
-def screen_instruments(read: Rows, screens: Screens, own_sectors: bool = True) -> pd.DataFrame:
+def screen_instruments(
+    read: Rows, screens: Screens, own_sectors: bool = True, holdings: bool = False
+) -> pd.DataFrame:
     """Screen a bond file or holdings. `own_sectors` is false if the PD file's sectors count."""
     rows = _start(read)
     if screens.instrument_types and "instrument_type" in rows:
@@ -61,11 +66,12 @@ def screen_instruments(read: Rows, screens: Screens, own_sectors: bool = True) -
         refuse_faults(in_use(rows), "maturity")
         leave_out(rows, rows["maturity_date"] <= pd.Timestamp(date), "matured")
     refuse_faults(in_use(rows), "ead")
-    if len(negative := in_use(rows).query("ead < 0")):
+    negative = in_use(rows).query("ead < 0")
+    if len(negative) and not (screens.exposure.shorts and holdings):
         first = negative.iloc[0]
         raise InputError(
             f"{first['file']}, row {first['row']}: the amount {first['ead']:,.10g} is negative. "
-            "Correct or remove the row; short positions are not modelled."
+            "Correct or remove the row, or net short holdings with exposure.shorts (--shorts net)."
         )
     leave_out(rows, rows["issuer"].isna(), "no name")
     leave_out(rows, rows["ead"].isna(), "no amount")

@@ -27,10 +27,15 @@ def seniority_class(text: str) -> str:
     return next((name for name, rule in _RULES if re.search(rule, words)), "fallback")
 
 
-def map_lgd(rows: pd.DataFrame, grid: LgdGrid) -> pd.DataFrame:
-    """Each row's `lgd_class` and `lgd`. An LGD that a row already has is kept."""
+def seniority_classes(rows: pd.DataFrame) -> pd.Series:
+    """Return each row's class in the LGD grid."""
     texts = rows.get("seniority", pd.Series(index=rows.index, dtype="str")).fillna("")
-    classes = texts.map({text: seniority_class(text) for text in texts.unique()}).astype("str")
+    return texts.map({text: seniority_class(text) for text in texts.unique()}).astype("str")
+
+
+def map_lgd(rows: pd.DataFrame, grid: LgdGrid) -> pd.DataFrame:
+    """Return each row's `lgd_class` and `lgd`. An LGD that a row already has is kept."""
+    classes = seniority_classes(rows)
     lgd = classes.map(grid.model_dump()).astype(float)
     if "lgd" in rows:
         classes = classes.mask(rows["lgd"].notna() & (classes == "fallback"), "given")

@@ -11,14 +11,9 @@ from tailloss.cli.flags import Flags
 from tailloss.errors import InputError
 
 _KINDS = (
-    "pd_file",
-    "bond_file",
-    "portfolio",
-    "prices",
-    "rating_table",
-    "sector_correlation",
-    "five_year_pds",
-)
+    "pd_file", "bond_file", "portfolio", "prices", "rating_table", "sector_correlation",
+    "five_year_pds", "ratings", "transitions", "spreads", "history",
+)  # fmt: skip
 _READING = (
     "column",
     "sheet",
@@ -29,15 +24,8 @@ _READING = (
     "lgd_unit",
     "rho_unit",
 )
-_FILES = (
-    "pd_file",
-    "bond_file",
-    "portfolio",
-    "prices",
-    "overrides",
-    "rating_table",
-    "sector_correlation",
-)
+_FILES = (*_KINDS, "overrides", "previous", "benchmark")
+_EXPOSURE = ("as_of", "unrated", "pd_rule", "shorts")
 
 
 class Method(StrEnum):
@@ -111,6 +99,19 @@ HOLDINGS: Flags = {
     "rho_unit": Unit,
     "as_of": AsOf,
     "unrated": Unrated,
+    "ratings": Annotated[
+        list[Path] | None, files("Issuers' ratings or PDs, for holdings that have none.")
+    ],
+    "matching": Annotated[
+        Method | None, Option(help="How holdings merge into issuers; improved by default.")
+    ],
+    "pd_rule": Annotated[
+        str | None,
+        Option(metavar="max|own", help="An issuer's rows take its worst PD, or keep their own."),
+    ],
+    "shorts": Annotated[
+        str | None, Option(metavar="net", help="Take negative amounts as short bonds.")
+    ],
 }
 
 
@@ -126,11 +127,12 @@ def layers(flags: Mapping[str, Any], kinds: Sequence[str]) -> list[dict[str, Any
         inputs = {"pd_file": None, "bond_file": None} | inputs
     elif "pd_file" in inputs or "bond_file" in inputs:
         inputs["portfolio"] = None
+    method = flags.get("matching")
     layer: dict[str, Any] = {
         "inputs": inputs,
         "reading": _reading(flags, kinds),
-        "exposure": {key: flags[key] for key in ("as_of", "unrated") if flags.get(key) is not None},
-        "matching": {"method": str(flags["matching"])} if flags.get("matching") else {},
+        "exposure": {key: flags[key] for key in _EXPOSURE if flags.get(key) is not None},
+        "matching": dict.fromkeys(("method", "holdings"), str(method)) if method else {},
     }
     layer |= {key: flags[key] for key in ("alpha", "seed") if flags.get(key) is not None}
     layer |= {"overwrite": True} if flags.get("overwrite") else {}

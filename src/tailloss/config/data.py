@@ -16,6 +16,7 @@ ColumnName = Literal[
     "issuer", "parent", "pd", "rating", "sector", "ead", "instrument_type", "seniority", "grade",
     "country", "currency", "maturity", "lgd", "lgd_sd", "rho",
     "isin", "cusip", "ric", "ticker", "cik", "lei", "date", "price",
+    "coupon", "floating", "yield", "spread", "duration",
 ]  # fmt: skip
 
 
@@ -91,10 +92,13 @@ class Exposure(Section):
     rates: dict[str, Annotated[float, Field(gt=0)]] = Field(default_factory=dict)
     as_of: datetime.date | None = None
     unrated: Literal["exclude"] | Fraction | None = None
+    pd_rule: Literal["max", "own"] | None = None
+    shorts: Literal["net"] | None = None
 
 
 class Matching(Section):
     method: Literal["thesis", "improved"]
+    holdings: Literal["thesis", "improved"] | None = None
     suffixes: Texts
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any, Literal
 
 AmountBasis = Literal["exposure", "par", "market value", "amount issued"]
+PdRule = Literal["max", "own"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +30,8 @@ class Facts:
         The parts of the portfolio on a fallback rating or PD, and on the fallback LGD.
     defaulted_ead
         The amount that is in default already, and so outside the portfolio.
+    pd_rule
+        "max" if an obligor's positions all take its worst PD, "own" if each keeps its own.
     debt_share
         For a bond file: the part of its amount that is in the kept instrument types.
     """
@@ -42,6 +45,7 @@ class Facts:
     assumed_rating_share: float = 0.0
     fallback_share: float = 0.0
     defaulted_ead: float = 0.0
+    pd_rule: PdRule = "max"
     debt_share: float | None = None
 
 

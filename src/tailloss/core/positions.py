@@ -2,6 +2,8 @@
 
 Rates are fractions. A column that is not required is absent where no file gave it, and a cell is
 missing where its row did not. The user's other columns follow, under their own headers.
+
+A term that could not be read is missing too, and `<term>_fault` says why: see `refuse_faults`.
 """
 
 from typing import TYPE_CHECKING
@@ -9,6 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tailloss.arrays import Floats, Integers
+from tailloss.errors import InputError, first_few
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,6 +27,7 @@ REQUIRED = {
     "lgd": "The mean loss given default",
 }
 OPTIONAL = {
+    "obligor_name": "The name of its obligor",
     "own_pd": "The one-year PD of its own row",
     "pd_source": 'Where `pd` comes from: "given", "rating", "assumed" or "government"',
     "rating": "The rating in force, in S&P's spelling: the one that goes with `pd`",
@@ -46,6 +50,32 @@ OPTIONAL = {
     "file": "The file that it was read from",
     "row": "Its row there",
 }
+TERMS = ("coupon", "price", "yield", "spread", "duration")
+FAULT_SUFFIX = "_fault"
+FAULTS = tuple(term + FAULT_SUFFIX for term in ("maturity", *TERMS))
+
+
+def refuse_faults(rows: "pd.DataFrame", *fields: str) -> None:
+    """Refuse the rows in which one of `fields` could not be read.
+
+    A cell that a run never uses should not stop it. So an unreadable or ambiguous cell is left
+    missing, and the reason is kept in the column `<field>_fault`, which exists only if there is a
+    fault. Call this on the rows that need a field, just before it is used.
+    """
+    for field in fields:
+        column = field + FAULT_SUFFIX
+        if column not in rows or not (faulty := rows[column].notna()).any():
+            continue
+        found = rows.loc[faulty, ["file", "row", column]]
+        file, row, fault = found.iloc[0]
+        others = found.loc[found["file"] == file, "row"].iloc[1:]
+        also = f" Other such rows: {first_few(others)}." if len(others) else ""
+        raise InputError(f"{file}, row {row}: {fault}{also}")
+
+
+def other_columns(positions: "pd.DataFrame") -> list[str]:
+    """Name the user's own columns."""
+    return [name for name in positions if name not in {*REQUIRED, *OPTIONAL, *FAULTS}]
 
 
 def sum_by_obligor(positions: "pd.DataFrame", values: Floats, obligors: int) -> Floats:

@@ -3,6 +3,7 @@
 import datetime
 import decimal
 import math
+import numbers
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -32,14 +33,20 @@ class Sheet:
     separator: str = ""
     ends_abruptly: bool = False  # text whose last line has no line end
     notes: tuple[str, ...] = ()
+    is_frame: bool = False  # so its bare rates are fractions
 
 
 def as_cell(value: object, mark: str = NUMBER) -> str:
     if isinstance(value, str):
         return value
-    if value is None or (isinstance(value, float) and math.isnan(value)):
+    if (
+        value is None
+        or value is pd.NaT
+        or value is pd.NA
+        or (isinstance(value, float) and math.isnan(value))
+    ):
         return ""
-    if isinstance(value, int | float | decimal.Decimal) and not isinstance(value, bool):
+    if isinstance(value, numbers.Real | decimal.Decimal) and not isinstance(value, bool):
         return mark + str(value).removesuffix(".0")
     return value.isoformat() if isinstance(value, datetime.date) else str(value)
 

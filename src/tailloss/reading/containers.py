@@ -4,6 +4,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
+from typing import TypeAlias
+
+import pandas as pd
 
 from tailloss.config.data import FileOptions, Limits
 from tailloss.errors import InputError, first_few
@@ -11,6 +14,8 @@ from tailloss.reading.cells import SYNTHETIC_NOTE, Row, Sheet, as_cell
 from tailloss.reading.text_files import text_sheets
 from tailloss.reading.workbooks import refuse_unpacked, workbook_sheets
 from tailloss.storage import read_details
+
+Source: TypeAlias = Path | pd.DataFrame
 
 
 def check_file(path: Path, limits: Limits) -> None:
@@ -26,10 +31,10 @@ def check_file(path: Path, limits: Limits) -> None:
         )
 
 
-def refuse_rows(path: Path, rows: int, limits: Limits) -> None:
+def refuse_rows(name: str, rows: int, limits: Limits) -> None:
     if rows > limits.rows:
         raise InputError(
-            f"{path.name} has more than {limits.rows:,} rows. Split it, or raise limits.rows."
+            f"{name} has more than {limits.rows:,} rows. Split it, or raise limits.rows."
         )
 
 
@@ -39,9 +44,11 @@ def setting_name(kind: str, key: str) -> str:
     return f"reading.{kind}.{key} (--{flag})"
 
 
-def open_sheets(path: Path, kind: str, options: FileOptions, limits: Limits) -> list[Sheet]:
+def open_sheets(path: Source, kind: str, options: FileOptions, limits: Limits) -> list[Sheet]:
+    if isinstance(path, pd.DataFrame):
+        return [Sheet(partial(_frame_rows, path), is_frame=True)]
     check_file(path, limits)
-    with damage_reported(path):
+    with damage_reported(path.name):
         with path.open("rb") as file:
             magic = file.read(4)
         if magic == b"PAR1":
@@ -61,19 +68,28 @@ def open_sheets(path: Path, kind: str, options: FileOptions, limits: Limits) -> 
 
 
 @contextmanager
-def damage_reported(path: Path) -> Iterator[None]:
+def damage_reported(name: str) -> Iterator[None]:
     """The parsers of binary formats fail in many ways on a damaged file, Rust panics included."""
     try:
         yield
     except (InputError, KeyboardInterrupt, SystemExit, GeneratorExit, MemoryError):
         raise
     except PermissionError as error:
-        raise InputError(f"{path} cannot be opened: {error.strerror}.") from error
+        raise InputError(f"{name} cannot be opened: {error.strerror}.") from error
     except BaseException as error:
         raise InputError(
-            f"{path.name} cannot be read: it is damaged, cut off or protected by a password "
+            f"{name} cannot be read: it is damaged, cut off or protected by a password "
             f"({str(error).strip()[:120]}). Export it again."
         ) from error
+
+
+def _frame_rows(frame: pd.DataFrame) -> Iterator[Row]:
+    """Number the rows from 1, under a header. An index with a name is a column."""
+    named = [name for name in frame.index.names if name is not None and name not in frame]
+    frame = frame.reset_index(named) if named else frame
+    yield 0, [str(name) for name in frame.columns]
+    for number, values in enumerate(frame.itertuples(index=False, name=None), 1):
+        yield number, [as_cell(value) for value in values]
 
 
 def _parquet_sheet(path: Path, limits: Limits) -> Sheet:
@@ -81,7 +97,7 @@ def _parquet_sheet(path: Path, limits: Limits) -> Sheet:
 
     stored = pq.read_metadata(path)
     synthetic = read_details(path).get("origin") == "stand-in"
-    refuse_rows(path, stored.num_rows, limits)
+    refuse_rows(path.name, stored.num_rows, limits)
     groups = range(stored.num_row_groups)
     refuse_unpacked(path, sum(stored.row_group(i).total_byte_size for i in groups), limits)
     return Sheet(partial(_parquet_rows, path), notes=(SYNTHETIC_NOTE,) * synthetic)

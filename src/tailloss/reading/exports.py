@@ -1,12 +1,16 @@
 """The kinds of file that list issuers, each read through the one reader."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
 from tailloss.config.data import FileOptions, Limits
+from tailloss.core.positions import TERMS
 from tailloss.errors import InputError, first_few
+from tailloss.reading.containers import Source
 from tailloss.reading.fields import typed_fields
 from tailloss.reading.headers import SPELLINGS, Schema
 from tailloss.reading.rows import Rows
@@ -15,14 +19,21 @@ from tailloss.reading.totals import without_totals
 from tailloss.text import upper_words
 
 IDENTIFIERS = ("lei", "cik", "isin", "cusip", "ric", "ticker")
-_INSTRUMENT = ("instrument_type", "seniority", "grade", "country", "currency", "maturity")
+_INSTRUMENT = (
+    "instrument_type", "seniority", "grade", "country", "currency", "maturity", "sector",
+    "floating", *TERMS, *IDENTIFIERS,
+)  # fmt: skip
 
 PD_FILE = Schema("pd_file", (("issuer",), ("pd", "rating")), ("sector", "country", *IDENTIFIERS))
-BOND_FILE = Schema("bond_file", (("issuer",), ("ead",)), (*_INSTRUMENT, "sector", *IDENTIFIERS))
+BOND_FILE = Schema("bond_file", (("issuer",), ("ead",)), _INSTRUMENT, keeps_others=True)
 HOLDINGS = Schema(
     "portfolio",
     (("issuer",), ("ead",), ("pd", "rating")),
-    (*_INSTRUMENT, "sector", "parent", "lgd", "lgd_sd", "rho"),
+    (*_INSTRUMENT, "parent", "lgd", "lgd_sd", "rho"),
+    keeps_others=True,
+)
+TRADES = replace(
+    HOLDINGS, required=HOLDINGS.required[:2], optional=("pd", "rating", *HOLDINGS.optional)
 )
 RATING_TABLE = Schema("rating_table", (("rating",), ("pd",)))
 FIVE_YEAR_PDS = Schema(
@@ -33,7 +44,9 @@ FIVE_YEAR_PDS = Schema(
 )
 
 
-def read_rows(paths: Sequence[Path], schema: Schema, options: FileOptions, limits: Limits) -> Rows:
+def read_rows(
+    paths: Sequence[Source], schema: Schema, options: FileOptions, limits: Limits
+) -> Rows:
     """Read files of one kind and stack them."""
     frames, skipped, notes = [], [], []
     for table in read_tables(paths, schema, options, limits):
@@ -65,12 +78,19 @@ def _one_spelling(sectors: pd.Series, notes: list[str]) -> pd.Series:
 
 
 def read_tables(
-    paths: Sequence[Path], schema: Schema, options: FileOptions, limits: Limits
+    paths: Sequence[Source], schema: Schema, options: FileOptions, limits: Limits
 ) -> Iterator[RawTable]:
-    for number, path in enumerate(paths):
-        if path.resolve() in [earlier.resolve() for earlier in paths[:number]]:
-            raise InputError(f"{path} is named twice, so its rows would count twice.")
-        namesakes = sum(earlier.name == path.name for earlier in paths[:number])
-        name = f"{path.name} ({namesakes + 1})" if namesakes else path.name
-        table = read_table(path, name, schema, options, limits)
+    """Find the table in each file or frame, and take out its totals."""
+    files: set[Path] = set()
+    names: Counter[str] = Counter()
+    for source in paths:
+        name = "The frame"
+        if isinstance(source, Path):
+            if source.resolve() in files:
+                raise InputError(f"{source} is named twice, so its rows would count twice.")
+            files.add(source.resolve())
+            name = source.name
+        names[name] += 1
+        name = f"{name} ({names[name]})" if names[name] > 1 else name
+        table = read_table(source, name, schema, options, limits)
         yield table if schema.may_be_empty else without_totals(table)

@@ -4,17 +4,19 @@ import numpy as np
 import pandas as pd
 
 from tailloss.config.data import FileOptions
+from tailloss.core.positions import FAULT_SUFFIX, TERMS
 from tailloss.errors import first_few
 from tailloss.reading.cells import MARKS, is_missing, shown
 from tailloss.reading.containers import setting_name
 from tailloss.reading.dates import read_dates
 from tailloss.reading.numbers import Decimal, NumberColumn, Numbers
-from tailloss.reading.rows import FAULT_SUFFIX
 from tailloss.reading.table import RawTable
+from tailloss.reading.terms import is_floating, scaled_term
 from tailloss.text import unescape_csv
 
 RATES = ("pd", "lgd", "lgd_sd", "rho")
 
+_SMALL = (*RATES, "coupon", "price", "yield", "duration")
 _NAMES = ("issuer", "parent", "ticker", "pd_issuer", "bond_issuer")
 _OWN_HEADERS = ["issuer", "sector", "ead", "weight", "pd", "lgd"]
 _HIGHEST_MEDIAN_PD = 0.05
@@ -23,7 +25,7 @@ _LONGEST_MATURITY = 1000  # years; a larger number is a date
 
 
 def text_field(table: RawTable, field: str) -> pd.Series:
-    cells = table.cells[field]
+    cells = table.cells[field] if field in table.cells else table.others[field]
     text = cells.mask(cells.str.startswith(MARKS), cells.str.slice(1))
     if table.separator and (escaped := text.str.startswith("'")).any():
         text = text.mask(escaped, text[escaped].map(unescape_csv).str.strip())
@@ -32,7 +34,7 @@ def text_field(table: RawTable, field: str) -> pd.Series:
 
 def typed_fields(table: RawTable, options: FileOptions) -> pd.DataFrame:
     """The columns that `Rows.frame` describes, indexed by row number."""
-    numeric = [field for field in table.cells if field in ("ead", *RATES)]
+    numeric = [field for field in table.cells if field in ("ead", *RATES, *TERMS)]
     columns = {field: NumberColumn(table.cells[field]) for field in numeric}
     frame = pd.DataFrame(index=table.cells.index)
     for field in table.cells:
@@ -41,7 +43,9 @@ def typed_fields(table: RawTable, options: FileOptions) -> pd.DataFrame:
         elif field in columns:
             decimal = options.decimal or decide_decimal(table, field, columns)
             numbers = columns[field].read(decimal, setting_name(table.kind, "decimal"))
-            if field != "ead":
+            if field in TERMS:
+                numbers = scaled_term(table, field, columns[field], numbers)
+            elif field != "ead":
                 numbers = _as_fractions(table, field, columns[field], numbers, options)
             frame[field], faults = numbers.values, numbers.faults
         else:
@@ -53,6 +57,10 @@ def typed_fields(table: RawTable, options: FileOptions) -> pd.DataFrame:
         if len(faults):
             reasons = f"column {table.headings[field].text}: " + faults
             frame[field + FAULT_SUFFIX] = reasons.astype("category")
+    if "floating" in frame:
+        frame["floating"] = is_floating(frame["floating"])
+    for name in table.others:
+        frame[name] = text_field(table, name)
     if "currency" in frame:
         frame["currency"] = frame["currency"].str.upper()
     if "ead" in frame:
@@ -74,7 +82,7 @@ def decide_decimal(table: RawTable, field: str, columns: dict[str, NumberColumn]
     if len(doubted := column.marks_in_doubt()) != 1:
         return None
     (mark,) = doubted
-    if field in RATES and table.headings[field].divisor != 10_000:
+    if field in _SMALL and table.kind != "prices" and table.headings[field].divisor != 10_000:
         return mark  # no rate is in the thousands
     if column.has_currency[column.ambiguous].all():
         return "point" if mark == "comma" else "comma"  # money has no three decimals
@@ -96,7 +104,7 @@ def _as_fractions(
     key = f"{field.removesuffix('_sd')}_unit"
     setting, heading = setting_name(table.kind, key), table.headings[field]
     stated = {"percent": 100, "fraction": 1, None: heading.divisor}[getattr(options, key)]
-    divisor = stated or (1 if table.all_headers[:6] == _OWN_HEADERS else None)
+    divisor = stated or (1 if table.is_frame or table.all_headers[:6] == _OWN_HEADERS else None)
     bare = numbers.values[~column.is_percent & ~column.is_fraction].dropna()
     doubt = None
     if divisor is None and (bare != 0).any():

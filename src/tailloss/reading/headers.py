@@ -33,6 +33,11 @@ SPELLINGS = {
     "lei": "LEI",
     "date": "Date, Exchange Date, Trade Date, Week, Timestamp",
     "price": "Adj Close, Adjusted Close, Close, Price Close, Close Price, Price",
+    "coupon": "Coupon, Cpn, Coupon Rate",
+    "floating": "Floating, Coupon Type",
+    "yield": "Yield, YTM, Yield to Maturity",
+    "spread": "Spread, OAS",
+    "duration": "Duration, Modified Duration, Mod. Duration",
 }
 MUST_CHOOSE = ("ead", "pd", "lgd", "rho")
 CURRENCY_CODES = (
@@ -59,6 +64,7 @@ class Schema:
     spellings: Mapping[str, str] | None = None
     label: str | None = None  # the field of the first column, where the others are series
     may_be_empty: bool = False
+    keeps_others: bool = False  # whether columns that are no field are read too
 
     @property
     def fields(self) -> list[str]:

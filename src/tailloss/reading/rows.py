@@ -4,9 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from tailloss.errors import InputError, first_few
-
-FAULT_SUFFIX = "_fault"
+OTHER = "other:"  # in front of the header of a column that is no field, so that no name clashes
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,22 +47,3 @@ class Rows:
     frame: pd.DataFrame
     skipped: pd.DataFrame
     notes: tuple[str, ...] = ()
-
-
-def refuse_faults(frame: pd.DataFrame, *fields: str) -> None:
-    """Refuse the rows of `frame` in which one of `fields` could not be read.
-
-    A cell that a run never uses should not stop it. So an unreadable or ambiguous `ead`, `lgd`,
-    `lgd_sd`, `rho` or `maturity` (years or date) is left missing, and the reason is kept in the
-    column `<field>_fault`, which exists only if there is a fault. Call this on the rows that
-    are left after filtering, just before a field is used.
-    """
-    for field in fields:
-        column = field + FAULT_SUFFIX
-        if column not in frame or not (faulty := frame[column].notna()).any():
-            continue
-        found = frame.loc[faulty, ["file", "row", column]]
-        file, row, fault = found.iloc[0]
-        others = found.loc[found["file"] == file, "row"].iloc[1:]
-        also = f" Other such rows: {first_few(others)}." if len(others) else ""
-        raise InputError(f"{file}, row {row}: {fault}{also}")

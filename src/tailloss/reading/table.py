@@ -4,14 +4,20 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
-from pathlib import Path
 
 import pandas as pd
 
 from tailloss.config.data import FileOptions, Limits
+from tailloss.core.positions import TERMS
 from tailloss.errors import InputError, first_few
 from tailloss.reading.cells import SYNTHETIC, SYNTHETIC_NOTE, Row, Sheet, shown
-from tailloss.reading.containers import damage_reported, open_sheets, refuse_rows, setting_name
+from tailloss.reading.containers import (
+    Source,
+    damage_reported,
+    open_sheets,
+    refuse_rows,
+    setting_name,
+)
 from tailloss.reading.headers import (
     MUST_CHOOSE,
     Header,
@@ -21,6 +27,7 @@ from tailloss.reading.headers import (
     looks_numeric,
     spellings,
 )
+from tailloss.reading.rows import OTHER
 from tailloss.reading.text_files import BROKEN
 
 _HEADER_SEARCH = 60  # rows with content
@@ -49,6 +56,8 @@ class RawTable:
     separator: str
     skipped: Skipped
     notes: list[str]
+    others: pd.DataFrame  # the columns that are no field, if the schema keeps them
+    is_frame: bool
 
     def described(self) -> list[str]:
         """The notes as one sentence for the user, if there are any."""
@@ -59,11 +68,11 @@ class RawTable:
 
 
 def read_table(
-    path: Path, name: str, schema: Schema, options: FileOptions, limits: Limits
+    path: Source, name: str, schema: Schema, options: FileOptions, limits: Limits
 ) -> RawTable:
     sheets = open_sheets(path, schema.kind, options, limits)
     named = {str(f): text for f, text in options.columns.items() if f in schema.fields}
-    with damage_reported(path):
+    with damage_reported(name):
         heads = [list(islice(_with_content(sheet.rows()), _HEADER_SEARCH)) for sheet in sheets]
     headers = [find_header(head, schema, named) for head in heads]
     seen = [(sheet, header) for sheet, header in zip(sheets, headers, strict=True) if header]
@@ -91,13 +100,26 @@ def read_table(
     if schema.label:
         others = (i for i, heading in enumerate(header.headings) if heading.text)
         columns |= {str(i): i for i in others if i not in columns.values()}
-    with damage_reported(path):
-        cells, skipped = _collect(path, name, sheet, header, columns, limits)
+    unused = _other_columns(header, columns) if schema.keeps_others else {}
+    with damage_reported(name):
+        cells, skipped = _collect(name, sheet, header, columns | unused, limits)
     if cells.empty and not schema.may_be_empty:
         raise InputError(f"{name} has a header but no rows. Export it again.")
     headings = {field: header.headings[column] for field, column in columns.items()}
     texts = [heading.text for heading in header.headings]
-    return RawTable(name, schema.kind, cells, headings, texts, sheet.separator, skipped, notes)
+    return RawTable(
+        name, schema.kind, cells[list(columns)], headings, texts, sheet.separator, skipped, notes,
+        cells[list(unused)], sheet.is_frame,
+    )  # fmt: skip
+
+
+def _other_columns(header: Header, fields: dict[str, int]) -> dict[str, int]:
+    others: dict[str, int] = {}
+    for place, heading in enumerate(header.headings):
+        if heading.text and place not in fields.values():
+            name = OTHER + heading.text
+            others[f"{name} ({place + 1})" if name in others else name] = place
+    return others
 
 
 def _size(header: Header) -> tuple[int, int]:
@@ -122,7 +144,8 @@ def _check_columns(name: str, header: Header, schema: Schema, named: dict[str, s
         )
     for field, columns in header.candidates.items():
         texts = [header.headings[column].text for column in columns]
-        if len(texts) > 1 and (field in MUST_CHOOSE or texts[0] == texts[1]):
+        twice = len(texts) > 1 and texts[0] == texts[1] and field not in (*TERMS, "floating")
+        if twice or (len(texts) > 1 and field in MUST_CHOOSE):
             remedy = "Rename one" if texts[0] == texts[1] else f"Choose one with {setting}"
             raise InputError(
                 f"{name}: the columns {first_few(texts)} could each be {field}. {remedy}."
@@ -130,7 +153,7 @@ def _check_columns(name: str, header: Header, schema: Schema, named: dict[str, s
 
 
 def _collect(
-    path: Path, name: str, sheet: Sheet, header: Header, columns: dict[str, int], limits: Limits
+    name: str, sheet: Sheet, header: Header, columns: dict[str, int], limits: Limits
 ) -> tuple[pd.DataFrame, Skipped]:
     skipped: Skipped = []
     frames = []
@@ -143,7 +166,7 @@ def _collect(
         batch.clear()
 
     for count, (number, cells) in enumerate(_data_rows(name, sheet, header, skipped), 1):
-        refuse_rows(path, count, limits)
+        refuse_rows(name, count, limits)
         batch[number] = [cells[position] for position in positions]
         if len(batch) == _BATCH:
             flush()
