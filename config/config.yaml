@@ -54,8 +54,10 @@ filters:
 exposure:
   currency: null  # the currency that rates convert to, such as EUR
   rates: {}       # what one unit of each other currency is worth in it, such as {USD: 0.92}
-  as_of: null     # the date that maturity dates are counted from
-  unrated: null   # holdings without PD or rating: null refuses them; or exclude; or a PD
+  as_of: null     # the date of the holdings, unless the file states it; maturities count from it
+  unrated: null   # holdings without PD or rating: null refuses them; or exclude, a rating or a PD
+  pd_rule: null   # an issuer's rows take its worst PD (max, if null), or keep their own (own)
+  shorts: null    # net takes negative amounts as short bonds; null refuses them
 
 # What the default target, the scorecard and the report cover, such as [kerkkonen2026, lucas2001].
 # Empty: every study on the stand-in, and on your files the studies that read them.
@@ -70,11 +72,12 @@ limits:
   unpacked_megabytes: 2000  # a workbook or Parquet file, unpacked
   rows: 5000000
 
-# Kept where a file has an instrument type. An empty list keeps all.
+# Kept in a bond file. An empty list keeps all. Holdings keep all debt unless you change this.
 instrument_types: [Bond, Note, Fixed Income]
 
 matching:
   method: thesis  # or improved: identifiers, a better key and safe fuzzy joins
+  holdings: null  # how a holdings file's rows merge: improved (if null), or thesis
   # Dropped from the thesis's name key. The thesis does not print its list.
   suffixes: [INC, INCORPORATED, CORP, CORPORATION, CO, COMPANY, LTD, LIMITED, LLC, LP, PLC]
 
