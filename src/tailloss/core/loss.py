@@ -3,8 +3,10 @@
 import math
 from abc import ABC, abstractmethod
 from numbers import Real
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
+from tailloss.core.meaning import Meaning, meaning_of
+from tailloss.core.model import Model
 from tailloss.errors import InputError
 
 if TYPE_CHECKING:
@@ -21,48 +23,169 @@ VAR_WINDOW = (1.2, 0.8)
 
 
 def check_loss(loss: float) -> float:
+    """Return a loss that was given as an argument, or refuse it."""
     if not isinstance(loss, Real) or math.isnan(loss):
         raise InputError(f"loss must be a fraction of total EAD, not {loss}.")
     return float(loss)
 
 
 class Loss(ABC):
-    """A one-year default loss, as a fraction of total EAD."""
+    """The distribution of a portfolio's loss, as a fraction of total EAD. Gains are negative.
+
+    Every engine returns one, and it answers the same questions whichever made it.
+
+    Attributes
+    ----------
+    meaning
+        What the loss is: `meaning.loss` is "default", "migration" or "market" (migration and
+        spreads), `meaning.horizon` is in years, and `meaning.run_off` says whether bonds run off.
+
+    Examples
+    --------
+    >>> book = tl.Portfolio(issuer=["A"], ead=[100], pd=[0.0005], lgd=[1])
+    >>> loss = tl.exact(book)
+    >>> loss.value_at_risk(0.999), round(loss.expected_shortfall(0.999), 6)
+    (0.0, 0.5)
+    >>> loss.meaning
+    Meaning(loss='default', horizon=1.0, run_off=False)
+    """
+
+    meaning: Meaning = Meaning()
 
     @abstractmethod
     def expected_loss(self) -> float:
-        """The mean loss."""
+        """Return the mean loss (EL).
+
+        Returns
+        -------
+        float
+            A fraction of total EAD.
+        """
 
     @abstractmethod
     def value_at_risk(self, alpha: float = 0.999) -> float:
-        """The smallest loss whose cumulative probability reaches `alpha`. It includes EL."""
+        """Return the smallest loss whose cumulative probability reaches `alpha`. It includes EL.
+
+        Parameters
+        ----------
+        alpha : float, default 0.999
+            The confidence level, as a fraction.
+
+        Returns
+        -------
+        float
+            A fraction of total EAD.
+        """
 
     @abstractmethod
     def expected_shortfall(self, alpha: float = 0.999) -> float:
-        """The mean of the VaRs above `alpha`, which is right at an atom too."""
+        """Return the mean of the VaRs above `alpha`, which is right at an atom too.
+
+        Parameters
+        ----------
+        alpha : float, default 0.999
+            The confidence level, as a fraction.
+
+        Returns
+        -------
+        float
+            A fraction of total EAD.
+        """
 
     def value_at_risk_error(self, alpha: float = 0.999) -> float:
-        """The standard error of VaR; 0 where nothing was sampled."""
+        """Return the standard error of VaR, which is 0 where nothing was sampled.
+
+        Parameters
+        ----------
+        alpha : float, default 0.999
+            The confidence level, as a fraction.
+
+        Returns
+        -------
+        float
+            A fraction of total EAD.
+        """
         return 0.0
 
     def expected_shortfall_error(self, alpha: float = 0.999) -> float:
-        """The standard error of ES; 0 where nothing was sampled."""
+        """Return the standard error of ES, which is 0 where nothing was sampled.
+
+        Parameters
+        ----------
+        alpha : float, default 0.999
+            The confidence level, as a fraction.
+
+        Returns
+        -------
+        float
+            A fraction of total EAD.
+        """
         return 0.0
 
     def value_at_risk_interval(self, alpha: float = 0.999) -> tuple[float, float]:
-        """A 95% interval for a simulated VaR, and the grid's bound for an exact one."""
+        """Return a 95% interval for a simulated VaR, and the grid's bound for an exact one.
+
+        Parameters
+        ----------
+        alpha : float, default 0.999
+            The confidence level, as a fraction.
+
+        Returns
+        -------
+        tuple of float
+            The lower and the upper end, as fractions of total EAD.
+        """
         value = self.value_at_risk(alpha)
         return value, value
 
     @abstractmethod
     def exceedance(self, loss: float) -> float:
-        """P(L > `loss`)."""
+        """Return P(L > `loss`).
+
+        Parameters
+        ----------
+        loss : float
+            A fraction of total EAD.
+
+        Returns
+        -------
+        float
+            A probability.
+        """
 
     @abstractmethod
     def contributions(self, alpha: float = 0.999, by: str = "issuer") -> "pd.DataFrame":
-        """Who drives the loss.
+        """Split EL, VaR and ES among those who drive them.
 
-        A row per issuer in the portfolio's order, or per sector by name. The columns are `by`,
-        then `el`, `var`, `es`, `var_std_error` and `es_std_error`. `var` and `es` add up to the
-        portfolio's. So does `el`, which is exact, and not sampled, unless LGD follows the state.
+        Parameters
+        ----------
+        alpha : float, default 0.999
+            The confidence level, as a fraction.
+        by : str, default "issuer"
+            "issuer" or "position", in the portfolio's order; "sector" or any other column of
+            `Portfolio.positions`; or "source", for default, migration and spread.
+
+        Returns
+        -------
+        DataFrame
+            The columns are `by`; `el`, `var`, `es`, `var_std_error` and `es_std_error`, as
+            fractions of total EAD; and `exposure`, `el_amount`, `var_amount` and `es_amount`, in
+            money. The parts add up to the portfolio's figures. `el` is exact, and not sampled,
+            unless LGD follows the state.
         """
+
+    def under(self, model: Model) -> Self:
+        """Record what the loss means. Each engine does this for its result.
+
+        Parameters
+        ----------
+        model : Model
+            The model that it was computed under.
+
+        Returns
+        -------
+        Loss
+            The same object.
+        """
+        self.meaning = meaning_of(model)
+        return self

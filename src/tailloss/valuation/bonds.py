@@ -141,7 +141,7 @@ def _spread_ratio(
     else:
         over_base = _checked(positions, "yield", by_yield) - curves.base_rate(maturity)
         own = np.where(by_yield, over_base, own)
-    of_rating = curves.spread(maturity)[rating, np.arange(len(rating))]
+    of_rating = curves.spread_of(rating, maturity)
     ratio = np.divide(own, of_rating, np.ones(len(own)), where=~np.isnan(own) & (of_rating > 0))
     low, high = SPREAD_RATIO_BOUNDS
     notes = assumed(

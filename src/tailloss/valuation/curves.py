@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tailloss.arrays import Floats
+from tailloss.arrays import Floats, Integers
 from tailloss.core.migration import Migration
 from tailloss.core.ratings import SCALE
 from tailloss.errors import InputError, first_few
@@ -39,6 +39,10 @@ class Curves:
     def spread(self, years: Floats) -> Floats:
         """Return the spreads, ratings by `years`."""
         return np.array([np.interp(years, self.terms, curve) for curve in self.spreads])
+
+    def spread_of(self, rating: Integers, years: Floats) -> Floats:
+        """Return the spread of each `rating` at its own term."""
+        return self.spread(years)[rating, np.arange(len(rating))]
 
 
 def curves_of(migration: Migration, ratings: tuple[str, ...]) -> Curves:

@@ -26,6 +26,14 @@ def ratings_today(book: Portfolio, migration: Migration | None = None) -> list[s
     return [credit.transitions.ratings[row] for row in credit.rating]
 
 
+def spreads_today(book: Portfolio, migration: Migration | None = None) -> Floats:
+    """Return each position's spread at its term: its rating's, or its own within the bounds."""
+    migration = migration or Migration()
+    credit = credit_of(book.positions, migration)
+    bonds = bonds_of(book, migration, credit)
+    return bonds.spread_ratio * bonds.curves.spread_of(credit.rating, bonds.maturity)
+
+
 def values_today(
     book: Portfolio,
     migration: Migration | None = None,

@@ -1,0 +1,68 @@
+"""The expected loss on ladders, which needs no sampling."""
+
+import numpy as np
+from scipy import special
+
+from tailloss.arrays import Floats
+from tailloss.core.ladders import Ladders
+from tailloss.valuation.revaluation import distinct_rows
+
+_SCALE_NODES = 24  # of the t-copula's scale, by Gauss and Hermite's rule in its normal score
+
+
+def expected_weights(
+    ladders: Ladders, rho: Floats, loading: Floats, nu: float | None
+) -> tuple[Floats, Floats | None]:
+    """Return the weights with which `Ladders.split` gives the expected loss.
+
+    Spreads widen when downgrades are many, so a step's weight differs from node to node.
+
+    Parameters
+    ----------
+    rho, loading
+        Of each obligor: its asset correlation, and its factor's correlation with the global one.
+    nu
+        The t-copula's degrees of freedom, if any.
+    """
+    probability = ladders.probability
+    if (spread := ladders.spread) is None:
+        return probability, None
+    density = np.exp(-(spread.nodes**2) / 2)
+    density /= density.sum()
+    correlation = (spread.correlation * np.sqrt(rho) * loading)[ladders.obligor]
+    first, kind = distinct_rows(ladders.cumulative, correlation)
+    given = _cumulative_given(ladders.cumulative[first], correlation[first], spread.nodes, nu)
+    # The quadrature gives only the dependence on the node: the steps keep their probabilities.
+    given += (ladders.cumulative[first] - given @ density)[:, None]
+    cumulative = (given * density)[kind]
+    weights = np.diff(cumulative, axis=0, prepend=0)
+    weights[ladders.first_step[:-1]] = cumulative[ladders.first_step[:-1]]
+    return probability, weights
+
+
+def expected_loss(ladders: Ladders, rho: Floats, loading: Floats, nu: float | None) -> float:
+    """Return the mean loss, as a fraction of total EAD. See `expected_weights`."""
+    weights, node_weights = expected_weights(ladders, rho, loading, nu)
+    mean = float(weights @ ladders.loss)
+    if ladders.spread is None or node_weights is None:
+        return mean
+    return mean + float(np.vdot(node_weights, ladders.spread.loss))
+
+
+def _cumulative_given(
+    cumulative: Floats, correlation: Floats, nodes: Floats, nu: float | None
+) -> Floats:
+    """Return the probability of each step or a worse one, at each node of the spread factor."""
+    scales = np.ones(1)
+    weights = np.ones(1)
+    threshold = special.ndtri(cumulative)
+    if nu is not None:
+        scores, weights = np.polynomial.hermite_e.hermegauss(_SCALE_NODES)
+        scales = np.sqrt(2 * special.gammaincinv(nu / 2, special.ndtr(scores.clip(max=8))) / nu)
+        threshold = np.where(cumulative < 1, special.stdtrit(nu, cumulative), np.inf)
+    own = np.sqrt(1 - correlation**2)
+    shift = np.outer(correlation / own, nodes)
+    given = np.zeros(shift.shape)
+    for scale, weight in zip(scales, weights / weights.sum(), strict=True):
+        given += weight * special.ndtr((scale * threshold / own)[:, None] - shift)
+    return given
