@@ -9,9 +9,6 @@ from tailloss.core.rating_tables import checked_base_rate, checked_spreads, chec
 if TYPE_CHECKING:
     import pandas as pd
 
-# About the standard deviation of a year's change in the log spread of US corporate bond indices.
-MARKET_SPREAD_VOLATILITY = 0.4
-
 
 class ComparedByValue:
     """Equality and a hash for a frozen dataclass whose fields may hold frames."""

@@ -8,6 +8,7 @@ import numpy as np
 from tailloss.arrays import Floats, Integers
 from tailloss.core.migration import Migration
 from tailloss.core.portfolio import Portfolio
+from tailloss.core.positions import FAULT_SUFFIX, refuse_faults
 from tailloss.errors import InputError
 from tailloss.valuation.assumptions import Assumption, Flags, assumed, named, numbers_in
 from tailloss.valuation.credit import Credit, terms_of
@@ -155,6 +156,8 @@ def _spread_ratio(
 
 def _checked(positions: "pd.DataFrame", column: str, needed: Flags) -> Floats:
     """Return a term where it is given and `needed`, and NaN elsewhere."""
+    if column + FAULT_SUFFIX in positions:
+        refuse_faults(positions[needed], column)
     values = np.where(needed, numbers_in(positions, column), np.nan)
     low, high = _RANGES[column]
     if (wrong := (values < low) | (values > high)).any():

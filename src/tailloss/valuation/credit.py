@@ -9,6 +9,7 @@ import numpy as np
 from tailloss.arrays import Floats, Integers
 from tailloss.core.migration import Migration
 from tailloss.core.model import Model
+from tailloss.core.positions import refuse_faults
 from tailloss.core.rating_tables import NOT_RATED, state_name
 from tailloss.errors import InputError, first_few
 from tailloss.valuation.assumptions import Assumption, Flags, assumed, named, numbers_in
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # A column of the positions: what a case multiplied `pd` by. A user's matrix needs to know.
-PD_SCALE = "pd_scale"
+PD_SCALE = "case_pd_scale"
 UNRATED = -1
 UNKNOWN = -2
 
@@ -124,9 +125,11 @@ def years_at_risk(positions: "pd.DataFrame", model: Model) -> Floats:
 def terms_of(positions: "pd.DataFrame", needed: Flags | bool, purpose: str) -> Floats:
     """Return each position's maturity, or else its duration. One that is not `needed` may be 0."""
     maturity = numbers_in(positions, "maturity")
+    needed = needed & (numbers_in(positions, "ead") != 0)
+    refuse_faults(positions[needed & np.isnan(maturity)], "maturity", "duration")
     years = np.where(np.isnan(maturity), numbers_in(positions, "duration"), maturity)
     usable = np.isfinite(years) & (years >= 0)
-    if (missing := ~usable & needed & (numbers_in(positions, "ead") != 0)).any():
+    if (missing := ~usable & needed).any():
         raise InputError(
             f"{purpose} needs each bond's term, and there is none for {named(positions, missing)}. "
             "Give a maturity or a duration, in years from 0 up."
