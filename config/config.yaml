@@ -97,6 +97,12 @@ seed: 2026
 figures:
   notes: figure  # or caption: the notes move to the caption, and the mark "synthetic" stays
 
+# For losses from migration and spreads, beside inputs.transitions and inputs.spreads.
+market:
+  base_rate: null          # such as 0.03, or by years: {1: 0.02, 10: 0.03}; null takes 1998's
+  spread_volatility: 0.4   # of a year's change in log spreads; only the loss `market` uses it
+  spread_correlation: 0.5  # how closely spreads widen as the global factor falls
+
 simulation:
   scenarios: 524288     # for each case of Tables 6 and 7
   sampling: importance  # or plain
@@ -123,7 +129,9 @@ pca:
 #                   pd_scale (a number, or numbers by sector), lgd, lgd_scale, rho
 #   Tables 6 and 7: lgd_sd
 #   Table 7:        global_share (a number or pc1), nu, state_lgd, pca_factors,
-#                   sector_correlation (file, prices, eigenvectors or loadings)
+#                   sector_correlation (file, prices, eigenvectors or loadings),
+#                   loss (default, migration or market), horizon (years), run_off, transitions,
+#                   spreads, base_rate, pd_rule (also own), shorts (net or exclude)
 # A case without a label is described by its settings.
 cases:
   sensitivity:  # Table 5, by the ASRF formula

@@ -9,6 +9,7 @@ from tailloss.config.base import Count, Section, Texts
 from tailloss.config.cases import Cases
 from tailloss.config.data import Exposure, Filters, Inputs, Lgd, Limits, Matching, Reading
 from tailloss.config.figures import Figures
+from tailloss.config.market import Market
 
 
 class Simulation(Section):
@@ -54,6 +55,7 @@ class Config(Section):
     lgd: Lgd
     alpha: Annotated[float, Field(ge=0.5, lt=1)]
     seed: Annotated[int, Field(ge=0, lt=2**63)]
+    market: Market
     simulation: Simulation
     pca: Pca
     cases: Cases
