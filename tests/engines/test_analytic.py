@@ -1,7 +1,9 @@
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import integrate
+from scipy import integrate, stats
 
 import tailloss as tl
 from tests.books import make_book, random_book
@@ -31,6 +33,20 @@ def test_asrf_shortfall_is_the_mean_of_its_quantiles(rho):
     assert loss.exceedance(loss.value_at_risk(0.99)) == pytest.approx(0.01)
     assert (loss.exceedance(0), loss.exceedance(0.7)) == (1, 0)
     assert loss.contributions()["es"].sum() == pytest.approx(loss.expected_shortfall())
+
+
+def test_asrf_over_two_years_with_members_that_keep_their_pds():
+    rows = pd.DataFrame({"issuer": "A", "ead": [3, 1], "pd": [0.01, 0.1], "lgd": 1.0})
+    with warnings.catch_warnings(action="ignore"):
+        book = tl.read_portfolio(rows, pd_rule="own")
+    loss = tl.asrf(book, tl.Model(rho=0.2, horizon=2))
+    pds = np.array([1 - 0.99**2, 1 - 0.9**2])
+    stressed = stats.norm.cdf((stats.norm.ppf(pds) + 0.2**0.5 * 3.090232) / 0.8**0.5)
+    assert loss.expected_loss() == pytest.approx(pds @ [0.75, 0.25])
+    assert sorted(loss.contributions(by="position")["var"]) == pytest.approx(
+        sorted(stressed * [0.75, 0.25])
+    )
+    assert loss.contributions(by="source")["es"][0] == pytest.approx(loss.expected_shortfall())
 
 
 def test_risk_weights_of_basel_ii():

@@ -7,6 +7,7 @@ from scipy import special
 
 from tailloss.arrays import Floats
 from tailloss.core.conditional import stressed_pd, tail_pd
+from tailloss.core.ladders import SOURCES
 from tailloss.core.loss import LOSS_TOLERANCE, Loss, check_loss
 from tailloss.core.model import (
     ONE_FACTOR,
@@ -15,8 +16,9 @@ from tailloss.core.model import (
     check_level,
 )
 from tailloss.core.portfolio import Portfolio
-from tailloss.engines.attribution import contribution_frame, grouping
+from tailloss.engines.attribution import Grouping, contribution_frame, grouping
 from tailloss.engines.support import require_support
+from tailloss.valuation.ladders import horizon_pds, needs_ladders
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,7 +34,7 @@ def asrf(book: Portfolio, model: Model = ONE_FACTOR) -> "AsrfLoss":
     book
         The portfolio.
     model
-        A Gaussian one-factor model. Only its `rho` may be set.
+        A Gaussian one-factor model. Its `rho`, `horizon` and `run_off` may be set.
 
     Returns
     -------
@@ -50,23 +52,31 @@ def asrf(book: Portfolio, model: Model = ONE_FACTOR) -> "AsrfLoss":
     0.146
     """
     require_support("asrf", book, model)
-    return AsrfLoss(book, asset_correlation(book, model))
+    return AsrfLoss(book, model).under(model)
 
 
 class AsrfLoss(Loss):
     """The result of `asrf`."""
 
-    def __init__(self, book: Portfolio, rho: Floats) -> None:
+    def __init__(self, book: Portfolio, model: Model) -> None:
         self._book = book
-        self._rho = rho
-        self._loss = book.weight * book.lgd
+        self._rho = asset_correlation(book, model)
+        self._by_position = needs_ladders(book, model)
+        if self._by_position:  # the limit is a sum, so an obligor's bonds need no common ladder
+            positions = book.positions
+            self._rho = self._rho[positions["obligor"]]
+            self._loss = (positions["ead"] * positions["lgd"]).to_numpy() / book.total_ead
+            self._pd = horizon_pds(book, model)
+        else:
+            self._loss = book.weight * book.lgd
+            self._pd = book.pd
 
     def __repr__(self) -> str:
         return f"AsrfLoss({len(self._book):,} issuers)"
 
     def expected_loss(self) -> float:
         """Return the mean loss."""
-        return float((self._loss * self._book.pd).sum())
+        return float((self._loss * self._pd).sum())
 
     def value_at_risk(self, alpha: float = 0.999) -> float:
         """Return the loss at the factor's 1 − `alpha` quantile."""
@@ -79,7 +89,7 @@ class AsrfLoss(Loss):
     def exceedance(self, loss: float) -> float:
         """Return P(L > `loss`)."""
         loss = check_loss(loss)
-        threshold = special.ndtri(self._book.pd)
+        threshold = special.ndtri(self._pd)
         loading = np.sqrt(self._rho)
         own = np.sqrt(1 - self._rho)
         # Bisection, since the loss is flat in the factor where no issuer is correlated.
@@ -99,13 +109,18 @@ class AsrfLoss(Loss):
         groups = grouping(self._book, by)
         return contribution_frame(
             groups,
-            el=groups.of_obligors(self._loss * self._book.pd),
-            var=groups.of_obligors(self._var_parts(alpha)),
-            es=groups.of_obligors(self._es_parts(alpha)),
+            el=self._by_row(groups, self._loss * self._pd),
+            var=self._by_row(groups, self._var_parts(alpha)),
+            es=self._by_row(groups, self._es_parts(alpha)),
         )
 
+    def _by_row(self, groups: Grouping, parts: Floats) -> Floats:
+        if self._by_position:
+            return groups.of_positions(np.outer(parts, np.equal(SOURCES, "default")))
+        return groups.of_obligors(parts)
+
     def _var_parts(self, alpha: float) -> Floats:
-        return self._loss * stressed_pd(self._book.pd, self._rho, check_level(alpha))
+        return self._loss * stressed_pd(self._pd, self._rho, check_level(alpha))
 
     def _es_parts(self, alpha: float) -> Floats:
-        return self._loss * tail_pd(self._book.pd, np.sqrt(self._rho), check_level(alpha))
+        return self._loss * tail_pd(self._pd, np.sqrt(self._rho), check_level(alpha))

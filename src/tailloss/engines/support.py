@@ -13,7 +13,13 @@ SUPPORTED: dict[str, set[str]] = {
     "simulate": {"rho", *_SECTORS, "nu", "state_lgd", "lgd_sd"},
     "exact": {"rho"},
     "pykhtin": {"rho", *_SECTORS, "lgd_sd"},
-    "asrf": {"rho", "lgd_sd"},  # a random LGD averages out in the limit
+    "asrf": {
+        "rho",
+        "lgd_sd",
+        "horizon",
+        "run_off",
+        "own_pds",
+    },  # a random LGD averages out in the limit
     "credit_risk_plus": set(),
 }
 
