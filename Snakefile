@@ -1,9 +1,10 @@
-# Every table and figure of tailloss. The settings are in config/config.yaml.
+# Every table and figure of tailloss. The settings are in config/config.yaml, and docs/workflow.md
+# tells how to read a rule and how to add one.
 
 from tailloss.pipeline.run import Run
 from tailloss.studies.catalogue import STUDIES
 
-run = Run(config, leads=workflow.is_main_process)
+run = Run(workflow, config)
 
 
 include: "workflow/rules/common.smk"
@@ -18,27 +19,18 @@ for study in STUDIES:
 
 
 include: "workflow/rules/publication.smk"
+include: "workflow/rules/shortcuts.smk"
+
+
+for own_rules in sorted(Path.cwd().glob("rules/*.smk")):
+
+    include: own_rules
 
 
 rule all:
     default_target: True
     input:
-        rules.tables.input,
-        REPORT,
-        WORKBOOK,
-        SCORECARD if SCORED else [],
-
-
-run.plan(dry=workflow.output_settings.dryrun)
-
-
-onstart:
-    run.starting()
-
-
-onsuccess:
-    run.succeeded()
-
-
-onerror:
-    run.failed()
+        tables=rules.tables.input,
+        report=REPORT,
+        workbook=WORKBOOK,
+        scorecard=SCORECARD if SCORED else [],

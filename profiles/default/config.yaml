@@ -1,4 +1,8 @@
 cores: all
+# The other scheduler starts a solver that is built for x86 only, and fails on Snakemake 9.10.
+scheduler: greedy
+# A rule hands its job to a worker. Without this, each would first start another Snakemake.
+force-use-threads: true
 # After a kill the same command carries on. tailloss holds a lock that cannot be left behind.
 nolock: true
 rerun-incomplete: true

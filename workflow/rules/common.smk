@@ -1,6 +1,6 @@
-# Names that the rules share.
+# The words that the rules share.
 
-import sys
+from pathlib import Path
 
 from tailloss.pipeline.case_plan import CasePlan
 from tailloss.pipeline.layout import (
@@ -10,25 +10,24 @@ from tailloss.pipeline.layout import (
     SCORECARD,
     WORKBOOK,
     figure_files,
+    intermediate,
+    intermediates,
     listing,
     log_file,
-    stage,
-    stages,
     stored_tables,
     table_files,
 )
 from tailloss.studies.catalogue import MAIN
 
+files = run.files
+settings = run.settings
+execute = run.execute
 plan = CasePlan(run.config)
-
-# Every rule runs this. Its first input is a settings file, which names a script in scripts/.
-PYTHON = sys.executable
-JOB = "{PYTHON:q} -P -m tailloss.pipeline --input {input:q} --output {output:q} --log {log:q} --threads {threads}"
 
 HOLDINGS = bool(run.config.inputs.portfolio)
 SCREENS = ["filters", "exposure", "instrument_types"]
 ASSEMBLY = [
-    *stages("portfolio", "positions", "issuers", "account", "fallback"),
+    *intermediates("portfolio", "positions", "issuers", "account", "fallback"),
     listing("excluded"),
 ]
 
@@ -36,3 +35,20 @@ ASSEMBLY = [
 def reading(*kinds):
     """The config keys of a job that reads these kinds of input."""
     return ["limits", *(f"{section}.{kind}" for kind in kinds for section in ("inputs", "reading"))]
+
+
+def table_outputs(owner, *names):
+    """The files of some tables of a study, or of all, marked for `snakemake --report`."""
+    return [reported(path, owner, "Tables", ".csv") for path in table_files(owner, *names)]
+
+
+def figure_outputs(owner, *names):
+    """The same for figures."""
+    return [reported(path, owner, "Figures", ".png") for path in figure_files(owner, *names)]
+
+
+def reported(path, owner, kind, suffix):
+    """Of a result's formats, Snakemake's report shows the one with this suffix."""
+    if not path.endswith(suffix):
+        return path
+    return report(path, category=owner, subcategory=kind, labels={"name": Path(path).stem})

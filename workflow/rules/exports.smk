@@ -5,67 +5,67 @@ AUDITS = ["match_audit", "match_review", "collisions", "unused_overrides"]
 
 rule ingest:
     input:
-        run.job(
-            "ingest",
-            uses=[*reading("pd_file", "bond_file", "rating_table"), *SCREENS],
-            data=["public"],
-        ),
+        pd_file=files("pd_file"),
+        bond_file=files("bond_file"),
+        rating_table=files("rating_table"),
     output:
-        stages("pd_rows", "bond_rows"),
+        intermediates("pd_rows", "bond_rows"),
     log:
         log_file("ingest"),
-    threads: 1
     resources:
         mem_mb=4000,
-    shell:
-        JOB
+    params:
+        stage="portfolio.ingest",
+        config=settings(*reading("pd_file", "bond_file", "rating_table"), *SCREENS),
+    run:
+        execute(rule, wildcards, threads)
 
 
 rule match:
     input:
-        run.job("match", uses=["matching", "inputs.overrides", "limits"]),
-        rules.ingest.output,
+        rows=rules.ingest.output,
+        overrides=files("overrides"),
     output:
-        stages("pd_keys", "bond_keys"),
-        stages(*AUDITS),
+        intermediates("pd_keys", "bond_keys", *AUDITS),
         map(listing, AUDITS),
     log:
         log_file("match"),
-    threads: 1
     resources:
         mem_mb=4000,
-    shell:
-        JOB
+    params:
+        stage="portfolio.match",
+        config=settings("matching", "limits"),
+    run:
+        execute(rule, wildcards, threads)
 
 
 rule lgd:
     input:
-        run.job("lgd", uses=["lgd"]),
-        stage("bond_rows"),
+        bond_rows=intermediate("bond_rows"),
     output:
-        stage("lgd"),
+        intermediate("lgd"),
     log:
         log_file("lgd"),
-    threads: 1
-    resources:
-        mem_mb=2000,
-    shell:
-        JOB
+    params:
+        stage="portfolio.lgd",
+        config=settings("lgd"),
+    run:
+        execute(rule, wildcards, threads)
 
 
 rule aggregate:
     input:
-        run.job("aggregate"),
-        rules.ingest.output,
-        rules.match.output,
-        rules.lgd.output,
+        rows=rules.ingest.output,
+        matches=rules.match.output,
+        lgd=rules.lgd.output,
     output:
         ASSEMBLY,
-        stage("universes"),
+        intermediate("universes"),
     log:
         log_file("aggregate"),
-    threads: 1
     resources:
         mem_mb=4000,
-    shell:
-        JOB
+    params:
+        stage="portfolio.aggregate",
+    run:
+        execute(rule, wildcards, threads)

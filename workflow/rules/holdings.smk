@@ -1,24 +1,33 @@
 # From a holdings file to a portfolio. One job does the work of the four stages for exports.
 
+HOLDINGS_KEYS = [
+    *reading("portfolio", "ratings", "rating_table"),
+    *SCREENS,
+    "inputs.overrides",
+    "matching",
+    "lgd",
+]
+
 
 rule aggregate:
     input:
-        run.job(
-            "holdings",
-            uses=[*reading("portfolio", "rating_table"), *SCREENS, "matching", "lgd"],
-            data=["public"],
-        ),
+        portfolio=files("portfolio"),
+        ratings=files("ratings"),
+        rating_table=files("rating_table"),
+        overrides=files("overrides"),
     output:
         ASSEMBLY,
-        stage("merges"),
+        intermediate("merges"),
         listing("merges"),
     log:
         log_file("aggregate"),
-    threads: 1
     resources:
         mem_mb=4000,
-    shell:
-        JOB
+    params:
+        stage="portfolio.holdings",
+        config=settings(*HOLDINGS_KEYS),
+    run:
+        execute(rule, wildcards, threads)
 
 
 rule ingest:

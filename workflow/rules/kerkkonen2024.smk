@@ -1,29 +1,29 @@
 rule kerkkonen2024_tables:
     input:
-        run.job("kerkkonen2024_tables", uses=reading("five_year_pds"), data=["published"]),
+        five_year_pds=files("five_year_pds"),
     output:
-        table_files("kerkkonen2024"),
+        table_outputs("kerkkonen2024"),
     log:
         log_file("kerkkonen2024_tables"),
-    threads: 1
-    resources:
-        mem_mb=2000,
-    shell:
-        JOB
+    params:
+        stage="kerkkonen2024.tables",
+        config=settings(*reading("five_year_pds")),
+    run:
+        execute(rule, wildcards, threads)
 
 
 rule kerkkonen2024_figures:
     input:
-        run.job("kerkkonen2024_figures", uses=reading("five_year_pds"), data=["published"]),
+        five_year_pds=files("five_year_pds"),
     output:
-        figure_files("kerkkonen2024"),
+        figure_outputs("kerkkonen2024"),
     log:
         log_file("kerkkonen2024_figures"),
-    threads: 1
-    resources:
-        mem_mb=2000,
-    shell:
-        JOB
+    params:
+        stage="kerkkonen2024.figures",
+        config=settings(*reading("five_year_pds")),
+    run:
+        execute(rule, wildcards, threads)
 
 
 rule kerkkonen2024:

@@ -1,188 +1,177 @@
 # The main study. Tables are grouped by what they depend on.
 
-UNIVERSES = [] if HOLDINGS else stages("universes")
+UNIVERSES = [] if HOLDINGS else intermediate("universes")
 COMPARISON = [] if HOLDINGS else figure_files(MAIN, "computed_against_printed")
-SETTINGS = ["alpha", "lgd", "instrument_types", "matching.method", "cases.sensitivity"]
+SPLIT_CASES = plan.slugs(run.config.contributions.cases)
 
 
 rule settings_tables:
     input:
-        run.job("settings_tables", uses=SETTINGS, holdings=HOLDINGS),
-        stages("pca", "portfolio"),
+        pca=intermediate("pca"),
+        portfolio=intermediate("portfolio"),
     output:
-        table_files(MAIN, "table_01", "table_02"),
+        table_outputs(MAIN, "table_01", "table_02"),
     log:
         log_file("settings_tables"),
-    threads: 1
-    resources:
-        mem_mb=2000,
-    shell:
-        JOB
+    params:
+        stage="kerkkonen2026.settings_tables",
+        config=settings("alpha", "lgd", "instrument_types", "matching.method", "cases.sensitivity"),
+        holdings=HOLDINGS,
+    run:
+        execute(rule, wildcards, threads)
 
 
 rule description_tables:
     input:
-        run.job("description_tables"),
-        stages("issuers", "account", "fallback"),
-        UNIVERSES,
+        issuers=intermediate("issuers"),
+        account=intermediate("account"),
+        fallback=intermediate("fallback"),
+        universes=UNIVERSES,
     output:
-        table_files(MAIN, "table_03", "table_04", "account", "fallback_lgd"),
+        table_outputs(MAIN, "table_03", "table_04", "account", "fallback_lgd"),
     log:
         log_file("description_tables"),
-    threads: 1
-    resources:
-        mem_mb=2000,
-    shell:
-        JOB
+    params:
+        stage="kerkkonen2026.description_tables",
+    run:
+        execute(rule, wildcards, threads)
 
 
 rule asrf:
     input:
-        run.job("asrf", uses=["alpha", "cases.sensitivity", "cases.robustness"]),
-        stage("issuers"),
-        UNIVERSES,
+        **plan.inputs(),
+        universes=UNIVERSES,
     output:
-        table_files(MAIN, "table_05", "table_08", "table_09", "table_10", "matching_methods"),
+        table_outputs(MAIN, "table_05", "table_08", "table_09", "table_10", "matching_methods"),
     log:
         log_file("asrf"),
-    threads: 1
-    resources:
-        mem_mb=2000,
-    shell:
-        JOB
+    params:
+        stage="kerkkonen2026.asrf",
+        config=settings("alpha", "cases.sensitivity", "cases.robustness", *plan.keys()),
+    run:
+        execute(rule, wildcards, threads)
 
 
 rule monte_carlo:
     input:
-        run.job("monte_carlo", uses=["alpha", "cases.concentration", "cases.dependence"]),
-        stage("issuers"),
-        plan.results(),
+        issuers=intermediate("issuers"),
+        cases=plan.results(),
     output:
-        table_files(MAIN, "table_06", "table_07", "quoted_figures"),
+        table_outputs(MAIN, "table_06", "table_07", "quoted_figures"),
     log:
         log_file("monte_carlo"),
-    threads: 1
-    resources:
-        mem_mb=2000,
-    shell:
-        JOB
+    params:
+        stage="kerkkonen2026_finite.monte_carlo",
+        config=settings("alpha", "cases.concentration", "cases.dependence"),
+    run:
+        execute(rule, wildcards, threads)
 
 
 rule contributions:
     input:
-        run.job("contributions", uses=SAMPLING, **plan.listed(run.config.contributions.cases)),
-        stages("issuers", "positions"),
-        plan.market(*plan.slugs(run.config.contributions.cases)),
+        **plan.inputs(*SPLIT_CASES),
     output:
-        table_files(MAIN, "summary", "issuer_contributions", "sector_contributions"),
-        stage("contributions"),
+        table_outputs(MAIN, "summary", "issuer_contributions", "sector_contributions"),
+        intermediate("contributions"),
         CONTRIBUTIONS,
     log:
         log_file("contributions"),
     threads: THREADS
     resources:
         mem_mb=MEMORY,
-    shell:
-        JOB
+    params:
+        stage="contributions.contributions",
+        config=settings(*SAMPLING, *plan.keys(*SPLIT_CASES)),
+        cases=plan.listed(run.config.contributions.cases),
+    run:
+        execute(rule, wildcards, threads)
 
 
 rule bootstrap:
     input:
-        run.job(
-            "bootstrap",
-            uses=["alpha", "bootstrap.scenarios", "bootstrap.jobs"],
-            **plan.listed(run.config.bootstrap.cases),
-        ),
-        stage("issuers"),
-        plan.results(plan.slugs(run.config.bootstrap.cases)),
-        plan.replicates(),
+        issuers=intermediate("issuers"),
+        cases=plan.results(plan.slugs(run.config.bootstrap.cases)),
+        replicates=plan.replicates(),
     output:
-        table_files(MAIN, "table_11"),
+        table_outputs(MAIN, "table_11"),
     log:
         log_file("bootstrap"),
-    threads: 1
-    resources:
-        mem_mb=2000,
-    shell:
-        JOB
+    params:
+        stage="kerkkonen2026_finite.bootstrap",
+        config=settings("alpha", "bootstrap.scenarios"),
+        cases=plan.listed(run.config.bootstrap.cases),
+    run:
+        execute(rule, wildcards, threads)
 
 
 rule claims:
     input:
-        run.job("claims", uses=["alpha"]),
-        stage("issuers"),
-        stored_tables(MAIN, "table_06", "table_07", "table_11"),
+        issuers=intermediate("issuers"),
+        tables=stored_tables(MAIN, "table_06", "table_07", "table_11"),
     output:
-        table_files(MAIN, "claims"),
+        table_outputs(MAIN, "claims"),
     log:
         log_file("claims"),
-    threads: 1
-    resources:
-        mem_mb=2000,
-    shell:
-        JOB
+    params:
+        stage="kerkkonen2026_finite.claims",
+        config=settings("alpha"),
+    run:
+        execute(rule, wildcards, threads)
 
 
 rule scree_figure:
     input:
-        run.job("scree_figure"),
-        stored_tables(MAIN, "pca"),
+        tables=stored_tables(MAIN, "pca"),
     output:
-        figure_files(MAIN, "figure_01"),
+        figure_outputs(MAIN, "figure_01"),
     log:
         log_file("scree_figure"),
-    threads: 1
-    resources:
-        mem_mb=2000,
-    shell:
-        JOB
+    params:
+        stage="kerkkonen2026_figures.scree",
+    run:
+        execute(rule, wildcards, threads)
 
 
 rule model_figures:
     input:
-        run.job("model_figures", uses=["alpha", "cases.dependence"]),
-        stage("portfolio"),
-        stored_tables(MAIN, "table_06", "table_07", "table_09"),
-        plan.results(),
+        portfolio=intermediate("portfolio"),
+        tables=stored_tables(MAIN, "table_06", "table_07", "table_09"),
+        cases=plan.results(),
     output:
-        figure_files(MAIN, "var_by_case", "loss_tails", "concentration_gap", "sector_shares"),
+        figure_outputs(MAIN, "var_by_case", "loss_tails", "concentration_gap", "sector_shares"),
     log:
         log_file("model_figures"),
-    threads: 1
-    resources:
-        mem_mb=2000,
-    shell:
-        JOB
+    params:
+        stage="kerkkonen2026_figures.models",
+        config=settings("alpha", "cases.dependence"),
+    run:
+        execute(rule, wildcards, threads)
 
 
 rule bootstrap_figure:
     input:
-        run.job("bootstrap_figure"),
-        stored_tables(MAIN, "table_11"),
+        tables=stored_tables(MAIN, "table_11"),
     output:
-        figure_files(MAIN, "bootstrap_intervals"),
+        figure_outputs(MAIN, "bootstrap_intervals"),
     log:
         log_file("bootstrap_figure"),
-    threads: 1
-    resources:
-        mem_mb=2000,
-    shell:
-        JOB
+    params:
+        stage="kerkkonen2026_figures.bootstrap",
+    run:
+        execute(rule, wildcards, threads)
 
 
 rule comparison_figure:
     input:
-        run.job("comparison_figure", data=["published"]),
-        stored_tables(MAIN),
+        tables=stored_tables(MAIN),
     output:
-        figure_files(MAIN, "computed_against_printed"),
+        figure_outputs(MAIN, "computed_against_printed"),
     log:
         log_file("comparison_figure"),
-    threads: 1
-    resources:
-        mem_mb=2000,
-    shell:
-        JOB
+    params:
+        stage="kerkkonen2026_figures.comparison",
+    run:
+        execute(rule, wildcards, threads)
 
 
 rule kerkkonen2026:

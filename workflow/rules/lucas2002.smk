@@ -1,29 +1,25 @@
 rule lucas2002_tables:
-    input:
-        run.job("lucas2002_tables", origin="printed"),
     output:
-        table_files("lucas2002"),
+        table_outputs("lucas2002"),
     log:
         log_file("lucas2002_tables"),
-    threads: 1
-    resources:
-        mem_mb=2000,
-    shell:
-        JOB
+    params:
+        stage="lucas2002.tables",
+        origin="printed",
+    run:
+        execute(rule, wildcards, threads)
 
 
 rule lucas2002_figures:
-    input:
-        run.job("lucas2002_figures", origin="printed"),
     output:
-        figure_files("lucas2002"),
+        figure_outputs("lucas2002"),
     log:
         log_file("lucas2002_figures"),
-    threads: 1
-    resources:
-        mem_mb=2000,
-    shell:
-        JOB
+    params:
+        stage="lucas2002.figures",
+        origin="printed",
+    run:
+        execute(rule, wildcards, threads)
 
 
 rule lucas2002:

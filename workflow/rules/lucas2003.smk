@@ -1,29 +1,26 @@
 rule lucas2003_tables:
-    input:
-        run.job("lucas2003_tables", uses=["seed"], origin="printed"),
     output:
-        table_files("lucas2003"),
+        table_outputs("lucas2003"),
     log:
         log_file("lucas2003_tables"),
-    threads: 1
-    resources:
-        mem_mb=2000,
-    shell:
-        JOB
+    params:
+        stage="lucas2003.tables",
+        config=settings("seed"),
+        origin="printed",
+    run:
+        execute(rule, wildcards, threads)
 
 
 rule lucas2003_figures:
-    input:
-        run.job("lucas2003_figures", origin="printed"),
     output:
-        figure_files("lucas2003"),
+        figure_outputs("lucas2003"),
     log:
         log_file("lucas2003_figures"),
-    threads: 1
-    resources:
-        mem_mb=2000,
-    shell:
-        JOB
+    params:
+        stage="lucas2003.figures",
+        origin="printed",
+    run:
+        execute(rule, wildcards, threads)
 
 
 rule lucas2003:

@@ -3,29 +3,29 @@
 
 rule pca:
     input:
-        run.job("pca", uses=[*reading("prices"), "pca.start", "pca.end"]),
+        prices=files("prices"),
     output:
-        stage("pca"),
+        intermediate("pca"),
         listing("excluded_prices"),
-        table_files(MAIN, "pca"),
+        table_outputs(MAIN, "pca"),
     log:
         log_file("pca"),
-    threads: 1
-    resources:
-        mem_mb=2000,
-    shell:
-        JOB
+    params:
+        stage="market.pca",
+        config=settings(*reading("prices"), "pca.start", "pca.end"),
+    run:
+        execute(rule, wildcards, threads)
 
 
 rule sector_correlation:
     input:
-        run.job("sector_correlation", uses=reading("sector_correlation")),
+        matrix=files("sector_correlation"),
     output:
-        stage("sector_correlation"),
+        intermediate("sector_correlation"),
     log:
         log_file("sector_correlation"),
-    threads: 1
-    resources:
-        mem_mb=2000,
-    shell:
-        JOB
+    params:
+        stage="market.sector_correlation",
+        config=settings(*reading("sector_correlation")),
+    run:
+        execute(rule, wildcards, threads)

@@ -3,60 +3,61 @@
 RUN = list(run.config.studies)
 SCORED = [name for name in RUN if not (HOLDINGS and name == MAIN)]
 STORED = [path for name in RUN for path in stored_tables(name)]
-FIGURES = [path for name in RUN for path in figure_files(name)] + COMPARISON * (MAIN in RUN)
-LISTS = stages(
-    "portfolio", "contributions", *(["merges"] if HOLDINGS else ["match_audit", "collisions"])
-)
+FIGURES = [path for name in RUN for path in figure_files(name)]
+LISTS = []
+if MAIN in RUN:
+    FIGURES += COMPARISON
+    LISTS += ["portfolio", "contributions"]
+    LISTS += ["merges"] if HOLDINGS else ["match_audit", "collisions"]
+if SCORED:
+    LISTS.append("scorecard")
 
 
 rule scorecard:
     input:
-        run.job("scorecard", data=["published"], studies=SCORED),
-        [stored_tables(name) for name in SCORED],
+        tables=[stored_tables(name) for name in SCORED],
     output:
-        SCORECARD,
-        stage("scorecard"),
-        table_files(REPLICATION, "scorecard_summary"),
+        reported(SCORECARD, REPLICATION, "Tables", ".csv"),
+        intermediate("scorecard"),
+        table_outputs(REPLICATION, "scorecard_summary"),
     log:
         log_file("scorecard"),
-    threads: 1
-    resources:
-        mem_mb=2000,
-    shell:
-        JOB
+    params:
+        stage="publication.scorecard",
+        studies=SCORED,
+    run:
+        execute(rule, wildcards, threads)
 
 
 rule report:
     input:
-        run.job("report", uses=["alpha"], studies=RUN),
-        STORED,
-        FIGURES,
-        LISTS if MAIN in RUN else [],
-        stages("scorecard") if SCORED else [],
+        tables=STORED,
+        figures=FIGURES,
+        lists=intermediates(*LISTS),
     output:
         REPORT,
     log:
         log_file("report"),
-    threads: 1
-    resources:
-        mem_mb=2000,
-    shell:
-        JOB
+    params:
+        stage="report.report",
+        config=settings("alpha"),
+        studies=RUN,
+    run:
+        execute(rule, wildcards, threads)
 
 
 rule workbook:
     input:
-        run.job("workbook", studies=RUN),
-        STORED,
+        tables=STORED,
     output:
         WORKBOOK,
     log:
         log_file("workbook"),
-    threads: 1
-    resources:
-        mem_mb=2000,
-    shell:
-        JOB
+    params:
+        stage="publication.workbook",
+        studies=RUN,
+    run:
+        execute(rule, wildcards, threads)
 
 
 rule tables:

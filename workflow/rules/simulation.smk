@@ -1,14 +1,15 @@
 # A job for each distinct case, or for each part of one.
 
 SAMPLING = ["alpha", "seed", "simulation.scenarios", "simulation.sampling"]
-REPLICATES = [
+RESAMPLING = [
     "alpha",
     "seed",
     "bootstrap.replicates",
     "bootstrap.scenarios",
     "bootstrap.precise_scenarios",
+    "bootstrap.jobs",
 ]
-# A job's start-up runs on one core, so small cases are better run side by side.
+# Only the drawing uses threads, so small cases are better run side by side.
 THREADS = 8 if run.config.simulation.scenarios > 2_000_000 else 1
 MEMORY = 1500 + run.config.simulation.scenarios // 8000
 
@@ -20,47 +21,51 @@ wildcard_constraints:
 
 rule draw:
     input:
-        run.jobs("draw", "{case}.{part}", plan.draw_tasks(), SAMPLING),
-        stage("issuers"),
-        lambda wildcards: plan.market(wildcards.case),
+        unpack(lambda wildcards: plan.inputs(wildcards.case)),
     output:
-        stage("draws/{case}.{part}"),
+        intermediate("draws/{case}.{part}"),
     log:
         log_file("draw/{case}.{part}"),
     threads: THREADS
     resources:
         mem_mb=MEMORY,
-    shell:
-        JOB
+    params:
+        stage="simulation.draw",
+        config=lambda wildcards: settings(*SAMPLING, "simulation.jobs", *plan.keys(wildcards.case)),
+        case=lambda wildcards: plan.definition(wildcards.case),
+    run:
+        execute(rule, wildcards, threads)
 
 
 rule simulate:
     input:
-        run.jobs("simulate", "{case}", plan.case_tasks(), SAMPLING),
-        stage("issuers"),
-        lambda wildcards: plan.market(wildcards.case) + plan.draws(wildcards.case),
+        unpack(lambda wildcards: plan.inputs(wildcards.case)),
+        draws=lambda wildcards: plan.draws(wildcards.case),
     output:
-        stage("cases/{case}"),
+        intermediate("cases/{case}"),
     log:
         log_file("simulate/{case}"),
     threads: THREADS
     resources:
         mem_mb=MEMORY,
-    shell:
-        JOB
+    params:
+        stage="simulation.simulate",
+        config=lambda wildcards: settings(*SAMPLING, *plan.keys(wildcards.case)),
+        case=lambda wildcards: plan.definition(wildcards.case),
+    run:
+        execute(rule, wildcards, threads)
 
 
 rule resample:
     input:
-        run.jobs("resample", "{case}.{part}", plan.resample_tasks(), REPLICATES),
-        stage("issuers"),
-        lambda wildcards: plan.market(wildcards.case),
+        unpack(lambda wildcards: plan.inputs(wildcards.case)),
     output:
-        stage("bootstrap/{case}.{part}"),
+        intermediate("bootstrap/{case}.{part}"),
     log:
         log_file("resample/{case}.{part}"),
-    threads: 1
-    resources:
-        mem_mb=2000,
-    shell:
-        JOB
+    params:
+        stage="simulation.resample",
+        config=lambda wildcards: settings(*RESAMPLING, *plan.keys(wildcards.case)),
+        case=lambda wildcards: plan.definition(wildcards.case),
+    run:
+        execute(rule, wildcards, threads)

@@ -43,7 +43,7 @@ def run(
     Only what has changed is redone. Arguments after -- go to Snakemake.
     """
     from tailloss.pipeline.launch import launch
-    from tailloss.pipeline.run import LAYERS_VARIABLE
+    from tailloss.pipeline.sources import LAYERS_VARIABLE
 
     if cores != "all" and not (cores.isdecimal() and int(cores) > 0):
         raise InputError(f"--cores must be a whole number above 0, or all, not {cores}.")

@@ -1,11 +1,12 @@
-"""The command of every rule."""
+"""A worker: it runs the jobs that arrive on standard input."""
 
-import sys
+from contextlib import suppress
 
-from tailloss.start_up import hurry
+from tailloss.start_up import tune_process
 
 if __name__ == "__main__":
-    hurry()
-    from tailloss.pipeline.runner import main
+    tune_process()
+    with suppress(KeyboardInterrupt, BrokenPipeError):  # the parent says so, or is gone
+        from tailloss.pipeline.runner import serve
 
-    sys.exit(main())
+        serve()

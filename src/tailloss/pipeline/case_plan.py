@@ -1,73 +1,72 @@
-"""The distinct cases of a config, and how their work is split into jobs."""
+"""The distinct cases of a config, what each needs, and how their work is split into jobs."""
+
+from collections.abc import Iterable
+from typing import Any
 
 from tailloss.config.case_names import definition, slug
 from tailloss.config.cases import Case
 from tailloss.config.schema import Config
-from tailloss.pipeline.layout import stage
+from tailloss.pipeline.layout import intermediate
 
-Tasks = dict[str, dict[str, object]]
+ASRF = "asrf"  # the bootstrap's row that is no case of Table 7
+RAW_FILES = ("transitions", "spreads", "history")  # the kinds of input that any case may read
 
 
 class CasePlan:
+    """The cases of Tables 6 and 7 by their slugs, so that equal ones are run once."""
+
     def __init__(self, config: Config) -> None:
         self._config = config
         listed = [*config.cases.concentration.values(), *config.cases.dependence.values()]
         self.cases = {slug(case): Case(**definition(case)) for case in listed}
-        self._resampled = ["asrf", *self.slugs(config.bootstrap.cases)]
+        self._resampled = [ASRF, *self.slugs(config.bootstrap.cases)]
 
-    def slugs(self, names: tuple[str, ...]) -> list[str]:
-        """Of those of `names` that are cases of Table 7."""
+    def slugs(self, names: Iterable[str]) -> list[str]:
+        """Return the slugs of those of `names` that are cases of Table 7."""
         cases = self._config.cases.dependence
         return list(dict.fromkeys(slug(cases[name]) for name in names if name in cases))
 
-    def listed(self, names: tuple[str, ...]) -> dict[str, object]:
-        """The task of a job that shows these cases of Table 7, and depends on no others."""
-        cases = {name: self._config.cases.dependence.get(name) for name in names}
-        shown = {name: case and case.model_dump() for name, case in cases.items()}
-        return {"cases": shown, "etfs": self._etfs(*filter(None, cases.values()))}
+    def listed(self, names: Iterable[str]) -> dict[str, dict[str, Any] | None]:
+        """Return these cases of Table 7 with their labels, and None for a name that is none."""
+        cases = self._config.cases.dependence
+        return {name: cases[name].model_dump() if name in cases else None for name in names}
 
-    def case_tasks(self) -> Tasks:
-        parts = {"parts": self._config.simulation.jobs}
-        return {name: self._task(name) | parts for name in self.cases}
+    def inputs(self, *slugs: str) -> dict[str, list[str]]:
+        """Name the files that `read_case` needs for these cases."""
+        files = {name: [intermediate(name)] for name in ("issuers", "positions")}
+        cases = [self.cases[name] for name in slugs if name != ASRF]
+        if any(case.needs_prices for case in cases):
+            files["pca"] = [intermediate("pca")]
+        if any(case.sector_correlation == "file" for case in cases):
+            files["sector_correlation"] = [intermediate("sector_correlation")]
+        for kind in RAW_FILES:
+            files[kind] = [path.as_posix() for path in self._config.inputs.paths(kind)]
+        return files
 
-    def draw_tasks(self) -> Tasks:
-        parts = self._config.simulation.jobs
-        return self._split(list(self.cases), parts) if parts > 1 else {}
+    def keys(self, *slugs: str) -> list[str]:
+        """List the config keys that `read_case` needs for these cases."""
+        keys = ["limits"]
+        for kind in RAW_FILES:
+            keys += [f"inputs.{kind}", f"reading.{kind}"]
+        cases = [self.cases[name] for name in slugs if name != ASRF]
+        if any(case.needs_prices and case.sector_correlation for case in cases):
+            keys.append("pca.sector_etfs")
+        return keys
 
-    def resample_tasks(self) -> Tasks:
-        return self._split(self._resampled, self._config.bootstrap.jobs)
+    def definition(self, name: str) -> dict[str, Any]:
+        """Return what a case computes. One that the config has dropped raises KeyError."""
+        return {} if name == ASRF else definition(self.cases[name])
 
-    def market(self, *names: str) -> list[str]:
-        """The files that these cases need beyond the portfolio."""
-        cases = [self.cases[name] for name in names if name in self.cases]
-        needs = {
-            "pca": any(case.needs_prices for case in cases),
-            "sector_correlation": any(case.sector_correlation == "file" for case in cases),
-        }
-        return [stage(name) for name, needed in needs.items() if needed]
-
-    def results(self, names: list[str] | None = None) -> list[str]:
-        return [stage(f"cases/{name}") for name in (self.cases if names is None else names)]
+    def results(self, slugs: Iterable[str] | None = None) -> list[str]:
+        """Name the files with the measures of some cases, or of all."""
+        return [intermediate(f"cases/{name}") for name in (self.cases if slugs is None else slugs)]
 
     def draws(self, name: str) -> list[str]:
-        """None if one job does the whole case."""
+        """Name the parts of a case's scenarios. There are none if one job does the whole case."""
         parts = self._config.simulation.jobs
-        return [stage(f"draws/{name}.{part}") for part in range(parts) if parts > 1]
+        return [intermediate(f"draws/{name}.{part}") for part in range(parts) if parts > 1]
 
     def replicates(self) -> list[str]:
-        return [stage(f"bootstrap/{name}") for name in self.resample_tasks()]
-
-    def _etfs(self, *cases: Case) -> dict[str, str]:
-        mapped = any(case.needs_prices and case.sector_correlation for case in cases)
-        return self._config.pca.sector_etfs if mapped else {}
-
-    def _task(self, name: str) -> dict[str, object]:
-        case = self.cases.get(name, Case())
-        return {"name": name, "case": definition(case), "etfs": self._etfs(case)}
-
-    def _split(self, names: list[str], parts: int) -> Tasks:
-        return {
-            f"{name}.{part}": self._task(name) | {"part": part, "parts": parts}
-            for name in names
-            for part in range(parts)
-        }
+        """Name the parts of the bootstrap, case by case."""
+        parts = range(self._config.bootstrap.jobs)
+        return [intermediate(f"bootstrap/{name}.{i}") for name in self._resampled for i in parts]

@@ -1,58 +1,60 @@
-"""Digests of everything that a job's result depends on, other than the outputs of other jobs."""
+"""Digests of files, and of the code and the libraries that make results."""
 
 import hashlib
 import json
 import platform
-import re
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-from tailloss.resources import PACKAGE
+from tailloss.resources import PACKAGE, PUBLIC, PUBLISHED
 
-_IMPORT = re.compile(r"^[ \t]*from (tailloss[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+SHIPPED_DATA = "the shipped data"  # stands among the files of a job's code, for all of it
+
+_PREFIX = "tailloss:"
 _DEPENDENCIES = (
     "jinja2", "matplotlib", "numba", "numpy", "openpyxl", "pandas", "pyarrow", "python-calamine",
     "rapidfuzz", "scipy", "xlrd", "xlsxwriter",
 )  # fmt: skip
 
 
-def file_digest(path: Path) -> str | None:
+def file_digest(path: str | Path) -> str | None:
+    """Return the SHA-256 of a file, or None if there is none."""
     try:
-        with path.open("rb") as file:
+        with Path(path).open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
-    except FileNotFoundError:
+    except (FileNotFoundError, IsADirectoryError, NotADirectoryError):
         return None
 
 
 def json_digest(value: object) -> str:
+    """Return the SHA-256 of a value's JSON."""
     return hashlib.sha256(json.dumps(value).encode()).hexdigest()
 
 
 @cache
 def versions() -> dict[str, str]:
+    """Return the versions of Python, tailloss and the libraries that can change a result."""
     found = {name: metadata.version(name) for name in ("tailloss", *_DEPENDENCIES)}
     return {"python": platform.python_version(), **found}
 
 
-def code_digest(script: Path) -> str:
-    """Of a script, the modules that it imports at any depth, and the templates beside them."""
-    seen, waiting = {}, [script]
-    while waiting:
-        if (path := waiting.pop()) not in seen:
-            seen[path], needs = _source(path)
-            waiting += needs
-    return json_digest(sorted(seen.values()))
+def code_label(path: Path) -> str:
+    """Name a file of code by its place in the package or the project, wherever those are."""
+    if path.is_relative_to(PACKAGE):
+        return _PREFIX + path.relative_to(PACKAGE).as_posix()
+    if path.is_relative_to(Path.cwd()):
+        return path.relative_to(Path.cwd()).as_posix()
+    return path.as_posix()
 
 
-@cache
-def _source(path: Path) -> tuple[str, list[Path]]:
-    data = path.read_bytes().replace(b"\r\n", b"\n")
-    needs = []
-    if path.suffix == ".py":
-        for module, names in _IMPORT.findall(data.decode()):
-            base = PACKAGE.joinpath(*module.split(".")[1:])
-            for stem in (base, *(base / name for name in re.findall(r"\w+", names))):
-                needs += [p for p in (stem.with_suffix(".py"), stem / "__init__.py") if p.is_file()]
-        needs += sorted((path.parent / "templates").glob("*"))
-    return hashlib.sha256(data).hexdigest(), needs
+def code_digest(label: str) -> str | None:
+    """Return the present digest of what a `code_label` names, whatever its line ends."""
+    if label == SHIPPED_DATA:
+        files = sorted([*PUBLIC.rglob("*.csv"), *PUBLISHED.rglob("*.csv")])
+        return json_digest([[path.name, file_digest(path)] for path in files])
+    path = PACKAGE / label.removeprefix(_PREFIX) if label.startswith(_PREFIX) else Path(label)
+    try:
+        return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
+    except FileNotFoundError:
+        return None

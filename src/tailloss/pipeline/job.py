@@ -1,9 +1,9 @@
-"""What a script gets: its slice of the config, and the files that its rule declares."""
+"""What a stage gets: its slice of the config, and the files that its rule declares."""
 
 import json
 import sys
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from pathlib import Path
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, cast
@@ -14,6 +14,7 @@ from tailloss.config.schema import Config
 from tailloss.output.frames import write_frame
 from tailloss.output.table_files import load_table, store_table, write_table
 from tailloss.pipeline import layout
+from tailloss.pipeline.order import Order
 from tailloss.storage import read_details, read_parquet, write_parquet
 from tailloss.tables.table import ORIGIN_LABELS, Origin, Table
 from tailloss.text import printable
@@ -24,70 +25,109 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Job:
-    """Outputs go to `staging`, and take their place only when the whole job has ended well."""
+    """Outputs go to `staging`, and take their place only when the whole job has ended well.
 
+    Lines that a stage adds to `headline` are printed at the end of each run that needs the job.
+    """
+
+    order: Order
     config: Config
-    origin: Origin
-    task: Mapping[str, Any]
-    inputs: list[str]
     staging: Path
     threads: int
-    log: Path
+    headline: list[str] = field(default_factory=list)
+
+    @property
+    def origin(self) -> Origin:
+        """Whose data the job works on."""
+        return self.order.origin
+
+    @property
+    def params(self) -> dict[str, Any]:
+        """The rule's params, as JSON gives them back."""
+        return self.order.params
+
+    @property
+    def inputs(self) -> list[str]:
+        """All of the rule's inputs."""
+        return self.order.inputs
 
     def say(self, text: str) -> None:
         """Tell the user, and keep it in the log."""
         print(printable(text), file=sys.stderr, flush=True)
-        with self.log.open("a", encoding="utf-8") as log:
+        self.log(text)
+
+    def log(self, text: str) -> None:
+        """Add a line to the log alone."""
+        with Path(self.order.log).open("a", encoding="utf-8") as log:
             log.write(text + "\n")
 
+    def files(self, name: str) -> list[Path]:
+        """Return the files of a named input."""
+        return [Path(path) for path in self.order.named_inputs[name]]
+
     def source(self, path: str) -> Path:
+        """Return an input by its path, which the rule must declare."""
         if path not in self.inputs:
-            raise LookupError(f"The rule does not declare {path} as an input.")
+            raise LookupError(f"The rule {self.order.rule} does not declare {path} as an input.")
         return Path(path)
 
     def has(self, name: str) -> bool:
-        return layout.stage(name) in self.inputs
+        """Whether `intermediate(name)` is among the inputs."""
+        return layout.intermediate(name) in self.inputs
 
     def read(self, name: str) -> pd.DataFrame:
-        return read_parquet(self.source(layout.stage(name)))
+        """Read the frame of `intermediate(name)`."""
+        return read_parquet(self.source(layout.intermediate(name)))
 
     def details(self, name: str) -> dict[str, Any]:
-        return read_details(self.source(layout.stage(name)))
+        """Read what was stored beside that frame."""
+        return read_details(self.source(layout.intermediate(name)))
 
     def tables(self, owner: str, *names: str) -> list[Table]:
+        """Read some tables of a study, or all."""
         return [load_table(self.source(path)) for path in layout.stored_tables(owner, *names)]
 
+    def output(self, path: str) -> Path:
+        """Return where to write the output that will be at `path`."""
+        draft = self.staging / path
+        draft.parent.mkdir(parents=True, exist_ok=True)
+        return draft
+
     def write(self, name: str, frame: pd.DataFrame, **details: Any) -> None:
-        write_parquet(self.staging / layout.stage(name), frame, {"origin": self.origin, **details})
+        """Write `intermediate(name)`: a frame, and details that go into JSON."""
+        path = self.output(layout.intermediate(name))
+        write_parquet(path, frame, {"origin": self.origin, **details})
 
     def write_list(self, path: str, frame: pd.DataFrame) -> None:
-        write_frame(self.staging / path, frame.assign(data=ORIGIN_LABELS[self.origin]))
+        """Write a frame for the user to read, with a column that names its data."""
+        write_frame(self.output(path), frame.assign(data=ORIGIN_LABELS[self.origin]))
 
     def write_tables(self, owner: str, tables: Iterable[Table]) -> None:
+        """Write tables in every format, under `results/<owner>/tables`."""
         for table in tables:
             write_table(table, self.staging / layout.RESULTS / owner / "tables")
-            store_table(table, self.staging / layout.stored_tables(owner, table.name)[0])
+            store_table(table, self.output(layout.stored_tables(owner, table.name)[0]))
 
     def write_charts(self, owner: str, charts: Iterable["Chart"]) -> None:
+        """Write figures in every format, under `results/<owner>/figures`."""
         for chart in charts:
             chart.save(self.staging / layout.RESULTS / owner / "figures")
 
 
 def config_slice(path: Path, keys: Iterable[str]) -> Config:
-    """The run's config with only `keys`, so that using an undeclared one fails at once."""
-    config, root = Config.model_validate(json.loads(path.read_bytes())["config"]), SimpleNamespace()
+    """Return the run's config with only `keys`, so that using an undeclared one fails at once."""
+    config = Config.model_validate(json.loads(path.read_bytes())["config"])
+    root = SimpleNamespace()
     for key in keys:
         *sections, last = key.split(".")
         source: object = config
         target = root
         for section in sections:
-            source, target = (
-                getattr(source, section),
-                vars(target).setdefault(section, SimpleNamespace()),
-            )
-        setattr(target, last, getattr(source, last))
+            source = getattr(source, section)
+            target = vars(target).setdefault(section, SimpleNamespace())
+        if target is not source:  # else the whole section is there already
+            setattr(target, last, getattr(source, last))
     if hasattr(root, "inputs"):
-        root.inputs = config.inputs.model_copy(
-            update={k: () for k, _ in config.inputs if not hasattr(root.inputs, k)}
-        )
+        undeclared = {kind: () for kind, _ in config.inputs if not hasattr(root.inputs, kind)}
+        root.inputs = config.inputs.model_copy(update=undeclared)
     return cast(Config, root)

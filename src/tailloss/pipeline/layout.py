@@ -3,6 +3,7 @@
 from tailloss.studies.catalogue import MAIN, study
 
 RESULTS = "results"
+INTERMEDIATE = "results/intermediate"
 STATE = "results/.state"
 OUTDATED = "results/outdated"
 WARNING = "results/OUT_OF_DATE.txt"
@@ -15,34 +16,42 @@ CONTRIBUTIONS = f"results/{MAIN}/contributions.csv"
 REPLICATION = "replication"  # holds the scorecard's tables, as a study holds its own
 
 
-def stage(name: str) -> str:
-    return f"results/intermediate/{name}.parquet"
+def intermediate(name: str) -> str:
+    """Name a Parquet file that one stage writes for others."""
+    return f"{INTERMEDIATE}/{name}.parquet"
 
 
-def stages(*names: str) -> list[str]:
-    return [stage(name) for name in names]
+stage = intermediate
+
+
+def intermediates(*names: str) -> list[str]:
+    """Name several such files."""
+    return [intermediate(name) for name in names]
 
 
 def listing(name: str) -> str:
-    """A list for the user to read, such as that of the rows left out."""
-    return f"results/intermediate/{name}.csv"
+    """Name a list for the user to read, such as that of the rows left out."""
+    return f"{INTERMEDIATE}/{name}.csv"
 
 
 def log_file(name: str) -> str:
+    """Name a job's log."""
     return f"results/logs/{name}.log"
 
 
 def stored_tables(owner: str, *names: str) -> list[str]:
-    """The Parquet of some tables of a study, or of all."""
-    return [stage(f"tables/{owner}/{name}") for name in names or study(owner).TABLES]
+    """Name the Parquet of some tables of a study, or of all."""
+    return [intermediate(f"tables/{owner}/{name}") for name in names or study(owner).TABLES]
 
 
 def table_files(owner: str, *names: str) -> list[str]:
+    """Name every file of some tables of a study, or of all."""
     names = names or study(owner).TABLES
     shown = [f"results/{owner}/tables/{n}.{kind}" for n in names for kind in ("csv", "md", "tex")]
     return shown + stored_tables(owner, *names)
 
 
 def figure_files(owner: str, *names: str) -> list[str]:
+    """Name every file of some figures of a study, or of all."""
     names = names or study(owner).FIGURES
     return [f"results/{owner}/figures/{n}.{kind}" for n in names for kind in ("png", "pdf")]

@@ -1,189 +1,126 @@
-"""Which results are current. Snakemake goes by dates; this goes by content, and sets the dates.
+"""Which results are current, judged by content.
 
-Each job has a settings file among its inputs, and leaves a receipt with the digests of what it
-read and wrote. A job without a fitting receipt gets a settings file that is newer than its outputs.
+Snakemake's own judgement is not enough:
+
+- It records `params` for a failed job too, so the next run finds nothing to do. Without
+  `.snakemake/`, as in a copy of the results, it tracks none.
+- It never looks at an input that is older than the output.
+- It misses an edit to the library.
+- A job can outlive its killed parent, and put an old result over the next run's.
+
+So each job leaves a receipt, and counts as current only while all that it names is unchanged.
 """
 
-import json
-import os
-import shutil
-import time
-import uuid
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock
+from tailloss.errors import first_few
+from tailloss.pipeline.digests import code_digest, file_digest, versions
+from tailloss.pipeline.order import Order, input_label
+from tailloss.pipeline.receipts import Receipt, read_receipts
 
-from tailloss.pipeline.digests import file_digest
-from tailloss.pipeline.layout import OUTDATED, RESULTS, STATE, WARNING
-from tailloss.storage import write_text
+NEVER_RUN = "it has not run yet"
 
-Record = dict[str, Any]
-
-RUN_VARIABLE = "TAILLOSS_RUN"
-CONFIG = Path(STATE, "config.json")
-STAGING = Path(STATE, "staging")
-REFUSAL = Path(STATE, "refusal.txt")  # the message of a job that met bad input
-
-_RECEIPTS = Path(STATE, "receipts")
-_RUN = Path(STATE, "run")
-_SPARES = Path(STATE, "spares")
-_SECOND = 1_000_000_000
-
-
-def settings_file(name: str) -> str:
-    return f"{STATE}/settings/{name}.json"
-
-
-def commit_lock() -> FileLock:
-    return FileLock(Path(STATE, "commit.lock"))
-
-
-def begin_run() -> None:
-    """Disown the jobs of any earlier run, which may have outlived it."""
-    os.environ[RUN_VARIABLE] = token = uuid.uuid4().hex
-    with commit_lock():
-        write_text(_RUN, token)
-        REFUSAL.unlink(missing_ok=True)
-        shutil.rmtree(STAGING, ignore_errors=True)
-    restore_lost()
-
-
-def restore_lost() -> None:
-    """Snakemake removes a job's outputs before it starts the job, which may then fail."""
-    for spare in [path for path in _SPARES.rglob("*") if path.is_file()]:
-        if not (place := RESULTS / spare.relative_to(_SPARES)).exists():
-            place.parent.mkdir(parents=True, exist_ok=True)
-            spare.replace(place)
-    shutil.rmtree(_SPARES, ignore_errors=True)
-
-
-def run_is_ours() -> bool:
-    token = _RUN.read_text()
-    return os.environ.get(RUN_VARIABLE, token) == token
-
-
-def commit(name: str, receipt: Record, staging: Path) -> None:
-    """Move a job's outputs into place. Without the receipt, which comes last, they do not count."""
-    with commit_lock():
-        if not run_is_ours():
-            raise SystemExit(f"{name}: a later run has taken over, so this result is dropped.")
-        for output in receipt["outputs"]:
-            Path(output).parent.mkdir(parents=True, exist_ok=True)
-            (staging / output).replace(output)
-            os.utime(output)
-        write_text(_RECEIPTS / f"{name}.json", json.dumps(receipt, indent=1))
-
-
-def receipts() -> dict[str, Record]:
-    found = {}
-    for path in sorted(_RECEIPTS.glob("[!.]*.json")):
-        with suppress(ValueError):
-            found[path.stem] = json.loads(path.read_bytes())
-    return found
+_UNSET = "not set"
 
 
 class Ledger:
-    """The state of the results, given every job's settings in the order in which jobs can run."""
+    """The state of the results at one moment. Making one writes nothing.
 
-    def __init__(self, jobs: Mapping[str, Record]) -> None:
-        self.jobs, self.receipts = jobs, receipts()
-        self.current: list[str] = []
-        self._edited: list[Path] = []
-        good: dict[str, str] = {}
-        for name, settings in jobs.items():
-            if not (receipt := self.receipts.get(name)):
-                continue
-            changed = [
-                Path(p)
-                for p, digest in receipt["outputs"].items()
-                if file_digest(Path(p)) != digest
-            ]
-            self._edited += [path for path in changed if path.exists()]
-            fed = receipt["inputs"].items() <= good.items()
-            if receipt["fingerprint"] == settings["fingerprint"] and fed and not changed:
-                self.current.append(name)
-                good |= receipt["outputs"]
-        self._good = good
+    `find_order` gives what a rule with these wildcards is to do now, or None if it is gone.
+    """
 
-    @property
+    def __init__(self, find_order: Callable[[str, Mapping[str, str]], Order | None]) -> None:
+        self.receipts = read_receipts()
+        self.orders = {
+            name: find_order(receipt.rule, receipt.wildcards)
+            for name, receipt in self.receipts.items()
+        }
+        self._file_digest = cache(file_digest)
+        self._code_digest = cache(code_digest)
+        self._makers = {
+            path: name for name, order in self.orders.items() if order for path in order.outputs
+        }
+        self._reasons: dict[str, str] = {}
+        self.current = {
+            name: receipt for name, receipt in self.receipts.items() if not self.why_stale(name)
+        }
+        self.current_files = {path for job in self.current.values() for path in job.outputs}
+
+    def why_stale(self, name: str) -> str:
+        """Say why a job must run, or return "" if it is current."""
+        if name not in self._reasons:
+            self._reasons[name] = "it depends on itself"
+            self._reasons[name] = "; ".join(self._changes(name))
+        return self._reasons[name]
+
     def stale_files(self) -> list[Path]:
-        made = {path for receipt in self.receipts.values() for path in receipt["outputs"]}
-        return [path for path in map(Path, sorted(made - self._good.keys())) if path.exists()]
+        """List the results that exist and no longer hold."""
+        made = {path for receipt in self.receipts.values() for path in receipt.outputs}
+        return [path for path in map(Path, sorted(made - self.current_files)) if path.exists()]
 
-    def tell_snakemake(self) -> None:
-        for name, settings in self.jobs.items():
-            path, receipt = Path(settings_file(name)), self.receipts.get(name, {})
-            outputs = [Path(p) for p in receipt.get("outputs", ()) if Path(p).exists()]
-            if name in self.current:
-                if not path.exists() or settings["fingerprint"] not in path.read_text("utf-8"):
-                    _write_settings(path, settings)
-                _date_after(outputs, max(_dates(map(Path, receipt["inputs"])), default=0))
-                if path.stat().st_mtime_ns >= min(_dates(outputs)):
-                    _set_date(path, min(_dates(outputs)) - 2 * _SECOND)
-            else:
-                # Snakemake overlooks a newer input whose content it has seen.
-                _write_settings(path, settings | {"issued": uuid.uuid4().hex})
-                for output in outputs:
-                    if output.stat().st_mtime_ns > time.time_ns() - 2 * _SECOND:
-                        _set_date(output, time.time_ns() - 2 * _SECOND)
+    def edited_files(self) -> list[Path]:
+        """List the results that are not as any job left them."""
+        as_made = {pair for receipt in self.receipts.values() for pair in receipt.outputs.items()}
+        return [
+            path
+            for path in self.stale_files()
+            if (path.as_posix(), self._file_digest(path.as_posix())) not in as_made
+        ]
 
-    def warn(self) -> None:
-        """Before jobs run: say which files no longer hold, and keep them from being lost."""
-        for path in self._edited:
-            kept = Path(OUTDATED, "edited", path.relative_to(RESULTS))
-            kept.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(path, kept)
-        for path in self.stale_files:
-            spare = _SPARES / path.relative_to(RESULTS)
-            spare.parent.mkdir(parents=True, exist_ok=True)
-            with suppress(OSError):  # not every file system has links
-                spare.hardlink_to(path)
-        listed = "".join(f"{path.as_posix()}\n" for path in self.stale_files)
-        heading = (
-            "A run is under way, or has failed. Run the same command again to finish it.\n"
-            "Until then these files are from earlier inputs, settings or code:\n\n"
-        )
-        write_text(Path(WARNING), heading + (listed or "(none)\n"))
+    def _changes(self, name: str) -> Iterator[str]:
+        if name not in self.receipts:
+            yield NEVER_RUN
+            return
+        receipt = self.receipts[name]
+        order = self.orders[name]
+        if order is None:
+            yield "its rule has changed"
+            return
+        if receipt.origin != order.origin:
+            yield f"the data were {receipt.origin}, and are {order.origin}"
+        yield from _differences(_settings(receipt.params), _settings(order.params))
+        yield from _differences(receipt.versions, versions())
+        yield from self._changed_inputs(receipt, order)
+        if code := [c for c, digest in receipt.code.items() if self._code_digest(c) != digest]:
+            yield f"code changed: {first_few(code)}"
+        touched = [p for p in order.outputs if self._file_digest(p) != receipt.outputs.get(p, "")]
+        if touched or len(receipt.outputs) != len(order.outputs):
+            yield f"outputs missing, edited or dropped: {first_few(touched)}"
 
-    def tidy(self, origin: str) -> None:
-        """After a good run: leave only current files where results are expected."""
-        shutil.rmtree(_SPARES, ignore_errors=True)
-        for name, receipt in self.receipts.items():
-            if name in self.current:
-                continue
-            wanted = name in self.jobs and receipt["origin"] in (origin, "printed")
-            for path in (Path(p) for p in receipt["outputs"] if p not in self._good):
-                if wanted and path.exists():
-                    kept = OUTDATED / path.relative_to(RESULTS)
-                    kept.parent.mkdir(parents=True, exist_ok=True)
-                    path.replace(kept)
-                path.unlink(missing_ok=True)
-            (_RECEIPTS / f"{name}.json").unlink()
-        for path in [*Path(OUTDATED).rglob("*")]:
-            if f"{RESULTS}/{path.relative_to(OUTDATED).as_posix()}" in self._good:
-                path.unlink()
-        for folder in sorted(Path(RESULTS).glob("[!.]*/**"), reverse=True):
-            with suppress(OSError):
-                folder.rmdir()
+    def _changed_inputs(self, receipt: Receipt, order: Order) -> Iterator[str]:
+        made = [path for path in order.inputs if path in self._makers]
+        if stale := [path for path in made if self.why_stale(self._makers[path])]:
+            yield f"inputs to be made again: {first_few(stale, 3)}"
+        present = [[input_label(path), self._file_digest(path)] for path in order.inputs]
+        if present != receipt.inputs:
+            changed = [pair[0] for pair in present if pair not in receipt.inputs]
+            yield f"inputs changed: {first_few(changed) or 'their number or order'}"
 
 
-def _write_settings(path: Path, settings: Record) -> None:
-    write_text(path, json.dumps(settings, indent=1))
+def _settings(params: Mapping[str, Any]) -> dict[str, Any]:
+    """Show the keys of the config by their own names, beside the other params."""
+    others = {f"params.{key}": value for key, value in params.items() if key != "config"}
+    return params.get("config", {}) | others
 
 
-def _dates(paths: Iterable[Path]) -> list[int]:
-    return [path.stat().st_mtime_ns for path in paths]
+def _differences(
+    before: Mapping[str, Any], now: Mapping[str, Any], prefix: str = ""
+) -> Iterator[str]:
+    if prefix and before.keys() == now.keys() and list(before) != list(now):
+        yield f"{prefix.rstrip('.')} is in another order"  # and so are the rows of its table
+    for key in {**before, **now}:
+        old = before.get(key, _UNSET)
+        new = now.get(key, _UNSET)
+        if isinstance(old, dict) and isinstance(new, dict):
+            yield from _differences(old, new, f"{prefix}{key}.")
+        elif old != new:
+            yield f"{prefix}{key} was {_brief(old)}, and is {_brief(new)}"
 
 
-def _set_date(path: Path, date: int) -> None:
-    os.utime(path, ns=(date, date))
-
-
-def _date_after(paths: list[Path], date: int) -> None:
-    """A copy of the folder has its dates in any order."""
-    for path in paths:
-        if path.stat().st_mtime_ns < date:
-            _set_date(path, date)
+def _brief(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: item for key, item in value.items() if item is not None}
+    return value

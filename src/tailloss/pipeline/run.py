@@ -1,210 +1,176 @@
 """One run of the workflow, as the Snakefile sees it."""
 
 import json
-import os
 import shutil
-import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import reduce
+from functools import cached_property, partial, reduce
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
 
-from tailloss.config.loading import load_config, read_layer
 from tailloss.config.schema import Config
-from tailloss.errors import InputError
-from tailloss.pipeline import ledger
-from tailloss.pipeline.digests import code_digest, file_digest, json_digest, versions
-from tailloss.pipeline.layout import OUTDATED, PROVENANCE, RESULTS, STATE, WARNING
-from tailloss.pipeline.sources import resolve
-from tailloss.resources import PUBLIC, PUBLISHED, SHIPPED
-from tailloss.storage import FORMAT_VERSION, write_text
-from tailloss.tables.table import ORIGIN_NOTES, Origin
-
-LAYERS_VARIABLE = "TAILLOSS_LAYERS"  # how `tailloss run` hands its flags over, as JSON
-
-_DATA = {"public": PUBLIC, "published": PUBLISHED}
+from tailloss.errors import InputError, first_few
+from tailloss.pipeline import console, housekeeping, receipts
+from tailloss.pipeline.layout import OUTDATED, RESULTS, STATE
+from tailloss.pipeline.ledger import Ledger
+from tailloss.pipeline.order import job_name
+from tailloss.pipeline.provenance import recorded_origin, write_provenance
+from tailloss.pipeline.rules import Rules, allow_future_dates
+from tailloss.pipeline.sources import project_config, resolve
+from tailloss.pipeline.workers import Workers
+from tailloss.storage import write_text
+from tailloss.tables.table import Origin
 
 
 class Run:
-    """Rules name their jobs through `job`, in an order in which they can run. Then call `plan`."""
+    """The config of a run, the words that its rules use, and what happens before and after them."""
 
-    def __init__(self, overrides: Mapping[str, Any], leads: bool) -> None:
-        """`leads` is false where Snakemake reads the Snakefile again on a cluster's node."""
-        self._leads = leads
-        self._jobs: dict[str, ledger.Record] = {}
+    def __init__(self, workflow: Any, overrides: Mapping[str, Any]) -> None:
+        self._workflow = workflow
+        self._workers = Workers()
+        self._marked = False
         self.origin: Origin
-        if not leads:
-            stored = json.loads(ledger.CONFIG.read_bytes())
-            self.config, self.origin = Config.model_validate(stored["config"]), stored["origin"]
-            return
-        with _refusals():
-            self.config, self.origin = resolve(_load(overrides), Path())
-            self._lock()
-            self._protect_user_results()
-            self._settings = self.config.model_dump(mode="json")
-            self._settings["inputs"] = {
-                kind: [
-                    {"name": p.name, "sha256": file_digest(p)}
-                    for p in self.config.inputs.paths(kind)
-                ]
-                for kind in self._settings["inputs"]
-            }
+        allow_future_dates()
+        if workflow.is_main_process:
+            with _refusals():
+                self.config, self.origin = resolve(project_config(overrides), Path())
+            # Snakemake's handlers would miss a run that has nothing to do, or is interrupted.
+            workflow.execute = partial(self._supervise, workflow.execute)
+        else:  # Snakemake reads the Snakefile again on a cluster's node
+            stored = json.loads(receipts.CONFIG.read_bytes())
+            self.config = Config.model_validate(stored["config"])
+            self.origin = stored["origin"]
 
-    def job(
-        self,
-        script: str,
-        uses: Sequence[str] = (),
-        data: Sequence[str] = (),
-        origin: Origin | None = None,
-        **task: Any,
-    ) -> str:
-        """Register the job of `scripts/<script>.py`, and return its settings file.
+    def files(self, kind: str) -> list[str]:
+        """List the files of `inputs.<kind>`, for a rule's input."""
+        return [path.as_posix() for path in self.config.inputs.paths(kind)]
 
-        The job sees only the config keys in `uses`. `data` names the shipped folders that it reads,
-        and `task` holds any further arguments.
-        """
-        return self.jobs(script, "", {"": task}, uses, data, origin)
-
-    def jobs(
-        self,
-        script: str,
-        wildcards: str,
-        tasks: Mapping[str, Mapping[str, Any]],
-        uses: Sequence[str] = (),
-        data: Sequence[str] = (),
-        origin: Origin | None = None,
-    ) -> str:
-        """The same for a rule with `wildcards`: `tasks` has an entry for each of their values."""
-        if self._leads:
-            files = sorted(path for folder in data for path in _DATA[folder].rglob("*.csv"))
-            shared = {
-                "script": script,
-                "origin": origin or self.origin,
-                "uses": {
-                    key: reduce(dict.__getitem__, key.split("."), self._settings) for key in uses
-                },
-                "code": code_digest(SHIPPED / "scripts" / f"{script}.py"),
-                "data": json_digest([file_digest(path) for path in files]),
-                "versions": json_digest(versions()),
-            }
-            for suffix, task in tasks.items():
-                settings = shared | {"task": task}
-                self._jobs[_name(script, suffix)] = settings | {
-                    "fingerprint": json_digest(settings)
-                }
-        return ledger.settings_file(_name(script, wildcards))
-
-    def plan(self, dry: bool) -> None:
-        if not self._leads:
-            return
-        with _refusals():
-            ledger.begin_run()
-            stored = {"origin": self.origin, "config": self.config.model_dump(mode="json")}
-            write_text(ledger.CONFIG, json.dumps(stored))
-            self._before = ledger.Ledger(self._jobs)
-            self._before.tell_snakemake()
-            # Snakemake calls no handler if it finds nothing to do, as after a kill at the very end.
-            if not dry and self._before.current and not self._before.stale_files:
-                self._conclude(self._before)
-
-    def starting(self) -> None:
-        if self._leads:
-            self._before.warn()
-
-    def failed(self) -> None:
-        if self._leads:
-            ledger.restore_lost()
-
-    def succeeded(self) -> None:
-        if self._leads:
-            self._conclude(ledger.Ledger(self._jobs))
-            print(
-                f"Results are in {Path(RESULTS).resolve()}. {ORIGIN_NOTES[self.origin]}",
-                file=sys.stderr,
-            )
-            if Path(OUTDATED).exists():
-                print(f"Files that no longer hold are kept in {OUTDATED}.", file=sys.stderr)
-
-    def _conclude(self, state: ledger.Ledger) -> None:
-        if _recorded_origin() not in (None, self.origin):
-            shutil.rmtree(OUTDATED, ignore_errors=True)
-        state.tidy(self.origin)
-        settings = {key: value for key, value in self._settings.items() if key != "overwrite"}
-        inputs = settings.pop("inputs")
-        record = {
-            "format_version": FORMAT_VERSION,
-            "data": self.origin,
-            "note": ORIGIN_NOTES[self.origin],
-            "inputs": {kind: files for kind, files in inputs.items() if files},
-            "seeds": {"seed": self.config.seed},
-            "config": settings,
-            "versions": versions() | {"snakemake": sys.modules["snakemake"].__version__},
-            "code": {job["script"]: job["code"] for job in self._jobs.values()},
-        }
-        text, path = json.dumps(record, indent=2) + "\n", Path(PROVENANCE)
-        if not path.exists() or path.read_bytes() != text.encode():
-            write_text(path, text)
-        Path(WARNING).unlink(missing_ok=True)
-
-    def _lock(self) -> None:
-        """The system frees this lock when the process ends, however it does."""
-        Path(STATE).mkdir(parents=True, exist_ok=True)
-        self._held = FileLock(Path(STATE, "run.lock").resolve(), thread_local=False)
+    def settings(self, *keys: str) -> dict[str, Any]:
+        """Take a slice of the config, such as "alpha" and "pca.start", for a rule's params."""
         try:
-            self._held.acquire(timeout=0)
-        except Timeout:
+            return {key: reduce(dict.__getitem__, key.split("."), self._settings) for key in keys}
+        except KeyError as error:
+            raise LookupError(f"The config has no key {error}, of {', '.join(keys)}.") from None
+
+    def execute(self, rule: str, wildcards: Any, threads: int) -> None:
+        """Run the stage that a rule names in its params. This is the body of every such rule."""
+        self._workers.run(self._rules.order(rule, dict(wildcards.items())), threads)
+
+    @cached_property
+    def _settings(self) -> dict[str, Any]:
+        settings = self.config.model_dump(mode="json")
+        # Results name a file and not its folder, which may change.
+        settings["inputs"] = {
+            kind: [Path(path).name for path in paths] for kind, paths in self.config.inputs
+        }
+        return settings
+
+    @cached_property
+    def _rules(self) -> Rules:
+        return Rules(self._workflow, self.origin, self.files)
+
+    def _supervise(self, execute: Callable[..., Any], **settings: Any) -> None:
+        with _refusals():
+            self._protect_user_results()
+            if self._workflow.output_settings.dryrun:
+                self._plan()
+                execute(**settings)
+                return
+            with _sole_run():
+                self._begin()
+                try:
+                    execute(**settings)
+                except BaseException:
+                    self._fail()
+                    raise
+                finally:
+                    self._workers.end()
+                self._conclude()
+
+    def _plan(self) -> Ledger:
+        state = Ledger(self._rules.find_order)
+        self._rules.follow(state)
+        console.report_progress(self._workflow, state)
+        return state
+
+    def _begin(self) -> None:
+        receipts.disown_earlier_jobs()
+        housekeeping.restore_lost()
+        stored = {"origin": self.origin, "config": self.config.model_dump(mode="json")}
+        write_text(receipts.CONFIG, json.dumps(stored))
+        self._before = self._plan()
+        self._marked = housekeeping.is_marked()
+        housekeeping.mark_stale(self._before)
+        housekeeping.back_up(self._before)
+
+    def _fail(self) -> None:
+        housekeeping.restore_lost()
+        state = Ledger(self._rules.find_order)
+        if self._marked or state.stale_files() or state.receipts != self._before.receipts:
+            housekeeping.mark_stale(state)
+        else:  # nothing has happened, as after a mistyped target
+            housekeeping.unmark()
+        if receipts.REFUSAL.exists():
+            raise InputError(receipts.REFUSAL.read_text("utf-8"))
+
+    def _conclude(self) -> None:
+        state = Ledger(self._rules.find_order)
+        dag = self._workflow.dag
+        wanted = {job_name(job.rule.name, job.wildcards_dict): job for job in dag.jobs}
+        made = [name for name, job in wanted.items() if dag.finished(job) and name in state.orders]
+        if spoilt := [name for name in made if state.why_stale(name)]:
+            housekeeping.mark_stale(state)
             raise InputError(
-                f"Another run is already using {Path.cwd()}. Wait for it to end, or "
-                "use another folder."
-            ) from None
+                f"Something changed during the run, so {first_few(spoilt, 3)} must run again "
+                f"({state.why_stale(spoilt[0])}). Repeat the command."
+            )
+        if recorded_origin() not in (None, self.origin):
+            shutil.rmtree(OUTDATED, ignore_errors=True)
+        write_provenance(self.config, self.origin, state)
+        housekeeping.tidy(state, self.origin)
+        console.report_results(state, wanted, self.origin)
 
     def _protect_user_results(self) -> None:
-        origins = {
-            _recorded_origin(),
-            *(receipt["origin"] for receipt in ledger.receipts().values()),
-        }
+        origins = {recorded_origin(), *(job.origin for job in receipts.read_receipts().values())}
         if self.origin == "stand-in" and "user" in origins and not self.config.overwrite:
             raise InputError(
-                f"{Path(RESULTS).resolve()} holds results from your own files, "
-                "and no input is given "
-                "now, so the synthetic stand-in would replace them. Give your files "
-                "again, use another "
-                "folder, or allow it with --overwrite (for snakemake: --config overwrite=true)."
+                f"{Path(RESULTS).resolve()} holds results from your own files, and no input is "
+                "given now, so the synthetic stand-in would replace them. Give your files again, "
+                "use another folder, or allow it with --overwrite (for snakemake: --config "
+                "overwrite=true)."
             )
 
 
-def _name(script: str, suffix: str) -> str:
-    return f"{script}.{suffix}" if suffix else script
-
-
-def _load(overrides: Mapping[str, Any]) -> Config:
-    own = Path("config/config.yaml")
-    layers = json.loads(os.environ.get(LAYERS_VARIABLE, "[]"))
-    return load_config(read_layer(own) if own.exists() else {}, *layers, _with_nulls(overrides))
-
-
-def _with_nulls(value: Any) -> Any:
-    """Snakemake's --config hands nested values over as text."""
-    if isinstance(value, Mapping):
-        return {key: _with_nulls(item) for key, item in value.items()}
-    return None if value in ("null", "None", "~") else value
-
-
-def _recorded_origin() -> str | None:
+@contextmanager
+def _sole_run() -> Iterator[None]:
+    """Hold a lock that the system frees when the process ends, however it does."""
+    Path(STATE).mkdir(parents=True, exist_ok=True)
+    lock = FileLock(Path(STATE, "run.lock").resolve())
     try:
-        return json.loads(Path(PROVENANCE).read_bytes())["data"]
-    except (OSError, ValueError, KeyError):
-        return None
+        lock.acquire(timeout=0)
+    except Timeout:
+        raise InputError(
+            f"Another run is already using {Path.cwd()}. Wait for it to end, or use another folder."
+        ) from None
+    try:
+        yield
+    finally:
+        lock.release()
 
 
 @contextmanager
 def _refusals() -> Iterator[None]:
-    """Snakemake would wrap the message in a traceback."""
+    """End with a message alone, which Snakemake would wrap in a traceback."""
+    from snakemake.exceptions import MissingRuleException
+
     try:
         yield
+    except MissingRuleException as error:
+        unknown = str(error).partition(" (if you use")[0]
+        console.say(f"Error: {unknown}. A target is a study, a stage, a table or a result's path.")
+        raise SystemExit(2) from None
     except (InputError, OSError) as error:
-        print(f"Error: {error}", file=sys.stderr)
+        console.say(f"Error: {error}")
         raise SystemExit(2) from None

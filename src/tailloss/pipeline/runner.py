@@ -1,67 +1,106 @@
-"""Run one job's script, and commit its outputs."""
+"""Run jobs in a worker, and commit their outputs."""
 
-import argparse
+import gc
 import json
-import runpy
+import os
 import shutil
+import sys
 import time
 import traceback
 import uuid
+import warnings
 from contextlib import suppress
 from pathlib import Path
 
-from tailloss.errors import InputError
-from tailloss.pipeline import ledger
-from tailloss.pipeline.digests import file_digest
+from tailloss.errors import InputError, first_few
+from tailloss.pipeline import receipts
+from tailloss.pipeline.digests import file_digest, versions
 from tailloss.pipeline.job import Job, config_slice
-from tailloss.resources import SHIPPED
+from tailloss.pipeline.loaded_code import LoadedCode
+from tailloss.pipeline.order import Order, input_label
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--input", nargs="+", required=True, help="the settings file comes first")
-    parser.add_argument("--output", nargs="+", required=True)
-    parser.add_argument("--log", type=Path, required=True)
-    parser.add_argument("--threads", type=int, default=1)
-    arguments = parser.parse_args()
-    settings_file, *inputs = (Path(path).as_posix() for path in arguments.input)
-    name, settings = Path(settings_file).stem, json.loads(Path(settings_file).read_bytes())
-    config, staging = (
-        config_slice(ledger.CONFIG, settings["uses"]),
-        ledger.STAGING / uuid.uuid4().hex,
-    )
-    job = Job(
-        config,
-        settings["origin"],
-        settings["task"],
-        inputs,
-        staging,
-        arguments.threads,
-        arguments.log,
-    )
+def serve() -> None:
+    """Answer each line of standard input with "done" or "failed", until there are no more."""
+    answers = os.fdopen(os.dup(sys.stdout.fileno()), "w")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # what a stage prints is no answer
+    code = LoadedCode()
+    for line in sys.stdin:
+        request = json.loads(line)
+        succeeded = _attempt(Order(**request["order"]), request["threads"], code)
+        sys.stdout.flush()
+        print("done" if succeeded else "failed", file=answers, flush=True)
+        # Free what the job has left in cycles, and never search the libraries' objects again.
+        gc.collect()
+        gc.freeze()
+
+
+def _attempt(order: Order, threads: int, code: LoadedCode) -> bool:
+    config = config_slice(receipts.CONFIG, order.params["config"])
+    job = Job(order, config, receipts.STAGING / uuid.uuid4().hex, threads)
     try:
-        job.log.write_text(f"{name}, on {job.origin} data\n", encoding="utf-8")
-        receipt = {key: settings[key] for key in ("fingerprint", "origin")}
-        receipt["inputs"] = {path: file_digest(Path(path)) for path in inputs}
-        script = runpy.run_path(str(SHIPPED / "scripts" / f"{settings['script']}.py"))
-        started = time.process_time()
-        script["main"](job)
-        with job.log.open("a", encoding="utf-8") as log:
-            log.write(
-                f"CPU seconds: {started:.2f} to start, "
-                f"{time.process_time() - started:.2f} of work\n"
-            )
-        receipt["outputs"] = {
-            Path(p).as_posix(): file_digest(staging / p) for p in arguments.output
-        }
-        ledger.commit(name, receipt, staging)
+        _run(job, code)
+    except receipts.Superseded:
+        print(f"{order.name}: a later run has taken over, so this is dropped.", file=sys.stderr)
     except Exception as error:
-        expected = isinstance(error, InputError | OSError)
         with suppress(OSError):  # the disk may be full
-            job.say(f"Error in {name}: {error}" if expected else traceback.format_exc())
-            if isinstance(error, InputError) and ledger.run_is_ours():
-                ledger.REFUSAL.write_text(str(error), encoding="utf-8")
-        return 2 if isinstance(error, InputError) else 1
+            _explain(job, error)
+    else:
+        return True
     finally:
-        shutil.rmtree(staging, ignore_errors=True)
-    return 0
+        shutil.rmtree(job.staging, ignore_errors=True)
+    return False
+
+
+def _run(job: Job, code: LoadedCode) -> None:
+    order = job.order
+    began = time.process_time()
+    Path(order.log).parent.mkdir(parents=True, exist_ok=True)
+    Path(order.log).write_text(f"{order.name}, on {order.origin} data\n", encoding="utf-8")
+    stamps = {path: _stamp(path) for path in order.inputs}
+    inputs = [[input_label(path), file_digest(path)] for path in order.inputs]
+    stage = code.load(order.params["stage"])
+    loaded = time.process_time()
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: job.say(f"Warning: {message}")
+        stage(job)
+    job.log(
+        f"CPU seconds: {loaded - began:.2f} to start, {time.process_time() - loaded:.2f} of work"
+    )
+    if changed := [path for path, stamp in stamps.items() if _stamp(path) != stamp]:
+        raise InputError(f"{first_few(changed)} changed while it was being read. Run again.")
+    outputs = {path: file_digest(job.staging / path) for path in order.outputs}
+    if missing := [path for path, digest in outputs.items() if digest is None]:
+        raise InputError(
+            f"The stage of the rule {order.rule} did not write {first_few(missing)}. A stage "
+            "writes through its job, or to job.output(path)."
+        )
+    receipt = receipts.Receipt(
+        rule=order.rule,
+        wildcards=order.wildcards,
+        origin=order.origin,
+        params=order.params,
+        inputs=inputs,
+        outputs=outputs,
+        code=code.digests(),
+        versions=versions(),
+        headline="\n".join(job.headline),
+    )
+    receipts.commit(order.name, receipt, job.staging)
+
+
+def _stamp(path: str) -> tuple[int, ...]:
+    """Return what differs once a file has been replaced, even if it was then put back."""
+    status = Path(path).stat()
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def _explain(job: Job, error: Exception) -> None:
+    if isinstance(error, InputError):
+        if receipts.run_is_ours():
+            receipts.REFUSAL.write_text(str(error), encoding="utf-8")  # the run ends with it
+        job.log(f"Error: {error}")
+    elif isinstance(error, OSError):
+        job.say(f"Error in {job.order.name}: {error}")
+    else:
+        job.say(f"Error in {job.order.name}:\n{traceback.format_exc()}")

@@ -1,15 +1,22 @@
-"""Whose data a run uses. The stand-in and a user's files never mix."""
+"""The config of a run, and whose data it uses. The stand-in and a user's files never mix."""
 
+import json
+import os
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from tailloss.config.cases import Case
 from tailloss.config.data import Inputs, Reading
+from tailloss.config.loading import load_config, read_layer
 from tailloss.config.schema import Config
 from tailloss.errors import InputError, first_few
 from tailloss.pipeline.layout import RESULTS
 from tailloss.resources import STAND_IN
 from tailloss.studies.catalogue import MAIN, STUDIES
 from tailloss.tables.table import Origin
+
+LAYERS_VARIABLE = "TAILLOSS_LAYERS"  # how `tailloss run` hands its flags over, as JSON
 
 # Overrides and a rating table are settings more than data, and may go with the stand-in.
 _DATA = ("pd_file", "bond_file", "portfolio", "prices", "sector_correlation", "five_year_pds")
@@ -23,6 +30,13 @@ NO_PORTFOLIO = (
     "The main study needs a portfolio: give --pd-file and --bond-file, or --portfolio, or set "
     "them under inputs in config/config.yaml."
 )
+
+
+def project_config(overrides: Mapping[str, Any]) -> Config:
+    """Merge the defaults, the project's config, the command's flags and Snakemake's --config."""
+    own = Path("config/config.yaml")
+    flags = json.loads(os.environ.get(LAYERS_VARIABLE, "[]"))
+    return load_config(read_layer(own) if own.exists() else {}, *flags, _with_nulls(overrides))
 
 
 def resolve(config: Config, project: Path) -> tuple[Config, Origin]:
@@ -46,16 +60,28 @@ def resolve(config: Config, project: Path) -> tuple[Config, Origin]:
         }
         return config.model_copy(update=changes), "stand-in"
 
-    alone = [kind for kind in _DATA if getattr(inputs, kind)] == ["five_year_pds"]
-    studies = config.studies or (
-        *[MAIN] * (not alone),
-        *["kerkkonen2024"] * bool(inputs.five_year_pds),
-    )
+    studies = config.studies or _studies_that_read(inputs)
     cases = dict(config.cases.dependence)
     if inputs.sector_correlation and all(c.sector_correlation != "file" for c in cases.values()):
         cases.setdefault("file_matrix", Case(group="A", sector_correlation="file"))
     with_matrix = config.cases.model_copy(update={"dependence": cases})
     return config.model_copy(update={"studies": studies, "cases": with_matrix}), "user"
+
+
+def _studies_that_read(inputs: Inputs) -> tuple[str, ...]:
+    studies = []
+    if any(getattr(inputs, kind) for kind in _DATA if kind != "five_year_pds"):
+        studies.append(MAIN)
+    if inputs.five_year_pds:
+        studies.append("kerkkonen2024")
+    return tuple(studies)
+
+
+def _with_nulls(value: Any) -> Any:
+    """Snakemake's --config hands nested values over as text."""
+    if isinstance(value, Mapping):
+        return {key: _with_nulls(item) for key, item in value.items()}
+    return None if value in ("null", "None", "~") else value
 
 
 def _check_files(inputs: Inputs, project: Path) -> None:

@@ -1,13 +1,13 @@
-"""The library's objects, to and from a job's Parquet files."""
+"""The library's objects, from a job's Parquet files."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import PurePosixPath
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from tailloss.analysis.cases import set_up
+from tailloss.analysis.cases import CaseInputs, set_up
 from tailloss.book.sample import Sample
 from tailloss.calibration.pca import Components
 from tailloss.config.cases import Case
@@ -16,10 +16,12 @@ from tailloss.core.model import Model
 from tailloss.core.portfolio import Portfolio, from_issuers
 from tailloss.pipeline.job import Job
 
-Item = TypeVar("Item")
+if TYPE_CHECKING:
+    from tailloss.analysis.measures import CaseResult
 
 
 def read_sample(job: Job) -> Sample:
+    """Read the portfolio from `issuers`, with its `positions` if the rule has them."""
     issuers = job.read("issuers")
     positions = job.read("positions") if job.has("positions") else None
     facts = stored_facts(job.details("issuers")["facts"])
@@ -27,42 +29,48 @@ def read_sample(job: Job) -> Sample:
 
 
 def read_components(job: Job) -> Components | None:
+    """Read the principal components, or return None if the run has no prices."""
     if not job.has("pca") or not (window := job.details("pca")["window"]):
         return None
     matrix = job.read("pca")
     return Components(matrix.set_axis(matrix.columns), **window)
 
 
-def read_case(
-    job: Job, case: Mapping[str, Any], etfs: Mapping[str, str]
-) -> tuple[Portfolio, Model]:
-    """Raise InputError if the data do not allow the case."""
+def read_case_inputs(job: Job, sample: Sample) -> CaseInputs:
+    """Read what cases need beyond the portfolio, for a rule with `plan.inputs` and `plan.keys`."""
     matrix = job.read("sector_correlation") if job.has("sector_correlation") else pd.DataFrame()
-    sample = read_sample(job)
-    inputs = replace(
+    has_etfs = "pca.sector_etfs" in job.params["config"]
+    return replace(
         sample.extras,
         components=read_components(job),
-        etfs=etfs,
+        etfs=job.config.pca.sector_etfs if has_etfs else {},
         matrix=None if matrix.empty else matrix.set_axis(matrix.columns),
     )
-    return set_up(Case(**case), sample.book, inputs)
 
 
-def stages_in(job: Job, folder: str) -> list[str]:
-    """The names of the job's inputs in a folder of the intermediate files, in the rule's order."""
+def read_case(job: Job, case: Mapping[str, Any]) -> tuple[Portfolio, Model]:
+    """Set a case up, or raise InputError if the data do not allow it."""
+    sample = read_sample(job)
+    return set_up(Case(**case), sample.book, read_case_inputs(job, sample))
+
+
+def names_in(job: Job, folder: str) -> list[str]:
+    """List the job's inputs in a folder of the intermediate files, in the rule's order."""
     return [path.stem for path in map(PurePosixPath, job.inputs) if path.parent.name == folder]
 
 
-def write_measures(job: Job, found: Mapping[str, Any]) -> None:
-    curve = {key: found.get(f"curve_{key}", []) for key in ("losses", "tails")}
-    job.write(f"cases/{job.task['name']}", pd.DataFrame(curve, dtype=float), measures=found)
+def read_case_results(job: Job) -> dict[str, "CaseResult"]:
+    """Read the measures of the cases among the job's inputs, by slug."""
+    from tailloss.analysis.measures import measures_from_json  # it brings the engines along
+
+    stored = {name: job.details(f"cases/{name}")["measures"] for name in names_in(job, "cases")}
+    return {name: measures_from_json(found) for name, found in stored.items()}
 
 
 def read_measures(job: Job) -> dict[str, dict[str, Any]]:
-    return {name: job.details(f"cases/{name}")["measures"] for name in stages_in(job, "cases")}
-
-
-def share_of(job: Job, items: Sequence[Item]) -> Sequence[Item]:
-    """This job's run of `items`. The parts in order make up the whole."""
-    part, parts = job.task["part"], job.task["parts"]
-    return items[len(items) * part // parts : len(items) * (part + 1) // parts]
+    """Read the same as plain values, without those that an engine refuses."""
+    stored = {name: job.details(f"cases/{name}")["measures"] for name in names_in(job, "cases")}
+    return {
+        name: {key: v for key, v in found.items() if v is not None or key == "global_share"}
+        for name, found in stored.items()
+    }

@@ -1,0 +1,134 @@
+"""Read Snakemake's rules, and make it follow the ledger. Only here are its objects changed."""
+
+import copy
+import json
+import os
+import time
+import uuid
+from collections.abc import Callable, Mapping
+from pathlib import Path, PurePath
+from types import SimpleNamespace
+from typing import Any
+
+from tailloss.errors import InputError
+from tailloss.pipeline.layout import log_file
+from tailloss.pipeline.ledger import Ledger
+from tailloss.pipeline.order import Order, job_name
+from tailloss.tables.table import Origin
+
+_TRIGGERS = Path(".snakemake", "tailloss")  # not under results/, since a dry run writes them too
+_DATE_RESOLUTION = 2  # seconds, on the coarsest file systems
+
+
+class Rules:
+    """The rules that have a `stage` among their params. Any other is Snakemake's alone."""
+
+    def __init__(
+        self, workflow: Any, origin: Origin, raw_files: Callable[[str], list[str]]
+    ) -> None:
+        self._origin = origin
+        self._raw_files = raw_files
+        self._live = [rule for rule in workflow.rules if "stage" in dict(rule.params.items())]
+        self._declared = {rule.name: copy.copy(rule) for rule in self._live}
+
+    def order(self, name: str, wildcards: Mapping[str, str]) -> Order:
+        """Fill in a rule's wildcards."""
+        from snakemake.exceptions import WorkflowError
+
+        if name not in self._declared:
+            raise WorkflowError(f"The rule {name} calls execute, and has no stage in its params.")
+        rule = self._declared[name]
+        inputs = rule.expand_input(dict(wildcards))[0]
+        named = {key: _paths(files) for key, files in inputs.items()}
+        params = {"config": {}} | _params(rule, wildcards)
+        # A file that the job's settings name is watched even if the rule forgets to list it.
+        kinds = [key.partition(".")[2] for key in params["config"] if key.startswith("inputs.")]
+        raw = [path for kind in kinds for path in self._raw_files(kind)]
+        outputs = _paths(rule.expand_output(dict(wildcards))[0])
+        if outside := [p for p in map(Path, outputs) if p.is_absolute() or ".." in p.parts]:
+            raise InputError(f"The rule {name} must write inside the project, not {outside[0]}.")
+        logs = _paths(rule.expand_log(dict(wildcards))) or [log_file(job_name(name, wildcards))]
+        return Order(
+            rule=name,
+            wildcards=dict(wildcards),
+            origin=params.pop("origin", self._origin),
+            params=params,
+            inputs=list(dict.fromkeys([*_paths(inputs), *_paths(raw)])),
+            named_inputs=named,
+            outputs=outputs,
+            log=logs[0],
+        )
+
+    def find_order(self, name: str, wildcards: Mapping[str, str]) -> Order | None:
+        """Return None for a job that the workflow no longer has, such as a dropped case."""
+        from snakemake.exceptions import InputFunctionException
+
+        rule = self._declared.get(name)
+        if rule is None or set(rule.wildcard_names) != set(wildcards):
+            return None
+        try:
+            return self.order(name, wildcards)
+        except (InputFunctionException, LookupError):
+            return None
+
+    def follow(self, state: Ledger) -> None:
+        """Have Snakemake run the jobs that the ledger finds stale, whatever the dates."""
+        for rule in self._live:
+            rule._input = type(rule.input)()
+            rule.set_input(_inputs_by_ledger(self._declared[rule.name], state))
+
+
+def allow_future_dates() -> None:
+    """Drop Snakemake's check that outputs are newer than inputs: the ledger needs no dates."""
+    from snakemake.dag import DAG
+
+    async def accept(*_: object) -> None:
+        pass
+
+    DAG.check_output_mtime = accept
+
+
+def _inputs_by_ledger(rule: Any, state: Ledger) -> Callable[[Any], list[Any]]:
+    """Add a trigger file to a job's inputs, which is newer than its outputs if it is stale."""
+    from snakemake.io import ancient
+
+    def inputs(wildcards: Any) -> list[Any]:
+        values = dict(wildcards.items())
+        name = job_name(rule.name, values)
+        declared = list(rule.expand_input(values)[0])
+        dates = [_date(path) for path in rule.expand_output(values)[0]]
+        trigger = _TRIGGERS / name
+        trigger.parent.mkdir(parents=True, exist_ok=True)
+        if reason := state.why_stale(name):
+            # Snakemake overlooks a newer input whose content it has seen.
+            trigger.write_text(f"{reason}\n{uuid.uuid4().hex}\n", encoding="utf-8")
+            later = max(time.time(), *dates) + _DATE_RESOLUTION
+            os.utime(trigger, (later, later))
+            return [*declared, trigger.as_posix()]
+        trigger.touch()
+        # A copy of the folder has its dates in any order.
+        unchanged = [ancient(str(p)) if _date(p) > min(dates) else p for p in declared]
+        return [*unchanged, ancient(trigger.as_posix())]
+
+    return inputs
+
+
+def _params(rule: Any, wildcards: Mapping[str, str]) -> dict[str, Any]:
+    params = {}
+    for key, value in rule.params.items():
+        if callable(value):
+            params[key] = value(SimpleNamespace(**wildcards))
+        elif isinstance(value, str):
+            params[key] = value.format_map(wildcards)
+        else:
+            params[key] = value
+    return json.loads(json.dumps(params, default=str))  # as they come back from a receipt
+
+
+def _paths(files: Any) -> list[str]:
+    listed = [files] if isinstance(files, str) else files
+    return [PurePath(str(path)).as_posix() for path in listed]
+
+
+def _date(path: str) -> float:
+    return Path(path).stat().st_mtime if Path(path).exists() else 0.0

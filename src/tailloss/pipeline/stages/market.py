@@ -1,0 +1,36 @@
+"""What some cases need beyond the portfolio."""
+
+import pandas as pd
+
+from tailloss.calibration.pca import principal_components
+from tailloss.pipeline.job import Job
+from tailloss.pipeline.layout import listing
+from tailloss.reading.market import read_correlation, read_prices
+from tailloss.studies.catalogue import MAIN
+from tailloss.studies.kerkkonen2026.settings import pca_table
+
+
+def pca(job: Job) -> None:
+    """Find the correlation matrix of weekly returns, and its principal components."""
+    config = job.config
+    found = None
+    notes: list[str] = []
+    skipped = pd.DataFrame(columns=["file", "row", "reason"])
+    if paths := job.files("prices"):
+        prices = read_prices(paths, config.reading.prices, config.limits)
+        found, window_notes = principal_components(prices.frame, config.pca.start, config.pca.end)
+        notes = [*prices.notes, *window_notes]
+        skipped = prices.skipped
+        job.say("\n".join(notes))
+    window = found and {"weeks": found.weeks, "start": found.start, "end": found.end}
+    job.write("pca", found.correlation if found else pd.DataFrame(), window=window)
+    job.write_list(listing("excluded_prices"), skipped)
+    job.write_tables(MAIN, [pca_table(found, job.origin, notes)])
+
+
+def sector_correlation(job: Job) -> None:
+    """Read and check the user's matrix of sector correlations."""
+    matrix = pd.DataFrame()
+    if paths := job.files("matrix"):
+        matrix = read_correlation(paths, job.config.reading.sector_correlation, job.config.limits)
+    job.write("sector_correlation", matrix)

@@ -1,0 +1,88 @@
+"""Simulate the cases of Tables 6 and 7, and resample those of Table 11."""
+
+from collections.abc import Sequence
+from typing import TypeVar
+
+import pandas as pd
+
+from tailloss.analysis.bootstrap import bootstrap_asrf, bootstrap_simulated
+from tailloss.analysis.measures import CaseResult, Measures, NotComputed, measure_case
+from tailloss.core.model import Model
+from tailloss.core.portfolio import Portfolio
+from tailloss.engines.simulation import engine
+from tailloss.engines.simulation.chunks import chunk_sizes
+from tailloss.engines.simulation.result import SimulatedLoss
+from tailloss.engines.simulation.sampler import Draws, Sampler
+from tailloss.errors import InputError
+from tailloss.pipeline.case_plan import ASRF
+from tailloss.pipeline.job import Job
+from tailloss.pipeline.stored import names_in, read_case
+
+Item = TypeVar("Item")
+
+
+def draw(job: Job) -> None:
+    """Draw one part of a case's scenarios."""
+    name = "draws/{case}.{part}".format_map(job.order.wildcards)
+    try:
+        sampler = _sampler(job, *read_case(job, job.params["case"]))
+    except InputError:  # the job that merges the parts says why
+        job.write(name, pd.DataFrame())
+        return
+    simulation = job.config.simulation
+    chunks = _share(job, chunk_sizes(simulation.scenarios), simulation.jobs)
+    job.write(name, pd.DataFrame(vars(engine.draw(sampler, chunks, job.threads))))
+
+
+def simulate(job: Job) -> None:
+    """Simulate one case, or merge its parts, and measure it."""
+    try:
+        book, model = read_case(job, job.params["case"])
+        sampler = _sampler(job, book, model)
+    except InputError as error:
+        _write_result(job, NotComputed(str(error)))
+        return
+    if parts := names_in(job, "draws"):
+        draws = engine.joined([Draws(*job.read(f"draws/{part}").to_numpy().T) for part in parts])
+    else:
+        draws = engine.draw(sampler, chunk_sizes(job.config.simulation.scenarios), job.threads)
+    _write_result(job, measure_case(book, model, SimulatedLoss(sampler, draws), job.config.alpha))
+
+
+def resample(job: Job) -> None:
+    """Compute one part of the bootstrap replicates of one case."""
+    name = "bootstrap/{case}.{part}".format_map(job.order.wildcards)
+    try:
+        book, model = read_case(job, job.params["case"])
+    except InputError:  # Table 11 takes the reason from the case's own job
+        job.write(name, pd.DataFrame())
+        return
+    config = job.config
+    replicates = _share(job, range(config.bootstrap.replicates), config.bootstrap.jobs)
+    if job.order.wildcards["case"] == ASRF:
+        values = bootstrap_asrf(book, replicates, config.alpha, config.seed)
+    else:
+        sizes = config.bootstrap.scenarios, config.bootstrap.precise_scenarios
+        values = bootstrap_simulated(book, model, replicates, config.alpha, config.seed, *sizes)
+    job.write(name, values)
+
+
+def _sampler(job: Job, book: Portfolio, model: Model) -> Sampler:
+    config = job.config
+    simulation = config.simulation
+    return engine.prepare(
+        book, model, simulation.scenarios, config.seed, simulation.sampling, config.alpha
+    )
+
+
+def _share(job: Job, items: Sequence[Item], parts: int) -> Sequence[Item]:
+    """Return this job's run of `items`. The parts in order make up the whole."""
+    part = int(job.order.wildcards["part"])
+    return items[len(items) * part // parts : len(items) * (part + 1) // parts]
+
+
+def _write_result(job: Job, result: CaseResult) -> None:
+    curve = pd.DataFrame({"losses": [], "tails": []}, dtype=float)
+    if isinstance(result, Measures):
+        curve = pd.DataFrame({"losses": result.curve_losses, "tails": result.curve_tails})
+    job.write(f"cases/{job.order.wildcards['case']}", curve, measures=result.to_json())
