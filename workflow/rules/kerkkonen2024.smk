@@ -21,7 +21,7 @@ rule kerkkonen2024_figures:
         log_file("kerkkonen2024_figures"),
     params:
         stage="kerkkonen2024.figures",
-        config=settings(*reading("five_year_pds")),
+        config=settings("figures", *reading("five_year_pds")),
     run:
         execute(rule, wildcards, threads)
 

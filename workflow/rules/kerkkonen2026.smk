@@ -128,6 +128,7 @@ rule scree_figure:
         log_file("scree_figure"),
     params:
         stage="kerkkonen2026_figures.scree",
+        config=settings("figures"),
     run:
         execute(rule, wildcards, threads)
 
@@ -143,7 +144,7 @@ rule model_figures:
         log_file("model_figures"),
     params:
         stage="kerkkonen2026_figures.models",
-        config=settings("alpha", "cases.dependence"),
+        config=settings("figures", "alpha", "cases.dependence"),
     run:
         execute(rule, wildcards, threads)
 
@@ -157,6 +158,7 @@ rule bootstrap_figure:
         log_file("bootstrap_figure"),
     params:
         stage="kerkkonen2026_figures.bootstrap",
+        config=settings("figures"),
     run:
         execute(rule, wildcards, threads)
 
@@ -170,6 +172,7 @@ rule comparison_figure:
         log_file("comparison_figure"),
     params:
         stage="kerkkonen2026_figures.comparison",
+        config=settings("figures"),
     run:
         execute(rule, wildcards, threads)
 

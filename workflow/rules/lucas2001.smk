@@ -32,6 +32,7 @@ rule lucas2001_figures:
         log_file("lucas2001_figures"),
     params:
         stage="lucas2001.figures",
+        config=settings("figures"),
         origin="printed",
     run:
         execute(rule, wildcards, threads)

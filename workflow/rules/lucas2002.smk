@@ -17,6 +17,7 @@ rule lucas2002_figures:
         log_file("lucas2002_figures"),
     params:
         stage="lucas2002.figures",
+        config=settings("figures"),
         origin="printed",
     run:
         execute(rule, wildcards, threads)

@@ -18,6 +18,7 @@ rule lucas2003_figures:
         log_file("lucas2003_figures"),
     params:
         stage="lucas2003.figures",
+        config=settings("figures"),
         origin="printed",
     run:
         execute(rule, wildcards, threads)

@@ -45,7 +45,7 @@ class CasePlan:
 
     def keys(self, *slugs: str) -> list[str]:
         """List the config keys that `read_case` needs for these cases."""
-        keys = ["limits"]
+        keys = ["limits", "market"]
         for kind in RAW_FILES:
             keys += [f"inputs.{kind}", f"reading.{kind}"]
         cases = [self.cases[name] for name in slugs if name != ASRF]

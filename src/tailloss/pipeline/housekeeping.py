@@ -72,7 +72,7 @@ def tidy(state: Ledger, origin: str) -> None:
     for name, receipt in state.receipts.items():
         if name in state.current:
             continue
-        same_data = receipt.origin in (origin, "printed")
+        same_data = receipt.origin in (origin, "printed", "public")
         for output in receipt.outputs.keys() - state.current_files:
             leftover = state.orders[name] is None and output.startswith(INTERMEDIATE)
             if same_data and not leftover and Path(output).exists():

@@ -105,13 +105,16 @@ class Job:
     def write_tables(self, owner: str, tables: Iterable[Table]) -> None:
         """Write tables in every format, under `results/<owner>/tables`."""
         for table in tables:
-            write_table(table, self.staging / layout.RESULTS / owner / "tables")
+            write_table(table, self.staging / layout.RESULTS / owner / "tables", owner)
             store_table(table, self.output(layout.stored_tables(owner, table.name)[0]))
 
     def write_charts(self, owner: str, charts: Iterable["Chart"]) -> None:
-        """Write figures in every format, under `results/<owner>/figures`."""
+        """Write figures under `results/<owner>/figures`. This needs the config key `figures`."""
+        from tailloss.output.figure_files import write_chart  # it brings Matplotlib along
+
+        folder = self.staging / layout.RESULTS / owner / "figures"
         for chart in charts:
-            chart.save(self.staging / layout.RESULTS / owner / "figures")
+            write_chart(chart, folder, owner, self.config.figures.notes == "caption")
 
 
 def config_slice(path: Path, keys: Iterable[str]) -> Config:

@@ -54,4 +54,4 @@ def table_files(owner: str, *names: str) -> list[str]:
 def figure_files(owner: str, *names: str) -> list[str]:
     """Name every file of some figures of a study, or of all."""
     names = names or study(owner).FIGURES
-    return [f"results/{owner}/figures/{n}.{kind}" for n in names for kind in ("png", "pdf")]
+    return [f"results/{owner}/figures/{n}.{kind}" for n in names for kind in ("png", "pdf", "tex")]

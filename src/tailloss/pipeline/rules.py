@@ -40,7 +40,7 @@ class Rules:
         rule = self._declared[name]
         inputs = rule.expand_input(dict(wildcards))[0]
         named = {key: _paths(files) for key, files in inputs.items()}
-        params = {"config": {}} | _params(rule, wildcards)
+        params: dict[str, Any] = {"config": {}} | _params(rule, wildcards)
         # A file that the job's settings name is watched even if the rule forgets to list it.
         kinds = [key.partition(".")[2] for key in params["config"] if key.startswith("inputs.")]
         raw = [path for kind in kinds for path in self._raw_files(kind)]

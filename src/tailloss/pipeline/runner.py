@@ -62,7 +62,9 @@ def _run(job: Job, code: LoadedCode) -> None:
     stage = code.load(order.params["stage"])
     loaded = time.process_time()
     with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: job.say(f"Warning: {message}")
+        warnings.showwarning = lambda message, *_, **__: job.say(
+            f"Warning in {order.name}: {message}"
+        )
         stage(job)
     job.log(
         f"CPU seconds: {loaded - began:.2f} to start, {time.process_time() - loaded:.2f} of work"

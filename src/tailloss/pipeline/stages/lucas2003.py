@@ -1,7 +1,7 @@
 """The tables and figures of Lucas et al. (2003)."""
 
 from tailloss.pipeline.job import Job
-from tailloss.studies.lucas2003.figures import make_charts
+from tailloss.studies.lucas2003.figures import densities
 from tailloss.studies.lucas2003.tables import make_tables
 from tailloss.tables.chart import house_style
 
@@ -14,4 +14,4 @@ def tables(job: Job) -> None:
 @house_style()
 def figures(job: Job) -> None:
     """Draw the figures."""
-    job.write_charts("lucas2003", make_charts())
+    job.write_charts("lucas2003", [densities()])
