@@ -101,6 +101,21 @@ market:
   spread_volatility: 0.4   # of a year's change in log spreads; only the loss `market` uses it
   spread_correlation: 0.5  # how closely spreads widen as the global factor falls
 
+# The report on your own book, which `tailloss run book` makes.
+book:
+  name: null       # its title; null takes the name that the file gives, or else the file's own
+  levels: [0.995]  # of VaR and ES, beside alpha
+  drivers: [issuer, sector, rating, country, maturity_band]  # any column of your file will do
+  stresses:        # each takes label, where, notches, spread_bp and year; null drops one
+    downgrade: {notches: 1}
+    wider_spreads: {spread_bp: 100}
+    year_2009: {year: 2009}
+
+# That report's limits, as shares of EAD, such as [{measure: exposure, by: issuer, max: 0.03}].
+# The measure is exposure, var or es. With `by` a limit holds for each value of that column, and
+# `where`, such as {sector: Energy}, narrows it to some rows. It may have a label.
+risk_limits: []
+
 simulation:
   scenarios: 524288     # for each case of Tables 6 and 7
   sampling: importance  # or plain

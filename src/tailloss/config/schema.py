@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from tailloss.config.base import Count, Section, Texts
+from tailloss.config.book import Book, RiskLimit
 from tailloss.config.cases import Cases
 from tailloss.config.data import Exposure, Filters, Inputs, Lgd, Limits, Matching, Reading
 from tailloss.config.figures import Figures
@@ -56,6 +57,8 @@ class Config(Section):
     alpha: Annotated[float, Field(ge=0.5, lt=1)]
     seed: Annotated[int, Field(ge=0, lt=2**63)]
     market: Market
+    book: Book
+    risk_limits: tuple[RiskLimit, ...] = ()
     simulation: Simulation
     pca: Pca
     cases: Cases
