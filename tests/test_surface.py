@@ -86,7 +86,7 @@ def surface():
         layout.REPORT,
         layout.WORKBOOK,
         layout.PROVENANCE,
-        layout.stage("portfolio"),
+        layout.intermediate("portfolio"),
     ]
     files += [
         path for name in STUDIES for path in layout.table_files(name) + layout.figure_files(name)

@@ -10,7 +10,7 @@ import typer
 from tailloss import __version__
 from tailloss.cli import build, compare, init, risk, run
 from tailloss.errors import InputError
-from tailloss.start_up import hurry
+from tailloss.start_up import tune_process
 from tailloss.text import printable
 
 app = typer.Typer(
@@ -41,7 +41,7 @@ def _tailloss(
 def main(arguments: list[str] | None = None) -> None:
     """Run the command, and turn bad input into a message and exit status 2."""
     if arguments is None:
-        hurry()
+        tune_process()
         arguments = sys.argv[1:]
     # What follows -- is Snakemake's, and must not be taken for targets.
     end = arguments.index("--") if "--" in arguments and arguments[0] == "run" else len(arguments)
