@@ -1,0 +1,248 @@
+"""Forecast each year's defaults from the earlier years alone, and test the forecasts."""
+
+import functools
+import math
+import warnings
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+from pandas import DataFrame
+from scipy import special
+
+from tailloss.arrays import Floats
+from tailloss.calibration.copula import Correlation, probits_of, simulated_defaults
+from tailloss.calibration.forecast import COARSE_LATTICE, FINE_LATTICE, TotalDefaults
+from tailloss.calibration.history import FEWEST_YEARS, History, mean_rates
+from tailloss.calibration.likelihood import Counts
+from tailloss.calibration.search import likeliest_correlation
+from tailloss.core.model import basel_correlation
+from tailloss.errors import InputError, first_few
+
+SCHEMA_VERSION = 1
+SIGNIFICANCE = 0.05
+RIVAL_NU = 5.0
+
+# How many histories are simulated. Refitting the correlation for each year makes each one dear.
+_HISTORIES = 999
+_HISTORIES_WITH_REFITS = 199
+
+_HIGHEST_SCORE = 5.0  # the coarse lattice resolves no more
+
+
+@dataclass(frozen=True, kw_only=True)
+class YearForecast:
+    """A year's total defaults beside their forecast.
+
+    Attributes
+    ----------
+    percentile
+        Of `defaults` in the forecast, from 0 to 1, and the mid-point at a tie.
+    rho
+        The correlation that the forecast used.
+    quantile_05, quantile_95, quantile_99
+        Of the forecast. More defaults than a quantile are a breach.
+    """
+
+    year: int
+    defaults: int
+    expected: float
+    percentile: float
+    rho: Correlation
+    quantile_05: int
+    quantile_95: int
+    quantile_99: int
+
+
+class Backtest:
+    """What `backtest` returns.
+
+    Attributes
+    ----------
+    years
+        A `YearForecast` for each year after the first five. `to_frame` has the same.
+    p_value
+        The share of histories, simulated from the model, whose forecasts look as wrong or worse.
+    histories
+        How many were simulated. The p-value cannot be below ``1 / (histories + 1)``.
+    breaches
+        By level, 0.95 and 0.99: the years with more defaults than the forecast's quantile.
+    power
+        By what might be true in the model's place: how often the test would then reject it at 5%.
+    """
+
+    def __init__(
+        self,
+        history: History,
+        rho: Correlation | None,
+        nu: float | None,
+        seed: int,
+        histories: int | None = None,
+    ) -> None:
+        if len(history.years) <= FEWEST_YEARS:
+            raise InputError(
+                f"Too few years: {history.name} has {len(history.years)}. A backtest needs "
+                f"{FEWEST_YEARS} before its first forecast, so at least {FEWEST_YEARS + 1}."
+            )
+        self.history = history
+        self.rho = rho
+        self.nu = nu
+        self.histories = histories or (_HISTORIES_WITH_REFITS if rho is None else _HISTORIES)
+        self._seed = seed
+        self._true_rho: Correlation
+        if rho is None:
+            counts = Counts(history.obligors, history.defaults)
+            self._true_rho = float(likeliest_correlation(counts, history.mean_rates, nu))
+        else:
+            self._true_rho = rho
+        self._under_model = self._simulated_misfits(self._true_rho, nu, self.histories, 0)
+        self.p_value = float(self._p_values(self._misfits(history.defaults[None]))[0])
+        _warn_of_new_grades(history)
+
+    def __repr__(self) -> str:
+        return f"Backtest({self.history.described}, p_value={self.p_value:.3f})"
+
+    @property
+    def p_value_error(self) -> float:
+        """The standard error that the p-value has from simulation."""
+        return share_error(self.p_value, self.histories)
+
+    @functools.cached_property
+    def years(self) -> list[YearForecast]:
+        """Each year's defaults beside their forecast."""
+        forecasts = []
+        for year, obligors, total, pd, rho in self._forecasts(self.history.defaults, quick=False):
+            law = TotalDefaults(obligors, probits_of(pd, rho, self.nu), FINE_LATTICE)
+            forecasts.append(
+                YearForecast(
+                    year=year,
+                    defaults=int(total),
+                    expected=float(obligors @ pd),
+                    percentile=float(law.at_most(total - 1) + law.at_most(total)) / 2,
+                    rho=rho.item() if isinstance(rho, np.ndarray) else rho,
+                    quantile_05=law.quantile(0.05),
+                    quantile_95=law.quantile(0.95),
+                    quantile_99=law.quantile(0.99),
+                )
+            )
+        return forecasts
+
+    @property
+    def breaches(self) -> dict[float, list[int]]:
+        """The years with more defaults than the forecast's 95% and 99% quantiles."""
+        return {
+            0.95: [row.year for row in self.years if row.defaults > row.quantile_95],
+            0.99: [row.year for row in self.years if row.defaults > row.quantile_99],
+        }
+
+    @property
+    def power_histories(self) -> int:
+        """How many histories stand behind each figure of `power`."""
+        return (self.histories + 1) // 3
+
+    @functools.cached_property
+    def power(self) -> dict[str, float]:
+        """How often the test would reject this model at 5% if another were true."""
+        rivals: dict[str, tuple[Floats | Correlation, float | None]] = {}
+        if self.nu is None:
+            rivals[f"a t-copula with nu = {RIVAL_NU:g}"] = (self._true_rho, RIVAL_NU)
+        else:
+            rivals["a Gaussian copula"] = (self._true_rho, None)
+        if self.rho:  # a fitted correlation would follow the truth, and 0 has no half
+            rates = self.history.mean_rates
+            rho = basel_correlation(rates) if isinstance(self.rho, str) else np.array(self.rho)
+            rivals["half the correlation"] = (rho / 2, self.nu)
+            if rho.max() < 0.5:
+                rivals["twice the correlation"] = (rho * 2, self.nu)
+        power = {}
+        for stream, (name, truth) in enumerate(rivals.items(), 1):
+            misfits = self._simulated_misfits(*truth, self.power_histories, stream)
+            power[name] = float((self._p_values(misfits) <= SIGNIFICANCE).mean())
+        return power
+
+    def to_frame(self) -> DataFrame:
+        """A row for each year that was forecast."""
+        return DataFrame([asdict(row) for row in self.years])
+
+    def to_json(self) -> dict[str, Any]:
+        """The object that `tailloss backtest --json` prints."""
+        return {
+            "schema_version": SCHEMA_VERSION,
+            "history": self.history.described,
+            "rho": "fitted" if self.rho is None else self.rho,
+            "nu": self.nu,
+            "years": [asdict(row) for row in self.years],
+            "p_value": self.p_value,
+            "p_value_std_error": self.p_value_error,
+            "histories": self.histories,
+            "seed": self._seed,
+            "breaches_95": self.breaches[0.95],
+            "breaches_99": self.breaches[0.99],
+            "power": self.power,
+        }
+
+    def _forecasts(
+        self, defaults: Floats, quick: bool
+    ) -> Iterator[tuple[int, Floats, Floats, Floats, Floats | Correlation]]:
+        """Each year with its obligors and total defaults, and PDs and correlation from before."""
+        obligors = self.history.obligors
+        for now in range(FEWEST_YEARS, len(obligors)):
+            earlier = Counts(obligors[:now], defaults[..., :now, :])
+            pd = mean_rates(earlier.obligors, earlier.defaults)
+            rho: Floats | Correlation
+            if self.rho is not None:
+                rho = self.rho
+            elif quick:
+                rho = likeliest_correlation(earlier, pd, self.nu, points=6, tolerance=0.5)[:, None]
+            else:
+                rho = np.array(likeliest_correlation(earlier, pd, self.nu))
+            known = earlier.obligors.any(axis=0)
+            total = defaults[..., now, known].sum(axis=-1)
+            yield self.history.years[now], obligors[now] * known, total, pd, rho
+
+    def _misfits(self, defaults: Floats) -> Floats:
+        """Berkowitz's (2001) likelihood ratio for each history, without its serial term.
+
+        Under right forecasts the normal scores of the percentiles have mean 0 and variance 1.
+        The real history takes the same quick route as the simulated ones, so the test is fair.
+        """
+        percentiles = [
+            TotalDefaults(obligors, probits_of(pd, rho, self.nu), COARSE_LATTICE).at_most(total - 0.5)
+            for _, obligors, total, pd, rho in self._forecasts(defaults, quick=True)
+        ]
+        scores = np.clip(special.ndtri(percentiles), -_HIGHEST_SCORE, _HIGHEST_SCORE)
+        variance = np.maximum(scores.var(axis=0), 1e-6)
+        return len(scores) * ((scores**2).mean(axis=0) - 1 - np.log(variance))
+
+    def _simulated_misfits(
+        self, rho: Floats | Correlation, nu: float | None, histories: int, stream: int
+    ) -> Floats:
+        truth = probits_of(self.history.mean_rates, rho, nu)
+        rng = np.random.default_rng([self._seed, stream])
+        return self._misfits(simulated_defaults(self.history.obligors, truth, histories, rng))
+
+    def _p_values(self, misfits: Floats) -> Floats:
+        as_bad = (self._under_model >= misfits[:, None] - 1e-9).sum(axis=1)
+        return (1 + as_bad) / (1 + self.histories)
+
+
+def share_error(share: float, trials: int) -> float:
+    """The standard error of a simulated share, kept above 0 where every trial agreed."""
+    share = (share * trials + 1) / (trials + 2)
+    return math.sqrt(share * (1 - share) / trials)
+
+
+def _warn_of_new_grades(history: History) -> None:
+    first_year = (history.obligors > 0).argmax(axis=0)
+    left_out = [
+        f"{grade} in {history.years[first]} "
+        f"({history.obligors[first, place] / history.obligors[first].sum():.1%} of the obligors)"
+        for place, (grade, first) in enumerate(zip(history.grades, first_year, strict=True))
+        if first >= FEWEST_YEARS
+    ]
+    if left_out:
+        warnings.warn(
+            f"A grade has no forecast in its first year, and is left out: {first_few(left_out)}.",
+            stacklevel=4,
+        )

@@ -1,0 +1,128 @@
+"""Compare copulas by their likelihood, with the PDs held at the default rates that were seen.
+
+With free PDs a t-copula can win by putting a grade's PD far above anything observed.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize, special
+
+from tailloss.arrays import Floats
+from tailloss.calibration.copula import Correlation, probits_of, scale_at, simulated_defaults
+from tailloss.calibration.history import History, mean_rates
+from tailloss.calibration.likelihood import Counts, find_peak
+from tailloss.calibration.search import likeliest_correlation
+from tailloss.calibration.states import at_mean_rates
+
+POWER_HISTORIES = 400
+
+_REACH = 6.0  # of the grids, in standard deviations
+_MOST_POINTS = 801
+
+
+@dataclass(frozen=True)
+class Lead:
+    """How far a t-copula's log-likelihood is above the Gaussian's, by Vuong's (1989) test.
+
+    The standard error comes from the years' own differences, so neither model need be true.
+    """
+
+    value: float
+    std_error: float
+    significant: bool
+
+
+def log_likelihood(history: History, rho: Correlation, nu: float | None) -> float:
+    """At the mean default rates."""
+    return float(at_mean_rates(history, rho, nu).log_likelihood.sum())
+
+
+def refitted_correlation(history: History, nu: float | None) -> float:
+    """The likeliest single correlation at the mean default rates."""
+    counts = Counts(history.obligors, history.defaults)
+    return float(likeliest_correlation(counts, history.mean_rates, nu))
+
+
+def lead_over_gaussian(history: History, rho: Correlation, nu: float) -> Lead:
+    """Compare a t-copula with the Gaussian one of the same correlation."""
+    by_year = at_mean_rates(history, rho, nu).log_likelihood
+    by_year = by_year - at_mean_rates(history, rho, None).log_likelihood
+    value, error, significant = _vuong(by_year)
+    return Lead(float(value), float(error), bool(significant))
+
+
+def power_against(history: History, rho: Correlation, nu: float, seed: int) -> float:
+    """How often the t-copula would be significantly behind if the Gaussian copula were true."""
+    truth = probits_of(history.mean_rates, rho, None)
+    rng = np.random.default_rng(seed)
+    counts = Counts(
+        history.obligors, simulated_defaults(history.obligors, truth, POWER_HISTORIES, rng)
+    )
+    pd = mean_rates(counts.obligors, counts.defaults)
+    by_year = find_peak(counts, probits_of(pd, rho, nu), 1e-2).log_likelihood
+    by_year = by_year - find_peak(counts, probits_of(pd, rho, None), 1e-2).log_likelihood
+    value, _, significant = _vuong(by_year)
+    return float((significant & (value < 0)).mean())
+
+
+def _vuong(by_year: Floats) -> tuple[Floats, Floats, np.ndarray]:
+    years = by_year.shape[-1]
+    value = by_year.sum(axis=-1)
+    error = by_year.std(axis=-1, ddof=1) * math.sqrt(years)
+    return value, error, np.abs(value) > special.stdtrit(years - 1, 0.975) * error
+
+
+@dataclass(frozen=True)
+class GradeFactors:
+    """The fit of a model with a factor for each grade. `share` is the factors' correlation."""
+
+    share: float
+    log_likelihood: float
+
+
+class GradeFactorLikelihood:
+    """The likelihood where grade g has the factor ``sqrt(share) Y + sqrt(1 - share) Z_g``.
+
+    It is taken at the mean default rates, on even grids of the factors and of a t-copula's scale.
+    """
+
+    def __init__(self, history: History, rho: Correlation, nu: float | None) -> None:
+        history = history.with_defaults()
+        probits = probits_of(history.mean_rates, rho, nu)
+        counts = Counts(history.obligors[:, None, None], history.defaults[:, None, None])
+        # No count's peak in its factor may fall between two points.
+        narrowest = 1 / math.sqrt(1 + (history.defaults * (2 * probits.slope) ** 2).max())
+        points = max(math.ceil(2 * _REACH / narrowest), 61)
+        self.resolved = points <= _MOST_POINTS
+        self._factors = np.linspace(-_REACH, _REACH, min(points, _MOST_POINTS))
+        scores = np.zeros(1) if nu is None else np.linspace(-_REACH, _REACH, 81)
+        # Years by scales by factors by grades.
+        value = counts.log_likelihood(probits.at(self._factors, scale_at(scores, nu)[:, None]))
+        value += counts.log_coefficients
+        self._given = np.exp(value).swapaxes(-1, -2).copy()
+        self._log_weight = _log_weights(scores)[:, None] + _log_weights(self._factors)
+
+    def at(self, share: float) -> float:
+        """The log-likelihood where the grades' factors have this correlation."""
+        gap = self._factors[:, None] - math.sqrt(share) * self._factors
+        kernel = special.softmax(-(gap**2) / (2 * (1 - share)), axis=0)
+        given_global = (self._given @ kernel).prod(axis=-2)
+        by_year = (given_global * np.exp(self._log_weight)).sum(axis=(1, 2))
+        return float(np.log(np.maximum(by_year, 1e-300)).sum())
+
+
+def fit_grade_factors(history: History, rho: Correlation, nu: float | None) -> GradeFactors | None:
+    """Fit the factors' correlation. None where the counts are too large for the grid."""
+    likelihood = GradeFactorLikelihood(history, rho, nu)
+    if not likelihood.resolved:
+        return None
+    best = optimize.minimize_scalar(
+        lambda share: -likelihood.at(share), bounds=(0, 1 - 1e-6), options={"xatol": 2e-3}
+    )
+    return GradeFactors(float(best.x), -float(best.fun))
+
+
+def _log_weights(scores: Floats) -> Floats:
+    return special.log_softmax(-(scores**2) / 2)

@@ -1,0 +1,159 @@
+"""Climb the likelihood of a history, and find how far each parameter can move from the top."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy import interpolate, optimize, special
+
+from tailloss.arrays import Floats
+from tailloss.calibration.copula import Correlation, Probits, probits_of
+from tailloss.calibration.likelihood import Counts, find_peak, posterior
+
+Z_95 = float(special.ndtri(0.975))
+
+_DIFFERENCE = 1e-5
+_HIGHEST_SLOPE = 5.0  # a correlation of 96%
+_PROBIT_RANGE = (-7.0, 5.0)
+
+
+def correlation_of(slope: Floats) -> Floats:
+    """The asset correlation at which a default rate's probit has this standard deviation."""
+    return slope**2 / (1 + slope**2)
+
+
+class Surface:
+    """A history's log-likelihood and its top.
+
+    A point holds the probit of each grade's PD and then, unless `rho` is given, the slope
+    ``sqrt(rho / (1 - rho))``. The slope's sign does not matter, so the search needs no bound.
+    """
+
+    def __init__(
+        self, counts: Counts, start: Floats, rho: Correlation | None, nu: float | None
+    ) -> None:
+        self._counts = counts
+        self._rho = rho
+        self._nu = nu
+        self._grades = len(start)
+        point = special.ndtri(start)
+        if rho is None:
+            point = np.append(point, 0.3)
+        everything = np.ones(len(point), dtype=bool)
+        self.top, self.height = self._climb(point, everything, self._information(point))
+        if rho is None:
+            self.top[-1] = min(abs(self.top[-1]), _HIGHEST_SLOPE)
+        self._information_at_top = self._information(self.top)
+        self.covariance = np.linalg.inv(self._information_at_top)
+
+    def interval(self, place: int) -> tuple[float, float]:
+        """The 95% profile interval of one parameter."""
+        low, high = (0.0, _HIGHEST_SLOPE) if place == self._grades else _PROBIT_RANGE
+        return self._edge(place, low), self._edge(place, high)
+
+    def _probits(self, point: Floats) -> Probits:
+        pd = special.ndtr(np.clip(point[: self._grades], *_PROBIT_RANGE))
+        if self._rho is not None:
+            return probits_of(pd, self._rho, self._nu)
+        return probits_of(pd, correlation_of(np.minimum(abs(point[-1]), _HIGHEST_SLOPE)), self._nu)
+
+    def _cost(self, point: Floats) -> tuple[float, Floats]:
+        """Minus the log-likelihood, and its gradient."""
+        found = posterior(self._counts, self._probits(point))
+
+        def change_along(direction: Floats) -> Floats:
+            above = self._probits(point + _DIFFERENCE * direction)
+            below = self._probits(point - _DIFFERENCE * direction)
+            change = found.by_level * (above.level - below.level)
+            change += found.by_slope * (above.slope - below.slope)
+            return change / (2 * _DIFFERENCE)
+
+        # A PD moves its own grade only, so one difference serves all the PDs.
+        is_pd = np.arange(len(point)) < self._grades
+        gradient = change_along(1.0 * is_pd)
+        if self._rho is None:
+            gradient = np.append(gradient, change_along(1.0 - is_pd).sum())
+        return -float(found.log_likelihood.sum()), -gradient
+
+    def _information(self, point: Floats) -> Floats:
+        """Minus the Hessian, made positive definite where the surface is flat or curves up."""
+        step = 1e-3
+        gradient = self._cost(point)[1]
+        rows = [(self._cost(point + step * unit)[1] - gradient) / step for unit in np.eye(len(point))]
+        sizes, vectors = np.linalg.eigh((np.array(rows) + np.transpose(rows)) / 2)
+        return (vectors * np.maximum(np.abs(sizes), 1.0)) @ vectors.T
+
+    def _climb(self, start: Floats, free: np.ndarray, information: Floats) -> tuple[Floats, float]:
+        """Move the `free` parameters to their best values."""
+        if not free.any():
+            return start, -self._cost(start)[0]
+        # In units of standard errors the surface is nearly round, and a few steps suffice.
+        axes = np.zeros((len(start), free.sum()))
+        axes[free] = np.linalg.cholesky(np.linalg.inv(information[np.ix_(free, free)]))
+
+        def cost(move: Floats) -> tuple[float, Floats]:
+            value, gradient = self._cost(start + axes @ move)
+            return value, gradient @ axes
+
+        tolerance = 1e-4 if free.all() else 2e-2
+        best = optimize.minimize(
+            cost, np.zeros(free.sum()), jac=True, method="BFGS", options={"gtol": tolerance}
+        )
+        return start + axes @ best.x, -float(best.fun)
+
+    def _edge(self, place: int, limit: float) -> float:
+        """Where the profile has fallen by 1.92 on the way from the top to `limit`."""
+        others = np.arange(len(self.top)) != place
+        follow = self.covariance[place] / self.covariance[place, place]
+
+        def distance(value: float) -> float:
+            start = self.top + follow * (value - self.top[place])
+            if self._rho is None and place != self._grades:
+                start[-1] = max(abs(start[-1]), 0.02)  # at 0 its gradient vanishes
+            height = self._climb(start, others, self._information_at_top)[1]
+            return math.sqrt(2 * max(self.height - height, 0))
+
+        error = min(math.sqrt(self.covariance[place, place]), 0.5)
+        return _reach(distance, float(self.top[place]), Z_95 * error, limit)
+
+
+def _reach(distance: Callable[[float], float], start: float, step: float, limit: float) -> float:
+    """Go from `start` towards `limit` until `distance`, which is nearly linear, is 1.96."""
+    span = abs(limit - start)
+    direction = math.copysign(1, limit - start)
+    inside = (0.0, 0.0)
+    outside = None
+    step = min(step, span)
+    for _ in range(40):
+        found = distance(start + direction * step)
+        if abs(found - Z_95) < 2e-3 or (found < Z_95 and step == span):
+            break
+        if found < Z_95:
+            inside = (step, found)
+        else:
+            outside = (step, found)
+        if outside is None:
+            step = min(step * Z_95 / max(found, 0.5), span)
+        else:
+            step = float(np.interp(Z_95, (inside[1], outside[1]), (inside[0], outside[0])))
+    return start + direction * step
+
+
+def likeliest_correlation(
+    counts: Counts, pd: Floats, nu: float | None, points: int = 41, tolerance: float = 1e-6
+) -> Floats:
+    """The correlation with the highest likelihood at given PDs, for many histories at once.
+
+    It is the top of a spline through Laplace's log-likelihood at `points` correlations from 0 to
+    80%.
+    """
+    # Against the logarithm of the slope plus a little, the log-likelihood is nearly a parabola.
+    offset = 0.1
+    places = np.linspace(math.log(offset), math.log(2 + offset), points)
+    heights = [
+        find_peak(counts, probits_of(pd, rho, nu), tolerance).log_likelihood.sum(axis=-1)
+        for rho in correlation_of(np.exp(places) - offset)
+    ]
+    fine = np.linspace(places[0], places[-1], 50 * points)
+    best = fine[interpolate.CubicSpline(places, heights)(fine).argmax(axis=0)]
+    return correlation_of(np.exp(best) - offset).round(12)
