@@ -208,7 +208,9 @@ class Backtest:
         The real history takes the same quick route as the simulated ones, so the test is fair.
         """
         percentiles = [
-            TotalDefaults(obligors, probits_of(pd, rho, self.nu), COARSE_LATTICE).at_most(total - 0.5)
+            TotalDefaults(obligors, probits_of(pd, rho, self.nu), COARSE_LATTICE).at_most(
+                total - 0.5
+            )
             for _, obligors, total, pd, rho in self._forecasts(defaults, quick=True)
         ]
         scores = np.clip(special.ndtri(percentiles), -_HIGHEST_SCORE, _HIGHEST_SCORE)

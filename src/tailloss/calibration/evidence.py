@@ -12,7 +12,7 @@ from scipy import optimize, special
 from tailloss.arrays import Floats
 from tailloss.calibration.copula import Correlation, probits_of, scale_at, simulated_defaults
 from tailloss.calibration.history import History, mean_rates
-from tailloss.calibration.likelihood import Counts, find_peak
+from tailloss.calibration.likelihood import Counts, Posterior, find_peak
 from tailloss.calibration.search import likeliest_correlation
 from tailloss.calibration.states import at_mean_rates
 
@@ -24,7 +24,7 @@ _MOST_POINTS = 801
 
 @dataclass(frozen=True)
 class Lead:
-    """How far a t-copula's log-likelihood is above the Gaussian's, by Vuong's (1989) test.
+    """How far one model's log-likelihood is above another's, with Vuong's (1989) test.
 
     The standard error comes from the years' own differences, so neither model need be true.
     """
@@ -47,9 +47,17 @@ def refitted_correlation(history: History, nu: float | None) -> float:
 
 def lead_over_gaussian(history: History, rho: Correlation, nu: float) -> Lead:
     """Compare a t-copula with the Gaussian one of the same correlation."""
-    by_year = at_mean_rates(history, rho, nu).log_likelihood
-    by_year = by_year - at_mean_rates(history, rho, None).log_likelihood
-    value, error, significant = _vuong(by_year)
+    return _lead(at_mean_rates(history, rho, nu), at_mean_rates(history, rho, None))
+
+
+def lead_of_basel_curve(history: History) -> Lead:
+    """Compare the Basel curve with the likeliest single correlation, under a Gaussian copula."""
+    single = refitted_correlation(history, None)
+    return _lead(at_mean_rates(history, "basel", None), at_mean_rates(history, single, None))
+
+
+def _lead(first: Posterior, second: Posterior) -> Lead:
+    value, error, significant = _vuong(first.log_likelihood - second.log_likelihood)
     return Lead(float(value), float(error), bool(significant))
 
 

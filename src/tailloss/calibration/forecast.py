@@ -9,7 +9,7 @@ from tailloss.arrays import Floats
 from tailloss.calibration.copula import Probits, scale_at
 
 # A Fibonacci lattice covers a square evenly: its number of points, and its stride.
-FINE_LATTICE = (10946, 6765)
+FINE_LATTICE = (4181, 2584)
 COARSE_LATTICE = (89, 55)
 
 _STRETCH = 1.6  # the states are spread wider than their law, to reach into its tails

@@ -49,16 +49,21 @@ class History:
         return mean_rates(self.obligors, self.defaults)
 
     @property
+    def period(self) -> str:
+        """The first and the last year."""
+        return f"{self.years[0]}-{self.years[-1]}"
+
+    @property
     def described(self) -> str:
         """The name with the period."""
-        return f"{self.name} of {self.years[0]}-{self.years[-1]}"
+        return f"{self.name} of {self.period}" if self.shipped else f"{self.name} ({self.period})"
 
     def with_defaults(self) -> "History":
         """Keep the grades that have a default in some year."""
-        kept = self.defaults.any(axis=0)
+        kept = np.flatnonzero(self.defaults.any(axis=0))
         return replace(
             self,
-            grades=tuple(grade for grade, keep in zip(self.grades, kept, strict=True) if keep),
+            grades=tuple(self.grades[place] for place in kept),
             obligors=self.obligors[:, kept],
             defaults=self.defaults[:, kept],
         )

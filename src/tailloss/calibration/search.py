@@ -69,17 +69,19 @@ class Surface:
             return change / (2 * _DIFFERENCE)
 
         # A PD moves its own grade only, so one difference serves all the PDs.
-        is_pd = np.arange(len(point)) < self._grades
-        gradient = change_along(1.0 * is_pd)
+        along_pds = np.where(np.arange(len(point)) < self._grades, 1.0, 0.0)
+        gradient = change_along(along_pds)
         if self._rho is None:
-            gradient = np.append(gradient, change_along(1.0 - is_pd).sum())
+            gradient = np.append(gradient, change_along(1 - along_pds).sum())
         return -float(found.log_likelihood.sum()), -gradient
 
     def _information(self, point: Floats) -> Floats:
         """Minus the Hessian, made positive definite where the surface is flat or curves up."""
         step = 1e-3
         gradient = self._cost(point)[1]
-        rows = [(self._cost(point + step * unit)[1] - gradient) / step for unit in np.eye(len(point))]
+        rows = [
+            (self._cost(point + step * unit)[1] - gradient) / step for unit in np.eye(len(point))
+        ]
         sizes, vectors = np.linalg.eigh((np.array(rows) + np.transpose(rows)) / 2)
         return (vectors * np.maximum(np.abs(sizes), 1.0)) @ vectors.T
 
