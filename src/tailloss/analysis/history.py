@@ -21,7 +21,7 @@ from tailloss.reading.history import read_history
 HistoryLike: TypeAlias = History | pd.DataFrame | str | os.PathLike[str] | None
 
 
-def calibrate(history: HistoryLike: TypeAlias = None, model: Model = ONE_FACTOR) -> Calibration:
+def calibrate(history: HistoryLike = None, model: Model = ONE_FACTOR) -> Calibration:
     """Fit a PD for each grade and one asset correlation to default counts.
 
     The method is maximum likelihood under one factor, with years independent. The intervals are
@@ -73,7 +73,7 @@ def calibrate(history: HistoryLike: TypeAlias = None, model: Model = ONE_FACTOR)
     return fitted
 
 
-def backtest(history: HistoryLike: TypeAlias = None, model: Model = ONE_FACTOR, *, seed: int = 0) -> Backtest:
+def backtest(history: HistoryLike = None, model: Model = ONE_FACTOR, *, seed: int = 0) -> Backtest:
     """Forecast each year's total defaults from the earlier years alone, and test the forecasts.
 
     Forecasts start in the sixth year. A grade's PD is the mean of its yearly rates so far. A few

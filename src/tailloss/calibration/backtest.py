@@ -104,6 +104,11 @@ class Backtest:
         return f"Backtest({self.history.described}, p_value={self.p_value:.3f})"
 
     @property
+    def rejected(self) -> bool:
+        """Whether the p-value is 5% or less."""
+        return self.p_value <= SIGNIFICANCE
+
+    @property
     def p_value_error(self) -> float:
         """The standard error that the p-value has from simulation."""
         return share_error(self.p_value, self.histories)

@@ -1,0 +1,150 @@
+"""tailloss calibrate, tailloss backtest, and the flags of tailloss risk that use a history."""
+
+import json
+import tempfile
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from tailloss.cli import model_flags, options
+from tailloss.cli.flags import Flags, takes
+from tailloss.errors import InputError
+
+if TYPE_CHECKING:
+    from tailloss.analysis.assessment import Assessment
+    from tailloss.analysis.uncertainty import Uncertainty
+    from tailloss.config.schema import Config
+    from tailloss.core.model import Model
+    from tailloss.tables.chart import Chart
+
+HistoryFiles = Annotated[
+    list[Path] | None,
+    Argument(
+        metavar="[HISTORY]",
+        help="Counts with year, rating, obligors and defaults; by default S&P's of 2000-2025.",
+    ),
+]
+Rho = Annotated[
+    str | None, Option(metavar="basel|X", help="The asset correlation; by default it is fitted.")
+]
+Figure = Annotated[Path | None, Option(metavar="F", help="Draw the result, as PNG or PDF.")]
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object, with rates as fractions.")]
+
+_SHARED: Flags = {
+    **model_flags.COPULA,
+    "config_file": options.ConfigFile,
+    **{name: kind for name, kind in options.FILE_FORM.items() if name != "date_order"},
+}
+UNCERTAINTY: Flags = {
+    "uncertainty": Annotated[
+        bool | None,
+        Option("--uncertainty", help="Add the band of VaR that default history leaves open."),
+    ],
+    "history": Annotated[
+        list[Path] | None, options.files("Default counts for that band, in place of S&P's.")
+    ],
+}
+
+
+@takes(_SHARED)
+def calibrate(
+    context: typer.Context,
+    history: HistoryFiles = None,
+    rho: Rho = None,
+    output: Annotated[
+        Path | None, Option(metavar="F", help="Write the fitted PDs as a file for --rating-table.")
+    ] = None,
+    figure: Figure = None,
+    as_json: AsJson = False,
+) -> None:
+    """Fit PDs and an asset correlation to default history."""
+    from tailloss.analysis import history as analysis
+    from tailloss.book.history import calibration_table
+    from tailloss.output.frames import write_frames
+    from tailloss.output.terminal import show
+
+    config, model = _settings(context.params)
+    options.check_outputs([output], config.inputs.all_paths())
+    fitted = analysis.calibrate(analysis.history_of(config), model)
+    if figure:
+        from tailloss.book.history_figures import calibration_figure
+
+        _save(lambda: calibration_figure(fitted), figure)
+    if output:
+        write_frames({output: fitted.rating_table})
+    if as_json:
+        print(json.dumps(fitted.to_json(), indent=2))
+    else:
+        show(calibration_table(fitted))
+
+
+@takes(_SHARED)
+def backtest(
+    context: typer.Context,
+    history: HistoryFiles = None,
+    rho: Rho = None,
+    seed: Annotated[
+        int | None, Option(metavar="S", help="The same seed gives the same p-value.")
+    ] = None,
+    figure: Figure = None,
+    as_json: AsJson = False,
+) -> None:
+    """Forecast each past year's defaults from the years before it, and test the forecasts."""
+    from tailloss.analysis import history as analysis
+    from tailloss.book.history import backtest_table
+    from tailloss.output.terminal import show
+
+    config, model = _settings(context.params)
+    result = analysis.backtest(analysis.history_of(config), model, seed=config.seed)
+    if figure:
+        from tailloss.book.history_figures import backtest_figure
+
+        _save(lambda: backtest_figure(result), figure)
+    if as_json:
+        print(json.dumps(result.to_json(), indent=2))
+    else:
+        show(backtest_table(result))
+
+
+def uncertainty_with(
+    flags: Mapping[str, Any], config: "Config", found: "Assessment"
+) -> "Uncertainty | None":
+    """The band that the flags of `UNCERTAINTY` ask for, by the engine that gave `found`."""
+    if not (flags["uncertainty"] or flags["history"]):
+        return None
+    from tailloss.analysis.history import history_of
+    from tailloss.analysis.uncertainty import uncertainty_by
+
+    return uncertainty_by(
+        lambda book, model: model_flags.assess_with(flags, config, book, model).var,
+        found.book,
+        found.model,
+        history_of(config),
+        found.alpha,
+    )
+
+
+def _settings(flags: Mapping[str, Any]) -> tuple["Config", "Model"]:
+    from tailloss.config.loading import load_config
+    from tailloss.core.model import Model
+
+    if flags["figure"]:
+        figure = Path(flags["figure"])
+        if figure.suffix.lower() not in (".png", ".pdf") or figure.is_dir():
+            raise InputError(f"--figure {figure}: name a file that ends in .png or .pdf.")
+    config = load_config(*options.layers(flags, ("history",)))
+    return config, Model(rho=model_flags.correlation_from(flags["rho"]), nu=flags["nu"])
+
+
+def _save(draw: Callable[[], "Chart"], path: Path) -> None:
+    from tailloss.storage import replacing
+    from tailloss.tables.chart import house_style
+
+    # A chart saves both formats under its own name, and only one is wanted here.
+    with house_style(), tempfile.TemporaryDirectory() as folder, replacing(path) as draft:
+        chart = draw()
+        chart.save(Path(folder))
+        draft.write_bytes((Path(folder) / f"{chart.name}{path.suffix.lower()}").read_bytes())
