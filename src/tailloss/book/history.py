@@ -152,7 +152,7 @@ def uncertainty_table(found: Assessment, band: Uncertainty, origin: Origin = "us
         "Band, upper end": band.var_band[1],
         f"VaR at the fitted correlation of {band.fitted_rho:.1%}": band.var_at_fitted_rho,
     }
-    rows = [
+    rows: list[list[Cell]] = [
         [name, percent(value, ".3f"), Number(value * total, spec, "money")]
         for name, value in figures.items()
     ]
