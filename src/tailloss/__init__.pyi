@@ -1,4 +1,7 @@
 from . import limit_laws as limit_laws
+from .analysis.history import backtest as backtest
+from .analysis.history import calibrate as calibrate
+from .analysis.uncertainty import uncertainty as uncertainty
 from .assembly.files import read_portfolio as read_portfolio
 from .core.loss import Loss as Loss
 from .core.migration import Migration as Migration

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from tailloss import __version__
-from tailloss.cli import build, compare, init, risk, run
+from tailloss.cli import build, compare, history, init, risk, run
 from tailloss.errors import InputError
 from tailloss.start_up import tune_process
 from tailloss.text import printable
@@ -19,7 +19,15 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (run.run, build.build, risk.risk, compare.compare, init.init):
+for command in (
+    run.run,
+    build.build,
+    risk.risk,
+    history.calibrate,
+    history.backtest,
+    compare.compare,
+    init.init,
+):
     app.command()(command)
 
 
