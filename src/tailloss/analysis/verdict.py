@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from tailloss.analysis.history import gaussian_fit
 from tailloss.calibration.copula import Correlation
-from tailloss.calibration.evidence import Lead, lead_of_basel_curve, lead_over_gaussian
+from tailloss.calibration.evidence import Lead, OneFactor, lead_of, refitted_correlation
 from tailloss.calibration.history import History
 from tailloss.core.model import Model, has_sector_factors
 from tailloss.core.ratings import SCALE
@@ -27,9 +27,11 @@ def verdict(history: History, model: Model, rho: Correlation | None = None) -> V
     if rho is None:
         rho = "basel"
     if model.nu is not None:
-        return _compared(history, lead_over_gaussian(history, rho, model.nu), "the Gaussian model")
+        lead = lead_of(history, OneFactor(rho, model.nu), OneFactor(rho))
+        return _compared(history, lead, "the Gaussian model")
     if isinstance(rho, str):
-        return _compared(history, lead_of_basel_curve(history), "the best single correlation")
+        lead = lead_of(history, OneFactor(rho), OneFactor(refitted_correlation(history, None)))
+        return _compared(history, lead, "the best single correlation")
     return _on_correlation(history, rho)
 
 

@@ -13,6 +13,7 @@ from scipy import special
 
 from tailloss.arrays import Floats
 from tailloss.calibration.copula import Correlation, probits_of, simulated_defaults
+from tailloss.calibration.evidence import refitted_correlation
 from tailloss.calibration.forecast import COARSE_LATTICE, FINE_LATTICE, TotalDefaults
 from tailloss.calibration.history import FEWEST_YEARS, History, mean_rates
 from tailloss.calibration.likelihood import Counts
@@ -29,6 +30,7 @@ _HISTORIES = 999
 _HISTORIES_WITH_REFITS = 199
 
 _HIGHEST_SCORE = 5.0  # the coarse lattice resolves no more
+_LOWEST_VARIANCE = 1e-6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,12 +94,11 @@ class Backtest:
         self._seed = seed
         self._true_rho: Correlation
         if rho is None:
-            counts = Counts(history.obligors, history.defaults)
-            self._true_rho = float(likeliest_correlation(counts, history.mean_rates, nu))
+            self._true_rho = refitted_correlation(history, nu)
         else:
             self._true_rho = rho
-        self._under_model = self._simulated_misfits(self._true_rho, nu, self.histories, 0)
-        self.p_value = float(self._p_values(self._misfits(history.defaults[None]))[0])
+        self._under_model = self._simulated_moments(self._true_rho, nu, self.histories, 0)
+        self.p_value = self._p_value(self._moments(history.defaults[None]))
         _warn_of_new_grades(history)
 
     def __repr__(self) -> str:
@@ -147,23 +148,21 @@ class Backtest:
         return (self.histories + 1) // 3
 
     @functools.cached_property
+    def power_against_copula(self) -> float:
+        """The power where the other copula is true: the Gaussian, or a t with nu = 5."""
+        return self._power(self._true_rho, RIVAL_NU if self.nu is None else None, stream=1)
+
+    @functools.cached_property
     def power(self) -> dict[str, float]:
         """How often the test would reject this model at 5% if another were true."""
-        rivals: dict[str, tuple[Floats | Correlation, float | None]] = {}
-        if self.nu is None:
-            rivals[f"a t-copula with nu = {RIVAL_NU:g}"] = (self._true_rho, RIVAL_NU)
-        else:
-            rivals["a Gaussian copula"] = (self._true_rho, None)
+        rival = f"a t-copula with nu = {RIVAL_NU:g}" if self.nu is None else "a Gaussian copula"
+        power = {rival: self.power_against_copula}
         if self.rho:  # a fitted correlation would follow the truth, and 0 has no half
             rates = self.history.mean_rates
             rho = basel_correlation(rates) if isinstance(self.rho, str) else np.array(self.rho)
-            rivals["half the correlation"] = (rho / 2, self.nu)
+            power["half the correlation"] = self._power(rho / 2, self.nu, stream=2)
             if rho.max() < 0.5:
-                rivals["twice the correlation"] = (rho * 2, self.nu)
-        power = {}
-        for stream, (name, truth) in enumerate(rivals.items(), 1):
-            misfits = self._simulated_misfits(*truth, self.power_histories, stream)
-            power[name] = float((self._p_values(misfits) <= SIGNIFICANCE).mean())
+                power["twice the correlation"] = self._power(rho * 2, self.nu, stream=3)
         return power
 
     def to_frame(self) -> DataFrame:
@@ -206,32 +205,39 @@ class Backtest:
             total = defaults[..., now, known].sum(axis=-1)
             yield self.history.years[now], obligors[now] * known, total, pd, rho
 
-    def _misfits(self, defaults: Floats) -> Floats:
-        """Berkowitz's (2001) likelihood ratio for each history, without its serial term.
+    def _moments(self, defaults: Floats) -> Floats:
+        """For each history, the mean and the log variance of its percentiles' normal scores.
 
-        Under right forecasts the normal scores of the percentiles have mean 0 and variance 1.
         The real history takes the same quick route as the simulated ones, so the test is fair.
         """
-        percentiles = [
-            TotalDefaults(obligors, probits_of(pd, rho, self.nu), COARSE_LATTICE).at_most(
-                total - 0.5
-            )
-            for _, obligors, total, pd, rho in self._forecasts(defaults, quick=True)
-        ]
+        percentiles = []
+        for _, obligors, total, pd, rho in self._forecasts(defaults, quick=True):
+            law = TotalDefaults(obligors, probits_of(pd, rho, self.nu), COARSE_LATTICE)
+            percentiles.append(law.at_most(total - 0.5))
         scores = np.clip(special.ndtri(percentiles), -_HIGHEST_SCORE, _HIGHEST_SCORE)
-        variance = np.maximum(scores.var(axis=0), 1e-6)
-        return len(scores) * ((scores**2).mean(axis=0) - 1 - np.log(variance))
+        variance = np.maximum(scores.var(axis=0), _LOWEST_VARIANCE)
+        return np.column_stack([scores.mean(axis=0), np.log(variance)])
 
-    def _simulated_misfits(
+    def _simulated_moments(
         self, rho: Floats | Correlation, nu: float | None, histories: int, stream: int
     ) -> Floats:
         truth = probits_of(self.history.mean_rates, rho, nu)
         rng = np.random.default_rng([self._seed, stream])
-        return self._misfits(simulated_defaults(self.history.obligors, truth, histories, rng))
+        return self._moments(simulated_defaults(self.history.obligors, truth, histories, rng))
 
-    def _p_values(self, misfits: Floats) -> Floats:
-        as_bad = (self._under_model >= misfits[:, None] - 1e-9).sum(axis=1)
-        return (1 + as_bad) / (1 + self.histories)
+    def _power(self, rho: Floats | Correlation, nu: float | None, stream: int) -> float:
+        moments = self._simulated_moments(rho, nu, self.power_histories, stream)
+        return float(np.mean([self._p_value(one) <= SIGNIFICANCE for one in moments]))
+
+    def _p_value(self, moments: Floats) -> float:
+        """Rank one history among the model's by its Mahalanobis distance from their centre.
+
+        Estimated PDs widen the scores, so the centre is not the 0 and 1 of known parameters.
+        """
+        gaps = np.vstack([self._under_model, moments])
+        gaps -= gaps.mean(axis=0)
+        distances = ((gaps @ np.linalg.pinv(gaps.T @ gaps, rtol=1e-10)) * gaps).sum(axis=1)
+        return float((distances >= distances[-1] - 1e-12).mean())
 
 
 def share_error(share: float, trials: int) -> float:

@@ -12,7 +12,7 @@ from scipy import optimize, special
 from tailloss.arrays import Floats
 from tailloss.calibration.copula import Correlation, probits_of, scale_at, simulated_defaults
 from tailloss.calibration.history import History, mean_rates
-from tailloss.calibration.likelihood import Counts, Posterior, find_peak
+from tailloss.calibration.likelihood import Counts, find_peak
 from tailloss.calibration.search import likeliest_correlation
 from tailloss.calibration.states import at_mean_rates
 
@@ -20,6 +20,14 @@ POWER_HISTORIES = 400
 
 _REACH = 6.0  # of the grids, in standard deviations
 _MOST_POINTS = 801
+
+
+@dataclass(frozen=True)
+class OneFactor:
+    """All of a model that default counts by grade bear on."""
+
+    rho: Correlation
+    nu: float | None = None
 
 
 @dataclass(frozen=True)
@@ -45,32 +53,23 @@ def refitted_correlation(history: History, nu: float | None) -> float:
     return float(likeliest_correlation(counts, history.mean_rates, nu))
 
 
-def lead_over_gaussian(history: History, rho: Correlation, nu: float) -> Lead:
-    """Compare a t-copula with the Gaussian one of the same correlation."""
-    return _lead(at_mean_rates(history, rho, nu), at_mean_rates(history, rho, None))
-
-
-def lead_of_basel_curve(history: History) -> Lead:
-    """Compare the Basel curve with the likeliest single correlation, under a Gaussian copula."""
-    single = refitted_correlation(history, None)
-    return _lead(at_mean_rates(history, "basel", None), at_mean_rates(history, single, None))
-
-
-def _lead(first: Posterior, second: Posterior) -> Lead:
-    value, error, significant = _vuong(first.log_likelihood - second.log_likelihood)
+def lead_of(history: History, model: OneFactor, rival: OneFactor) -> Lead:
+    """Compare two models at the mean default rates."""
+    by_year = at_mean_rates(history, model.rho, model.nu).log_likelihood
+    by_year = by_year - at_mean_rates(history, rival.rho, rival.nu).log_likelihood
+    value, error, significant = _vuong(by_year)
     return Lead(float(value), float(error), bool(significant))
 
 
-def power_against(history: History, rho: Correlation, nu: float, seed: int) -> float:
-    """How often the t-copula would be significantly behind if the Gaussian copula were true."""
-    truth = probits_of(history.mean_rates, rho, None)
+def power_against(history: History, model: OneFactor, rival: OneFactor, seed: int) -> float:
+    """How often `model` would be significantly behind if `rival` were true."""
+    truth = probits_of(history.mean_rates, rival.rho, rival.nu)
     rng = np.random.default_rng(seed)
-    counts = Counts(
-        history.obligors, simulated_defaults(history.obligors, truth, POWER_HISTORIES, rng)
-    )
-    pd = mean_rates(counts.obligors, counts.defaults)
-    by_year = find_peak(counts, probits_of(pd, rho, nu), 1e-2).log_likelihood
-    by_year = by_year - find_peak(counts, probits_of(pd, rho, None), 1e-2).log_likelihood
+    defaults = simulated_defaults(history.obligors, truth, POWER_HISTORIES, rng)
+    counts = Counts(history.obligors, defaults)
+    pd = mean_rates(history.obligors, defaults)
+    by_year = find_peak(counts, probits_of(pd, model.rho, model.nu), 1e-2).log_likelihood
+    by_year = by_year - find_peak(counts, probits_of(pd, rival.rho, rival.nu), 1e-2).log_likelihood
     value, _, significant = _vuong(by_year)
     return float((significant & (value < 0)).mean())
 
