@@ -1,19 +1,26 @@
 """Turn a case of the config into a portfolio and a model."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from tailloss.analysis.market_data import with_loss
 from tailloss.arrays import Floats
+from tailloss.assembly.positions import rebuilt
 from tailloss.calibration.pca import Components, by_sector
 from tailloss.config.cases import AsrfCase, Case
+from tailloss.core.facts import PdRule
+from tailloss.core.meaning import Meaning
+from tailloss.core.migration import Migration
 from tailloss.core.model import Model, StateLGD, sector_factors
-from tailloss.core.portfolio import Portfolio, restated, take
+from tailloss.core.portfolio import Portfolio, from_issuers, has_own_pds, has_shorts, restated, take
 from tailloss.errors import InputError, first_few
 from tailloss.tables.wording import NO_PRICES, NO_SECTORS
+from tailloss.valuation.credit import PD_SCALE
+from tailloss.valuation.ladders import assumptions_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +31,7 @@ class CaseInputs:
     etfs: Mapping[str, str] = field(default_factory=dict)
     matrix: pd.DataFrame | None = None
     mean_pd: Floats | None = None  # of each issuer's rows
+    migration: Migration | None = None  # as `read_migration` gives it for the case
 
 
 NO_INPUTS = CaseInputs()
@@ -36,14 +44,27 @@ def set_up(
     book = _portfolio(case, book, inputs)
     model = _model(case, book, inputs) if isinstance(case, Case) else Model(rho=case.rho)
     sector_factors(book, model)
+    assumptions_of(book, model)  # raises for a missing term or an unknown rating
     return book, model
+
+
+def case_meaning(case: AsrfCase) -> Meaning:
+    """Say what the loss of a case is."""
+    if not isinstance(case, Case):
+        return Meaning()
+    return Meaning(case.loss or "default", case.horizon or 1.0, bool(case.run_off))
 
 
 def _portfolio(case: AsrfCase, book: Portfolio, inputs: CaseInputs) -> Portfolio:
     if case.pd_rule == "mean" and inputs.mean_pd is not None:
+        book = _with_mean_pds(book, inputs.mean_pd)
+    elif case.pd_rule == "max" and has_own_pds(book):
+        book = _under_rule(book, "max")
+    elif isinstance(case, Case) and case.pd_rule == "own" and book.facts.pd_rule != "own":
+        book = _under_rule(book, "own")
+    if isinstance(case, Case) and case.shorts == "exclude" and has_shorts(book):
         positions = book.positions
-        positions["pd"] = inputs.mean_pd[positions["obligor"]]
-        book = restated(book, positions, pd=inputs.mean_pd)
+        book = restated(book, positions.assign(ead=positions["ead"].clip(lower=0)))
     if case.top or case.ead_share:
         largest = np.argsort(-book.ead, kind="stable")[: case.top]
         before = np.cumsum(book.weight[largest]) - book.weight[largest]
@@ -53,9 +74,27 @@ def _portfolio(case: AsrfCase, book: Portfolio, inputs: CaseInputs) -> Portfolio
     if case.pd_scale is not None:
         scales = _pd_scales(case.pd_scale, book)
         positions = book.positions
-        positions["pd"] = np.minimum(positions["pd"] * scales[positions["obligor"]], 1)
+        positions[PD_SCALE] = scales[positions["obligor"]]
+        positions["pd"] = np.minimum(positions["pd"] * positions[PD_SCALE], 1)
         book = restated(book, positions, pd=np.minimum(book.pd * scales, 1))
     return _with_lgd(case, book)
+
+
+def _with_mean_pds(book: Portfolio, mean_pd: Floats) -> Portfolio:
+    positions = book.positions
+    pds = mean_pd[positions["obligor"]]
+    # A mean of several PDs belongs to no rating, so it is kept as given.
+    changed = ~np.isclose(positions["pd"], pds, rtol=1e-12, atol=0)
+    if "pd_source" in positions:
+        positions["pd_source"] = positions["pd_source"].mask(changed, "given")
+    if "rating" in positions:
+        positions["rating"] = positions["rating"].mask(changed)
+    return restated(book, positions.assign(pd=pds), pd=mean_pd)
+
+
+def _under_rule(book: Portfolio, rule: PdRule) -> Portfolio:
+    facts = replace(book.facts, pd_rule=rule)
+    return rebuilt(from_issuers(book.to_frame(), facts=facts), book.positions)
 
 
 def _equal_weights(book: Portfolio) -> Portfolio:
@@ -130,4 +169,10 @@ def _model(case: Case, book: Portfolio, inputs: CaseInputs) -> Model:
                 )
             sectors = sorted(set(book.sector if book.sector is not None else ()))
             settings["sector_correlation"] = by_sector(matrix, sectors, inputs.etfs)
-    return Model(**settings)
+    meaning = case_meaning(case)
+    model = Model(**settings, horizon=meaning.horizon, run_off=meaning.run_off)
+    if not case.migrates:
+        return model
+    if inputs.migration is None:
+        raise InputError("the transition matrix and the spreads were not read")
+    return with_loss(model, meaning.loss, inputs.migration)

@@ -1,7 +1,9 @@
 """The flags that choose a model and an engine, and what they make."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from enum import StrEnum
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
@@ -13,6 +15,7 @@ from tailloss.errors import InputError
 if TYPE_CHECKING:
     from tailloss.analysis.assessment import Assessment
     from tailloss.config.schema import Config
+    from tailloss.core.migration import Migration
     from tailloss.core.model import Model
     from tailloss.core.portfolio import Portfolio
 
@@ -24,6 +27,15 @@ class Engine(StrEnum):
     asrf = "asrf"
     exact = "exact"
     simulation = "simulation"
+    creditriskplus = "creditriskplus"
+
+
+class LossChoice(StrEnum):
+    """The choices of --loss."""
+
+    default = "default"
+    migration = "migration"
+    market = "market"
 
 
 COPULA: Flags = {
@@ -37,6 +49,28 @@ COPULA: Flags = {
         float | None, Option(metavar="N", help="A t-copula with these degrees of freedom.")
     ],
 }
+LOSS: Flags = {
+    "loss": Annotated[
+        LossChoice | None,
+        Option(help="default counts defaults; migration adds downgrades; market adds spreads."),
+    ],
+    "horizon": Annotated[
+        float | None, Option(metavar="YEARS", help="From a month (0.083) to 10; 1 by default.")
+    ],
+    "run_off": Annotated[
+        bool | None,
+        Option("--run-off", help="A bond is at risk until it matures, and is not rolled over."),
+    ],
+    "transitions": Annotated[
+        Path | None, Option(metavar="F", help="A one-year transition matrix, in place of S&P's.")
+    ],
+    "spreads": Annotated[
+        Path | None, Option(metavar="F", help="Spreads by rating and term, in place of 1998's.")
+    ],
+    "base_rate": Annotated[
+        str | None, Option(metavar="R", help="The riskless rate, such as 0.03 or 3%.")
+    ],
+}
 MODEL: Flags = {
     "alpha": Annotated[
         float | None, Option(metavar="A", help="The level of VaR and ES; 0.999 by default.")
@@ -45,11 +79,15 @@ MODEL: Flags = {
         Engine | None,
         Option(help="auto, the default, is exact where that applies, else simulation."),
     ],
+    **LOSS,
     **COPULA,
     "global_share": Annotated[
         float | None, Option(metavar="G", help="Sector factors with this correlation.")
     ],
     "sector_correlation": options.SectorCorrelation,
+    "variance": Annotated[
+        float | None, Option(metavar="V", help="Of creditriskplus's factors; 0.25 by default.")
+    ],
     "scenarios": Annotated[
         int | None, Option(metavar="N", help="How many to simulate; 262,144 by default.")
     ],
@@ -68,20 +106,45 @@ def correlation_from(text: str | None) -> Any:
         raise InputError(f"--rho must be basel or a correlation such as 0.2, not {text}.") from None
 
 
+def rate_from(text: str) -> float:
+    """Read the value of --base-rate."""
+    try:
+        rate = float(text.strip().removesuffix("%"))
+    except ValueError:
+        raise InputError(f"--base-rate must be a rate such as 0.03 or 3%, not {text}.") from None
+    return rate / 100 if "%" in text else rate
+
+
+def migration_from(flags: Mapping[str, Any], config: "Config") -> "Migration":
+    """Read the matrix, the curves and the spread risk, whichever loss is asked for."""
+    from tailloss.analysis.market_data import read_migration
+
+    migration = read_migration(config)
+    if flags["base_rate"] is None:
+        return migration
+    return replace(migration, base_rate=rate_from(flags["base_rate"]))
+
+
 def model_from(flags: Mapping[str, Any], config: "Config") -> "Model":
     """Make the model that the flags of `MODEL` describe."""
+    from tailloss.analysis.market_data import with_loss
     from tailloss.core.model import Model
     from tailloss.reading.market import read_correlation
 
     matrix = None
     if paths := config.inputs.paths("sector_correlation"):
         matrix = read_correlation(paths, config.reading.sector_correlation, config.limits)
-    return Model(
+    model = Model(
         rho=correlation_from(flags["rho"]),
         global_share=flags["global_share"],
         sector_correlation=matrix,
         nu=flags["nu"],
+        horizon=1.0 if flags["horizon"] is None else flags["horizon"],
+        run_off=bool(flags["run_off"]),
     )
+    if flags["loss"] in (None, LossChoice.default):
+        return model
+    return with_loss(model, flags["loss"], migration_from(flags, config))
 
 
 def assess_with(
@@ -95,6 +158,7 @@ def assess_with(
         model,
         str(flags["method"] or Engine.auto),
         config.alpha,
+        variance=flags["variance"],
         scenarios=flags["scenarios"],
         seed=config.seed,
         threads=flags["threads"],

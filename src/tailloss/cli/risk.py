@@ -2,16 +2,17 @@
 
 import json
 import sys
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
 from tailloss.cli import model_flags, options
 from tailloss.cli.flags import takes
-from tailloss.errors import first_few
+from tailloss.errors import InputError, first_few
 from tailloss.text import printable
 
 
@@ -37,11 +38,12 @@ def risk(
     ] = False,
 ) -> None:
     """The tail risk of a holdings file."""
+    from tailloss.analysis.market_data import narrower_models
     from tailloss.assembly.account import describe
     from tailloss.assembly.holdings import load_holdings
     from tailloss.book.contributions import contribution_tables
     from tailloss.book.sample import Sample
-    from tailloss.book.summary import assessment_table
+    from tailloss.book.summary import assessment_table, losses_table
     from tailloss.config.loading import load_config
     from tailloss.output.frames import write_frames
     from tailloss.output.terminal import show
@@ -49,10 +51,18 @@ def risk(
     config = load_config(*options.layers(context.params, ("portfolio",)))
     options.check_outputs([contributions], config.inputs.all_paths())
     model = model_flags.model_from(context.params, config)
+    if model.migration is None:
+        _refuse_unused(context.params)
     assembly = load_holdings(config)
     book = assembly.book
     found = model_flags.assess_with(context.params, config, book, model)
     tables = [assessment_table(found, first_few(path.name for path in portfolio))]
+    narrower = [
+        model_flags.assess_with(context.params, config, book, other)
+        for other in narrower_models(model)
+    ]
+    if narrower:
+        tables.append(losses_table([*narrower, found]))
     if contributions:
         sample = Sample(book, "user", assembly.issuers)
         drivers, issuers = contribution_tables(sample, {"": (book, found.loss)}, config.alpha)
@@ -66,7 +76,18 @@ def risk(
     for (file, reason), rows in assembly.excluded.groupby(["file", "reason"])["row"]:
         print(printable(f"{file}, row {first_few(rows, 20)}: left out, {reason}."), file=sys.stderr)
     if as_json:
-        print(json.dumps(found.to_json(), indent=2))
+        for stand_in in found.stand_ins:
+            print(stand_in, file=sys.stderr)
+        print(json.dumps(found.to_json(narrower), indent=2))
     else:
         for table in tables:
             show(table)
+
+
+def _refuse_unused(flags: Mapping[str, Any]) -> None:
+    for name in ("transitions", "spreads", "base_rate"):
+        if flags[name] is not None:
+            raise InputError(
+                f"--{name.replace('_', '-')} has no effect on a default-only loss. Add --loss "
+                "migration or --loss market."
+            )

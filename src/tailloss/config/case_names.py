@@ -3,11 +3,23 @@
 import hashlib
 import json
 import re
+from collections import Counter
+from collections.abc import Mapping
+from pathlib import PurePath
 from typing import Any
 
 from tailloss.config.cases import AsrfCase, Case
 
-_NEUTRAL = {"pd_rule": "max", "pd_scale": 1, "lgd_scale": 1}
+_NEUTRAL = {
+    "pd_scale": 1,
+    "lgd_scale": 1,
+    "loss": "default",
+    "horizon": 1,
+    "run_off": False,
+    "shorts": "net",  # a portfolio has short positions only if they are netted
+}
+_LOSSES = {"migration": "with migration", "market": "with migration and spreads"}
+_PD_RULES = {"max": "max PD per issuer", "mean": "mean PD per issuer", "own": "own PD per bond"}
 _MATRICES = {
     "file": "sector matrix from the file",
     "prices": "full matrix from prices",
@@ -21,6 +33,8 @@ def definition(case: AsrfCase) -> dict[str, Any]:
     settings = case.model_dump(exclude={"label", "group"}, exclude_none=True)
     if settings.get("global_share") == 1 and "state_lgd" not in settings:
         del settings["global_share"]
+    if settings.get("pd_rule") == "max" and not isinstance(case, Case):
+        del settings["pd_rule"]
     return {key: value for key, value in settings.items() if _NEUTRAL.get(key) != value}
 
 
@@ -32,17 +46,25 @@ def slug(case: AsrfCase) -> str:
 
 
 def label(case: AsrfCase, baseline: str = "Baseline") -> str:
+    """Return a case's own label, or else describe its settings."""
     if case.label:
         return case.label
     text = ", ".join([*_model_words(case), *_portfolio_words(case)]) or baseline
     return text if text.startswith("t-") else text[0].upper() + text[1:]
 
 
+def labels(cases: Mapping[str, AsrfCase], baseline: str = "Baseline") -> dict[str, str]:
+    """Label cases by name. Those that would read the same get their names added."""
+    texts = {name: label(case, baseline) for name, case in cases.items()}
+    uses = Counter(texts.values())
+    return {name: text if uses[text] == 1 else f"{text} ({name})" for name, text in texts.items()}
+
+
 def _portfolio_words(case: AsrfCase) -> list[str]:
     scales = case.pd_scale if isinstance(case.pd_scale, dict) else {"": case.pd_scale}
     lgd_sd = getattr(case, "lgd_sd", None)
     words = [
-        case.pd_rule and f"{case.pd_rule} PD per issuer",
+        case.pd_rule and _PD_RULES[case.pd_rule],
         case.top and f"top {case.top:,} only",
         case.ead_share and f"top {100 * case.ead_share:g}% of EAD",
         case.weights and "equal weights",
@@ -68,4 +90,20 @@ def _model_words(case: AsrfCase) -> list[str]:
         words.append("sectors, global share " + ("from PC1" if share == "pc1" else f"{share:.2f}"))
     if case.sector_correlation:
         words.append(_MATRICES[case.sector_correlation].format(case.pca_factors))
+    return words + _loss_words(case)
+
+
+def _loss_words(case: Case) -> list[str]:
+    words = [_LOSSES[str(case.loss)]] if case.migrates else []
+    if case.horizon not in (None, 1):
+        words.append(f"horizon {case.horizon:.3g} years")
+    if case.run_off:
+        words.append("run-off")
+    words += [f"{kind} from {PurePath(name).name}" for kind, name in case.own_files.items()]
+    if isinstance(case.base_rate, dict):
+        words.append("own base curve")
+    elif case.base_rate is not None:
+        words.append(f"base rate {100 * case.base_rate:g}%")
+    if case.shorts == "exclude":
+        words.append("without short positions")
     return words

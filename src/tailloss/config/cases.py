@@ -5,11 +5,14 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from tailloss.config.base import Count, Fraction, Section
+from tailloss.config.market import BaseRate
 
 Scale = Annotated[float, Field(ge=0)]
 
 
 class StateLgd(Section):
+    """The arguments of `StateLGD`."""
+
     global_sensitivity: Scale
     sector_sensitivity: Scale | None = None
     cap: Annotated[float, Field(gt=0, le=1)] | None = None
@@ -44,9 +47,29 @@ class Case(FiniteCase):
     pca_factors: Count | None = None
     nu: Annotated[float, Field(ge=1)] | None = None
     state_lgd: StateLgd | None = None
+    pd_rule: Literal["max", "mean", "own"] | None = None  # type: ignore[assignment]
+    shorts: Literal["net", "exclude"] | None = None
+    loss: Literal["default", "migration", "market"] | None = None
+    horizon: Annotated[float, Field(ge=0.08, le=10)] | None = None
+    run_off: bool | None = None
+    transitions: str | None = None
+    spreads: str | None = None
+    base_rate: BaseRate | None = None
+
+    @property
+    def migrates(self) -> bool:
+        """Whether it needs a transition matrix and curves."""
+        return self.loss in ("migration", "market")
+
+    @property
+    def own_files(self) -> dict[str, str]:
+        """The files that it names in place of those under `inputs`, by kind."""
+        files = {"transitions": self.transitions, "spreads": self.spreads}
+        return {kind: name for kind, name in files.items() if name is not None}
 
     @property
     def needs_prices(self) -> bool:
+        """Whether its sector factors come from the prices."""
         return self.global_share == "pc1" or self.sector_correlation not in (None, "file")
 
     @model_validator(mode="after")
@@ -58,10 +81,14 @@ class Case(FiniteCase):
         truncated = self.sector_correlation in ("eigenvectors", "loadings")
         if truncated != (self.pca_factors is not None):
             raise ValueError("pca_factors goes with sector_correlation: eigenvectors or loadings")
+        if not self.migrates and (self.own_files or self.base_rate is not None):
+            raise ValueError("transitions, spreads and base_rate go with loss: migration or market")
         return self
 
 
 class Cases(Section):
+    """The cases of each table, by name."""
+
     sensitivity: dict[str, AsrfCase]
     concentration: dict[str, FiniteCase]
     dependence: dict[str, Case]

@@ -1,6 +1,7 @@
 """The distinct cases of a config, what each needs, and how their work is split into jobs."""
 
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 from tailloss.config.case_names import definition, slug
@@ -41,6 +42,8 @@ class CasePlan:
             files["sector_correlation"] = [intermediate("sector_correlation")]
         for kind in RAW_FILES:
             files[kind] = [path.as_posix() for path in self._config.inputs.paths(kind)]
+        own_files = {name for case in cases for name in case.own_files.values()}
+        files["case_files"] = [Path(name).expanduser().as_posix() for name in sorted(own_files)]
         return files
 
     def keys(self, *slugs: str) -> list[str]:

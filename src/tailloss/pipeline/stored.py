@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from tailloss.analysis.cases import CaseInputs, set_up
+from tailloss.analysis.market_data import read_migration
 from tailloss.book.sample import Sample
 from tailloss.calibration.pca import Components
 from tailloss.config.cases import Case
@@ -51,7 +52,11 @@ def read_case_inputs(job: Job, sample: Sample) -> CaseInputs:
 def read_case(job: Job, case: Mapping[str, Any]) -> tuple[Portfolio, Model]:
     """Set a case up, or raise InputError if the data do not allow it."""
     sample = read_sample(job)
-    return set_up(Case(**case), sample.book, read_case_inputs(job, sample))
+    settings = Case(**case)
+    inputs = read_case_inputs(job, sample)
+    if settings.migrates:
+        inputs = replace(inputs, migration=read_migration(job.config, settings))
+    return set_up(settings, sample.book, inputs)
 
 
 def names_in(job: Job, folder: str) -> list[str]:

@@ -1,4 +1,4 @@
-"""Files with a column for each series: prices, and a correlation matrix."""
+"""Files with a column for each series: prices, a correlation matrix, and tables by rating."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,6 +9,7 @@ import pandas as pd
 from tailloss.config.data import FileOptions, Limits
 from tailloss.core.model import checked_correlation
 from tailloss.errors import InputError
+from tailloss.reading.cells import shown
 from tailloss.reading.containers import setting_name
 from tailloss.reading.dates import read_dates
 from tailloss.reading.exports import read_tables
@@ -33,17 +34,19 @@ _MATRIX = Schema("sector_correlation", (("sector",),), label="sector")
 
 def read_prices(paths: Sequence[Path], options: FileOptions, limits: Limits) -> Rows:
     """Wide or long files, as one frame with file, row, date, ticker and price."""
-    frames, skipped, notes = [], [], []
+    frames = []
+    skipped = []
+    notes = []
     for table in read_tables(paths, _PRICES, options, limits):
         if "ticker" in table.cells and "price" in table.cells:
-            frame = _numbers(table, ["price"], options).assign(ticker=text_field(table, "ticker"))
+            frame = numbers_of(table, ["price"], options).assign(ticker=text_field(table, "ticker"))
         else:
             # A file with one price column and no ticker is named after its fund.
             series = (
                 ["price"] if "price" in table.cells else [f for f in table.cells if f.isdigit()]
             )
             names = {f: table.headings[f].text for f in series} | {"price": Path(table.name).stem}
-            wide = _numbers(table, series, options).rename(columns=names)
+            wide = numbers_of(table, series, options).rename(columns=names)
             frame = wide.melt(var_name="ticker", value_name="price", ignore_index=False)
         setting = setting_name("prices", "date_order")
         dates, faults = read_dates(table.cells["date"], options.date_order, setting)
@@ -72,11 +75,8 @@ def read_prices(paths: Sequence[Path], options: FileOptions, limits: Limits) -> 
 
 def read_correlation(paths: Sequence[Path], options: FileOptions, limits: Limits) -> pd.DataFrame:
     """A square table with the sectors down its first column. One triangle is enough."""
-    if len(paths) != 1:
-        raise InputError("inputs.sector_correlation must be one file.")
-    (table,) = read_tables(paths, _MATRIX, options, limits)
-    series = [field for field in table.cells if field.isdigit()]
-    matrix = _numbers(table, series, options).rename(columns=lambda f: table.headings[f].text)
+    table = one_table(paths, _MATRIX, options, limits)
+    matrix = series_of(table, options)
     matrix.index = pd.Index(text_field(table, "sector").fillna("").str.split().str.join(" "))
     if matrix.index.has_duplicates or sorted(matrix.index) != sorted(matrix.columns):
         raise InputError(f"{table.name} must name each sector once in its rows and in its header.")
@@ -86,7 +86,43 @@ def read_correlation(paths: Sequence[Path], options: FileOptions, limits: Limits
         raise InputError(f"{table.name}: {error}") from None
 
 
-def _numbers(table: RawTable, fields: list[str], options: FileOptions) -> pd.DataFrame:
+def one_table(
+    paths: Sequence[Path], schema: Schema, options: FileOptions, limits: Limits
+) -> RawTable:
+    """Read a kind of file that does not stack."""
+    if len(paths) != 1:
+        raise InputError(f"inputs.{schema.kind} must be one file.")
+    (table,) = read_tables(paths, schema, options, limits)
+    return table
+
+
+def labels_in(table: RawTable, field: str) -> pd.Series:
+    """Return a column of labels. A row of numbers needs one."""
+    labels = table.cells[field].map(shown).str.split().str.join(" ")
+    for row in labels.index[labels == ""]:
+        raise table.fault(row, field, "the cell is empty. Fill it in, or remove the row.")
+    return labels.rename(None)
+
+
+def series_of(table: RawTable, options: FileOptions) -> pd.DataFrame:
+    """Read the columns that are no field, under their headers."""
+    series = [field for field in table.cells if field.isdigit()]
+    return numbers_of(table, series, options).rename(columns=lambda f: table.headings[f].text)
+
+
+def spread_out(table: RawTable, values: pd.DataFrame, columns: pd.Series) -> pd.DataFrame:
+    """Turn a long table's one column of `values` into a row for each rating, in their order."""
+    if values.columns.empty:
+        raise InputError(f"{table.name} has no numbers.")
+    cells = pd.MultiIndex.from_arrays([labels_in(table, "rating"), columns])
+    for row in values.index[cells.duplicated()]:
+        raise InputError(f"{table.name}, row {row} repeats an earlier row's labels. Keep one.")
+    wide = values.iloc[:, 0].set_axis(cells).unstack()
+    return wide.loc[cells.unique(0), cells.unique(1)]
+
+
+def numbers_of(table: RawTable, fields: list[str], options: FileOptions) -> pd.DataFrame:
+    """Read columns of numbers. A cell with a percent sign becomes a fraction."""
     texts = [table.headings[field].text for field in fields]
     if twice := [text for text in texts if texts.count(text) > 1]:
         raise InputError(f"{table.name} has the column {twice[0]} twice. Keep one.")
@@ -100,5 +136,5 @@ def _numbers(table: RawTable, fields: list[str], options: FileOptions) -> pd.Dat
             continue
         for row, fault in numbers.faults.items():
             raise table.fault(row, field, fault)
-        values[field] = numbers.values / (1 + 99 * column.is_percent)
+        values[field] = numbers.values.mask(column.is_percent, numbers.values / 100)
     return pd.DataFrame(values, index=table.cells.index)
