@@ -52,7 +52,8 @@ class Transitions:
     def pd_within(self, rating: Integers, years: Floats) -> Floats:
         """Return the PD of each `rating` within its own number of `years`."""
         times, time_of = np.unique(years, return_inverse=True)
-        pds = np.array([self.over(time)[:-1, -1] for time in times])
+        # The generator is a little off the matrix, and must not overtake the next whole year.
+        pds = np.array([np.minimum(self.over(t), self.over(math.ceil(t)))[:-1, -1] for t in times])
         return pds[time_of, rating] if len(times) else np.empty(0)
 
     def nearest(self, pd: Floats) -> Integers:
