@@ -10,13 +10,13 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
-from tailloss.cli import model_flags, options
+from tailloss.cli import history, model_flags, options
 from tailloss.cli.flags import takes
 from tailloss.errors import InputError, first_few
 from tailloss.text import printable
 
 
-@takes(model_flags.MODEL, options.HOLDINGS)
+@takes(model_flags.MODEL, history.UNCERTAINTY, options.HOLDINGS)
 def risk(
     context: typer.Context,
     portfolio: Annotated[
@@ -42,6 +42,7 @@ def risk(
     from tailloss.assembly.account import describe
     from tailloss.assembly.holdings import load_holdings
     from tailloss.book.contributions import contribution_tables
+    from tailloss.book.history import uncertainty_table
     from tailloss.book.sample import Sample
     from tailloss.book.summary import assessment_table, losses_table
     from tailloss.config.loading import load_config
@@ -63,6 +64,8 @@ def risk(
     ]
     if narrower:
         tables.append(losses_table([*narrower, found]))
+    if band := history.uncertainty_with(context.params, config, found):
+        tables.append(uncertainty_table(found, band))
     if contributions:
         sample = Sample(book, "user", assembly.issuers)
         drivers, issuers = contribution_tables(sample, {"": (book, found.loss)}, config.alpha)
@@ -78,7 +81,7 @@ def risk(
     if as_json:
         for stand_in in found.stand_ins:
             print(stand_in, file=sys.stderr)
-        print(json.dumps(found.to_json(narrower), indent=2))
+        print(json.dumps(found.to_json(narrower) | (band.to_json() if band else {}), indent=2))
     else:
         for table in tables:
             show(table)

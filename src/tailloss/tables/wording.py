@@ -76,7 +76,12 @@ def loss_meaning(meaning: Meaning | None = None) -> str:
     horizon = horizon_name(meaning.horizon if meaning else 1)
     counted, left_out = _LOSSES[kind]
     article = "an" if horizon.startswith(("e", "8")) else "a"
-    text = f"{article} {horizon}{counted}. It has no {left_out}, and is not backtested."
+    tested = ", and has not been tested against realised losses."
+    if kind == "default" and horizon == "one-year":
+        tested = (
+            ". History can test its default counts (tailloss backtest), but not so rare a loss."
+        )
+    text = f"{article} {horizon}{counted}. It has no {left_out}{tested}"
     if meaning and meaning.run_off:
         return f"{text} A bond that matures earlier is at risk until then only."
     if meaning and meaning.horizon > 1:
