@@ -4,7 +4,6 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from pytest import approx
 
 import tailloss as tl
 from tests.valuation.published import CURVES, TRANSITIONS
@@ -35,12 +34,16 @@ def test_withdrawn_ratings_go_to_the_ratings_and_not_to_default():
     matrix = pd.DataFrame(rows, ["Caa-C", "Baa", "Default"], ["Baa", "Caa-C", "Default", "WR"])
     checked = tl.Migration(transitions=matrix).transitions
     assert list(checked) == ["BBB", "CCC", "D"]
-    assert checked.to_numpy() == approx(np.array([[0.675, 0.225, 0.1], [0.8 / 6, 4 / 6, 0.2]]))
+    assert checked.to_numpy() == pytest.approx(
+        np.array([[0.675, 0.225, 0.1], [0.8 / 6, 4 / 6, 0.2]])
+    )
 
 
 def test_a_gap_in_a_curve_is_linear_inside_and_flat_outside():
     spreads = pd.DataFrame([[0.01, np.nan, 0.04, np.nan]], ["A"], [1, 2, 4, 30])
-    assert list(tl.Migration(spreads=spreads).spreads.loc["A"]) == approx([0.01, 0.02, 0.04, 0.04])
+    assert list(tl.Migration(spreads=spreads).spreads.loc["A"]) == pytest.approx(
+        [0.01, 0.02, 0.04, 0.04]
+    )
 
 
 @pytest.mark.parametrize(

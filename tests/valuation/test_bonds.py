@@ -3,7 +3,6 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from pytest import approx
 
 from tailloss.core.facts import Facts
 from tailloss.core.migration import Migration
@@ -34,32 +33,38 @@ def shares(book, migration=FLAT):
 
 def test_without_a_coupon_a_bond_is_at_par():
     book = book_of(rating=["A"], maturity=2.0)
-    assert losses(book) == approx([1.05 - 0.4, 1 - 1.05 / 1.1, 0])
+    assert losses(book) == pytest.approx([1.05 - 0.4, 1 - 1.05 / 1.1, 0])
     # Between coupon dates, par is the price without the accrued coupon.
-    assert values_today(book_of(rating=["A"], maturity=2.5), FLAT) == approx([102.5], abs=0.01)
+    assert values_today(book_of(rating=["A"], maturity=2.5), FLAT) == pytest.approx(
+        [102.5], abs=0.01
+    )
 
 
 def test_a_duration_alone_is_a_zero_worth_its_amount():
     book = book_of(rating=["A"], duration=3.0, coupon=0.09)
-    assert values_today(book, FLAT) == approx([100])
-    assert losses(book) == approx([1.05 - 0.4, 1.05 - 1.05**3 / 1.1**2, 0])
+    assert values_today(book, FLAT) == pytest.approx([100])
+    assert losses(book) == pytest.approx([1.05 - 0.4, 1.05 - 1.05**3 / 1.1**2, 0])
 
 
 def test_a_true_zero_recovers_on_its_value():
-    assert losses(book_of(rating=["A"], maturity=11.0, coupon=0.0))[0] == approx(0.6 / 1.05**10)
+    assert losses(book_of(rating=["A"], maturity=11.0, coupon=0.0))[0] == pytest.approx(
+        0.6 / 1.05**10
+    )
 
 
 def test_a_bond_that_matures_early_has_default_risk_only():
-    assert losses(book_of(rating=["A"], maturity=0.5, coupon=0.05)) == approx([0.65, 0])
-    assert losses(book_of(rating=["A"], maturity=1.5, coupon=0.05), horizon=3) == approx([0.6, 0])
+    assert losses(book_of(rating=["A"], maturity=0.5, coupon=0.05)) == pytest.approx([0.65, 0])
+    assert losses(book_of(rating=["A"], maturity=1.5, coupon=0.05), horizon=3) == pytest.approx(
+        [0.6, 0]
+    )
 
 
 def test_a_market_value_becomes_a_face_through_the_price():
     terms = {"rating": ["A"], "maturity": 4.0, "coupon": 0.0}
     by_value = Facts(amount_basis="market value")
     at_face = losses(book_of(**terms, price=0.8))
-    assert losses(book_of(by_value, **terms, price=0.8)) == approx(at_face / 0.8)
-    assert losses(book_of(by_value, **terms)) == approx(at_face * 1.05**4)
+    assert losses(book_of(by_value, **terms, price=0.8)) == pytest.approx(at_face / 0.8)
+    assert losses(book_of(by_value, **terms)) == pytest.approx(at_face * 1.05**4)
     assert shares(book_of(by_value, **terms)) == {"model_price": 1}
 
 
@@ -72,11 +77,11 @@ def test_an_own_spread_scales_within_bounds():
         spread=[0.001, 0.02, 0.5, np.nan, np.nan],
         **{"yield": [0.3, 0.3, 0.3, 0.055, np.nan]},
     )
-    assert spreads_today(book, FLAT) == approx([0.005, 0.02, 0.03, 0.015, 0.01])
-    assert shares(book) == approx({"spread_floor": 0.05, "spread_cap": 0.15})
+    assert spreads_today(book, FLAT) == pytest.approx([0.005, 0.02, 0.03, 0.015, 0.01])
+    assert shares(book) == pytest.approx({"spread_floor": 0.05, "spread_cap": 0.15})
     without_base = Migration(transitions=MATRIX, spreads=SPREADS)
-    assert spreads_today(book, without_base)[3] == approx(0.01)
-    assert shares(book, without_base)["unused_yield"] == approx(0.2)
+    assert spreads_today(book, without_base)[3] == pytest.approx(0.01)
+    assert shares(book, without_base)["unused_yield"] == pytest.approx(0.2)
 
 
 def test_only_a_highly_rated_government_is_spared():
@@ -89,7 +94,7 @@ def test_only_a_highly_rated_government_is_spared():
     with pytest.warns(AssumptionWarning, match=r"33\.3% of the exposure is of governments"):
         ladders = ladders_for(book, Model(migration=Migration(spread_volatility=0.4)))
     widest = np.bincount(ladders.obligor, ladders.spread.loss[:, -1])
-    assert list(ladders.loss[ladders.obligor == 0]) == approx([0.2, 0])
+    assert list(ladders.loss[ladders.obligor == 0]) == pytest.approx([0.2, 0])
     assert widest[0] == 0
     assert (widest[1:] > 0.5).all()
 
@@ -104,7 +109,7 @@ def test_every_stand_in_is_said_with_its_share():
         floating=[True, True, False, False],
     )
     said = {"par_coupon": 0.5, "duration_only": 0.5, "floater_by_duration": 0.2}
-    assert shares(book) == approx({**said, "rating_from_pd": 0.7})
+    assert shares(book) == pytest.approx({**said, "rating_from_pd": 0.7})
     assert ratings_today(book, FLAT) == ["A", "A", "B", "A"]  # 3.16% is halfway, in logs
     with pytest.warns(AssumptionWarning, match="100.0% of .* spreads of October 1998"):
         ladders_for(book, Model(migration=Migration()))
@@ -142,7 +147,7 @@ def test_run_off_needs_a_term():
 def test_notches_between_letters_are_interpolated_in_logs():
     spreads = pd.DataFrame({1: [0.01, 0.08, 0.1], 3: [0.02, 0.16, 0.1]}, ["A", "BBB", "CCC"])
     curves = curves_of(Migration(spreads=spreads), ("A+", "A-", "BBB+", "C"))
-    assert curves.spread(np.array([0, 2, 30])) == approx(
+    assert curves.spread(np.array([0, 2, 30])) == pytest.approx(
         np.array([[0.01, 0.015, 0.02], [0.02, 0.03, 0.04], [0.04, 0.06, 0.08], [0.1, 0.1, 0.1]])
     )
     with pytest.raises(InputError, match=r"no spread for AAA, AA\+, AA, AA-,"):
@@ -157,6 +162,8 @@ def test_values_today_under_a_stress():
     book = book_of(rating=["A", "A", "A"], maturity=6.5, coupon=0.04)
     bond = PlainBond(6.5, 0.04, published.CURVES, base)
     stressed = values_today(book, migration, [None, "BB+", "D"], np.array([0.01, 0, 0.01]))
-    assert stressed / 100 == approx([bond.value("A", 0, shift=0.01), bond.value("BB", 0), 0.4])
+    assert stressed / 100 == pytest.approx(
+        [bond.value("A", 0, shift=0.01), bond.value("BB", 0), 0.4]
+    )
     with pytest.raises(InputError, match="rating Z of Issuer 0"):
         values_today(book, migration, ["Z", None, None])

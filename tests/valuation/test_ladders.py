@@ -3,7 +3,6 @@ import dataclasses
 import numpy as np
 import pandas as pd
 import pytest
-from pytest import approx
 from scipy import linalg, special, stats
 
 from tailloss.core.migration import Migration
@@ -29,8 +28,8 @@ def test_creditmetrics_bonds(rating, maturity, coupon, values):
     book = book_of(rating=[rating], maturity=maturity, coupon=coupon, lgd=published.LGD)
     ladders = ladders_for(book, Model(migration=CREDITMETRICS))
     found = 100 * (ladders.loss[0] - ladders.loss) + 51.13
-    assert found[::-1] == approx(values, abs=0.03)
-    assert ladders.probability[::-1] == approx(published.TRANSITIONS.loc[rating].to_numpy())
+    assert found[::-1] == pytest.approx(values, abs=0.03)
+    assert ladders.probability[::-1] == pytest.approx(published.TRANSITIONS.loc[rating].to_numpy())
 
 
 def mixed_book(seed):
@@ -92,9 +91,9 @@ def test_every_step_equals_the_plain_twin(seed, horizon, run_off):
         plain = plain_losses(book, model, ladders.obligor[step], rank, multiplier)
         at_node = np.zeros(ladders.spread.loss.shape)
         at_node[step, node] = 1
-        assert ladders.loss[step] == approx(plain[:, :2].sum(), abs=1e-12)
-        assert ladders.spread.loss[step, node] == approx(plain[:, 2].sum(), abs=1e-7)
-        assert ladders.split(at_node.sum(axis=1), at_node) == approx(plain, abs=1e-7)
+        assert ladders.loss[step] == pytest.approx(plain[:, :2].sum(), abs=1e-12)
+        assert ladders.spread.loss[step, node] == pytest.approx(plain[:, 2].sum(), abs=1e-7)
+        assert ladders.split(at_node.sum(axis=1), at_node) == pytest.approx(plain, abs=1e-7)
 
 
 @pytest.mark.parametrize(("volatility", "horizon"), [(0.4, 1), (0.4, 5), (1.5, 1)])
@@ -109,7 +108,7 @@ def test_spread_losses_between_nodes_are_within_a_basis_point(volatility, horizo
     size = volatility * min(horizon, 2) ** 0.5
     multipliers = np.exp(size * factor - size**2 / 2)
     plain = [bond.value("BBB", horizon) - bond.value("BBB", horizon, m) for m in multipliers]
-    assert found == approx(plain, abs=1e-4)
+    assert found == pytest.approx(plain, abs=1e-4)
 
 
 def test_one_year_of_defaults_is_a_ladder_of_two_steps():
@@ -132,9 +131,9 @@ def test_what_needs_ladders():
 
 def test_members_of_a_group_keep_their_own_pds():
     ladders = ladders_for(book_of(obligor=[0, 0], rating=["AA", "B"], ead=[99, 1]), Model())
-    assert ladders.cumulative == approx([0.0003, 0.0389, 1])
-    assert ladders.loss == approx([0.6, 0.006, 0])
-    assert ladders.probability @ ladders.loss == approx(0.00041, abs=5e-6)
+    assert ladders.cumulative == pytest.approx([0.0003, 0.0389, 1])
+    assert ladders.loss == pytest.approx([0.6, 0.006, 0])
+    assert ladders.probability @ ladders.loss == pytest.approx(0.00041, abs=5e-6)
 
 
 def test_a_full_hedge_leaves_no_loss():
@@ -146,14 +145,14 @@ def test_a_full_hedge_leaves_no_loss():
 
 def test_a_rating_follows_the_matrix_and_a_given_pd_a_constant_hazard():
     book = book_of(rating="BBB", pd=0.0017, pd_source=["rating", "assumed", "given"])
-    assert horizon_pds(book, Model(horizon=10)) == approx([0.0378, 0.0378, 0.0169], abs=5e-5)
+    assert horizon_pds(book, Model(horizon=10)) == pytest.approx([0.0378, 0.0378, 0.0169], abs=5e-5)
     assert list(horizon_pds(book, Model())) == [0.0017] * 3
 
 
 def test_a_pd_from_another_rating_table_keeps_its_ratio_of_hazards():
     book = book_of(rating="BBB", pd=[0.0017, 1 - 0.9983**2], pd_source="rating")
     usual, doubled = horizon_pds(book, Model(horizon=10))
-    assert 1 - doubled == approx((1 - usual) ** 2)
+    assert 1 - doubled == pytest.approx((1 - usual) ** 2)
 
 
 def test_a_rating_alone_takes_the_pd_of_the_users_matrix():
@@ -162,19 +161,23 @@ def test_a_rating_alone_takes_the_pd_of_the_users_matrix():
         pd=0.01,
         pd_source=["rating", "given", "rating", "rating"],
     )
-    assert horizon_pds(book, Model(migration=CREDITMETRICS)) == approx([0.0018, 0.01, 0.1979, 0])
+    assert horizon_pds(book, Model(migration=CREDITMETRICS)) == pytest.approx(
+        [0.0018, 0.01, 0.1979, 0]
+    )
     # AAA defaults in the second year only, from BBB or BB or A.
     by_hand = 0.0068 * 0.0006 + 0.0006 * 0.0018 + 0.0012 * 0.0106
-    assert horizon_pds(book, Model(migration=CREDITMETRICS, horizon=2))[3] == approx(by_hand)
+    assert horizon_pds(book, Model(migration=CREDITMETRICS, horizon=2))[3] == pytest.approx(by_hand)
 
 
 def test_run_off_ends_the_risk_at_maturity():
     book = book_of(pd=[0.1, 0.1, 0.1, 1], maturity=[0, 0.5, 9, 0])
-    assert horizon_pds(book, Model(horizon=2, run_off=True)) == approx([0, 1 - 0.9**0.5, 0.19, 0])
-    assert horizon_pds(book, Model(horizon=2)) == approx([0.19, 0.19, 0.19, 1])
+    assert horizon_pds(book, Model(horizon=2, run_off=True)) == pytest.approx(
+        [0, 1 - 0.9**0.5, 0.19, 0]
+    )
+    assert horizon_pds(book, Model(horizon=2)) == pytest.approx([0.19, 0.19, 0.19, 1])
     rated = book_of(rating="BBB", maturity=[0.3, 2.6, 7.0])
     alone = [horizon_pds(rated, Model(horizon=years))[0] for years in (0.3, 2.6, 5)]
-    assert horizon_pds(rated, Model(horizon=5, run_off=True)) == approx(alone, rel=1e-9)
+    assert horizon_pds(rated, Model(horizon=5, run_off=True)) == pytest.approx(alone, rel=1e-9)
 
 
 @pytest.mark.parametrize("nu", [None, 3])
@@ -198,8 +201,10 @@ def test_the_expected_loss_allows_for_spreads_widening_with_downgrades(nu):
     )
 
     settings = np.array([0.64]), np.array([0.7]), nu
-    assert expected_loss(ladders, *settings) == approx(by_hand, abs=2e-5)
-    assert ladders.split(*expected_weights(ladders, *settings)).sum() == approx(by_hand, abs=2e-5)
+    assert expected_loss(ladders, *settings) == pytest.approx(by_hand, abs=2e-5)
+    assert ladders.split(*expected_weights(ladders, *settings)).sum() == pytest.approx(
+        by_hand, abs=2e-5
+    )
     assert abs(expected_loss(ladders, np.zeros(1), np.ones(1), nu) - by_hand) > 2e-3
 
 
@@ -207,6 +212,6 @@ def test_the_global_factor_of_a_matrix_is_the_mean_of_its_sectors():
     book = book_of(pd=[0.01] * 3, sector=["b", "a", "c"])
     cells = [[1, 0.5, 0], [0.5, 1, 0], [0, 0, 1]]
     model = Model(sector_correlation=pd.DataFrame(cells, list("abc"), list("abc")))
-    assert global_loadings(book, model) == approx([0.75, 0.75, 0.5])
-    assert global_loadings(book, Model(global_share=0.25)) == approx([0.5] * 3)
-    assert global_loadings(book, Model()) == approx([1] * 3)
+    assert global_loadings(book, model) == pytest.approx([0.75, 0.75, 0.5])
+    assert global_loadings(book, Model(global_share=0.25)) == pytest.approx([0.5] * 3)
+    assert global_loadings(book, Model()) == pytest.approx([1] * 3)

@@ -1,7 +1,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from pytest import approx
 from scipy import linalg
 
 from tailloss.core.migration import Migration
@@ -26,15 +25,17 @@ JLT = [
 def test_the_generators_of_israel_rosenthal_and_wei(adjustment, published):
     matrix = np.array(JLT) / 100
     distance = abs(linalg.expm(generator(matrix, adjustment)) - matrix).sum()
-    assert 1e6 * distance == approx(published, abs=0.5)
+    assert 1e6 * distance == pytest.approx(published, abs=0.5)
 
 
 def test_the_shipped_matrix_has_the_shipped_pds():
     shipped = transitions_of(None)
-    assert shipped.pd == approx(RATING_PDS[list(shipped.ratings)].to_numpy())
-    assert shipped.one_year.sum(axis=1) == approx(1)
+    assert shipped.pd == pytest.approx(RATING_PDS[list(shipped.ratings)].to_numpy())
+    assert shipped.one_year.sum(axis=1) == pytest.approx(1)
     bbb = shipped.ratings.index("BBB")
-    assert shipped.one_year[bbb, bbb] == approx(75.01 / (100 - 6.21 - 0.17) * 0.9983, abs=1e-6)
+    assert shipped.one_year[bbb, bbb] == pytest.approx(
+        75.01 / (100 - 6.21 - 0.17) * 0.9983, abs=1e-6
+    )
 
 
 def test_pds_rise_smoothly_through_whole_years():
@@ -42,18 +43,20 @@ def test_pds_rise_smoothly_through_whole_years():
     years = (1 / 12, 0.5, 0.98, 1, 1.5, 2)
     pds = np.array([shipped.pd_within(np.arange(17), np.full(17, time)) for time in years])
     assert (np.diff(pds, axis=0) >= 0).all()
-    assert pds[2] == approx(pds[3], rel=0.04)
+    assert pds[2] == pytest.approx(pds[3], rel=0.04)
 
 
 def test_a_part_of_a_year_by_hand():
     matrix = pd.DataFrame([[0.81, 0.19]], ["A"], ["A", "D"])
-    assert transitions_of(Migration(transitions=matrix)).over(1.5)[0] == approx([0.729, 0.271])
+    assert transitions_of(Migration(transitions=matrix)).over(1.5)[0] == pytest.approx(
+        [0.729, 0.271]
+    )
 
 
 def test_a_matrix_without_a_logarithm_serves_whole_years_only():
     matrix = pd.DataFrame([[0.1, 0.9, 0], [0.8, 0.1, 0.1]], ["A", "B"], ["A", "B", "D"])
     transitions = transitions_of(Migration(transitions=matrix))
-    assert transitions.over(2)[0, -1] == approx(0.09)
+    assert transitions.over(2)[0, -1] == pytest.approx(0.09)
     with pytest.raises(InputError, match="no real logarithm"):
         transitions.over(0.5)
 

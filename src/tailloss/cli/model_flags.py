@@ -147,6 +147,18 @@ def model_from(flags: Mapping[str, Any], config: "Config") -> "Model":
     return with_loss(model, flags["loss"], migration_from(flags, config))
 
 
+def refuse_unused(flags: Mapping[str, Any]) -> None:
+    """Refuse a flag that only a valuation reads, if the loss is default-only."""
+    if flags["loss"] not in (None, LossChoice.default):
+        return
+    for name in ("transitions", "spreads", "base_rate"):
+        if flags[name] is not None:
+            raise InputError(
+                f"--{name.replace('_', '-')} has no effect on a default-only loss. Add --loss "
+                "migration or --loss market."
+            )
+
+
 def assess_with(
     flags: Mapping[str, Any], config: "Config", book: "Portfolio", model: "Model"
 ) -> "Assessment":

@@ -2,18 +2,20 @@
 
 import json
 import sys
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Argument, Option
 
 from tailloss.cli import history, model_flags, options
 from tailloss.cli.flags import takes
-from tailloss.errors import InputError, first_few
+from tailloss.errors import first_few
 from tailloss.text import printable
+
+if TYPE_CHECKING:
+    from tailloss.assembly.account import Assembly
 
 
 @takes(model_flags.MODEL, history.UNCERTAINTY, options.HOLDINGS)
@@ -39,7 +41,6 @@ def risk(
 ) -> None:
     """The tail risk of a holdings file."""
     from tailloss.analysis.market_data import narrower_models
-    from tailloss.assembly.account import describe
     from tailloss.assembly.holdings import load_holdings
     from tailloss.book.contributions import contribution_tables
     from tailloss.book.history import uncertainty_table
@@ -52,8 +53,7 @@ def risk(
     config = load_config(*options.layers(context.params, ("portfolio",)))
     options.check_outputs([contributions], config.inputs.all_paths())
     model = model_flags.model_from(context.params, config)
-    if model.migration is None:
-        _refuse_unused(context.params)
+    model_flags.refuse_unused(context.params)
     assembly = load_holdings(config)
     book = assembly.book
     found = model_flags.assess_with(context.params, config, book, model)
@@ -75,9 +75,7 @@ def risk(
             replace(table, notes=table.notes[1:])
             for table in drivers[: 1 + (book.sector is not None)]
         ]
-    print(printable(describe(assembly)), file=sys.stderr)
-    for (file, reason), rows in assembly.excluded.groupby(["file", "reason"])["row"]:
-        print(printable(f"{file}, row {first_few(rows, 20)}: left out, {reason}."), file=sys.stderr)
+    tell_account(assembly)
     if as_json:
         for stand_in in found.stand_ins:
             print(stand_in, file=sys.stderr)
@@ -87,10 +85,10 @@ def risk(
             show(table)
 
 
-def _refuse_unused(flags: Mapping[str, Any]) -> None:
-    for name in ("transitions", "spreads", "base_rate"):
-        if flags[name] is not None:
-            raise InputError(
-                f"--{name.replace('_', '-')} has no effect on a default-only loss. Add --loss "
-                "migration or --loss market."
-            )
+def tell_account(assembly: "Assembly") -> None:
+    """Say on standard error how the files were read, and which rows were left out."""
+    from tailloss.assembly.account import describe
+
+    print(printable(describe(assembly)), file=sys.stderr)
+    for (file, reason), rows in assembly.excluded.groupby(["file", "reason"])["row"]:
+        print(printable(f"{file}, row {first_few(rows, 20)}: left out, {reason}."), file=sys.stderr)
