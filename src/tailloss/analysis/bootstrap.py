@@ -6,11 +6,14 @@ import numpy as np
 import pandas as pd
 
 from tailloss.arrays import Integers
-from tailloss.core.model import Model, sector_factors
+from tailloss.core.loss import PROBABILITY_TOLERANCE
+from tailloss.core.model import Model
 from tailloss.core.portfolio import Portfolio, take
 from tailloss.engines.asrf import asrf
 
-_ISSUER_STREAM, _PLAIN_STREAM, _PRECISE_STREAM = 2, 3, 4
+_ISSUER_STREAM = 2
+_PLAIN_STREAM = 3
+_PRECISE_STREAM = 4
 
 
 def resample(issuers: int, seed: int, replicate: int) -> Integers:
@@ -22,6 +25,7 @@ def resample(issuers: int, seed: int, replicate: int) -> Integers:
 def bootstrap_asrf(
     book: Portfolio, replicates: Iterable[int], alpha: float, seed: int
 ) -> pd.DataFrame:
+    """Each replicate's VaR by the ASRF formula, in the columns of `bootstrap_simulated`."""
     books = (take(book, resample(len(book), seed, replicate)) for replicate in replicates)
     values = [asrf(drawn).value_at_risk(alpha) for drawn in books]
     return pd.DataFrame({"plain": values, "precise": values}, dtype=float)
@@ -36,26 +40,19 @@ def bootstrap_simulated(
     scenarios: int,
     precise_scenarios: int,
 ) -> pd.DataFrame:
-    """Each replicate's VaR twice: from `plain` scenarios, and `precise` by importance sampling."""
-    from tailloss.engines.simulation.chunks import chunk_sizes
-    from tailloss.engines.simulation.engine import block_size, draw
-    from tailloss.engines.simulation.pilot import find_proposal
-    from tailloss.engines.simulation.result import SimulatedLoss
-    from tailloss.engines.simulation.sampler import Sampler, Setting
+    """Each replicate's VaR twice: `precise`, and as `scenarios` plain scenarios would give it.
 
-    factor, correlation = sector_factors(book, model)
-    runs = (
-        (None, _PLAIN_STREAM, scenarios),
-        (find_proposal(Setting(book, model), alpha, seed), _PRECISE_STREAM, precise_scenarios),
-    )
+    The VaR of plain scenarios is one of their order statistics: the quantile of the loss at a
+    level with a beta law. So that level is drawn, in place of the scenarios.
+    """
+    from tailloss.engines.simulation.resampled import resampled_laws
+
+    law_of = resampled_laws(book, model, alpha, seed, precise_scenarios)
+    above = min(int((1 - alpha) * (1 + PROBABILITY_TOLERANCE) * scenarios), scenarios - 1)
     rows = []
     for replicate in replicates:
-        drawn = resample(len(book), seed, replicate)
-        setting, row = Setting(take(book, drawn), model, (factor[drawn], correlation)), []
-        for proposal, stream, count in runs:
-            sampler = Sampler(setting, proposal, (seed, stream, replicate), block_size(count))
-            row.append(
-                SimulatedLoss(sampler, draw(sampler, chunk_sizes(count))).value_at_risk(alpha)
-            )
-        rows.append(row)
+        law = law_of(resample(len(book), seed, replicate), (_PRECISE_STREAM, replicate))
+        sequence = np.random.SeedSequence(seed, spawn_key=(_PLAIN_STREAM, replicate))
+        plain_tail = np.random.default_rng(sequence).beta(above + 1, scenarios - above)
+        rows.append([law.quantile(plain_tail), law.quantile(1 - alpha)])
     return pd.DataFrame(rows, columns=["plain", "precise"], dtype=float)

@@ -10,7 +10,19 @@ from tailloss.errors import InputError, Unsupported
 _SECTORS = {"global_share", "sector_correlation"}
 
 SUPPORTED: dict[str, set[str]] = {
-    "simulate": {"rho", *_SECTORS, "nu", "state_lgd", "lgd_sd"},
+    "simulate": {
+        "rho",
+        *_SECTORS,
+        "nu",
+        "state_lgd",
+        "lgd_sd",
+        "migration",
+        "spread_volatility",
+        "horizon",
+        "run_off",
+        "own_pds",
+        "shorts",
+    },
     "exact": {"rho"},
     "pykhtin": {"rho", *_SECTORS, "lgd_sd"},
     "asrf": {

@@ -14,13 +14,23 @@ _STEP = np.uint64(0x9E3779B97F4A7C15)
 
 @kernel
 def scramble(word: np.uint64) -> np.uint64:
+    """Mix the bits of a word, one to one."""
     word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return word ^ (word >> np.uint64(31))
 
 
 @kernel
+def hashed(word: np.uint32) -> np.uint32:
+    """Mix 32 bits, eight words at a time on a vector unit: the finaliser of MurmurHash3."""
+    word = np.uint32(np.uint32(word ^ (word >> np.uint32(16))) * np.uint32(0x85EBCA6B))
+    word = np.uint32(np.uint32(word ^ (word >> np.uint32(13))) * np.uint32(0xC2B2AE35))
+    return np.uint32(word ^ (word >> np.uint32(16)))
+
+
+@kernel
 def stream(key: np.uint64, index: int) -> np.uint64:
+    """The first state of the stream with this index."""
     return scramble(key + np.uint64(index) * _STEP)
 
 
@@ -52,6 +62,7 @@ def log_gamma(state: np.uint64, shape: float) -> tuple[np.uint64, float]:
 
 @kernel
 def beta(state: np.uint64, first: float, second: float) -> tuple[np.uint64, float]:
+    """A beta variate with these two shapes."""
     state, log_first = log_gamma(state, first)
     state, log_second = log_gamma(state, second)
     return state, 1 / (1 + math.exp(min(log_second - log_first, 700.0)))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
-from tailloss.engines.simulation.sampler import CHUNK
+CHUNK = 16_384
 
 Result = TypeVar("Result")
 

@@ -11,18 +11,27 @@ from typing import Literal
 import numpy as np
 
 from tailloss.core.model import ONE_FACTOR, Model, check_level, is_real
-from tailloss.core.portfolio import Portfolio
-from tailloss.engines.simulation.chunks import chunk_sizes, in_order
+from tailloss.core.portfolio import Portfolio, has_own_pds, has_shorts
+from tailloss.engines.simulation.chunks import CHUNK, chunk_sizes, in_order
+from tailloss.engines.simulation.latent import LatentBook
 from tailloss.engines.simulation.pilot import find_proposal
-from tailloss.engines.simulation.result import SimulatedLoss
-from tailloss.engines.simulation.sampler import CHUNK, Draws, Sampler, Setting
+from tailloss.engines.simulation.result import SimulatedLoss, ThinTailWarning
+from tailloss.engines.simulation.sampler import (
+    DefaultSampler,
+    Draws,
+    ImportanceSampler,
+    LadderSampler,
+    Sampler,
+)
 from tailloss.engines.support import require_support
-from tailloss.errors import InputError
+from tailloss.errors import InputError, Unsupported
 
 DEFAULT_SCENARIOS = 16 * CHUNK
 DEFAULT_CAP = 512 * CHUNK
 FEWEST_SCENARIOS = 2
 MOST_SCENARIOS = 500_000_000
+
+_FEWEST_BLOCKS = 64
 
 Sampling = Literal["importance", "plain"]
 
@@ -42,6 +51,10 @@ def simulate(
 
     Parameters
     ----------
+    book
+        The portfolio.
+    model
+        What ties the obligors together, and what counts as a loss over which horizon.
     scenarios
         How many to draw: 262,144 by default. With `relative_error` it is the cap instead,
         8,388,608 by default.
@@ -55,12 +68,24 @@ def simulate(
         The level to aim at. The result answers for any level.
     relative_error
         Run until the standard error of VaR at `alpha` is this share of it. At the cap it warns.
+
+    Returns
+    -------
+    SimulatedLoss
+        Losses as fractions of total EAD, with standard errors. A gain is negative.
+
+    Examples
+    --------
+    >>> names = [f"Issuer {i}" for i in range(100)]
+    >>> book = tl.Portfolio(issuer=names, ead=[1] * 100, pd=[0.05] * 100, lgd=[1] * 100)
+    >>> loss = tl.simulate(book, tl.Model(rho=0.05))
+    >>> round(loss.value_at_risk(0.999), 2)
+    0.2
     """
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    threads = min(_whole("threads", cores or 1 if threads is None else threads, 1), cores or 1)
+    threads = checked_threads(threads)
     if scenarios is None:
         scenarios = DEFAULT_SCENARIOS if relative_error is None else DEFAULT_CAP
-    scenarios = _whole("scenarios", scenarios, FEWEST_SCENARIOS, MOST_SCENARIOS)
+    scenarios = checked_scenarios(scenarios)
     if relative_error is None:
         sampler = prepare(book, model, scenarios, seed, sampling, alpha)
         return SimulatedLoss(sampler, draw(sampler, chunk_sizes(scenarios), threads), threads)
@@ -74,18 +99,33 @@ def prepare(
     book: Portfolio, model: Model, scenarios: int, seed: int, sampling: Sampling, alpha: float
 ) -> Sampler:
     """Set a simulation up. Separate jobs that do so alike can each `draw` some of its chunks."""
-    require_support("simulate", book, model)
-    alpha, seed = check_level(alpha), _whole("seed", seed, 0)
+    require_simulation(book, model)
+    alpha = check_level(alpha)
+    seed = checked_seed(seed)
     if sampling not in ("importance", "plain"):
         raise InputError(f'sampling must be "importance" or "plain", not {sampling!r}.')
-    setting = Setting(book, model)
-    proposal = find_proposal(setting, alpha, seed) if sampling == "importance" else None
-    return Sampler(setting, proposal, (seed, 0), block_size(scenarios))
+    latent = LatentBook(book, model)
+    block = block_size(scenarios)
+    if sampling == "importance" and (proposal := find_proposal(latent, alpha, seed)):
+        return ImportanceSampler(latent, proposal, (seed, 0), block)
+    plain = DefaultSampler if latent.ladders is None else LadderSampler
+    return plain(latent, (seed, 0), block)
+
+
+def require_simulation(book: Portfolio, model: Model) -> None:
+    """Refuse a job that cannot be simulated."""
+    require_support("simulate", book, model)
+    lgd_varies = model.state_lgd is not None or (book.lgd_sd is not None and book.lgd_sd.any())
+    if lgd_varies and (model.run_off or has_own_pds(book) or has_shorts(book)):
+        raise Unsupported(
+            "simulate cannot combine a varying LGD (state_lgd or lgd_sd) with run_off, own PDs or "
+            "short positions: it draws one LGD for all of an obligor's bonds. No engine can."
+        )
 
 
 def block_size(scenarios: int) -> int:
-    """A power of two that leaves at least 128 blocks for the standard errors."""
-    return min(1 << max((scenarios // 128).bit_length() - 1, 0), 512)
+    """A power of two that leaves enough blocks for the standard errors."""
+    return min(1 << max((scenarios // _FEWEST_BLOCKS).bit_length() - 1, 0), CHUNK)
 
 
 def draw(
@@ -94,16 +134,18 @@ def draw(
     threads: int = 1,
     advance: Callable[[int], None] | None = None,
 ) -> Draws:
-    total, first = sum(count for _, count in chunks), chunks[0][0] if chunks else 0
-    weight = np.empty(total) if sampler.proposal else np.broadcast_to(1.0, total)
-    draws = Draws(np.empty(total), weight, np.empty(total))
+    """Draw consecutive chunks, and tell `advance` the size of each as it is done."""
+    total = sum(count for _, count in chunks)
+    first = chunks[0][0] if chunks else 0
+    weight = np.empty(total) if sampler.is_weighted else np.broadcast_to(1.0, total)
+    draws = Draws(np.empty(total), weight)
 
     def fill(index: int, count: int) -> int:
-        chunk, start = sampler.chunk(index, count), (index - first) * CHUNK
-        span = slice(start, start + count)
-        draws.loss[span], draws.defaulted[span] = chunk.loss, chunk.defaulted
-        if sampler.proposal:
-            draws.weight[span] = chunk.weight
+        chunk = sampler.chunk(index, count)
+        start = (index - first) * CHUNK
+        draws.loss[start : start + count] = chunk.loss
+        if sampler.is_weighted:
+            draws.weight[start : start + count] = chunk.weight
         return count
 
     for count in in_order(fill, chunks, threads):
@@ -113,22 +155,45 @@ def draw(
 
 
 def joined(parts: Sequence[Draws]) -> Draws:
-    names = ("loss", "weight", "defaulted")
-    return Draws(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
+    """The draws of consecutive parts, as one."""
+    loss = np.concatenate([part.loss for part in parts])
+    return Draws(loss, np.concatenate([part.weight for part in parts]))
+
+
+def checked_threads(threads: int | None) -> int:
+    """The threads to use: those asked for, up to the cores there are."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(_whole("threads", cores or 1 if threads is None else threads, 1), cores or 1)
+
+
+def checked_scenarios(scenarios: int) -> int:
+    """Return a number of scenarios, or refuse it."""
+    return _whole("scenarios", scenarios, FEWEST_SCENARIOS, MOST_SCENARIOS)
+
+
+def checked_seed(seed: int) -> int:
+    """Return a seed, or refuse it."""
+    return _whole("seed", seed, 0)
 
 
 def _until_precise(
     sampler: Sampler, alpha: float, goal: float, cap: int, threads: int
 ) -> SimulatedLoss:
-    chunks, done, wanted = chunk_sizes(cap), 0, 2
+    chunks = chunk_sizes(cap)
+    done = 0
+    wanted = 2
     draws = draw(sampler, [])
     with _progress() as (advance, set_total):
         while True:
             set_total(min(wanted * CHUNK, cap))
             draws = joined([draws, draw(sampler, chunks[done:wanted], threads, advance)])
-            result, done = SimulatedLoss(sampler, draws, threads), wanted
-            error, var = result.value_at_risk_error(alpha), result.value_at_risk(alpha)
-            if error <= goal * var:
+            result = SimulatedLoss(sampler, draws, threads)
+            done = wanted
+            with warnings.catch_warnings(action="ignore", category=ThinTailWarning):
+                trial = SimulatedLoss(sampler, draws)
+                error = trial.value_at_risk_error(alpha)
+                var = trial.value_at_risk(alpha)
+            if error <= goal * abs(var):
                 return result
             if done >= len(chunks):
                 break

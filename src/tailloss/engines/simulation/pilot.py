@@ -1,4 +1,4 @@
-"""Find a proposal: a first guess from the conditional mean loss, then short pilot runs."""
+"""Find a proposal: a first guess from the directions into the tail, then short pilot runs."""
 
 import math
 from collections.abc import Callable
@@ -9,78 +9,98 @@ from scipy import special
 
 from tailloss.arrays import Floats
 from tailloss.engines.atoms import weighted_atoms
+from tailloss.engines.kernels.steps import tilted_moments
+from tailloss.engines.simulation.directions import tail_directions, unit
+from tailloss.engines.simulation.latent import LARGEST_TILT, NOTHING, LatentBook
 from tailloss.engines.simulation.proposal import Component, Proposal
-from tailloss.engines.simulation.sampler import LARGEST_TILT, Chunk, Sampler, Setting
+from tailloss.engines.simulation.sampler import ImportanceSampler, WeightedChunk
 
-PLAIN_SHARE = 0.25  # for EL and the body of the law, and as a guard; these scenarios are cheap
+PLAIN_SHARE = 0.2  # for EL and the body of the law, and as a guard
 
-_ROUNDS = (1024, 2048)
-_SMALLEST_SHARE = 0.15  # of the shifted mass, so that neither way into the tail is forgotten
+_ROUNDS = (512, 1024)  # points of the factors
+_POINTS_PER_DIRECTION = 4  # each further direction adds one part in this many
+_REPEATS = 4
+_MOST_REPEATS = 16
+_EVEN_SHARE = 0.3  # of the shifted mass is shared evenly, so that no component is forgotten
 _TILT_POINTS = 32
 _WIDER = 1.15  # a law fitted to the tail is a little too narrow for the least variance
 _PILOT_STREAM = 1
+# About how much of the factors' variance a lattice leaves, in one, two and more dimensions.
+_LEFT_BY_LATTICE = (0.02, 0.05, 0.15)
 
 
-def find_proposal(setting: Setting, alpha: float, seed: int) -> Proposal | None:
+def find_proposal(latent: LatentBook, alpha: float, seed: int) -> Proposal | None:
     """Aim at the level `alpha`. Return None where no loss is in doubt."""
-    if not (setting.loss * (setting.book.pd[setting.positions] < 1)).any():
+    if latent.is_certain:
         return None
-    proposal = _first_guess(setting, max(float(special.ndtri(alpha)), 0.5))
-    for round_, count in enumerate(_ROUNDS):
-        sampler = Sampler(setting, proposal, (seed, _PILOT_STREAM), count)
-        proposal = _refit(setting, proposal, sampler.chunk(round_, count), 1 - alpha)
-    return proposal
+    radius = max(float(special.ndtri(alpha)), 0.5)
+    directions = tail_directions(latent, radius)
+    proposal = _first_guess(latent, directions, radius)
+    for index, points in enumerate(_ROUNDS):
+        count = _REPEATS * points * (1 + len(directions) // _POINTS_PER_DIRECTION)
+        sampler = ImportanceSampler(latent, proposal, (seed, _PILOT_STREAM), _REPEATS * points)
+        pilot = sampler.weighted_chunk(index, count)
+        importance = _importance(pilot, 1 - alpha)
+        if importance.any():
+            proposal = _refit(sampler, pilot, importance)
+    return replace(proposal, repeats=_repeats_for(importance, latent.factor_map.dimension))
 
 
-def _first_guess(setting: Setting, radius: float) -> Proposal:
-    """One component gets to the tail by the factors alone, and one mostly by bad luck."""
-    dimension = setting.factor_map.dimension
-    direction = _unit(-np.ones(dimension))
-    nudges = np.column_stack([np.zeros(dimension), 0.01 * np.eye(dimension)])
-    for _ in range(4 if dimension > 1 else 0):
-        factors = setting.factor_map.at(radius * direction[:, None] + nudges)
-        mean = np.einsum("i,is->s", setting.loss, setting.conditional_pd(factors))
-        if (gradient := mean[1:] - mean[0]).any():
-            direction = _unit(_unit(gradient) + 0.3 * direction)
+def _first_guess(latent: LatentBook, directions: Floats, radius: float) -> Proposal:
+    """In each direction one component gets to the tail by the factors alone, one by bad luck."""
     nearer = 0.7 * radius
-    pd = setting.conditional_pd(setting.factor_map.at(nearer * direction[:, None]))[:, 0]
+    share = (1 - PLAIN_SHARE) / (2 * len(directions))
+    components = [Component(PLAIN_SHARE, directions[0])]
+    for direction in directions:
+        components.append(Component(share, direction, radius))
+        components.append(Component(share, direction, nearer, 1.2, tilted=True))
+    points = latent.points(latent.factor_map.at(nearer * directions[0][:, None]))
 
-    def divergence(tilts: Floats) -> float:
-        mean_odds = 1 + pd * np.expm1(tilts)
-        return float((tilts * pd * np.exp(tilts) / mean_odds - np.log(mean_odds)).sum())
+    def divergence(tilt: float) -> float:
+        steps = latent.tilted(tilt)
+        steps = steps._replace(loss=steps.tilt, loss_by_node=NOTHING)
+        mean_tilt, _, log_normaliser = tilted_moments(steps, points)
+        return float(mean_tilt[0] - log_normaliser[0])
 
-    shifted = (1 - PLAIN_SHARE) / 2
-    components = (
-        Component(PLAIN_SHARE, direction),
-        Component(shifted, direction, radius),
-        Component(shifted, direction, nearer, 1.2, tilted=True),
-    )
-    return Proposal(components, _tilt_for(setting, divergence, 0.3 * (radius**2 - nearer**2)))
+    tilt = _tilt_for(latent, divergence, 0.3 * (radius**2 - nearer**2))
+    return Proposal(tuple(components), tilt, _REPEATS)
 
 
-def _refit(setting: Setting, proposal: Proposal, pilot: Chunk, tail: float) -> Proposal:
-    """One step of expectation and maximisation on the pilot's tail scenarios."""
-    law = weighted_atoms(pilot.loss, pilot.weight / len(pilot.loss))
+def _importance(pilot: WeightedChunk, tail: float) -> Floats:
+    """How much each scenario matters to VaR and ES, by point and repeat. It sums to 1, or is 0."""
+    loss = pilot.loss.ravel()
+    weight = pilot.weight.ravel()
+    law = weighted_atoms(loss, weight / len(loss))
     # If the pilot hardly reached the tail, go as far as it did.
-    tail = max(tail, float(law.masses[-len(pilot.loss) // 20 :].sum()))
-    importance = pilot.weight * law.tail_share(pilot.loss, tail)
-    excess = importance * np.maximum(pilot.loss - law.quantile(tail), 0)
+    tail = max(tail, float(law.masses[-len(loss) // 20 :].sum()))
+    in_tail = weight * law.tail_share(loss, tail)
+    excess = in_tail * np.maximum(loss - law.quantile(tail), 0)
     if not excess.any():
-        excess = importance * pilot.loss
+        excess = in_tail * (loss - law.values[0])
         if not excess.any():
-            return proposal
-    importance = 0.85 * importance / importance.sum() + 0.15 * excess / excess.sum()
-    shifted = pilot.ratios[1:] + 1e-300
-    claims = importance * shifted / shifted.sum(axis=0)
-    shares = np.clip(claims.sum(axis=1), _SMALLEST_SHARE, 1 - _SMALLEST_SHARE)
+            return np.zeros_like(pilot.loss)
+    importance = 0.85 * in_tail / in_tail.sum() + 0.15 * excess / excess.sum()
+    return importance.reshape(pilot.loss.shape)
+
+
+def _refit(sampler: ImportanceSampler, pilot: WeightedChunk, importance: Floats) -> Proposal:
+    """One step of expectation and maximisation on the pilot's tail scenarios."""
+    proposal = sampler.proposal
+    ratios = pilot.ratios[1:] + 1e-150
+    tilted = proposal.tilted[1:]
+    with_tilt = ratios[tilted].sum(axis=0)[:, None] * pilot.tilt_ratio
+    per_ratio = importance / (ratios[~tilted].sum(axis=0)[:, None] + with_tilt)
+    by_luck = (per_ratio * pilot.tilt_ratio).sum(axis=1)
+    claims = ratios * np.where(tilted[:, None], by_luck, per_ratio.sum(axis=1))
+    shares = (1 - _EVEN_SHARE) * claims.sum(axis=1) + _EVEN_SHARE / len(claims)
     shares *= (1 - PLAIN_SHARE) / shares.sum()
     fitted = [
         _fit(replace(part, share=share), pilot.normals, claim)
         for part, share, claim in zip(proposal.components[1:], shares, claims, strict=True)
     ]
     plain = Component(PLAIN_SHARE, fitted[int(shares.argmax())].direction)
-    tilt = _refit_tilt(setting, pilot, claims[1]) if claims[1].sum() > 1e-6 else proposal.tilt
-    return Proposal((plain, *fitted), tilt)
+    tilt = _refit_tilt(sampler, pilot, per_ratio * with_tilt)
+    return replace(proposal, components=(plain, *fitted), tilt=tilt)
 
 
 def _fit(old: Component, normals: Floats, claim: Floats) -> Component:
@@ -91,7 +111,8 @@ def _fit(old: Component, normals: Floats, claim: Floats) -> Component:
     trust = effective / (effective + 2 * len(normals) + 4)
     mean = trust * np.einsum("ds,s->d", normals, claim)
     mean += (1 - trust) * old.distance * old.direction
-    direction, distance = _unit(mean), math.hypot(*mean)
+    direction = unit(mean)
+    distance = math.hypot(*mean)
     ahead = np.einsum("d,ds->s", direction, normals)
     aside = (np.einsum("ds,ds->s", normals, normals) - ahead**2) / max(len(normals) - 1, 1)
     along = trust * (claim * (ahead - distance) ** 2).sum() + (1 - trust) * old.along**2
@@ -105,30 +126,47 @@ def _fit(old: Component, normals: Floats, claim: Floats) -> Component:
     )
 
 
-def _refit_tilt(setting: Setting, pilot: Chunk, claim: Floats) -> float:
-    """The tilt under which as much exposure defaults as did in the tail scenarios."""
+def _refit_tilt(sampler: ImportanceSampler, pilot: WeightedChunk, claim: Floats) -> float:
+    """The tilt under which the obligors are as unlucky as they were in the tail scenarios."""
+    if claim.sum() < 1e-6:
+        return sampler.proposal.tilt
+    latent = sampler.latent
     marks = (np.arange(_TILT_POINTS) + 0.5) / _TILT_POINTS
     picked = np.searchsorted(np.cumsum(claim), marks * claim.sum())
-    pd = setting.conditional_pd(setting.factor_map.at(pilot.normals[:, picked]))
+    normals = pilot.normals.take(picked // claim.shape[1], axis=1)
+    points = latent.points(latent.factor_map.at(normals))
 
-    def defaulted(tilts: Floats) -> float:
-        raised = pd * np.exp(tilts)[:, None]
-        return float(np.einsum("i,is->", setting.weight, raised / (1 - pd + raised)))
+    def bad_luck(tilt: float) -> float:
+        steps = latent.tilted(tilt)._replace(loss=sampler.steps.tilt, loss_by_node=NOTHING)
+        return float(tilted_moments(steps, points)[0].sum())
 
-    # Just short of it, since what defaulted may be all that can.
-    return _tilt_for(setting, defaulted, 0.97 * pilot.defaulted[picked].sum())
+    # Just short of it, since what was lost may be all that can be.
+    goal = 0.97 * pilot.tilt_sum.ravel()[picked].sum() + 0.03 * bad_luck(0.0)
+    return _tilt_for(latent, bad_luck, goal)
 
 
-def _tilt_for(setting: Setting, rising: Callable[[Floats], float], goal: float) -> float:
+def _tilt_for(latent: LatentBook, rising: Callable[[float], float], goal: float) -> float:
     """Bisect on a log scale, to within a few percent."""
-    low = math.log(0.01 / setting.loss.max())
-    high = math.log(LARGEST_TILT / np.median(setting.loss[setting.loss > 0]))
-    for _ in range(8):
+    largest = np.maximum.reduceat(latent.tiltable_loss, latent.steps.first_step[:-1])
+    if not largest.any():
+        return 0.0
+    low = math.log(0.01 / largest.max())
+    high = math.log(LARGEST_TILT / np.median(largest[largest > 0]))
+    for _ in range(7):
         middle = (low + high) / 2
-        tilts = np.minimum(math.exp(middle) * setting.loss, LARGEST_TILT)
-        low, high = (middle, high) if rising(tilts) < goal else (low, middle)
+        if rising(math.exp(middle)) < goal:
+            low = middle
+        else:
+            high = middle
     return math.exp((low + high) / 2)
 
 
-def _unit(vector: Floats) -> Floats:
-    return vector / math.hypot(*vector)
+def _repeats_for(importance: Floats, dimension: int) -> int:
+    """As many as leave the obligors' own shocks the larger source of noise."""
+    own = importance.var(axis=1, ddof=1).mean()
+    systematic = importance.mean(axis=1).var() - own / importance.shape[1]
+    left = systematic * _LEFT_BY_LATTICE[min(dimension, len(_LEFT_BY_LATTICE)) - 1]
+    repeats = 1
+    while repeats < _MOST_REPEATS and 2 * repeats * left < own:
+        repeats *= 2
+    return repeats

@@ -2,14 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
 from tailloss.arrays import Floats
+from tailloss.engines.simulation.lattice import lattice_points
 
-_GOLDEN = (math.sqrt(5) - 1) / 2
 _EDGE = 2.0**-53
 
 
@@ -22,61 +23,57 @@ class Component:
     distance: float = 0.0
     along: float = 1.0  # standard deviation along the direction
     across: float = 1.0
-    tilted: bool = False  # whether the issuers' own defaults are made likelier too
+    tilted: bool = False  # whether the obligors' own losses are made likelier too
 
 
 @dataclass(frozen=True)
 class Proposal:
     """The first component is the model itself, so no weight exceeds one over its share.
 
-    In a tilted scenario, an issuer's log-odds of default rise by `tilt` times its loss.
+    At a tilted point, a step's log-probability rises by `tilt` times its loss. Each point of the
+    factors serves `repeats` scenarios.
     """
 
     components: tuple[Component, ...]
     tilt: float
+    repeats: int = 1
 
-    def draw(
-        self, rng: np.random.Generator, count: int, block: int
-    ) -> tuple[Floats, NDArray[np.bool_]]:
-        """Return normals by scenario, and which are tilted. Each block is a stratified sample."""
-        parts = self.components
-        number, position = np.divmod(np.arange(count), block)
-        stratum = (position + rng.random(count)) / np.minimum(block, count - number * block)
-        shares = np.array([part.share for part in parts])
+    @cached_property
+    def tilted(self) -> NDArray[np.bool_]:
+        """Which components are tilted."""
+        return np.array([part.tilted for part in self.components])
+
+    def draw(self, rng: np.random.Generator, count: int, block: int) -> tuple[Floats, Floats]:
+        """Return normals by point, and 1 for the tilted points. A block is an even sample."""
+        shares, distance, along, across = self._shapes
+        uniforms = lattice_points(rng, len(self._mirrors), count, block)
         starts = np.cumsum(shares) - shares
-        chosen = np.searchsorted(starts, stratum, side="right") - 1
-
-        draws = np.empty((len(parts[0].direction), count))
-        draws[0] = _score((stratum - starts[chosen]) / shares[chosen])
-        if len(draws) > 1:  # a shifted lattice spreads the second coordinate evenly too
-            draws[1] = _score((position * _GOLDEN + rng.random(number[-1] + 1)[number]) % 1)
-            rng.standard_normal(out=draws[2:])
-        distance, along, across = (
-            np.array([getattr(part, name) for part in parts])[chosen]
-            for name in ("distance", "along", "across")
-        )
-        draws[0] = distance + along * draws[0]
-        draws[1:] *= across
-        mirrors = np.column_stack([_mirror(part.direction) for part in parts]).take(chosen, axis=1)
+        chosen = np.searchsorted(starts, uniforms[0], side="right") - 1
+        uniforms[0] = (uniforms[0] - starts[chosen]) / shares[chosen]
+        draws = special.ndtri(np.clip(uniforms, _EDGE, 1 - _EDGE))
+        draws[0] = distance[chosen] + along[chosen] * draws[0]
+        draws[1:] *= across[chosen]
+        mirrors = self._mirrors.take(chosen, axis=1)
         draws -= mirrors * np.einsum("ds,ds->s", mirrors, draws)
-        return draws, np.array([part.tilted for part in parts])[chosen]
+        return draws, self.tilted[chosen].astype(float)
 
-    def ratios(self, normals: Floats, log_tilt_ratio: Floats) -> Floats:
-        """Each component's share times its density over the model's, by scenario."""
+    def ratios(self, normals: Floats) -> Floats:
+        """Each component's share times its density over the model's, by point, before any tilt."""
+        shares, distance, along, across = self._shapes[:, :, None]
         squared = np.einsum("ds,ds->s", normals, normals)
-        ratios = np.full((len(self.components), len(squared)), self.components[0].share)
-        for row, part in enumerate(self.components[1:], 1):
-            ahead = np.einsum("d,ds->s", part.direction, normals)
-            spread = ((ahead - part.distance) / part.along) ** 2
-            spread += (squared - ahead**2) / part.across**2
-            volume = part.along * part.across ** (len(normals) - 1)
-            exponent = (squared - spread) / 2 + (log_tilt_ratio if part.tilted else 0)
-            ratios[row] = part.share / volume * np.exp(np.minimum(exponent, 600))
-        return ratios
+        directions = np.array([part.direction for part in self.components])
+        ahead = np.einsum("cd,ds->cs", directions, normals)
+        spread = ((ahead - distance) / along) ** 2 + (squared - ahead**2) / across**2
+        log_volume = np.log(along) + (len(normals) - 1) * np.log(across)
+        return shares * np.exp(np.minimum((squared - spread) / 2 - log_volume, 300))
 
+    @cached_property
+    def _shapes(self) -> Floats:
+        return np.array([[p.share, p.distance, p.along, p.across] for p in self.components]).T
 
-def _score(probability: Floats) -> Floats:
-    return special.ndtri(np.clip(probability, _EDGE, 1 - _EDGE))
+    @cached_property
+    def _mirrors(self) -> Floats:
+        return np.column_stack([_mirror(part.direction) for part in self.components])
 
 
 def _mirror(direction: Floats) -> Floats:

@@ -1,129 +1,170 @@
 """Chunks of scenarios for one portfolio and model, each from a stream keyed by its index."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
-from tailloss.arrays import Floats, Integers
-from tailloss.core.model import Model, asset_correlation, sector_factors
-from tailloss.core.portfolio import Portfolio
-from tailloss.engines.kernels.defaults import Obligors, Scenarios, Tally, draw_defaults
-from tailloss.engines.simulation.factors import FactorMap, Factors
+from tailloss.arrays import Floats
+from tailloss.engines.kernels.defaults import Scenarios, draw_defaults
+from tailloss.engines.kernels.ladders import Tally, draw_steps
+from tailloss.engines.kernels.steps import Points, Steps
+from tailloss.engines.simulation.classes import in_classes
+from tailloss.engines.simulation.latent import NOTHING, LatentBook
 from tailloss.engines.simulation.proposal import Proposal
 
-CHUNK = 16_384
-LARGEST_TILT = 16.0
+NO_TALLY = Tally(NOTHING, NOTHING, np.empty((0, 0, 0)), NOTHING)
 
-_CERTAIN = 1e150  # the level of an issuer with PD 1: finite, and above any factor
-# Widths of a class, on the asinh scale. Narrow ones waste fewer candidates but take longer to
-# tabulate.
-_LEVEL_WIDTH = 0.025
-_SLOPE_WIDTH = 0.03
-_NO_TALLY = Tally(np.empty((0, 0)), np.empty(0, np.int64), np.empty((0, 0, 0)))
-
-
-class Setting:
-    """A portfolio under a model, without the issuers that cannot default."""
-
-    def __init__(
-        self, book: Portfolio, model: Model, factors: tuple[Integers, Floats] | None = None
-    ) -> None:
-        """`factors` keeps those of a larger book, so that its proposal can serve this one."""
-        self.book, self.model = book, model
-        factor, correlation = factors or sector_factors(book, model)
-        self.factor_map = FactorMap(model, correlation)
-        self.positions = live = np.flatnonzero((book.pd > 0) & (book.weight > 0))
-        pd, rho = book.pd[live], asset_correlation(book, model)[live]
-        uncertain = np.clip(np.where(pd < 1, pd, 0.5), 1e-100, None)
-        nu = model.nu
-        threshold = special.ndtri(uncertain) if nu is None else special.stdtrit(nu, uncertain)
-        self.level = np.where(pd < 1, threshold / np.sqrt(1 - rho), _CERTAIN)
-        self.slope = np.sqrt(rho / (1 - rho))
-        self.factor = factor[live]
-        self.weight, self.lgd = book.weight[live], book.lgd[live]
-        self.loss = self.weight * self.lgd
-
-    def conditional_pd(self, factors: Factors) -> Floats:
-        """Issuers by scenarios: for a few scenarios only."""
-        scale = factors.scale if len(factors.scale) else 1.0
-        shift = self.slope[:, None] * factors.values[self.factor]
-        return special.ndtr(self.level[:, None] * scale - shift)
-
-    def obligors(self, tilt: float) -> tuple[Obligors, Integers]:
-        """Sort the issuers into classes. Return those, and each one's place in the portfolio."""
-        tilts = np.minimum(tilt * self.loss, LARGEST_TILT)
-        keys = np.array(
-            [
-                np.floor(2.5 * np.log1p(2 * tilts)),
-                np.floor(np.arcsinh(self.slope) / _SLOPE_WIDTH),
-                np.floor(np.arcsinh(self.level) / _LEVEL_WIDTH),
-                self.factor,
-            ]
-        )
-        order = np.lexsort(keys)
-        starts = np.flatnonzero(np.diff(keys[:, order], prepend=np.inf).any(axis=0))
-        first_issuer = np.append(starts, len(order))
-        level, slope, lgd = self.level[order], self.slope[order], self.lgd[order]
-        positions = self.positions[order]
-        precision = np.zeros(len(order))
-        if self.book.lgd_sd is not None:
-            random = (sd := self.book.lgd_sd[positions]) > 1e-8
-            precision[random] = (lgd * (1 - lgd))[random] / sd[random] ** 2 - 1
-        factors = np.arange(self.factor_map.count + 1)
-        return Obligors(
-            level=level,
-            slope=slope,
-            weight=self.weight[order],
-            lgd=lgd,
-            lgd_precision=precision,
-            lgd_cap=float(self.model.state_lgd.cap) if self.model.state_lgd else 1.0,
-            first_class=np.searchsorted(self.factor[order][starts], factors),
-            first_issuer=first_issuer,
-            highest_level=np.maximum.reduceat(level, starts),
-            lowest_slope=np.minimum.reduceat(slope, starts),
-            highest_slope=np.maximum.reduceat(slope, starts),
-            tilt=np.add.reduceat(tilts[order], starts) / np.diff(first_issuer),
-        ), positions
+_FEWEST_POINTS = 32  # of the factors in a block, before any is repeated
 
 
 @dataclass(frozen=True)
 class Draws:
+    """Scenarios' losses, and their likelihood ratios."""
+
     loss: Floats
-    weight: Floats  # the likelihood ratio
-    defaulted: Floats  # the share of EAD in default
+    weight: Floats
 
 
 @dataclass(frozen=True)
-class Chunk(Draws):
-    """Draws, with what a pilot run needs to improve its proposal."""
+class WeightedChunk(Draws):
+    """Draws by point and repeat, with what a pilot run needs to improve its proposal."""
 
     normals: Floats
-    ratios: Floats
+    ratios: Floats  # components by points
+    tilt_sum: Floats
+    tilt_ratio: Floats  # the probability of the steps drawn, tilted over untilted
 
 
-class Sampler:
-    """Plain without a proposal. Blocks of `block` scenarios are independent of each other."""
+class Sampler(ABC):
+    """Draws any chunk on demand. Blocks of `block` scenarios are independent of each other."""
 
-    def __init__(
-        self, setting: Setting, proposal: Proposal | None, seed: tuple[int, ...], block: int
-    ) -> None:
-        self.setting, self.proposal, self.seed, self.block = setting, proposal, seed, block
-        self.obligors, self.positions = setting.obligors(proposal.tilt if proposal else 0.0)
+    is_weighted = False
+    counts_steps = True  # in a tally; otherwise it gives whole losses by obligor
+    repeats = 1
 
-    def chunk(self, index: int, count: int, tally: Tally = _NO_TALLY) -> Chunk:
+    def __init__(self, latent: LatentBook, seed: tuple[int, ...], block: int) -> None:
+        self.latent = latent
+        self.seed = seed
+        self.block = block
+
+    @abstractmethod
+    def chunk(self, index: int, count: int) -> Draws:
+        """The first `count` scenarios of the chunk with this index."""
+
+    @abstractmethod
+    def defaulted(self, index: int, count: int) -> Floats:
+        """The share of EAD in default in the same scenarios, under a default-only model."""
+
+    @abstractmethod
+    def add_to(self, tally: Tally, index: int) -> None:
+        """Add the same scenarios to a tally, which has their coefficients."""
+
+    def _streams(self, index: int) -> tuple[np.random.Generator, np.uint64]:
+        """A generator for the factors, and the key to the obligors' own shocks."""
         sequence = np.random.SeedSequence(self.seed[0], spawn_key=(*self.seed[1:], index))
         rng = np.random.Generator(np.random.SFC64(sequence))
-        key = rng.integers(2**64, dtype=np.uint64)
-        normals = ratios = np.empty((0, 0))
-        if self.proposal is None:
-            factors, tilted = self.setting.factor_map.draw(rng, count), np.zeros(count, bool)
-        else:
-            normals, tilted = self.proposal.draw(rng, count, self.block)
-            factors = self.setting.factor_map.at(normals)
-        scenarios = Scenarios(key, factors.values, factors.scale, factors.lgd_multiplier, tilted)
-        loss, defaulted, log_ratio = draw_defaults(self.obligors, scenarios, tally)
-        if self.proposal is None:
-            return Chunk(loss, np.broadcast_to(1.0, count), defaulted, normals, ratios)
-        ratios = self.proposal.ratios(normals, log_ratio)
-        return Chunk(loss, factors.weight / ratios.sum(axis=0), defaulted, normals, ratios)
+        return rng, rng.integers(2**64, dtype=np.uint64)
+
+
+class DefaultSampler(Sampler):
+    """Independent scenarios of a year's defaults, which visit only the issuers near default."""
+
+    counts_steps = False
+
+    def __init__(self, latent: LatentBook, seed: tuple[int, ...], block: int) -> None:
+        super().__init__(latent, seed, block)
+        self._obligors, self._places = in_classes(latent)
+
+    def chunk(self, index: int, count: int) -> Draws:
+        """The first `count` scenarios of the chunk with this index."""
+        return Draws(self._run(index, count)[0], np.broadcast_to(1.0, count))
+
+    def defaulted(self, index: int, count: int) -> Floats:
+        """The share of EAD in default in the same scenarios."""
+        return self._run(index, count)[1]
+
+    def add_to(self, tally: Tally, index: int) -> None:
+        """Add the same scenarios to a tally, which has their coefficients."""
+        sums = self._run(index, len(tally.coefficients), tally.coefficients)[2]
+        tally.by_obligor[self._places] += sums
+
+    def _run(self, index: int, count: int, coefficients: Floats = NOTHING) -> tuple[Floats, ...]:
+        rng, key = self._streams(index)
+        factors = self.latent.factor_map.draw(rng, count)
+        scenarios = Scenarios(key, factors.values, factors.scale, factors.lgd_multiplier)
+        return draw_defaults(self._obligors, scenarios, coefficients)
+
+
+class LadderSampler(Sampler):
+    """Independent scenarios on any ladders."""
+
+    def __init__(self, latent: LatentBook, seed: tuple[int, ...], block: int) -> None:
+        super().__init__(latent, seed, block)
+        self.steps = latent.steps
+
+    def chunk(self, index: int, count: int) -> Draws:
+        """The first `count` scenarios of the chunk with this index."""
+        return Draws(self._run(self.steps, index, count), np.broadcast_to(1.0, count))
+
+    def defaulted(self, index: int, count: int) -> Floats:
+        """The share of EAD in default in the same scenarios, under a default-only model."""
+        steps = self.steps
+        exposure = np.zeros(len(steps.loss))
+        exposure[steps.first_step[:-1]] = steps.recoverable
+        zeros = np.zeros(len(steps.lgd))
+        at_full_loss = steps._replace(loss=exposure, recoverable=zeros, lgd_precision=zeros)
+        return self._run(at_full_loss, index, count)
+
+    def add_to(self, tally: Tally, index: int) -> None:
+        """Add the same scenarios to a tally, which has their coefficients."""
+        self._run(self.steps, index, len(tally.coefficients), tally)
+
+    def _run(self, steps: Steps, index: int, count: int, tally: Tally = NO_TALLY) -> Floats:
+        rng, key = self._streams(index)
+        points, tilted = self._points(rng, count)
+        return draw_steps(steps, points, tilted, self.repeats, key, tally)[0].ravel()[:count]
+
+    def _points(self, rng: np.random.Generator, count: int) -> tuple[Points, Floats]:
+        return self.latent.points(self.latent.factor_map.draw(rng, count)), np.zeros(count)
+
+
+class ImportanceSampler(LadderSampler):
+    """Scenarios from a proposal, with the weights that lead back to the model."""
+
+    is_weighted = True
+
+    def __init__(
+        self, latent: LatentBook, proposal: Proposal, seed: tuple[int, ...], block: int
+    ) -> None:
+        super().__init__(latent, seed, block)
+        self.proposal = proposal
+        self.steps = latent.tilted(proposal.tilt)
+        self.repeats = min(proposal.repeats, max(block // _FEWEST_POINTS, 1))
+
+    def chunk(self, index: int, count: int) -> Draws:
+        """The first `count` scenarios of the chunk with this index."""
+        drawn = self.weighted_chunk(index, count)
+        return Draws(drawn.loss.ravel()[:count], drawn.weight.ravel()[:count])
+
+    def weighted_chunk(self, index: int, count: int) -> WeightedChunk:
+        """The same by point and repeat, up to the end of the last point."""
+        rng, key = self._streams(index)
+        normals, tilted = self._normals(rng, count)
+        factors = self.latent.factor_map.at(normals)
+        loss, tilt_sum, log_normaliser = draw_steps(
+            self.steps, self.latent.points(factors), tilted, self.repeats, key, NO_TALLY
+        )
+        tilt_ratio = np.exp(np.minimum(tilt_sum - log_normaliser[:, None], 300))
+        ratios = self.proposal.ratios(normals)
+        density = tilt_ratio * ratios[self.proposal.tilted].sum(axis=0)[:, None]
+        density += ratios[~self.proposal.tilted].sum(axis=0)[:, None]
+        weight = np.reshape(factors.weight, (-1, 1)) / density
+        return WeightedChunk(loss, weight, normals, ratios, tilt_sum, tilt_ratio)
+
+    def _normals(self, rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
+        return self.proposal.draw(rng, -(-count // self.repeats), self.block // self.repeats)
+
+    def _points(self, rng: np.random.Generator, count: int) -> tuple[Points, Floats]:
+        normals, tilted = self._normals(rng, count)
+        return self.latent.points(self.latent.factor_map.at(normals)), tilted

@@ -1,0 +1,298 @@
+"""Draw every obligor's step, several times at each point of the factors.
+
+The probabilities at a point are worked out once and serve all its repeats. An obligor's own shock
+is a 32-bit rank. Its ranks at one point are evenly spaced, from a random start and in a random
+order, so each repeat has the model's law and their mean is steadier than that of independent ones.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tailloss.arrays import Floats, Integers
+from tailloss.engines.kernels.compiler import kernel
+from tailloss.engines.kernels.steps import (
+    TILE,
+    Points,
+    Steps,
+    at,
+    fill_cumulative,
+    is_like,
+    loss_at,
+    most_steps,
+)
+from tailloss.engines.kernels.streams import beta, hashed, scramble, stream
+
+Ranks = NDArray[np.int32]
+
+_TOP_RANK = 2**31 - 1
+_AT_ONCE = 4  # limits that one pass over the ranks compares with
+_PRODUCTS = 32  # normalisers that can be multiplied without overflow
+
+
+class Tally(NamedTuple):
+    """Sums of each kind of coefficient over the scenarios. All are empty if none is wanted."""
+
+    coefficients: Floats  # scenarios by kinds
+    by_step: Floats  # steps by kinds; without spread risk an obligor's last step is left out
+    by_node: Floats  # steps by nodes by kinds
+    by_obligor: Floats  # obligors by kinds: times the loss that the steps do not account for
+
+
+@kernel
+def _rank(start: np.int32, shift: np.int32) -> np.int32:
+    return np.int32(start + shift)  # wraps around
+
+
+@kernel
+def _fill_limits(limits: Ranks, cumulative: Floats, steps: int, size: int) -> None:
+    """A rank below limit k is on step k or a worse one."""
+    for step in range(steps):
+        for t in range(size):
+            limit = np.floor(cumulative[at(step + 1), t] * 2.0**32 + (0.5 - 2.0**31))
+            limits[step, t] = np.int32(min(limit, _TOP_RANK))
+
+
+@kernel
+def _tilt(tilted: Floats, cumulative: Floats, odds: Floats, where: Floats, product: Floats) -> None:
+    """Tilt the probabilities `where` that is 1, and multiply `product` by their normaliser."""
+    last = len(odds)
+    for step in range(last):
+        for t in range(len(where)):
+            mass = max(cumulative[at(step + 1), t] - cumulative[step, t], 0.0)
+            tilted[at(step + 1), t] = tilted[step, t] + odds[step] * mass
+    for t in range(len(where)):
+        product[t] *= tilted[last, t]
+    for step in range(1, last):
+        for t in range(len(where)):
+            share = tilted[at(step), t] / tilted[last, t]
+            tilted[at(step), t] = share if where[t] else cumulative[at(step), t]
+
+
+@kernel
+def _add_on_first_step(
+    total: Floats, sizes: Floats, starts: Ranks, shifts: Ranks, limits: Ranks, size: int
+) -> None:
+    for repeat in range(len(shifts)):
+        shift = shifts[repeat]
+        for t in range(size):
+            amount = sizes[t]
+            total[repeat, t] += amount if _rank(starts[t], shift) < limits[0, t] else 0.0
+
+
+@kernel
+def _find_steps(
+    found: Ranks, starts: Ranks, shifts: Ranks, limits: Ranks, last: int, size: int
+) -> None:
+    for k in range(last, last + -last % _AT_ONCE):
+        for t in range(size):
+            limits[at(k), t] = _TOP_RANK
+    for repeat in range(len(shifts)):
+        shift = shifts[repeat]
+        for t in range(size):
+            found[repeat, t] = 0
+        for k in range(0, last, _AT_ONCE):
+            for t in range(size):
+                rank = _rank(starts[t], shift)
+                passed = found[repeat, t]
+                for ahead in range(_AT_ONCE):
+                    passed = np.int32(passed + np.int32(rank >= limits[at(k + ahead), t]))
+                found[repeat, t] = min(passed, np.int32(last))
+
+
+@kernel
+def _add_by_step(total: Floats, values: Floats, found: Ranks, size: int) -> None:
+    for repeat in range(len(found)):
+        for t in range(size):
+            total[repeat, t] += values[at(found[repeat, t])]
+
+
+@kernel
+def _stressed(lgd: float, multiplier: float, cap: float) -> float:
+    return max(lgd, min(cap, lgd * multiplier))
+
+
+@kernel
+def _tally_steps(
+    tally: Tally, points: Points, found: Ranks, wanted: Integers, start: int, first: int, last: int
+) -> None:
+    coefficients = tally.coefficients
+    by_step = tally.by_step
+    by_node = tally.by_node
+    first_node = points.first_node
+    node_weight = points.node_weight
+    for row in range(len(wanted)):
+        step = found[at(wanted[row, 0]), at(wanted[row, 1])]
+        if step == last and not len(by_node):
+            continue
+        point = at(start + wanted[row, 1])
+        scenario = at(wanted[row, 2])
+        for kind in range(by_step.shape[1]):
+            coefficient = coefficients[scenario, kind]
+            by_step[at(first + step), kind] += coefficient
+            if len(by_node) and coefficient:
+                for ahead in range(4):
+                    node = at(first_node[point] + ahead)
+                    by_node[at(first + step), node, kind] += coefficient * node_weight[point, ahead]
+
+
+@kernel
+def _wanted_in_tile(coefficients: Floats, start: int, size: int, repeats: int) -> Integers:
+    """The repeat, place in the tile and number of each scenario that has a coefficient."""
+    wanted = np.empty((size * repeats, 3), np.int64)
+    count = 0
+    for scenario in range(start * repeats, min((start + size) * repeats, len(coefficients))):
+        wanted[count, 0] = scenario % repeats
+        wanted[count, 1] = scenario // repeats - start
+        wanted[count, 2] = scenario
+        has_any = False
+        for kind in range(coefficients.shape[1]):
+            has_any |= coefficients[scenario, kind] != 0
+        count += has_any
+    return wanted[:count]
+
+
+@kernel
+def draw_steps(
+    steps: Steps, points: Points, tilted: Floats, repeats: int, key: np.uint64, tally: Tally
+) -> tuple[Any, Any, Any]:
+    """Return the loss and the sum of tilts by point and repeat, and each point's log-normaliser.
+
+    `tilted` is 1 at the points whose steps are drawn tilted. `repeats` is a power of two. With a
+    tally, that is filled instead.
+    """
+    count = len(points.scale)
+    losses = np.zeros((count, repeats))
+    tilt_sums = np.zeros((count, repeats))
+    log_normaliser = np.zeros(count)
+    loss = np.zeros((repeats, TILE))
+    tilt_sum = np.zeros((repeats, TILE))
+    rows = most_steps(steps) + _AT_ONCE
+    cumulative = np.zeros((rows, TILE))
+    tilted_cumulative = np.zeros((rows, TILE))
+    limits = np.zeros((rows, TILE), np.int32)
+    found = np.zeros((repeats, TILE), np.int32)
+    starts = np.zeros(TILE, np.int32)
+    shifts = np.zeros(repeats, np.int32)
+    sizes = np.zeros(TILE)
+    product = np.ones(TILE)
+    by_node = steps.loss_by_node
+    first_node = points.first_node
+    node_weight = points.node_weight
+    multipliers = points.lgd_multiplier
+    cap = steps.lgd_cap
+    has_spread = len(by_node) > 0
+    has_state = len(multipliers) > 0
+    is_tallied = len(tally.coefficients) > 0
+
+    for start in range(0, count, TILE):
+        size = min(TILE, count - start)
+        wanted = _wanted_in_tile(tally.coefficients, start, size, repeats)
+        if is_tallied and not len(wanted):
+            continue
+        scale = points.scale[start : start + size]
+        where = tilted[start : start + size]
+        loss[:] = 0.0
+        tilt_sum[:] = 0.0
+        base_loss = base_tilt = 0.0
+        products = 0
+        was_tilted = False
+        for visit, obligor in enumerate(steps.order):
+            first = steps.first_step[obligor]
+            end = steps.first_step[obligor + 1]
+            last = end - first - 1
+            own_factor = steps.factor[obligor]
+            is_new = visit == 0 or not is_like(steps, obligor, steps.order[visit - 1])
+            if is_new:
+                factor = points.factor[own_factor, start : start + size]
+                slope = steps.slope[obligor]
+                fill_cumulative(cumulative, steps.level[first:end], slope, factor, scale)
+            is_tilted = False
+            for step in range(first, end):
+                is_tilted |= steps.odds[step] != 1
+            if is_tilted:
+                _tilt(tilted_cumulative, cumulative, steps.odds[first:end], where, product)
+                _fill_limits(limits, tilted_cumulative, last, size)
+                products += 1
+            elif is_new or was_tilted:
+                _fill_limits(limits, cumulative, last, size)
+            was_tilted = is_tilted
+            if products == _PRODUCTS or visit == len(steps.order) - 1:
+                for t in range(size):
+                    log_normaliser[start + t] += math.log(product[t])
+                    product[t] = 1.0
+                products = 0
+
+            state = stream(stream(key, start), steps.identity[visit])
+            offset = np.uint32(state >> np.uint64(32))
+            for t in range(size):
+                starts[t] = np.int32(hashed(np.uint32(offset + np.uint32(t))))
+            spacing = (np.int64(np.uint16(state)) | 1) * (2**32 // repeats)
+            for repeat in range(repeats):
+                shifts[repeat] = np.int32(repeat * spacing)
+
+            recoverable = steps.recoverable[obligor]
+            lgd = steps.lgd[obligor]
+            precision = steps.lgd_precision[obligor]
+            is_simple = last == 1 and not has_spread
+            if is_tallied or precision > 0 or not is_simple:
+                _find_steps(found, starts, shifts, limits, last, size)
+
+            if is_tallied:
+                _tally_steps(tally, points, found, wanted, start, first, last)
+            elif is_simple:
+                base_loss += steps.loss[end - 1]
+                jump = steps.loss[first] - steps.loss[end - 1]
+                for t in range(size):
+                    sizes[t] = jump
+                for t in range(size if has_state else 0):
+                    stressed = _stressed(lgd, multipliers[own_factor, at(start + t)], cap)
+                    sizes[t] += recoverable * (stressed - lgd)
+                _add_on_first_step(loss, sizes, starts, shifts, limits, size)
+                if is_tilted:
+                    base_tilt += steps.tilt[end - 1]
+                    jump = steps.tilt[first] - steps.tilt[end - 1]
+                    for t in range(size):
+                        sizes[t] = jump
+                    _add_on_first_step(tilt_sum, sizes, starts, shifts, limits, size)
+            else:
+                if is_tilted:
+                    _add_by_step(tilt_sum, steps.tilt[first:end], found, size)
+                if not has_spread:
+                    _add_by_step(loss, steps.loss[first:end], found, size)
+                for repeat in range(repeats if has_spread else 0):
+                    for t in range(size):
+                        step = first + found[repeat, t]
+                        node = first_node[at(start + t)]
+                        loss[repeat, t] += loss_at(by_node, step, node, node_weight, start + t)
+
+            # What an LGD other than its mean adds, default by default.
+            is_counted = is_simple and not is_tallied
+            if recoverable == 0 or not (precision > 0 or (has_state and not is_counted)):
+                continue
+            state = scramble(state)
+            for repeat in range(repeats):
+                for t in range(size):
+                    if found[repeat, t]:
+                        continue
+                    multiplier = multipliers[own_factor, start + t] if has_state else 1.0
+                    drawn = lgd
+                    if precision > 0:
+                        own = stream(state, repeat * TILE + t)
+                        _, drawn = beta(own, lgd * precision, (1 - lgd) * precision)
+                    counted = _stressed(lgd, multiplier, cap) if is_counted else lgd
+                    excess = recoverable * (_stressed(drawn, multiplier, cap) - counted)
+                    loss[repeat, t] += excess
+                    scenario = (start + t) * repeats + repeat
+                    if scenario < len(tally.coefficients):
+                        for kind in range(tally.coefficients.shape[1]):
+                            coefficient = tally.coefficients[scenario, kind]
+                            tally.by_obligor[obligor, kind] += coefficient * excess
+
+        for t in range(size):
+            for repeat in range(repeats):
+                losses[start + t, repeat] = base_loss + loss[repeat, t]
+                tilt_sums[start + t, repeat] = base_tilt + tilt_sum[repeat, t]
+    return losses, tilt_sums, log_normaliser

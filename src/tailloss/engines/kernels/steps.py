@@ -1,0 +1,168 @@
+"""The law of an obligor's step given the factors, for a tile of factor points at a time.
+
+Every inner loop runs over the points of a tile, so that it compiles to vector instructions.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from tailloss.arrays import Floats, Integers
+from tailloss.engines.kernels.compiler import kernel
+
+TILE = 256
+
+_REACH = 8.0  # Φ(-8) is 6e-16
+_ROOT = 32
+_DEGREE = 9
+
+# A high root of the normal tail is nearly a polynomial, and needs no exponential.
+_PLACES = chebyshev.chebpts1(_DEGREE + 1)
+_ROOTS = [(math.erfc((x + 1) * _REACH / math.sqrt(8)) / 2) ** (1 / _ROOT) for x in _PLACES]
+_COEFFICIENTS = np.polyfit(_PLACES, _ROOTS, _DEGREE).astype(np.float32)
+
+
+class Steps(NamedTuple):
+    """Ladders as arrays. Given the factors, P(this step or worse) is Φ(level·scale − slope·F)."""
+
+    order: Integers  # the obligors to visit, like ones together; one listed twice counts twice
+    identity: Integers  # by visit: selects the stream of own shocks
+    first_step: Integers  # by obligor, with an end mark
+    factor: Integers  # by obligor, as are the next four
+    slope: Floats
+    recoverable: Floats  # what LGD is a share of on the first step; 0 if that is no default
+    lgd: Floats
+    lgd_precision: Floats  # a + b of the beta law; 0 for a fixed LGD
+    lgd_cap: float
+    level: Floats  # by step, as are the rest
+    loss: Floats
+    loss_by_node: Floats  # steps by nodes of the spread factor; empty without spread risk
+    tilt: Floats  # added to the step's log-probability at a tilted point
+    odds: Floats  # exp(tilt)
+
+
+class Points(NamedTuple):
+    """Values of the systematic factors."""
+
+    factor: Floats  # factors by points
+    scale: Floats  # sqrt(chi2 / nu); 1 in a Gaussian model
+    lgd_multiplier: Floats  # factors by points; empty without state LGD
+    first_node: Integers  # of the four around the spread factor; empty without spread risk
+    node_weight: Floats  # points by those four
+
+
+@kernel
+def at(index: int) -> np.uint64:
+    """An index that Numba need not check for being negative."""
+    return np.uint64(index)
+
+
+@kernel
+def normal_cdf(x: float) -> float:
+    """Φ(x) in single precision, with the smaller tail right to five digits out to 6."""
+    place = min(abs(np.float32(x)), np.float32(_REACH)) * np.float32(2 / _REACH) - np.float32(1)
+    tail = np.float32(0)
+    for power in range(_DEGREE + 1):
+        tail = tail * place + _COEFFICIENTS[power]
+    for _ in range(5):  # to the power of _ROOT
+        tail *= tail
+    return float(tail) if x < 0 else 1 - float(tail)
+
+
+@kernel
+def is_like(steps: Steps, one: int, other: int) -> bool:
+    """Whether two obligors have the same probabilities at every point."""
+    first = steps.first_step[one]
+    other_first = steps.first_step[other]
+    count = steps.first_step[one + 1] - first
+    alike = count == steps.first_step[other + 1] - other_first
+    alike &= steps.factor[one] == steps.factor[other] and steps.slope[one] == steps.slope[other]
+    step = 0
+    while alike and step < count - 1:
+        alike = steps.level[first + step] == steps.level[other_first + step]
+        step += 1
+    return bool(alike)
+
+
+@kernel
+def fill_cumulative(
+    cumulative: Floats, levels: Floats, slope: float, factor: Floats, scale: Floats
+) -> None:
+    """Row k + 1 becomes the probability of step k or a worse one. Row 0 stays 0."""
+    for step in range(len(levels) - 1):
+        level = levels[step]
+        for t in range(len(factor)):
+            cumulative[at(step + 1), t] = normal_cdf(level * scale[t] - slope * factor[t])
+    for t in range(len(factor)):
+        cumulative[len(levels), t] = 1.0
+
+
+@kernel
+def most_steps(steps: Steps) -> int:
+    """The length of the longest ladder."""
+    most = 1
+    for obligor in range(len(steps.factor)):
+        most = max(most, steps.first_step[obligor + 1] - steps.first_step[obligor])
+    return most
+
+
+@kernel
+def loss_at(by_node: Floats, step: int, first_node: int, weights: Floats, point: int) -> float:
+    """A step's loss at a point's value of the spread factor."""
+    row = at(step)
+    node = at(first_node)
+    near = by_node[row, node] * weights[at(point), 0]
+    near += by_node[row, node + at(1)] * weights[at(point), 1]
+    far = by_node[row, node + at(2)] * weights[at(point), 2]
+    far += by_node[row, node + at(3)] * weights[at(point), 3]
+    return float(near + far)
+
+
+@kernel
+def tilted_moments(steps: Steps, points: Points) -> tuple[Any, Any, Any]:
+    """The loss's mean and variance under the tilt, and the tilt's log-normaliser, by point."""
+    count = len(points.scale)
+    mean = np.zeros(count)
+    variance = np.zeros(count)
+    log_normaliser = np.zeros(count)
+    cumulative = np.zeros((most_steps(steps) + 1, TILE))
+    sums = np.zeros((3, TILE))
+    loss = np.zeros(TILE)
+    by_node = steps.loss_by_node
+    first_node = points.first_node
+    node_weight = points.node_weight
+    for start in range(0, count, TILE):
+        size = min(TILE, count - start)
+        for visit, obligor in enumerate(steps.order):
+            first = steps.first_step[obligor]
+            levels = steps.level[first : steps.first_step[obligor + 1]]
+            if visit == 0 or not is_like(steps, obligor, steps.order[visit - 1]):
+                factor = points.factor[steps.factor[obligor], start : start + size]
+                scale = points.scale[start : start + size]
+                fill_cumulative(cumulative, levels, steps.slope[obligor], factor, scale)
+            for power in range(3):
+                for t in range(size):
+                    sums[power, t] = 0.0
+            is_tilted = False
+            for step in range(len(levels)):
+                odds = steps.odds[first + step]
+                is_tilted |= odds != 1
+                for t in range(size):
+                    loss[t] = steps.loss[first + step]
+                for t in range(size if len(by_node) else 0):
+                    node = first_node[start + t]
+                    loss[t] = loss_at(by_node, first + step, node, node_weight, start + t)
+                for t in range(size):
+                    mass = odds * max(cumulative[at(step + 1), t] - cumulative[step, t], 0.0)
+                    sums[0, t] += mass
+                    sums[1, t] += mass * loss[t]
+                    sums[2, t] += mass * loss[t] ** 2
+            for t in range(size):
+                own_mean = sums[1, t] / sums[0, t]
+                mean[at(start + t)] += own_mean
+                variance[at(start + t)] += max(sums[2, t] / sums[0, t] - own_mean**2, 0.0)
+            for t in range(size if is_tilted else 0):
+                log_normaliser[start + t] += math.log(sums[0, t])
+    return mean, variance, log_normaliser

@@ -1,0 +1,172 @@
+"""A portfolio under a model, as the arrays that the kernels draw from."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from tailloss.arrays import Floats, Integers
+from tailloss.core.ladders import Ladders
+from tailloss.core.model import Model, asset_correlation, sector_factors
+from tailloss.core.portfolio import Portfolio, has_own_pds, has_shorts
+from tailloss.engines.kernels.steps import Points, Steps
+from tailloss.engines.simulation.factors import FactorMap, Factors
+from tailloss.valuation.ladders import horizon_pds, ladders_for, needs_ladders
+
+LARGEST_TILT = 16.0
+NOTHING = np.empty((0, 0))
+
+_UNTILTED_VARIANCE = 0.05  # the smallest obligors, up to this share of it, are not worth tilting
+
+
+class LatentBook:
+    """Obligors' ladders, and the factors that move their latent variables.
+
+    Books that share draws pass the `factors` of their union, and the `identity` of each obligor
+    in it. `ladders` is None where the portfolio's own arrays describe the loss.
+    """
+
+    def __init__(
+        self,
+        book: Portfolio,
+        model: Model,
+        factors: tuple[Integers, Floats] | None = None,
+        identity: Integers | None = None,
+    ) -> None:
+        self.book = book
+        self.model = model
+        self.ladders = ladders_for(book, model) if needs_ladders(book, model) else None
+        self.spread = self.ladders.spread if self.ladders else None
+        factor, correlation = factors or sector_factors(book, model)
+        spread_correlation = self.spread.correlation if self.spread else None
+        self.factor_map = FactorMap(model, correlation, spread_correlation, np.unique(factor))
+
+        ladders = self.ladders or _default_ladders(book)
+        self.owner = ladders.obligor
+        self._probability = ladders.probability
+        thresholds = latent_quantiles(ladders.cumulative, model.nu)
+        steps = steps_of(ladders, thresholds, asset_correlation(book, model), factor)
+        self.steps = steps._replace(
+            identity=steps.identity if identity is None else identity[steps.order],
+            recoverable=self._recoverable(),
+            lgd=book.lgd.copy(),
+            lgd_precision=_lgd_precision(book),
+            lgd_cap=float(model.state_lgd.cap) if model.state_lgd else 1.0,
+        )
+
+    def points(self, factors: Factors) -> Points:
+        """The factors in the form that the kernels take."""
+        scale = factors.scale if len(factors.scale) else np.ones(factors.values.shape[1])
+        nodes = (np.empty(0, np.int64), NOTHING)
+        if self.spread:
+            nodes = self.spread.interpolation(factors.spread)
+        return Points(factors.values, scale, factors.lgd_multiplier, *nodes)
+
+    @cached_property
+    def tiltable_loss(self) -> Floats:
+        """Each step's loss above its obligor's least, and 0 for obligors too small to matter."""
+        starts = self.steps.first_step[:-1]
+        above = self.steps.loss - np.minimum.reduceat(self.steps.loss, starts)[self.owner]
+        mean = np.add.reduceat(self._probability * above, starts)
+        variance = np.add.reduceat(self._probability * (above - mean[self.owner]) ** 2, starts)
+        span = np.maximum.reduceat(above, starts)
+        by_size = np.argsort(span, kind="stable")
+        left_out = np.cumsum(variance[by_size]) < _UNTILTED_VARIANCE * variance.sum()
+        return np.where(span[self.owner] >= span[by_size[left_out.sum()]], above, 0.0)
+
+    def tilted(self, tilt: float) -> Steps:
+        """The steps, with log-probabilities raised by `tilt` times their loss."""
+        tilts = np.minimum(tilt * self.tiltable_loss, LARGEST_TILT)
+        return self.steps._replace(tilt=tilts, odds=np.exp(tilts))
+
+    @property
+    def can_lose_in_good_states(self) -> bool:
+        """Whether some obligor loses more on a better step, as a short position does."""
+        return bool(((np.diff(self.steps.loss) > 0) & (np.diff(self.owner) == 0)).any())
+
+    @property
+    def loses_by_default_alone(self) -> bool:
+        """Whether each obligor loses on all of its bonds at once by default, or not at all."""
+        model = self.model
+        book = self.book
+        return not (model.migration or model.run_off or has_own_pds(book) or has_shorts(book))
+
+    @property
+    def is_certain(self) -> bool:
+        """Whether the loss is the same in every state of the factors and on every step."""
+        moves = self.spread is not None or self.model.state_lgd is not None
+        return not (self.tiltable_loss.any() or (moves and self.largest_loss != 0))
+
+    @cached_property
+    def largest_loss(self) -> float:
+        """No scenario loses more."""
+        steps = self.steps
+        lgd = np.where(steps.lgd_precision > 0, 1, steps.lgd)
+        if self.model.state_lgd is not None:
+            lgd = np.maximum(lgd, steps.lgd_cap)
+        worst = steps.loss_by_node.max(axis=1) if self.spread else steps.loss.copy()
+        worst[steps.first_step[:-1]] += steps.recoverable * (lgd - steps.lgd)
+        return float(np.maximum.reduceat(worst, steps.first_step[:-1]).sum())
+
+    def _recoverable(self) -> Floats:
+        book = self.book
+        if self.ladders is None or self.ladders.recoverable is None:
+            return np.where(book.pd > 0, book.weight, 0.0)
+        owner = book.positions["obligor"].to_numpy()
+        can_default = np.bincount(owner, horizon_pds(book, self.model), len(book)) > 0
+        return np.where(can_default, self.ladders.recoverable, 0.0)
+
+
+def latent_quantiles(cumulative: Floats, nu: float | None) -> Floats:
+    """The latent variable's quantiles, and 0 in place of that of a last step."""
+    levels = np.where(cumulative < 1, np.maximum(cumulative, 1e-100), 0.5)
+    if nu is None:
+        return special.ndtri(levels)
+    distinct, place = np.unique(levels, return_inverse=True)
+    return special.stdtrit(nu, distinct)[place]
+
+
+def steps_of(ladders: Ladders, thresholds: Floats, rho: Floats, factor: Integers) -> Steps:
+    """Untilted steps with fixed LGDs. `thresholds` are those of the latent variable, by step."""
+    level = thresholds / np.sqrt(1 - rho)[ladders.obligor]
+    slope = np.sqrt(rho / (1 - rho))
+    order = np.lexsort((np.add.reduceat(level, ladders.first_step[:-1]), slope, factor))
+    loss = np.array(ladders.loss, dtype=float)
+    by_node = loss[:, None] + ladders.spread.loss if ladders.spread else NOTHING
+    zeros = np.zeros(len(rho))
+    return Steps(
+        order=order,
+        identity=order,
+        first_step=np.array(ladders.first_step, dtype=np.int64),
+        factor=np.array(factor, dtype=np.int64),
+        slope=slope,
+        recoverable=zeros,
+        lgd=zeros,
+        lgd_precision=zeros,
+        lgd_cap=1.0,
+        level=level,
+        loss=loss,
+        loss_by_node=np.ascontiguousarray(by_node),
+        tilt=np.zeros(len(loss)),
+        odds=np.ones(len(loss)),
+    )
+
+
+def _default_ladders(book: Portfolio) -> Ladders:
+    """A year's defaults from the arrays alone, which is quicker than from the positions."""
+    possible = np.column_stack([book.pd > 0, book.pd < 1])
+    cumulative = np.column_stack([book.pd, np.ones(len(book))])[possible]
+    loss = np.column_stack([book.weight * book.lgd, np.zeros(len(book))])[possible]
+
+    def split(by_step: Floats, by_node: Floats | None) -> Floats:
+        return ladders_for(book, Model()).split(by_step, by_node)
+
+    return Ladders(np.append(0, np.cumsum(possible.sum(axis=1))), cumulative, loss, split)
+
+
+def _lgd_precision(book: Portfolio) -> Floats:
+    precision = np.zeros(len(book))
+    if book.lgd_sd is not None:
+        random = book.lgd_sd > 1e-8
+        precision[random] = (book.lgd * (1 - book.lgd))[random] / book.lgd_sd[random] ** 2 - 1
+    return precision
