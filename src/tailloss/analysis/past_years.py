@@ -25,7 +25,7 @@ from tailloss.engines.exact.engine import ExactLoss
 from tailloss.errors import InputError, Unsupported
 from tailloss.valuation.ladders import ladders_for, needs_ladders
 
-_INDEPENDENT = Model(rho=0)
+INDEPENDENT = Model(rho=0)
 
 
 def correlation_in_use(book: Portfolio, model: Model) -> Correlation:
@@ -76,18 +76,29 @@ def expected_loss_in(state: State, book: Portfolio, model: Model) -> float:
     return moments_in([state], book, model)[0][0]
 
 
+def book_in(state: State, book: Portfolio, model: Model) -> Portfolio:
+    """The portfolio with the PDs and LGDs of a state, to be run under `INDEPENDENT`."""
+    if needs_ladders(book, model):
+        raise Unsupported(
+            "Here a past year's state needs one year's loss from defaults alone, on long positions "
+            "with one PD for each issuer."
+        )
+    book = _with_lgd_in(state, book, model)
+    pds = probability_in(state, book.pd, asset_correlation(book, model), model.nu)
+    positions = book.positions
+    positions["pd"] = pds[positions["obligor"]]
+    return restated(book, positions, pd=pds)
+
+
 def loss_in(
     state: State, book: Portfolio, model: Model, alpha: float = 0.999, **sampling: Any
 ) -> Loss:
     """The loss law in a state: what is left to chance is which obligors are hit."""
     model = _one_year_without_spreads(model)
+    if not needs_ladders(book, model):
+        return best_loss(book_in(state, book, model), INDEPENDENT, alpha, **sampling)[1]
     book = _with_lgd_in(state, book, model)
     rho = asset_correlation(book, model)
-    if not needs_ladders(book, model):
-        pds = probability_in(state, book.pd, rho, model.nu)
-        positions = book.positions
-        positions["pd"] = pds[positions["obligor"]]
-        return best_loss(restated(book, positions, pd=pds), _INDEPENDENT, alpha, **sampling)[1]
     if book.lgd_sd is not None and book.lgd_sd.any():
         warnings.warn(
             f"In a past year's state, {book.weight[book.lgd_sd > 0].sum():.1%} of the exposure "
@@ -97,7 +108,7 @@ def loss_in(
         book = restated(book, book.positions, lgd_sd=np.zeros(len(book)))
     ladders = ladders_for(book, model)
     given = _without_empty_steps(ladders, _cumulative_in(state, ladders, rho, model))
-    return ExactLoss(book, _INDEPENDENT, given).under(model)  # type: ignore[call-arg]
+    return ExactLoss(book, INDEPENDENT, given).under(model)  # type: ignore[call-arg]
 
 
 def _one_year_without_spreads(model: Model) -> Model:

@@ -60,7 +60,10 @@ class History:
 
     def with_defaults(self) -> "History":
         """Keep the grades that have a default in some year."""
-        kept = np.flatnonzero(self.defaults.any(axis=0))
+        return self.of_grades(np.flatnonzero(self.defaults.any(axis=0)).tolist())
+
+    def of_grades(self, kept: list[int]) -> "History":
+        """Keep the grades at these places."""
         return replace(
             self,
             grades=tuple(self.grades[place] for place in kept),
