@@ -6,7 +6,7 @@ import pytest
 
 import tailloss as tl
 from tailloss.assembly.exports import build
-from tailloss.book.comparison import comparison_tables
+from tailloss.cli.main import main
 from tailloss.config.loading import load_config, read_layer
 from tailloss.pipeline.finished import open_run
 
@@ -14,19 +14,18 @@ from tailloss.pipeline.finished import open_run
 @pytest.mark.parametrize(
     "project", sorted(Path(__file__).parent.glob("format_*")), ids=lambda p: p.name
 )
-def test_a_stored_project(project, monkeypatch):
+def test_a_stored_project(project, monkeypatch, capsys):
     monkeypatch.chdir(project)
     books = [
         build(load_config(read_layer(Path("config/config.yaml")))).book,
         tl.read_portfolio("results/intermediate/portfolio.parquet"),
-        (run := open_run(project)).book,
+        open_run(project).book,
     ]
     for book in books:
         assert book.ead.tolist() == [5e8, 2e8, 3e8]
         assert [*book.pd, *book.lgd] == pytest.approx([0.0025, 0.0004, 0.015, 0.6, 0.6, 0.45])
-    assert [table.name for table in comparison_tables(run, run)] == [
-        "totals",
-        "issuers",
-        "sectors",
-        "models",
-    ]
+    main(["compare", str(project), str(project / "results")])
+    printed = capsys.readouterr().out
+    for title in ("Tail risk at 99.9%", "The issuers whose", "The sectors whose", "VaR by case"):
+        assert title in printed
+    assert "Exposure 1,000,000,000 1,000,000,000 +0" in " ".join(printed.split())

@@ -1,16 +1,15 @@
-"""Two runs side by side."""
+"""Two books side by side: their totals, why ES moved, and who moved it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
-from tailloss.analysis.assessment import Assessment, assess
-from tailloss.analysis.drivers import issuer_drivers
-from tailloss.config.loading import default_config
-from tailloss.core.model import ONE_FACTOR
-from tailloss.core.portfolio import UNKNOWN_SECTOR, Portfolio
-from tailloss.errors import InputError
-from tailloss.matching.thesis_key import thesis_keys
+from tailloss.analysis.change import Change
+from tailloss.analysis.together import MEASURES
+from tailloss.book.money import Money
+from tailloss.core.meaning import meaning_of
+from tailloss.core.portfolio import Portfolio
 from tailloss.tables.table import (
     ORIGIN_LABELS,
     ORIGIN_NOTES,
@@ -21,156 +20,176 @@ from tailloss.tables.table import (
     Table,
     count,
     percent,
-    values,
 )
-from tailloss.tables.wording import level, var_meaning
+from tailloss.tables.wording import coverage_note, level, var_meaning
 
+MEASURE_NAMES = {"exposure": "Exposure", "el": "EL", "var": "VaR", "es": "ES"}
+CAUSE_NAMES = {
+    "size": "Size",
+    "composition": "Composition",
+    "credit_quality": "Credit quality",
+    "lgd": "LGD",
+}
+CAUSES_NOTE = (
+    "Size is the total exposure. Composition is what is held: weights, names, bonds and their "
+    "remaining terms. Credit quality and LGD are those of what both books hold. Each part is its "
+    "mean over all orders of the four changes."
+)
+
+Sides = tuple[str, str]  # the headers of the two books
 _MOVERS = 10
-_SIDES = [Column("first", "First"), Column("second", "Second"), Column("change", "Change")]
+
+
+@dataclass(frozen=True)
+class CaseVar:
+    """The VaR that a run stored for one of its cases, as a fraction of EAD."""
+
+    label: str
+    var: float
 
 
 @dataclass(frozen=True, eq=False)
-class FinishedRun:
+class Compared:
+    """A book to compare, from a file or from a finished run, with the settings of that run."""
+
     name: str
     book: Portfolio
     origin: Origin
     alpha: float
     seed: int
-    models: Table | None  # Table 7, if it was made
+    cases: dict[str, CaseVar]
 
 
-def comparison_tables(first: FinishedRun, second: FinishedRun) -> list[Table]:
-    """Both books are measured afresh under one Gaussian factor, at the first run's level."""
-    runs, alpha = (first, second), first.alpha
-    if len(currencies := {run.book.facts.currency or "" for run in runs} - {""}) > 1:
-        raise InputError(
-            f"The runs are in different currencies ({' and '.join(sorted(currencies))}). Rerun one "
-            "with exposure.currency and exposure.rates."
-        )
-    found, drivers = [], []
-    for run in runs:
-        figures = assess(run.book, ONE_FACTOR, "auto", alpha, seed=run.seed)
-        found.append(figures)
-        frame = issuer_drivers(run.book, figures.loss, alpha).fillna({"sector": UNKNOWN_SECTOR})
-        drivers.append(
-            frame.assign(**{key: frame[key] * run.book.total_ead for key in ("var", "es")})
-        )
-    spec = ",.0f" if min(run.book.total_ead for run in runs) >= 1e5 else ",.2f"
-    tables = [_totals(runs, found, spec), _movers(drivers, "issuer", spec)]
-    if any(run.book.sector is not None for run in runs):
-        tables.append(_movers(drivers, "sector", spec))
-    if first.models and second.models and first.alpha == second.alpha:
-        tables.append(_models(first.models, second.models))
+def comparison_tables(
+    first: Compared, second: Compared, change: Change, money: Money
+) -> list[Table]:
+    """Show what `tailloss compare` prints."""
+    alpha = change.after.alpha
+    sides = ("First", "Second")
+    notes = model_notes(change)
+    for side, run in zip(sides, (first, second), strict=True):
+        origin = ORIGIN_LABELS[run.origin]
+        notes.append(f"{side}: {run.name} ({origin}). {coverage_note(run.book.facts)}")
+        if run.alpha != alpha:
+            notes.append(f"That run was made at {level(run.alpha)}; here it is at {level(alpha)}.")
+    if "stand-in" in (first.origin, second.origin):
+        notes.append(ORIGIN_NOTES["stand-in"])
+    tables = [
+        totals_table(change, money, sides, notes),
+        attribution_table(change, money),
+        *mover_tables(change, money, sides),
+    ]
+    if first.cases and second.cases and first.alpha == second.alpha:
+        tables.append(_cases_table(first.cases, second.cases, sides))
     return tables
 
 
-def _change(before: float, after: float, spec: str, unit: str = "money") -> list[Cell]:
+def model_notes(change: Change) -> list[str]:
+    """Say what the figures of a change are, and how they were computed."""
+    found = change.after
+    method = f"{found.method}, so nothing is sampled"
+    if found.scenarios:
+        method = f"simulation of {found.scenarios:,} scenarios that both share, seed {found.seed}"
     return [
-        Number(before, spec, unit),
-        Number(after, spec, unit),
-        Number(after - before, f"+{spec}"),
+        var_meaning(found.alpha, meaning=meaning_of(found.model)),
+        f"Model: {found.assumptions}. Method: {method}.",
     ]
 
 
-def _totals(runs: tuple[FinishedRun, FinishedRun], found: list[Assessment], spec: str) -> Table:
-    sizes, alpha = [figures.book.total_ead for figures in found], runs[0].alpha
+def totals_table(change: Change, money: Money, sides: Sides, notes: Sequence[str]) -> Table:
+    """Show exposure, EL, VaR and ES of both books, in money and as shares."""
+    both = (change.before, change.after)
+    sizes = [found.book.total_ead for found in both]
+    issuers = [len(found.book) for found in both]
+    rows: list[list[Cell]] = [
+        ["Issuers", *map(count, issuers), Number(issuers[1] - issuers[0], "+,", "count"), None],
+        ["Exposure", *map(money.cell, sizes), money.cell(sizes[1] - sizes[0], "+"), None],
+    ]
+    for measure in MEASURES:
+        shares = [getattr(found, measure) for found in both]
+        amounts = [money.cell(share * size) for share, size in zip(shares, sizes, strict=True)]
+        moved = change.differences[measure]
+        error = money.cell(moved.std_error) if moved.std_error else None
+        name = MEASURE_NAMES[measure]
+        rows.append([name, *amounts, money.cell(moved.value, "+"), error])
+        rows.append([f"{name}, share of exposure", *_percents(shares[0], shares[1], ".3f"), None])
+    columns = [
+        Column("measure", "Measure"),
+        *_side_columns(sides),
+        Column("std_error", "Its standard error"),
+    ]
+    title = money.heading(f"Tail risk at {level(change.after.alpha)}")
+    return Table("totals", title, columns, rows, "user", notes)
+
+
+def attribution_table(change: Change, money: Money) -> Table:
+    """Show the change of ES by cause."""
     rows: list[list[Cell]] = [
         [
-            "Issuers",
-            *(count(len(f.book)) for f in found),
-            Number(len(found[1].book) - len(found[0].book), "+,"),
-        ],
-        ["Exposure", *_change(sizes[0], sizes[1], spec)],
+            CAUSE_NAMES[cause],
+            money.cell(part.value, "+"),
+            money.cell(part.std_error) if part.std_error else None,
+        ]
+        for cause, part in change.attribution.items()
     ]
-    for key, name in (("el", "EL"), ("var", "VaR"), ("es", "ES")):
-        before, after = (getattr(figures, key) for figures in found)
-        rows.append([name, *_change(before * sizes[0], after * sizes[1], spec)])
-        rows.append(
-            [f"{name}, share of exposure", *_change(100 * before, 100 * after, ".3f", "percent")]
-        )
-    notes = [var_meaning(alpha) + " The model has one Gaussian factor."]
-    for side, run, figures in zip(_SIDES[:2], runs, found, strict=True):
-        noise = f" VaR is simulated, with a standard error of {100 * figures.var_std_error:.3f} pp."
-        notes.append(
-            f"{side.header}: {run.name} ({ORIGIN_LABELS[run.origin]}); "
-            f"{run.book.facts.joined_share:.1%} of the "
-            f"exposure joined, {run.book.facts.fallback_share:.1%} on a fallback LGD."
-            + noise
-            * bool(figures.scenarios)
-        )
-    if any(run.origin == "stand-in" for run in runs):
-        notes.append(ORIGIN_NOTES["stand-in"])
-    if runs[1].alpha != alpha:
-        notes.append(
-            f"The second run was made at {level(runs[1].alpha)}; here both are at {level(alpha)}."
-        )
-    return Table(
-        "totals",
-        f"Tail risk at {level(alpha)}",
-        [Column("measure", "Measure"), *_SIDES],
-        rows,
-        "user",
-        notes,
-    )
+    columns = [
+        Column("cause", "Cause"),
+        Column("es_change", "ES change"),
+        Column("std_error", "Its standard error"),
+    ]
+    return Table("attribution", money.heading("Why ES moved"), columns, rows, "user", [CAUSES_NOTE])
 
 
-def _movers(drivers: list[pd.DataFrame], by: str, spec: str) -> Table:
-    suffixes = (
-        default_config().matching.suffixes
-    )  # one issuer may be spelt otherwise at another date
-    sums = {"name": (by, "first"), **{key: (key, "sum") for key in ("ead", "var", "es")}}
-    before, after = (
-        frame.groupby(thesis_keys(frame[by], suffixes).fillna(frame[by])).agg(**sums)
-        for frame in drivers
-    )
-    both = before.add_suffix("_1").join(after.add_suffix("_2"), how="outer")
-    both = (
-        both.assign(name=both["name_2"].fillna(both["name_1"]))
-        .drop(columns=["name_1", "name_2"])
-        .fillna(0)
-    )
-    moved = both.loc[
-        (both["es_2"] - both["es_1"]).abs().sort_values(ascending=False, kind="stable").index
-    ]
-    moved = moved[(moved["es_1"] != moved["es_2"]) | (moved["ead_1"] != moved["ead_2"])].head(
-        _MOVERS
-    )
+def mover_tables(change: Change, money: Money, sides: Sides) -> list[Table]:
+    """Show the issuers and, where there are any, the sectors whose part of ES moved most."""
+    tables = [_movers(change.by_issuer(), "issuer", money, sides)]
+    if change.before.book.sector is not None or change.after.book.sector is not None:
+        tables.append(_movers(change.by_sector(), "sector", money, sides))
+    return tables
+
+
+def _movers(frame: pd.DataFrame, by: str, money: Money, sides: Sides) -> Table:
+    moved = frame[(frame["es_change"] != 0) | (frame["exposure_change"] != 0)].head(_MOVERS)
     rows = [
         [
-            row.name,
-            *(Number(x, f"+{spec}") for x in (row.ead_2 - row.ead_1, row.var_2 - row.var_1)),
-            *_change(row.es_1, row.es_2, spec),
+            row[by],
+            money.cell(row["exposure_change"], "+"),
+            money.cell(row["var_change"], "+"),
+            money.cell(row["es_before"]),
+            money.cell(row["es_after"]),
+            money.cell(row["es_change"], "+"),
         ]
-        for row in moved.itertuples()
+        for row in moved.to_dict("records")
     ]
     columns = [
         Column(by, by.capitalize()),
         Column("ead", "Exposure change"),
         Column("var", "VaR change"),
+        *(Column(f"es_{side.key}", f"ES {side.header.lower()}") for side in _side_columns(sides)),
     ]
-    columns += [Column(f"es_{side.key}", f"ES {side.key}") for side in _SIDES]
     title = f"The {by}s whose part of ES moved most"
+    if money.scale:
+        title = money.heading(title)
     return Table(f"{by}s", title, columns, rows, "user", [] if rows else ["None moved."])
 
 
-def _models(first: Table, second: Table) -> Table:
-    before, after = (
-        {row["scenario"]: row["var_percent"] for row in values(t, "var_percent")}
-        for t in (first, second)
-    )
+def _cases_table(first: dict[str, CaseVar], second: dict[str, CaseVar], sides: Sides) -> Table:
     rows: list[list[Cell]] = []
-    for name in before | after:
-        if name in before and name in after:
-            rows.append([name, *_change(before[name], after[name], ".2f", "percent")])
+    for key, case in (first | second).items():
+        if key not in second:
+            rows.append([case.label, percent(case.var), None, None])
+        elif key not in first:
+            rows.append([case.label, None, percent(case.var), None])
         else:
-            rows.append(
-                [
-                    name,
-                    *(
-                        percent(side[name] / 100) if name in side else None
-                        for side in (before, after)
-                    ),
-                    None,
-                ]
-            )
-    return Table("models", "Simulated VaR by case", [Column("case", "Case"), *_SIDES], rows, "user")
+            rows.append([case.label, *_percents(first[key].var, case.var, ".2f")])
+    columns = [Column("case", "Case"), *_side_columns(sides)]
+    notes = ["These are the figures that each run stored, so a change has the noise of both."]
+    return Table("models", "Simulated VaR by case", columns, rows, "user", notes)
+
+
+def _side_columns(sides: Sides) -> list[Column]:
+    return [Column("first", sides[0]), Column("second", sides[1]), Column("change", "Change")]
+
+
+def _percents(before: float, after: float, spec: str) -> list[Cell]:
+    return [percent(before, spec), percent(after, spec), percent(after - before, f"+{spec}")]

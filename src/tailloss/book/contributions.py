@@ -18,7 +18,7 @@ from tailloss.tables.table import (
     percent,
     standard_error,
 )
-from tailloss.tables.wording import NO_SECTORS, level
+from tailloss.tables.wording import NO_SECTORS, level, var_meanings
 
 if TYPE_CHECKING:
     from tailloss.core.portfolio import Portfolio
@@ -59,9 +59,12 @@ def contribution_tables(
             continue
         for row in sector_drivers(*result, alpha).itertuples():
             sector_rows.append([model, row.sector, count(row.issuers), *_parts(row)])
+    meanings = {
+        model: result[1].meaning for model, result in solved.items() if not isinstance(result, str)
+    }
     low, high = (level(1 - edge * (1 - alpha)) for edge in VAR_WINDOW)
     notes = [
-        sample.meaning(alpha),
+        var_meanings(alpha, sample.facts, meanings),
         "Parts are shares of total EAD and add up to the portfolio's figure. Those of ES are Euler "
         f"contributions. Those of VaR are averaged over the quantiles from {low} to {high}.",
     ]

@@ -1,10 +1,11 @@
 """A stress: some rows of a book downgraded or at wider spreads, or a past year come again."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationError, model_validator
 
 from tailloss.config.base import Section, Texts
+from tailloss.errors import InputError
 
 
 class Stress(Section):
@@ -23,5 +24,17 @@ class Stress(Section):
     @model_validator(mode="after")
     def _chosen_rows_are_changed(self) -> Self:
         if self.where and not self.changes_rows:
-            raise ValueError("where only picks rows: add notches or spread_bp")
+            raise ValueError(
+                "where only picks rows: add notches or spread_bp (--notches, --spread-bp)"
+            )
         return self
+
+
+def checked_stress(**keys: Any) -> Stress:
+    """Make a stress from flags or arguments, or refuse them."""
+    try:
+        return Stress(**keys)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        name = f"{fault['loc'][0]}: " if fault["loc"] else ""
+        raise InputError(f"{name}{fault['msg'].removeprefix('Value error, ')}.") from None

@@ -3,22 +3,28 @@
 import json
 from pathlib import Path
 
-from tailloss.book.comparison import FinishedRun
+from tailloss.book.comparison import CaseVar, Compared
 from tailloss.core.facts import stored_facts
 from tailloss.core.portfolio import from_issuers
 from tailloss.errors import InputError
 from tailloss.output.table_files import load_table
-from tailloss.pipeline.layout import PROVENANCE, RESULTS, WARNING, stage, stored_tables
+from tailloss.pipeline.layout import PROVENANCE, RESULTS, WARNING, intermediate, stored_tables
 from tailloss.storage import read_details, read_parquet
 from tailloss.studies.catalogue import MAIN
+from tailloss.tables.table import values
 
 
-def open_run(folder: Path) -> FinishedRun:
-    """`folder` is a project, or its results folder under any name."""
+def open_run(folder: Path) -> Compared:
+    """Open a project, or its results folder under any name."""
     results = folder / RESULTS if (folder / RESULTS).is_dir() else folder
     portfolio, provenance, warning, models = (
         results / Path(path).relative_to(RESULTS)
-        for path in (stage("portfolio"), PROVENANCE, WARNING, *stored_tables(MAIN, "table_07"))
+        for path in (
+            intermediate("portfolio"),
+            PROVENANCE,
+            WARNING,
+            *stored_tables(MAIN, "table_07"),
+        )
     )
     if warning.exists():
         raise InputError(f"The last run in {folder} has not ended well. Run it again first.")
@@ -27,7 +33,8 @@ def open_run(folder: Path) -> FinishedRun:
             f"{folder} holds no results with a portfolio. Make them with tailloss run."
         )
     try:
-        config, details = json.loads(provenance.read_bytes())["config"], read_details(portfolio)
+        config = json.loads(provenance.read_bytes())["config"]
+        details = read_details(portfolio)
         facts = stored_facts(details["facts"])
         settings = details["origin"], config["alpha"], config["seed"]
     except (json.JSONDecodeError, KeyError) as error:
@@ -35,6 +42,12 @@ def open_run(folder: Path) -> FinishedRun:
     beside = portfolio.with_name("positions.parquet")  # the first release stored none
     positions = read_parquet(beside) if beside.exists() else None
     book = from_issuers(read_parquet(portfolio), positions, facts)
-    return FinishedRun(
-        str(folder), book, *settings, load_table(models) if models.exists() else None
-    )
+    return Compared(str(folder), book, *settings, _case_vars(models) if models.exists() else {})
+
+
+def _case_vars(path: Path) -> dict[str, CaseVar]:
+    """Read the stored table of cases, which is the one form of them that every release has."""
+    return {
+        row["case"]: CaseVar(row["scenario"], row["var_percent"] / 100)
+        for row in values(load_table(path), "var_percent")
+    }

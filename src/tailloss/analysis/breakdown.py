@@ -1,0 +1,61 @@
+"""One split of EL, VaR and ES by position, which every grouping adds up."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tailloss.analysis.assessment import Assessment
+from tailloss.analysis.selection import Rows
+from tailloss.core.portfolio import Portfolio, restated
+from tailloss.core.positions import PERPETUAL
+from tailloss.engines.attribution import grouping
+
+MATURITY_BAND = "maturity_band"
+PARTS = ["exposure", "el", "var", "es"]
+
+_BANDS = {
+    "0 to 1 year": 1,
+    "1 to 3 years": 3,
+    "3 to 5 years": 5,
+    "5 to 7 years": 7,
+    "7 to 10 years": 10,
+    "10 to 20 years": 20,
+    "Over 20 years": PERPETUAL - 1,
+    "Perpetual": np.inf,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Breakdown:
+    """A book with the `PARTS` of each position, as shares of total EAD."""
+
+    book: Portfolio
+    parts: pd.DataFrame
+
+    def by(self, column: str, counted: Rows | None = None) -> pd.DataFrame:
+        """Return `name` and the `PARTS` for each value of a column, over the `counted` rows."""
+        groups = grouping(self.book, column)
+        weights = np.ones(len(self.parts)) if counted is None else counted.astype(float)
+        frame = pd.DataFrame({"name": pd.Series(groups.names).astype("str")})
+        for name in PARTS:
+            frame[name] = groups.of_positions((weights * self.parts[name].to_numpy())[:, None])
+        return frame[groups.of_positions(weights[:, None]) > 0]
+
+
+def breakdown(found: Assessment) -> Breakdown:
+    """Split the figures of a book at their own level."""
+    parts = found.loss.contributions(found.alpha, "position")[PARTS]
+    book = found.book
+    return Breakdown(
+        _with_maturity_bands(book), parts.assign(exposure=parts["exposure"] / book.total_ead)
+    )
+
+
+def _with_maturity_bands(book: Portfolio) -> Portfolio:
+    positions = book.positions
+    if "maturity" not in positions or MATURITY_BAND in positions:
+        return book
+    edges = [-np.inf, *_BANDS.values()]
+    positions[MATURITY_BAND] = pd.cut(positions["maturity"], edges, labels=list(_BANDS))
+    return restated(book, positions)

@@ -1,0 +1,140 @@
+"""Why ES differs between two books: size, composition, credit quality and LGD.
+
+Each cause gets its mean effect over all orders of making the four changes (Shapley, 1953). So the
+parts add up, no order is chosen, and swapping the books turns each part's sign.
+"""
+
+import math
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from tailloss.analysis.alignment import ABSENT, places_by_name, same_bonds
+from tailloss.arrays import Floats, Integers
+from tailloss.assembly.positions import rebuilt
+from tailloss.core.portfolio import Portfolio
+from tailloss.valuation.assumptions import numbers_in
+
+CAUSES = ("size", "composition", "credit_quality", "lgd")
+
+_CREDIT = ("pd", "rating", "pd_source")
+_MARKET_VIEW = ("spread", "yield")
+
+
+@dataclass(frozen=True, eq=False)
+class Mixtures:
+    """The two books and those between them.
+
+    Attributes
+    ----------
+    books
+        The first, the second, and each distinct mixture of their holdings, credit and LGDs.
+    coefficients
+        By cause: what to multiply each book's ES by, as a share of its EAD, to get money.
+    """
+
+    books: list[Portfolio]
+    coefficients: dict[str, Floats]
+
+
+def mixtures(first: Portfolio, second: Portfolio) -> Mixtures:
+    """Mix two books whose common obligors have the same names."""
+    books = [first, second]
+    place_of: dict[tuple[int, int, int], int] = {}  # by whose holdings, credit and LGDs it has
+    for side, (book, other) in enumerate([(first, second), (second, first)]):
+        credit = _changed(book, _credit_from(book, other))
+        lgd = _changed(book, _lgd_from(book, other))
+        made = {(False, False): side}
+        for takes_credit, takes_lgd in product((False, True), repeat=2):
+            differs = (takes_credit and bool(credit), takes_lgd and bool(lgd))
+            if differs not in made:
+                columns = (credit if takes_credit else {}) | (lgd if takes_lgd else {})
+                made[differs] = len(books)
+                books.append(_with_columns(book, columns))
+            place_of[side, side ^ takes_credit, side ^ takes_lgd] = made[differs]
+
+    sizes = (first.total_ead, second.total_ead)
+    coefficients = {cause: np.zeros(len(books)) for cause in CAUSES}
+    for sides in product((0, 1), repeat=len(CAUSES)):
+        size, holdings, credit_side, lgd_side = sides
+        place = place_of[holdings, credit_side, lgd_side]
+        for cause, changed in zip(CAUSES, sides, strict=True):
+            share_of_orders = 1 / (len(CAUSES) * math.comb(len(CAUSES) - 1, sum(sides) - changed))
+            sign = 1 if changed else -1
+            coefficients[cause][place] += sign * share_of_orders * sizes[size]
+    for of_cause in coefficients.values():
+        of_cause[np.abs(of_cause) < 1e-14 * max(sizes)] = 0  # what did not change gets exactly 0
+    return Mixtures(books, coefficients)
+
+
+def _credit_from(book: Portfolio, other: Portfolio) -> dict[str, pd.Series]:
+    """Return the PDs and ratings that `other` has for these issuers, and its bonds' own spreads."""
+    positions = book.positions
+    others = other.positions
+    bonds = same_bonds(book, other)
+    donors = _credit_donors(book, other, bonds)
+    columns = {name: _taken(positions, others, name, donors) for name in _CREDIT}
+    return columns | {name: _taken(positions, others, name, bonds) for name in _MARKET_VIEW}
+
+
+def _credit_donors(book: Portfolio, other: Portfolio, bonds: Integers) -> Integers:
+    """Find the position of `other` that speaks for each of these: the closest of its obligor."""
+    positions = book.positions
+    others = other.positions.sort_values("ead", ascending=False, kind="stable")
+    wanted = positions.assign(obligor=places_by_name(book, other)[positions["obligor"]])
+    donors = _first_alike(wanted, others, ["obligor"])
+    if "own" not in (book.facts.pd_rule, other.facts.pd_rule):
+        return donors
+    for keys in (["obligor", "issuer"], ["obligor", "issuer", "lgd"], ["obligor", "issuer", "pd"]):
+        closer = _first_alike(wanted, others, keys)
+        donors = np.where(closer == ABSENT, donors, closer)
+    return np.where(bonds == ABSENT, donors, bonds)
+
+
+def _lgd_from(book: Portfolio, other: Portfolio) -> dict[str, pd.Series]:
+    """Return the LGDs that `other` has: a bond's own, or without identifiers its issuer's."""
+    positions = book.positions
+    owner = positions["obligor"].to_numpy()
+    bonds = same_bonds(book, other)
+    places = places_by_name(book, other)
+    # Where bonds can be told apart, one that `other` lacks is a change of composition.
+    by_issuer = (places != ABSENT) & (np.bincount(owner, bonds != ABSENT, len(book)) == 0)
+    by_issuer &= ~np.isclose(book.lgd, other.lgd[places], rtol=1e-12, atol=0)
+    lgd = _taken(positions, other.positions, "lgd", bonds)
+    lgd = lgd.mask(by_issuer[owner], other.lgd[places][owner])
+    if book.lgd_sd is None and other.lgd_sd is None:
+        return {"lgd": lgd}
+    others_sd = np.zeros(len(other)) if other.lgd_sd is None else other.lgd_sd
+    own_sd = np.nan_to_num(numbers_in(positions, "lgd_sd"))
+    sd = np.where(places[owner] == ABSENT, own_sd, others_sd[places][owner])
+    widest = np.nextafter(np.sqrt(lgd * (1 - lgd)), 0)  # that a beta distribution allows
+    return {"lgd": lgd, "lgd_sd": np.minimum(sd, widest)}
+
+
+def _first_alike(wanted: pd.DataFrame, others: pd.DataFrame, keys: list[str]) -> Integers:
+    firsts = others[keys].drop_duplicates().reset_index(names="place")
+    found = wanted[keys].merge(firsts, how="left", on=keys)["place"]
+    return found.fillna(ABSENT).to_numpy(np.int64)
+
+
+def _taken(positions: pd.DataFrame, others: pd.DataFrame, name: str, donors: Integers) -> pd.Series:
+    """Return a column with the donors' cells, and its own where there is no donor."""
+    own, given = (frame.reindex(columns=[name])[name] for frame in (positions, others))
+    cells = np.where(donors == ABSENT, own.to_numpy(object), given.to_numpy(object)[donors])
+    return pd.Series(cells, dtype="str" if name in ("rating", "pd_source") else float)
+
+
+def _changed(book: Portfolio, columns: dict[str, pd.Series]) -> dict[str, pd.Series]:
+    """Return the columns if any differs from the book's, and else none."""
+    own = book.positions.reindex(columns=list(columns))
+    for name, new in columns.items():
+        if ((own[name].astype(new.dtype) != new) & (own[name].notna() | new.notna())).any():
+            return columns
+    return {}
+
+
+def _with_columns(book: Portfolio, columns: dict[str, pd.Series]) -> Portfolio:
+    own = {f"own_{name}": columns[name] for name in ("pd", "rating") if name in columns}
+    return rebuilt(book, book.positions.assign(**columns, **own))

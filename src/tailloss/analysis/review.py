@@ -1,0 +1,167 @@
+"""Every number of the report on a book."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from tailloss.analysis.assessment import Assessment
+from tailloss.analysis.benchmark import Active, against_benchmark
+from tailloss.analysis.breakdown import MATURITY_BAND, Breakdown, breakdown
+from tailloss.analysis.change import Change, explained_change
+from tailloss.analysis.limits import LimitUse, limit_use
+from tailloss.analysis.market_data import with_loss
+from tailloss.analysis.other_models import OtherModel, other_models
+from tailloss.analysis.selection import column_named, find_column
+from tailloss.analysis.stress_tests import RefusedStress, StressTest, stress_tests
+from tailloss.analysis.together import Computation, alone
+from tailloss.analysis.uncertainty import engine_var, var_band
+from tailloss.analysis.what_if import Background
+from tailloss.calibration.history import History
+from tailloss.config.book import NamedStress
+from tailloss.config.schema import Config
+from tailloss.core.meaning import LossKind
+from tailloss.core.migration import Migration
+from tailloss.core.model import ONE_FACTOR, Model
+from tailloss.core.portfolio import Portfolio
+from tailloss.errors import InputError
+from tailloss.valuation.assumptions import AssumptionWarning
+from tailloss.valuation.ladders import assumptions_of
+
+# A file need not have these. Any other driver that it lacks is a slip of the pen.
+_USUAL_DRIVERS = ("sector", "rating", "country", MATURITY_BAND)
+# Enough for three digits of a simulated figure.
+_SCENARIOS = 65_536
+
+
+@dataclass(frozen=True, eq=False)
+class Books:
+    """The book under review, and those that it is held against."""
+
+    book: Portfolio
+    previous: Portfolio | None = None
+    benchmark: Portfolio | None = None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Review:
+    """A book under one leading model, and all that is set beside that.
+
+    Attributes
+    ----------
+    beside
+        The loss with spreads; or without them, if that with spreads leads. None for a book that
+        allows a default-only loss alone.
+    obstacles
+        Why a loss is default-only, by the book that stands in the way: "book", "previous" or
+        "benchmark". Each is the end of a sentence.
+    levels
+        Of VaR and ES, rising. All but the first table are at the level of `headline`.
+    drivers
+        By column, as `Breakdown.by` gives them.
+    """
+
+    headline: Assessment
+    beside: Assessment | None
+    obstacles: dict[str, str]
+    levels: list[float]
+    split: Breakdown
+    drivers: dict[str, pd.DataFrame]
+    change: Change | None
+    limits: list[LimitUse]
+    var_band: tuple[float, float]
+    models: list[OtherModel]
+    active: Active | None
+    stresses: list[StressTest | RefusedStress]
+    history: History
+
+
+def review(
+    books: Books, config: Config, background: Background, threads: int | None = None
+) -> Review:
+    """Compute the report's numbers. What valuations assume is in the results, and not warned of."""
+    with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
+        return _review(books, config, background, threads)
+
+
+def _review(books: Books, config: Config, background: Background, threads: int | None) -> Review:
+    book = books.book
+    migration = background.migration
+    how = Computation(alpha=config.alpha, scenarios=_SCENARIOS, seed=config.seed, threads=threads)
+    obstacles = {
+        name: obstacle
+        for name, given in vars(books).items()
+        if given is not None and (obstacle := _obstacle_to_migration(given, migration))
+    }
+    # The shipped spreads are decades old, so a loss that rests on their moves must not lead.
+    kinds: list[LossKind] = ["migration", "market"]
+    if migration.spreads is not None:
+        kinds.reverse()
+    model = ONE_FACTOR
+    beside = None
+    if "book" not in obstacles:
+        model = with_loss(ONE_FACTOR, kinds[0], migration)
+        beside = alone(book, with_loss(ONE_FACTOR, kinds[1], migration), how)
+
+    def shared_with(name: str) -> Model:
+        return ONE_FACTOR if name in obstacles else model
+
+    change = None
+    if books.previous is not None:
+        change = explained_change(books.previous, book, shared_with("previous"), how)
+    # One figure of today's ES must stand everywhere, even where it is simulated.
+    headline = change.after if change and change.after.model == model else alone(book, model, how)
+    split = breakdown(headline)
+    columns = _driver_columns(split.book, config.book.drivers)
+    limits = [limit_use(limit, split) for limit in config.risk_limits]
+    active = None
+    if books.benchmark is not None:
+        active = against_benchmark(book, books.benchmark, shared_with("benchmark"), how, columns)
+    history = background.history
+    return Review(
+        headline=headline,
+        beside=beside,
+        obstacles=obstacles,
+        levels=sorted({*config.book.levels, config.alpha}),
+        split=split,
+        drivers={column: split.by(column) for column in columns},
+        change=change,
+        limits=limits,
+        var_band=var_band(engine_var(how.alpha, **how.sampling), book, model, history, how.alpha),
+        models=other_models(headline, history, how),
+        active=active,
+        stresses=stress_tests(book, _stresses(config), model, background, how),
+        history=history,
+    )
+
+
+def _obstacle_to_migration(book: Portfolio, migration: Migration) -> str:
+    positions = book.positions
+    if "rating" not in positions:
+        return "it has no ratings."
+    if "maturity" not in positions and "duration" not in positions:
+        if "maturity_date" in positions:
+            return "its maturities are dates, and its own date is not known (--as-of)."
+        return "it has no maturities or durations."
+    try:
+        assumptions_of(book, Model(migration=replace(migration, spread_volatility=0.0)))
+    except InputError as error:
+        return f"its bonds cannot be valued. {error}"
+    return ""
+
+
+def _driver_columns(book: Portfolio, names: tuple[str, ...]) -> list[str]:
+    present = [name for name in names if name not in _USUAL_DRIVERS or find_column(book, name)]
+    return list(dict.fromkeys(column_named(book, name) for name in ["issuer", *present]))
+
+
+def _stresses(config: Config) -> list[NamedStress]:
+    """List the report's own stresses, and each case of the config that is nothing but a stress."""
+    stresses = list(config.book.stresses.values())
+    tables: Mapping[str, Mapping[str, NamedStress]] = dict(config.cases)
+    for case in (case for cases in tables.values() for case in cases.values()):
+        keys = case.model_dump(exclude_none=True, exclude={"group"})
+        if keys.keys() - {"label"} and keys.keys() <= NamedStress.model_fields.keys():
+            stresses.append(NamedStress(**keys))
+    return stresses

@@ -1,0 +1,135 @@
+"""A book after trades: each trade finds the bonds that it sells or adds to."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tailloss.analysis.alignment import BOND_IDENTIFIERS
+from tailloss.arrays import Floats, Integers
+from tailloss.assembly.positions import rebuilt
+from tailloss.core.portfolio import Portfolio
+from tailloss.core.positions import other_columns
+from tailloss.errors import InputError, first_few
+
+Trade = Mapping[Hashable, Any]  # the cells that a row of the trades fills
+
+_BOND_TERMS = ("maturity_date", "maturity", "coupon", "lgd")
+_OF_THE_ISSUER = (
+    "obligor_name", "parent", "pd", "own_pd", "pd_source", "rating", "own_rating", "government",
+    "sector", "country", "rho", "lei", "cik",
+)  # fmt: skip
+_ROUNDING = 1e-9  # a sale within this share of a holding is a sale of all of it
+
+
+def after_trades(book: Portfolio, trades: pd.DataFrame) -> tuple[Portfolio, list[str]]:
+    """Return the book after the trades of `read_trades`, and what was assumed on the way.
+
+    Purchases come first, so the order of the rows does not matter.
+    """
+    positions, notes = _after_purchases(book, trades[trades["ead"] > 0])
+    sales = trades[trades["ead"] < 0]
+    positions = _after_sales(positions, sales)
+    if not (positions["ead"] > 0).any():
+        raise InputError("The trades sell the whole book, so nothing is left to measure.")
+    return rebuilt(book, positions), notes
+
+
+def _after_purchases(book: Portfolio, purchases: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    held = book.positions
+    rows_of = held.groupby("obligor").indices
+    bought: list[dict[Hashable, Any]] = []
+    without_lgd: list[Trade] = []
+    rerated: list[Trade] = []
+    for trade in _each(purchases[purchases["obligor"] < len(book)]):
+        issuers_rows = rows_of[trade["obligor"]]
+        rows = _bonds_meant(held, issuers_rows, trade)
+        if "own_pd" in trade and trade["own_pd"] != book.pd[trade["obligor"]]:
+            rerated.append(trade)
+        if len(rows):
+            parts = trade["ead"] * _shares(held["ead"].to_numpy()[rows])
+            for bond, part in zip(_each(held.iloc[rows]), parts, strict=True):
+                bought.append({**bond, **trade, "ead": part})
+            continue
+        largest = held.iloc[issuers_rows].nlargest(1, "ead")
+        (issuer,) = _each(largest.filter([*_OF_THE_ISSUER, *other_columns(held)]))
+        bought.append({**issuer, "lgd": book.lgd[trade["obligor"]], **trade})
+        if "lgd" not in trade:
+            without_lgd.append(trade)
+    new_names = purchases[purchases["obligor"] >= len(book)]
+    parts_of_book = [part for part in (held, pd.DataFrame(bought), new_names) if len(part)]
+    notes = [
+        *_note(book, without_lgd, "New bonds with no LGD or seniority take their issuer's LGD"),
+        *_note(book, rerated, "Purchases whose PD or rating is not the book's count as given"),
+    ]
+    return pd.concat(parts_of_book, ignore_index=True), notes
+
+
+def _after_sales(positions: pd.DataFrame, sales: pd.DataFrame) -> pd.DataFrame:
+    held = positions["ead"].to_numpy()
+    left = held.copy()
+    rows_of = positions.groupby("obligor").indices
+    meant = [
+        (trade, _bonds_meant(positions, rows_of.get(trade["obligor"], np.arange(0)), trade))
+        for trade in _each(sales)
+    ]
+    # The narrowest first, or a sale across an issuer's bonds would eat into a bond sold by name.
+    for trade, rows in sorted(meant, key=lambda pair: len(pair[1])):
+        rows = rows[held[rows] > 0]
+        rest = left[rows].sum() + trade["ead"]
+        if rest < -_ROUNDING * held[rows].sum():
+            raise InputError(_oversale(trade, left[rows].sum()))
+        left[rows] = rest * _shares(left[rows]) if rest > _ROUNDING * held[rows].sum() else 0
+    return positions.assign(ead=left)[(left != 0) | (held == 0)]
+
+
+def _oversale(trade: Trade, left: float) -> str:
+    bond = [str(trade[name]) for name in BOND_IDENTIFIERS if name in trade]
+    what = f"{trade['issuer']} ({bond[0]})" if bond else trade["issuer"]
+    if not bond and any(name in trade for name in _BOND_TERMS):
+        what += " on these terms"
+    return (
+        f"{trade['file']}, row {trade['row']}: it sells {-trade['ead']:,.2f} of {what}, which is "
+        f"more than the {left:,.2f} held. Correct the amount, or the bond."
+    )
+
+
+def _bonds_meant(positions: pd.DataFrame, rows: Integers, trade: Trade) -> Integers:
+    """Narrow an obligor's rows down by an identifier, or else by whatever terms both sides give."""
+
+    def comparable(name: str) -> bool:
+        return name in trade and name in positions and positions[name].iloc[rows].notna().any()
+
+    def equal(name: str) -> Integers:
+        values = positions[name].iloc[rows]
+        if values.dtype.kind == "f":
+            return rows[np.isclose(values, trade[name], rtol=1e-6)]
+        return rows[(values == trade[name]).to_numpy()]
+
+    for name in filter(comparable, BOND_IDENTIFIERS):
+        return equal(name)
+    is_group = "parent" in positions and positions["parent"].iloc[rows].notna().any()
+    if is_group and len(members_rows := equal("issuer")):
+        rows = members_rows
+    for name in filter(comparable, _BOND_TERMS):
+        rows = equal(name)
+    return rows
+
+
+def _each(frame: pd.DataFrame) -> list[dict[Hashable, Any]]:
+    rows = frame.to_dict("records")
+    return [{name: cell for name, cell in row.items() if pd.notna(cell)} for row in rows]
+
+
+def _shares(amounts: Floats) -> Floats:
+    sizes = np.abs(amounts) if amounts.any() else np.ones(len(amounts))
+    return sizes / sizes.sum()
+
+
+def _note(book: Portfolio, trades: list[Trade], text: str) -> list[str]:
+    if not trades:
+        return []
+    share = sum(trade["ead"] for trade in trades) / book.total_ead
+    names = first_few(dict.fromkeys(trade["issuer"] for trade in trades), 3)
+    return [f"{text}: {names}, with {share:.1%} of the exposure."]

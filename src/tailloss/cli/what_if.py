@@ -1,0 +1,101 @@
+"""The command `tailloss what-if`."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from tailloss.cli import model_flags, options
+from tailloss.cli.compare import computation_from
+from tailloss.cli.flags import takes
+from tailloss.cli.risk import tell_account
+from tailloss.errors import InputError
+from tailloss.text import printable
+
+
+@takes(model_flags.MODEL, options.HOLDINGS)
+def what_if(
+    context: typer.Context,
+    portfolio: Annotated[
+        list[Path], Argument(metavar="BOOK", help="Holdings, as for risk. Several files stack.")
+    ],
+    trades: Annotated[
+        list[Path] | None, options.files("Changes to the holdings: a negative amount sells.")
+    ] = None,
+    where: Annotated[
+        list[str] | None,
+        Option(
+            metavar="COLUMN=VALUE",
+            help="Stress only these rows, such as sector=Energy or 'rating=BBB*'. Repeat it for "
+            "another column, which must match too, or for another value of the same one.",
+        ),
+    ] = None,
+    notches: Annotated[
+        int | None, Option(metavar="N", help="Downgrade the rows by so many notches.")
+    ] = None,
+    spread_bp: Annotated[
+        float | None, Option(metavar="N", help="Widen their spreads by so many basis points.")
+    ] = None,
+    year: Annotated[
+        int | None, Option(metavar="Y", help="Give the loss in a year like this past one.")
+    ] = None,
+    history: Annotated[
+        list[Path] | None, options.files("Defaults by year and rating, for --year.")
+    ] = None,
+    as_json: Annotated[
+        bool,
+        Option("--json", help="Print one JSON object, with before and after as risk has them."),
+    ] = False,
+) -> None:
+    """The tail risk of a holdings file before and after trades or a stress."""
+    from tailloss.analysis.history import history_of
+    from tailloss.analysis.what_if import Background, try_out
+    from tailloss.assembly.holdings import load_holdings
+    from tailloss.assembly.ratings import rating_pds
+    from tailloss.assembly.trades import read_trades
+    from tailloss.book.history import source_note
+    from tailloss.book.money import in_full
+    from tailloss.book.what_if import what_if_tables
+    from tailloss.config.loading import load_config
+    from tailloss.config.stress import checked_stress
+    from tailloss.output.terminal import show
+
+    flags = context.params
+    stress = checked_stress(where=_choices(where), notches=notches, spread_bp=spread_bp, year=year)
+    config = load_config(*options.layers(flags, ("portfolio",)))
+    model = model_flags.model_from(flags, config)
+    if model.migration is None and not stress.changes_rows:
+        model_flags.refuse_unused(flags)
+    migration = model.migration or model_flags.migration_from(flags, config)
+    background = Background(rating_pds(config), migration, history_of(config))
+    assembly = load_holdings(config)
+    book = assembly.book
+    changes = None
+    notes: list[str] = []
+    if trades:
+        changes, notes = read_trades(trades, book, config)
+    answer = try_out(book, changes, stress, model, background, computation_from(flags, config))
+    tell_account(assembly)
+    if year is not None:
+        notes.append(source_note(background.history))
+    for note in [*notes, *answer.notes]:
+        print(printable(note), file=sys.stderr)
+    if as_json:
+        print(json.dumps(answer.to_json(), indent=2))
+        return
+    for table in what_if_tables(answer, bool(trades), in_full(book)):
+        show(table)
+
+
+def _choices(texts: list[str] | None) -> dict[str, list[str]] | None:
+    choices: dict[str, list[str]] = {}
+    for text in texts or ():
+        column, equals, value = (part.strip() for part in text.partition("="))
+        if not (column and equals and value):
+            raise InputError(f"--where {text}: write COLUMN=VALUE, such as sector=Energy.")
+        same = next((name for name in choices if name.casefold() == column.casefold()), column)
+        choices.setdefault(same, []).append(value)
+    return choices or None
