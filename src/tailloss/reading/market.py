@@ -8,7 +8,7 @@ import pandas as pd
 
 from tailloss.config.data import FileOptions, Limits
 from tailloss.core.model import checked_correlation
-from tailloss.errors import InputError
+from tailloss.errors import InputError, first_few
 from tailloss.reading.cells import shown
 from tailloss.reading.containers import setting_name
 from tailloss.reading.dates import read_dates
@@ -94,6 +94,19 @@ def one_table(
         raise InputError(f"inputs.{schema.kind} must be one file.")
     (table,) = read_tables(paths, schema, options, limits)
     return table
+
+
+def rating_table(
+    paths: Sequence[Path], schema: Schema, options: FileOptions, limits: Limits
+) -> RawTable:
+    """Read a table of numbers by rating, without a row of units or other words beside them."""
+    table = one_table(paths, schema, options, limits)
+    if "" in table.all_headers[1:-1]:
+        table.notes.append("a column without a header is not used")
+    has_digits = table.cells.apply(lambda cells: cells.str.contains(r"\d")).any(axis=1)
+    if len(wordy := table.cells.index[~has_digits]):
+        table.notes.append(f"row {first_few(wordy)} has no numbers, and is not used")
+    return replace(table, cells=table.cells[has_digits])
 
 
 def labels_in(table: RawTable, field: str) -> pd.Series:

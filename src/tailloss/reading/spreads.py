@@ -11,7 +11,7 @@ from tailloss.core.rating_tables import checked_spreads, state_name
 from tailloss.core.ratings import SCALE
 from tailloss.errors import InputError, first_few
 from tailloss.reading.headers import Schema
-from tailloss.reading.market import labels_in, numbers_of, one_table, series_of, spread_out
+from tailloss.reading.market import labels_in, numbers_of, rating_table, series_of, spread_out
 from tailloss.reading.numbers import NumberColumn
 from tailloss.reading.table import RawTable
 
@@ -39,7 +39,7 @@ def read_spreads(
     paths: Sequence[Path], options: FileOptions, limits: Limits
 ) -> tuple[pd.DataFrame, list[str]]:
     """Return the checked spreads in fractions, ratings by years, and sentences on the reading."""
-    table = one_table(paths, _SCHEMA, options, limits)
+    table = rating_table(paths, _SCHEMA, options, limits)
     fields = ["spread"] if "spread" in table.cells else [f for f in table.cells if f.isdigit()]
     stated = _stated_divisor(table, fields)
     if "spread" in table.cells:
@@ -54,6 +54,10 @@ def read_spreads(
         spreads = spreads.T
     spreads = _without_other_rows(table, spreads.dropna(how="all"))
     spreads.columns = [_years(table, text) for text in spreads.columns]
+    if len(gapped := spreads.index[spreads.isna().any(axis=1)]):
+        table.notes.append(
+            f"empty cells of {first_few(gapped)} are filled from the terms beside them"
+        )
     divisor = stated or _likely_divisor(table, spreads)
     try:
         return checked_spreads(spreads / divisor), table.described()

@@ -17,7 +17,7 @@ from tailloss.core.rating_tables import (
 )
 from tailloss.errors import InputError
 from tailloss.reading.headers import Schema
-from tailloss.reading.market import labels_in, numbers_of, one_table, series_of, spread_out
+from tailloss.reading.market import labels_in, numbers_of, rating_table, series_of, spread_out
 from tailloss.reading.table import RawTable
 
 _SCHEMA = Schema(
@@ -39,7 +39,7 @@ def read_transitions(
     paths: Sequence[Path], options: FileOptions, limits: Limits
 ) -> tuple[pd.DataFrame, list[str]]:
     """Return the checked matrix in fractions, and sentences on how it was read."""
-    table = one_table(paths, _SCHEMA, options, limits)
+    table = rating_table(paths, _SCHEMA, options, limits)
     if "to" in table.cells and "probability" in table.cells:
         values = numbers_of(table, ["probability"], options)
         matrix = spread_out(table, values, labels_in(table, "to"))

@@ -1,0 +1,96 @@
+import json
+
+import pytest
+
+import tailloss as tl
+from tailloss.cli.main import main
+from tailloss.resources import SHIPPED
+from tests.files import write
+from tests.valuation import published
+
+EXAMPLE = SHIPPED / "examples" / "holdings.csv"
+BOND = "Issuer,Exposure,Rating,LGD,Maturity,Coupon\nAcme,100,BBB,0.4887,5,6\n"
+
+
+@pytest.fixture
+def risk(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+
+    def call(book, flags, status=0):
+        path = write(tmp_path / "book.csv", book) if isinstance(book, str) else book
+        with pytest.raises(SystemExit) as ended:
+            main(["risk", str(path), *flags.split()])
+        shown = capsys.readouterr()
+        assert ended.value.code == status, shown.err
+        return json.loads(shown.out) if "--json" in flags else shown.out + shown.err
+
+    return call
+
+
+def test_the_three_losses_stand_side_by_side(risk):
+    text = " ".join(risk(EXAMPLE, "--loss market --scenarios 16384").split())
+    assert "Defaults only With migration With spreads" in text
+    for words in ("October 1998", "has no coupon", "assumed volatility of 0.4", "no ASRF VaR"):
+        assert words in text
+    assert "default-only" not in text
+
+
+def test_the_json_has_each_loss_as_its_own_run_gives_it(risk):
+    found = risk(EXAMPLE, "--loss market --scenarios 16384 --json")
+    losses = found["losses"]
+    assert (found["loss"], found["var"], found["asrf_var"]) == (
+        "market",
+        losses["market"]["var"],
+        None,
+    )
+    assert losses["default"].items() <= risk(EXAMPLE, "--json").items()
+    assert losses["default"]["es"] < losses["migration"]["es"] < losses["market"]["es"]
+    shares = {item["key"]: item["share"] for item in found["stand_ins"]}
+    assert shares == {"par_coupon": 1, "shipped_spreads": 1, "shipped_base_rate": 1}
+
+
+def test_the_bond_of_creditmetrics_from_files(risk, tmp_path):
+    write(tmp_path / "matrix.csv", (100 * published.TRANSITIONS).to_csv())
+    write(tmp_path / "curves.csv", (100 * published.CURVES).to_csv())
+    files = "--transitions matrix.csv --spreads curves.csv --base-rate 0%"
+    found = risk(BOND, f"--loss migration {files} --alpha 0.99 --json")
+    assert 107.55 - 100 * found["el"] == pytest.approx(107.09, abs=0.005)
+    assert 107.55 - 100 * found["var"] == pytest.approx(98.10, abs=0.03)
+    assert found["stand_ins"] == []
+
+
+def test_a_horizon_and_run_off(risk):
+    found = risk(BOND.replace(",5,6", ",10,6"), "--horizon 10 --method asrf --json")
+    assert found["el"] == pytest.approx(0.4887 * 0.0378, abs=3e-5)
+    found = risk(BOND.replace(",5,6", ",1,6"), "--horizon 10 --run-off --method asrf --json")
+    assert found["el"] == pytest.approx(0.4887 * 0.0017)
+    assert (found["horizon"], found["run_off"]) == (10, True)
+
+
+def test_credit_risk_plus(risk):
+    found = risk(EXAMPLE, "--method creditriskplus --variance 2 --json")
+    assert found["es"] == tl.credit_risk_plus(tl.read_portfolio(EXAMPLE), 2).expected_shortfall()
+    assert "with variance 2" in found["model"]
+
+
+def test_a_bad_term_stops_only_the_loss_that_needs_it(risk):
+    book = BOND.replace(",6\n", ",six\n")
+    assert risk(book, "--json")["el"] == pytest.approx(0.4887 * 0.0017)
+    assert "book.csv, row 2" in risk(book, "--loss migration", status=2)
+
+
+@pytest.mark.parametrize(
+    ("book", "flags", "message"),
+    [
+        ("Issuer,Exposure,Rating\nAcme,1,A\n", "--loss market", "Give a maturity or a duration"),
+        (BOND, "--loss migration --method asrf", "asrf cannot compute rating migration"),
+        (BOND, "--base-rate 3%", "Add --loss migration"),
+        (BOND, "--loss market --base-rate 3", "such as 0.04"),
+        (BOND, "--loss market --base-rate low", "such as 0.03 or 3%"),
+        (BOND, "--horizon 12", "from a month"),
+        (BOND, "--variance 1", "creditriskplus only"),
+        (BOND, "--method creditriskplus --nu 4", "cannot compute a t-copula"),
+    ],
+)
+def test_a_clear_error(risk, book, flags, message):
+    assert message in risk(book, flags, status=2)
