@@ -7,24 +7,42 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tailloss.arrays import Floats
-from tailloss.engines.kernels.migration import WIDTH, migration_losses
+from tailloss.core.ladders import Ladders
+from tailloss.engines.simulation.given import losses_given_factor
 from tailloss.errors import InputError
 from tailloss.limit_laws.migration import checked_r2, worse_or_equal
 from tailloss.limit_laws.student import Student
 from tailloss.limit_laws.thresholds import surplus_quantiles
 
-_CHUNK = 1024
+# Most of the work is in the probabilities given the factor. So in the middle of its range, where
+# its exact value matters least, each value serves several scenarios.
+_MIDDLE_SHARE = 0.9
+_REPEATS = 16
 
 
 class Loans:
-    """A finite portfolio. `transitions`, `losses` and `factor_df` are as in `MigrationLimit`.
+    """A finite portfolio of loans, each of which loses by the rating that it ends in.
 
     Parameters
     ----------
-    rating
+    transitions : array_like
+        A row for each rating held, and a column for each end rating from the best to default.
+        Each row is divided by its sum, so any unit will do.
+    losses : array_like
+        The loss per unit of notional for each of those cells.
+    rating : array_like of int
         Each loan's row of `transitions`.
-    notional, r2
-        One value for all loans, or one for each. Losses come in the units of `notional`.
+    notional : array_like
+        One value for all loans, or one for each. Losses come in its units.
+    r2 : array_like
+        The share of a loan's variance that the factor explains: one for all, or one for each.
+    factor_df : float, default inf
+        Degrees of freedom of a unit-variance t factor. The shocks stay normal.
+
+    References
+    ----------
+    Lucas, Klaassen, Spreij and Straetmans (2001), An analytic approach to credit risk of large
+    corporate bond and loan portfolios.
     """
 
     def __init__(
@@ -42,37 +60,68 @@ class Loans:
             raise InputError(f"rating must hold row numbers from 0 to {len(levels) - 1}.")
         if {np.size(notional), np.size(r2)} - {1, len(rating)} or not np.isfinite(notional).all():
             raise InputError("notional and r2 must be one number, or one for each loan.")
-        rating, r2 = rating.astype(int), np.broadcast_to(checked_r2(r2), len(rating))
+        rating = rating.astype(int)
         self.factor = Student(factor_df)
-        by_cell = surplus_quantiles(levels.ravel(), r2, self.factor).reshape(len(r2), *levels.shape)
-        held = np.reshape(notional, (-1, 1)) * losses[rating]
-        self.best = float(held[:, 0].sum())
-        columns, padding = (
-            (by_cell[np.arange(len(r2)), rating], np.diff(held)),
-            -levels.shape[1] % WIDTH,
+        self._r2 = np.broadcast_to(checked_r2(r2), len(rating))
+
+        # A ladder starts with the worst outcome, and has only those that can happen.
+        levels = np.column_stack([levels[:, ::-1], np.ones(len(levels))])
+        possible = (np.diff(levels, prepend=0) > 0)[rating]
+        by_cell = surplus_quantiles(levels.ravel(), self._r2, self.factor)
+        own_row = by_cell.reshape(len(rating), *levels.shape)[np.arange(len(rating)), rating]
+        self._thresholds = own_row[possible]
+        self._ladders = Ladders(
+            first_step=np.append(0, np.cumsum(possible.sum(axis=1))),
+            cumulative=levels[rating][possible],
+            loss=(np.reshape(notional, (-1, 1)) * losses[rating, ::-1])[possible],
+            split=_no_positions,
         )
-        arrays = np.sqrt(r2), *(np.pad(column, [(0, 0), (0, padding)]) for column in columns)
-        self.arrays = [np.ascontiguousarray(array, np.float32) for array in arrays]
+
+    def _losses_given(self, factor: Floats, seed: int, repeats: int) -> Floats:
+        return losses_given_factor(self._ladders, self._r2, factor, seed, self._thresholds, repeats)
 
 
 def simulate_migration(
     portfolios: Sequence[Loans], scenarios: int = 100_000, seed: int | Sequence[int] = 0
 ) -> Floats:
-    """Losses by portfolio and scenario, in antithetic pairs with a stratified factor.
+    """Simulate losses, with the factor stratified and in antithetic pairs.
 
     All portfolios share the draws, so their differences are more precise than their levels.
+
+    Parameters
+    ----------
+    portfolios : sequence of Loans
+        The portfolios.
+    scenarios : int, default 100,000
+        An even number.
+    seed : int or sequence of int, default 0
+        The same seed gives the same losses.
+
+    Returns
+    -------
+    numpy.ndarray
+        Portfolios by scenarios, in the units of the loans' notionals.
+
+    Examples
+    --------
+    >>> loans = tl.limit_laws.Loans([[98, 2]], [[0, 1]], rating=[0] * 50, notional=0.02, r2=0.2)
+    >>> round(float(tl.limit_laws.simulate_migration([loans]).mean()), 3)
+    0.02
     """
     if not (portfolios and isinstance(scenarios, int) and scenarios > 0 and scenarios % 2 == 0):
         raise InputError("simulate_migration needs a portfolio and an even number of scenarios.")
-    rng, pairs = np.random.default_rng(seed), scenarios // 2
-    levels = (np.arange(pairs) + 1 - rng.random(pairs)) / scenarios
-    factors = {law: law.ppf(levels).astype(np.float32) for law in {p.factor for p in portfolios}}
-    losses = np.empty((len(portfolios), 2, pairs))
-    most_loans = max(len(portfolio.arrays[0]) for portfolio in portfolios)
-    for start in range(0, pairs, _CHUNK):
-        span = slice(start, start + _CHUNK)
-        shocks = rng.standard_normal((most_loans, len(levels[span])), np.float32)
-        for row, loans in enumerate(portfolios):
-            beyond_best = migration_losses(factors[loans.factor][span], shocks, *loans.arrays)
-            losses[row, :, span] = loans.best + beyond_best
-    return losses.reshape(len(portfolios), scenarios)
+    rng = np.random.default_rng(seed)
+    middle_strata = int(scenarios // 2 * _MIDDLE_SHARE) // _REPEATS
+    tail_strata = scenarios // 2 - middle_strata * _REPEATS
+    parts = []
+    for start, strata, repeats in (0, tail_strata, 1), (tail_strata, middle_strata, _REPEATS):
+        levels = (start + repeats * (np.arange(strata) + 1 - rng.random(strata))) / scenarios
+        lower_half = {law: law.ppf(levels) for law in {loans.factor for loans in portfolios}}
+        factors = {law: np.append(lower, -lower) for law, lower in lower_half.items()}
+        shocks = int(rng.integers(2**63))
+        parts.append([p._losses_given(factors[p.factor], shocks, repeats) for p in portfolios])
+    return np.hstack(parts)
+
+
+def _no_positions(weights: Floats, node_weights: Floats | None) -> Floats:
+    raise TypeError("Loans have no positions to split a loss among.")

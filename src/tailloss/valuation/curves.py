@@ -15,7 +15,7 @@ from tailloss.valuation.transitions import place_among
 if TYPE_CHECKING:
     import pandas as pd
 
-SHIPPED_CURVES = "October 1998 (Lucas et al., 2001)"
+SHIPPED_CURVES = "October 1998"  # as printed by Lucas et al. (2001)
 
 
 @dataclass(frozen=True, eq=False)

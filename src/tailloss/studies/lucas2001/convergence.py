@@ -41,7 +41,7 @@ def convergence_table(runs: int, scenarios: int, seed: int) -> Table:
     for key, group in (("gap", "Simulated less limit (pp)"), ("std_error", "s.e. (pp)")):
         columns += [Column(f"{key}_{100 * p:g}_pp", level(p), group=group) for p in LEVELS]
     notes = [
-        f"Means of {runs} runs of {scenarios:,} antithetic scenarios, for three-year bonds of "
+        f"Means of {runs} runs of {scenarios:,} stratified scenarios, for three-year bonds of "
         "average quality. With v = 10, a tenth of each rating's loans is ten times as large.",
         setting.RECONSTRUCTION,
     ]
