@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 
 import tailloss as tl
-from tailloss.engines.exact import engine, laws
-from tailloss.engines.kernels.convolution import convolve
+from tailloss.engines.exact import law, listing
 from tests.benchmarks.job import MODELS, benchmark_book
 from tests.books import make_book, random_book
 from tests.engines.twins import enumerated
@@ -13,7 +12,7 @@ from tests.engines.twins import enumerated
 def tolerance(request, monkeypatch):
     if request.param == "listed":
         return 1e-9
-    monkeypatch.setattr(engine, "MOST_LISTED", 0)
+    monkeypatch.setattr(listing, "MOST_OUTCOMES", 1)
     return 3e-5
 
 
@@ -30,21 +29,6 @@ def test_agrees_with_enumeration(tolerance, rho, alpha):
     found = loss.contributions(alpha)
     assert found["es"].to_numpy() == pytest.approx(parts, abs=tolerance)
     assert found["var"].sum() == pytest.approx(loss.value_at_risk(alpha))
-
-
-def test_kernel_equals_a_plain_convolution():
-    rng = np.random.default_rng(0)
-    pd, steps, extra = rng.random(30) / 2, rng.integers(0, 25, 30), rng.random(30)
-    law = np.ones(1)
-    for p, step, share in zip(pd, steps, extra, strict=True):
-        one = np.zeros(step + 2)
-        one[0] = 1 - p
-        one[step:] += p * (1 - share), p * share
-        law = np.convolve(law, one)
-    for size in (10, 100, 800):
-        masses, beyond = convolve(pd, steps, extra, size, 0.0)
-        assert masses == pytest.approx(np.pad(law, (0, 800))[:size], abs=1e-15)
-        assert beyond == pytest.approx(law[size:].sum(), abs=1e-14)
 
 
 def test_tail_probability_of_mcneil_frey_and_embrechts():
@@ -108,6 +92,6 @@ def test_an_answer_does_not_depend_on_earlier_questions():
 
 
 def test_too_much_work_points_to_simulation(monkeypatch):
-    monkeypatch.setattr(laws, "_MOST_WORK", 1000)
+    monkeypatch.setattr(law, "PATIENT", 1e-9)
     with pytest.raises(tl.InputError, match="Use simulate"):
         tl.exact(random_book(60)).value_at_risk()

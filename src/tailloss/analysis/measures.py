@@ -1,7 +1,8 @@
 """The numbers that one case gives, from every engine that can compute it."""
 
+import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from tailloss.engines.exact.engine import exact
 from tailloss.engines.pykhtin import pykhtin
 from tailloss.engines.simulation.result import SimulatedLoss
 from tailloss.errors import Unsupported
+from tailloss.valuation.ladders import assumptions_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,7 +24,8 @@ class Measures:
 
     `el`, `var`, `es` and the LGDs are simulated. A figure that is named after another engine is
     None where that engine refuses the case. `curve_losses` holds the simulated VaR at each tail
-    probability of `curve_tails`.
+    probability of `curve_tails`. `pykhtin_doubtful` says that its expansion fails on this case,
+    and `stand_ins` what the valuation had to assume.
     """
 
     issuers: int
@@ -48,6 +51,8 @@ class Measures:
     exact_es: float | None = None
     pykhtin_var: float | None = None
     pykhtin_es: float | None = None
+    pykhtin_doubtful: bool = False
+    stand_ins: list[str] = field(default_factory=list)
 
     def to_json(self) -> dict[str, Any]:
         """Return the form that is stored, which `measures_from_json` reads."""
@@ -82,7 +87,9 @@ def measure_case(book: Portfolio, model: Model, loss: SimulatedLoss, alpha: floa
     tail_lgd, tail_lgd_error = loss.lgd_on_default(alpha)
     asrf_var, asrf_es = _var_and_es(asrf, book, model, alpha)
     exact_var, exact_es = _var_and_es(exact, book, model, alpha)
-    pykhtin_var, pykhtin_es = _var_and_es(pykhtin, book, model, alpha)
+    with warnings.catch_warnings(record=True) as doubts:
+        warnings.simplefilter("always", RuntimeWarning)
+        pykhtin_var, pykhtin_es = _var_and_es(pykhtin, book, model, alpha)
     tails = np.geomspace(0.3, (1 - alpha) / 30, 120)
     return Measures(
         issuers=len(book),
@@ -108,6 +115,8 @@ def measure_case(book: Portfolio, model: Model, loss: SimulatedLoss, alpha: floa
         exact_es=exact_es,
         pykhtin_var=pykhtin_var,
         pykhtin_es=pykhtin_es,
+        pykhtin_doubtful=any(issubclass(doubt.category, RuntimeWarning) for doubt in doubts),
+        stand_ins=[str(item) for item in assumptions_of(book, model)],
     )
 
 

@@ -1,1 +1,1 @@
-"""The one-factor loss distribution of a finite portfolio, without sampling."""
+"""The loss distribution of a finite portfolio, without sampling. See docs/exact.md."""

@@ -1,150 +1,171 @@
-"""The exact engine, which works out the part of the law that a question needs."""
+"""The exact engine: a portfolio and a model, to the answers of a Loss."""
 
-import math
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy import special
 
 from tailloss.arrays import Floats
-from tailloss.core.loss import LOSS_TOLERANCE, PROBABILITY_TOLERANCE, VAR_WINDOW, Loss, check_loss
-from tailloss.core.model import (
-    ONE_FACTOR,
-    Model,
-    asset_correlation,
-    check_level,
-)
-from tailloss.core.portfolio import Portfolio
+from tailloss.core.ladders import SOURCES, Ladders
+from tailloss.core.loss import LOSS_TOLERANCE, VAR_WINDOW, Loss, check_loss
+from tailloss.core.model import ONE_FACTOR, Model, asset_correlation, check_level, sector_factors
+from tailloss.core.portfolio import Portfolio, has_shorts
 from tailloss.engines.attribution import contribution_frame, grouping, scaled_to
-from tailloss.engines.exact.issuers import Issuers
-from tailloss.engines.exact.laws import MOST_LISTED, Convolution, Enumeration
+from tailloss.engines.exact.law import InvertedLaw
+from tailloss.engines.exact.listing import ListedLaw, can_list
+from tailloss.engines.exact.obligors import Obligors
 from tailloss.engines.support import require_support
+from tailloss.valuation.ladders import ladders_for, needs_ladders
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_SLACK = 1e-3  # the share of the tail probability that the bound on rounding may miss
-
 
 def exact(book: Portfolio, model: Model = ONE_FACTOR) -> "ExactLoss":
-    """The loss distribution of a finite portfolio under one Gaussian factor.
+    """Compute the loss distribution of a finite portfolio, without sampling.
 
-    Given the factor, defaults are independent, so their losses convolve (Andersen, Sidenius and
-    Basu, 2003). Up to 14 issuers, or where losses share a unit, the atoms are exact. Otherwise
-    losses are rounded to a grid, and `value_at_risk_interval` bounds the effect.
+    Given the factors, obligors are independent, so the transforms of their losses multiply. The
+    factors are integrated numerically, and the transform is inverted. Up to 16 issuers, or where
+    losses share a unit, the atoms are exact. Otherwise VaR is refined until its estimated error is
+    about 1e-4 of it, and `value_at_risk_interval` gives that estimate.
+
+    Parameters
+    ----------
+    book : Portfolio
+        The obligors, with constant LGDs. It may have groups with own PDs, and short positions.
+    model : Model, default one Gaussian factor
+        It may have `global_share`, `nu`, `migration` without spread risk, `horizon` and `run_off`.
+
+    Returns
+    -------
+    Loss
+        Its losses are fractions of total EAD. Each is computed when it is asked for.
+
+    Raises
+    ------
+    Unsupported
+        For a sector matrix, an LGD that varies, or spread risk. A question raises it too, if
+        its answer cannot be had to 0.2% in reasonable time.
+
+    Examples
+    --------
+    >>> names = [f"Issuer {number}" for number in range(100)]
+    >>> book = tl.Portfolio(issuer=names, ead=[1] * 100, pd=[0.05] * 100, lgd=[1] * 100)
+    >>> round(tl.exact(book, tl.Model(rho=0.05)).exceedance(0.19), 9)
+    0.001121172
+
+    References
+    ----------
+    Abate and Whitt (1992), The Fourier-series method for inverting transforms of probability
+    distributions, Queueing Systems 10.
     """
     require_support("exact", book, model)
-    return ExactLoss(book, model)
+    return ExactLoss(book, model).under(model)
 
 
 class ExactLoss(Loss):
-    """Grids form a ladder, each twice as long as the next, so the relative precision is even."""
+    """The result of `exact`. Ready-made `ladders` stand in for those of the book and model."""
 
-    def __init__(self, book: Portfolio, model: Model) -> None:
-        self._book, self._loss = book, book.weight * book.lgd
-        self._certain = float(self._loss[book.pd == 1].sum())
-        self._issuers = Issuers(self._loss, book.pd, asset_correlation(book, model))
-        self._listed = Enumeration(self._issuers) if len(self._issuers) <= MOST_LISTED else None
-        self._rungs: dict[int, Convolution] = {}
-        self._parts: dict[float, tuple[Floats, Floats]] = {}
+    def __init__(self, book: Portfolio, model: Model, ladders: Ladders | None = None) -> None:
+        if ladders is None:
+            ladders = ladders_for(book, model) if needs_ladders(book, model) else _defaults(book)
+        self._book = book
+        self._ladders = ladders
+        self._nu = model.nu
+        sector, _ = sector_factors(book, model)
+        rho = asset_correlation(book, model)
+        self._obligors = Obligors(ladders, rho, sector, model.nu, has_shorts(book))
+        self._global_share = 1.0
+        if self._obligors.sectors > 1 and model.global_share is not None:
+            self._global_share = float(model.global_share)
+        self._parts: dict[float, list[Floats]] = {}
 
     def __repr__(self) -> str:
         return f"ExactLoss({len(self._book):,} issuers)"
 
     def expected_loss(self) -> float:
-        return float((self._loss * self._book.pd).sum())
+        """Return the mean loss."""
+        return float((self._ladders.probability * self._ladders.loss).sum())
 
     def value_at_risk(self, alpha: float = 0.999) -> float:
-        return self._certain + self._quantile(1 - check_level(alpha))
+        """Return the quantile at `alpha`."""
+        return self._obligors.base + self._law.quantile(1 - check_level(alpha))
 
     def expected_shortfall(self, alpha: float = 0.999) -> float:
-        var = self._quantile(1 - check_level(alpha))
-        excess = self._law_at(var).excess(var) if var else self.expected_loss() - self._certain
-        return self._certain + min(var + excess / (1 - alpha), self._issuers.total)
+        """Return the mean of the VaRs above `alpha`."""
+        tail = 1 - check_level(alpha)
+        shortfall = self._law.quantile(tail) + self._law.excess(tail) / tail
+        return self._obligors.base + min(shortfall, self._obligors.highest)
 
     def value_at_risk_interval(self, alpha: float = 0.999) -> tuple[float, float]:
-        var = self._quantile(tail := 1 - check_level(alpha))
-        slack = _SLACK * min(tail, alpha)
-        if not var or not (rounding := self._law_at(var).rounding(slack)):
-            return self._certain + var, self._certain + var
-        lower = max(self._quantile(tail + slack) - rounding, 0)
-        upper = min(self._quantile(tail - slack) + rounding, self._issuers.total)
-        return self._certain + lower, self._certain + upper
+        """Return the range of VaR under its estimated numerical error."""
+        lower, upper = self._law.interval(1 - check_level(alpha))
+        return self._obligors.base + lower, self._obligors.base + upper
 
     def exceedance(self, loss: float) -> float:
-        loss = check_loss(loss) - self._certain
-        if loss < -LOSS_TOLERANCE:
+        """Return P(L > `loss`)."""
+        loss = check_loss(loss) - self._obligors.base
+        if loss + LOSS_TOLERANCE < self._obligors.lowest:
             return 1.0
-        if loss + LOSS_TOLERANCE >= self._issuers.total:
+        if loss + LOSS_TOLERANCE >= self._obligors.highest:
             return 0.0
-        if not self._listed and loss + LOSS_TOLERANCE < self._issuers.loss[0]:
-            return self._issuers.any_default
-        return min(self._law_at(loss).atoms.exceedance(loss), 1.0)
+        return self._law.exceedance(loss)
 
     def contributions(self, alpha: float = 0.999, by: str = "issuer") -> "pd.DataFrame":
+        """Return the parts of EL, VaR and ES, by issuer, sector, source, position or a column."""
         groups = grouping(self._book, by)
         if check_level(alpha) not in self._parts:
-            self._parts = {alpha: self._issuer_parts(alpha)}
-        var, es = self._parts[alpha]
-        return contribution_frame(
-            groups,
-            el=groups.of_obligors(self._loss * self._book.pd),
-            var=groups.of_obligors(var),
-            es=groups.of_obligors(es),
-        )
+            split = self._ladders.split
+            self._parts = {alpha: [split(weights, None) for weights in self._step_weights(alpha)]}
+        el, var, es = map(groups.of_positions, self._parts[alpha])
+        return contribution_frame(groups, el=el, var=var, es=es)
 
-    def _issuer_parts(self, alpha: float) -> tuple[Floats, Floats]:
-        issuers, tail = self._issuers, 1 - alpha
-        var_parts, es_parts = (np.where(self._book.pd == 1, self._loss, 0.0) for _ in range(2))
-        if var := self._quantile(tail):
-            wide, narrow = (min(edge * tail, 1) for edge in VAR_WINDOW)
-            law = self._listed or Convolution(
-                issuers, 0.97 * self._quantile(wide), 1.03 * self._quantile(narrow), coarser=2
-            )
-            values = np.append(law.atoms.values, 2.0)
-            shares = [law.atoms.tail_share(values, mass) for mass in (wide, narrow, tail)]
-            window, beyond = issuers.loss * law.on_default(
-                np.array([shares[0] - shares[1], shares[2]])
-            )
-            var_parts[issuers.positions] = scaled_to(var, window)
-        else:
-            beyond = issuers.loss * issuers.pd
-        shortfall = self.expected_shortfall(alpha) - self._certain
-        es_parts[issuers.positions] = scaled_to(shortfall, beyond)
-        return var_parts, es_parts
+    @cached_property
+    def _law(self) -> ListedLaw | InvertedLaw:
+        law = ListedLaw if can_list(self._obligors) else InvertedLaw
+        return law(self._obligors, self._global_share, self._nu)
 
-    def _rung_of(self, loss: float) -> int:
-        loss = max(loss, self._issuers.loss[0])
-        return max(math.floor(math.log2(self._issuers.total / loss)), 0)
+    def _step_weights(self, alpha: float) -> list[Floats]:
+        """The chance of each step: in all, around VaR, and beyond it."""
+        tail = 1 - alpha
+        var = self.value_at_risk(alpha)
+        es = self.expected_shortfall(alpha)
+        wide, narrow = (min(edge * tail, 1) for edge in VAR_WINDOW)
+        beyond, in_wide, in_narrow = self._law.steps_in_tails([tail, wide, narrow])
+        around = (in_wide - in_narrow) / (wide - narrow)
+        return [
+            self._ladders.probability,
+            self._adding_up_to(var, around),
+            self._adding_up_to(es, beyond / tail),
+        ]
 
-    def _rung(self, index: int) -> Convolution:
-        if index not in self._rungs:
-            top = self._issuers.total / 2**index
-            self._rungs[index] = Convolution(self._issuers, top / 2, top)
-        return self._rungs[index]
+    def _adding_up_to(self, total: float, chances: Floats) -> Floats:
+        """Scale each obligor's chances of leaving its anchor, so that the losses make `total`."""
+        obligors = self._obligors
+        chances = np.maximum(chances, 0)
+        chances[obligors.anchor] = 0
+        parts = np.add.reduceat(chances * obligors.loss, self._ladders.first_step[:-1])
+        wanted = scaled_to(total - obligors.base, parts)
+        scale = np.divide(wanted, parts, np.ones(len(parts)), where=parts != 0)
+        chances *= scale[obligors.owner]
+        chances[obligors.anchor] = 1 - np.bincount(obligors.owner, chances)
+        return chances
 
-    def _law_at(self, loss: float) -> Enumeration | Convolution:
-        return self._listed or self._rung(self._rung_of(loss))
 
-    def _quantile(self, tail: float) -> float:
-        """Of the uncertain loss. The search does not depend on what was asked before."""
-        if self._listed:
-            return self._listed.atoms.quantile(tail)
-        issuers, factor = self._issuers, float(special.ndtri(min(tail, 0.999)))
-        mean, pd = issuers.mean_at(factor), issuers.pd_at(factor)
-        may_be_zero = issuers.pd.max() <= 2 * tail
-        if may_be_zero and issuers.any_default <= tail * (1 + PROBABILITY_TOLERANCE):
-            return 0.0
-        index = self._rung_of(mean + 0.7 * math.sqrt((issuers.loss**2 * pd * (1 - pd)).sum()))
-        tried = set()
-        while True:
-            tried.add(index)
-            value, top = self._rung(index).atoms.quantile(tail), issuers.total / 2**index
-            value = value if index else min(value, top)
-            if value > top + LOSS_TOLERANCE:
-                wanted = index - 1
-            else:
-                wanted = max(min(self._rung_of(value), index + 2), index)
-            if wanted == index or (wanted in tried and math.isfinite(value)):
-                return float(np.clip(value, issuers.loss[0], issuers.total))
-            index = wanted
+def _defaults(book: Portfolio) -> Ladders:
+    """The ladders of one year's defaults, from the arrays alone, which needs no pandas."""
+    possible = np.column_stack([book.pd > 0, book.pd < 1])
+    first_step = np.append(0, np.cumsum(possible.sum(axis=1)))
+    loss = np.outer(book.weight * book.lgd, [1, 0])[possible]
+
+    def split(weights: Floats, _: Floats | None) -> Floats:
+        by_obligor = np.add.reduceat(weights * loss, first_step[:-1])
+        by_position = grouping(book, "position").of_obligors(by_obligor)
+        return np.outer(by_position, np.array(SOURCES) == "default")
+
+    return Ladders(
+        first_step=first_step,
+        cumulative=np.column_stack([book.pd, np.ones(len(book))])[possible],
+        loss=loss,
+        split=split,
+    )

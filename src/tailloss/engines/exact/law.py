@@ -1,0 +1,273 @@
+"""The whole loss law: for each question, the cheapest series that answers it precisely."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from tailloss.arrays import Floats
+from tailloss.core.loss import LOSS_TOLERANCE, PROBABILITY_TOLERANCE
+from tailloss.engines.exact.frequencies import Plan, lattice_points
+from tailloss.engines.exact.obligors import NO_STEP, Batch, Obligors
+from tailloss.engines.exact.series import Series, rounding_bound
+from tailloss.engines.exact.states import States
+from tailloss.engines.exact.survey import MOST_HALVINGS, Survey, scale_error
+from tailloss.engines.exact.transform import Complexes, transform
+from tailloss.errors import Unsupported
+
+AIM = 1e-4  # the estimated error of a quantile, as a share of it
+TOLERATED = 2e-3
+# Counted seconds that one series may take: on the way to the aim, and to what is tolerated.
+BRISK = 1.5
+PATIENT = 40.0
+
+_FIRST_RESOLUTION = 128
+_MOST_RESOLUTION = 1 << 16
+_SMALLEST_TAIL = 1e-13
+_KEPT = 8  # series
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A value, the series that gave it, and its estimated relative error."""
+
+    value: float
+    series: Series
+    error: float
+
+
+class InvertedLaw:
+    """The law of a book that is too large to list. No answer depends on an earlier question."""
+
+    def __init__(self, obligors: Obligors, global_share: float, nu: float | None) -> None:
+        self._obligors = obligors
+        self._global_share = global_share
+        self._nu = nu
+        self._span = obligors.highest - obligors.lowest
+        self._surveys: dict[int, Survey] = {}
+        self._series: dict[Plan, Series] = {}
+        self._last: tuple[float, Reading] | None = None
+
+    def quantile(self, tail: float) -> float:
+        """The smallest loss that is passed with probability `tail` at most."""
+        if self._is_at_lowest(tail):
+            return self._obligors.lowest
+        return self._possible(self._quantile_reading(tail).value)
+
+    def interval(self, tail: float) -> tuple[float, float]:
+        """The quantile's range under every estimated error."""
+        if self._is_at_lowest(tail):
+            return self._obligors.lowest, self._obligors.lowest
+        reading = self._quantile_reading(tail)
+        series = reading.series
+        slack = series.slack(tail)
+        lower = series.smoothing_bounds(tail + slack)[0]
+        upper = series.smoothing_bounds(tail - 2 * slack)[1]
+        # Beside a gap in the law, a tiny change of the level can leave the window.
+        if math.isinf(lower):
+            lower = min(self.quantile(min(tail + 3 * slack, 1 - 1e-12)), reading.value)
+        if math.isinf(upper):
+            upper = max(self.quantile(tail - 3 * slack) * (1 + TOLERATED), reading.value)
+        rounding = series.rounding(reading.value)
+        return self._possible(lower - rounding), self._possible(upper + rounding)
+
+    def excess(self, tail: float) -> float:
+        """The mean excess of the loss over its quantile."""
+        obligors = self._obligors
+        if self._is_at_lowest(tail):
+            return float(obligors.ladders.probability @ obligors.loss) - obligors.lowest
+        return self._quantile_reading(tail).series.excess(self.quantile(tail))
+
+    def exceedance(self, loss: float) -> float:
+        """P(L > `loss`), for a loss within the range."""
+        distance = loss - self._obligors.lowest
+        if distance + LOSS_TOLERANCE < self._obligors.first_gap:
+            return self._above_lowest
+
+        def read(plan: Plan) -> Reading:
+            series = self._settled(plan)
+            while series.plan.tail > max(chance := series.exceedance(loss), _SMALLEST_TAIL):
+                tail = _power_of_ten_below(max(chance, 1e-3 * series.plan.tail, _SMALLEST_TAIL))
+                series = self._settled(replace(series.plan, tail=min(tail, series.plan.tail / 10)))
+            # A tail probability moves about four times as much as its quantile.
+            error = series.exceedance_doubt(loss) / max(chance, 1e-10) / 4
+            return Reading(chance, series, self._rounding(series, loss) or error)
+
+        start = Plan(self._width_for(1.01 * distance), 1e-3, _FIRST_RESOLUTION)
+        reading = self._refined(read, start)
+        return min(reading.value, 1.0) if reading.value > reading.series.noise else 0.0
+
+    def steps_in_tails(self, tails: Sequence[float]) -> Floats:
+        """P(the step and a loss in the worst share of outcomes), by share and step.
+
+        The series of the first share serves the others too, where its window holds them.
+        """
+        chances = np.zeros((len(tails), len(self._obligors.loss)))
+        rows: dict[Series, list[int]] = {}
+        for row, tail in enumerate(tails):
+            if self._is_at_lowest(tail):
+                chances[row] = self._steps_down_to_lowest(tail)
+                continue
+            series = next((known for known in rows if math.isfinite(known.quantile(tail))), None)
+            rows.setdefault(series or self._quantile_reading(tail).series, []).append(row)
+        for series, served in rows.items():
+            chances[served] = series.steps_in_tails([tails[row] for row in served])
+        return chances
+
+    def _quantile_reading(self, tail: float) -> Reading:
+        if self._last is None or self._last[0] != tail:
+            width = self._width_for(1.15 * self._survey(0).rough_quantile(tail))
+            start = Plan(width, _power_of_ten_below(min(tail, 1e-3)), _FIRST_RESOLUTION)
+            reading = self._refined(lambda plan: self._read_quantile(plan, tail), start)
+            if reading.series.noise > 0.01 * tail:
+                raise Unsupported(
+                    f"exact cannot resolve a tail probability of {tail:.2g} on this portfolio. "
+                    "Use a lower alpha, or simulate."
+                )
+            self._last = (tail, reading)
+        return self._last[1]
+
+    def _read_quantile(self, plan: Plan, tail: float) -> Reading:
+        """Move the window until it holds the quantile."""
+        lowest = self._obligors.lowest
+        too_narrow = 0.0
+        too_wide = math.inf
+        while True:
+            series = self._settled(plan)
+            value = series.quantile(tail)
+            if math.isfinite(value):
+                break
+            if value > 0:
+                too_narrow = plan.width
+                width = min(2 * plan.width, self._span)
+            else:
+                too_wide = plan.width
+                width = self._width_for(0.49 * plan.width)
+            if not too_narrow < width < too_wide:
+                return Reading(value, series, math.inf)
+            plan = replace(series.plan, width=width)
+        lower, upper = series.smoothing_bounds(tail)
+        size = max(abs(value), 0.1 * (value - lowest))
+        error = max(upper - value, value - lower) / size
+        return Reading(value, series, error + self._rounding(series, value) * plan.width / size)
+
+    def _rounding(self, series: Series, loss: float) -> float:
+        """A bound on what a grid moves, as a share of the window's width."""
+        if not series.plan.rounded:
+            return 0.0
+        return rounding_bound(self._obligors.most_moves(loss)) / series.plan.resolution
+
+    def _refined(self, read: Callable[[Plan], Reading], plan: Plan) -> Reading:
+        """Read finer and finer series, until the error is small or the work too much."""
+        if lattice_points(self._obligors, plan.width) * len(self._obligors) <= 1 << 16:
+            plan = replace(plan, resolution=1 << 12)
+        best = latest = read(plan)
+        while best.error > self._aim(best.series):
+            finer = self._finer(latest, BRISK if best.error <= TOLERATED else PATIENT)
+            if finer is None:
+                break
+            latest = read(finer)
+            best = latest if latest.error <= best.error else best
+        if best.error > TOLERATED:
+            raise self._too_fine()
+        return best
+
+    def _aim(self, series: Series) -> float:
+        """On a lattice that is not too fine, nothing short of the right atom will do."""
+        points = lattice_points(self._obligors, series.plan.width)
+        return 0.0 if points <= max((1 << 25) / len(self._obligors), 1 << 14) else AIM
+
+    def _finer(self, reading: Reading, seconds: float) -> Plan | None:
+        """The next plan: more frequencies while the law looks smooth, else a grid."""
+        plan = reading.series.plan
+        points = lattice_points(self._obligors, plan.width)
+        each = reading.series.seconds / min(plan.resolution, points)
+        brisk = min(BRISK / each, _MOST_RESOLUTION)
+        if points <= min(seconds / each, 8 * plan.resolution) and not plan.rounded:
+            complete = replace(plan, resolution=1 << math.ceil(math.log2(2 * max(points, 1))))
+            return complete if points > plan.resolution else None
+        # What patience allows is spent a little at a time.
+        most = int(min(max(brisk, 4 * plan.resolution), seconds / each, 4 * _MOST_RESOLUTION))
+        if reading.error <= TOLERATED and not math.isfinite(points):
+            most = min(most, _MOST_RESOLUTION)
+        if most < 1.5 * plan.resolution:
+            return None
+        is_rough = plan.resolution >= 1024 or 4 * plan.resolution >= most
+        if plan.rounded or (is_rough and points > seconds / each):
+            moves = self._obligors.most_moves(self._obligors.lowest + plan.width)
+            by_grid = 1.5 * rounding_bound(moves)
+            if plan.rounded or by_grid < reading.error * plan.resolution:
+                return replace(plan, resolution=most, rounded=True)
+        growth = 2 if reading.error < 10 * AIM else 4
+        return replace(plan, resolution=min(growth * plan.resolution, most))
+
+    def _settled(self, plan: Plan) -> Series:
+        """The plan's series, with as many scales of the t-copula as it turns out to need."""
+        while True:
+            if plan not in self._series:
+                if len(self._series) >= _KEPT:
+                    del self._series[next(iter(self._series))]
+                self._series[plan] = Series(self._survey(plan.halvings), plan)
+            series = self._series[plan]
+            if series.seconds > 2 * PATIENT or plan.halvings > MOST_HALVINGS:
+                raise self._too_fine()
+            if series.scale_error <= max(100 * series.grid.accuracy, series.noise / plan.tail):
+                return series
+            plan = replace(plan, halvings=plan.halvings + 1)
+
+    def _survey(self, halvings: int) -> Survey:
+        if halvings not in self._surveys:
+            self._surveys[halvings] = Survey(self._obligors, self._global_share, self._nu, halvings)
+        return self._surveys[halvings]
+
+    def _width_for(self, distance: float) -> float:
+        """The narrowest window that reaches so far. Each is √2 times as wide as the next."""
+        distance = max(distance, self._obligors.first_gap)
+        return self._span / 2 ** (max(math.floor(2 * math.log2(self._span / distance)), 0) / 2)
+
+    def _possible(self, loss: float) -> float:
+        obligors = self._obligors
+        return min(max(loss, obligors.lowest + obligors.first_gap), obligors.highest)
+
+    def _is_at_lowest(self, tail: float) -> bool:
+        obligors = self._obligors
+        leaving = np.bincount(obligors.owner, obligors.ladders.probability * ~obligors.is_least)
+        tail *= 1 + PROBABILITY_TOLERANCE
+        return tail >= 1 or bool(leaving.max() <= tail and self._above_lowest <= tail)
+
+    @cached_property
+    def _above_lowest(self) -> float:
+        """P(L > lowest), which for defaults alone is the chance of any. A series would blur it."""
+        obligors = self._obligors
+
+        def stays(batch: Batch) -> Complexes:
+            is_least = obligors.is_least[batch.step] | (batch.step == NO_STEP)
+            return is_least[:, :, None].astype(complex)
+
+        for halvings in range(MOST_HALVINGS + 1):
+            states = States(self._survey(halvings), 1e-6, 1e-11, farthest=obligors.first_gap)
+            given = transform(obligors, states, stays)
+            layers = zip(states.layers, given, strict=True)
+            parts = np.array([layer.weights @ (1 - stay[:, 0].real) for layer, stay in layers])
+            if self._nu is None or scale_error(parts[::2].sum(), parts[1::2].sum(), 1e-9) < 1e-10:
+                return min(float(parts.sum()), 1.0)
+        raise self._too_fine()
+
+    def _steps_down_to_lowest(self, tail: float) -> Floats:
+        """A tail that reaches into the lowest atom is everything, less the rest of that atom."""
+        obligors = self._obligors
+        probability = obligors.ladders.probability
+        least = probability * obligors.is_least
+        return probability - (1 - tail) * least / np.bincount(obligors.owner, least)[obligors.owner]
+
+    def _too_fine(self) -> Unsupported:
+        return Unsupported(
+            f"exact would need too fine a grid for these {len(self._obligors):,} issuers. "
+            "Use simulate, or --method simulation."
+        )
+
+
+def _power_of_ten_below(tail: float) -> float:
+    return float(10.0 ** math.floor(math.log10(1.01 * tail)))
