@@ -23,7 +23,7 @@ SUPPORTED: dict[str, set[str]] = {
         "own_pds",
         "shorts",
     },
-    "exact": {"rho"},
+    "exact": {"rho", "global_share", "nu", "migration", "horizon", "run_off", "own_pds", "shorts"},
     "pykhtin": {"rho", *_SECTORS, "lgd_sd"},
     "asrf": {
         "rho",
