@@ -29,11 +29,14 @@ _EXPOSURE = ("as_of", "unrated", "pd_rule", "shorts")
 
 
 class Method(StrEnum):
+    """The choices of --matching."""
+
     thesis = "thesis"
     improved = "improved"
 
 
 def files(text: str) -> Any:
+    """Make a flag that names files."""
     return Option(metavar="F", help=f"{text} Repeat it to stack files.")
 
 
@@ -57,7 +60,7 @@ AsOf = Annotated[
 ]
 Unrated = Annotated[
     str | None,
-    Option(metavar="PD|exclude", help="What to do with holdings that have no PD or rating."),
+    Option(metavar="RATING|PD|exclude", help="What to do with holdings that have no PD or rating."),
 ]
 
 Column = Annotated[
@@ -102,6 +105,7 @@ HOLDINGS: Flags = {
     "ratings": Annotated[
         list[Path] | None, files("Issuers' ratings or PDs, for holdings that have none.")
     ],
+    "overrides": Overrides,
     "matching": Annotated[
         Method | None, Option(help="How holdings merge into issuers; improved by default.")
     ],

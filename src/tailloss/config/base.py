@@ -1,21 +1,85 @@
 """What all sections of the config share."""
 
-from typing import Annotated
+import os
+from collections.abc import Mapping
+from typing import Annotated, Any, get_args
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    TypeAdapter,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+)
+
+from tailloss.errors import InputError
+
+_BYTES_AN_ITEM = 16  # a loss and its weight
+_MEMORY_IF_UNKNOWN = 2**40
 
 
 class Section(BaseModel):
+    """Frozen settings that refuse an unknown key, and a bool in place of a number or text."""
+
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
     )
 
+    @field_validator("*", mode="before")
+    @classmethod
+    def _no_stray_bool(cls, value: object, info: ValidationInfo) -> object:
+        if _holds_bool(value) and not _may_hold_bool(
+            cls.model_fields[str(info.field_name)].annotation
+        ):
+            raise ValueError(
+                "cannot be true or false, which is how YAML reads yes, no, on and off. Give a "
+                "value, put text in quotes, or write null"
+            )
+        return value
+
+
+def _holds_bool(value: object) -> bool:
+    if isinstance(value, Mapping):
+        return any(map(_holds_bool, [*value, *value.values()]))
+    if isinstance(value, list | tuple):
+        return any(map(_holds_bool, value))
+    return isinstance(value, bool)
+
+
+def _may_hold_bool(kind: Any) -> bool:
+    """A section within checks its own fields."""
+    if isinstance(kind, bool) or kind is Any:
+        return True
+    if isinstance(kind, type) and issubclass(kind, bool | BaseModel):
+        return True
+    return any(map(_may_hold_bool, get_args(kind)))
+
 
 def _whole(value: object) -> object:
     # YAML reads 1e6 as text.
-    if isinstance(value, bool):
-        raise ValueError("must be a whole number")
-    return float(value) if isinstance(value, str) and "e" in value.lower()[1:-1] else value
+    if isinstance(value, str) and "e" in value.lower()[1:-1]:
+        try:
+            return float(value)
+        except ValueError:
+            raise ValueError("must be a whole number") from None
+    return value
+
+
+def _fits_memory(count: int) -> int:
+    try:
+        memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError, OSError):
+        memory = _MEMORY_IF_UNKNOWN
+    if count * _BYTES_AN_ITEM > memory:
+        raise ValueError(
+            f"is more than this machine's {memory / 1e9:,.0f} GB of memory can hold. "
+            f"Stay below {memory // _BYTES_AN_ITEM:,}"
+        )
+    return count
 
 
 def _listed(value: object) -> object:
@@ -25,5 +89,15 @@ def _listed(value: object) -> object:
 
 
 Fraction = Annotated[float, Field(ge=0, le=1)]
-Count = Annotated[int, BeforeValidator(_whole), Field(ge=1)]
+Limit = Annotated[int, BeforeValidator(_whole), Field(ge=1)]
+Count = Annotated[Limit, AfterValidator(_fits_memory)]
 Texts = Annotated[tuple[str, ...], BeforeValidator(_listed)]
+
+
+def whole_number(text: str, flag: str) -> int:
+    """Read the count that a flag gives, such as 100000 or 1e5."""
+    try:
+        return TypeAdapter(Count).validate_python(text)
+    except ValidationError as error:
+        reason = error.errors()[0]["msg"].removeprefix("Value error, ")
+        raise InputError(f"{flag} {text}: {reason}.") from None

@@ -7,16 +7,20 @@ import datetime
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
-from tailloss.config.base import Count, Fraction, Section, Texts
+from tailloss.config.base import Fraction, Limit, Section, Texts
+from tailloss.core.ratings import SCALE, normal_rating
 
 Unit = Literal["fraction", "percent"]
+Method = Literal["thesis", "improved"]
 ColumnName = Literal[
     "issuer", "parent", "pd", "rating", "sector", "ead", "instrument_type", "seniority", "grade",
     "country", "currency", "maturity", "lgd", "lgd_sd", "rho",
     "isin", "cusip", "ric", "ticker", "cik", "lei", "date", "price",
     "coupon", "floating", "yield", "spread", "duration",
+    "market_value", "market_currency", "fx_rate", "scale", "side", "recovery", "defaulted",
+    "security_type", "issuer_type",
 ]  # fmt: skip
 
 
@@ -39,9 +43,11 @@ class Inputs(Section):
     benchmark: Texts = ()
 
     def paths(self, kind: str) -> list[Path]:
+        """Return the files of one kind."""
         return [Path(name).expanduser() for name in getattr(self, kind)]
 
     def all_paths(self) -> list[Path]:
+        """Return the files of every kind."""
         return [path for kind in type(self).model_fields for path in self.paths(kind)]
 
 
@@ -59,6 +65,8 @@ class FileOptions(Section):
 
 
 class Reading(Section):
+    """The options of each kind of file."""
+
     pd_file: FileOptions = FileOptions()
     bond_file: FileOptions = FileOptions()
     portfolio: FileOptions = FileOptions()
@@ -73,12 +81,16 @@ class Reading(Section):
 
 
 class Limits(Section):
-    file_megabytes: Count
-    unpacked_megabytes: Count
-    rows: Count
+    """The largest input that is read."""
+
+    file_megabytes: Limit
+    unpacked_megabytes: Limit
+    rows: Limit
 
 
 class Filters(Section):
+    """Screens for a wider export. An empty list keeps all."""
+
     sectors: Texts = ()
     exclude_sectors: Texts = ()
     countries: Texts = ()
@@ -87,22 +99,41 @@ class Filters(Section):
     matured_by: datetime.date | None = None
 
 
+def _fallback_credit(value: object) -> object:
+    if value is None or isinstance(value, bool) or value == "exclude":
+        return value
+    if isinstance(value, str) and normal_rating(value) in SCALE:
+        return normal_rating(value)
+    try:
+        if 0 <= float(str(value)) <= 1:
+            return float(str(value))
+    except ValueError:
+        pass
+    raise ValueError("must be a rating such as BBB, a PD from 0 to 1 such as 0.02, or exclude")
+
+
 class Exposure(Section):
+    """What the amounts are converted to, and how rows become obligors with PDs."""
+
     currency: str | None = None
     rates: dict[str, Annotated[float, Field(gt=0)]] = Field(default_factory=dict)
     as_of: datetime.date | None = None
-    unrated: Literal["exclude"] | Fraction | None = None
+    unrated: Annotated[float | str | None, BeforeValidator(_fallback_credit)] = None
     pd_rule: Literal["max", "own"] | None = None
     shorts: Literal["net"] | None = None
 
 
 class Matching(Section):
-    method: Literal["thesis", "improved"]
-    holdings: Literal["thesis", "improved"] | None = None
+    """How two exports join, and how the rows of holdings merge."""
+
+    method: Method
+    holdings: Method | None = None
     suffixes: Texts
 
 
 class LgdGrid(Section):
+    """The loss given default by seniority."""
+
     first_lien: Fraction
     senior_secured: Fraction
     senior_unsecured: Fraction
@@ -112,4 +143,6 @@ class LgdGrid(Section):
 
 
 class Lgd(Section):
+    """The settings of the loss given default."""
+
     grid: LgdGrid

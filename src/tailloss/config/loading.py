@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, Literal, get_args, get_origin
 
 import yaml
 from pydantic import BaseModel, ValidationError
@@ -55,7 +55,9 @@ def load_config(*layers: Layer) -> Config:
     """Put layers over the defaults, the last on top, and check the result."""
     settings = read_layer(DEFAULT_CONFIG)
     for layer in layers:
-        settings = merge(settings, _without_bare_headings(layer, Config))
+        layer = _without_bare_headings(layer, Config)
+        _check_nulls(layer, settings, ())
+        settings = merge(settings, layer)
     try:
         return Config.model_validate(_without_nulls(settings))
     except ValidationError as error:
@@ -66,6 +68,7 @@ def load_config(*layers: Layer) -> Config:
 
 @cache
 def default_config() -> Config:
+    """Return the defaults alone."""
     return load_config()
 
 
@@ -85,6 +88,26 @@ def _without_bare_headings(layer: Layer, model: type[BaseModel]) -> dict[str, An
         elif not (section and value is None):
             kept[key] = value
     return kept
+
+
+def _check_nulls(layer: Layer, earlier: Layer, keys: tuple[Any, ...]) -> None:
+    """Refuse a null for a key that does not exist: {nu:5} and {lgd: 0,45} each make one."""
+    for key, value in layer.items():
+        if isinstance(value, Mapping):
+            below = earlier.get(key)
+            _check_nulls(value, below if isinstance(below, Mapping) else {}, (*keys, key))
+        elif value is None and keys and key not in (*earlier, *_known_keys(Config, keys)):
+            close = difflib.get_close_matches(str(key), list(map(str, earlier)), n=1)
+            hint = f"Did you mean {close[0]}?" if close else "Give it one, or remove it."
+            if ":" in str(key):
+                hint = "Put a space after the colon."
+            elif str(key).isdecimal():
+                hint = "If it follows a decimal comma, write a point."
+            name = ".".join(map(str, (*keys, key)))
+            raise InputError(
+                f"The config is not valid:\n  {name} has no value, and there is no such entry to "
+                f"drop. {hint}"
+            )
 
 
 def _without_nulls(settings: Layer, model: type[BaseModel] | None = Config) -> dict[str, Any]:
@@ -119,9 +142,13 @@ def _known_keys(kind: Any, keys: tuple[Any, ...]) -> list[str]:
     if isinstance(kind, type) and issubclass(kind, BaseModel):
         if not keys:
             return list(kind.model_fields)
-        return _known_keys(kind.model_fields[keys[0]].annotation, keys[1:])
+        field = kind.model_fields.get(keys[0])
+        return _known_keys(field.annotation, keys[1:]) if field else []
     if getattr(kind, "__origin__", None) is dict:
-        return _known_keys(get_args(kind)[1], keys[1:])
+        names, values = get_args(kind)
+        if keys:
+            return _known_keys(values, keys[1:])
+        return list(get_args(names)) if get_origin(names) is Literal else []
     return [key for member in get_args(kind) for key in _known_keys(member, keys)]
 
 

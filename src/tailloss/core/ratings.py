@@ -1,26 +1,92 @@
 """Agencies' ratings, in S&P's spelling."""
 
 import re
+from collections.abc import Iterable
+from functools import lru_cache
 
 # Best first. Below B- the agencies' statistics pool the grades, as CCC.
 SCALE = (
     "AAA", "AA+", "AA", "AA-", "A+", "A", "A-", "BBB+", "BBB", "BBB-",
     "BB+", "BB", "BB-", "B+", "B", "B-", "CCC+", "CCC", "CCC-", "CC", "C",
 )  # fmt: skip
+DEFAULTED = "D"
+UNRATED = "NR"
+RANKS = {rating: rank for rank, rating in enumerate((*SCALE, DEFAULTED))}
+
+# Other scales: Moody's letters and numbers, DBRS's high and low, and the marks of default.
+_LETTERS = {"BAA": "BBB", "BA": "BB", "CAA": "CCC", "CA": "CC"}
+_LETTERS |= dict.fromkeys(("DDD", "DD", "SD", "RD", "DEFAULT", "DEFAULTED"), DEFAULTED)
+_NOTCHES = {"1": "+", "HIGH": "+", "H": "+", "+": "+", "3": "-", "LOW": "-", "L": "-", "-": "-"}
+_RATING = re.compile(
+    rf"(AAA|AA|A|BBB|BB|B|CCC|CC|C|D|{'|'.join(_LETTERS)})(HIGH|LOW|[123HL+-])?(?:U|PI|SF|E|-PD)?"
+)
+_NOT_RATED = re.compile(
+    r"\b(N\.?R|W\.?R|WD|PIF|UNRATED|NO[TN][ -]?RATED|NO RATING|WITHDRAWN?|DISC\w*|SUSP\w*)\b"
+)
+_OUTLOOK = r"(?:STABLE|STA|NEG\w*|POS\w*|DEVELOPING|DEV|EVOLVING|(?:CREDIT)?WATCH|CW|RW[NPE]|RUR|"
+_OUTLOOK += r"OUTLOOK|UNDER REVIEW|ON WATCH|PRELIM\w*)\b"
+_REMARKS = re.compile(rf"\(.*?\)|\*.*|(?:\s[-:]\s*|\b){_OUTLOOK}.*")
+_NO_RATING = ("", "-", "--", "NA", "N.A.", "NULL", "LD")
+
+_SHORT_TERM = re.compile(r"A-[123]\+?|A1\+|(?:P|PRIME|F|R|V?MIG|SP|K)-?[1-5]\+?|NP|NOTPRIME")
+# A country's mark stands before the letters (mxAAA), after a point (Aaa.mx) or in brackets.
+_NATIONAL = re.compile(
+    r"\b(?!aa|bb|cc|ba|ca|dd)[a-z]{2}(?:[ABC]{1,3}|Aaa?|Baa?)(?![A-Za-z])"
+    r"|\b(?:[ABC]{1,3}|[ABC]aa?)[123+-]?\.(?:[a-z]{2}|[A-Z]{2})\b"
+    r"|(?i:\b[ABC]{1,3}[+-]?\s?\((?!sf|pi|cr|cw|rw.|exp|hyb|neg|pos|sta|dev|rur|low|ind?ic|lt|fc"
+    r"|lc|sp|nr|wr|wd|[abc]+\))[a-z]{2,3}\))"
+    r"|(?i:\b(?:CRISIL|ICRA|CARE|IND|ACUITE)\W*[ABC]{1,3}\b)"
+)
 
 
-_MOODYS = {"BAA": "BBB", "BA": "BB", "CAA": "CCC", "CA": "CC"}
-
-
-_NOTCHES = {"1": "+", "2": "", "3": "-", "": ""}
-
-
-_REMARKS = re.compile(r"\(.*?\)|[*/].*|\b(WATCH|CW|RW[NPE]|OUTLOOK|STABLE|NEG|POS).*")
-
-
+@lru_cache(maxsize=4096)
 def normal_rating(text: str) -> str:
-    """S&P's spelling, without watch marks and outlooks."""
-    rating = "".join(_REMARKS.sub("", re.sub("[−–]", "-", text.upper())).split())
-    if moodys := re.fullmatch(r"(AAA|AA|A|BAA|BA|B|CAA|CA)([123]?)U?", rating):
-        return _MOODYS.get(moodys[1], moodys[1]) + _NOTCHES[moodys[2]]
-    return re.sub(r"(?<=[A-D+-])(U|PI|SF)$", "", rating)
+    """Return S&P's spelling, without watch marks and outlooks.
+
+    Several ratings in one text give the one that counts, any default gives D, and a withdrawn
+    rating NR. A text on no known scale comes back in upper case, for a user's own table.
+    """
+    upper = re.sub("[−–—]", "-", text.upper()).strip()
+    if _NATIONAL.search(text):
+        return "".join(upper.split())
+    # In BB/Stable/B, what follows the outlook is a short-term rating.
+    upper = re.sub(rf"/\s*{_OUTLOOK}[^/]*/\s*[BC]$", "", upper).replace("N/A", "NA")
+    upper = re.sub(r"\s*\((HIGH|LOW|H|L)\)", r"\1", upper)
+    labels = [_label(part) for part in re.split(r"[/;|,](?![^(]*\))", upper)]
+    rated = [label for label in labels if label in RANKS]
+    others = [label for label in labels if label not in (*RANKS, *_NO_RATING, UNRATED)]
+    if rated and (labels[0] in RANKS or not others):
+        return counted_rating(rated)
+    if others:
+        return others[0]
+    return UNRATED if UNRATED in labels else ""
+
+
+def counted_rating(ratings: Iterable[str]) -> str:
+    """Return the second best, as in Basel: the worse of two, and the middle one of three."""
+    return sorted(ratings, key=RANKS.__getitem__)[:2][-1]
+
+
+def other_scale(text: str) -> str | None:
+    """Name the scale of a rating that looks like a long-term, global one, but is none."""
+    if _NATIONAL.search(text):
+        return "national"
+    return "short-term" if _SHORT_TERM.match(normal_rating(text)) else None
+
+
+def _label(part: str) -> str:
+    if _NOT_RATED.search(part):
+        return UNRATED
+    words = _REMARKS.sub("", part).split()
+    # Spaces may stand inside one rating, or between several.
+    for pieces in (["".join(words)], words):
+        found = [match for piece in pieces if (match := _RATING.fullmatch(piece))]
+        if found and len(found) == len(pieces):
+            return counted_rating(_spelt(match[1], match[2]) for match in found)
+    return "".join(words)
+
+
+def _spelt(letters: str, notch: str) -> str:
+    letters = _LETTERS.get(letters, letters)
+    notched = letters + _NOTCHES.get(notch, "")
+    return notched if notched in RANKS else letters

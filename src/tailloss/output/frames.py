@@ -12,6 +12,8 @@ from tailloss.storage import replacing, write_parquet, write_text
 from tailloss.text import escape_csv
 
 FRAME_SUFFIXES = (".csv", ".parquet", ".xlsx")
+# Excel on Windows takes a CSV for UTF-8 only after a byte order mark, which other programs trip on.
+_FOR_EXCEL = ".excel.csv"
 
 
 def frame_to_csv(frame: pd.DataFrame) -> str:
@@ -24,7 +26,11 @@ def frame_to_csv(frame: pd.DataFrame) -> str:
     escaped = frame.copy()
     for name in text_columns:
         escaped[name] = pd.Series([safe(v) for v in frame[name]], frame.index, dtype=object)
-    return escaped.rename(columns=safe).to_csv(index=False, lineterminator="\n")
+    # The writer quotes only the signs of its own line end, and a bare return must be quoted too.
+    text = escaped.rename(columns=safe).to_csv(index=False, lineterminator="\r\n")
+    pieces = text.split('"')
+    pieces[::2] = [unquoted.replace("\r\n", "\n") for unquoted in pieces[::2]]
+    return '"'.join(pieces)
 
 
 def check_frame_path(path: Path) -> None:
@@ -37,8 +43,14 @@ def check_frame_path(path: Path) -> None:
 
 def write_frame(path: Path, frame: pd.DataFrame) -> None:
     """Write a frame in the format that the extension names."""
-    check_frame_path(path)
-    match path.suffix.lower():
+    _write_as(path, path, frame)
+
+
+def _write_as(name: Path, path: Path, frame: pd.DataFrame) -> None:
+    check_frame_path(name)
+    match name.suffix.lower():
+        case ".csv" if name.name.lower().endswith(_FOR_EXCEL):
+            write_text(path, "\ufeff" + frame_to_csv(frame))
         case ".csv":
             write_text(path, frame_to_csv(frame))
         case ".parquet":
@@ -52,7 +64,7 @@ def write_frames(frames: Mapping[Path, pd.DataFrame]) -> None:
     with ExitStack() as drafts:
         for path, frame in frames.items():
             try:
-                write_frame(drafts.enter_context(replacing(path)), frame)
+                _write_as(path, drafts.enter_context(replacing(path)), frame)
             except OSError as error:
                 raise InputError(f"{path} cannot be written: {error.strerror}.") from error
 
