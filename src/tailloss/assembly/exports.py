@@ -8,7 +8,7 @@ import pandas as pd
 from tailloss.assembly.account import Assembly, assemble, total
 from tailloss.assembly.aggregation import universe
 from tailloss.assembly.maturities import count_years
-from tailloss.assembly.positions import CREDIT, as_positions, worst_rows
+from tailloss.assembly.positions import CREDIT, as_own, as_positions, worst_rows
 from tailloss.assembly.ratings import read_rating_table
 from tailloss.assembly.screening import (
     OTHER_TYPE,
@@ -149,8 +149,7 @@ def _positions(bonds: pd.DataFrame, companies: pd.DataFrame, issuers: pd.DataFra
     taken = {name: worst[name].array.take(obligor) for name in CREDIT if name in worst}
     taken["sector"] = issuers["sector"].array.take(obligor)
     taken["obligor_name"] = issuers["issuer"].array.take(obligor)
-    own = {f"own_{name}": taken[name] for name in ("pd", "rating") if name in taken}
-    return as_positions(bonds.assign(obligor=obligor, **taken, **own))
+    return as_positions(as_own(bonds.assign(obligor=obligor, **taken)))
 
 
 def _audit_notes(audits: dict[str, pd.DataFrame]) -> list[str]:

@@ -31,7 +31,7 @@ def as_sources(given: Holdings) -> list[Source]:
 
 
 def read_portfolio(
-    path: Holdings, *, rating_table: PathLike | None = None, **settings: Any
+    path: Holdings, *, rating_table: PathLike | pd.DataFrame | None = None, **settings: Any
 ) -> Portfolio:
     """Read holdings from CSV, TSV, xlsx, xls, ods or Parquet, and merge each issuer's rows.
 
@@ -54,11 +54,9 @@ def read_portfolio(
         raise InputError(f"read_portfolio has no setting {min(unknown)}.")
     sources = as_sources(path)
     exposure = {key: settings.pop(key) for key in Exposure.model_fields if key in settings}
-    inputs = {"rating_table": rating_table and os.fspath(rating_table)}
-    config = load_config(
-        {"inputs": inputs, "reading": {"portfolio": settings}, "exposure": exposure}
-    )
-    assembly = load_holdings(config, sources)
+    tables = {} if rating_table is None else {"rating_table": as_sources(rating_table)}
+    config = load_config({"reading": {"portfolio": settings}, "exposure": exposure})
+    assembly = load_holdings(config, sources, **tables)
     for note in worst_pd_note(assembly.positions):
         warnings.warn(note, stacklevel=2)
     left_out = assembly.excluded.query("reason not in ('not a data row', 'amount is zero')")

@@ -31,7 +31,9 @@ from tailloss.reading.exports import HOLDINGS, read_rows
 __all__ = ["load_comparable", "load_holdings", "portfolio_from_frame"]
 
 
-def load_holdings(config: Config, sources: Sequence[Source] | None = None) -> Assembly:
+def load_holdings(
+    config: Config, sources: Sequence[Source] | None = None, rating_table: Sequence[Source] = ()
+) -> Assembly:
     """Read, screen and merge files or frames; by default, those of `inputs.portfolio`."""
     options, limits, files = config.reading, config.limits, config.inputs.paths
     sources = sources or files("portfolio")
@@ -41,7 +43,7 @@ def load_holdings(config: Config, sources: Sequence[Source] | None = None) -> As
     check_filters_apply(config.filters, read.frame)
     rows, notes = screen_instruments(read, config, holdings=True), list(read.notes)
     eligible = total(in_use(rows)["ead"].clip(lower=0))
-    ratings = read_rating_table(files("rating_table"), options.rating_table, limits)
+    ratings = read_rating_table(rating_table or files("rating_table"), options.rating_table, limits)
     notes += _set_pds(rows, ratings, config)
     if in_use(rows).empty:
         raise InputError(f"{rows['file'].iloc[0]}: every row is unrated or in default.")

@@ -5,7 +5,7 @@ from itertools import compress
 import pandas as pd
 
 from tailloss.assembly.aggregation import first_by
-from tailloss.assembly.positions import as_positions, by_obligor, with_pd_rule
+from tailloss.assembly.positions import as_own, as_positions, by_obligor, with_pd_rule
 from tailloss.config.data import Matching
 from tailloss.core.facts import PdRule
 from tailloss.errors import first_few
@@ -21,7 +21,7 @@ def merge_holdings(
 ) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     """Return the obligors, their positions, and a list of those that had several rows."""
     rows = with_obligors(rows, matching)
-    rows = with_pd_rule(rows.assign(own_pd=rows["pd"], own_rating=rows.get("rating")), pd_rule)
+    rows = with_pd_rule(as_own(rows), pd_rule)
     issuers = by_obligor(rows)
     return issuers, as_positions(rows), list_merges(rows, issuers)
 

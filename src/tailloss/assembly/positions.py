@@ -23,15 +23,22 @@ _RANKS = {rating: rank for rank, rating in enumerate(SCALE)}
 
 def as_positions(rows: pd.DataFrame) -> pd.DataFrame:
     """Keep the columns of positions that hold something, and then the user's other columns."""
+    if "lgd_class" in rows:
+        rows = rows.assign(lgd_fallback=rows["lgd_class"] == "fallback")
     known = [name for name in _OWN_NAMES if name in rows and rows[name].notna().any()]
     headers = {name: name.removeprefix(OTHER) for name in rows if name.startswith(OTHER)}
     for name, header in headers.items():
         if header in _OWN_NAMES:
             headers[name] = f"{header} (as read)"
     positions = rows[[*known, *headers]].rename(columns=headers).reset_index(drop=True)
-    for flag in {"floating", "government"} & set(known):
+    for flag in {"floating", "government", "lgd_fallback"} & set(known):
         positions[flag] = positions[flag].astype("boolean").fillna(False).astype(bool)
     return positions
+
+
+def as_own(rows: pd.DataFrame) -> pd.DataFrame:
+    """Note the PD, rating and source of each row as its own, before a rule replaces them."""
+    return rows.assign(**{f"own_{name}": rows[name] for name in CREDIT if name in rows})
 
 
 def worst_rows(rows: pd.DataFrame, key: str) -> pd.DataFrame:
@@ -45,7 +52,7 @@ def worst_rows(rows: pd.DataFrame, key: str) -> pd.DataFrame:
 
 def with_pd_rule(rows: pd.DataFrame, rule: PdRule) -> pd.DataFrame:
     """Set the `pd` and `rating` in force, from `own_pd` and `own_rating`."""
-    rows = rows.assign(pd=rows["own_pd"], rating=rows.get("own_rating"))
+    rows = rows.assign(**{name: rows.get(f"own_{name}") for name in CREDIT})
     if rule == "own":
         return rows
     worst = worst_rows(rows, "obligor").reindex(rows["obligor"])
@@ -80,7 +87,7 @@ def assumed_share(positions: pd.DataFrame) -> float:
 def rebuilt(book: Portfolio, positions: pd.DataFrame) -> Portfolio:
     """Make a portfolio again from edited positions of `book`, under its PD rule.
 
-    Edit `own_pd` and `own_rating`: `pd` and `rating` follow from them. An `obligor` of
+    Edit `own_pd`, `own_rating` and `own_pd_source`: those in force follow. An `obligor` of
     ``len(book)`` or more is a new one. Obligors keep their order, and one without positions drops
     out, so positions with an amount of 0 keep every obligor in its place.
     """
@@ -89,9 +96,10 @@ def rebuilt(book: Portfolio, positions: pd.DataFrame) -> Portfolio:
     rows = positions.reset_index(drop=True)
     names = pd.Series(book.issuer, dtype="str").reindex(rows["obligor"]).set_axis(rows.index)
     rows["obligor_name"] = names.fillna(rows.get("obligor_name", names)).fillna(rows["issuer"])
-    for name in ("pd", "rating"):
-        if name in rows:
-            rows[f"own_{name}"] = rows.get(f"own_{name}", rows[name]).fillna(rows[name])
+    lacks_own = rows["own_pd"].isna() if "own_pd" in rows else pd.Series(True, rows.index)
+    for name in (name for name in CREDIT if name in rows and lacks_own.any()):
+        own = rows.get(f"own_{name}", rows[name])
+        rows[f"own_{name}"] = own.where(own.notna() | ~lacks_own, rows[name])
     rows["obligor"] = np.unique(rows["obligor"].astype(np.int64), return_inverse=True)[1]
     rows = rows.rename(columns={name: OTHER + name for name in other_columns(rows)})
     rows = with_pd_rule(rows, book.facts.pd_rule)
@@ -100,7 +108,11 @@ def rebuilt(book: Portfolio, positions: pd.DataFrame) -> Portfolio:
             f"{rows.loc[rows['own_pd'].isna(), 'issuer'].iloc[0]} has no PD or rating."
         )
     positions = as_positions(rows)
+    if not (positions["ead"] > 0).any():
+        raise InputError("No long position is left: a portfolio needs at least one.")
     issuers = by_obligor(rows)
-    return from_issuers(
-        issuers, positions, replace(book.facts, assumed_rating_share=assumed_share(positions))
-    )
+    facts = replace(book.facts, assumed_rating_share=assumed_share(positions))
+    if "lgd_fallback" in positions:
+        long = positions["ead"].clip(lower=0)
+        facts = replace(facts, fallback_share=long[positions["lgd_fallback"]].sum() / long.sum())
+    return from_issuers(issuers, positions, facts)

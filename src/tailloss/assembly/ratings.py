@@ -1,7 +1,6 @@
 """From agencies' ratings to one-year PDs."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 
 import pandas as pd
 
@@ -9,6 +8,7 @@ from tailloss.config.data import FileOptions, Limits
 from tailloss.config.schema import Config
 from tailloss.core.ratings import normal_rating
 from tailloss.errors import InputError, first_few
+from tailloss.reading.containers import Source
 from tailloss.reading.exports import RATING_TABLE, read_rows
 from tailloss.resources import PUBLIC
 
@@ -17,7 +17,7 @@ _UNRATED = ("", "NR", "WR", "WD", "UNRATED", "NOTRATED", "WITHDRAWN")
 
 
 def read_rating_table(
-    paths: Sequence[Path], options: FileOptions, limits: Limits
+    paths: Sequence[Source], options: FileOptions, limits: Limits
 ) -> dict[str, float]:
     """The user's table, or else S&P's default rates with a floor of 0.03%."""
     if not paths:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from tailloss.assembly.maturities import count_years
 from tailloss.assembly.merging import with_obligors
-from tailloss.assembly.positions import as_positions
+from tailloss.assembly.positions import as_own, as_positions
 from tailloss.assembly.ratings import credit_of, rating_pds
 from tailloss.assembly.seniority import map_lgd
 from tailloss.config.schema import Config
@@ -33,9 +33,11 @@ def read_trades(
     _refuse(rows, rows["issuer"].isna() | rows["ead"].isna(), "a trade needs a name and an amount.")
     credit = credit_of(rows, rating_pds(config))
     rows[list(credit)] = credit
-    rows = rows.assign(own_pd=rows["pd"], own_rating=rows["rating"])
+    rows = as_own(rows)
     rows["obligor"] = find_obligors(book, rows, config)
     is_new = rows["obligor"] >= len(book)
+    sold = is_new & (rows["ead"] < 0) & rows["pd"].isna()
+    _refuse(rows, sold, "{issuer} is not in the book, so it cannot be sold. Correct the name.")
     _refuse(
         rows,
         is_new & rows["pd"].isna(),
@@ -43,6 +45,7 @@ def read_trades(
     )
     lgd = map_lgd(rows, config.lgd.grid)
     rows["lgd"] = lgd["lgd"].where(is_new | (lgd["lgd_class"] != "fallback"))
+    rows["lgd_fallback"] = is_new & (lgd["lgd_class"] == "fallback")
     count_years(rows, pd.Timestamp(book.facts.as_of).date() if book.facts.as_of else None)
     trades = as_positions(rows)
     trades[["pd", "own_pd", "lgd"]] = rows[["pd", "own_pd", "lgd"]]

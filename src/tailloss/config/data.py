@@ -20,7 +20,7 @@ ColumnName = Literal[
     "isin", "cusip", "ric", "ticker", "cik", "lei", "date", "price",
     "coupon", "floating", "yield", "spread", "duration",
     "market_value", "market_currency", "fx_rate", "scale", "side", "recovery", "defaulted",
-    "security_type", "issuer_type",
+    "security_type", "issuer_type", "year", "obligors", "defaults",
 ]  # fmt: skip
 
 

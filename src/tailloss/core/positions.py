@@ -30,6 +30,8 @@ OPTIONAL = {
     "obligor_name": "The name of its obligor",
     "own_pd": "The one-year PD of its own row",
     "pd_source": 'Where `pd` comes from: "given", "rating", "assumed" or "government"',
+    "own_pd_source": "Where `own_pd` comes from",
+    "lgd_fallback": "Whether `lgd` is the fallback one",
     "rating": "The rating in force, in S&P's spelling: the one that goes with `pd`",
     "own_rating": "The rating of its own row",
     "government": "Whether a government issued it",

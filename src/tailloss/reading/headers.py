@@ -64,6 +64,7 @@ class Schema:
     spellings: Mapping[str, str] | None = None
     label: str | None = None  # the field of the first column, where the others are series
     may_be_empty: bool = False
+    numbered_series: bool = False  # whether series may be named by numbers, as terms are
     keeps_others: bool = False  # whether columns that are no field are read too
 
     @property
@@ -157,7 +158,9 @@ def find_header(
     best = max(headers, key=merit, default=None)
     if schema.label and schema.label not in named and not (best and not best.lacks(schema)):
         for i in range(len(rows) - 1):  # the corner of a matrix or a saved index has any name
-            if wordy[i] and any(rows[i][1][1:]) and any(map(looks_numeric, rows[i + 1][1][1:])):
+            names, values = (list(filter(None, cells[1:])) for _, cells in rows[i : i + 2])
+            heads = len(names) >= len(values) if schema.numbered_series else wordy[i]
+            if heads and names and any(map(looks_numeric, values)):
                 first = next(c for c, cell in enumerate(rows[i + 1][1]) if cell)
                 return Header((rows[i],), headers[i].headings, {schema.label: [first]})
     if best and not best.candidates:
