@@ -10,7 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tailloss.errors import InputError
-from tailloss.output.markup import to_html, to_markdown
+from tailloss.output.figure_files import write_chart
+from tailloss.output.markup import to_markdown
 from tailloss.output.table_files import load_table, store_table, write_table
 from tailloss.output.terminal import show
 from tailloss.output.workbook import write_workbook
@@ -43,19 +44,21 @@ def test_the_csv_escape_is_undone(text):
     assert unescape_csv(escape_csv(text)) == text
 
 
-def test_markdown_and_html_show_names_as_text():
+def test_markdown_shows_names_as_text():
     from markdown_it import MarkdownIt
 
-    for page in (MarkdownIt().enable("table").render(to_markdown(TABLE)), to_html(TABLE)):
-        cells = [html.unescape(part.partition("</td>")[0]) for part in page.split("<td>")[1:]]
-        assert cells == AWKWARD_NAMES
-        assert "<b>" not in page
+    page = MarkdownIt().enable("table").render(to_markdown(TABLE))
+    cells = [html.unescape(part.partition("</td>")[0]) for part in page.split("<td>")[1:]]
+    assert cells == AWKWARD_NAMES
+    assert "<b>" not in page
     assert "synthetic" in to_markdown(TABLE)
 
 
 def test_latex_compiles_and_shows_names_as_text(tmp_path):
-    write_table(TABLE, tmp_path)
-    assert r"AT\&T 5\% \$\_\#" in (tmp_path / "table_03.tex").read_text("utf-8")
+    write_table(TABLE, tmp_path, "study")
+    latex = (tmp_path / "table_03.tex").read_text("utf-8")
+    assert r"AT\&T 5\% \$\_\#" in latex
+    assert r"\caption{Names}\label{tab:study:table_03}" in latex
     if not shutil.which("pdflatex"):
         pytest.skip("needs pdflatex")
     document = r"\documentclass{article}\usepackage{booktabs,caption,graphicx,longtable}"
@@ -86,6 +89,23 @@ def test_figure_labels_are_not_mathematics(tmp_path):
     Chart("names", "Names.", figure, "stand-in").save(tmp_path)
     assert any("synthetic" in text.get_text() for text in figure.texts)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["names.pdf", "names.png"]
+
+
+@house_style()
+@pytest.mark.parametrize(
+    ("origin", "in_caption", "on_figure"),
+    [
+        ("user", False, "Data: the user's own files. At 5%."),
+        ("user", True, ""),
+        ("stand-in", True, "Data: synthetic"),
+    ],
+)
+def test_a_figures_notes_can_move_into_its_caption(tmp_path, origin, in_caption, on_figure):
+    figure = new_figure(1)
+    write_chart(Chart("tails", "Tails.", figure, origin, "At 5%."), tmp_path, "study", in_caption)
+    assert [text.get_text() for text in figure.texts] == [on_figure]
+    latex = (tmp_path / "tails.tex").read_text("utf-8")
+    assert (r"At 5\%.}\label{fig:study:tails}" in latex) == in_caption
 
 
 def test_a_stored_table_comes_back_whole_and_a_later_format_is_refused(tmp_path, monkeypatch):

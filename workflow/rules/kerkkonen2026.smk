@@ -3,6 +3,12 @@
 UNIVERSES = [] if HOLDINGS else intermediate("universes")
 COMPARISON = [] if HOLDINGS else figure_files(MAIN, "computed_against_printed")
 SPLIT_CASES = plan.slugs(run.config.contributions.cases)
+RESAMPLED = plan.listed(run.config.bootstrap.cases)
+BOOTSTRAP = {
+    "issuers": intermediate("issuers"),
+    "cases": plan.results(plan.slugs(run.config.bootstrap.cases)),
+    "replicates": plan.replicates(),
+}
 
 
 rule settings_tables:
@@ -63,6 +69,22 @@ rule monte_carlo:
     params:
         stage="kerkkonen2026_finite.monte_carlo",
         config=settings("alpha", "cases.concentration", "cases.dependence"),
+        scored=not HOLDINGS,
+    run:
+        execute(rule, wildcards, threads)
+
+
+rule credit_risk_plus_table:
+    input:
+        issuers=intermediate("issuers"),
+        positions=intermediate("positions"),
+    output:
+        table_outputs(MAIN, "credit_risk_plus"),
+    log:
+        log_file("credit_risk_plus_table"),
+    params:
+        stage="credit_risk_plus.table",
+        config=settings("alpha"),
     run:
         execute(rule, wildcards, threads)
 
@@ -89,9 +111,7 @@ rule contributions:
 
 rule bootstrap:
     input:
-        issuers=intermediate("issuers"),
-        cases=plan.results(plan.slugs(run.config.bootstrap.cases)),
-        replicates=plan.replicates(),
+        **BOOTSTRAP,
     output:
         table_outputs(MAIN, "table_11"),
     log:
@@ -99,7 +119,8 @@ rule bootstrap:
     params:
         stage="kerkkonen2026_finite.bootstrap",
         config=settings("alpha", "bootstrap.scenarios"),
-        cases=plan.listed(run.config.bootstrap.cases),
+        resampled=RESAMPLED,
+        scored=not HOLDINGS,
     run:
         execute(rule, wildcards, threads)
 
@@ -107,7 +128,9 @@ rule bootstrap:
 rule claims:
     input:
         issuers=intermediate("issuers"),
-        tables=stored_tables(MAIN, "table_06", "table_07", "table_11"),
+        universes=UNIVERSES,
+        cases=plan.results(),
+        replicates=plan.replicates(),
     output:
         table_outputs(MAIN, "claims"),
     log:
@@ -115,13 +138,14 @@ rule claims:
     params:
         stage="kerkkonen2026_finite.claims",
         config=settings("alpha"),
+        resampled=RESAMPLED,
     run:
         execute(rule, wildcards, threads)
 
 
 rule scree_figure:
     input:
-        tables=stored_tables(MAIN, "pca"),
+        pca=intermediate("pca"),
     output:
         figure_outputs(MAIN, "figure_01"),
     log:
@@ -135,8 +159,7 @@ rule scree_figure:
 
 rule model_figures:
     input:
-        portfolio=intermediate("portfolio"),
-        tables=stored_tables(MAIN, "table_06", "table_07", "table_09"),
+        issuers=intermediate("issuers"),
         cases=plan.results(),
     output:
         figure_outputs(MAIN, "var_by_case", "loss_tails", "concentration_gap", "sector_shares"),
@@ -144,21 +167,22 @@ rule model_figures:
         log_file("model_figures"),
     params:
         stage="kerkkonen2026_figures.models",
-        config=settings("figures", "alpha", "cases.dependence"),
+        config=settings("figures", "alpha", "cases.concentration", "cases.dependence"),
     run:
         execute(rule, wildcards, threads)
 
 
 rule bootstrap_figure:
     input:
-        tables=stored_tables(MAIN, "table_11"),
+        **BOOTSTRAP,
     output:
         figure_outputs(MAIN, "bootstrap_intervals"),
     log:
         log_file("bootstrap_figure"),
     params:
         stage="kerkkonen2026_figures.bootstrap",
-        config=settings("figures"),
+        config=settings("figures", "alpha"),
+        resampled=RESAMPLED,
     run:
         execute(rule, wildcards, threads)
 

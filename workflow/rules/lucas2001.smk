@@ -13,6 +13,7 @@ rule lucas2001_tables:
 rule lucas2001_convergence:
     output:
         table_outputs("lucas2001", "convergence"),
+        intermediate("convergence"),
     log:
         log_file("lucas2001_convergence"),
     params:
@@ -25,7 +26,7 @@ rule lucas2001_convergence:
 
 rule lucas2001_figures:
     input:
-        tables=stored_tables("lucas2001", "convergence"),
+        gaps=intermediate("convergence"),
     output:
         figure_outputs("lucas2001"),
     log:

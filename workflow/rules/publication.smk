@@ -5,10 +5,20 @@ SCORED = [name for name in RUN if not (HOLDINGS and name == MAIN)]
 STORED = [path for name in RUN for path in stored_tables(name)]
 FIGURES = [path for name in RUN for path in figure_files(name)]
 LISTS = []
+CASES = []
+EVIDENCE = []
 if MAIN in RUN:
     FIGURES += COMPARISON
-    LISTS += ["portfolio", "contributions"]
-    LISTS += ["merges"] if HOLDINGS else ["match_audit", "collisions"]
+    LISTS += ["portfolio", "issuers", "contributions"]
+    LISTS += ["merges"] if HOLDINGS else ["universes", "match_audit", "collisions"]
+    CASES += plan.results() + plan.replicates()
+if MAIN in RUN and run.origin == "stand-in":
+
+    include: "evidence.smk"
+
+    EVIDENCE += ["wrong_models", "stand_in_spread", "scenario_counts", "thesis_noise"]
+    STORED += stored_tables(REPLICATION, *EVIDENCE)
+    LISTS += ["agreement", "gap_range"]
 if SCORED:
     LISTS.append("scorecard")
 
@@ -34,14 +44,17 @@ rule report:
         tables=STORED,
         figures=FIGURES,
         lists=intermediates(*LISTS),
+        cases=CASES,
     output:
         REPORT,
     log:
         log_file("report"),
     params:
         stage="report.report",
-        config=settings("alpha"),
+        config=settings("alpha", "cases.dependence"),
         studies=RUN,
+        evidence=EVIDENCE,
+        resampled=RESAMPLED,
     run:
         execute(rule, wildcards, threads)
 
@@ -56,6 +69,7 @@ rule workbook:
     params:
         stage="publication.workbook",
         studies=RUN,
+        evidence=EVIDENCE,
     run:
         execute(rule, wildcards, threads)
 
@@ -63,6 +77,7 @@ rule workbook:
 rule tables:
     input:
         [table_files(name) for name in RUN],
+        [table_files(REPLICATION, name) for name in EVIDENCE],
 
 
 rule figures:

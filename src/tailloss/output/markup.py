@@ -1,7 +1,6 @@
-"""Tables as Markdown and HTML."""
+"""Tables as Markdown."""
 
 import re
-from html import escape
 
 from tailloss.output.layout import lay_out
 from tailloss.tables.table import Table
@@ -44,31 +43,3 @@ def to_markdown(table: Table) -> str:
         *map(escape_markdown, layout.notes),
     ]
     return "\n\n".join(blocks) + "\n"
-
-
-def to_html(table: Table) -> str:
-    """Write the <table> element alone: a page places the caption and notes around it."""
-    layout = lay_out(table)
-    kinds = [' class="number"' if numeric else "" for numeric in layout.numeric]
-    groups = [
-        f'<th colspan="{n}" scope="colgroup">{escape(text)}</th>' for text, n in layout.groups
-    ]
-    headers = [
-        f'<th scope="col"{kind}>{escape(column.header)}</th>'
-        for column, kind in zip(layout.columns, kinds, strict=True)
-    ]
-    head = "".join(f"<tr>{''.join(cells)}</tr>" for cells in (groups, headers) if cells)
-    body = "\n".join(
-        f'<tr class="panel"><th colspan="{len(kinds)}">{escape(row)}</th></tr>'
-        if isinstance(row, str)
-        else "<tr>"
-        + "".join(_html_cell(text, kind) for text, kind in zip(row, kinds, strict=True))
-        + "</tr>"
-        for row in layout.rows
-    )
-    return f"<table><thead>{head}</thead>\n<tbody>\n{body}\n</tbody></table>"
-
-
-def _html_cell(text: str, kind: str) -> str:
-    long = ' class="long"' if len(text) > 24 else ""
-    return f"<td{kind or long}>{escape(text)}</td>"

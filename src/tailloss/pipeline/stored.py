@@ -72,10 +72,9 @@ def read_case_results(job: Job) -> dict[str, "CaseResult"]:
     return {name: measures_from_json(found) for name, found in stored.items()}
 
 
-def read_measures(job: Job) -> dict[str, dict[str, Any]]:
-    """Read the same as plain values, without those that an engine refuses."""
-    stored = {name: job.details(f"cases/{name}")["measures"] for name in names_in(job, "cases")}
-    return {
-        name: {key: v for key, v in found.items() if v is not None or key == "global_share"}
-        for name, found in stored.items()
-    }
+def read_universe(job: Job) -> pd.DataFrame | None:
+    """Read the issuers of both exports, joined or not. A holdings file has none."""
+    if not job.has("universes"):
+        return None
+    universes = job.read("universes")
+    return universes[universes["method"] == job.details("universes")["method"]]

@@ -59,7 +59,8 @@ def _unmatched_pds(value: dict[str, float], joined: int, rng: np.random.Generato
 def _unmatched_debts(
     value: dict[str, float], joined: pd.DataFrame, rng: np.random.Generator
 ) -> pd.DataFrame:
-    count, kept = int(value["3:bond_issuers"]) - len(joined), joined["ead"].sum()
+    count = int(value["3:bond_issuers"]) - len(joined)
+    kept = joined["ead"].sum()
     lost = kept * (1 / value["3:ead_retention"] - 1)
     ead = _log_normal(count, value["3:ead_median|unmatched"], lost / count, 6e10, rng)
     secured, subordinated = np.zeros((2, count))

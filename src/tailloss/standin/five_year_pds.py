@@ -26,12 +26,14 @@ def _sample(
     targets: Targets, table: str, quantiles: list[float], rng: np.random.Generator
 ) -> Floats:
     n = int(targets[f"{table}:stat=n"].value)
-    places, logs = np.linspace(0, n - 1, len(quantiles)), np.log(quantiles)
+    places = np.linspace(0, n - 1, len(quantiles))
+    logs = np.log(quantiles)
     ranks = np.sort(np.clip(np.arange(n) + rng.uniform(-1, 1, n), 0.1, n - 1.1))
     scores, knots = (special.ndtri((x + 3) / (n + 5)) for x in (ranks, places))
     start = np.interp(scores, knots, logs)
     band = np.minimum(np.searchsorted(places, np.arange(n), side="right"), len(places) - 1)
-    low, high = logs[band - 1], logs[band]
+    low = logs[band - 1]
+    high = logs[band]
     start = np.clip(start, low + 0.002, high - 0.002)
     for place, value in zip(places, logs, strict=True):
         pinned = [int(np.floor(place)), int(np.ceil(place))]

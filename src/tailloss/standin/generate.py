@@ -16,6 +16,7 @@ TITLE = f"{SYNTHETIC} made by tailloss. Not vendor data and not market data"
 
 
 def generate(folder: Path, seed: int = SEED) -> None:
+    """Fit the stand-in from `seed`, and write its five files."""
     streams = np.random.default_rng(seed).spawn(3)
     companies, bonds = make_exports(fitted_targets("kerkkonen2026"), streams[0])
     _write(folder / "pd_export.csv", companies, ";")

@@ -12,21 +12,13 @@ from tailloss.core.conditional import stressed_pd
 from tailloss.core.model import basel_correlation
 from tailloss.standin.solver import fit
 from tailloss.standin.targets import Target, Targets
+from tailloss.studies.kerkkonen2026.printed_cases import PRINTED_ISSUERS
 
-# Table 8's issuers in order, each with its sector. They come first in every array.
-NAMED = {
-    "Verizon Communications Inc.": "Technology",
-    "Fiserv Inc.": "Industrials",
-    "Boeing Co.": "Industrials",
-    "AT&T Inc.": "Technology",
-    "Centene Corp.": "Healthcare",
-    "Oracle Corp.": "Technology",
-    "AbbVie Inc.": "Healthcare",
-    "Broadcom Inc.": "Technology",
-    "American Tower Corp.": "Real Estate",
-    "CoreWeave Inc.": "Technology",
-}
-_SECURED, _SUBORDINATED, _LISTED_TWICE = 80, 8, 24  # how many issuers
+NAMED = PRINTED_ISSUERS  # they come first in every array
+# How many issuers have secured debt, subordinated debt, and two rows in the PD file.
+_SECURED = 80
+_SUBORDINATED = 8
+_LISTED_TWICE = 24
 _EDGES = {10: 0.0095, 50: 0.0040, 526: 0.00037}  # weights that part the largest from the rest
 
 
@@ -43,6 +35,7 @@ class _Design:
     twice: Integers
 
     def unpack(self, points: Floats) -> dict[str, Floats]:
+        """Turn rows of the fit's variables into columns by issuer."""
         n = len(self.sector)
         ends = np.cumsum([n, n, _SECURED, _SECURED, _SUBORDINATED])
         log_ead, log_pd, *shares = np.split(points, ends, axis=1)
@@ -60,7 +53,7 @@ class _Design:
 
 
 def fit_joined(targets: Targets, rng: np.random.Generator) -> pd.DataFrame:
-    """sector, ead, pd, a second and lower PD, and the share of EAD in each seniority class."""
+    """Fit sector, ead, pd, a second and lower PD, and the share of EAD in each seniority class."""
     design, start, bounds = _starting_point(targets, rng)
     point = fit(lambda points: _misses(design, points, targets), start, bounds)
     columns = {name: values[0] for name, values in design.unpack(point[None]).items()}
@@ -77,8 +70,10 @@ def _starting_point(
     targets: Targets, rng: np.random.Generator
 ) -> tuple[_Design, Floats, tuple[Floats, Floats]]:
     value = {key: target.value for key, target in targets.items()}
-    n, named = int(value["4:issuers"]), len(NAMED)
-    total, scores = n * value["4:ead_mean"], special.ndtri((np.arange(n) + 0.5) / n)
+    n = int(value["4:issuers"])
+    named = len(NAMED)
+    total = n * value["4:ead_mean"]
+    scores = special.ndtri((np.arange(n) + 0.5) / n)
     size = rng.permutation(scores)
     risk = scores[np.argsort(np.argsort(rng.standard_normal(n) - 0.25 * size))]
     ead = np.minimum(value["4:ead_median"] * np.exp(1.15 * size), 0.012 * total)
@@ -92,7 +87,8 @@ def _starting_point(
     for values, median in ((ead, value["4:ead_median"]), (pds, value["4:pd_median"])):
         values[named:] *= median / np.sort(values[named:])[n // 2 - (values[:named] < median).sum()]
 
-    by_size, by_pd = np.argsort(-ead, kind="stable"), np.argsort(pds, kind="stable")
+    by_size = np.argsort(-ead, kind="stable")
+    by_pd = np.argsort(pds, kind="stable")
     size_edges = {rank: total * weight for rank, weight in _EDGES.items()}
     size_edges |= {0: total * 0.024, n // 2: value["3:ead_median|matched"], n: 5e6}
     ead_bounds = _bands(by_size[::-1], {n - rank: edge for rank, edge in size_edges.items()})
@@ -153,24 +149,32 @@ def _sectors(value: dict[str, float], by_size: Integers, rng: np.random.Generato
     pool = [name for name, count in counts.items() for _ in range(count - named.count(name))]
     sector = np.array([*named, *rng.permutation(pool)], dtype=object)
     # The smallest sector has a tiny share of VaR, so it gets small issuers.
-    tiny, small = np.flatnonzero(sector == min(counts, key=lambda s: counts[s])), by_size[-300::100]
-    tiny, small = np.setdiff1d(tiny, small), np.setdiff1d(small, tiny)
-    sector[tiny], sector[small] = sector[small], sector[tiny]
+    tiny = np.flatnonzero(sector == min(counts, key=lambda s: counts[s]))
+    small = by_size[-300::100]
+    placed_already = np.intersect1d(tiny, small)
+    tiny = np.setdiff1d(tiny, placed_already)
+    small = np.setdiff1d(small, placed_already)
+    sector[np.r_[tiny, small]] = sector[np.r_[small, tiny]]  # they swap sectors
     return sector
 
 
 def _misses(design: _Design, points: Floats, targets: Targets) -> Floats:
     book = design.unpack(points)
-    ead, pds, n = book["ead"], book["pd"], len(design.sector)
+    ead = book["ead"]
+    pds = book["pd"]
+    n = len(design.sector)
     weight = ead / ead.sum(axis=1, keepdims=True)
     lgd = issuer_lgd(book)
-    rho, mean_pd = basel_correlation(pds), (pds + book["second_pd"]) / 2
+    rho = basel_correlation(pds)
+    mean_pd = (pds + book["second_pd"]) / 2
     stressed = stressed_pd(pds, rho, 0.999)
 
     def mean(values: Floats, among: Integers | slice = slice(None)) -> Floats:
         return (weight * values)[:, among].sum(axis=1) / weight[:, among].sum(axis=1)
 
-    var, el, top = mean(lgd * stressed), mean(lgd * pds), {k: design.by_size[:k] for k in _EDGES}
+    var = mean(lgd * stressed)
+    el = mean(lgd * pds)
+    top = {k: design.by_size[:k] for k in _EDGES}
     share = weight * lgd * stressed / var[:, None]
     unexpected = weight * lgd * (stressed - pds) / (var - el)[:, None]
     found = {

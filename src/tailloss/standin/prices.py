@@ -7,6 +7,7 @@ from tailloss.resources import PUBLIC
 
 
 def make_prices(rng: np.random.Generator) -> pd.DataFrame:
+    """Make a frame of dates and weekly closes, with a column for each ETF."""
     correlation = pd.read_csv(PUBLIC / "sector_etf_correlation.csv", index_col=0)
     moments = pd.read_csv(PUBLIC / "sector_etf_moments.csv", index_col=0).loc[correlation.index]
     fridays = pd.date_range("2018-06-29", "2026-03-27", freq="W-FRI")

@@ -22,7 +22,8 @@ def fit(
     `residuals` maps rows of points to rows of misses, in units of their tolerance. A variable
     whose bounds are equal is pinned.
     """
-    point, (low, high) = start.copy(), bounds
+    point = start.copy()
+    (low, high) = bounds
     for _ in range(steps):
         miss = residuals(point[None])[0]
         if np.abs(miss).max() < goal:

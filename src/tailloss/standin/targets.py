@@ -9,6 +9,8 @@ _UNITS = {"percent": 0.01, **EUROS}
 
 
 class Target(NamedTuple):
+    """A printed value, and how far from it the fit may end."""
+
     value: float  # as a fraction, in euros, or a count
     tolerance: float
 
@@ -17,7 +19,7 @@ Targets = dict[str, Target]
 
 
 def fitted_targets(study: str) -> Targets:
-    """By 'table:cell'."""
+    """Return a study's fitted cells, by 'table:cell'."""
     cells = published_cells(study).query("basis == 'fitted'")
     return {
         f"{c.table}:{c.cell}": Target(

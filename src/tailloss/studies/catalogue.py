@@ -12,4 +12,5 @@ STUDIES = [MAIN, *sorted(_PACKAGES - {MAIN, "replication"})]
 
 
 def study(name: str) -> ModuleType:
+    """Import a study's package."""
     return import_module(f"tailloss.studies.{name}")

@@ -1,7 +1,7 @@
 """The tables of the main study that need no simulation."""
 
 from tailloss.pipeline.job import Job
-from tailloss.pipeline.stored import read_components, read_sample
+from tailloss.pipeline.stored import read_case_inputs, read_components, read_sample, read_universe
 from tailloss.studies.catalogue import MAIN
 from tailloss.studies.kerkkonen2026 import audit, description, limit, settings
 
@@ -19,10 +19,7 @@ def settings_tables(job: Job) -> None:
 def description_tables(job: Job) -> None:
     """Write Tables 3 and 4, and the account of the rows."""
     sample = read_sample(job)
-    universe = None
-    if job.has("universes"):
-        universes = job.read("universes")
-        universe = universes[universes["method"] == job.details("universes")["method"]]
+    universe = read_universe(job)
     tables = [
         description.coverage_table(sample, universe),
         description.portfolio_table(sample, universe),
@@ -36,12 +33,13 @@ def asrf(job: Job) -> None:
     """Write Tables 5 and 8 to 10, and compare the two matching methods."""
     sample = read_sample(job)
     alpha = job.config.alpha
+    inputs = read_case_inputs(job, sample)
     universes = job.read("universes") if job.has("universes") else None
     tables = [
-        limit.sensitivity_table(sample, job.config.cases.sensitivity, alpha),
+        limit.sensitivity_table(sample, job.config.cases.sensitivity, inputs, alpha),
         limit.issuer_table(sample, alpha),
         limit.sector_table(sample, alpha),
-        limit.robustness_table(sample, job.config.cases.robustness, alpha),
+        limit.robustness_table(sample, job.config.cases.robustness, inputs, alpha),
         audit.matching_table(sample, universes, alpha),
     ]
     job.write_tables(MAIN, tables)

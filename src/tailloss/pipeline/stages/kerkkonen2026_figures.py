@@ -1,10 +1,11 @@
 """The figures of the main study."""
 
-from tailloss.config.case_names import slug
 from tailloss.pipeline.job import Job
-from tailloss.pipeline.stored import read_measures
+from tailloss.pipeline.stages.kerkkonen2026_results import read_bootstrap
+from tailloss.pipeline.stored import read_case_results, read_components, read_sample
 from tailloss.studies.catalogue import MAIN
 from tailloss.studies.kerkkonen2026 import figures
+from tailloss.studies.kerkkonen2026.results import concentration_rows, dependence_rows
 from tailloss.studies.replication.comparison_figure import computed_against_printed
 from tailloss.studies.replication.scorecard import score
 from tailloss.tables.chart import house_style
@@ -13,20 +14,22 @@ from tailloss.tables.chart import house_style
 @house_style()
 def scree(job: Job) -> None:
     """Draw Figure 1."""
-    job.write_charts(MAIN, [figures.scree(*job.tables(MAIN, "pca"))])
+    job.write_charts(MAIN, [figures.scree(read_components(job), job.origin)])
 
 
 @house_style()
 def models(job: Job) -> None:
     """Draw the figures of Tables 6, 7 and 9."""
-    concentration, dependence, sectors = job.tables(MAIN, "table_06", "table_07", "table_09")
-    results = read_measures(job)
-    curves = {name: results[slug(case)] for name, case in job.config.cases.dependence.items()}
+    sample = read_sample(job)
+    results = read_case_results(job)
+    alpha = job.config.alpha
+    portfolios = concentration_rows(job.config.cases.concentration, results)
+    dependence = dependence_rows(job.config.cases.dependence, results)
     charts = [
-        figures.var_by_case(dependence),
-        figures.loss_tails(dependence, curves, job.config.alpha),
-        figures.concentration_gap(concentration),
-        figures.sector_shares(sectors, job.read("portfolio").groupby("sector")["weight"].sum()),
+        figures.var_by_case(sample, dependence, alpha),
+        figures.loss_tails(sample, dependence, alpha),
+        figures.concentration_gap(sample, portfolios, alpha),
+        figures.sector_bars(sample, alpha),
     ]
     job.write_charts(MAIN, charts)
 
@@ -34,7 +37,9 @@ def models(job: Job) -> None:
 @house_style()
 def bootstrap(job: Job) -> None:
     """Draw the figure of Table 11."""
-    job.write_charts(MAIN, [figures.bootstrap_intervals(*job.tables(MAIN, "table_11"))])
+    sample = read_sample(job)
+    rows = read_bootstrap(job, sample)
+    job.write_charts(MAIN, [figures.bootstrap_intervals(sample, rows, job.config.alpha)])
 
 
 @house_style()

@@ -1,7 +1,7 @@
 """The tables and figures of Lucas et al. (2001)."""
 
 from tailloss.pipeline.job import Job
-from tailloss.studies.lucas2001.convergence import convergence_table
+from tailloss.studies.lucas2001.convergence import convergence_gaps, convergence_table
 from tailloss.studies.lucas2001.figures import make_charts
 from tailloss.studies.lucas2001.tables import make_tables
 from tailloss.tables.chart import house_style
@@ -15,10 +15,12 @@ def tables(job: Job) -> None:
 def convergence(job: Job) -> None:
     """Run the simulation behind Figure 7."""
     size = job.config.convergence
-    job.write_tables("lucas2001", [convergence_table(size.runs, size.scenarios, job.config.seed)])
+    gaps = convergence_gaps(size.runs, size.scenarios, job.config.seed)
+    job.write("convergence", gaps)
+    job.write_tables("lucas2001", [convergence_table(gaps, size.runs, size.scenarios)])
 
 
 @house_style()
 def figures(job: Job) -> None:
     """Draw the figures."""
-    job.write_charts("lucas2001", make_charts(*job.tables("lucas2001", "convergence")))
+    job.write_charts("lucas2001", make_charts(job.read("convergence")))

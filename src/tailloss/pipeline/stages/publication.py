@@ -25,4 +25,7 @@ def scorecard(job: Job) -> None:
 
 def workbook(job: Job) -> None:
     """Write every table into one workbook."""
-    write_workbook(job.output(WORKBOOK), {name: job.tables(name) for name in job.params["studies"]})
+    tables = {name: job.tables(name) for name in job.params["studies"]}
+    if evidence := job.params["evidence"]:
+        tables[REPLICATION] = job.tables(REPLICATION, *evidence)
+    write_workbook(job.output(WORKBOOK), tables)

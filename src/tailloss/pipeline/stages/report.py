@@ -1,19 +1,28 @@
 """The report of the studies."""
 
-from tailloss.core.facts import stored_facts
+from typing import TypeVar
+
 from tailloss.pipeline.job import Job
-from tailloss.pipeline.layout import REPORT
+from tailloss.pipeline.layout import REPLICATION, REPORT
+from tailloss.pipeline.stages.kerkkonen2026_results import read_bootstrap
+from tailloss.pipeline.stored import read_case_results, read_sample, read_universe
 from tailloss.report.page import render
 from tailloss.storage import write_text
-from tailloss.studies.replication.results import Results
+from tailloss.studies.catalogue import MAIN
+from tailloss.studies.kerkkonen2026.claims import thesis_claims
+from tailloss.studies.kerkkonen2026.results import dependence_rows
+from tailloss.studies.replication.headlines import headlines
+from tailloss.studies.replication.results import Agreement, MainResults, Range, Results, Risk
 from tailloss.studies.replication.sections import replication_page
 
 _LISTS = ("portfolio", "contributions", "merges", "match_audit", "collisions", "scorecard")
+_Summary = TypeVar("_Summary", Agreement, Range)
 
 
 def report(job: Job) -> None:
-    """Write the report, as one HTML file."""
+    """Write the report, as one HTML file, and give the run its headline numbers."""
     studies = job.params["studies"]
+    evidence = job.params["evidence"]
     images = [path for path in job.files("figures") if path.suffix == ".png"]
     results = Results(
         origin=job.origin,
@@ -21,6 +30,32 @@ def report(job: Job) -> None:
         tables={name: {table.name: table for table in job.tables(name)} for name in studies},
         figures={name: [path for path in images if path.parts[1] == name] for name in studies},
         lists={name: job.read(name) for name in _LISTS if job.has(name)},
-        facts=stored_facts(job.details("portfolio")["facts"]) if job.has("portfolio") else None,
+        evidence=job.tables(REPLICATION, *evidence) if evidence else [],
+        main=_main_results(job) if MAIN in studies else None,
     )
     write_text(job.output(REPORT), render(replication_page(results)))
+    job.headline.extend(headlines(results))
+
+
+def _main_results(job: Job) -> MainResults:
+    sample = read_sample(job)
+    cases = read_case_results(job)
+    bootstrap = read_bootstrap(job, sample)
+    return MainResults(
+        facts=sample.facts,
+        meaning=sample.meaning(job.config.alpha, job.config.cases.dependence),
+        risk=Risk.from_json(job.details("contributions")["assessment"]),
+        cases=cases,
+        models=dependence_rows(job.config.cases.dependence, cases),
+        bootstrap=bootstrap,
+        claims=thesis_claims(sample, cases, bootstrap, read_universe(job), job.config.alpha),
+        contributions=job.read("contributions"),
+        agreement=_summary(job, "agreement", Agreement),
+        gap_range=_summary(job, "gap_range", Range),
+    )
+
+
+def _summary(job: Job, name: str, kind: type[_Summary]) -> _Summary | None:
+    """Read a result that is stored as one row, or as none."""
+    rows = job.read(name).to_dict("records") if job.has(name) else []
+    return kind(**rows[0]) if rows else None

@@ -16,6 +16,7 @@ from tailloss.tables.chart import COLOURS, Chart, new_figure, not_drawn
 
 
 def make_charts(samples: Samples) -> list[Chart]:
+    """Draw Figures 1 to 5."""
     curves = [_probabilities(number, samples) for number in (4, 5)]
     if not len(samples.annual):
         blanks = [
@@ -32,9 +33,11 @@ def make_charts(samples: Samples) -> list[Chart]:
 
 
 def _density(name: str, horizon: str, pds: Floats, samples: Samples) -> Chart:
-    figure, x = new_figure(3), np.linspace(0, 110 * pds.max(), 401)[1:]
+    figure = new_figure(3)
+    x = np.linspace(0, 110 * pds.max(), 401)[1:]
     # Smoothed on a log scale, so that no mass falls below 0.
-    axes, smooth = figure.subplots(), stats.gaussian_kde(np.log(np.maximum(100 * pds, 1e-4)))
+    axes = figure.subplots()
+    smooth = stats.gaussian_kde(np.log(np.maximum(100 * pds, 1e-4)))
     axes.hist(
         100 * pds, 30, density=True, color=COLOURS[5], alpha=0.6, edgecolor="white", label="Sample"
     )
@@ -45,8 +48,10 @@ def _density(name: str, horizon: str, pds: Floats, samples: Samples) -> Chart:
 
 
 def _quantiles(samples: Samples) -> Chart:
-    figure, levels = new_figure(3), np.linspace(0, 1, 401)
-    axes, marked = figure.subplots(), np.array(list(QUANTILES.values()))
+    figure = new_figure(3)
+    levels = np.linspace(0, 1, 401)
+    axes = figure.subplots()
+    marked = np.array(list(QUANTILES.values()))
     axes.plot(100 * levels, 100 * np.quantile(samples.annual, levels))
     for level, pd in zip(100 * marked, 100 * samples.quantiles[0], strict=True):
         axes.plot(level, pd, "o", color=COLOURS[1])
@@ -63,7 +68,8 @@ def _quantiles(samples: Samples) -> Chart:
 
 
 def _probabilities(number: int, samples: Samples) -> Chart:
-    (pds, origin), figure = samples.quantiles, new_figure(2.9)
+    (pds, origin) = samples.quantiles
+    figure = new_figure(2.9)
     grid = np.linspace(pds[0], pds[-1], 300)
     for axes, loss in zip(figure.subplots(1, len(LOSSES), sharey=True), LOSSES, strict=True):
         for colour, rho in zip(COLOURS, CORRELATIONS, strict=False):

@@ -35,7 +35,7 @@ NO_SAMPLE = "no file is set in inputs.five_year_pds"
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """`annual` is `five_year` annualised for a user's file, and a sample of its own otherwise."""
+    """Two samples of PDs. Only for a user's file is `annual` the first one annualised."""
 
     five_year: Floats
     annual: Floats
@@ -44,6 +44,7 @@ class Samples:
 
     @property
     def quantiles(self) -> tuple[Floats, Origin]:
+        """The annual PDs of Table 3, and whose they are: the user's, or else the printed ones."""
         if self.origin == "user" and len(self.annual):
             return np.quantile(self.annual, list(QUANTILES.values())), "user"
         printed = printed_input("kerkkonen2024_pd_quantiles")["annual_pd_percent"]
@@ -51,22 +52,27 @@ class Samples:
 
 
 def read_samples(config: Config, origin: Origin) -> Samples:
+    """Read the five-year PDs. Without a file the samples are empty."""
     if not (paths := config.inputs.paths("five_year_pds")):
         return Samples(np.empty(0), np.empty(0), origin)
     read = read_rows(paths, FIVE_YEAR_PDS, config.reading.five_year_pds, config.limits)
-    rows, blank = read.frame.dropna(subset="pd"), read.frame[read.frame["pd"].isna()]
+    rows = read.frame.dropna(subset="pd")
+    blank = read.frame[read.frame["pd"].isna()]
     if origin == "stand-in":
         first, second = (sample["pd"].to_numpy() for _, sample in rows.groupby("file"))
         return Samples(first, annualise(second), origin)
     if len(rows) < 4 or rows["pd"].nunique() < 2:
         raise InputError(f"{paths[0].name} must hold at least four five-year PDs, not all equal.")
     places = first_few(f"{row.file}, row {row.row}" for row in blank.itertuples())
-    notes = (*read.notes, *[f"Left out for lack of a PD: {places}."] * bool(places))
+    notes = tuple(read.notes)
+    if places:
+        notes += (f"Left out for lack of a PD: {places}.",)
     five_year = np.sort(rows["pd"].to_numpy())
     return Samples(five_year, annualise(five_year), origin, notes)
 
 
 def make_tables(samples: Samples) -> list[Table]:
+    """Make Tables 1 to 5."""
     pds, origin = samples.quantiles
     rows: list[list[Cell]] = [
         [percent(level, ".0f"), percent(x, cell=f"pd={name}")]
@@ -82,14 +88,14 @@ def make_tables(samples: Samples) -> list[Table]:
 
 
 def probability(table: int, loss: float, pds: Floats, rho: float) -> Floats:
-    """P(L ≤ loss) for Table 4, and P(L > loss) for Table 5. A PD of 0 or 1 is a sure loss."""
+    """Return P(L ≤ loss) for Table 4, and P(L > loss) for Table 5. A PD of 0 or 1 is certain."""
     found = (vasicek.cdf if table == 4 else vasicek.sf)(loss, pds, rho)
     return np.where(np.isin(pds, [0, 1]), (pds > loss) == (table == 5), found)
 
 
 def _statistics(x: Floats, answering: set[str]) -> list[Cell]:
     def cell(name: str) -> str:
-        return f"stat={name}" * (name in answering)
+        return f"stat={name}" if name in answering else ""
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)
@@ -106,7 +112,8 @@ def _statistics(x: Floats, answering: set[str]) -> list[Cell]:
 
 
 def _sample_tables(samples: Samples) -> list[Table]:
-    every, notes = set(_STATISTICS), [[_STDEV_NOTE, *samples.notes] for _ in range(2)]
+    every = set(_STATISTICS)
+    notes = [[_STDEV_NOTE, *samples.notes] for _ in range(2)]
     columns = [[Column("statistic", "Statistic"), Column("value", "Value")] for _ in range(2)]
     bodies: list[list[list[Cell]]] = [[[f"{NOT_COMPUTED}: {NO_SAMPLE}"] * len(every)]] * 2
     if len(samples.annual):
@@ -156,7 +163,9 @@ def _probability_table(number: int, pds: Floats, origin: Origin) -> Table:
         Column(f"rho_{rho}_percent", f"ρ = {rho}", group="Probability (%)") for rho in CORRELATIONS
     ]
     title = f"Probability that the loss {'is at most' if number == 4 else 'exceeds'} x"
-    notes = ["The paper calls this the inverse distribution. It is 1 − F(x), not a quantile."] * (
-        number == 5
-    )
+    notes = []
+    if number == 5:
+        notes.append(
+            "The paper calls this the inverse distribution. It is 1 − F(x), not a quantile."
+        )
     return Table(f"table_0{number}", title, columns, rows, origin, notes, str(number))

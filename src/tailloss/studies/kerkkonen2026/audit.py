@@ -12,10 +12,12 @@ from tailloss.tables.table import NOTE, Cell, Column, Table, count, money, not_c
 
 
 def amount(value: float) -> Cell:
+    """Show money, or nothing where there is no amount."""
     return None if math.isnan(value) else money(value)
 
 
 def account_table(sample: Sample, account: pd.DataFrame, notes: list[str]) -> Table:
+    """Account for every row and amount between the files and the portfolio."""
     columns = [
         Column("file", "File", panel=True),
         Column("step", "Step"),
@@ -33,6 +35,7 @@ def account_table(sample: Sample, account: pd.DataFrame, notes: list[str]) -> Ta
 
 
 def fallback_table(sample: Sample, fallback: pd.DataFrame) -> Table:
+    """List the seniority texts that got the fallback LGD."""
     columns = [
         Column("seniority", "Seniority text"),
         Column("rows", "Rows"),
@@ -48,6 +51,7 @@ def fallback_table(sample: Sample, fallback: pd.DataFrame) -> Table:
 
 
 def matching_table(sample: Sample, universes: pd.DataFrame | None, alpha: float) -> Table:
+    """Compare the portfolios that the two matching methods give."""
     columns = [
         Column("method", "Method"),
         Column("issuers", "Issuers"),
@@ -65,7 +69,8 @@ def matching_table(sample: Sample, universes: pd.DataFrame | None, alpha: float)
             why = "nothing joins" if joined.empty else "its amounts are in several currencies"
             rows.append(row + not_computed(why, 4))
             continue
-        loss, kept = asrf(from_issuers(joined)), joined["ead"].sum()
+        loss = asrf(from_issuers(joined))
+        kept = joined["ead"].sum()
         row += [amount(kept), percent(kept / universe["ead"].sum(), ".1f")]
         rows.append(
             [*row, percent(loss.expected_loss(), ".3f"), percent(loss.value_at_risk(alpha)), None]

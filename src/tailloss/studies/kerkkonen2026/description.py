@@ -19,18 +19,22 @@ _COLUMNS = [
 
 
 def weighted_quantile(values: Floats, weights: Floats, level: float) -> float:
-    """The smallest value whose cumulative weight reaches `level`."""
+    """Return the smallest value whose cumulative weight reaches `level`."""
     order = np.argsort(values)
     return float(values[order][np.searchsorted(np.cumsum(weights[order]), level - 1e-12)])
 
 
 def coverage_table(sample: Sample, universe: pd.DataFrame | None) -> Table:
+    """Make Table 3. `universe` has the issuers of both exports; a holdings file has none."""
     title = "Coverage and representativeness of the matched portfolio"
     if universe is None:
         return Table("table_03", title, _COLUMNS, [not_computed(NO_JOIN, 3)], sample.origin)
-    rated, indebted = universe.dropna(subset="pd"), universe.dropna(subset="ead")
-    joined, money = rated.dropna(subset="ead"), sample.money
-    whole, kept = indebted["ead"].sum(), joined["ead"].sum()
+    rated = universe.dropna(subset="pd")
+    indebted = universe.dropna(subset="ead")
+    joined = rated.dropna(subset="ead")
+    whole = indebted["ead"].sum()
+    kept = joined["ead"].sum()
+    money = sample.money
     coverage = {
         "PD issuers (unique)": count(len(rated), "pd_issuers"),
         "Bond issuers (unique)": count(len(indebted), "bond_issuers"),
@@ -72,10 +76,13 @@ def coverage_table(sample: Sample, universe: pd.DataFrame | None) -> Table:
 
 
 def portfolio_table(sample: Sample, universe: pd.DataFrame | None) -> Table:
+    """Make Table 4: the portfolio's size, concentration, PDs, LGDs and instruments."""
     book = sample.book
-    weight, hhi = book.weight, float((book.weight**2).sum())
+    weight = book.weight
+    hhi = float((weight**2).sum())
     debts = sample.issuers if universe is None else universe.dropna(subset="ead")
-    secured, subordinated = _share(debts, "secured"), _share(debts, "subordinated")
+    secured = _share(debts, "secured")
+    subordinated = _share(debts, "subordinated")
     panels = {
         "A. Size and concentration": {
             "Number of issuers": count(len(book), "issuers"),

@@ -1,28 +1,50 @@
-"""The figures of the main study, drawn from its tables."""
+"""The figures of the main study."""
 
 import textwrap
-from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from tailloss.analysis.measures import Measures, NotComputed
+from tailloss.book.sample import Sample
+from tailloss.calibration.pca import Components
+from tailloss.core.portfolio import has_shorts
+from tailloss.studies.kerkkonen2026.bootstrap import (
+    BootstrapRow,
+    Resampled,
+    bootstrap_meaning,
+    interval,
+)
+from tailloss.studies.kerkkonen2026.limit import sector_shares
+from tailloss.studies.kerkkonen2026.results import (
+    NO_ASRF,
+    CaseRow,
+    Estimate,
+    best_var,
+    cases_meaning,
+    computed,
+    gap_to_asrf,
+)
 from tailloss.tables.chart import COLOURS, Chart, new_figure, not_drawn, plain_label
-from tailloss.tables.table import Table, values
+from tailloss.tables.table import Origin
+from tailloss.tables.wording import NO_PRICES, NO_SECTORS
 
 _VAR = "VaR (% of exposure)"
 _MOST_SECTORS = 20
 
 
-def scree(pca: Table) -> Chart:
+def scree(components: Components | None, origin: Origin) -> Chart:
+    """Draw Figure 1: the variance that each principal component explains."""
     caption = "Scree plot of the PCA of weekly sector returns."
-    if not (rows := values(pca, "share_percent")):
-        return not_drawn("figure_01", caption, "its table says why", pca.data)
-    figure, places = new_figure(3.2), np.arange(1, len(rows) + 1)
+    if components is None:
+        return not_drawn("figure_01", caption, NO_PRICES, origin)
+    shares = 100 * components.shares
+    cumulative = np.cumsum(shares)
+    places = np.arange(1, len(shares) + 1)
+    figure = new_figure(3.2)
     axes = figure.subplots()
-    axes.bar(places, [row["share_percent"] for row in rows], label="Each component")
-    cumulative = [row["cumulative_percent"] for row in rows]
+    axes.bar(places, shares, label="Each component")
     axes.plot(places, cumulative, "o-", color=COLOURS[1], markersize=4, label="Cumulative")
     for place, value in zip(places[:3], cumulative, strict=False):
         axes.annotate(
@@ -32,51 +54,47 @@ def scree(pca: Table) -> Chart:
     axes.set_xticks(places[:: len(places) // 20 + 1])
     axes.grid(axis="y")
     axes.legend(loc="center right")
-    return Chart("figure_01", caption, figure, pca.data)
+    return Chart("figure_01", caption, figure, origin)
 
 
-def var_by_case(dependence: Table) -> Chart:
-    caption = "VaR under each model, with two standard errors on either side."
-    if not (rows := values(dependence, "var_percent")):
-        return not_drawn("var_by_case", caption, "its table says why", dependence.data)
-    figure, axes = _rows_figure([row["scenario"] for row in rows])
-    for number, panel in enumerate(dict.fromkeys(row["panel"] for row in rows)):
-        places = [i for i, row in enumerate(rows) if row["panel"] == panel]
-        sizes, errors = (
-            [rows[i][key] for i in places] for key in ("var_percent", "var_std_error_pp")
-        )
-        colour = COLOURS[number % len(COLOURS)]
+def var_by_case(sample: Sample, cases: list[CaseRow], alpha: float) -> Chart:
+    """Draw a bar for each case of Table 7."""
+    caption = "VaR under each model: exact, or simulated with two standard errors on either side."
+    if not (rows := computed(cases)):
+        return not_drawn("var_by_case", caption, _reason(cases), sample.origin)
+    sizes = np.array([100 * best_var(found).value for _, found in rows])
+    errors = np.array([100 * best_var(found).error for _, found in rows])
+    panels = np.array([row.panel for row, _ in rows])
+    figure, axes = rows_figure([row.label for row, _ in rows])
+    for number, panel in enumerate(dict.fromkeys(panels)):
+        places = np.flatnonzero(panels == panel)
         bars = axes.barh(
-            places, sizes, 0.7, xerr=2 * np.array(errors), color=colour, label=plain_label(panel)
+            places,
+            sizes[places],
+            0.7,
+            xerr=2 * errors[places],
+            color=COLOURS[number % len(COLOURS)],
+            label=plain_label(panel),
         )
         axes.bar_label(bars, fmt="%.2f", padding=3, fontsize=8)
     axes.set_xlabel(_VAR)
     axes.margins(x=0.12)
     figure.legend(loc="outside upper center", ncols=3)
-    return Chart("var_by_case", caption, figure, dependence.data, dependence.notes[0])
+    note = cases_meaning(sample, cases, alpha)
+    return Chart("var_by_case", caption, figure, sample.origin, note, x_error=errors.max())
 
 
-def loss_tails(dependence: Table, curves: Mapping[str, Mapping[str, Any]], alpha: float) -> Chart:
+def loss_tails(sample: Sample, cases: list[CaseRow], alpha: float) -> Chart:
+    """Draw the simulated tails of as many cases of Table 7 as can be told apart."""
     caption = "The probability of exceeding a loss, by model."
-    rows = {row["scenario"]: row for row in values(dependence, "var_percent")}
-    if not rows:
-        return not_drawn("loss_tails", caption, "its table says why", dependence.data)
-    # The first case and each panel's extremes, which are as many as can be told apart.
-    chosen = [next(iter(rows))]
-    for panel in dict.fromkeys(row["panel"] for row in rows.values()):
-        ranked = sorted((r["var_percent"], name) for name, r in rows.items() if r["panel"] == panel)
-        chosen += [ranked[0][1], ranked[len(ranked) // 2][1], ranked[-1][1]]
+    if not (curves := _telling_cases(cases)):
+        return not_drawn("loss_tails", caption, _reason(cases), sample.origin)
     figure = new_figure(4.2)
     axes = figure.subplots()
-    for number, name in enumerate(list(dict.fromkeys(chosen))[: len(COLOURS)]):
-        curve = curves[rows[name]["case"]]
+    for number, (name, found) in enumerate(curves.items()):
         style = ("-", "--", "-.")[number % 3]
-        axes.semilogy(
-            100 * np.array(curve["curve_losses"]),
-            curve["curve_tails"],
-            style,
-            label=_short(name, 70),
-        )
+        losses = 100 * np.array(found.curve_losses)
+        axes.semilogy(losses, found.curve_tails, style, label=_short(name, 80))
     axes.axhline(1 - alpha, color="#555555", linewidth=0.7, linestyle=":")
     axes.annotate(
         "VaR",
@@ -89,27 +107,46 @@ def loss_tails(dependence: Table, curves: Mapping[str, Mapping[str, Any]], alpha
     axes.set(xlabel="Loss (% of exposure)", ylabel="Probability of a larger loss", xlim=(0, None))
     axes.grid()
     axes.legend(loc="upper right", fontsize=7, frameon=True, framealpha=0.9, edgecolor="white")
-    return Chart("loss_tails", caption, figure, dependence.data, dependence.notes[0])
+    # The curves end 30 times as far out as VaR, where about a 30th of its scenarios lie.
+    error = 100 * np.sqrt(30) * max(found.var_error for found in curves.values())
+    note = cases_meaning(sample, cases, alpha)
+    return Chart("loss_tails", caption, figure, sample.origin, note, error)
 
 
-def concentration_gap(concentration: Table) -> Chart:
+def _telling_cases(cases: list[CaseRow]) -> dict[str, Measures]:
+    """Choose the first case, and each panel's lowest, middle and highest VaR, by label."""
+    rows = computed(cases)
+    chosen = rows[:1]
+    for panel in dict.fromkeys(row.panel for row, _ in rows):
+        members = [(row, found) for row, found in rows if row.panel == panel]
+        members.sort(key=lambda member: best_var(member[1]).value)
+        chosen += [members[0], members[len(members) // 2], members[-1]]
+    by_label = {row.label: found for row, found in chosen}
+    return dict(list(by_label.items())[: len(COLOURS)])
+
+
+def concentration_gap(sample: Sample, cases: list[CaseRow], alpha: float) -> Chart:
+    """Draw how far each portfolio of Table 6 lies from its ASRF VaR."""
     caption = (
         "VaR by the ASRF formula and of the finite portfolio, from the least "
         "concentrated to the most."
     )
-    if not (rows := sorted(values(concentration, "hhi"), key=lambda row: row["hhi"])):
-        return not_drawn("concentration_gap", caption, "its table says why", concentration.data)
-    figure, axes = _rows_figure([f"{row['portfolio']}, HHI {row['hhi']:.4f}" for row in rows], 0.4)
-    limit = np.array([row["asrf_var_percent"] for row in rows])
-    finite, places = limit + [row["gap_pp"] for row in rows], np.arange(len(rows))
+    if not (rows := sorted(computed(cases), key=lambda row: row[1].hhi)):
+        return not_drawn("concentration_gap", caption, _reason(cases), sample.origin)
+    gaps = [gap for _, found in rows if isinstance(gap := gap_to_asrf(found), Estimate)]
+    if len(gaps) < len(rows):
+        return not_drawn("concentration_gap", caption, NO_ASRF.reason, sample.origin)
+    limit = 100 * np.array([found.asrf_var for _, found in rows])
+    finite = 100 * np.array([best_var(found).value for _, found in rows])
+    places = np.arange(len(rows))
+    figure, axes = rows_figure([f"{row.label}, HHI {found.hhi:.4f}" for row, found in rows], 0.4)
     axes.hlines(places, limit, finite, color="#999999")
     axes.plot(limit, places, "o", markerfacecolor="white", label="ASRF formula")
     axes.plot(finite, places, "o", label="Finite portfolio")
-    for place, row in enumerate(rows):
-        at = (max(limit[place], finite[place]), place)
+    for place, gap in enumerate(gaps):
         axes.annotate(
-            f"{row['gap_pp']:+.2f} pp",
-            at,
+            f"{100 * gap.value:+.2f} pp",
+            (max(limit[place], finite[place]), place),
             (7, 0),
             textcoords="offset points",
             va="center",
@@ -117,66 +154,60 @@ def concentration_gap(concentration: Table) -> Chart:
         )
     axes.set(xlabel=_VAR, xlim=(0, 1.22 * max(*finite, *limit) or 1))
     figure.legend(loc="outside upper right", ncols=2)
-    return Chart("concentration_gap", caption, figure, concentration.data, concentration.notes[0])
+    error = 100 * max(gap.error for gap in gaps)
+    return Chart("concentration_gap", caption, figure, sample.origin, sample.meaning(alpha), error)
 
 
-def sector_shares(sectors: Table, weights: Mapping[str, float]) -> Chart:
+def sector_bars(sample: Sample, alpha: float) -> Chart:
+    """Draw each sector's share of exposure beside its share of the ASRF VaR."""
     caption = "Each sector's share of exposure and of the ASRF VaR."
-    if not (rows := values(sectors, "var_share_percent")[:_MOST_SECTORS]):
-        return not_drawn("sector_shares", caption, "its table says why", sectors.data)
-    figure, axes = _rows_figure([row["sector"] for row in rows], 0.32)
-    places = np.arange(len(rows))
-    axes.barh(
-        places - 0.19,
-        [100 * weights[row["sector"]] for row in rows],
-        0.36,
-        color="#bbbbbb",
-        label="Exposure",
-    )
-    bars = axes.barh(
-        places + 0.19,
-        [row["var_share_percent"] for row in rows],
-        0.36,
-        color=COLOURS[0],
-        label="VaR",
-    )
+    if has_shorts(sample.book):
+        return not_drawn("sector_shares", caption, NO_ASRF.reason, sample.origin)
+    sectors = sector_shares(sample, alpha)
+    if sectors.empty:
+        return not_drawn("sector_shares", caption, NO_SECTORS, sample.origin)
+    if len(sectors) > _MOST_SECTORS:
+        caption += f" The largest {_MOST_SECTORS} are shown."
+        sectors = sectors.head(_MOST_SECTORS)
+    figure, axes = rows_figure(list(sectors.index), 0.32)
+    places = np.arange(len(sectors))
+    axes.barh(places - 0.19, 100 * sectors["weight"], 0.36, color="#bbbbbb", label="Exposure")
+    bars = axes.barh(places + 0.19, 100 * sectors["var_share"], 0.36, color=COLOURS[0], label="VaR")
     axes.bar_label(bars, fmt="%.1f", padding=3, fontsize=8)
     axes.set_xlabel("Share of the portfolio (%)")
     axes.margins(x=0.08)
     figure.legend(loc="outside upper right", ncols=2)
-    caption += f" The largest {_MOST_SECTORS} are shown." * (len(sectors.rows) > _MOST_SECTORS)
-    return Chart("sector_shares", caption, figure, sectors.data, sectors.notes[0])
+    return Chart("sector_shares", caption, figure, sample.origin, sample.meaning(alpha))
 
 
-def bootstrap_intervals(bootstrap: Table) -> Chart:
-    rows = values(bootstrap, "point_percent")
-    figure, axes = _rows_figure([row["model"] for row in rows], 0.45)
-    places = np.arange(len(rows))
-    for prefix, width, colour, name in (
-        ("", 1.5, "#888888", "With simulation noise"),
-        ("issuers_", 6, COLOURS[5], "Issuers alone"),
+def bootstrap_intervals(sample: Sample, rows: list[BootstrapRow], alpha: float) -> Chart:
+    """Draw both intervals of each model of Table 11."""
+    models = [(row.label, row.result) for row in rows if isinstance(row.result, Resampled)]
+    caption = "Bootstrap intervals of VaR, from the 5th to the 95th percentile (inferred method)."
+    if not models:
+        return not_drawn("bootstrap_intervals", caption, "Table 11 says why", sample.origin)
+    figure, axes = rows_figure([name for name, _ in models], 0.45)
+    places = np.arange(len(models))
+    noisy = [interval(model.plain) for _, model in models]
+    precise = [interval(model.precise) for _, model in models]
+    for intervals, width, colour, name in (
+        (noisy, 1.5, "#888888", "With simulation noise"),
+        (precise, 6, COLOURS[5], "Issuers alone"),
     ):
-        low, high = ([row[f"{prefix}p{p}_percent"] for row in rows] for p in (5, 95))
-        axes.hlines(places, low, high, linewidth=width, color=colour, label=name)
-    axes.plot(
-        [row["point_percent"] for row in rows],
-        places,
-        "o",
-        color="black",
-        markersize=4,
-        label="Point estimate",
-    )
+        lows = [100 * low.value for low, _ in intervals]
+        highs = [100 * high.value for _, high in intervals]
+        axes.hlines(places, lows, highs, linewidth=width, color=colour, label=name)
+    points = [100 * model.point.value for _, model in models]
+    axes.plot(points, places, "o", color="black", markersize=4, label="Point estimate")
     axes.set_xlabel(_VAR)
     figure.legend(loc="outside upper right", ncols=3)
-    caption = "Bootstrap intervals of VaR, from the 5th to the 95th percentile (inferred method)."
-    return Chart("bootstrap_intervals", caption, figure, bootstrap.data, bootstrap.notes[0])
+    error = 100 * max(end.error for ends in noisy + precise for end in ends)
+    note = bootstrap_meaning(sample, rows, alpha)
+    return Chart("bootstrap_intervals", caption, figure, sample.origin, note, error)
 
 
-def _short(text: str, width: int) -> str:
-    return plain_label(text if len(text) <= width else text[: width - 1] + "…")
-
-
-def _rows_figure(labels: list[str], row_height: float = 0.29) -> tuple[Figure, Axes]:
+def rows_figure(labels: list[str], row_height: float = 0.29) -> tuple[Figure, Axes]:
+    """Start a figure with a labelled row for each text, the first on top."""
     figure = new_figure(min(1.1 + row_height * len(labels), 40))
     axes = figure.subplots()
     wrapped = [textwrap.fill(_short(text, 84), 44) for text in labels]
@@ -185,3 +216,12 @@ def _rows_figure(labels: list[str], row_height: float = 0.29) -> tuple[Figure, A
     axes.tick_params(axis="y", length=0)
     axes.grid(axis="x")
     return figure, axes
+
+
+def _reason(cases: list[CaseRow]) -> str:
+    reasons = (row.result.reason for row in cases if isinstance(row.result, NotComputed))
+    return next(reasons, "the config has no case for it")
+
+
+def _short(text: str, width: int) -> str:
+    return plain_label(text if len(text) <= width else text[: width - 1] + "…")

@@ -1,17 +1,16 @@
-"""Tables 6, 7 and 11: finite portfolios, simulated and exact."""
+"""Tables 6 and 7: finite portfolios, simulated and exact."""
 
-import math
-from collections.abc import Mapping
-from typing import Any
-
-import numpy as np
-import pandas as pd
-
-from tailloss.book.sample import NO_SUCH_CASE, ONE_FACTOR_LABEL, Sample
-from tailloss.config.case_names import label, slug
-from tailloss.config.cases import AsrfCase, Case
-from tailloss.engines.asrf import asrf
+from tailloss.analysis.measures import Measures, NotComputed
+from tailloss.book.sample import Sample
 from tailloss.studies.kerkkonen2026.printed_cases import keyed, printed_key
+from tailloss.studies.kerkkonen2026.printed_column import PrintedColumns
+from tailloss.studies.kerkkonen2026.results import (
+    CaseRow,
+    Estimate,
+    cases_meaning,
+    computed,
+    gap_to_asrf,
+)
 from tailloss.tables.table import (
     NOTE,
     Cell,
@@ -24,15 +23,8 @@ from tailloss.tables.table import (
     standard_error,
 )
 
-Measures = Mapping[str, Any]  # of one case; or {"why": the reason that there are none}
-
-_PANELS = {
-    "A": "A. Gaussian sector factors",
-    "B": "B. Heavy-tailed dependence",
-    "C": "C. State-dependent LGD",
-    None: "Further cases",
-}
 _CASE = Column("case", "", hidden=True)
+_PRINTED_VAR = Column("printed", "Printed", group="VaR")
 _VAR_COLUMNS = [
     Column("var_percent", "Simulated", group="VaR"),
     Column("var_std_error_pp", "s.e. (pp)", group="VaR"),
@@ -40,51 +32,9 @@ _VAR_COLUMNS = [
 ]
 
 
-def best_var(found: Measures, cell: str = "", less: float = 0.0) -> Number:
-    """The exact VaR where there is one."""
-    if "exact_var" in found:
-        return percent(found["exact_var"] - less, cell=cell)
-    return percent(found["var"] - less, cell=cell, std_error=found["var_error"])
-
-
-def _var_cells(found: Measures, cell: str) -> list[Cell]:
-    exact = best_var(found, cell) if "exact_var" in found else None
-    simulated = percent(found["var"], cell="" if exact else cell, std_error=found["var_error"])
-    return [simulated, standard_error(found["var_error"]), exact]
-
-
-def _adjusted(found: Measures) -> Cell:
-    return percent(found["pykhtin_var"]) if "pykhtin_var" in found else None
-
-
-def _sampling_note(results: Mapping[str, Measures]) -> list[str]:
-    counts = {found["scenarios"] for found in results.values() if "why" not in found}
-    return [
-        f"Each case has {n:,} scenarios; s.e. is the standard error of the simulation."
-        for n in counts
-    ]
-
-
-def concentration_table(
-    sample: Sample, cases: Mapping[str, AsrfCase], results: Mapping[str, Measures], alpha: float
-) -> Table:
-    rows = []
-    for name, case in cases.items():
-        found, key = results[slug(case)], printed_key("6", case)
-        row: list[Cell] = [name, label(case, "Baseline (original weights)")]
-        if "why" in found:
-            rows.append(row + not_computed(found["why"], 9))
-            continue
-        row += [
-            count(found["issuers"], keyed("issuers", key)),
-            percent(found["top10"], cell=keyed("top10", key)),
-            Number(found["hhi"], ".5f", cell=keyed("hhi", key)),
-            percent(found["asrf_var"], cell=keyed("var_asrf", key)),
-            *_var_cells(found, keyed("var_mc", key)),
-            best_var(found, keyed("gap", key), less=found["asrf_var"]),
-            percent(found["pykhtin_var"] - found["asrf_var"]) if "pykhtin_var" in found else None,
-        ]
-        rows.append([*row, None])
+def concentration_table(sample: Sample, cases: list[CaseRow], alpha: float, scored: bool) -> Table:
+    """Make Table 6. A run that is `scored` against the thesis also shows the printed values."""
+    printed = PrintedColumns("6", alpha, scored)
     columns = [
         _CASE,
         Column("portfolio", "Portfolio"),
@@ -93,116 +43,132 @@ def concentration_table(
         Column("hhi", "HHI"),
         Column("asrf_var_percent", "ASRF", group="VaR"),
         *_VAR_COLUMNS,
+        *printed.columns(_PRINTED_VAR),
         Column("gap_pp", "Gap (pp)"),
+        *printed.columns(Column("printed_gap_pp", "Printed gap (pp)")),
         Column("granularity_adjustment_pp", "Granularity adj. (pp)"),
         NOTE,
     ]
+    rows: list[list[Cell]] = []
+    for row in cases:
+        found = row.result
+        if isinstance(found, NotComputed):
+            rows.append([row.name, row.label, *not_computed(found.reason, len(columns) - 3)])
+            continue
+        key = printed_key("6", row.case)
+        gap = gap_to_asrf(found)
+        adjustment = None
+        if found.pykhtin_var is not None and found.asrf_var is not None:
+            adjustment = found.pykhtin_var - found.asrf_var
+        rows.append(
+            [
+                row.name,
+                row.label,
+                count(found.issuers, keyed("issuers", key)),
+                percent(found.top10, cell=keyed("top10", key)),
+                Number(found.hhi, ".5f", cell=keyed("hhi", key)),
+                _optional(found.asrf_var, keyed("var_asrf", key)),
+                *_var_cells(found, keyed("var_mc", key)),
+                *printed.cells(keyed("var_mc", key)),
+                gap.in_percent(keyed("gap", key)) if isinstance(gap, Estimate) else None,
+                *printed.cells(keyed("gap", key), spec=".3g"),
+                _optional(adjustment),
+                f"No gap: {gap.reason}"
+                if isinstance(gap, NotComputed)
+                else _doubt(found, "The adjustment"),
+            ]
+        )
     notes = [
         sample.meaning(alpha),
-        *_sampling_note(results),
+        *_sampling_notes(cases),
+        *printed.notes(),
         "The gap is the exact VaR, or else the simulated one, less the ASRF VaR. The granularity "
         "adjustment approximates it, and poorly on few names.",
     ]
-    return Table(
-        "table_06", "Finite portfolios and concentration", columns, rows, sample.origin, notes, "6"
-    )
+    title = "Finite portfolios and concentration"
+    return Table("table_06", title, columns, rows, sample.origin, notes, "6")
 
 
-def dependence_table(
-    sample: Sample, cases: Mapping[str, Case], results: Mapping[str, Measures], alpha: float
-) -> Table:
-    panels: dict[str | None, list[list[Cell]]] = {}
-    for name, case in cases.items():
-        found = results[slug(case)]
-        row: list[Cell] = [name, _PANELS.get(case.group, case.group), label(case, ONE_FACTOR_LABEL)]
-        panels.setdefault(case.group, []).append(row)
-        if "why" in found:
-            row += not_computed(found["why"], 6)
-            continue
-        if case.global_share == "pc1":
-            row[2] = f"{row[2]} ({found['global_share']:.3f})"
-        row += [*_var_cells(found, keyed("var", printed_key("7", case))), _adjusted(found)]
-        row += [
-            percent(found["es"], std_error=found["es_error"]),
-            standard_error(found["es_error"]),
-            None,
-        ]
+def dependence_table(sample: Sample, cases: list[CaseRow], alpha: float, scored: bool) -> Table:
+    """Make Table 7. A run that is `scored` against the thesis also shows the printed values."""
+    printed = PrintedColumns("7", alpha, scored)
     columns = [
         _CASE,
         Column("panel", "Panel", panel=True),
         Column("scenario", "Scenario"),
         *_VAR_COLUMNS,
+        *printed.columns(_PRINTED_VAR),
         Column("pykhtin_var_percent", "Pykhtin", group="VaR"),
         Column("es_percent", "Simulated", group="ES"),
         Column("es_std_error_pp", "s.e. (pp)", group="ES"),
+        Column("exact_es_percent", "Exact", group="ES"),
         NOTE,
     ]
+    rows: list[list[Cell]] = []
+    for row in cases:
+        names: list[Cell] = [row.name, row.panel, row.label]
+        found = row.result
+        if isinstance(found, NotComputed):
+            rows.append(names + not_computed(found.reason, len(columns) - 4))
+            continue
+        cell = keyed("var", printed_key("7", row.case))
+        rows.append(
+            [
+                *names,
+                *_var_cells(found, cell),
+                *printed.cells(cell),
+                _optional(found.pykhtin_var),
+                percent(found.es, std_error=found.es_error),
+                standard_error(found.es_error),
+                _optional(found.exact_es),
+                _doubt(found, "Pykhtin"),
+            ]
+        )
     notes = [
-        sample.meaning(alpha),
-        *_sampling_note(results),
+        cases_meaning(sample, cases, alpha),
+        *_assumption_notes(cases),
+        *_sampling_notes(cases),
+        *printed.notes(),
         "Inferred: the thesis does not print this form, which was chosen because it reproduces "
         "the printed numbers. Raw eigenvectors overstate diversification; the rows with scaled "
-        "loadings and the full matrix do not. Pykhtin's value is an analytic approximation.",
+        "loadings and the full matrix do not. Pykhtin's value is an analytic approximation, "
+        "which is unreliable where single names or sectors weigh too much.",
     ]
-    rows = [row for panel in panels.values() for row in panel]
-    return Table(
-        "table_07", "Beyond the Gaussian one-factor model", columns, rows, sample.origin, notes, "7"
-    )
+    title = "Beyond the Gaussian one-factor model"
+    return Table("table_07", title, columns, rows, sample.origin, notes, "7")
 
 
-def bootstrap_table(
-    sample: Sample,
-    cases: Mapping[str, Case | None],
-    results: Mapping[str, Measures],
-    replicates: Mapping[str, pd.DataFrame],
-    alpha: float,
-    scenarios: int,
-) -> Table:
-    point = percent(asrf(sample.book).value_at_risk(alpha), cell="point|asrf")
-    rows: list[list[Cell]] = [
-        ["asrf", "ASRF formula", point, *_intervals(replicates["asrf"], "asrf"), None]
+def _var_cells(found: Measures, cell: str) -> list[Cell]:
+    """Show VaR under `_VAR_COLUMNS`. The exact value answers `cell`, where there is one."""
+    simulated_cell = cell if found.exact_var is None else ""
+    return [
+        percent(found.var, cell=simulated_cell, std_error=found.var_error),
+        standard_error(found.var_error),
+        _optional(found.exact_var, cell),
     ]
-    for name, case in cases.items():
-        if case is None:
-            rows.append([name, name, *not_computed(NO_SUCH_CASE, 5)])
-            continue
-        found, key = results[slug(case)], printed_key("11", case)
-        row: list[Cell] = [name, label(case, ONE_FACTOR_LABEL)]
-        if "why" in found:
-            rows.append(row + not_computed(found["why"], 5))
-        else:
-            rows.append(
-                [
-                    *row,
-                    best_var(found, keyed("point", key)),
-                    *_intervals(replicates[slug(case)], key),
-                    None,
-                ]
-            )
-    columns = [_CASE, Column("model", "Model"), Column("point_percent", "Point estimate")]
-    for prefix, group in (("", "With simulation noise"), ("issuers_", "Issuers alone")):
-        columns += [Column(f"{prefix}p{p}_percent", f"P{p}", group=group) for p in (5, 95)]
-    notes = [
-        sample.meaning(alpha),
-        f"The bootstrap is inferred: {len(replicates['asrf']):,} replicates resample the issuers "
-        f"with replacement, and each runs {scenarios:,} plain scenarios. For issuers alone, "
-        "importance sampling removes nearly all of the simulation noise. Neither interval covers "
-        "errors in PD or correlation.",
+
+
+def _optional(fraction: float | None, cell: str = "") -> Cell:
+    return None if fraction is None else percent(fraction, cell=cell)
+
+
+def _doubt(found: Measures, name: str) -> str | None:
+    """Mark a row on which Pykhtin's expansion fails."""
+    return f"{name} is unreliable" if found.pykhtin_doubtful else None
+
+
+def _assumption_notes(cases: list[CaseRow]) -> list[str]:
+    """Say once what stood in for a missing input, and in which rows."""
+    labels: dict[str, list[str]] = {}
+    for row, found in computed(cases):
+        for sentence in found.stand_ins:
+            labels.setdefault(sentence, []).append(row.label)
+    return [f"{'; '.join(dict.fromkeys(rows))}: {sentence}" for sentence, rows in labels.items()]
+
+
+def _sampling_notes(cases: list[CaseRow]) -> list[str]:
+    counts = {found.scenarios for _, found in computed(cases)}
+    return [
+        f"Each case has {scenarios:,} scenarios; s.e. is the standard error of the simulation."
+        for scenarios in sorted(counts)
     ]
-    return Table(
-        "table_11", "Bootstrap intervals of VaR", [*columns, NOTE], rows, sample.origin, notes, "11"
-    )
-
-
-def _intervals(replicates: pd.DataFrame, key: str | None) -> list[Cell]:
-    reach, cells = 2 * math.sqrt(0.05 * 0.95 / len(replicates)), []
-    for column, printed in (("plain", key), ("precise", None)):
-        for level in (0.05, 0.95):
-            levels = np.clip([level - reach, level, level + reach], 0, 1)
-            below, value, above = np.quantile(replicates[column], levels)
-            cells.append(
-                percent(
-                    value, cell=keyed(f"p{100 * level:.0f}", printed), std_error=(above - below) / 4
-                )
-            )
-    return list(cells)

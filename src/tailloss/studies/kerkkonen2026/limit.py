@@ -4,15 +4,17 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from tailloss.analysis.cases import set_up
+from tailloss.analysis.cases import CaseInputs, set_up
 from tailloss.book.sample import Sample
 from tailloss.config.case_names import label
 from tailloss.config.cases import AsrfCase
 from tailloss.core.conditional import stressed_pd
 from tailloss.core.model import ONE_FACTOR, asset_correlation
+from tailloss.core.portfolio import has_shorts
 from tailloss.engines.asrf import asrf
 from tailloss.errors import InputError
-from tailloss.studies.kerkkonen2026.printed_cases import keyed, printed_key
+from tailloss.studies.kerkkonen2026.printed_cases import PRINTED_ISSUERS, keyed, printed_key
+from tailloss.studies.kerkkonen2026.results import NO_ASRF
 from tailloss.tables.table import NOTE, Cell, Column, Number, Table, count, not_computed, percent
 from tailloss.tables.wording import NO_SECTORS
 
@@ -23,38 +25,51 @@ _CASE_COLUMNS = [
 ]
 
 
-def sensitivity_table(sample: Sample, cases: Mapping[str, AsrfCase], alpha: float) -> Table:
+def sensitivity_table(
+    sample: Sample, cases: Mapping[str, AsrfCase], inputs: CaseInputs, alpha: float
+) -> Table:
+    """Make Table 5: the ASRF loss under other correlations and LGDs."""
     headers = {"lgd": "Weighted LGD", "rho": "Weighted ρ", "el": "EL", "var": "VaR", "ul": "UL"}
     rows = []
     for name, case in cases.items():
         row: list[Cell] = [name, case.group, label(case)]
         try:
-            book, model = set_up(case, sample.book, sample.extras)
+            book, model = set_up(case, sample.book, inputs)
+            loss = asrf(book, model)
         except InputError as why:
             rows.append(row + not_computed(why, len(headers)))
             continue
-        loss, key = asrf(book, model), printed_key("5", case)
-        el, var = loss.expected_loss(), loss.value_at_risk(alpha)
-        means = [(book.weight * x).sum() for x in (book.lgd, asset_correlation(book, model))]
-        values = zip(
-            headers, [*means, el, var, var - el], [".1f", ".1f", ".3f", ".2f", ".2f"], strict=True
-        )
-        rows.append([*row, *(percent(x, spec, keyed(what, key)) for what, x, spec in values), None])
+        key = printed_key("5", case)
+        el = loss.expected_loss()
+        var = loss.value_at_risk(alpha)
+        row += [
+            percent((book.weight * book.lgd).sum(), ".1f", keyed("lgd", key)),
+            percent((book.weight * asset_correlation(book, model)).sum(), ".1f", keyed("rho", key)),
+            percent(el, ".3f", keyed("el", key)),
+            percent(var, cell=keyed("var", key)),
+            percent(var - el, cell=keyed("ul", key)),
+        ]
+        rows.append([*row, None])
     columns = [*_CASE_COLUMNS, *(Column(f"{k}_percent", text) for k, text in headers.items()), NOTE]
     title = "Sensitivity of the ASRF loss to dependence and loss severity"
     return Table("table_05", title, columns, rows, sample.origin, [sample.meaning(alpha)], "5")
 
 
-def robustness_table(sample: Sample, cases: Mapping[str, AsrfCase], alpha: float) -> Table:
-    baseline, rows = asrf(sample.book).value_at_risk(alpha), []
+def robustness_table(
+    sample: Sample, cases: Mapping[str, AsrfCase], inputs: CaseInputs, alpha: float
+) -> Table:
+    """Make Table 10: the ASRF VaR under other rules for building the portfolio."""
+    rows = []
     for name, case in cases.items():
         row: list[Cell] = [name, case.group, label(case, "All issuers (baseline)")]
         try:
-            book, model = set_up(case, sample.book, sample.extras)
+            book, model = set_up(case, sample.book, inputs)
+            var = asrf(book, model).value_at_risk(alpha)
+            baseline = asrf(sample.book).value_at_risk(alpha)
         except InputError as why:
             rows.append(row + not_computed(why, 4))
             continue
-        var, key = asrf(book, model).value_at_risk(alpha), printed_key("10", case)
+        key = printed_key("10", case)
         row += [
             count(len(book), keyed("issuers", key)),
             percent((book.weight * book.pd).sum(), ".4f", keyed("pd_weighted_mean", key)),
@@ -82,7 +97,7 @@ def robustness_table(sample: Sample, cases: Mapping[str, AsrfCase], alpha: float
 
 
 def tail_shares(sample: Sample, alpha: float) -> pd.DataFrame:
-    """Each issuer's stressed PD and shares of ASRF VaR and UL, the largest first."""
+    """List each issuer's stressed PD and shares of ASRF VaR and UL, the largest first."""
     book = sample.book
     parts = asrf(book).contributions(alpha)
     unexpected = parts["var"] - parts["el"]
@@ -95,12 +110,20 @@ def tail_shares(sample: Sample, alpha: float) -> pd.DataFrame:
 
 
 def issuer_table(sample: Sample, alpha: float) -> Table:
+    """Make Table 8: the issuers that contribute most to the ASRF VaR."""
     headers = {
         "weight": "Weight",
         "pd": "PD",
         "stressed_pd": "Stressed PD",
         "var_share": "VaR share",
     }
+    columns = [Column("rank", "Rank"), Column("issuer", "Issuer"), Column("sector", "Sector")]
+    columns += [Column(f"{key}_percent", text) for key, text in headers.items()]
+    title = "The ten largest contributions to the ASRF VaR"
+    if has_shorts(sample.book):
+        refusal = not_computed(NO_ASRF.reason, len(columns))
+        return Table("table_08", title, [*columns, NOTE], [refusal], sample.origin)
+    largest = tail_shares(sample, alpha).head(10)
     rows = [
         [
             count(rank),
@@ -111,31 +134,39 @@ def issuer_table(sample: Sample, alpha: float) -> Table:
                 for k in headers
             ),
         ]
-        for rank, issuer in enumerate(tail_shares(sample, alpha).head(10).to_dict("records"), 1)
+        for rank, issuer in enumerate(largest.to_dict("records"), 1)
     ]
-    columns = [Column("rank", "Rank"), Column("issuer", "Issuer"), Column("sector", "Sector")]
-    columns += [Column(f"{key}_percent", text) for key, text in headers.items()]
     notes = [sample.meaning(alpha)]
     if sample.origin == "stand-in":
-        notes.append("These ten real names carry the thesis's printed figures, not data of ours.")
-    return Table(
-        "table_08",
-        "The ten largest contributions to the ASRF VaR",
-        columns,
-        rows,
-        sample.origin,
-        notes,
-        "8",
+        notes.append(_real_names_note(list(largest["issuer"])))
+    return Table("table_08", title, columns, rows, sample.origin, notes, "8")
+
+
+def _real_names_note(names: list[str]) -> str:
+    """Say which of the stand-in's names are real. Other settings bring invented ones to the top."""
+    invented = [name for name in names if name not in PRINTED_ISSUERS]
+    if not invented:
+        return "These real names carry the thesis's printed figures, not data of ours."
+    if len(invented) == len(names):
+        return "All these issuers are invented."
+    return (
+        f"Invented issuers: {'; '.join(invented)}. The other names are real, and carry the "
+        "thesis's printed weights and PDs, not data of ours."
     )
 
 
-def sector_table(sample: Sample, alpha: float) -> Table:
+def sector_shares(sample: Sample, alpha: float) -> pd.DataFrame:
+    """Sum `tail_shares` by sector, the largest share of VaR first. Without sectors it is empty."""
     sectors = tail_shares(sample, alpha).groupby("sector")
-    sums = sectors[["var_share", "ul_share"]].sum().assign(issuers=sectors.size())
+    sums = sectors[["weight", "var_share", "ul_share"]].sum().assign(issuers=sectors.size())
+    return sums.sort_values("var_share", ascending=False, kind="stable")
+
+
+def sector_table(sample: Sample, alpha: float) -> Table:
+    """Make Table 9: each sector's share of the ASRF VaR and UL."""
     rows: list[list[Cell]] = []
-    for sector, var, ul, issuers in sums.sort_values(
-        "var_share", ascending=False, kind="stable"
-    ).itertuples():
+    sectors = pd.DataFrame() if has_shorts(sample.book) else sector_shares(sample, alpha)
+    for sector, _, var, ul, issuers in sectors.itertuples():
         printed = sector.replace("Cyclicals", "Cyclical")  # the thesis's spelling
         shares: list[Number] = [
             percent(x, "#.3g" if x < 0.9995 else ".0f", f"{what}|{printed}")
@@ -149,7 +180,7 @@ def sector_table(sample: Sample, alpha: float) -> Table:
         Column("ul_share_percent", "UL share"),
         NOTE,
     ]
-    rows = rows or [not_computed(NO_SECTORS, 4)]
+    rows = rows or [not_computed(NO_ASRF.reason if has_shorts(sample.book) else NO_SECTORS, 4)]
     return Table(
         "table_09",
         "The ASRF VaR by sector",

@@ -3,13 +3,34 @@
 from typing import Any
 
 from tailloss.config.case_names import definition
-from tailloss.config.cases import AsrfCase
+from tailloss.config.cases import AsrfCase, Case
+
+PRINTED_ALPHA = 0.999  # the level of every VaR in the thesis
+
+# The issuers of Table 8 in order, each with its sector: the only real names of the stand-in.
+PRINTED_ISSUERS = {
+    "Verizon Communications Inc.": "Technology",
+    "Fiserv Inc.": "Industrials",
+    "Boeing Co.": "Industrials",
+    "AT&T Inc.": "Technology",
+    "Centene Corp.": "Healthcare",
+    "Oracle Corp.": "Technology",
+    "AbbVie Inc.": "Healthcare",
+    "Broadcom Inc.": "Technology",
+    "American Tower Corp.": "Real Estate",
+    "CoreWeave Inc.": "Technology",
+}
 
 _HALF = {"global_share": 0.5}
-_MILD, _MEDIUM, _STRONG = (
-    _HALF | {"state_lgd": {"global_sensitivity": g, "sector_sensitivity": s}}
-    for g, s in ((0.25, 0.1), (0.5, 0.2), (0.75, 0.3))
-)
+_STATE_LGDS = {
+    strength: _HALF
+    | {"state_lgd": {"global_sensitivity": on_global, "sector_sensitivity": on_sector}}
+    for strength, on_global, on_sector in (
+        ("mild", 0.25, 0.1),
+        ("medium", 0.5, 0.2),
+        ("strong", 0.75, 0.3),
+    )
+}
 
 PRINTED: dict[str, dict[str, dict[str, Any]]] = {
     "5": {
@@ -36,17 +57,30 @@ PRINTED: dict[str, dict[str, dict[str, Any]]] = {
         "B|global_share=0.50": _HALF,
         "B|global_share=0.50|nu=5": _HALF | {"nu": 5},
     },
-    "7C": {"C|constant": _HALF, "C|mild": _MILD, "C|medium": _MEDIUM, "C|strong": _STRONG},
+    "7C": {"C|constant": _HALF, **{f"C|{name}": case for name, case in _STATE_LGDS.items()}},
     "10PD aggregation": {"pd=max": {}, "pd=mean": {"pd_rule": "mean"}},
     "10Exposure filter": {"ead=all": {}, "ead=top95": {"ead_share": 0.95}},
-    "11": {"one_factor": {}, "sector": _HALF, "state_lgd": _MEDIUM},
+    "11": {"one_factor": {}, "sector": _HALF, "state_lgd": _STATE_LGDS["medium"]},
 }
 
 
 def printed_key(table: str, case: AsrfCase) -> str | None:
+    """Return the key of the row of a printed table that `case` computes, if there is one."""
     rows = PRINTED.get(table) or PRINTED.get(f"{table}{case.group}", {})
     return next((key for key, settings in rows.items() if settings == definition(case)), None)
 
 
+def printed_case(table: str, key: str) -> Case:
+    """Return the case that the row `key` of a printed table computes."""
+    panels = (rows for name, rows in PRINTED.items() if name.startswith(table))
+    return Case(**next(rows[key] for rows in panels if key in rows))
+
+
+def state_lgd_strength(case: AsrfCase) -> str | None:
+    """Return "mild", "medium" or "strong" for the thesis's three state-LGD cases."""
+    return next((name for name, same in _STATE_LGDS.items() if same == definition(case)), None)
+
+
 def keyed(name: str, case_key: str | None) -> str:
+    """Name a published cell by its column and its row; a case without a row has no cell."""
     return f"{name}|{case_key}" if case_key else ""

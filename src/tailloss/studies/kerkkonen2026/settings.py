@@ -26,6 +26,7 @@ _SENIORITIES = {
 
 
 def lgd_table(config: Config, origin: Origin) -> Table:
+    """Make Table 1: the LGD of each seniority."""
     rows: list[list[Cell]] = [
         [text, percent(getattr(config.lgd.grid, key), "g", f"lgd|{key}")]
         for key, text in _SENIORITIES.items()
@@ -37,29 +38,42 @@ def lgd_table(config: Config, origin: Origin) -> Table:
 def settings_table(
     config: Config, components: Components | None, origin: Origin, holdings: bool
 ) -> Table:
-    rhos = [f"{c.rho:g}" for c in config.cases.sensitivity.values() if isinstance(c.rho, float)]
-    proxy = window = f"{NOT_COMPUTED}: {NO_PRICES}"
+    """Make Table 2: the settings that were used, in the thesis's terms."""
+    sensitivities = config.cases.sensitivity.values()
+    rhos = [f"ρ = {case.rho:g}" for case in sensitivities if isinstance(case.rho, float)]
+    proxy = diagnostic = f"{NOT_COMPUTED}: {NO_PRICES}"
     if components:
-        proxy = f"Weekly log returns of {len(components.correlation)} sector ETFs"
-        window = f"Closes from {components.start} to {components.end} (T = {components.weeks})"
-    given = "The file's column where it has one, else " if holdings else ""
-    fallback = 100 * config.lgd.grid.fallback
+        proxy = f"Weekly log returns for {len(components.correlation)} sector ETFs"
+        diagnostic = (
+            f"Standardised weekly sector returns, from the closes of {components.start} to "
+            f"{components.end} (T = {components.weeks})"
+        )
+    horizon = "One-year physical PD, from the vendor's export"
+    exposure = "Issuance-based: the amount issued, aggregated to the issuer"
+    lgd = f"Seniority-based mapping; fallback {100 * config.lgd.grid.fallback:g}% where unclear"
+    dependence = "Basel IRB corporate curve ρ(p)"
+    if holdings:
+        horizon = "One-year PD, from the file or from its ratings"
+        exposure = "The amount held, aggregated to the issuer"
+        lgd += ". The file's own column comes first"
+        dependence += ". The file's own column comes first"
+    universe = "All instruments"
+    if types := config.instrument_types:
+        universe = f"Debt-only ({', '.join(types)})"
     settings = {
         "Empirical unit": "Issuer",
-        "Default probability horizon": "One year",
+        "Default probability horizon": horizon,
         "PD aggregation": "Maximum PD per issuer key",
         "Name matching": config.matching.method,
-        "Exposure definition": "Amounts of the "
-        + ("holdings" if holdings else "bond")
-        + " file, summed by issuer",
-        "Portfolio weights": "Shares of total EAD",
-        "LGD": f"{given}by seniority; {fallback:g}% if missing or ambiguous".capitalize(),
-        "Baseline dependence": f"{given}{'the' if given else 'The'} Basel IRB corporate curve ρ(p)",
-        "Correlation sensitivities": f"Constant ρ = {', '.join(rhos)}" if rhos else "None",
+        "Exposure definition": exposure,
+        "Portfolio weights": "An issuer's EAD over total EAD",
+        "LGD": lgd,
+        "Baseline dependence": dependence,
+        "Correlation sensitivities": f"Constant {' and '.join(rhos)}" if rhos else "None",
         "Main tail measure": f"VaR at {level(config.alpha)}",
-        "Baseline universe": ", ".join(config.instrument_types) or "All instruments",
+        "Baseline universe": universe,
         "External dependence proxy": proxy,
-        "PCA diagnostic": window,
+        "PCA diagnostic": diagnostic,
     }
     columns = [Column("item", "Item"), Column("setting", "Baseline setting")]
     return Table(
@@ -68,6 +82,7 @@ def settings_table(
 
 
 def pca_table(components: Components | None, origin: Origin, notes: list[str]) -> Table:
+    """Show the variance that each principal component explains."""
     columns = [
         Column("component", "Component"),
         Column("share_percent", "Variance explained"),
@@ -77,7 +92,8 @@ def pca_table(components: Components | None, origin: Origin, notes: list[str]) -
     ]
     rows = [not_computed(NO_PRICES, 4)]
     if components:
-        shares, weeks = components.shares, count(components.weeks, "pca_weeks")
+        shares = components.shares
+        weeks = count(components.weeks, "pca_weeks")
         rows = [
             [
                 f"PC{k}",

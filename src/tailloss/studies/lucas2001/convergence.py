@@ -3,6 +3,7 @@
 from itertools import product
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from tailloss.limit_laws.finite_migration import Loans, simulate_migration
@@ -11,11 +12,13 @@ from tailloss.studies.lucas2001.setting import LEVELS
 from tailloss.tables.table import Cell, Column, Table, count, percent
 from tailloss.tables.wording import level
 
-_MATURITY, _QUALITY = 3, "B"
+_MATURITY = 3
+_QUALITY = "B"
 _SIZES = range(100, 1001, 100)
 
 
-def convergence_table(runs: int, scenarios: int, seed: int) -> Table:
+def convergence_gaps(runs: int, scenarios: int, seed: int) -> pd.DataFrame:
+    """Simulate each portfolio's quantiles less the limit's: case, loans, level, gap, std_error."""
     cases = list(product(setting.FACTORS, "MY", (0, 10), _SIZES))
     portfolios = [_loans(*case) for case in cases]
     quantiles = np.array(
@@ -24,19 +27,28 @@ def convergence_table(runs: int, scenarios: int, seed: int) -> Table:
             for run in range(runs)
         ]
     )
-    means, errors = quantiles.mean(axis=0), quantiles.std(axis=0, ddof=1) / np.sqrt(runs)
-    rows: list[list[Cell]] = []
+    means = quantiles.mean(axis=0)
+    errors = quantiles.std(axis=0, ddof=1) / np.sqrt(runs)
+    rows = []
     for (factor, spread, dispersion, size), mean, error in zip(cases, means, errors, strict=True):
         law = setting.limit_law(factor, spread, _MATURITY, _QUALITY)
-        row: list[Cell] = [
-            f"{factor.replace('t5', 't(5)')}, {spread}, v = {dispersion}",
-            count(size),
+        case = f"{factor.replace('t5', 't(5)')}, {spread}, v = {dispersion}"
+        for p, quantile, std_error in zip(LEVELS, mean, error, strict=True):
+            rows.append((case, size, p, float(quantile - law.ppf(p)), std_error))
+    return pd.DataFrame(rows, columns=["case", "loans", "level", "gap", "std_error"])
+
+
+def convergence_table(gaps: pd.DataFrame, runs: int, scenarios: int) -> Table:
+    """Show what `convergence_gaps` gives, with a row for each portfolio."""
+    rows: list[list[Cell]] = [
+        [
+            case,
+            count(loans),
+            *(percent(x.gap, ".3f", std_error=x.std_error) for x in levels.itertuples()),
+            *(percent(error, ".3f", std_error=error / 2) for error in levels["std_error"]),
         ]
-        row += [
-            percent(x - law.ppf(p), ".3f", std_error=e)
-            for p, x, e in zip(LEVELS, mean, error, strict=True)
-        ]
-        rows.append([*row, *(percent(e, ".3f", std_error=e / 2) for e in error)])
+        for (case, loans), levels in gaps.groupby(["case", "loans"], sort=False)
+    ]
     columns = [Column("case", "Case", panel=True), Column("loans", "Loans")]
     for key, group in (("gap", "Simulated less limit (pp)"), ("std_error", "s.e. (pp)")):
         columns += [Column(f"{key}_{100 * p:g}_pp", level(p), group=group) for p in LEVELS]
@@ -57,7 +69,9 @@ def convergence_table(runs: int, scenarios: int, seed: int) -> Table:
 
 def _loans(factor: str, spread: str, dispersion: int, size: int) -> Loans:
     held = setting.holdings(_QUALITY)
-    ratings, notionals, r2 = [], [], []
+    ratings = []
+    notionals = []
+    r2 = []
     for rating, row in enumerate(held.itertuples()):
         loans = round(size * row.obligors_percent / 100)
         large = round(loans / 10) if dispersion else 0

@@ -1,10 +1,11 @@
 """Figures 1 to 7 of Lucas et al. (2001)."""
 
-from itertools import groupby, pairwise, product
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
+from pandas import DataFrame
 from scipy import special, stats
 
 from tailloss.limit_laws.migration import worse_or_equal
@@ -14,13 +15,17 @@ from tailloss.studies.lucas2001 import setting
 from tailloss.studies.lucas2001.setting import LEVELS, MATURITIES, QUALITIES, RECONSTRUCTION
 from tailloss.studies.lucas2001.tables import LOADINGS, PDS
 from tailloss.tables.chart import COLOURS, Chart, label_all_x, new_figure
-from tailloss.tables.table import Table, values
 from tailloss.tables.wording import level
 
 _MARKERS = "os^D"
+_FACTOR_LAWS = {
+    "normal": "Normal factor",
+    "t5": "t(5) factor of unit variance, by its proper law",
+}
 
 
-def make_charts(convergence: Table) -> list[Chart]:
+def make_charts(convergence: DataFrame) -> list[Chart]:
+    """Draw all seven. The last shows what `convergence_gaps` gives."""
     return [
         _rating_bins(),
         _densities(),
@@ -38,7 +43,8 @@ def _rating_bins() -> Chart:
     figure = new_figure(2.9)
     axes = figure.subplots()
     for number, (rating, (high, low)) in enumerate(zip(row, pairwise(edges), strict=True)):
-        x, middle = np.linspace(low, high, 100), (low + high) / 2
+        x = np.linspace(low, high, 100)
+        middle = (low + high) / 2
         axes.fill_between(
             x,
             stats.norm.pdf(x),
@@ -78,7 +84,8 @@ def _densities() -> Chart:
 
 
 def _r2_spreads() -> Chart:
-    figure, x = new_figure(2.8), np.linspace(0.004, 0.999, 400)
+    figure = new_figure(2.8)
+    x = np.linspace(0.004, 0.999, 400)
     axes = figure.subplots()
     for row in setting.MEAN_R2.itertuples():
         name = f"{row.Index}: {row.return_frequency} returns, mean {row.mean_r2:.2f}"
@@ -90,7 +97,8 @@ def _r2_spreads() -> Chart:
 
 
 def _box_plots(name: str, factor: str) -> Chart:
-    figure, cases = new_figure(6.4), list(product(setting.CONCENTRATIONS, QUALITIES))
+    figure = new_figure(6.4)
+    cases = list(product(setting.CONCENTRATIONS, QUALITIES))
     places = np.arange(len(cases))
     for pair, maturity in zip(figure.subplots(3, 2, sharex=True), MATURITIES, strict=True):
         laws = [setting.limit_law(factor, spread, maturity, quality) for spread, quality in cases]
@@ -114,16 +122,19 @@ def _box_plots(name: str, factor: str) -> Chart:
             axes.set_xticks(places, ["\n".join(case) for case in cases])
             axes.grid(axis="y")
     label_all_x(figure, "Spread of R² (M, Q, Y) and quality (H, B, L)")
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=4)
-    caption = (
-        "Quartiles and upper quantiles of the limiting loss, with a "
-        f"{factor.replace('t5', 't(5)')} factor."
-    )
-    return Chart(name, caption, figure, "printed", RECONSTRUCTION)
+    law = f"{_FACTOR_LAWS[factor]}, with the fitted loss added"
+    handles = axes.get_legend_handles_labels()
+    figure.legend(*handles, loc="outside upper center", ncols=4, title=law)
+    caption = f"Quartiles and upper quantiles of the limiting loss. {law}."
+    note = RECONSTRUCTION
+    if factor == "t5":
+        note += " This is Table 4's proper factor law, not its variant that comes near print."
+    return Chart(name, caption, figure, "printed", note)
 
 
 def _factor_laws() -> Chart:
-    figure, x = new_figure(2.8), np.linspace(0, 5, 400)
+    figure = new_figure(2.8)
+    x = np.linspace(0, 5, 400)
     axes = figure.subplots()
     for number, (name, law) in enumerate(
         {"Normal": Student(), "t(5), unit variance": Student(5)}.items()
@@ -149,25 +160,18 @@ def _factor_laws() -> Chart:
     )
 
 
-def _convergence(table: Table) -> Chart:
+def _convergence(gaps: DataFrame) -> Chart:
     figure = new_figure(7)
-    panels = groupby(values(table, "loans"), lambda row: row["case"])
-    for axes, (case, group) in zip(figure.subplots(4, 2, sharex=True).flat, panels, strict=True):
-        rows = list(group)
+    panels = gaps.groupby("case", sort=False)
+    for axes, (case, rows) in zip(figure.subplots(4, 2, sharex=True).flat, panels, strict=True):
         axes.axhspan(-0.25, 0.25, color="#eeeeee")
-        for marker, p in zip(_MARKERS, LEVELS, strict=True):
-            gaps = [row[f"gap_{100 * p:g}_pp"] for row in rows]
-            axes.plot(
-                [row["loans"] for row in rows],
-                gaps,
-                marker=marker,
-                markersize=3,
-                linewidth=1,
-                label=level(p),
-            )
+        for marker, (p, line) in zip(_MARKERS, rows.groupby("level"), strict=True):
+            style = {"marker": marker, "markersize": 3, "linewidth": 1, "label": level(p)}
+            axes.plot(line["loans"], 100 * line["gap"], **style)
         axes.set_title(case)
     label_all_x(figure, "Number of loans")
     figure.supylabel("Simulated less limit quantile (% of notional)", fontsize=9)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=4)
     caption = "Convergence to the limit law. The band is the paper's 0.25% of notional."
-    return Chart("figure_07", caption, figure, "printed", RECONSTRUCTION)
+    error = 100 * gaps["std_error"].max()
+    return Chart("figure_07", caption, figure, "printed", RECONSTRUCTION, y_error=error)

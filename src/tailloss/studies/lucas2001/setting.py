@@ -36,23 +36,25 @@ MEAN_R2 = printed_input("lucas2001_r2_means").set_index("r2")
 
 
 def bond_losses(maturity: float) -> Floats:
+    """Return the loss of a par bond for each pair of start and end rating."""
     yields = (YIELDS["base_yield_bp"] + YIELDS["spread_bp"]) / 1e4
     return par_bond_losses(yields.columns, yields, maturity)
 
 
 def holdings(quality: str) -> pd.DataFrame:
-    """By rating: obligors_percent, relative_exposure_size and their product, exposure."""
+    """List by rating obligors_percent, relative_exposure_size and their product, exposure."""
     held = PORTFOLIOS.loc[quality].loc[RATINGS]
     return held.assign(exposure=held.prod(axis=1))
 
 
 def beta_parameters(spread: str) -> tuple[float, float]:
+    """Return the two parameters of the beta law of R², for the spread M, Q or Y."""
     mean = MEAN_R2.loc[spread, "mean_r2"]
     return mean * CONCENTRATIONS[spread], (1 - mean) * CONCENTRATIONS[spread]
 
 
 def limit_law(factor: str, spread: str, maturity: float, quality: str) -> MigrationLimit:
-    """With equation 21 as printed: nothing is added to the loss."""
+    """Return the limiting loss with equation 21 as printed: nothing is added to it."""
     return _migrations(factor, spread).with_holdings(
         bond_losses(maturity), holdings(quality)["exposure"]
     )

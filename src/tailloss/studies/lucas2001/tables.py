@@ -18,6 +18,7 @@ _CAPITAL = 0.08
 
 
 def make_tables() -> list[Table]:
+    """Make Tables 1 to 4, and the table of tail indices."""
     return [_moments(), _market(), _portfolios(), _exceedances(), _tail_indices()]
 
 
@@ -49,7 +50,8 @@ def _market() -> Table:
     def points(value: float, cell: str) -> Number:
         return Number(value, ".0f", "bp", cell)
 
-    moves, yields = setting.TRANSITIONS, setting.YIELDS
+    moves = setting.TRANSITIONS
+    yields = setting.YIELDS
     rows: list[list[Cell]] = [
         [
             rating,
@@ -113,10 +115,8 @@ def _exceedances() -> Table:
         laws = {
             quality: setting.limit_law(factor, spread, maturity, quality) for quality in QUALITIES
         }
-        loss, key = (
-            _CAPITAL - setting.ADDED_LOSSES[maturity],
-            f"factor={factor}|maturity={maturity}|r2={spread}",
-        )
+        loss = _CAPITAL - setting.ADDED_LOSSES[maturity]
+        key = f"factor={factor}|maturity={maturity}|r2={spread}"
         # Taking the normal cdf of a t factor is wrong, and is what comes near the printed panel.
         printed = {q: special.ndtr(law.crossings(loss)[0]) for q, law in laws.items()}
         cells = [Number(1e4 * x, "#.3g", "bp", f"{key}|quality={q}") for q, x in printed.items()]

@@ -15,6 +15,7 @@ _PAIRS = ((3, 5), (5, 3), (10, 5), (math.inf, math.inf))
 
 
 def make_charts() -> list[Chart]:
+    """Draw Figures 1 and 2."""
     return [densities(), _tail_fits()]
 
 

@@ -26,6 +26,7 @@ class Truncated(FactorLimit):
     """The law as the paper seems to have computed it."""
 
     def log_survival_given(self, factor: ArrayLike) -> Floats:
+        """Return the log of 1 − C, floored as a double's rounding would floor it."""
         return np.maximum(super().log_survival_given(factor), math.log(1e-16))
 
     def _quadrature(self, low: float = -math.inf, high: float = math.inf) -> tuple[Floats, Floats]:
@@ -45,6 +46,7 @@ calibrated: Callable[..., FactorLimit] = cache(_calibrate)
 
 
 def make_tables() -> list[Table]:
+    """Make Tables 1 and 2, each in both forms."""
     return [make(kind) for kind in (FactorLimit, Truncated) for make in (_capital, _tail_indices)]
 
 

@@ -11,12 +11,15 @@ _PAIRS = ((3, 5), (3, 3), (5, 3), (math.inf, math.inf))
 
 
 def pair_label(mu: float, nu: float) -> str:
+    """Name a pair of degrees of freedom."""
     return f"μ = {mu:g}, ν = {nu:g}".replace("inf", "∞")
 
 
 def densities() -> Chart:
+    """Draw the loss density for four pairs of degrees of freedom."""
     figure = new_figure(6.4)
-    ends, body = np.geomspace(1e-9, 1e-3, 200), np.linspace(0.001, 0.04, 300)
+    ends = np.geomspace(1e-9, 1e-3, 200)
+    body = np.linspace(0.001, 0.04, 300)
     for row, (mu, nu) in zip(figure.subplots(len(_PAIRS), 3, sharex="col"), _PAIRS, strict=True):
         law = FactorLimit.from_pd(0.01, 0.15, mu, nu)
         row[0].plot(ends, np.log10(law.pdf(ends)))

@@ -16,6 +16,7 @@ _LN_10 = math.log(10)
 
 
 def make_tables(seed: int) -> list[Table]:
+    """Make the three tables. `seed` is for the check of Theorem 1."""
     return [_tail_indices(), _limit(seed), _slowly_varying()]
 
 
@@ -98,7 +99,8 @@ def _tail_indices() -> Table:
 
 
 def _limit(seed: int) -> Table:
-    law, rng = FactorLimit.from_pd(_PD, 0.3, 5, 3), np.random.default_rng(seed)
+    law = FactorLimit.from_pd(_PD, 0.3, 5, 3)
+    rng = np.random.default_rng(seed)
     limit = law.loss_given(Student(law.factor_df).sample(200_000, rng))
     rows: list[list[Cell]] = []
     for obligors in (100, 1000, 10_000):
@@ -131,8 +133,10 @@ def _limit(seed: int) -> Table:
 
 
 def _slowly_varying() -> Table:
-    loading, s = 0.5, special.ndtri(_PD)
-    law, own = FactorLimit(loading=loading, threshold=s), math.sqrt(1 - loading**2)
+    loading = 0.5
+    s = special.ndtri(_PD)
+    law = FactorLimit(loading=loading, threshold=s)
+    own = math.sqrt(1 - loading**2)
     rows: list[list[Cell]] = []
     for depth in (10, 100, 1e4, 1e6):
         log_x = depth * _LN_10

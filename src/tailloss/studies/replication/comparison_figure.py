@@ -1,42 +1,81 @@
-"""Computed against printed, with the fitted cells apart from those that are evidence."""
+"""Each difference from print against its tolerance, with the fitted cells apart."""
 
+import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 
-from tailloss.tables.chart import COLOURS, Chart, new_figure
+from tailloss.published import published_cells
+from tailloss.studies.catalogue import MAIN
+from tailloss.studies.kerkkonen2026.figures import rows_figure
+from tailloss.tables.chart import COLOURS, Chart
 from tailloss.tables.table import Origin
+
+_EDGE = 3.0  # tolerances; a cell beyond it is drawn at the edge, as an arrowhead
+_STYLES = {
+    "predicted": ("Predicted: the fit never saw it", COLOURS[0]),
+    "inferred": ("Inferred: the method was chosen to match", COLOURS[1]),
+    "recomputed": ("Recomputed from public inputs", COLOURS[2]),
+    "fitted": ("Fitted: a match is no evidence", "#999999"),
+}
 
 
 def computed_against_printed(scorecard: pd.DataFrame, origin: Origin) -> Chart:
-    cells = scorecard.query("unit == 'percent' and printed > 0 and computed > 0")
-    panels = {"The user's files: nothing was fitted": cells}
-    if origin != "user":
-        panels = {
-            "Fitted cells: a match is no evidence": cells[cells["basis"] == "fitted"],
-            "Cells that the fit never saw": cells[
-                cells["basis"].isin(["predicted", "inferred", "recomputed"])
-            ],
-        }
-    figure = new_figure(3.4)
-    for axes, (title, panel) in zip(
-        figure.subplots(1, len(panels), squeeze=False)[0], panels.items(), strict=True
-    ):
-        for number, (basis, group) in enumerate(panel.groupby(panel["basis"].fillna("cell"))):
-            style = {"color": "#777777" if basis == "fitted" else COLOURS[number], "label": basis}
-            axes.plot(
-                group["printed"],
-                group["computed"],
-                "os^"[number],
-                markersize=4,
-                fillstyle="none",
-                **style,
-            )
-        axes.plot([0.03, 130], [0.03, 130], color="black", linewidth=0.6, zorder=0, label="equal")
-        axes.set(
-            xscale="log", yscale="log", title=title, xlabel="Printed (%)", ylabel="Computed (%)"
+    """Draw the main study's scorecard: a row for each cell, but one for all the fitted cells."""
+    # A user's scorecard has no basis, but the same cells deserve a row of their own.
+    cells = scorecard.assign(kind=published_cells(MAIN)["basis"])
+    cells = cells[cells["computed"].notna() & (cells["kind"] != "input")]
+    # A count has no tolerance: it is either right or beyond the edge.
+    cells = cells.assign(miss=cells["difference"] / cells["tolerance"].clip(lower=1e-9))
+    pooled = cells[cells["kind"] == "fitted"]
+    single = pd.concat(cells[cells["kind"] == kind] for kind in _STYLES if kind != "fitted")
+
+    labels = [_label(cell.table, cell.cell) for cell in single.itertuples()]
+    others = "fitted" if origin == "stand-in" else "other"
+    figure, axes = rows_figure([*labels, f"{len(pooled)} {others} cells"], 0.155)
+    single = single.assign(row=np.arange(len(single)))
+    scatter = 0.6 * (np.arange(len(pooled)) % 7 / 6 - 0.5)
+    placed = pd.concat([single, pooled.assign(row=len(single) + scatter)])
+
+    axes.axvspan(-1, 1, color="#f0f0f0", zorder=0)
+    axes.axvline(0, color="black", linewidth=0.6)
+    if origin == "stand-in":
+        for kind, (name, colour) in _STYLES.items():
+            _draw(axes, placed[placed["kind"] == kind], name, colour, 2 if kind == "fitted" else 4)
+        figure.legend(loc="outside upper center", ncols=2)
+    else:
+        _draw(axes, placed, "Your files", COLOURS[0], 3)
+    for cell in single.itertuples():
+        axes.annotate(
+            f"{cell.computed:#.3g} against {cell.printed:#.3g}".replace(". ", " ").rstrip("."),
+            (1.02, cell.row),
+            xycoords=("axes fraction", "data"),
+            va="center",
+            fontsize=7,
         )
-        for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_formatter("{x:g}")
-        axes.grid()
-        axes.legend()
-    caption = "Each positive percentage that the thesis prints, against the computed one."
-    return Chart("computed_against_printed", caption, figure, origin)
+    reach = min(max(1.25, 1.1 * placed["miss"].abs().max()), 1.05 * _EDGE)
+    axes.set(xlabel="Computed less printed, in tolerances", xlim=(-reach, reach))
+    axes.tick_params(axis="y", labelsize=7)
+
+    caption = "Each cell's difference from print over its tolerance. The band is within tolerance."
+    note = "A simulated VaR's tolerance is 7% of print. On the right: computed against printed."
+    if (placed["miss"].abs() > _EDGE).any():
+        note += f" Arrowheads lie more than {_EDGE:g} tolerances out."
+    error = (placed["std_error"] / placed["tolerance"]).fillna(0).max()
+    return Chart("computed_against_printed", caption, figure, origin, note, x_error=error)
+
+
+def _label(table: str, cell: str) -> str:
+    place = "Text" if table == "text" else f"Table {table}"
+    return f"{place}: {cell.replace('|', ', ').replace('_', ' ')}"
+
+
+def _draw(axes: Axes, cells: pd.DataFrame, name: str, colour: str, size: float) -> None:
+    miss = cells["miss"]
+    for marker, chosen, label in (
+        ("o", miss.abs() <= _EDGE, name),
+        ("<", miss < -_EDGE, None),
+        (">", miss > _EDGE, None),
+    ):
+        if chosen.any():
+            x = miss[chosen].clip(-_EDGE, _EDGE)
+            axes.plot(x, cells["row"][chosen], marker, color=colour, markersize=size, label=label)

@@ -1,54 +1,179 @@
-"""The findings in plain words. Every number is read from a table."""
+"""The findings in plain words. On the stand-in they open with where we differ from print."""
 
+import pandas as pd
+
+from tailloss.analysis.measures import Measures
+from tailloss.published import printed_values
 from tailloss.studies.catalogue import MAIN
-from tailloss.studies.replication.results import Results
-from tailloss.tables.table import NOT_COMPUTED, Table, records, values
+from tailloss.studies.kerkkonen2026.bootstrap import ASRF, Resampled, interval
+from tailloss.studies.kerkkonen2026.claim import Evidence
+from tailloss.studies.kerkkonen2026.printed_cases import PRINTED_ALPHA
+from tailloss.studies.kerkkonen2026.printed_column import OTHER_LEVEL
+from tailloss.studies.kerkkonen2026.results import (
+    CaseRow,
+    Estimate,
+    best_var,
+    computed,
+    gap_to_asrf,
+    printed_result,
+)
+from tailloss.studies.replication.noise import ASSUMED_SCENARIOS, var_noise
+from tailloss.studies.replication.results import Agreement, MainResults, Results
+from tailloss.studies.replication.scorecard import AGREEING
 from tailloss.tables.wording import level
+
+_BASES = {
+    "fitted": "{} of {} fitted cells match print. The stand-in was made to match them, so this is "
+    "no evidence for the papers.",
+    "inferred": "{} of {} cells of unprinted methods come out as printed; the methods were chosen "
+    "for that.",
+    "recomputed": "{} of {} cells that follow from printed or public inputs match.",
+}
 
 
 def findings(results: Results) -> list[str]:
-    tables = results.tables.get(MAIN)
-    found = [*_book(results, tables), *_drivers(tables), *_intervals(tables)] if tables else []
-    return found + _replication(results)
+    """List what a reader should know first. A user's own portfolio comes before the thesis."""
+    scorecard = results.lists.get("scorecard")
+    cells = [] if scorecard is None else _scorecard(scorecard)
+    if (main := results.main) is None:
+        return cells
+    book = [*_book(main, results.alpha), *_drivers(main.contributions)]
+    if results.is_holdings:
+        return book + _intervals(main)
+    thesis = [*_against_print(main, results.alpha), *_intervals(main), *_claims(main)]
+    if results.origin == "user":
+        return book + thesis + cells
+    return thesis + agreement_findings(main.agreement) + cells + book
 
 
-def model_range(results: Results) -> str:
-    table = results.tables[MAIN]["table_07"]
-    rows = sorted(values(table, "var_percent"), key=lambda row: row["var_percent"])
-    if not rows:
+def model_range(models: list[CaseRow]) -> str:
+    """Say between which cases of Table 7 VaR runs."""
+    sizes = sorted((best_var(found).value, row.label) for row, found in computed(models))
+    if not sizes:
         return "No model of Table 7 was computed."
-    low, high = (f"{row['var_percent']:.2f}% ({row['scenario']})" for row in (rows[0], rows[-1]))
-    missing = sum(str(row["note"]).startswith(NOT_COMPUTED) for row in records(table))
+    low, high = (f"{var:.2%} ({name})" for var, name in (sizes[0], sizes[-1]))
     text = f"Across the cases of Table 7, VaR runs from {low} to {high}."
-    return text + f" {missing} of them could not be computed; the table says why." * bool(missing)
+    if missing := len(models) - len(sizes):
+        text += f" {missing} of them could not be computed; the table says why."
+    return text
+
+
+def agreement_findings(agreement: Agreement | None) -> list[str]:
+    """Say how far the predicted cells agree with print, and how little that shows."""
+    if agreement is None:
+        return []
+    counts = "No count from 5,000 to 1,000,000 scenarios fits the printed numbers."
+    if agreement.fewest_scenarios and agreement.most_scenarios:
+        counts = (
+            f"Counts of about {agreement.fewest_scenarios:,.0f} to "
+            f"{agreement.most_scenarios:,.0f} fit the printed numbers."
+        )
+    return [
+        f"The {agreement.cells} simulated cells that the fit never saw are {agreement.results} "
+        f"distinct results. {agreement.results_within} of those are within 7% of print, and the "
+        f"largest miss is {agreement.largest_miss:.1%}. That is weak evidence: "
+        f"{agreement.wrong_models_unnoticed} of {agreement.wrong_models} models that are wrong on "
+        "purpose pass as well. The 7% is ours, and was set when trial portfolios had already "
+        "come within 6%.",
+        f"If the thesis ran {ASSUMED_SCENARIOS:,} plain scenarios, the {agreement.results} misses "
+        f"together give χ² = {agreement.chi_square:.1f} (p = {agreement.p_value:.2f}) against its "
+        f"own noise. It states no count. {counts}",
+    ]
+
+
+def _against_print(main: MainResults, alpha: float) -> list[str]:
+    if alpha != PRINTED_ALPHA:
+        return [f"VaR is at {level(alpha)} here and {OTHER_LEVEL}, so its cells must differ."]
+    baseline = printed_result(main.cases, "6", "baseline")
+    gap = gap_to_asrf(baseline)
+    if not (isinstance(baseline, Measures) and isinstance(gap, Estimate)):
+        return []
+    printed = printed_values(MAIN)
+    text = (
+        f"Where we differ from print: the finite portfolio's VaR lies "
+        f"{100 * gap.value:.2f} pp above the ASRF formula's, where the thesis "
+        f"prints {printed['6', 'gap|baseline']:g}."
+    )
+    if isinstance(equal := gap_to_asrf(printed_result(main.cases, "6", "equal_weight")), Estimate):
+        text += (
+            f" With equal weights the gap is {100 * equal.value:+.2f} pp, where it "
+            f"prints {printed['6', 'gap|equal_weight']:+g}."
+        )
+    if others := main.gap_range:
+        text += (
+            f" On {others.stand_ins} other stand-ins the first gap runs from "
+            f"{100 * others.low:.3f} to {100 * others.high:.3f} pp."
+        )
+    first = printed["6", "var_mc|baseline"]
+    second = printed["7", "var|A|global_share=1.00"]
+    noise = (
+        f"The thesis reports no simulation noise, and prints both {first:.2f}% and {second:.2f}% "
+        "for that VaR. A plain simulation of "
+        f"{ASSUMED_SCENARIOS:,} scenarios has a standard deviation of "
+        f"{100 * var_noise(baseline, ASSUMED_SCENARIOS):.2f} pp here."
+    )
+    if baseline.exact_var is not None:
+        noise += f" Our {baseline.exact_var:.2%} is exact."
+    return [text, noise]
+
+
+def _intervals(main: MainResults) -> list[str]:
+    for row in main.bootstrap:
+        if row.key != ASRF and isinstance(row.result, Resampled):
+            low, high = interval(row.result.precise)
+            noisy_low, noisy_high = interval(row.result.plain)
+            return [
+                f"Resampling the issuers moves VaR ({row.label}) between {low.value:.2%} and "
+                f"{high.value:.2%} nine times in ten. With the noise of a plain simulation added, "
+                f"the range is {noisy_low.value:.2%} to {noisy_high.value:.2%}."
+            ]
+    return []
+
+
+def _claims(main: MainResults) -> list[str]:
+    by_verdict: dict[str, list[str]] = {}
+    for claim in main.claims:
+        if isinstance(claim.evidence, Evidence):
+            by_verdict.setdefault(claim.evidence.verdict, []).append(claim.text)
+    tested = sum(map(len, by_verdict.values()))
+    text = f"Of {tested} tests of the thesis's claims, {len(by_verdict.get('holds', []))} hold."
+    for verdict in ("fails", "not resolved"):
+        if claims := by_verdict.get(verdict):
+            text += f" {verdict.capitalize()}: " + "; ".join(f'"{c}"' for c in claims) + "."
+    if untested := len(main.claims) - tested:
+        text += f" Another {untested} could not be made."
+    return [text]
 
 
 def _money(amount: float, currency: str | None) -> str:
     sizes = {" trillion": 1e12, " billion": 1e9, " million": 1e6}
     word = next((word for word, size in sizes.items() if amount >= size), "")
-    number = f"{amount / sizes.get(word, 1):,.{0 if not word and amount >= 1000 else 2}f}"
-    return f"{currency or ''} {number}{word}".strip()
+    decimals = 0 if not word and amount >= 1000 else 2
+    return f"{currency or ''} {amount / sizes.get(word, 1):,.{decimals}f}{word}".strip()
 
 
-def _book(results: Results, tables: dict[str, Table]) -> list[str]:
-    assert results.facts
-    summary = {row["key"]: row for row in values(tables["summary"], "percent")}
-    currency, limit = results.facts.currency, summary["asrf_var"]["percent"]
-    el, var, es = (
-        f"{summary[key]['percent']:.2f}% ({_money(summary[key]['amount'], currency)})"
-        for key in ("el", "var", "es")
-    )
-    gap = summary["var"]["percent"] - limit
+def _book(main: MainResults, alpha: float) -> list[str]:
+    risk = main.risk
+    currency = main.facts.currency
+
+    def loss(share: float) -> str:
+        return f"{share:.2%} ({_money(share * risk.total_ead, currency)})"
+
     found = [
-        f"The portfolio has {len(results.lists['portfolio']):,} issuers and an exposure of "
-        f"{_money(summary['ead']['amount'], currency)}. Its expected loss is {el} a year.",
-        f"Under one Gaussian factor, VaR at {level(results.alpha)} is {var}. The mean loss of the "
-        f"worst year in {1 / (1 - results.alpha):,.0f} (ES) is {es}.",
-        f"The ASRF formula, which ignores the size of single names, gives a VaR of {limit:.2f}%. "
-        f"That is {abs(gap):.2f} pp {'less' if gap >= 0 else 'more'}.",
-        model_range(results),
+        f"The portfolio has {risk.issuers:,} issuers and an exposure of "
+        f"{_money(risk.total_ead, currency)}. Its expected loss is {loss(risk.el)} a year.",
+        f"Under one Gaussian factor, VaR at {level(alpha)} is {loss(risk.var)}. The mean loss of "
+        f"the worst year in {1 / (1 - alpha):,.0f} (ES) is {loss(risk.es)}.",
     ]
-    if defaulted := results.facts.defaulted_ead:
+    if risk.asrf_var is not None:
+        gap = risk.var - risk.asrf_var
+        side = "less" if gap >= 0 else "more"
+        found.append(
+            "The ASRF formula, which ignores the size of single names, gives a VaR of "
+            f"{risk.asrf_var:.2%}. That is {100 * abs(gap):.2f} pp {side}."
+        )
+    found.append(model_range(main.models))
+    if defaulted := main.facts.defaulted_ead:
         found.append(
             f"A further {_money(defaulted, currency)} is in default already, and in "
             "none of these figures."
@@ -56,46 +181,35 @@ def _book(results: Results, tables: dict[str, Table]) -> list[str]:
     return found
 
 
-def _drivers(tables: dict[str, Table]) -> list[str]:
+def _drivers(contributions: pd.DataFrame) -> list[str]:
+    if contributions.empty:
+        return []
+    model = contributions["model"].iloc[0]
+    parts = contributions[contributions["model"] == model]
     found = []
-    for name, key in (("issuer_contributions", "issuer"), ("sector_contributions", "sector")):
-        rows = values(tables[name], "es_percent")
-        if rows := [row for row in rows if row["model"] == rows[0]["model"]][:3]:
-            listed = "; ".join(f"{row[key]}, {row['es_percent']:.2f} pp" for row in rows)
-            found.append(f"The {key}s that add most to ES ({rows[0]['model']}): {listed}.")
+    for group in ("issuer", "sector"):
+        largest = parts.groupby(group, sort=False)["es"].sum().nlargest(3)
+        if listed := "; ".join(f"{name}, {100 * es:.2f} pp" for name, es in largest.items()):
+            found.append(f"The {group}s that add most to ES ({model}): {listed}.")
     return found
 
 
-def _intervals(tables: dict[str, Table]) -> list[str]:
-    return [
-        f"Resampling the issuers moves VaR ({row['model']}) between "
-        f"{row['issuers_p5_percent']:.2f}% "
-        f"and {row['issuers_p95_percent']:.2f}% nine times in ten. With the noise of a plain "
-        f"simulation added, the range is {row['p5_percent']:.2f}% to {row['p95_percent']:.2f}%."
-        for row in values(tables["table_11"], "point_percent")[1:2]
-    ]
-
-
-def _replication(results: Results) -> list[str]:
-    if (scorecard := results.lists.get("scorecard")) is None:
-        return []
-    agrees = scorecard["verdict"].isin(["match", "within_noise"]).groupby(scorecard["basis"])
-    sentences = {
-        "fitted": (
-            "{} of {} fitted cells match print. The stand-in was made to match them, so this is "
-            "no evidence for the papers."
-        ),
-        "predicted": (
-            "{} of {} simulated cells that the fit never saw are within the thesis's own noise."
-        ),
-        "inferred": (
-            "{} of {} cells of unprinted methods come out as printed; the methods "
-            "were chosen for that."
-        ),
-        "recomputed": "{} of {} cells that follow from printed or public inputs match.",
-    }
-    counts = {basis: (int(group.sum()), len(group)) for basis, group in agrees}
-    found = [text.format(*counts[basis]) for basis, text in sentences.items() if basis in counts]
-    if errata := int((scorecard["verdict"] == "erratum").sum()):
+def _scorecard(scorecard: pd.DataFrame) -> list[str]:
+    missing = scorecard["verdict"] == "not_computed"
+    cells = scorecard[~missing]
+    found = []
+    for basis, sentence in _BASES.items():
+        if len(verdicts := cells.loc[cells["basis"] == basis, "verdict"]):
+            found.append(sentence.format(verdicts.isin(AGREEING).sum(), len(verdicts)))
+    if len(near := cells[cells["basis"] == "approximate"]):
+        # A cell that is printed as 0 has no relative miss.
+        worst = (near["difference"] / near["printed"].where(near["printed"] > 0)).abs().max()
+        found.append(
+            f"{len(near)} cells of {', '.join(near['study'].unique())} are only approximated, with "
+            f"constants fitted to them. They miss by up to {worst:.1%}, and count as no match."
+        )
+    if errata := (cells["verdict"] == "erratum").sum():
         found.append(f"{errata} printed cells are wrong, and the scorecard corrects them.")
+    if missing.any():
+        found.append(f"{missing.sum()} printed cells were not computed; they count as no miss.")
     return found

@@ -1,113 +1,98 @@
-"""The long lists of the report, as tables: issuers, matched names and printed cells."""
-
-from collections.abc import Callable, Mapping
-from typing import Any
+"""The long lists of the report: issuers, matched names and printed cells."""
 
 import pandas as pd
 
 from tailloss.studies.replication.results import Results
-from tailloss.tables.table import Cell, Column, Number, Origin, Table, count, money, percent
+from tailloss.studies.replication.scorecard import AGREEING
+from tailloss.tables.listing import Listed, Listing
+from tailloss.tables.table import Origin
 
-Shown = Mapping[str, tuple[str, Callable[[Any], Cell]]]  # by column: its header and its cells
+_ISSUER_COLUMNS = [
+    Listed("model", "Model", panel=True),
+    Listed("issuer", "Issuer"),
+    Listed("sector", "Sector"),
+    Listed("ead", "EAD", ",.0f"),
+    Listed("pd", "PD", ".4%"),
+    Listed("lgd", "LGD", ".1%"),
+    Listed("el", "EL", ".4%"),
+    Listed("var", "Part of VaR", ".4%"),
+    Listed("es", "Part of ES", ".4%"),
+]
+_AUDIT_COLUMNS = [
+    Listed("bond_issuer", "Bond file"),
+    Listed("pd_issuer", "PD file, or the nearest miss"),
+    Listed("issuer", "Issuer"),
+    Listed("file", "File"),
+    Listed("names", "Names"),
+    Listed("rows", "Rows", ",.0f"),
+    Listed("ead", "Exposure", ",.0f"),
+    Listed("joined", "Joined"),
+    Listed("why", "Why"),
+    Listed("conflicts", "Conflicts"),
+    Listed("differ_in", "Differ in"),
+    Listed("treatment", "Treatment"),
+]
+_AUDIT_TITLES = {
+    "match_audit": "Every name of the bond file, the largest first",
+    "collisions": "Companies that may share a key",
+    "merges": "Issuers merged from several rows",
+}
+_CELL_COLUMNS = [
+    Listed("group", "Basis", panel=True),
+    Listed("study", "Study"),
+    Listed("table", "Table"),
+    Listed("cell", "Cell"),
+    Listed("printed", "Printed", ".6g"),
+    Listed("computed", "Computed", ".6g"),
+    Listed("std_error", "s.e.", ".2g"),
+    Listed("difference", "Difference", "+.3g"),
+    Listed("tolerance", "Tolerance", ".6g"),
+    Listed("unit", "Unit"),
+    Listed("verdict", "Verdict"),
+]
+_CELL_LISTS = {
+    "differences": ("Cells that differ from print", ("differs", "erratum")),
+    "approximations": ("Cells that are only approximated", ("approximate",)),
+    "not_computed": ("Cells that were not computed", ("not_computed",)),
+    "agreements": ("Cells within their tolerance", AGREEING),
+}
 
-_DIFFERENCES = ("differs", "erratum", "not_computed")
 
-
-def _plain(value: float) -> Cell:
-    return Number(value, ".6g")
-
-
-def _fine(value: float) -> Cell:
-    return percent(value, ".4f")
-
-
-def _table(
-    name: str, title: str, frame: pd.DataFrame, shown: Shown, origin: Origin, *notes: str
-) -> Table:
-    shown = {key: column for key, column in shown.items() if key in frame}
-    cells = [
-        [None if pd.isna(x) else make(x) for x in frame[key]] for key, (_, make) in shown.items()
-    ]
-    columns = [
-        Column(key, header, panel=key in ("model", "group")) for key, (header, _) in shown.items()
-    ]
-    return Table(name, title, columns, list(zip(*cells, strict=True)), origin, notes)
-
-
-def issuer_list(results: Results) -> Table:
+def issuer_list(results: Results) -> Listing:
+    """List every issuer, with its contributions if some case has them."""
     frame = results.lists["contributions"]
-    shown: Shown = {
-        "model": ("Model", str),
-        "issuer": ("Issuer", str),
-        "sector": ("Sector", str),
-        "ead": ("EAD", money),
-        "pd": ("PD", _fine),
-        "lgd": ("LGD", lambda x: percent(x, ".1f")),
-        "el": ("EL", _fine),
-        "var": ("Part of VaR", _fine),
-        "es": ("Part of ES", _fine),
-    }
-    frame = frame if len(frame) else results.lists["portfolio"]
-    return _table(
-        "issuers",
-        "Every issuer",
-        frame,
-        shown,
-        results.origin,
-        "EL, VaR and ES are shares of total EAD.",
+    if frame.empty:
+        frame = results.lists["portfolio"]
+    notes = ["EL, VaR and ES are shares of total EAD."]
+    return Listing("issuers", "Every issuer", frame, _ISSUER_COLUMNS, results.origin, notes)
+
+
+def audit_lists(results: Results) -> list[Listing]:
+    """List how names were joined or merged."""
+    lists = []
+    for name, title in _AUDIT_TITLES.items():
+        frame = results.lists.get(name)
+        if frame is None or frame.empty:
+            continue
+        if "joined" in frame:
+            frame = frame.assign(joined=frame["joined"].map({True: "yes", False: "no"}))
+        lists.append(Listing(name, title, frame, _AUDIT_COLUMNS, results.origin))
+    return lists
+
+
+def scorecard_lists(scorecard: pd.DataFrame, origin: Origin) -> list[Listing]:
+    """List the cells by verdict and then by basis. Plain misses come before errata."""
+    shown = scorecard.assign(
+        group=("Basis: " + scorecard["basis"]).fillna("Your data"),
+        is_erratum=scorecard["verdict"] == "erratum",
+        difference=scorecard["difference"].round(10),
+        unit=scorecard["unit"].str.replace("_", " "),
+        verdict=scorecard["verdict"].str.replace("_", " "),
     )
-
-
-def audit_lists(results: Results) -> list[Table]:
-    shown: Shown = {
-        "bond_issuer": ("Bond file", str),
-        "pd_issuer": ("PD file, or the nearest miss", str),
-        "issuer": ("Issuer", str),
-        "file": ("File", str),
-        "names": ("Names", str),
-        "rows": ("Rows", count),
-        "ead": ("Exposure", money),
-        "joined": ("Joined", lambda joined: "yes" if joined else "no"),
-        "why": ("Why", str),
-        "conflicts": ("Conflicts", str),
-        "differ_in": ("Differ in", str),
-        "treatment": ("Treatment", str),
-    }
-    titles = {
-        "match_audit": "Every name of the bond file, the largest first",
-        "collisions": "Companies that may share a key",
-        "merges": "Issuers merged from several rows",
-    }
-    frames = {name: results.lists[name] for name in titles if len(results.lists.get(name, ()))}
-    return [
-        _table(name, titles[name], frame, shown, results.origin) for name, frame in frames.items()
-    ]
-
-
-def scorecard_lists(results: Results) -> list[Table]:
-    """The cells that differ from print, the plain misses first; then the others by basis."""
-    scorecard = results.lists["scorecard"]
-    scorecard = scorecard.assign(group=("Basis: " + scorecard["basis"]).fillna("Your data"))
-    shown: Shown = {
-        "group": ("Basis", str),
-        **{key: (key.capitalize(), str) for key in ("study", "table", "cell")},
-        **{key: (key.capitalize(), _plain) for key in ("printed", "computed")},
-        "std_error": ("s.e.", lambda x: Number(x, ".2g")),
-        "difference": ("Difference", lambda x: Number(round(x, 10), "+.3g")),
-        "tolerance": ("Tolerance", _plain),
-        **{
-            key: (key.capitalize(), lambda text: text.replace("_", " "))
-            for key in ("unit", "verdict")
-        },
-    }
-    rank = scorecard["verdict"].map({verdict: i for i, verdict in enumerate(_DIFFERENCES)})
-    ranked = scorecard.assign(rank=rank).sort_values(["rank", "group"], kind="stable")
-    parts = {
-        "differences": ("Cells that differ from print", ranked[ranked["rank"].notna()]),
-        "agreements": ("Cells within their tolerance", ranked[ranked["rank"].isna()]),
-    }
-    return [
-        _table(name, title, cells, shown, results.origin)
-        for name, (title, cells) in parts.items()
-        if len(cells)
-    ]
+    lists = []
+    for name, (title, verdicts) in _CELL_LISTS.items():
+        cells = shown[scorecard["verdict"].isin(verdicts)]
+        if len(cells):
+            ordered = cells.sort_values(["is_erratum", "group"], kind="stable")
+            lists.append(Listing(name, title, ordered, _CELL_COLUMNS, origin))
+    return lists

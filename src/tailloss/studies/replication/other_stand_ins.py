@@ -1,16 +1,15 @@
 """The portfolios that the stand-in's generator fits from other seeds."""
 
+from pathlib import Path
+
 import pandas as pd
 
 from tailloss.core.portfolio import Portfolio
-from tailloss.resources import STAND_IN
-
-OTHER_STAND_INS = STAND_IN / "other_portfolios.csv"
 
 
-def other_stand_ins() -> dict[int, Portfolio]:
-    """Read the shipped portfolios, by seed."""
-    rows = pd.read_csv(OTHER_STAND_INS, skiprows=1)
+def read_other_stand_ins(path: Path) -> dict[int, Portfolio]:
+    """Read what `tailloss.standin.others` wrote, by seed."""
+    rows = pd.read_csv(path, skiprows=1)
     return {
         int(seed): Portfolio(
             issuer=issuers.index.map("Issuer {}".format).to_numpy(dtype=object),

@@ -1,0 +1,151 @@
+"""Table 11: how VaR varies when the issuers are resampled."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tailloss.analysis.measures import NotComputed
+from tailloss.arrays import Floats
+from tailloss.book.sample import NO_SUCH_CASE, Sample
+from tailloss.config.case_names import slug
+from tailloss.config.cases import Case
+from tailloss.core.portfolio import has_shorts
+from tailloss.engines.asrf import asrf
+from tailloss.studies.kerkkonen2026.printed_cases import keyed, printed_key
+from tailloss.studies.kerkkonen2026.printed_column import PrintedColumns
+from tailloss.studies.kerkkonen2026.results import (
+    NO_ASRF,
+    CaseResults,
+    Estimate,
+    best_var,
+    model_labels,
+)
+from tailloss.tables.table import NOTE, Cell, Column, Table, not_computed
+
+ASRF = "asrf"  # names the row, the replicates and the printed cells of the ASRF formula
+
+
+@dataclass(frozen=True, eq=False)
+class Resampled:
+    """A model's VaR, and each replicate's: from a `plain` simulation, and nearly free of noise."""
+
+    point: Estimate
+    plain: Floats
+    precise: Floats
+
+
+@dataclass(frozen=True)
+class BootstrapRow:
+    """A model of Table 11. `key` names the thesis's row for it, if there is one."""
+
+    name: str
+    label: str
+    key: str | None
+    case: Case | None
+    result: Resampled | NotComputed
+
+
+def sample_quantile(values: Floats, level: float) -> Estimate:
+    """Estimate a quantile. Its error follows from the binomial spread of its rank."""
+    two_errors = 2 * math.sqrt(level * (1 - level) / len(values))
+    levels = np.clip([level - two_errors, level, level + two_errors], 0, 1)
+    below, value, above = np.quantile(values, levels)
+    return Estimate(float(value), float(above - below) / 4)
+
+
+def interval(values: Floats) -> tuple[Estimate, Estimate]:
+    """Return the 5th and the 95th percentile."""
+    return sample_quantile(values, 0.05), sample_quantile(values, 0.95)
+
+
+def bootstrap_rows(
+    sample: Sample,
+    cases: Mapping[str, Case | None],
+    results: CaseResults,
+    replicates: Mapping[str, pd.DataFrame],
+    alpha: float,
+) -> list[BootstrapRow]:
+    """Pair each model's VaR with its replicates, which are keyed like `results`."""
+
+    def resampled(point: Estimate, name: str) -> Resampled:
+        frame = replicates[name]
+        return Resampled(point, frame["plain"].to_numpy(), frame["precise"].to_numpy())
+
+    limit: Resampled | NotComputed = NO_ASRF
+    if not has_shorts(sample.book):
+        limit = resampled(Estimate(asrf(sample.book).value_at_risk(alpha)), ASRF)
+    rows = [BootstrapRow(ASRF, "ASRF formula", ASRF, None, limit)]
+    labels = model_labels({name: case for name, case in cases.items() if case is not None})
+    for name, case in cases.items():
+        if case is None:
+            rows.append(BootstrapRow(name, name, None, None, NotComputed(NO_SUCH_CASE)))
+            continue
+        found = results[slug(case)]
+        result = found if isinstance(found, NotComputed) else resampled(best_var(found), slug(case))
+        rows.append(BootstrapRow(name, labels[name], printed_key("11", case), case, result))
+    return rows
+
+
+def printed_models(rows: list[BootstrapRow]) -> dict[str, Resampled]:
+    """Keep the computed models that the thesis prints too, by the key of its row."""
+    return {row.key: row.result for row in rows if row.key and isinstance(row.result, Resampled)}
+
+
+def bootstrap_meaning(sample: Sample, rows: list[BootstrapRow], alpha: float) -> str:
+    """Say what VaR is in these rows."""
+    return sample.meaning(alpha, {row.name: row.case for row in rows})
+
+
+def bootstrap_table(
+    sample: Sample, models: list[BootstrapRow], alpha: float, scenarios: int, scored: bool
+) -> Table:
+    """Make Table 11. A run that is `scored` against the thesis also shows the printed values."""
+    printed = PrintedColumns("11", alpha, scored)
+    columns = [
+        Column("case", "", hidden=True),
+        Column("model", "Model"),
+        Column("point_percent", "Point estimate"),
+        *_interval_columns("", "With simulation noise"),
+        *_interval_columns("issuers_", "Issuers alone"),
+        *printed.columns(
+            Column("printed", "Point", group="Printed"), *_interval_columns("printed_", "Printed")
+        ),
+        NOTE,
+    ]
+    rows: list[list[Cell]] = []
+    for model in models:
+        found = model.result
+        if isinstance(found, NotComputed):
+            rows.append([model.name, model.label, *not_computed(found.reason, len(columns) - 3)])
+            continue
+        keys = [keyed(what, model.key) for what in ("point", "p5", "p95")]
+        answers = zip([found.point, *interval(found.plain)], keys, strict=True)
+        rows.append(
+            [
+                model.name,
+                model.label,
+                *(estimate.in_percent(key) for estimate, key in answers),
+                *(end.in_percent() for end in interval(found.precise)),
+                *printed.cells(*keys),
+                None,
+            ]
+        )
+    sizes = (len(model.result.plain) for model in models if isinstance(model.result, Resampled))
+    replicates = next(sizes, 0)
+    notes = [
+        bootstrap_meaning(sample, models, alpha),
+        f"The bootstrap is inferred: {replicates:,} replicates resample the issuers "
+        f"with replacement, and each runs {scenarios:,} plain scenarios. For issuers alone, "
+        "importance sampling removes nearly all of the simulation noise. Neither interval covers "
+        "errors in PD or correlation.",
+        *printed.notes(),
+    ]
+    title = "Bootstrap intervals of VaR"
+    return Table("table_11", title, columns, rows, sample.origin, notes, "11")
+
+
+def _interval_columns(prefix: str, group: str) -> list[Column]:
+    return [Column(f"{prefix}p{level}_percent", f"P{level}", group=group) for level in (5, 95)]

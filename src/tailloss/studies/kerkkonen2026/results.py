@@ -1,0 +1,130 @@
+"""The results that the study's tables, figures, claims and findings are all made from."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from tailloss.analysis.measures import CaseResult, Measures, NotComputed
+from tailloss.book.sample import NO_SUCH_CASE, ONE_FACTOR_LABEL, Sample
+from tailloss.config.case_names import label, slug
+from tailloss.config.cases import AsrfCase, Case
+from tailloss.studies.kerkkonen2026.printed_cases import printed_case, state_lgd_strength
+from tailloss.tables.table import Number, percent
+
+CaseResults = Mapping[str, CaseResult]  # by the slug of each case
+
+NO_ASRF = NotComputed("the ASRF formula does not cover short positions")
+
+_PANELS = {
+    "A": "A. Gaussian sector factors",
+    "B": "B. Heavy-tailed dependence",
+    "C": "C. State-dependent LGD",
+    None: "Further cases",
+}
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A fraction, with its standard error. None means that nothing was sampled."""
+
+    value: float
+    std_error: float | None = None
+
+    @property
+    def error(self) -> float:
+        """The standard error, or 0 for an exact value."""
+        return self.std_error or 0.0
+
+    def __sub__(self, other: "Estimate") -> "Estimate":
+        """Subtract an estimate whose error is independent of this one's."""
+        if self.std_error is None and other.std_error is None:
+            return Estimate(self.value - other.value)
+        return Estimate(self.value - other.value, math.hypot(self.error, other.error))
+
+    def in_percent(self, cell: str = "", spec: str = ".2f") -> Number:
+        """Show it in a table, as the answer to the published `cell` if one is named."""
+        return percent(self.value, spec, cell, self.std_error)
+
+
+@dataclass(frozen=True)
+class CaseRow:
+    """A case under its name in the config, with its label and its panel for people."""
+
+    name: str
+    label: str
+    panel: str
+    case: AsrfCase
+    result: CaseResult
+
+
+def best_var(found: Measures) -> Estimate:
+    """Return the exact VaR where there is one, and the simulated one elsewhere."""
+    if found.exact_var is not None:
+        return Estimate(found.exact_var)
+    return Estimate(found.var, found.var_error)
+
+
+def gap_to_asrf(found: CaseResult) -> Estimate | NotComputed:
+    """Return what a finite portfolio's VaR adds to the ASRF formula's, under one factor."""
+    if isinstance(found, NotComputed):
+        return found
+    if found.asrf_var is None:
+        return NO_ASRF
+    return best_var(found) - Estimate(found.asrf_var)
+
+
+def printed_result(results: CaseResults, table: str, key: str) -> CaseResult:
+    """Find the result of the case that a row of the thesis prints."""
+    return results.get(slug(printed_case(table, key)), NotComputed(NO_SUCH_CASE))
+
+
+def model_label(case: Case) -> str:
+    """Describe a model, with the thesis's word for the strength of a state LGD."""
+    text = label(case, ONE_FACTOR_LABEL)
+    strength = state_lgd_strength(case)
+    if case.label or strength is None:
+        return text
+    return f"{strength.capitalize()} {text[0].lower()}{text[1:]}"
+
+
+def model_labels(cases: Mapping[str, Case]) -> dict[str, str]:
+    """Label models by name. Two that differ but would read the same get their names added."""
+    texts = {name: model_label(case) for name, case in cases.items()}
+    models: dict[str, set[str]] = {}
+    for name, case in cases.items():
+        models.setdefault(texts[name], set()).add(slug(case))
+    return {
+        name: text if len(models[text]) == 1 else f"{text} ({name})" for name, text in texts.items()
+    }
+
+
+def cases_meaning(sample: Sample, rows: Sequence[CaseRow], alpha: float) -> str:
+    """Say what VaR is in these rows, which may count other losses than one year's defaults."""
+    return sample.meaning(alpha, {row.name: row.case for row in rows})
+
+
+def concentration_rows(cases: Mapping[str, AsrfCase], results: CaseResults) -> list[CaseRow]:
+    """List the cases of Table 6."""
+    return [
+        CaseRow(name, label(case, "Baseline (original weights)"), "", case, results[slug(case)])
+        for name, case in cases.items()
+    ]
+
+
+def dependence_rows(cases: Mapping[str, Case], results: CaseResults) -> list[CaseRow]:
+    """List the cases of Table 7, panel by panel."""
+    panels: dict[str, list[CaseRow]] = {}
+    labels = model_labels(cases)
+    for name, case in cases.items():
+        result = results[slug(case)]
+        text = labels[name]
+        if case.global_share == "pc1" and isinstance(result, Measures):
+            text += f" ({result.global_share:.3f})"
+        panel = _PANELS.get(case.group, str(case.group))
+        panels.setdefault(panel, []).append(CaseRow(name, text, panel, case, result))
+    return [row for rows in panels.values() for row in rows]
+
+
+def computed(rows: list[CaseRow]) -> list[tuple[CaseRow, Measures]]:
+    """Keep the rows that have a result, each with that result."""
+    return [(row, row.result) for row in rows if isinstance(row.result, Measures)]

@@ -1,0 +1,203 @@
+"""How much the agreement with the thesis's simulated cells shows."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from tailloss.analysis.cases import set_up
+from tailloss.analysis.measures import Measures
+from tailloss.core.portfolio import Portfolio
+from tailloss.engines.simulation.engine import simulate
+from tailloss.published import printed_values
+from tailloss.studies.catalogue import MAIN
+from tailloss.studies.kerkkonen2026.bootstrap import BootstrapRow, interval, printed_models
+from tailloss.studies.kerkkonen2026.printed_cases import PRINTED_ALPHA, printed_case
+from tailloss.studies.kerkkonen2026.results import CaseResults, Estimate, printed_result
+from tailloss.studies.replication.noise import (
+    ASSUMED_SCENARIOS,
+    COMPATIBLE_P,
+    JointFit,
+    distance,
+    joint_fit,
+    result_noise,
+)
+from tailloss.studies.replication.simulated import NONE_COMPARABLE, DistinctResult, distinct_results
+from tailloss.tables.table import NOTE, Cell, Column, Number, Table, count, not_computed, percent
+
+_COUNTS = (5, 10, 20, 50, 100, 200, 500, 1000)  # thousands of scenarios
+
+# A distance moves with the estimate of the noise, which is good to about this share.
+_NOISE_ERROR = 0.03
+
+
+@dataclass(frozen=True)
+class NoisyCell:
+    """A simulated cell. `distance` is its miss in units of `noise`, the thesis's own."""
+
+    basis: str
+    table: str
+    key: str
+    printed: float
+    computed: Estimate
+    noise: float
+    distance: float
+
+
+def noisy_cells(
+    book: Portfolio, results: CaseResults, bootstrap: list[BootstrapRow], alpha: float, seed: int
+) -> list[NoisyCell]:
+    """List each simulated cell that the run computes, at the assumed count of scenarios."""
+    if alpha != PRINTED_ALPHA:
+        return []
+    cells = []
+    for basis in ("predicted", "inferred"):
+        for result in distinct_results(results, alpha, basis):
+            noise = result_noise(result, book, ASSUMED_SCENARIOS)
+            for cell in result.cells:
+                less = cell.less or 0.0
+                computed = result.estimate - Estimate(less)
+                far = distance(result.estimate, cell.printed + less, noise)
+                cells.append(
+                    NoisyCell(basis, cell.table, cell.key, cell.printed, computed, noise, far)
+                )
+    for table, key, computed, noise in (
+        *_interval_ends(bootstrap),
+        *_lgds_on_default(book, results, seed),
+    ):
+        printed = printed_values(MAIN)[table, key] / 100
+        far = distance(computed, printed, noise)
+        cells.append(NoisyCell("inferred", table, key, printed, computed, noise, far))
+    return cells
+
+
+def _interval_ends(bootstrap: list[BootstrapRow]) -> Iterator[tuple[str, str, Estimate, float]]:
+    """Take the thesis to have as many replicates as we have, and so as much noise."""
+    for key, model in printed_models(bootstrap).items():
+        for name, end in zip(("p5", "p95"), interval(model.plain), strict=True):
+            yield "11", f"{name}|{key}", end, end.error
+
+
+def _lgds_on_default(
+    book: Portfolio, results: CaseResults, seed: int
+) -> Iterator[tuple[str, str, Estimate, float]]:
+    found = printed_result(results, "7", "C|medium")
+    if not isinstance(found, Measures):
+        return
+    plain = simulate(
+        *set_up(printed_case("7", "C|medium"), book),
+        scenarios=ASSUMED_SCENARIOS,
+        sampling="plain",
+        seed=seed,
+        threads=1,
+    )
+    overall = Estimate(found.lgd_on_default, found.lgd_on_default_error)
+    in_tail = Estimate(found.tail_lgd_on_default, found.tail_lgd_on_default_error)
+    yield "text", "lgd_on_default|medium", overall, plain.lgd_on_default(None)[1]
+    yield "text", "tail_lgd_on_default|medium", in_tail, plain.lgd_on_default(PRINTED_ALPHA)[1]
+
+
+def noise_table(cells: list[NoisyCell]) -> Table:
+    """Show each simulated cell's distance from print."""
+    columns = [
+        Column("basis", "Basis", panel=True),
+        Column("table", "Table"),
+        Column("cell", "Cell"),
+        Column("printed", "Printed"),
+        Column("computed_percent", "Computed"),
+        Column("thesis_noise_pp", "Thesis's noise (pp)"),
+        Column("distance", "Distance"),
+        NOTE,
+    ]
+    rows: list[list[Cell]] = []
+    for cell in cells:
+        # An interval's end takes its noise from a few order statistics, which is far rougher.
+        noise_error = 0.2 if cell.key.startswith(("p5", "p95", "tail")) else _NOISE_ERROR
+        own_error = cell.computed.error / cell.noise if cell.noise else 0.0
+        error = own_error + noise_error * abs(cell.distance)
+        rows.append(
+            [
+                cell.basis,
+                cell.table,
+                cell.key,
+                percent(cell.printed, "#.3g"),
+                cell.computed.in_percent(spec="#.3g"),
+                percent(cell.noise, "#.2g", std_error=noise_error * cell.noise),
+                Number(cell.distance, "+.1f", std_error=error),
+                None,
+            ]
+        )
+    notes = [
+        "The thesis gives no scenario count. Its noise is the standard deviation of a cell over "
+        f"plain simulations of {ASSUMED_SCENARIOS:,} scenarios; for the end of an interval, over "
+        "bootstraps as large as ours. The distance is computed less printed, over that noise with "
+        "our own error and the rounding of the print added."
+    ]
+    title = "Distance of each simulated cell from print, in units of the thesis's noise"
+    rows = rows or [not_computed(NONE_COMPARABLE, len(columns) - 1)]
+    return Table("thesis_noise", title, columns, rows, "stand-in", notes)
+
+
+def fits_by_count(results: list[DistinctResult], book: Portfolio) -> dict[int, JointFit]:
+    """Return the joint fit of our results, for each count of scenarios that the thesis may have."""
+    estimates = [result.estimate for result in results]
+    counts = [1000 * thousands for thousands in _COUNTS] if results else []
+    return {scenarios: joint_fit(results, estimates, book, scenarios) for scenarios in counts}
+
+
+def compatible_counts(fits: dict[int, JointFit]) -> tuple[float, float] | tuple[None, None]:
+    """Return the fewest and the most scenarios that are compatible with print, to two digits."""
+    if not fits:
+        return None, None
+    counts = list(fits)
+    sums = [fit.chi_square for fit in fits.values()]  # these rise with the count
+    lowest, highest = special.chdtri(fits[counts[0]].results, COMPATIBLE_P[::-1])
+    if sums[0] > highest or sums[-1] < lowest:
+        return None, None
+    fewest, most = np.interp([lowest, highest], sums, counts)
+    return float(f"{fewest:.2g}"), float(f"{most:.2g}")
+
+
+def fit_cells(fit: JointFit) -> list[Cell]:
+    """Show χ² and its p-value, which vary with the estimates of the noise."""
+    error = 2 * _NOISE_ERROR * fit.chi_square
+    p_error = JointFit(fit.chi_square - error, fit.results).p_value - fit.p_value
+    return [
+        Number(fit.chi_square, ",.1f", std_error=error),
+        Number(fit.p_value, ".3f", std_error=p_error),
+    ]
+
+
+def scenario_count_table(fits: dict[int, JointFit]) -> Table:
+    """Show which counts of plain scenarios could have given the printed numbers."""
+    columns = [
+        Column("scenarios", "Plain scenarios"),
+        Column("results", "Distinct results"),
+        Column("chi_square", "χ²"),
+        Column("p_value", "p"),
+        Column("compatible", "Compatible with print"),
+        NOTE,
+    ]
+    rows: list[list[Cell]] = [
+        [count(scenarios), count(fit.results), *fit_cells(fit), _compatibility(fit), None]
+        for scenarios, fit in fits.items()
+    ]
+    notes = [
+        "χ² sums the squared distances of the distinct predicted results, taken as independent "
+        "runs. A result that is printed with two values counts once, at their mean. A count is "
+        "compatible if p lies between 0.025 and 0.975. All of a miss is put down to noise, and "
+        "none to the stand-in, so larger counts may be compatible too."
+    ]
+    fewest, most = compatible_counts(fits)
+    if fewest and most:
+        notes.append(f"Between the rows, that is from about {fewest:,.0f} to {most:,.0f}.")
+    title = "Scenario counts that are compatible with the printed numbers"
+    rows = rows or [not_computed(NONE_COMPARABLE, len(columns) - 1)]
+    return Table("scenario_counts", title, columns, rows, "stand-in", notes)
+
+
+def _compatibility(fit: JointFit) -> str:
+    if fit.is_compatible:
+        return "yes"
+    return "no: print is too far" if fit.p_value < 0.5 else "no: print is too near"

@@ -1,0 +1,64 @@
+"""The few numbers that a run ends with."""
+
+from dataclasses import dataclass
+
+from tailloss.analysis.measures import Measures
+from tailloss.published import printed_values
+from tailloss.studies.catalogue import MAIN
+from tailloss.studies.kerkkonen2026.printed_cases import PRINTED_ALPHA
+from tailloss.studies.kerkkonen2026.results import Estimate, best_var, printed_result
+from tailloss.studies.replication.results import MainResults, Results
+from tailloss.tables.wording import level, var_meaning
+
+_MODELS = {
+    "A|global_share=0.50": "VaR, sectors with global share 0.5",
+    "C|medium": "VaR, the same with medium state LGD",
+    "B|nu=5": "VaR, t-copula with nu = 5",
+}
+
+
+@dataclass(frozen=True)
+class _Headline:
+    """A loss, and the cells of the thesis that print it, by table and key."""
+
+    name: str
+    loss: Estimate
+    cells: tuple[tuple[str, str], ...] = ()
+    fitted: bool = False
+
+
+def headlines(results: Results) -> list[str]:
+    """Lay the main figures out for a terminal. A run without the main study has none."""
+    if (main := results.main) is None:
+        return []
+    figures = _figures(main)
+    width = max(len(figure.name) for figure in figures)
+    comparable = results.alpha == PRINTED_ALPHA and not results.is_holdings
+    lines = [f"{main.risk.issuers:,} issuers, at {level(results.alpha)}, in % of exposure:"]
+    for figure in figures:
+        error = f"+/- {100 * figure.loss.error:.3f}" if figure.loss.error else ""
+        line = f"  {figure.name:<{width}}  {100 * figure.loss.value:6.2f} {error:<9}"
+        if comparable and figure.cells:
+            printed = (f"{printed_values(MAIN)[cell]:#.3g}" for cell in figure.cells)
+            line += f"  printed: {' and '.join(printed)}"
+        if figure.fitted and results.origin == "stand-in":
+            line += "  (fitted: no evidence)"
+        lines.append(line.rstrip())
+    return [*lines, var_meaning(results.alpha, main.facts)]
+
+
+def _figures(main: MainResults) -> list[_Headline]:
+    risk = main.risk
+    one_factor = (("6", "var_mc|baseline"), ("7", "var|A|global_share=1.00"))
+    figures = [
+        _Headline("Expected loss", Estimate(risk.el), (("5", "el|baseline"),), fitted=True),
+        _Headline("VaR, one factor", Estimate(risk.var, risk.var_std_error), one_factor),
+        _Headline("Expected shortfall, one factor", Estimate(risk.es, risk.es_std_error)),
+    ]
+    if risk.asrf_var is not None:
+        limit = Estimate(risk.asrf_var)
+        figures.insert(1, _Headline("VaR, ASRF formula", limit, (("5", "var|baseline"),), True))
+    for key, name in _MODELS.items():
+        if isinstance(found := printed_result(main.cases, "7", key), Measures):
+            figures.append(_Headline(name, best_var(found), (("7", f"var|{key}"),)))
+    return figures
