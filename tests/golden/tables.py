@@ -1,80 +1,85 @@
-"""Compare a run with the golden tables, or renew them: `python -m tests.golden.tables`."""
+"""Renew the golden tables and figures, and print what changed: `python -m tests.golden.tables`."""
 
-import csv
-import math
+import argparse
+import json
+import re
 import shutil
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-from tailloss.output.table_files import load_table
-from tailloss.resources import SHIPPED
-from tailloss.tables.table import Number, records
+from tests.golden import compare
+from tests.golden.runs import OTHER_SETTINGS, objection, run_defaults, run_other_settings
 
 GOLDEN = Path(__file__).parent
-
-# Another processor may round differently. A deterministic cell then moves in its last digits. A
-# simulated one can move as if the seed had changed: five errors of a difference of two runs.
-DETERMINISTIC = 1e-6
-SIMULATED = 5 * math.sqrt(2)
-
-
-def run_defaults(folder):
-    """In an empty folder no input is the user's, so nothing licensed can reach git."""
-    assert not any(folder.iterdir())
-    snakemake = [
-        sys.executable,
-        "-m",
-        "snakemake",
-        "--snakefile",
-        SHIPPED / "Snakefile",
-        "--cores",
-        "all",
-    ]
-    done = subprocess.run(snakemake, cwd=folder, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-
-
-def table_names(root, pattern):
-    return sorted(f"{path.relative_to(root).parts[0]}/{path.stem}" for path in root.glob(pattern))
+GOLDEN_OTHER = GOLDEN / "other_settings"
 
 
 def differences(project, name):
-    """A line for each cell of a table that is not as in its golden file."""
-    study, stem = name.split("/")
-    table = load_table(project / f"results/intermediate/tables/{name}.parquet")
-    files = GOLDEN / f"{name}.csv", project / f"results/{study}/tables/{stem}.csv"
-    golden, found = (list(csv.DictReader(path.read_text("utf-8").splitlines())) for path in files)
-    if len(golden) != len(found) or list(golden[0]) != list(found[0]):
-        return [f"{name}: the rows or columns differ: {len(found)} rows of {list(found[0])}"]
-    lines = []
-    for number, (old, new, cells) in enumerate(zip(golden, found, records(table), strict=True), 1):
-        title = " / ".join([cell for cell in cells.values() if isinstance(cell, str)][:2])
-        lines += [
-            f"{name}, row {number} ({title}), column {key}: {new[key]}, golden {old[key]}"
-            for key in old
-            if not _agrees(old[key], new[key], cells.get(key))
-        ]
-    return lines
+    """A line for each cell of one table, study/name, that is not as in its golden file."""
+    return compare.one_table_differences(
+        name, GOLDEN / f"{name}.csv", compare.run_tables(project)[name]
+    )
 
 
-def _agrees(old, new, cell):
-    if old == new or not (old and new and isinstance(cell, Number)):
-        return old == new
-    noise = SIMULATED * (cell.std_error or 0)
-    return math.isclose(float(new), float(old), rel_tol=DETERMINISTIC, abs_tol=noise + 1e-9)
+def renew(project, golden):
+    """Replace the golden results with those of the run in `project`."""
+    for old in [*golden.glob("*/*.csv"), *golden.glob("*/*.json")]:
+        old.unlink()
+    errors = {}
+    for name, table in compare.run_tables(project).items():
+        study = golden / Path(name).parent
+        study.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(table, study / table.name)
+        if found := compare.standard_errors(project, name):
+            errors.setdefault(study, {})[table.stem] = found
+    for study, tables in errors.items():
+        _write(study / compare.ERRORS, tables, '"\\w+": [{[]')
+    for name, png in compare.run_figures(project).items():
+        (golden / name).parent.mkdir(parents=True, exist_ok=True)
+        _write(golden / f"{name}.json", compare.drawn(png), '{"(texts|name)"')
 
 
-def renew():
-    with tempfile.TemporaryDirectory() as folder:
-        run_defaults(Path(folder))
-        for old in GOLDEN.glob("*/*.csv"):
-            old.unlink()
-        for table in Path(folder).glob("results/*/tables/*.csv"):
-            (GOLDEN / table.parts[-3]).mkdir(exist_ok=True)
-            shutil.copyfile(table, GOLDEN / table.parts[-3] / table.name)
+def _write(path, content, line_start):
+    """Write JSON with a line for each series or column, so that a diff can be read."""
+    text = re.sub(f" ?({line_start})", r"\n\1", json.dumps(content, ensure_ascii=False))
+    path.write_text(text + "\n", encoding="utf-8", newline="\n")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--run", type=Path, help="the folder of a finished default run")
+    parser.add_argument("--other-run", type=Path, help="that of the run with other settings")
+    parser.add_argument("--check", action="store_true", help="only print what changed")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        projects = {
+            GOLDEN: _project(options.run, {}, run_defaults, Path(scratch) / "default"),
+            GOLDEN_OTHER: _project(
+                options.other_run, OTHER_SETTINGS, run_other_settings, Path(scratch) / "other"
+            ),
+        }
+        changes = 0
+        for golden, project in projects.items():
+            lines = compare.table_differences(project, golden)
+            lines += compare.figure_differences(project, golden)
+            print(f"{len(lines)} changes beyond tolerance in {golden}", *lines, sep="\n  ")
+            changes += len(lines)
+            if not options.check:
+                renew(project, golden)
+    return 1 if options.check and changes else 0
+
+
+def _project(given, settings, run, fresh):
+    """Return the given folder if it may serve, or else make the run in a fresh one."""
+    if given is None:
+        fresh.mkdir()
+        run(fresh)
+        return fresh
+    if why := objection(given, settings):
+        sys.exit(f"Nothing was renewed from {given}: {why}.")
+    return given
 
 
 if __name__ == "__main__":
-    renew()
+    sys.exit(main())
