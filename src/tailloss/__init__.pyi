@@ -1,6 +1,8 @@
 from . import limit_laws as limit_laws
 from .analysis.history import backtest as backtest
 from .analysis.history import calibrate as calibrate
+from .analysis.questions import compare as compare
+from .analysis.questions import what_if as what_if
 from .analysis.uncertainty import uncertainty as uncertainty
 from .assembly.files import read_portfolio as read_portfolio
 from .core.loss import Loss as Loss

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from tailloss import __version__
-from tailloss.cli import build, compare, history, init, risk, run
+from tailloss.cli import build, compare, history, init, risk, run, what_if
 from tailloss.errors import InputError
 from tailloss.start_up import tune_process
 from tailloss.text import printable
@@ -23,6 +23,7 @@ for command in (
     run.run,
     build.build,
     risk.risk,
+    what_if.what_if,
     history.calibrate,
     history.backtest,
     compare.compare,
