@@ -56,7 +56,8 @@ def calibrate(history: HistoryLike = None, model: Model = ONE_FACTOR) -> Calibra
     >>> fit = tl.calibrate()
     >>> round(fit.rho, 3), round(fit.pd["B"], 4)
     (0.102, 0.0278)
-    >>> book = tl.Portfolio(issuer=["X"], ead=[1], pd=[fit.pd["B"]], lgd=[1])
+    >>> holdings = pd.DataFrame({"issuer": ["X"], "ead": [1], "rating": ["B+"], "lgd": [1]})
+    >>> book = tl.read_portfolio(holdings, rating_table=fit.rating_table)
     >>> round(tl.asrf(book, fit.model).value_at_risk(), 2)
     0.16
     """
@@ -97,7 +98,7 @@ def backtest(history: HistoryLike = None, model: Model = ONE_FACTOR, *, seed: in
     References
     ----------
     Berkowitz, J. (2001). Testing density forecasts, with applications to risk management. Journal
-    of Business & Economic Statistics 19(4).
+    of Business & Economic Statistics 19(4). The test here is on the same normal scores.
 
     Examples
     --------

@@ -108,7 +108,7 @@ def loss_in(
         book = restated(book, book.positions, lgd_sd=np.zeros(len(book)))
     ladders = ladders_for(book, model)
     given = _without_empty_steps(ladders, _cumulative_in(state, ladders, rho, model))
-    return ExactLoss(book, INDEPENDENT, given).under(model)  # type: ignore[call-arg]
+    return ExactLoss(book, INDEPENDENT, given).under(model)
 
 
 def _one_year_without_spreads(model: Model) -> Model:

@@ -1,0 +1,136 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import tailloss as tl
+from tailloss.analysis.history import as_history
+from tailloss.calibration.backtest import Backtest
+from tailloss.calibration.copula import probits_of
+from tailloss.calibration.forecast import FINE_LATTICE, TotalDefaults
+from tests import histories
+
+
+def quick(frame, rho=0.12, nu=None, seed=0, simulated=59):
+    return Backtest(as_history(frame), rho, nu, seed, simulated)
+
+
+def convolved_cdf(obligors, pds, rho):
+    factors, weights = histories.even_grid(401)
+    counts = np.arange(sum(obligors) + 1)
+    transform = 1
+    for size, rate in zip(obligors, pds, strict=True):
+        given = histories.rate_given(rate, rho, None, factors[:, None])
+        transform = transform * np.fft.rfft(stats.binom.pmf(counts, size, given))
+    return np.cumsum(weights @ np.fft.irfft(transform, len(counts)))
+
+
+@pytest.mark.parametrize(
+    ("obligors", "pds", "error"),
+    [
+        ([40], [0.02], 1e-6),
+        ([900, 700, 150], [0.005, 0.03, 0.27], 1e-4),
+        ([480, 80, 11], [0.0004, 0.05, 0.2], 1e-3),
+    ],
+)
+def test_the_forecast_agrees_with_a_convolution(obligors, pds, error):
+    law = TotalDefaults(np.array(obligors), probits_of(np.array(pds), 0.12, None), FINE_LATTICE)
+    exact = convolved_cdf(obligors, pds, 0.12)
+    totals = np.searchsorted(exact, [0.001, 0.05, 0.3, 0.6, 0.95, 0.999])
+    assert [law.at_most(total) for total in totals] == pytest.approx(exact[totals], abs=error)
+    assert law.quantile(0.95) == totals[-2]
+    assert law.at_most(-1) == 0
+
+
+def test_a_t_forecast_agrees_with_a_simulation():
+    rng = np.random.default_rng(0)
+    size = 200_000
+    scale = np.sqrt(rng.chisquare(4, size) / 4)
+    factor = rng.standard_normal(size)
+    totals = sum(
+        rng.binomial(obligors, histories.rate_given(rate, 0.2, 4, factor, scale))
+        for obligors, rate in histories.GRADES.values()
+    )
+    obligors, pds = np.transpose(list(histories.GRADES.values()))
+    law = TotalDefaults(obligors, probits_of(pds, 0.2, 4), FINE_LATTICE)
+    for total in (0, 10, 100, 600):
+        assert law.at_most(total) == pytest.approx((totals <= total).mean(), abs=0.004)
+
+
+def test_a_year_is_forecast_from_the_mean_rates_before_it():
+    frame = histories.drawn(0, years=7, grades={"BB": (90, 0.01), "B": (70, 0.05)})
+    frame.loc[frame["year"] == 1991, "obligors"] *= 3  # pooled rates would differ
+    years = quick(frame).years
+    assert [row.year for row in years] == [1995, 1996]
+    pds = histories.mean_rates(frame[frame["year"] < 1996])[["BB", "B"]]
+    total = frame.loc[frame["year"] == 1996, "defaults"].sum()
+    below, up_to = np.append(0, convolved_cdf([90, 70], pds, 0.12))[total : total + 2]
+    assert years[-1].defaults == total
+    assert years[-1].expected == pytest.approx(pds @ [90, 70])
+    assert years[-1].percentile == pytest.approx((below + up_to) / 2, abs=5e-4)
+
+
+def test_no_forecast_sees_its_own_year_or_a_later_one():
+    frame = histories.drawn(1, years=9)
+    changed = frame.assign(defaults=frame["defaults"].mask(frame["year"] >= 1997, 300))
+    before, after = (quick(one, rho=None, simulated=3) for one in (frame, changed))
+    forecast = ["expected", "rho", "quantile_05", "quantile_95", "quantile_99"]
+    same = (before.to_frame() == after.to_frame()).set_axis(range(1995, 1999))
+    assert same.loc[:1997, forecast].all(axis=None)
+    assert not same.loc[1998, ["expected", "rho"]].any()
+    assert 1997 in after.breaches[0.99]
+
+
+def test_the_correlation_is_the_likeliest_so_far():
+    frame = histories.drawn(2, years=9)
+    rho = quick(frame, rho=None, simulated=3).years[-1].rho
+    earlier = frame[frame["year"] < 1998]
+    pds = histories.mean_rates(earlier)
+    heights = [histories.log_likelihood(earlier, pds, rho * change) for change in (0.97, 1, 1.03)]
+    assert np.argmax(heights) == 1
+
+
+@pytest.mark.parametrize(("rho", "runs", "years"), [(0.12, 200, 15), (None, 60, 10)])
+def test_a_true_model_is_rejected_one_time_in_twenty(rho, runs, years):
+    frames = (histories.drawn(seed, years) for seed in range(runs))
+    p_values = np.array(
+        [quick(frame, rho, seed=seed, simulated=19).p_value for seed, frame in enumerate(frames)]
+    )
+    low, high = stats.binom.interval(0.99, runs, 0.05)
+    assert low <= (p_values <= 0.05).sum() <= high
+    assert p_values.mean() == pytest.approx(0.525, abs=3 * np.sqrt(1 / 12 / runs))
+
+
+@pytest.mark.parametrize(("truth", "claim"), [(0.3, 0.05), (0.03, 0.25)])
+def test_a_wrong_correlation_is_mostly_rejected(truth, claim):
+    frames = (histories.drawn(seed, rho=truth) for seed in range(20))
+    assert sum(quick(frame, claim).rejected for frame in frames) >= 16
+
+
+def test_the_stated_power_is_what_other_histories_meet():
+    stated = quick(histories.drawn(0), simulated=499).power["twice the correlation"]
+    met = np.mean(
+        [quick(histories.drawn(seed, rho=0.24), seed=seed).rejected for seed in range(40)]
+    )
+    assert stated == pytest.approx(met, abs=0.2)
+    assert stated > 0.3
+
+
+def test_a_new_grade_is_left_out_of_its_first_year_and_that_is_said():
+    frame = histories.drawn(0, years=8).query("rating != 'B' or year >= 1996")
+    with pytest.warns(UserWarning, match=r"B in 1996 \(22\.6% of the obligors\)"):
+        years = quick(frame).years
+    assert years[1].defaults == frame.query("year == 1996 and rating != 'B'")["defaults"].sum()
+    assert years[2].defaults == frame.query("year == 1997")["defaults"].sum()
+
+
+def test_years_without_any_default_so_far_are_forecast_as_none():
+    frame = histories.drawn(0, years=7, grades={"A": (50, 0.0)})
+    frame.loc[frame["year"] == 1996, "defaults"] = 1
+    years = quick(frame, rho=None).years
+    assert [row.expected for row in years] == [0, 0]
+    assert [row.percentile for row in years] == pytest.approx([0.5, 1])
+
+
+def test_five_years_leave_nothing_to_forecast():
+    with pytest.raises(tl.InputError, match=r"Too few years.*at least 6"):
+        tl.backtest(histories.drawn(0, years=5))
