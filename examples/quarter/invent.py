@@ -72,7 +72,7 @@ def market(rng):
 
 def after_rating_actions(bonds, rng):
     moves = rng.choice([-1, 0, 1], ISSUERS, p=[0.04, 0.91, 0.05])[bonds["company"]]
-    energy_moves = rng.choice([0, 1, 2], ISSUERS, p=[0.45, 0.3, 0.25])[bonds["company"]]
+    energy_moves = rng.choice([0, 1, 2], ISSUERS, p=[0.25, 0.35, 0.4])[bonds["company"]]
     moves = np.where(bonds["Sector"] == "Energy", energy_moves, moves)
     return bonds.assign(notch=np.minimum(bonds["notch"] + moves, SCALE.index("B-")))
 
@@ -99,6 +99,15 @@ def proposed_trades(holdings, benchmark):
     return trades.assign(Currency="EUR")
 
 
+def spread_curves():
+    """Spreads in basis points by letter, at 1, 5 and 10 years."""
+    five_years = {"AAA": 35, "AA": 50, "A": 75, "BBB": 115, "BB": 230, "B": 400, "CCC": 900}
+    curves = pd.DataFrame({"Rating": list(five_years)})
+    for years, factor in {1: 0.6, 5: 1, 10: 1.25}.items():
+        curves[f"{years}Y (bp)"] = [round(factor * spread) for spread in five_years.values()]
+    return curves
+
+
 def main(folder):
     rng = np.random.default_rng(16)
     june = market(rng)
@@ -106,10 +115,10 @@ def main(folder):
     count = len(june)
     is_energy = june["Sector"] == "Energy"
     before = lots(5.5e6 * june["size"])
-    before = before.where(june["company"] < ISSUERS_HELD - 8, 0)
-    change = rng.choice([0, 0.6, 1, 1.5], count, p=[0.04, 0.08, 0.74, 0.14])
+    before = before.where(june["company"] < ISSUERS_HELD - 3, 0)
+    change = rng.choice([0, 0.6, 1, 1.5], count, p=[0.04, 0.1, 0.76, 0.1])
     now = lots(before * change * np.where(is_energy, 1.25, 1)).where(before * change > 0, 0)
-    newcomers = june["company"].between(ISSUERS_HELD - 8, ISSUERS_HELD - 1)
+    newcomers = june["company"].between(ISSUERS_HELD - 3, ISSUERS_HELD - 1)
     now = now.mask(newcomers, lots(5.5e6 * june["size"]))
 
     holdings = as_file(september, now, "2026-09-30")
@@ -119,6 +128,7 @@ def main(folder):
         "previous": as_file(june, before, "2026-06-30"),
         "benchmark": benchmark.drop(columns="Desk"),
         "trades": proposed_trades(holdings, benchmark),
+        "spreads": spread_curves(),
     }
     for name, frame in files.items():
         frame.to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")

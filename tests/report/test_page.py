@@ -56,24 +56,22 @@ def column(page, table, place):
 
 def test_a_long_list_is_small_and_drawn_in_parts(report, page):
     assert report.stat().st_size < 600_000
-    page.click("#all-long summary")
-    assert len(column(page, "long", 1)) == 50
+    assert len(column(page, "long", 1)) == 10
     page.click("text=Show more")
-    assert "250 of 50,000 rows." in page.inner_text("#all-long .paging")
-    assert column(page, "long", 1)[-1] == "Issuer 249"
+    assert "110 of 50,000 rows." in page.inner_text("#all-long .paging")
+    assert column(page, "long", 1)[-1] == "Issuer 109"
 
 
 def test_search_reaches_rows_that_are_not_drawn(page):
     assert found(page, "generale SOCIETE") == ["Société Générale\t49,997,000\t1.50%"]
     assert page.inner_text("#found") == "1 row"
-    assert len(found(page, "issuer")) == 50
+    assert len(found(page, "issuer")) == 10
     assert page.inner_text("#found") == "49,991 rows"
     assert found(page, "y aa") == ["AA\t+1.0%"]
     assert found(page, "no such name") == []
 
 
 def test_sorting_by_number_takes_the_whole_list_and_puts_gaps_last(page):
-    page.click("#all-long summary")
     shown = []
     for _ in range(3):
         page.click("#all-long th:has-text('EAD') button")

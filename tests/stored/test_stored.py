@@ -24,7 +24,8 @@ def test_a_stored_project(project, monkeypatch, capsys):
     for book in books:
         assert book.ead.tolist() == [5e8, 2e8, 3e8]
         assert [*book.pd, *book.lgd] == pytest.approx([0.0025, 0.0004, 0.015, 0.6, 0.6, 0.45])
-    main(["compare", str(project), str(project / "results")])
+    with pytest.raises(SystemExit, match="0"):
+        main(["compare", str(project), str(project / "results")])
     printed = capsys.readouterr().out
     for title in ("Tail risk at 99.9%", "The issuers whose", "The sectors whose", "VaR by case"):
         assert title in printed

@@ -3,16 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
 
 from tailloss.analysis.alignment import identities, with_names_of
 from tailloss.analysis.assessment import Assessment
 from tailloss.analysis.breakdown import Breakdown, breakdown
 from tailloss.analysis.selection import find_column
-from tailloss.analysis.together import Computation, alone, together
-from tailloss.assembly.positions import rebuilt
-from tailloss.core.model import Model
+from tailloss.analysis.together import Computation, alone
+from tailloss.assembly.positions import as_own, rebuilt
 from tailloss.core.portfolio import Portfolio, from_issuers
 
 
@@ -36,18 +34,19 @@ class Active:
 
 
 def against_benchmark(
-    book: Portfolio, benchmark: Portfolio, model: Model, how: Computation, columns: Sequence[str]
+    found: Assessment, benchmark: Portfolio, how: Computation, columns: Sequence[str]
 ) -> Active:
-    """Measure both, and compare them by each of the `columns` that both have."""
-    benchmark = with_names_of(book, benchmark)
-    sides = together([book, benchmark], model, how).found
-    splits = [breakdown(found) for found in sides]
+    """Measure a benchmark as the book was, and compare them by the `columns` that both have."""
+    benchmark = with_names_of(found.book, benchmark)
+    theirs = alone(benchmark, found.model, how)
+    splits = [breakdown(found), breakdown(theirs)]
     weights = {
         column: _gaps(splits[0], splits[1], column)
         for column in columns
-        if all(find_column(split.book, column) == column for split in splits)
+        if find_column(splits[1].book, column) == column
     }
-    return Active(sides[0], sides[1], alone(_long_short(book, benchmark), model, how), weights)
+    relative = alone(_long_short(found.book, benchmark), found.model, how)
+    return Active(found, theirs, relative, weights)
 
 
 def _gaps(book: Breakdown, benchmark: Breakdown, column: str) -> pd.DataFrame:
@@ -72,6 +71,5 @@ def _long_short(book: Portfolio, benchmark: Portfolio) -> Portfolio:
         ead=-short["ead"] * book.total_ead / benchmark.total_ead,
     )
     both = pd.concat([book.positions, short], ignore_index=True)
-    both = both.assign(own_pd=both["pd"], own_rating=both.get("rating", np.nan))
     keeps_own = from_issuers(book.to_frame(), book.positions, replace(book.facts, pd_rule="own"))
-    return rebuilt(keeps_own, both)
+    return rebuilt(keeps_own, as_own(both))

@@ -13,13 +13,12 @@ import pandas as pd
 
 from tailloss.analysis.alignment import ABSENT, places_by_name, same_bonds
 from tailloss.arrays import Floats, Integers
-from tailloss.assembly.positions import rebuilt
+from tailloss.assembly.positions import CREDIT, as_own, rebuilt
 from tailloss.core.portfolio import Portfolio
 from tailloss.valuation.assumptions import numbers_in
 
 CAUSES = ("size", "composition", "credit_quality", "lgd")
 
-_CREDIT = ("pd", "rating", "pd_source")
 _MARKET_VIEW = ("spread", "yield")
 
 
@@ -75,7 +74,7 @@ def _credit_from(book: Portfolio, other: Portfolio) -> dict[str, pd.Series]:
     others = other.positions
     bonds = same_bonds(book, other)
     donors = _credit_donors(book, other, bonds)
-    columns = {name: _taken(positions, others, name, donors) for name in _CREDIT}
+    columns = {name: _taken(positions, others, name, donors) for name in CREDIT}
     return columns | {name: _taken(positions, others, name, bonds) for name in _MARKET_VIEW}
 
 
@@ -136,5 +135,4 @@ def _changed(book: Portfolio, columns: dict[str, pd.Series]) -> dict[str, pd.Ser
 
 
 def _with_columns(book: Portfolio, columns: dict[str, pd.Series]) -> Portfolio:
-    own = {f"own_{name}": columns[name] for name in ("pd", "rating") if name in columns}
-    return rebuilt(book, book.positions.assign(**columns, **own))
+    return rebuilt(book, as_own(book.positions.assign(**columns)))

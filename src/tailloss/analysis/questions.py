@@ -9,8 +9,9 @@ import pandas as pd
 
 from tailloss.analysis.change import Change, explained_change, unlike_bases
 from tailloss.analysis.history import HistoryLike, as_history
+from tailloss.analysis.stress import Background
 from tailloss.analysis.together import MEASURES, Computation
-from tailloss.analysis.what_if import Background, try_out
+from tailloss.analysis.what_if import try_out
 from tailloss.assembly.files import Holdings, PathLike, as_sources
 from tailloss.assembly.ratings import rating_pds
 from tailloss.assembly.trades import read_trades

@@ -14,10 +14,10 @@ from tailloss.analysis.limits import LimitUse, limit_use
 from tailloss.analysis.market_data import with_loss
 from tailloss.analysis.other_models import OtherModel, other_models
 from tailloss.analysis.selection import column_named, find_column
+from tailloss.analysis.stress import Background
 from tailloss.analysis.stress_tests import RefusedStress, StressTest, stress_tests
 from tailloss.analysis.together import Computation, alone
 from tailloss.analysis.uncertainty import engine_var, var_band
-from tailloss.analysis.what_if import Background
 from tailloss.calibration.history import History
 from tailloss.config.book import NamedStress
 from tailloss.config.schema import Config
@@ -117,7 +117,8 @@ def _review(books: Books, config: Config, background: Background, threads: int |
     limits = [limit_use(limit, split) for limit in config.risk_limits]
     active = None
     if books.benchmark is not None:
-        active = against_benchmark(book, books.benchmark, shared_with("benchmark"), how, columns)
+        own = headline if shared_with("benchmark") == model else alone(book, ONE_FACTOR, how)
+        active = against_benchmark(own, books.benchmark, how, columns)
     history = background.history
     return Review(
         headline=headline,

@@ -1,12 +1,13 @@
 """Find a column of the positions as a user names it, and pick rows by its values."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from tailloss.config.stress import Where, describe_where
 from tailloss.core.portfolio import Portfolio
 from tailloss.core.positions import FAULTS
 from tailloss.core.ratings import normal_rating
@@ -14,7 +15,6 @@ from tailloss.errors import InputError, first_few
 from tailloss.reading.exports import HOLDINGS
 from tailloss.reading.headers import find_header
 
-Where = Mapping[str, Sequence[str]]  # by column: the values, any of which a row may have
 Rows = NDArray[np.bool_]
 
 
@@ -62,12 +62,6 @@ def chosen_rows(book: Portfolio, where: Where | None) -> Rows:
     if not chosen.any():
         raise InputError(f"No row has {describe_where(where)} together.")
     return chosen
-
-
-def describe_where(where: Where | None) -> str:
-    """Put a choice of rows in words."""
-    parts = [f"{name} {' or '.join(values)}" for name, values in (where or {}).items()]
-    return " and ".join(parts) or "all rows"
 
 
 def _plain(name: str) -> str:

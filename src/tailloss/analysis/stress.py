@@ -6,9 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tailloss.analysis.selection import Rows, chosen_rows, describe_where
+from tailloss.analysis.history import history_of
+from tailloss.analysis.market_data import read_migration
+from tailloss.analysis.selection import Rows, chosen_rows
 from tailloss.arrays import Floats
 from tailloss.assembly.positions import rebuilt
+from tailloss.assembly.ratings import rating_pds
+from tailloss.calibration.history import History
+from tailloss.config.schema import Config
 from tailloss.config.stress import Stress
 from tailloss.core.migration import Migration
 from tailloss.core.portfolio import Portfolio, restated
@@ -19,6 +24,15 @@ from tailloss.valuation.today import ratings_today, spreads_today, values_today
 
 _BASIS_POINT = 1e-4
 _RISK_FREE_GOVERNMENTS = SCALE[: SCALE.index("AA-") + 1]
+
+
+@dataclass(frozen=True, eq=False)
+class Background:
+    """What a stress needs beside the book: PDs by rating, curves to value by, and past years."""
+
+    rating_pds: Mapping[str, float]
+    migration: Migration
+    history: History
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,15 +53,19 @@ class Stressed:
     notes: list[str]
 
 
-def stressed(
-    book: Portfolio, stress: Stress, rating_pds: Mapping[str, float], migration: Migration
-) -> Stressed:
-    """Apply the `notches` and `spread_bp` of a stress. `migration` has the curves to value by."""
+def read_background(config: Config, migration: Migration | None = None) -> Background:
+    """Read what the config names. A `migration` takes the place of its matrix and curves."""
+    return Background(rating_pds(config), migration or read_migration(config), history_of(config))
+
+
+def stressed(book: Portfolio, stress: Stress, background: Background) -> Stressed:
+    """Apply the `notches` and `spread_bp` of a stress."""
+    migration = background.migration
     picked = chosen_rows(book, stress.where)
     after = book
     notes: list[str] = []
     if stress.notches:
-        after, notes = _downgraded(book, picked, stress.notches, rating_pds, migration)
+        after, notes = _downgraded(book, picked, stress.notches, background)
     shift = picked * _BASIS_POINT * (stress.spread_bp or 0.0)
     positions = book.positions
     share = share_of(positions, picked)
@@ -74,20 +92,6 @@ def stressed(
     return Stressed(after, share, float(loss.sum()), notes)
 
 
-def describe_stress(stress: Stress) -> str:
-    """Put a stress in words, such as "sector Energy: down 2 notches"."""
-    moves = []
-    if stress.notches is not None:
-        steps = f"{abs(stress.notches)} {'notch' if abs(stress.notches) == 1 else 'notches'}"
-        moves.append(f"{'up' if stress.notches < 0 else 'down'} {steps}")
-    if stress.spread_bp is not None:
-        moves.append(f"spreads {stress.spread_bp:+g} bp")
-    parts = [f"{describe_where(stress.where)}: {', '.join(moves)}"] if moves else []
-    if stress.year is not None:
-        parts.append(f"a year like {stress.year}")
-    return "; ".join(parts)
-
-
 def with_terms_only(book: Portfolio) -> Portfolio:
     """Give the positions without a term no amount, so that a valuation passes over them."""
     positions = book.positions
@@ -95,17 +99,17 @@ def with_terms_only(book: Portfolio) -> Portfolio:
 
 
 def _downgraded(
-    book: Portfolio, picked: Rows, notches: int, table: Mapping[str, float], migration: Migration
+    book: Portfolio, picked: Rows, notches: int, background: Background
 ) -> tuple[Portfolio, list[str]]:
     """Move each row's own rating. Its PD moves in the proportion of the two ratings' PDs."""
     positions = book.positions
-    scale = _scale(table)
+    scale = _scale(background.rating_pds)
     own_pd = positions.get("own_pd", positions["pd"]).to_numpy()
     ratings = positions.reindex(columns=["own_rating", "rating"]).astype("str")
     own_rating = ratings["own_rating"].fillna(ratings["rating"])
     unrated = picked & own_rating.isna().to_numpy()
     if unrated.any():
-        own_rating = own_rating.mask(unrated, pd.Series(ratings_today(book, migration)))
+        own_rating = own_rating.mask(unrated, pd.Series(ratings_today(book, background.migration)))
     place = scale.index.get_indexer(own_rating)
     if (unknown := picked & (place < 0)).any():
         raise InputError(
@@ -122,9 +126,11 @@ def _downgraded(
     new_pd[government & from_table & new_rating.isin(_RISK_FREE_GOVERNMENTS)] = 0
     positions["own_pd"] = np.where(picked, new_pd, own_pd)
     positions["own_rating"] = own_rating.mask(picked, pd.Series(new_rating))
-    if "pd_source" in positions:
-        no_longer_free = picked & (new_pd > 0) & (positions["pd_source"] == "government")
-        positions["pd_source"] = positions["pd_source"].mask(no_longer_free, "rating")
+    if "own_pd_source" in positions:
+        source = positions["own_pd_source"]
+        positions["own_pd_source"] = source.mask(
+            (source == "government") & (new_pd > 0) & picked, "rating"
+        )
     after = rebuilt(book, positions)
     followers = ~picked & (after.positions["pd"] != positions["pd"]).to_numpy()
     notes = assumed(

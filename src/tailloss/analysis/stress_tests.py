@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tailloss.analysis.past_years import expected_loss_in, year_state
-from tailloss.analysis.stress import Stressed, stressed
+from tailloss.analysis.stress import Background, Stressed, stressed
 from tailloss.analysis.together import Amount, Computation, together
-from tailloss.analysis.what_if import Background
 from tailloss.config.book import NamedStress
 from tailloss.core.model import Model
 from tailloss.core.portfolio import Portfolio
@@ -51,7 +50,7 @@ def stress_tests(
         try:
             result = Stressed(book, 1.0, None, [])
             if stress.changes_rows:
-                result = stressed(book, stress, background.rating_pds, background.migration)
+                result = stressed(book, stress, background)
             if stress.year is None:
                 measured[place] = result
                 continue

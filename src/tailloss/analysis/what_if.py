@@ -1,7 +1,6 @@
 """A book before and after trades and a stress."""
 
 import warnings
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,7 +9,7 @@ import pandas as pd
 from tailloss.analysis.assessment import Assessment, assessment_of
 from tailloss.analysis.change import Change, measured_change
 from tailloss.analysis.past_years import expected_loss_in, loss_in, year_state
-from tailloss.analysis.stress import stressed, with_terms_only
+from tailloss.analysis.stress import Background, stressed, with_terms_only
 from tailloss.analysis.together import Amount, Computation, alone
 from tailloss.analysis.trades import after_trades
 from tailloss.calibration.history import History
@@ -23,15 +22,6 @@ from tailloss.errors import InputError
 from tailloss.valuation.assumptions import AssumptionWarning
 from tailloss.valuation.ladders import assumptions_of
 from tailloss.valuation.today import has_terms
-
-
-@dataclass(frozen=True, eq=False)
-class Background:
-    """What a stress needs beside the book: PDs by rating, curves to value by, and past years."""
-
-    rating_pds: Mapping[str, float]
-    migration: Migration
-    history: History
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +84,7 @@ def try_out(
     share = 0.0
     immediate_loss = 0.0 if has_terms(after) else None
     if stress.changes_rows:
-        result = stressed(after, stress, background.rating_pds, background.migration)
+        result = stressed(after, stress, background)
         notes += result.notes
         if result.immediate_loss is not None and model.migration is None:
             notes += _valuation_notes(after, stress, background.migration)

@@ -2,12 +2,12 @@
 
 from tailloss.analysis.other_models import GLOBAL_SHARE, NU, OtherModel
 from tailloss.analysis.review import Review
-from tailloss.analysis.stress import describe_stress
 from tailloss.analysis.stress_tests import RefusedStress, StressTest
 from tailloss.analysis.verdict import limits_of
 from tailloss.book.history import source_note
 from tailloss.book.money import Money
 from tailloss.book.what_if import IMMEDIATE_LOSS_NOTE
+from tailloss.config.stress import describe_stress
 from tailloss.tables.page import Bar, Bars
 from tailloss.tables.table import NOTE, Cell, Column, Table, not_computed, percent
 from tailloss.tables.wording import level
@@ -45,12 +45,16 @@ def models_table(review: Review, money: Money) -> Table:
     rows: list[list[Cell]] = []
     for other in review.models:
         found = other.found
-        error = money.cell(found.var_std_error * total) if found.scenarios else None
-        said = other.verdict.sentence if other.verdict else "The same as of the leading model."
+        error = money.error(found.var_std_error * total)
+        said = (
+            other.verdict.sentence
+            if other.verdict
+            else "Its defaults are those of the leading model."
+        )
         amounts = [money.cell(found.var * total), percent(found.var), error]
         rows.append([_model_name(other), *amounts, money.cell(found.es * total), said])
-    for end, share in zip(("low", "high"), review.var_band, strict=True):
-        name = f"The leading model's band: {end} end"
+    for end, share in zip(("Low", "High"), review.var_band, strict=True):
+        name = f"{end} end of the band"
         rows.append([name, money.cell(share * total), percent(share), None, None, None])
     columns = [
         Column("model", "Model"),
@@ -106,7 +110,7 @@ def _stress_cells(review: Review, test: StressTest, money: Money) -> list[Cell]:
     if (moved := test.es_change) is None:
         return [*first, money.cell(test.expected_loss), None, None, None, None, note]
     es = review.headline.es * review.headline.book.total_ead + moved.value
-    error = money.cell(moved.std_error) if moved.std_error else None
+    error = money.error(moved.std_error)
     after = [money.cell(test.expected_loss), money.cell(es), money.cell(moved.value, "+"), error]
     return [*first, None, *after, note]
 

@@ -109,7 +109,7 @@ def totals_table(change: Change, money: Money, sides: Sides, notes: Sequence[str
         shares = [getattr(found, measure) for found in both]
         amounts = [money.cell(share * size) for share, size in zip(shares, sizes, strict=True)]
         moved = change.differences[measure]
-        error = money.cell(moved.std_error) if moved.std_error else None
+        error = money.error(moved.std_error)
         name = MEASURE_NAMES[measure]
         rows.append([name, *amounts, money.cell(moved.value, "+"), error])
         rows.append([f"{name}, share of exposure", *_percents(shares[0], shares[1], ".3f"), None])
@@ -128,7 +128,7 @@ def attribution_table(change: Change, money: Money) -> Table:
         [
             CAUSE_NAMES[cause],
             money.cell(part.value, "+"),
-            money.cell(part.std_error) if part.std_error else None,
+            money.error(part.std_error),
         ]
         for cause, part in change.attribution.items()
     ]

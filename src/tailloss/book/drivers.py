@@ -1,5 +1,7 @@
 """Who drives a book's risk, by any column, on its own and against a benchmark."""
 
+import math
+
 import pandas as pd
 
 from tailloss.analysis.benchmark import Active
@@ -121,6 +123,9 @@ def benchmark_table(active: Active, money: Money) -> Table:
         f"same year. The benchmark has {len(active.benchmark.book):,} issuers, and covers "
         f"{facts.covered_share:.1%} of the debt in its file."
     ]
+    if active.book.scenarios or active.benchmark.scenarios:
+        error = math.hypot(active.book.es_std_error, active.benchmark.es_std_error)
+        notes.append(f"The difference in ES is simulated, with a standard error of {error:.3%}.")
     title = f"Risk at {level(active.book.alpha)}, as shares of exposure"
     return Table("risk", title, columns, rows, "user", notes)
 
@@ -167,7 +172,7 @@ def _issuer_details(review: Review) -> pd.DataFrame:
 
 def _with_amounts(frame: pd.DataFrame, total: float, es: float, money: Money) -> pd.DataFrame:
     amounts = {f"{part}_amount": frame[part] * total / money.size for part in PARTS}
-    return frame.assign(**amounts, es_share=frame["es"] / es if es > 0 else float("nan"))
+    return frame.assign(**amounts, es_share=frame["es"] / es if es > 0 else math.nan)
 
 
 def _amounts(money: Money) -> list[Listed]:

@@ -72,7 +72,8 @@ def default_only_note(review: Review, other: str) -> str:
 
 def since(change: Change) -> str:
     """Name the earlier book, by its date if it has one."""
-    return change.before.facts.as_of or "the previous book"
+    date = change.before.facts.as_of
+    return date if date and date != change.after.facts.as_of else "the previous book"
 
 
 def risk_table(review: Review, money: Money) -> Table:
@@ -96,9 +97,8 @@ def risk_table(review: Review, money: Money) -> Table:
         columns.append(Column(f"{kind}_percent", "Share", group=group))
         if found.scenarios:
             notes.append(
-                f"The loss {LOSS_NAMES[kind].lower()} is simulated: its VaR at "
-                f"{level(found.alpha)} has a standard error of "
-                f"{money.text(found.var_std_error * total)}."
+                f"{LOSS_NAMES[kind]}, VaR at {level(found.alpha)} is simulated, with a standard "
+                f"error of {found.var_std_error:.3%} of the exposure."
             )
     if any(stand_in.key == "shipped_spreads" for stand_in in review.headline.stand_ins):
         notes.insert(0, "Both use spreads of October 1998: give today's with --spreads.")
@@ -130,7 +130,7 @@ def _change_finding(review: Review, change: Change, money: Money) -> str:
     moved = change.differences["es"]
     before = change.before.es * change.before.book.total_ead
     if abs(moved.value) <= 2 * moved.std_error or money.number(moved.value) == money.number(0):
-        sentences = [f"ES is about where it was since {since(change)}."]
+        sentences = [f"ES has hardly moved since {since(change)}."]
     else:
         relative = f" ({moved.value / before:+.0%})" if before > 0 else ""
         sentences = [
@@ -141,8 +141,7 @@ def _change_finding(review: Review, change: Change, money: Money) -> str:
         name = CAUSE_NAMES[cause] if cause == "lgd" else CAUSE_NAMES[cause].lower()
         issuer = change.by_issuer().iloc[0]
         sentences.append(
-            f"The largest cause is {name}, and the issuer that moved most is {issuer['issuer']} "
-            f"({money.number(issuer['es_change'], '+')})."
+            f"The largest cause is {name}, and the issuer that moved most is {issuer['issuer']}."
         )
     sentences.append(default_only_note(review, "previous"))
     sentences += unlike_bases(change.before.facts, change.after.facts)
@@ -171,13 +170,7 @@ def _coverage_finding(found: Assessment, money: Money) -> str:
 def _change_bars(change: Change, money: Money) -> Bars:
     before = change.before.es * change.before.book.total_ead
     after = change.after.es * change.after.book.total_ead
-    bars = [
-        Bar(
-            f"ES at {since(change)}" if change.before.facts.as_of else "ES before",
-            before,
-            money.number(before),
-        )
-    ]
+    bars = [Bar("ES before", before, money.number(before))]
     reached = before
     for cause, part in change.attribution.items():
         text = money.number(part.value, "+")

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import pandas as pd
 
 from tailloss.analysis.limits import LimitUse
-from tailloss.analysis.selection import describe_where
 from tailloss.book.comparison import MEASURE_NAMES
 from tailloss.config.book import RiskLimit
+from tailloss.config.stress import describe_where
 from tailloss.errors import first_few
 from tailloss.tables.listing import Listed, Listing
 from tailloss.tables.page import Bar, Bars
@@ -33,7 +33,7 @@ def limits_finding(limits: Sequence[LimitUse]) -> str:
     if not breached:
         nearest = max(limits, key=lambda use: use.uses[0])
         return (
-            f"No limit is breached. The nearest is {_label(nearest)}, {nearest.uses[0]:.0%} used."
+            f"No limit is breached. The nearest is {_label(nearest)}, {nearest.uses[0]:.1%} used."
         )
     named = [
         f"{limit_name(use.limit)} ({first_few(use.names[: use.breaches], 2)})".removesuffix(" ()")
@@ -48,7 +48,7 @@ def limit_bars(limits: Sequence[LimitUse], alpha: float) -> Bars:
         Bar(
             _label(use),
             float(use.uses[0]),
-            f"{use.shares[0]:.2%} of {100 * use.limit.max:g}%: {use.uses[0]:.0%}",
+            f"{use.uses[0]:.1%} used ({use.shares[0]:.2%} of {100 * use.limit.max:g}%)",
             alert="Breach" if use.breaches else "",
         )
         for use in limits

@@ -40,6 +40,11 @@ class Money:
         """Make a table's cell. `sign` is "+" for a change."""
         return Number(amount / self.size, sign + self.spec, "money")
 
+    def error(self, amount: float) -> Number | None:
+        """Make the cell of a standard error, which needs finer digits. None for an exact figure."""
+        decimals = self.decimals + 2 if self.scale else self.decimals
+        return Number(amount / self.size, f",.{decimals}f", "money") if amount else None
+
     def number(self, amount: float, sign: str = "") -> str:
         """Write an amount without its unit."""
         return format(amount / self.size, f"{sign}z{self.spec}")

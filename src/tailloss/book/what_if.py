@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from tailloss.analysis.stress import describe_stress
 from tailloss.analysis.what_if import WhatIf
 from tailloss.book.comparison import model_notes, mover_tables, totals_table
 from tailloss.book.money import Money
+from tailloss.config.stress import describe_stress
 from tailloss.tables.table import Cell, Column, Table, percent
 from tailloss.tables.wording import coverage_note, level, loss_meaning
 
@@ -28,7 +28,7 @@ def what_if_tables(answer: WhatIf, traded: bool, money: Money) -> list[Table]:
     steps = ["the trades"] if traded else []
     if described := describe_stress(answer.stress):
         steps.append(described)
-    notes = [f"After {', then '.join(steps)}."]
+    notes = [f"What is tried: {'; then '.join(steps)}."]
     if answer.stress.changes_rows:
         notes[0] += f" The rows picked are {answer.stressed_share:.1%} of the exposure."
     if answer.stress.year is not None:

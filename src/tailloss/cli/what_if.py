@@ -51,10 +51,9 @@ def what_if(
     ] = False,
 ) -> None:
     """The tail risk of a holdings file before and after trades or a stress."""
-    from tailloss.analysis.history import history_of
-    from tailloss.analysis.what_if import Background, try_out
+    from tailloss.analysis.stress import read_background
+    from tailloss.analysis.what_if import try_out
     from tailloss.assembly.holdings import load_holdings
-    from tailloss.assembly.ratings import rating_pds
     from tailloss.assembly.trades import read_trades
     from tailloss.book.history import source_note
     from tailloss.book.money import in_full
@@ -70,7 +69,7 @@ def what_if(
     if model.migration is None and not stress.changes_rows:
         model_flags.refuse_unused(flags)
     migration = model.migration or model_flags.migration_from(flags, config)
-    background = Background(rating_pds(config), migration, history_of(config))
+    background = read_background(config, migration)
     assembly = load_holdings(config)
     book = assembly.book
     changes = None

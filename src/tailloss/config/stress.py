@@ -1,11 +1,14 @@
 """A stress: some rows of a book downgraded or at wider spreads, or a past year come again."""
 
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Self
 
 from pydantic import Field, ValidationError, model_validator
 
 from tailloss.config.base import Section, Texts
 from tailloss.errors import InputError
+
+Where = Mapping[str, Sequence[str]]  # by column: the values, any of which a row may have
 
 
 class Stress(Section):
@@ -38,3 +41,23 @@ def checked_stress(**keys: Any) -> Stress:
         fault = error.errors()[0]
         name = f"{fault['loc'][0]}: " if fault["loc"] else ""
         raise InputError(f"{name}{fault['msg'].removeprefix('Value error, ')}.") from None
+
+
+def describe_stress(stress: Stress) -> str:
+    """Put a stress in words, such as "sector Energy: down 2 notches"."""
+    moves = []
+    if stress.notches is not None:
+        steps = f"{abs(stress.notches)} {'notch' if abs(stress.notches) == 1 else 'notches'}"
+        moves.append(f"{'up' if stress.notches < 0 else 'down'} {steps}")
+    if stress.spread_bp is not None:
+        moves.append(f"spreads {stress.spread_bp:+g} bp")
+    parts = [f"{describe_where(stress.where)}: {', '.join(moves)}"] if moves else []
+    if stress.year is not None:
+        parts.append(f"in a year like {stress.year}")
+    return ", ".join(parts)
+
+
+def describe_where(where: Where | None) -> str:
+    """Put a choice of rows in words."""
+    parts = [f"{name} {' or '.join(values)}" for name, values in (where or {}).items()]
+    return " and ".join(parts) or "all bonds"

@@ -11,8 +11,11 @@ from tailloss.tables.listing import Listed, Listing
 from tailloss.tables.page import Bar, Bars
 from tailloss.tables.table import ORIGIN_NOTES, Column, Table
 
-FOLDED_FROM = 100  # rows
-ROWS_AT_A_TIME = 50
+FIRST_ROWS = 10  # of a long table
+
+_LONG_TABLE = 100  # rows
+_LONG_LISTING = 30
+_HALF_PAGE = 66  # characters
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,13 @@ class ShownTable:
     layout: Layout
     row_count: int
     packed: str = ""
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether it needs more than half of a desktop's page. Headers may wrap."""
+        headers = [max(c.header.split() or [""], key=len) for c in self.layout.columns]
+        rows = [headers, *(row for row in self.layout.rows if not isinstance(row, str))]
+        return sum(2 + max(map(len, column)) for column in zip(*rows, strict=True)) > _HALF_PAGE
 
 
 @dataclass(frozen=True)
@@ -49,11 +59,11 @@ def shown_table(table: Table | Listing, *, unfolded: bool, with_origin: bool) ->
     if not with_origin:
         layout = replace(layout, notes=list(table.notes))
     row_count = sum(not isinstance(row, str) for row in layout.rows)
-    if unfolded or row_count < FOLDED_FROM:
+    if unfolded or row_count < (_LONG_TABLE if isinstance(table, Table) else _LONG_LISTING):
         return ShownTable(table.name, layout, row_count)
     text = json.dumps(layout.rows, ensure_ascii=False, separators=(",", ":"))
     packed = base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()
-    first_rows = replace(layout, rows=layout.rows[:ROWS_AT_A_TIME])
+    first_rows = replace(layout, rows=layout.rows[:FIRST_ROWS])
     return ShownTable(table.name, first_rows, row_count, packed)
 
 

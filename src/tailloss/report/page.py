@@ -6,7 +6,7 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from tailloss.report.blocks import ROWS_AT_A_TIME, ShownBars, ShownTable, shown_bars, shown_table
+from tailloss.report.blocks import FIRST_ROWS, ShownBars, ShownTable, shown_bars, shown_table
 from tailloss.tables.page import Bars, Block, Page
 from tailloss.tables.table import ORIGIN_NOTES
 
@@ -23,7 +23,7 @@ def render(page: Page) -> str:
     environment = Environment(
         loader=templates, autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
-    environment.globals |= {"shown": shown, "image": _image, "rows_at_a_time": ROWS_AT_A_TIME}
+    environment.globals |= {"shown": shown, "image": _image, "first_rows": FIRST_ROWS}
     return environment.get_template("report.html").render(
         page=page, synthetic=page.origin == "stand-in", origin=ORIGIN_NOTES[page.origin]
     )

@@ -3,13 +3,10 @@
 import warnings
 from typing import Literal
 
-from tailloss.analysis.history import history_of
-from tailloss.analysis.market_data import read_migration
 from tailloss.analysis.review import Books, review
-from tailloss.analysis.what_if import Background
+from tailloss.analysis.stress import read_background
 from tailloss.assembly.account import describe
 from tailloss.assembly.holdings import load_comparable
-from tailloss.assembly.ratings import rating_pds
 from tailloss.book.account import Account
 from tailloss.book.report import BOOK_NAMES, book_page, book_sheets
 from tailloss.core.portfolio import Portfolio
@@ -36,7 +33,7 @@ def report(job: Job) -> None:
             books[kind] = assembly.book
             accounts[kind] = Account(assembly.account, assembly.excluded, assembly.notes)
     with warnings.catch_warnings(record=True, action="always") as converted:
-        background = Background(rating_pds(config), read_migration(config), history_of(config))
+        background = read_background(config)
     notes += [str(warning.message) for warning in converted]
     found = review(Books(**books), config, background, job.threads)
     name = _name(job, books["book"])

@@ -1,5 +1,6 @@
 // Search and sorting. A table's rows are kept as data, and only those on show are drawn.
 const LONG_TEXT = 24; // characters from which a cell may wrap
+const MORE_ROWS = 100;
 const plain = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
 const whole = (count) => count.toLocaleString("en");
 const collator = new Intl.Collator("en", { numeric: true });
@@ -23,8 +24,8 @@ class Sheet {
     this.body = block.querySelector("tbody");
     this.headers = [...block.querySelectorAll('th[scope="col"]')];
     this.numeric = this.headers.map((header) => header.classList.contains("number"));
-    this.step = Number(block.dataset.step ?? Infinity);
-    this.limit = this.step;
+    this.firstRows = Number(block.dataset.first ?? Infinity);
+    this.limit = this.firstRows;
     this.words = [];
     this.more = block.querySelector(".paging button");
   }
@@ -44,7 +45,7 @@ class Sheet {
     this.sorted = this.rows;
     if (this.rows.length > 2 && this.block.closest(".searched")) this.offerSorting();
     this.more?.addEventListener("click", () => {
-      this.limit += 4 * this.step;
+      this.limit += MORE_ROWS;
       this.draw();
     });
     if (this.more) this.draw();
@@ -68,7 +69,6 @@ class Sheet {
     for (const other of this.headers) other.removeAttribute("aria-sort");
     if (direction) header.setAttribute("aria-sort", direction);
     this.sorted = direction ? this.inOrder(column, direction === "ascending" ? 1 : -1) : this.rows;
-    this.limit = this.step;
     this.draw();
   }
 
@@ -96,10 +96,9 @@ class Sheet {
   // Keep the rows that hold every word, and return how many there are.
   filter(words) {
     this.words = words;
-    this.limit = this.step;
+    this.limit = this.firstRows;
     const count = this.draw();
     this.block.hidden = words.length > 0 && count === 0;
-    if (this.block.tagName === "DETAILS") this.block.open = words.length > 0;
     return count;
   }
 
