@@ -17,8 +17,8 @@ Trade = Mapping[Hashable, Any]  # the cells that a row of the trades fills
 
 _BOND_TERMS = ("maturity_date", "maturity", "coupon", "lgd")
 _OF_THE_ISSUER = (
-    "obligor_name", "parent", "pd", "own_pd", "pd_source", "own_pd_source", "rating", "own_rating", "government",
-    "sector", "country", "rho", "lei", "cik",
+    "obligor_name", "parent", "pd", "own_pd", "pd_source", "own_pd_source", "rating", "own_rating",
+    "government", "sector", "country", "rho", "lei", "cik",
 )  # fmt: skip
 _ROUNDING = 1e-9  # a sale within this share of a holding is a sale of all of it
 

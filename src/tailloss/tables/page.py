@@ -35,7 +35,7 @@ Block = Table | Listing | Bars
 
 @dataclass(frozen=True)
 class Section:
-    """A part of a report. A long table shows its first rows only, unless `unfolded` has its name."""
+    """A part of a report. A long table shows its first rows only, unless `unfolded` names it."""
 
     anchor: str
     title: str
