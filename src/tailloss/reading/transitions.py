@@ -46,8 +46,7 @@ def read_transitions(
     else:
         matrix = series_of(table, options).set_axis(labels_in(table, "rating"))
     totals = [name for name in matrix if _TOTALS.fullmatch(name)]
-    starts = ~matrix.index.map(state_name).isin([DEFAULT, NOT_RATED])
-    matrix = _in_fractions(table, matrix.drop(columns=totals)[starts].fillna(0))
+    matrix = _in_fractions(table, matrix.drop(columns=totals).fillna(0))
     withdrawn = matrix.loc[:, matrix.columns.map(state_name) == NOT_RATED].to_numpy()
     if withdrawn.any():
         table.notes.append(
@@ -62,6 +61,8 @@ def read_transitions(
 
 def _in_fractions(table: RawTable, matrix: pd.DataFrame) -> pd.DataFrame:
     """Tell the unit by what the rows add up to, and refuse a row that misses it."""
+    column_sums = matrix.sum()
+    matrix = matrix[~matrix.index.map(state_name).isin([DEFAULT, NOT_RATED])]
     if matrix.empty:
         raise InputError(f"{table.name} needs a row and a column of numbers for each rating.")
     sums = matrix.sum(axis=1)
@@ -73,7 +74,7 @@ def _in_fractions(table: RawTable, matrix: pd.DataFrame) -> pd.DataFrame:
         return matrix.div(sums, axis=0)
     for rating, total in sums[~fits].items():
         remedy = f"Correct it, or put withdrawn ratings in a column {NOT_RATED}"
-        if (abs(matrix.sum() / whole - 1) <= ROW_ROUNDING).mean() > 0.5:
+        if (abs(column_sums / whole - 1) <= ROW_ROUNDING).mean() > 0.5:
             remedy = "Its columns do: transpose it, so that each row is a rating at the start"
         raise InputError(
             f"{table.name}: the row {rating} adds up to {total:.6g}, not {whole:,}. {remedy}."
