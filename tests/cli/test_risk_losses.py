@@ -36,7 +36,7 @@ def test_the_three_losses_stand_side_by_side(risk):
 
 
 def test_the_json_has_each_loss_as_its_own_run_gives_it(risk):
-    found = risk(EXAMPLE, "--loss market --scenarios 16384 --json")
+    found = risk(EXAMPLE, "--loss market --scenarios 2e4 --json")
     losses = found["losses"]
     assert (found["loss"], found["var"], found["asrf_var"]) == (
         "market",

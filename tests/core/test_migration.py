@@ -31,7 +31,7 @@ def test_later_edits_of_a_frame_do_not_reach_the_model():
 
 def test_withdrawn_ratings_go_to_the_ratings_and_not_to_default():
     rows = [[0.1, 0.5, 0.2, 0.2], [0.6, 0.2, 0.1, 0.1], [0, 0, 1, 0]]
-    matrix = pd.DataFrame(rows, ["Caa-C", "Baa", "Default"], ["Baa", "Caa-C", "Default", "WR"])
+    matrix = pd.DataFrame(rows, ["Caa-C", "Baa", "Default"], ["Baa", "CCC/C", "Default", "WR"])
     checked = tl.Migration(transitions=matrix).transitions
     assert list(checked) == ["BBB", "CCC", "D"]
     assert checked.to_numpy() == pytest.approx(

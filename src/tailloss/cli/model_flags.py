@@ -38,6 +38,15 @@ class LossChoice(StrEnum):
     market = "market"
 
 
+def _scenarios(text: str | None) -> int | None:
+    """Read the value of --scenarios, which may be written as 1e5."""
+    if text is None:
+        return None
+    from tailloss.config.base import whole_number
+
+    return whole_number(text, "--scenarios")
+
+
 COPULA: Flags = {
     "rho": Annotated[
         str | None,
@@ -89,7 +98,8 @@ MODEL: Flags = {
         float | None, Option(metavar="V", help="Of creditriskplus's factors; 0.25 by default.")
     ],
     "scenarios": Annotated[
-        int | None, Option(metavar="N", help="How many to simulate; 262,144 by default.")
+        str | None,
+        Option(metavar="N", callback=_scenarios, help="How many to simulate; 262,144 by default."),
     ],
     "seed": Annotated[int | None, Option(metavar="S", help="The same seed gives the same digits.")],
     "threads": Annotated[

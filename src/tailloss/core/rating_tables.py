@@ -23,14 +23,13 @@ _SYNONYMS = {
     **dict.fromkeys(("DEF", "DEFAULT", "DEFAULTS", "DEFAULTED", "SD", "RD"), DEFAULT),
     **dict.fromkeys(("", "WR", "WD", "N.R.", "NOTRATED", "UNRATED", "WITHDRAWN"), NOT_RATED),
 }
-_POOLED_GRADES = re.compile(r"(CCC|CAA|CC|CA)(-|TO|&)(C+|BELOW|LOWER)")
+_POOLED_GRADES = re.compile(r"(?i)(CCC|CAA|CC|CA)\s*([-–/&]|to|and|or)\s*(C+|below|lower)")
 
 
 def state_name(label: object) -> str:
     """Spell a label as S&P does. A pool such as "Caa-C" takes the name of its best grade."""
-    name = normal_rating(str(label))
-    if pool := _POOLED_GRADES.fullmatch(name):
-        return normal_rating(pool[1])
+    pool = _POOLED_GRADES.fullmatch(str(label).strip())
+    name = normal_rating(pool[1] if pool else str(label))
     return _SYNONYMS.get(name, name)
 
 

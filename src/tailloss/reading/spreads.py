@@ -24,6 +24,7 @@ _SCHEMA = Schema(
         "spread": "Spread, OAS, Credit Spread, Z-Spread",
     },
     label="rating",
+    numbered_series=True,
 )
 _UNIT_MARK = re.compile(r"(?i)[\s_(\[]*(%|bps?|pct|percent)[)\]]?$")
 _TERM = re.compile(

@@ -30,6 +30,7 @@ _SCHEMA = Schema(
         "probability": "Probability, Prob, Rate, Share, Count, Value",
     },
     label="rating",
+    numbered_series=True,
 )
 _TOTALS = re.compile(r"(row |grand )?(total|sum)s?|all|n|count|(issuer|obligor)s?( count)?", re.I)
 _UNITS = {1: "fractions", 100: "percent", 10_000: "basis points"}

@@ -5,6 +5,7 @@ The states are default, and then the ratings from the worst to the best.
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +18,7 @@ from tailloss.valuation.discounting import discount_factors, flows_after, flows_
 
 _REVERSION_YEARS = 2  # spreads revert, so their variance grows no further
 _FACTOR_RANGE = 6.0  # the spread factor is beyond it once in a billion years
-_VALUES_AT_ONCE = 50_000  # few enough to stay in the processor's cache
+_BYTES_AT_ONCE = 400_000  # few enough to stay in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +32,8 @@ class SpreadLosses:
     kind, face
         Of each position. `face` is a fraction of total EAD, and 0 without spread risk.
     per_face
-        States by kinds by nodes. It is by far the largest array, hence single precision.
+        States by kinds by nodes. It is most of the memory and the work, so it is in single
+        precision, which is still finer than the interpolation between nodes.
     """
 
     nodes: Floats
@@ -64,22 +66,26 @@ def revalued(
     bonds: Bonds, rating: Integers, lgd: Floats, total: float, migration: Migration, horizon: float
 ) -> Revaluation:
     """Value every bond at the horizon in every rating, and at every node of the spread factor."""
-    nodes, multipliers = _spread_nodes(migration, horizon)
     first, kind = distinct_rows(bonds.maturity, bonds.coupon, bonds.spread_ratio)
-    values, spread_loss = _later_flows(bonds, first, horizon, multipliers)
+    values = _later_flows(bonds, first, horizon, np.ones(1))[:, :, 0]
 
     face = bonds.face / total
     to_come = flows_after(bonds.maturity, horizon)
     migrates = (to_come > 0) & ~bonds.safe_government
-    unchanged = values[rating, kind]
+    unchanged = values[len(values) - 1 - rating, kind]
     paid = bonds.coupon * (flows_after(bonds.maturity, 0) - to_come)
     paid_before_default = bonds.coupon * flows_before(bonds.maturity, horizon - 1)
     claim = np.where(np.isnan(bonds.claim), unchanged, bonds.claim)
     in_default = (unchanged + paid - paid_before_default - (1 - lgd) * claim) * face
 
     face_at_risk = np.where(migrates, face, 0.0)
-    loss = np.vstack([in_default, (unchanged - values[::-1, kind]) * face_at_risk])
-    spread = SpreadLosses(nodes, kind, face_at_risk, spread_loss) if len(nodes) else None
+    loss = np.vstack([in_default, (unchanged - values[1:, kind]) * face_at_risk])
+    spread = None
+    if migration.spread_volatility > 0:
+        nodes, multipliers = _spread_nodes(migration, horizon)
+        per_face = _later_flows(bonds, first, horizon, multipliers.astype(np.float32))
+        np.subtract(values[:, :, None].astype(np.float32), per_face, out=per_face)
+        spread = SpreadLosses(nodes, kind, face_at_risk, per_face)
     return Revaluation(loss, claim * face, migrates, spread)
 
 
@@ -99,8 +105,6 @@ def distinct_rows(*columns: NDArray[np.number]) -> tuple[Integers, Integers]:
 def _spread_nodes(migration: Migration, horizon: float) -> tuple[Floats, Floats]:
     """Return values of the spread factor, and what each multiplies the spreads by."""
     volatility = migration.spread_volatility * math.sqrt(min(horizon, _REVERSION_YEARS))
-    if volatility == 0:
-        return np.empty(0), np.empty(0)
     # Cubics through nodes this close miss a bond's value by about 1e-5 of its face.
     spacing = min(0.5, 0.25 / volatility)
     nodes = np.linspace(-_FACTOR_RANGE, _FACTOR_RANGE, 2 * math.ceil(_FACTOR_RANGE / spacing) + 1)
@@ -108,24 +112,19 @@ def _spread_nodes(migration: Migration, horizon: float) -> tuple[Floats, Floats]
 
 
 def _later_flows(
-    bonds: Bonds, chosen: Integers, horizon: float, multipliers: Floats
-) -> tuple[Floats, NDArray[np.float32]]:
-    """Value what the `chosen` bonds still owe at the horizon, on face.
+    bonds: Bonds, chosen: Integers, horizon: float, multipliers: NDArray[Any]
+) -> NDArray[Any]:
+    """Value on face what the `chosen` bonds still owe at the horizon, by state and multiplier.
 
-    Returns the values by rating, best first, and the losses from spreads by state and node.
+    The values have the precision of the `multipliers`, and are 0 in default.
     """
     ratings = len(bonds.curves.spreads)
-    scenarios = np.append(1.0, multipliers)
-    values = np.empty((ratings, len(chosen)))
-    spread_loss = np.zeros((ratings + 1, len(chosen), len(multipliers)), dtype=np.float32)
-    at_once = max(1, _VALUES_AT_ONCE // (ratings * len(scenarios)))
+    values = np.zeros((1 + ratings, len(chosen), len(multipliers)), multipliers.dtype)
+    at_once = max(1, _BYTES_AT_ONCE // (ratings * multipliers.nbytes))
     for start in range(0, len(chosen), at_once):
-        span = slice(start, start + at_once)
-        some = chosen[span]
-        annuity, principal = discount_factors(
-            bonds.maturity[some] - horizon, bonds.curves, bonds.spread_ratio[some, None] * scenarios
-        )
-        value = bonds.coupon[some, None] * annuity + principal
-        values[:, span] = value[:, :, 0]
-        spread_loss[1:, span] = (value[:, :, :1] - value[:, :, 1:])[::-1]
-    return values, spread_loss
+        some = chosen[start : start + at_once]
+        scale = bonds.spread_ratio[some, None].astype(multipliers.dtype) * multipliers
+        annuity, principal = discount_factors(bonds.maturity[some] - horizon, bonds.curves, scale)
+        annuity *= bonds.coupon[some, None].astype(multipliers.dtype)
+        values[1:, start : start + at_once] = (annuity + principal)[::-1]
+    return values
