@@ -28,8 +28,8 @@ class Plan:
 
     Attributes
     ----------
-    width
-        The law is right from half of this to all of it, above the lowest loss.
+    start, width
+        The law is right from about half of the width to all of it, above the start.
     tail
         The smallest probability that must be right.
     resolution
@@ -40,6 +40,7 @@ class Plan:
         Of the step between the t-copula's scales.
     """
 
+    start: float
     width: float
     tail: float
     resolution: int
@@ -81,23 +82,25 @@ class Frequencies:
             widths *= 2
             self.damping = 24.0
             self.accuracy = 1e-11
-        span = obligors.highest - obligors.lowest
-        period = min(widths * plan.width, span + plan.width)
+        span = obligors.highest - plan.start
+        period = min(widths * plan.width, max(span, plan.width) + plan.width)
         self.wrapped = math.exp(-self.damping)
         if period > span:
             self.damping = 1.0
             self.wrapped = 0.0
         terms = math.ceil(plan.resolution * period / (2 * plan.width))
-        self.origin = obligors.lowest
+        self.origin = plan.start
         if plan.rounded:
             self.spacing = plan.width / plan.resolution
             starts = obligors.ladders.first_step[:-1]
             least = np.minimum.reduceat(np.floor(obligors.loss / self.spacing), starts)
-            self.origin = float(least.sum()) * self.spacing
             # Rounding can take each obligor one point further, either way.
-            period += 2 * (obligors.lowest - self.origin) + len(obligors) * self.spacing
+            later = (plan.start - obligors.lowest) // self.spacing
+            self.origin = float(least.sum() + later) * self.spacing
+            period += 2 * (plan.start - self.origin) + len(obligors) * self.spacing
         elif self.on_lattice and obligors.unit:
             self.spacing = obligors.unit
+            self.origin -= (plan.start - obligors.lowest) % self.spacing
         else:
             self.spacing = period / min(64 * terms, MOST_POINTS)
         self.points = 2 * fft.next_fast_len(math.ceil(period / self.spacing / 2) + 1, real=True)

@@ -20,7 +20,7 @@ from tailloss.errors import Unsupported
 AIM = 1e-4  # the estimated error of a quantile, as a share of it
 TOLERATED = 2e-3
 # Counted seconds that one series may take: on the way to the aim, and to what is tolerated.
-BRISK = 1.5
+BRISK = 1.0
 PATIENT = 40.0
 
 _FIRST_RESOLUTION = 128
@@ -95,8 +95,10 @@ class InvertedLaw:
             error = series.exceedance_doubt(loss) / max(chance, 1e-10) / 4
             return Reading(chance, series, self._rounding(series, loss) or error)
 
-        start = Plan(self._width_for(1.01 * distance), 1e-3, _FIRST_RESOLUTION)
-        reading = self._refined(read, start)
+        first = self._first_plan(loss, 1e-3, 1.0)
+        if loss < first.start + 0.45 * first.width:
+            return 1.0  # the windows start above the lowest loss only where none so low occurs
+        reading = self._refined(read, first)
         return min(reading.value, 1.0) if reading.value > reading.series.noise else 0.0
 
     def steps_in_tails(self, tails: Sequence[float]) -> Floats:
@@ -118,9 +120,9 @@ class InvertedLaw:
 
     def _quantile_reading(self, tail: float) -> Reading:
         if self._last is None or self._last[0] != tail:
-            width = self._width_for(1.15 * self._survey(0).rough_quantile(tail))
-            start = Plan(width, _power_of_ten_below(min(tail, 1e-3)), _FIRST_RESOLUTION)
-            reading = self._refined(lambda plan: self._read_quantile(plan, tail), start)
+            guess = self._survey(0).rough_quantile(tail)
+            first = self._first_plan(guess, _power_of_ten_below(min(tail, 1e-3)), 0.92)
+            reading = self._refined(lambda plan: self._read_quantile(plan, tail), first)
             if reading.series.noise > 0.01 * tail:
                 raise Unsupported(
                     f"exact cannot resolve a tail probability of {tail:.2g} on this portfolio. "
@@ -131,7 +133,6 @@ class InvertedLaw:
 
     def _read_quantile(self, plan: Plan, tail: float) -> Reading:
         """Move the window until it holds the quantile."""
-        lowest = self._obligors.lowest
         too_narrow = 0.0
         too_wide = math.inf
         while True:
@@ -141,15 +142,15 @@ class InvertedLaw:
                 break
             if value > 0:
                 too_narrow = plan.width
-                width = min(2 * plan.width, self._span)
+                width = self._width_for(1.99 * plan.width)
             else:
                 too_wide = plan.width
                 width = self._width_for(0.49 * plan.width)
             if not too_narrow < width < too_wide:
                 return Reading(value, series, math.inf)
-            plan = replace(series.plan, width=width)
+            plan = replace(series.plan, start=self._survey(0).window_start(width), width=width)
         lower, upper = series.smoothing_bounds(tail)
-        size = max(abs(value), 0.1 * (value - lowest))
+        size = max(abs(value), 0.1 * (value - plan.start))
         error = max(upper - value, value - lower) / size
         return Reading(value, series, error + self._rounding(series, value) * plan.width / size)
 
@@ -196,11 +197,11 @@ class InvertedLaw:
             return None
         is_rough = plan.resolution >= 1024 or 4 * plan.resolution >= most
         if plan.rounded or (is_rough and points > seconds / each):
-            moves = self._obligors.most_moves(self._obligors.lowest + plan.width)
+            moves = self._obligors.most_moves(plan.start + plan.width)
             by_grid = 1.5 * rounding_bound(moves)
             if plan.rounded or by_grid < reading.error * plan.resolution:
                 return replace(plan, resolution=most, rounded=True)
-        growth = 2 if reading.error < 10 * AIM else 4
+        growth = 2 if reading.error < 10 * AIM or plan.resolution == _FIRST_RESOLUTION else 4
         return replace(plan, resolution=min(growth * plan.resolution, most))
 
     def _settled(self, plan: Plan) -> Series:
@@ -221,6 +222,16 @@ class InvertedLaw:
         if halvings not in self._surveys:
             self._surveys[halvings] = Survey(self._obligors, self._global_share, self._nu, halvings)
         return self._surveys[halvings]
+
+    def _first_plan(self, loss: float, tail: float, share: float) -> Plan:
+        """The narrowest window that has `loss` within the first `share` of its width."""
+        start_of = self._survey(0).window_start
+        width = self._width_for((loss - self._obligors.lowest) / share)
+        while (narrower := self._width_for(0.7 * width)) < width:
+            if start_of(narrower) + share * narrower < loss:
+                break
+            width = narrower
+        return Plan(start_of(width), width, tail, _FIRST_RESOLUTION)
 
     def _width_for(self, distance: float) -> float:
         """The narrowest window that reaches so far. Each is √2 times as wide as the next."""

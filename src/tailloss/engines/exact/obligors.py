@@ -121,9 +121,9 @@ class Obligors:
         self.lowest = float(least.sum())
         self.highest = float(most.sum())
         self.largest_range = float((most - least).max())
-        above_least = self.loss - least[self.owner]
-        self.is_least = above_least == 0
-        self.first_gap = float(above_least.min(where=~self.is_least, initial=np.inf))
+        self.above_least = self.loss - least[self.owner]
+        self.is_least = self.above_least == 0
+        self.first_gap = float(self.above_least.min(where=~self.is_least, initial=np.inf))
         same_ladder = np.diff(self.owner) == 0
         self.is_monotone = not (np.diff(self.loss)[same_ladder] > 0).any()
         self.lengths = np.diff(ladders.first_step)

@@ -41,11 +41,11 @@ class Series:
         self._obligors = survey.obligors
         self._global_share = survey.global_share
         self.grid = grid = Frequencies(self._obligors, plan)
-        self._states = States(
-            survey, plan.tail, grid.accuracy, 0.75 * _FIRST * plan.width, 1.5 * plan.width
-        )
+        skipped = plan.start - self._obligors.lowest
+        nearest = skipped + 0.75 * _FIRST * plan.width
+        self._states = States(survey, plan.tail, grid.accuracy, nearest, skipped + 1.5 * plan.width)
         self.seconds = grid.columns * seconds_per_frequency(self._obligors, self._states)
-        below = self._obligors.lowest - grid.origin
+        below = plan.start - grid.origin
         self._first = max(math.floor((below + _FIRST * plan.width) / grid.spacing), 0)
         self._size = min(math.ceil((below + _LAST * plan.width) / grid.spacing) + 2, grid.points)
         self._shift = np.exp(grid.rates * grid.origin)
@@ -124,7 +124,8 @@ class Series:
         """The floating-point error in a probability."""
         grid = self.grid
         magnified = math.exp(grid.damping * self._size / grid.points)
-        return 2e-16 * math.sqrt(len(self._obligors) + 16) * magnified * self._mass
+        size = max(self._mass, float((self._spectrum[:, 0].sum() * self._shift[0]).real))
+        return 2e-16 * math.sqrt(len(self._obligors) + 16) * magnified * size
 
     @cached_property
     def scale_error(self) -> float:
@@ -192,7 +193,7 @@ class Series:
         grid = self.grid
         count = min(given[0].shape[1] - 1, grid.count)
         rates = grid.rates[:count]
-        centre = self._obligors.lowest + 0.75 * self.plan.width
+        centre = self.plan.start + 0.75 * self.plan.width
         bump = np.exp(rates * centre + (rates * 0.12 * self.plan.width) ** 2 / 2)
         bump[0] /= 2
         layers = self._states.layers

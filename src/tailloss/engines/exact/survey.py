@@ -1,6 +1,7 @@
 """A coarse look at the factors: where the loss lies, and how fast its law changes."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -10,6 +11,8 @@ from tailloss.engines.exact.obligors import Obligors
 
 PROBES = np.arange(-8.0, 9.0)  # values of a factor, one standard deviation apart
 MOST_HALVINGS = 6
+_BEST_FACTOR = 7.0  # no state lies beyond, where the loss falls as the factors rise
+_LOG_IMPOSSIBLE = -55.0
 _LEAST_LOG_DENSITY = -48.0  # of a scale, against the likeliest
 
 
@@ -50,7 +53,7 @@ class Survey:
         self.mean, self.variance, self.information = np.maximum(sums, 0).reshape(shape)
 
     def rough_quantile(self, tail: float) -> float:
-        """Guess a quantile's distance from the lowest loss, as if each state's law were normal."""
+        """Guess a quantile, as if each state's law were normal."""
         share = self.global_share
         own = mixing(PROBES, PROBES, math.sqrt(share), max(1 - share, 1e-3)).T
         mean = self.mean @ own
@@ -59,9 +62,48 @@ class Survey:
         deviation = np.sqrt(np.maximum(variance, 0) + np.gradient(mean, axis=1) ** 2 / 24) + 1e-300
         weight = np.outer(self.scale_weights, normal_weights(PROBES))
         span = self.obligors.highest - self.obligors.lowest
-        losses = np.geomspace(max(self.obligors.first_gap, 1e-6 * span), span, 60)
-        beyond = special.ndtr((mean.ravel() - losses[:, None]) / deviation.ravel()) @ weight.ravel()
-        return float(losses[min((beyond > tail).sum(), len(losses) - 1)])
+        low = min(self.obligors.first_gap, span)
+        high = span
+        for _ in range(12):
+            middle = math.sqrt(low * high)
+            if (weight * special.ndtr((mean - middle) / deviation)).sum() > tail:
+                low = middle
+            else:
+                high = middle
+        return self.obligors.lowest + high
+
+    def window_start(self, width: float) -> float:
+        """Where a window of this width can start: the later, the fewer frequencies it needs.
+
+        Rare losses may lie before it, but none so far before that they wrap round into it.
+        """
+        lowest = self.obligors.lowest
+        if not self.obligors.is_monotone or self._rarely_below < lowest + width / 10:
+            return lowest
+        # The narrowest window is about a gap wide, and must still reach the losses that occur.
+        never_below = self._never_below - 2 * self.obligors.first_gap
+        return min(self._rarely_below, never_below + width / 2) if never_below > lowest else lowest
+
+    @cached_property
+    def _rarely_below(self) -> float:
+        good_year = np.searchsorted(PROBES, 3)
+        low = self.mean.sum(axis=0) - 4 * np.sqrt(self.variance.sum(axis=0))
+        return self.obligors.lowest + float(low[self.scale_weights > 1e-4, good_year].min())
+
+    @cached_property
+    def _never_below(self) -> float:
+        """Chernoff's bound on the loss in the best state, at the scale where that is lowest."""
+        obligors = self.obligors
+        deviation = math.sqrt(self.variance.sum(axis=0)[:, -2].max()) + 1e-3 * obligors.first_gap
+        rates = np.array([[2.0], [5.0], [10.0]]) / deviation
+        decay = np.exp(-rates * obligors.above_least)
+        bounds = []
+        for scale in self.scales:
+            weighted = decay * obligors.chances_given(scale, _BEST_FACTOR, 1.0)
+            expected = np.add.reduceat(weighted, obligors.ladders.first_step[:-1], axis=1)
+            exponent = np.log(expected + 1e-15).sum(axis=1)
+            bounds.append(((_LOG_IMPOSSIBLE - exponent) / rates[:, 0]).max())
+        return obligors.lowest + float(min(bounds))
 
     def log_chance_above(self, distance: float) -> Floats:
         """Bennett's bound on the loss passing `distance`, by scale and probe, for one sector."""

@@ -65,7 +65,7 @@ def seconds_per_frequency(obligors: Obligors, states: States) -> float:
     )
     mixed = sum(layer.mixing.size for layer in states.layers if layer.mixing is not None)
     products = len(states.factor) * (blocks + obligors.sectors + 0.1 * outcomes)
-    return 1e-9 * (products + 3 * outcomes + 0.1 * mixed * obligors.sectors)
+    return 2e-9 * (products + 3 * outcomes + 0.1 * mixed * obligors.sectors)
 
 
 def _by_sector(obligors: Obligors) -> Iterator[list[Batch]]:
