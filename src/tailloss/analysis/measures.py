@@ -120,12 +120,6 @@ def measure_case(book: Portfolio, model: Model, loss: SimulatedLoss, alpha: floa
     )
 
 
-def measure(book: Portfolio, model: Model, loss: SimulatedLoss, alpha: float) -> dict[str, Any]:
-    """Return `measure_case` as fractions by name, without those that an engine refuses."""
-    found = measure_case(book, model, loss, alpha).to_json()
-    return {name: v for name, v in found.items() if v is not None or name == "global_share"}
-
-
 def _var_and_es(
     engine: Callable[[Portfolio, Model], Loss], book: Portfolio, model: Model, alpha: float
 ) -> tuple[float, float] | tuple[None, None]:
