@@ -114,6 +114,8 @@ def test_a_tables_caveat_names_the_rows_whose_loss_differs():
     text = sample.meaning(0.99, {"m": Case(label="Mine", loss="market", horizon=0.5), "b": Case()})
     assert text.startswith("For “Mine”, VaR is the 99% quantile of a six-month loss of value")
     assert "Elsewhere it is that of a one-year, default-only loss" in text
+    assert "past year" not in text
+    assert "past year" in sample.meaning(0.99, {"crisis": Case(year=2009)})
 
 
 @pytest.mark.parametrize(

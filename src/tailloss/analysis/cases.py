@@ -1,8 +1,8 @@
 """Turn a case of the config into a portfolio and a model."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,16 @@ from tailloss.tables.wording import NO_PRICES, NO_SECTORS
 from tailloss.valuation.credit import PD_SCALE
 from tailloss.valuation.ladders import assumptions_of
 
+if TYPE_CHECKING:
+    from tailloss.analysis.stress import Background
+
+
+def _shipped_background() -> "Background":
+    from tailloss.analysis.stress import read_background
+    from tailloss.config.loading import default_config
+
+    return read_background(default_config())
+
 
 @dataclass(frozen=True, eq=False)
 class CaseInputs:
@@ -32,6 +42,7 @@ class CaseInputs:
     matrix: pd.DataFrame | None = None
     mean_pd: Floats | None = None  # of each issuer's rows
     migration: Migration | None = None  # as `read_migration` gives it for the case
+    background: Callable[[], "Background"] = _shipped_background  # read only for a stress
 
 
 NO_INPUTS = CaseInputs()
@@ -41,10 +52,20 @@ def set_up(
     case: AsrfCase, book: Portfolio, inputs: CaseInputs = NO_INPUTS
 ) -> tuple[Portfolio, Model]:
     """Raise InputError, with a reason fit for a table's row, if the data do not allow the case."""
+    if case.changes_rows:
+        from tailloss.analysis.stressed_cases import with_stressed_rows  # it brings the engines
+
+        if case.notches and case.pd_rule == "mean":
+            raise InputError("notches do not go with pd_rule: mean")
+        book = with_stressed_rows(case, book, inputs.background(), inputs.migration)
     book = _portfolio(case, book, inputs)
     model = _model(case, book, inputs) if isinstance(case, Case) else Model(rho=case.rho)
     sector_factors(book, model)
     assumptions_of(book, model)  # raises for a missing term or an unknown rating
+    if case.year is not None:
+        from tailloss.analysis.stressed_cases import in_year
+
+        return in_year(case.year, book, model, inputs.background())
     return book, model
 
 

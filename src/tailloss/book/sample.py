@@ -12,7 +12,7 @@ from tailloss.core.facts import Facts
 from tailloss.core.meaning import Meaning
 from tailloss.core.portfolio import Portfolio
 from tailloss.tables.table import Number, Origin
-from tailloss.tables.wording import var_meanings
+from tailloss.tables.wording import IN_A_PAST_YEAR, var_meanings
 
 ONE_FACTOR_LABEL = "Gaussian, one factor"
 NO_SUCH_CASE = "cases.dependence has no such case"
@@ -42,7 +42,10 @@ class Sample:
         texts = labels(shown, ONE_FACTOR_LABEL)
         meanings = {texts[name]: case_meaning(case) for name, case in shown.items()}
         # Such tables also have rows without a case, such as the ASRF formula's.
-        return var_meanings(alpha, self.facts, {**meanings, "": Meaning()})
+        text = var_meanings(alpha, self.facts, {**meanings, "": Meaning()})
+        if any(case.year is not None for case in shown.values()):
+            return f"{text} {IN_A_PAST_YEAR}"
+        return text
 
     def money(self, name: str, amount: float, scale: str, cell: str) -> dict[str, Number]:
         """A row in millions or trillions, as the thesis prints it, or whole for a smaller book."""

@@ -9,6 +9,7 @@ from pathlib import PurePath
 from typing import Any
 
 from tailloss.config.cases import AsrfCase, Case
+from tailloss.config.stress import describe_stress
 
 _NEUTRAL = {
     "pd_scale": 1,
@@ -65,6 +66,7 @@ def _portfolio_words(case: AsrfCase) -> list[str]:
     lgd_sd = getattr(case, "lgd_sd", None)
     words = [
         case.pd_rule and _PD_RULES[case.pd_rule],
+        describe_stress(case) or None,
         case.top and f"top {case.top:,} only",
         case.ead_share and f"top {100 * case.ead_share:g}% of EAD",
         case.weights and "equal weights",

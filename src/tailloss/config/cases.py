@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from tailloss.config.base import Count, Fraction, Section
 from tailloss.config.market import BaseRate
+from tailloss.config.stress import Stress
 
 Scale = Annotated[float, Field(ge=0)]
 
@@ -18,7 +19,7 @@ class StateLgd(Section):
     cap: Annotated[float, Field(gt=0, le=1)] | None = None
 
 
-class AsrfCase(Section):
+class AsrfCase(Stress):
     """What the ASRF formula can answer: another portfolio, or another correlation."""
 
     label: str | None = None

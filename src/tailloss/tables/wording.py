@@ -7,6 +7,11 @@ from typing import Protocol
 NO_PRICES = "no prices were given (--prices)"
 NO_SECTORS = "the portfolio has no sectors"
 
+IN_A_PAST_YEAR = (
+    "A row for a past year fixes the factor at that year's state: its ASRF VaR is the mean loss in "
+    "such a year, and any other VaR adds only the issuers' own luck."
+)
+
 LOSS_NAMES = {"default": "Defaults only", "migration": "With migration", "market": "With spreads"}
 # What each loss counts, and what it leaves out.
 _LOSSES = {
