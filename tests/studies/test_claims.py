@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -66,8 +68,10 @@ def test_the_ranking_is_judged_replicate_by_replicate():
         for rank, key in enumerate(["sector", "asrf", "one_factor", "state_lgd"])
     ]
     alone, noisy = evidence("The ranking", bootstrap=rows)
-    assert (alone.verdict, noisy.verdict) == ("holds", "fails")
+    assert (alone.verdict, noisy.verdict) == ("holds", "not resolved")
     assert noisy.values[0].value == pytest.approx(1 - 1.645 * np.sqrt(2), abs=0.2)
+    rows[:2] = [replace(rows[0], key="asrf"), replace(rows[1], key="sector")]
+    assert evidence("The ranking", bootstrap=rows)[0].verdict == "fails"
 
 
 def test_a_random_sample_is_not_called_selective():

@@ -45,7 +45,7 @@ def test_an_approximate_cell_is_no_match_and_a_missing_cell_is_no_miss():
 def test_the_figure_shows_a_cell_of_opposite_sign_and_one_far_out(origin):
     cells = {"gap|equal_weight": 0.105, "var_mc|top50": 0.0, "var_asrf|top50": 2.295}
     chart = computed_against_printed(scored("kerkkonen2026", "6", cells, origin), origin)
-    (panel,) = drawn_data(chart.figure)
+    panel, values = drawn_data(chart.figure)
     points = [x for series in panel["series"][1:] for x in series["x"]]
     assert {-3, -0.5, 0.5} <= {round(x, 5) for x in points}
-    assert "0.105 against -0.0300" in panel["texts"]
+    assert "0.105 against -0.03" in values["texts"]

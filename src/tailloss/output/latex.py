@@ -1,13 +1,16 @@
 """Tables as LaTeX that pdflatex, XeLaTeX and LuaLaTeX all take."""
 
 import re
+import textwrap
 import unicodedata
 
 from tailloss.output.layout import Layout, lay_out
 from tailloss.tables.table import Table
 
 _ROWS_ON_A_PAGE = 45
-_WRAPPED_FROM = 48  # characters
+# Longer texts take several lines, so that a wide table need not shrink as much. In characters:
+_LONGEST_CELL = 48
+_LONGEST_HEADER = 11
 
 _SPECIAL = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
@@ -40,7 +43,7 @@ def escape_latex(text: str) -> str:
 def to_latex(table: Table, study: str = "") -> str:
     """Write a table as a float that the document numbers, labelled `tab:study:name`."""
     layout = lay_out(table)
-    columns = "".join(_column_type(layout, i) for i in range(len(layout.columns)))
+    columns = "".join("r" if numeric else "l" for numeric in layout.numeric)
     caption = _caption(table.title, "tab", study, table.name)
     head = [r"\toprule", *_headers(layout), r"\midrule"]
     body = [*(_row(layout, row) for row in layout.rows), r"\bottomrule"]
@@ -54,7 +57,7 @@ def to_latex(table: Table, study: str = "") -> str:
         ]
     else:
         lines = [
-            *[r"\begin{table}[htbp]", r"\centering\small", caption],
+            *[r"\begin{table}[htbp]", r"\centering\small\setlength{\tabcolsep}{4pt}", caption],
             r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
             *[rf"\begin{{tabular}}{{{columns}}}", *head, *body, r"\end{tabular}}"],
             *[r"\par\smallskip", notes, r"\end{table}"],
@@ -80,11 +83,20 @@ def _caption(text: str, *label_parts: str) -> str:
     return rf"\caption{{{escape_latex(text)}}}\label{{{label}}}"
 
 
-def _column_type(layout: Layout, index: int) -> str:
-    if layout.numeric[index]:
-        return "r"
-    texts = (row[index] for row in layout.rows if isinstance(row, list))
-    return "p{18em}" if max(map(len, texts), default=0) > _WRAPPED_FROM else "l"
+def _header(text: str) -> str:
+    lines = textwrap.wrap(text, _LONGEST_HEADER, break_long_words=False, break_on_hyphens=False)
+    if len(lines) < 2:
+        return escape_latex(text)
+    stacked = r"\\".join(map(escape_latex, lines))
+    return rf"\begin{{tabular}}[b]{{@{{}}c@{{}}}}{stacked}\end{{tabular}}"
+
+
+def _cell(text: str, numeric: bool) -> str:
+    if numeric:
+        return escape_latex(re.sub("^-(?=[0-9])", "−", text))
+    if len(text) > _LONGEST_CELL:
+        return rf"\parbox[t]{{20em}}{{\raggedright {escape_latex(text)}\strut}}"
+    return escape_latex(text)
 
 
 def _headers(layout: Layout) -> list[str]:
@@ -98,15 +110,12 @@ def _headers(layout: Layout) -> list[str]:
             rules += rf"\cmidrule(lr){{{start}-{start + span - 1}}}" if group else ""
             start += span
         lines += [" & ".join(cells) + r" \\", rules]
-    return [*lines, " & ".join(escape_latex(column.header) for column in layout.columns) + r" \\"]
+    return [*lines, " & ".join(_header(column.header) for column in layout.columns) + r" \\"]
 
 
 def _row(layout: Layout, row: list[str] | str) -> str:
     if isinstance(row, str):
         span = len(layout.columns)
         return rf"\addlinespace\multicolumn{{{span}}}{{l}}{{\textit{{{escape_latex(row)}}}}} \\"
-    cells = (
-        escape_latex(re.sub("^-(?=[0-9])", "−", text) if numeric else text)
-        for text, numeric in zip(row, layout.numeric, strict=True)
-    )
+    cells = (_cell(text, numeric) for text, numeric in zip(row, layout.numeric, strict=True))
     return " & ".join(cells) + r" \\"

@@ -18,15 +18,21 @@ _MOST_VALUES = 4
 
 @dataclass(frozen=True)
 class Evidence:
-    """The values that are shown for a claim, and the steps that must all be above 0."""
+    """The values that are shown for a claim, and the steps that must all be above 0.
+
+    Where a step is the lower end of an interval, `upper_ends` has the other. Only that can refute.
+    """
 
     values: Sequence[Estimate]
     steps: Sequence[Estimate]
+    upper_ends: Sequence[Estimate] = ()
 
     @property
     def verdict(self) -> Verdict:
         """One step that is clearly not above 0 refutes; all must be clearly above to confirm."""
-        if any(step.value <= -DECISIVE_ERRORS * step.error for step in self.steps):
+        if any(
+            step.value <= -DECISIVE_ERRORS * step.error for step in self.upper_ends or self.steps
+        ):
             return "fails"
         if all(step.value > DECISIVE_ERRORS * step.error for step in self.steps):
             return "holds"
@@ -71,10 +77,11 @@ def claims_table(claims: list[Claim], origin: Origin, meaning: str) -> Table:
         rows.append([claim.text, *_cells(claim.evidence), shows])
     notes = [
         meaning,
-        "A step is the rise from one value to the next; for a ranking, it is each value itself. "
+        "A step is the rise from one value to the next. "
         f"A claim holds if every step is more than {DECISIVE_ERRORS} standard errors above 0, and "
-        "fails if one is that far below. Otherwise it is not resolved. The errors are those of the "
-        "simulation, or for the matched sample those of sampling issuers.",
+        "fails if one is that far below. Otherwise it is not resolved. A ranking holds if the P5 "
+        "of each difference is that far above 0, and fails if a P95 is that far below. The errors "
+        "are those of the simulation, or for the matched sample those of sampling issuers.",
     ]
     return Table("claims", "The thesis's claims, tested", columns, rows, origin, notes)
 

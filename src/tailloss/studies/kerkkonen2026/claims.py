@@ -136,8 +136,9 @@ def _rankings(models: dict[str, Resampled]) -> list[Claim]:
         if any(key not in models for key in _RANKING):
             return _NOT_RESAMPLED
         ranked = [replicates(models[key]) for key in _RANKING]
-        margins = [sample_quantile(higher - lower, 0.05) for lower, higher in pairwise(ranked)]
-        return Evidence(margins, margins)
+        intervals = [interval(higher - lower) for lower, higher in pairwise(ranked)]
+        lows = [low for low, _ in intervals]
+        return Evidence(lows, lows, upper_ends=[high for _, high in intervals])
 
     text = "The ranking survives the bootstrap"
     shows = "P5 of each difference in sectors < ASRF < one factor < state LGD"

@@ -24,6 +24,7 @@ from tailloss.tables.table import (
 )
 
 _CASE = Column("case", "", hidden=True)
+_DOUBT = Column("pykhtin_unreliable", "", hidden=True)
 _PRINTED_VAR = Column("printed", "Printed", group="VaR")
 _VAR_COLUMNS = [
     Column("var_percent", "Simulated", group="VaR"),
@@ -47,6 +48,7 @@ def concentration_table(sample: Sample, cases: list[CaseRow], alpha: float, scor
         Column("gap_pp", "Gap (pp)"),
         *printed.columns(Column("printed_gap_pp", "Printed gap (pp)")),
         Column("granularity_adjustment_pp", "Granularity adj. (pp)"),
+        _DOUBT,
         NOTE,
     ]
     rows: list[list[Cell]] = []
@@ -73,9 +75,8 @@ def concentration_table(sample: Sample, cases: list[CaseRow], alpha: float, scor
                 gap.in_percent(keyed("gap", key)) if isinstance(gap, Estimate) else None,
                 *printed.cells(keyed("gap", key), spec=".3g"),
                 _optional(adjustment),
-                f"No gap: {gap.reason}"
-                if isinstance(gap, NotComputed)
-                else _doubt(found, "The adjustment"),
+                _doubt(found),
+                f"No gap: {gap.reason}" if isinstance(gap, NotComputed) else None,
             ]
         )
     notes = [
@@ -83,7 +84,8 @@ def concentration_table(sample: Sample, cases: list[CaseRow], alpha: float, scor
         *_sampling_notes(cases),
         *printed.notes(),
         "The gap is the exact VaR, or else the simulated one, less the ASRF VaR. The granularity "
-        "adjustment approximates it, and poorly on few names.",
+        "adjustment approximates it.",
+        *_doubt_notes(cases, "The adjustment"),
     ]
     title = "Finite portfolios and concentration"
     return Table("table_06", title, columns, rows, sample.origin, notes, "6")
@@ -102,6 +104,7 @@ def dependence_table(sample: Sample, cases: list[CaseRow], alpha: float, scored:
         Column("es_percent", "Simulated", group="ES"),
         Column("es_std_error_pp", "s.e. (pp)", group="ES"),
         Column("exact_es_percent", "Exact", group="ES"),
+        _DOUBT,
         NOTE,
     ]
     rows: list[list[Cell]] = []
@@ -121,7 +124,8 @@ def dependence_table(sample: Sample, cases: list[CaseRow], alpha: float, scored:
                 percent(found.es, std_error=found.es_error),
                 standard_error(found.es_error),
                 _optional(found.exact_es),
-                _doubt(found, "Pykhtin"),
+                _doubt(found),
+                None,
             ]
         )
     notes = [
@@ -131,8 +135,8 @@ def dependence_table(sample: Sample, cases: list[CaseRow], alpha: float, scored:
         *printed.notes(),
         "Inferred: the thesis does not print this form, which was chosen because it reproduces "
         "the printed numbers. Raw eigenvectors overstate diversification; the rows with scaled "
-        "loadings and the full matrix do not. Pykhtin's value is an analytic approximation, "
-        "which is unreliable where single names or sectors weigh too much.",
+        "loadings and the full matrix do not. Pykhtin's value is an analytic approximation.",
+        *_doubt_notes(cases, "It"),
     ]
     title = "Beyond the Gaussian one-factor model"
     return Table("table_07", title, columns, rows, sample.origin, notes, "7")
@@ -152,9 +156,14 @@ def _optional(fraction: float | None, cell: str = "") -> Cell:
     return None if fraction is None else percent(fraction, cell=cell)
 
 
-def _doubt(found: Measures, name: str) -> str | None:
-    """Mark a row on which Pykhtin's expansion fails."""
-    return f"{name} is unreliable" if found.pykhtin_doubtful else None
+def _doubt(found: Measures) -> str | None:
+    return "yes" if found.pykhtin_doubtful else None
+
+
+def _doubt_notes(cases: list[CaseRow], subject: str) -> list[str]:
+    """Name the rows on which Pykhtin's expansion fails."""
+    labels = dict.fromkeys(row.label for row, found in computed(cases) if found.pykhtin_doubtful)
+    return [f"{subject} is unreliable for: {'; '.join(labels)}."] if labels else []
 
 
 def _assumption_notes(cases: list[CaseRow]) -> list[str]:

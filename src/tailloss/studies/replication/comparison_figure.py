@@ -1,5 +1,7 @@
 """Each difference from print against its tolerance, with the fitted cells apart."""
 
+import re
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -11,6 +13,11 @@ from tailloss.tables.chart import COLOURS, Chart
 from tailloss.tables.table import Origin
 
 _EDGE = 3.0  # tolerances; a cell beyond it is drawn at the edge, as an arrowhead
+_WORDS = {
+    **{word: word.upper() for word in ("mc", "asrf", "es", "lgd", "pca", "pc", "pc1", "p5", "p95")},
+    "var": "VaR",
+    "nu": "ν",
+}
 _STYLES = {
     "predicted": ("Predicted: the fit never saw it", COLOURS[0]),
     "inferred": ("Inferred: the method was chosen to match", COLOURS[1]),
@@ -44,14 +51,10 @@ def computed_against_printed(scorecard: pd.DataFrame, origin: Origin) -> Chart:
         figure.legend(loc="outside upper center", ncols=2)
     else:
         _draw(axes, placed, "Your files", COLOURS[0], 3)
-    for cell in single.itertuples():
-        axes.annotate(
-            f"{cell.computed:#.3g} against {cell.printed:#.3g}".replace(". ", " ").rstrip("."),
-            (1.02, cell.row),
-            xycoords=("axes fraction", "data"),
-            va="center",
-            fontsize=7,
-        )
+    values = axes.twinx()
+    values.set_ylim(axes.get_ylim())
+    values.set_yticks(single["row"], [_pair(x.computed, x.printed) for x in single.itertuples()])
+    values.tick_params(length=0, labelsize=7)
     reach = min(max(1.25, 1.1 * placed["miss"].abs().max()), 1.05 * _EDGE)
     axes.set(xlabel="Computed less printed, in tolerances", xlim=(-reach, reach))
     axes.tick_params(axis="y", labelsize=7)
@@ -66,7 +69,13 @@ def computed_against_printed(scorecard: pd.DataFrame, origin: Origin) -> Chart:
 
 def _label(table: str, cell: str) -> str:
     place = "Text" if table == "text" else f"Table {table}"
-    return f"{place}: {cell.replace('|', ', ').replace('_', ' ')}"
+    words = re.sub("[a-z]+[0-9]*", lambda word: _WORDS.get(word[0], word[0]), cell)
+    return f"{place}: {words.replace('|', ', ').replace('_', ' ')}"
+
+
+def _pair(computed: float, printed: float) -> str:
+    decimals = 3 if abs(printed) < 1 else 2 if abs(printed) < 100 else 0
+    return f"{computed:.{decimals}f} against {printed:g}"
 
 
 def _draw(axes: Axes, cells: pd.DataFrame, name: str, colour: str, size: float) -> None:
@@ -76,6 +85,6 @@ def _draw(axes: Axes, cells: pd.DataFrame, name: str, colour: str, size: float) 
         ("<", miss < -_EDGE, None),
         (">", miss > _EDGE, None),
     ):
-        if chosen.any():
+        if chosen.any() or (label and len(cells)):
             x = miss[chosen].clip(-_EDGE, _EDGE)
             axes.plot(x, cells["row"][chosen], marker, color=colour, markersize=size, label=label)
