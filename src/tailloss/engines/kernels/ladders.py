@@ -14,12 +14,14 @@ from numpy.typing import NDArray
 from tailloss.arrays import Floats, Integers
 from tailloss.engines.kernels.compiler import kernel
 from tailloss.engines.kernels.steps import (
+    ROW,
     TILE,
     Points,
+    Singles,
     Steps,
     at,
+    class_starts,
     fill_cumulative,
-    is_like,
     loss_at,
     most_steps,
 )
@@ -27,8 +29,10 @@ from tailloss.engines.kernels.streams import beta, hashed, scramble, stream
 
 Ranks = NDArray[np.int32]
 
+_LOWEST_RANK = -(2**31)
 _TOP_RANK = 2**31 - 1
-_AT_ONCE = 4  # limits that one pass over the ranks compares with
+_BELOW_ONE = np.float32(1 - 2.0**-24)
+_AT_ONCE = 6  # limits that one pass over the ranks compares with
 _PRODUCTS = 32  # normalisers that can be multiplied without overflow
 
 
@@ -47,28 +51,34 @@ def _rank(start: np.int32, shift: np.int32) -> np.int32:
 
 
 @kernel
-def _fill_limits(limits: Ranks, cumulative: Floats, steps: int, size: int) -> None:
+def _fill_limits(limits: Ranks, cumulative: Singles, last: int, size: int) -> None:
     """A rank below limit k is on step k or a worse one."""
-    for step in range(steps):
+    for step in range(last):
         for t in range(size):
-            limit = np.floor(cumulative[at(step + 1), t] * 2.0**32 + (0.5 - 2.0**31))
-            limits[step, t] = np.int32(min(limit, _TOP_RANK))
+            chance = cumulative[at(step + 1), t]
+            half = np.int32(min(chance, _BELOW_ONE) * np.float32(2**31) + np.float32(0.5))
+            limit = np.int32(2 * half + _LOWEST_RANK)
+            limits[step, t] = limit if chance < 1 else np.int32(_TOP_RANK)
 
 
 @kernel
-def _tilt(tilted: Floats, cumulative: Floats, odds: Floats, where: Floats, product: Floats) -> None:
+def _tilt(
+    tilted: Singles, cumulative: Singles, odds: Floats, where: Singles, product: Floats
+) -> None:
     """Tilt the probabilities `where` that is 1, and multiply `product` by their normaliser."""
-    last = len(odds)
-    for step in range(last):
+    count = len(odds)
+    for step in range(count):
+        raised = np.float32(odds[step])
         for t in range(len(where)):
-            mass = max(cumulative[at(step + 1), t] - cumulative[step, t], 0.0)
-            tilted[at(step + 1), t] = tilted[step, t] + odds[step] * mass
+            mass = max(cumulative[at(step + 1), t] - cumulative[step, t], np.float32(0))
+            tilted[at(step + 1), t] = tilted[step, t] + raised * mass
     for t in range(len(where)):
-        product[t] *= tilted[last, t]
-    for step in range(1, last):
+        product[t] *= tilted[count, t]
+    for step in range(1, count):
         for t in range(len(where)):
-            share = tilted[at(step), t] / tilted[last, t]
-            tilted[at(step), t] = share if where[t] else cumulative[at(step), t]
+            share = tilted[at(step), t] / tilted[count, t]
+            plain = cumulative[at(step), t]
+            tilted[at(step), t] = share if where[t] > 0 else plain
 
 
 @kernel
@@ -86,20 +96,22 @@ def _add_on_first_step(
 def _find_steps(
     found: Ranks, starts: Ranks, shifts: Ranks, limits: Ranks, last: int, size: int
 ) -> None:
+    """`limits` is flat here, since rows at known offsets compile to a tighter loop."""
     for k in range(last, last + -last % _AT_ONCE):
         for t in range(size):
-            limits[at(k), t] = _TOP_RANK
+            limits[at(k * ROW + t)] = _LOWEST_RANK
     for repeat in range(len(shifts)):
         shift = shifts[repeat]
         for t in range(size):
-            found[repeat, t] = 0
+            found[repeat, t] = last
         for k in range(0, last, _AT_ONCE):
+            row = at(k * ROW)
             for t in range(size):
                 rank = _rank(starts[t], shift)
-                passed = found[repeat, t]
+                step = found[repeat, t]
                 for ahead in range(_AT_ONCE):
-                    passed = np.int32(passed + np.int32(rank >= limits[at(k + ahead), t]))
-                found[repeat, t] = min(passed, np.int32(last))
+                    step = np.int32(step - (rank < limits[row + at(ahead * ROW + t)]))
+                found[repeat, t] = step
 
 
 @kernel
@@ -167,13 +179,16 @@ def draw_steps(
     losses = np.zeros((count, repeats))
     tilt_sums = np.zeros((count, repeats))
     log_normaliser = np.zeros(count)
-    loss = np.zeros((repeats, TILE))
-    tilt_sum = np.zeros((repeats, TILE))
+    loss = np.zeros((repeats, ROW))
+    tilt_sum = np.zeros((repeats, ROW))
     rows = most_steps(steps) + _AT_ONCE
-    cumulative = np.zeros((rows, TILE))
-    tilted_cumulative = np.zeros((rows, TILE))
-    limits = np.zeros((rows, TILE), np.int32)
-    found = np.zeros((repeats, TILE), np.int32)
+    cumulative = np.zeros((rows, ROW), np.float32)
+    tilted_cumulative = np.zeros((rows, ROW), np.float32)
+    limits = np.zeros((rows, ROW), np.int32)
+    flat_limits = limits.ravel()
+    is_new = class_starts(steps)
+    factors = points.factor.astype(np.float32)
+    found = np.zeros((repeats, ROW), np.int32)
     starts = np.zeros(TILE, np.int32)
     shifts = np.zeros(repeats, np.int32)
     sizes = np.zeros(TILE)
@@ -192,8 +207,8 @@ def draw_steps(
         wanted = _wanted_in_tile(tally.coefficients, start, size, repeats)
         if is_tallied and not len(wanted):
             continue
-        scale = points.scale[start : start + size]
-        where = tilted[start : start + size]
+        scale = points.scale[start : start + size].astype(np.float32)
+        where = tilted[start : start + size].astype(np.float32)
         loss[:] = 0.0
         tilt_sum[:] = 0.0
         base_loss = base_tilt = 0.0
@@ -204,9 +219,8 @@ def draw_steps(
             end = steps.first_step[obligor + 1]
             last = end - first - 1
             own_factor = steps.factor[obligor]
-            is_new = visit == 0 or not is_like(steps, obligor, steps.order[visit - 1])
-            if is_new:
-                factor = points.factor[own_factor, start : start + size]
+            if is_new[visit]:
+                factor = factors[own_factor, start : start + size]
                 slope = steps.slope[obligor]
                 fill_cumulative(cumulative, steps.level[first:end], slope, factor, scale)
             is_tilted = False
@@ -216,7 +230,7 @@ def draw_steps(
                 _tilt(tilted_cumulative, cumulative, steps.odds[first:end], where, product)
                 _fill_limits(limits, tilted_cumulative, last, size)
                 products += 1
-            elif is_new or was_tilted:
+            elif is_new[visit] or was_tilted:
                 _fill_limits(limits, cumulative, last, size)
             was_tilted = is_tilted
             if products == _PRODUCTS or visit == len(steps.order) - 1:
@@ -238,7 +252,7 @@ def draw_steps(
             precision = steps.lgd_precision[obligor]
             is_simple = last == 1 and not has_spread
             if is_tallied or precision > 0 or not is_simple:
-                _find_steps(found, starts, shifts, limits, last, size)
+                _find_steps(found, starts, shifts, flat_limits, last, size)
 
             if is_tallied:
                 _tally_steps(tally, points, found, wanted, start, first, last)

@@ -8,15 +8,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
+from numpy.typing import NDArray
 
 from tailloss.arrays import Floats, Integers
 from tailloss.engines.kernels.compiler import kernel
 
+Singles = NDArray[np.float32]
+
 TILE = 256
+ROW = TILE + 16  # rows a power of two apart would compete for the same lines of the cache
 
 _REACH = 8.0  # Φ(-8) is 6e-16
 _ROOT = 32
 _DEGREE = 9
+_FAR = 1e30  # a level that single precision still holds
 
 # A high root of the normal tail is nearly a polynomial, and needs no exponential.
 _PLACES = chebyshev.chebpts1(_DEGREE + 1)
@@ -60,41 +65,48 @@ def at(index: int) -> np.uint64:
 
 
 @kernel
-def normal_cdf(x: float) -> float:
-    """Φ(x) in single precision, with the smaller tail right to five digits out to 6."""
-    place = min(abs(np.float32(x)), np.float32(_REACH)) * np.float32(2 / _REACH) - np.float32(1)
-    tail = np.float32(0)
-    for power in range(_DEGREE + 1):
-        tail = tail * place + _COEFFICIENTS[power]
+def normal_cdf(x: np.float32) -> np.float32:
+    """Φ(x) in single precision. The lower tail is right to five digits down to -6."""
+    place = min(np.abs(x), np.float32(_REACH)) * np.float32(2 / _REACH) - np.float32(1)
+    square = place * place
+    odd = _COEFFICIENTS[0]
+    even = _COEFFICIENTS[1]
+    for power in range(2, _DEGREE, 2):  # two short chains run faster than one long one
+        odd = odd * square + _COEFFICIENTS[power]
+        even = even * square + _COEFFICIENTS[power + 1]
+    tail = np.float32(odd * place + even)
     for _ in range(5):  # to the power of _ROOT
         tail *= tail
-    return float(tail) if x < 0 else 1 - float(tail)
+    return tail if x < 0 else np.float32(1) - tail
 
 
 @kernel
-def is_like(steps: Steps, one: int, other: int) -> bool:
-    """Whether two obligors have the same probabilities at every point."""
-    first = steps.first_step[one]
-    other_first = steps.first_step[other]
-    count = steps.first_step[one + 1] - first
-    alike = count == steps.first_step[other + 1] - other_first
-    alike &= steps.factor[one] == steps.factor[other] and steps.slope[one] == steps.slope[other]
-    step = 0
-    while alike and step < count - 1:
-        alike = steps.level[first + step] == steps.level[other_first + step]
-        step += 1
-    return bool(alike)
+def class_starts(steps: Steps) -> NDArray[np.bool_]:
+    """By visit: whether the obligor's probabilities differ from those of the one before."""
+    order, first_step, level = steps.order, steps.first_step, steps.level
+    differs = np.ones(len(order), np.bool_)
+    for visit in range(1, len(order)):
+        one = order[visit]
+        other = order[visit - 1]
+        count = first_step[one + 1] - first_step[one]
+        alike = count == first_step[other + 1] - first_step[other]
+        alike &= steps.factor[one] == steps.factor[other] and steps.slope[one] == steps.slope[other]
+        for step in range(count - 1 if alike else 0):
+            alike &= level[first_step[one] + step] == level[first_step[other] + step]
+        differs[visit] = not alike
+    return differs
 
 
 @kernel
 def fill_cumulative(
-    cumulative: Floats, levels: Floats, slope: float, factor: Floats, scale: Floats
+    cumulative: Singles, levels: Floats, slope: float, factor: Singles, scale: Singles
 ) -> None:
     """Row k + 1 becomes the probability of step k or a worse one. Row 0 stays 0."""
+    loading = np.float32(slope)
     for step in range(len(levels) - 1):
-        level = levels[step]
+        level = np.float32(max(min(levels[step], _FAR), -_FAR))
         for t in range(len(factor)):
-            cumulative[at(step + 1), t] = normal_cdf(level * scale[t] - slope * factor[t])
+            cumulative[at(step + 1), t] = normal_cdf(level * scale[t] - loading * factor[t])
     for t in range(len(factor)):
         cumulative[len(levels), t] = 1.0
 
@@ -127,8 +139,11 @@ def tilted_moments(steps: Steps, points: Points) -> tuple[Any, Any, Any]:
     mean = np.zeros(count)
     variance = np.zeros(count)
     log_normaliser = np.zeros(count)
-    cumulative = np.zeros((most_steps(steps) + 1, TILE))
-    sums = np.zeros((3, TILE))
+    cumulative = np.zeros((most_steps(steps) + 1, ROW), np.float32)
+    is_new = class_starts(steps)
+    factors = points.factor.astype(np.float32)
+    scales = points.scale.astype(np.float32)
+    sums = np.zeros((3, ROW))
     loss = np.zeros(TILE)
     by_node = steps.loss_by_node
     first_node = points.first_node
@@ -138,9 +153,9 @@ def tilted_moments(steps: Steps, points: Points) -> tuple[Any, Any, Any]:
         for visit, obligor in enumerate(steps.order):
             first = steps.first_step[obligor]
             levels = steps.level[first : steps.first_step[obligor + 1]]
-            if visit == 0 or not is_like(steps, obligor, steps.order[visit - 1]):
-                factor = points.factor[steps.factor[obligor], start : start + size]
-                scale = points.scale[start : start + size]
+            if is_new[visit]:
+                factor = factors[steps.factor[obligor], start : start + size]
+                scale = scales[start : start + size]
                 fill_cumulative(cumulative, levels, steps.slope[obligor], factor, scale)
             for power in range(3):
                 for t in range(size):
