@@ -9,14 +9,12 @@ import numpy as np
 
 from tailloss.arrays import Floats
 from tailloss.core.loss import VAR_WINDOW
-from tailloss.core.model import asset_correlation
 from tailloss.engines.atoms import Atoms
 from tailloss.engines.attribution import Grouping, contribution_frame, scaled_to
 from tailloss.engines.kernels.ladders import Tally
 from tailloss.engines.simulation.chunks import CHUNK, in_order
 from tailloss.engines.simulation.latent import LatentBook
 from tailloss.engines.simulation.sampler import Draws, Sampler
-from tailloss.valuation.expectation import expected_weights
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -52,9 +50,8 @@ class Replay:
         count = len(draws.loss)
 
         def between(wide: float, narrow: float) -> Floats:
-            return law.tail_share(draws.loss, tail * wide) - law.tail_share(
-                draws.loss, tail * narrow
-            )
+            within = law.tail_share(draws.loss, tail * wide)
+            return within - law.tail_share(draws.loss, tail * narrow)
 
         kinds = {"window": between(*VAR_WINDOW), "tail": law.tail_share(draws.loss, tail)}
         if latent.model.state_lgd is not None:
@@ -165,7 +162,4 @@ def _expected(latent: LatentBook) -> Parts:
     ladders = latent.ladders
     if ladders is None:
         return Parts(book.weight * book.lgd * book.pd)
-    rho = asset_correlation(book, latent.model)
-    loading = latent.factor_map.global_loading[latent.steps.factor]
-    weights = expected_weights(ladders, rho, loading, latent.model.nu)
-    return Parts(np.zeros(len(book)), ladders.split(*weights))
+    return Parts(np.zeros(len(book)), ladders.split(*latent.expected_weights(ladders)))

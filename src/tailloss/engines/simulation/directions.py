@@ -4,6 +4,8 @@ With sectors that are independent or opposed there are several, and a sampler th
 understates both the tail and its own error. So the search starts from each sector in turn.
 """
 
+import math
+
 import numpy as np
 
 from tailloss.arrays import Floats
@@ -11,6 +13,7 @@ from tailloss.engines.kernels.steps import tilted_moments
 from tailloss.engines.simulation.latent import LatentBook
 
 _ROUNDS = 8
+_MOST_RIDGES = 24
 _NUDGE = 0.02
 _SAME = 0.95  # the cosine from which two directions count as one
 _BAD_LUCK = 2.0  # standard deviations of the loss given the factors
@@ -36,6 +39,21 @@ def tail_directions(latent: LatentBook, radius: float) -> Floats:
     near, far = _high_loss(latent, both).reshape(2, -1)
     order = np.argsort(-near, kind="stable")
     return directions[order[np.maximum(near, far)[order] >= near.max()]]
+
+
+def sector_directions(latent: LatentBook, directions: Floats, radius: float) -> Floats:
+    """Unit vectors, apart from `directions`, along which one sector falls more than the others.
+
+    Even where these lead to no maximum of their own, the tail has a ridge along them.
+    """
+    factor_map = latent.factor_map
+    if factor_map.count == 1:
+        return directions[:0]
+    drivers = slice(factor_map.drivers)
+    ridges = np.tile(directions[0], (factor_map.count, 1))
+    ridges[:, drivers] = -factor_map.loadings * math.hypot(*directions[0, drivers])
+    worst_first = np.argsort(-_high_loss(latent, radius * ridges), kind="stable")
+    return _distinct(np.vstack([directions, ridges[worst_first]]))[len(directions) :][:_MOST_RIDGES]
 
 
 def unit(vectors: Floats) -> Floats:

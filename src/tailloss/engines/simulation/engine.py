@@ -2,20 +2,19 @@
 
 import math
 import os
-import sys
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
 from tailloss.core.model import ONE_FACTOR, Model, check_level, is_real
 from tailloss.core.portfolio import Portfolio, has_own_pds, has_shorts
-from tailloss.engines.simulation.chunks import CHUNK, chunk_sizes, in_order
+from tailloss.engines.simulation.chunks import CHUNK, chunk_sizes, in_order, progress_bar
 from tailloss.engines.simulation.latent import LatentBook
 from tailloss.engines.simulation.pilot import find_proposal
-from tailloss.engines.simulation.result import SimulatedLoss, ThinTailWarning
+from tailloss.engines.simulation.result import SimulatedLoss, relative_error_of_var
 from tailloss.engines.simulation.sampler import (
     DefaultSampler,
     Draws,
@@ -176,29 +175,39 @@ def checked_seed(seed: int) -> int:
     return _whole("seed", seed, 0)
 
 
+def refined(
+    sampler: Sampler,
+    draws: Draws,
+    alpha: float,
+    relative_error: float,
+    cap: int,
+    threads: int = 1,
+    progress: Callable[[int, int], None] = lambda total, count: None,
+) -> SimulatedLoss:
+    """Add to a run's draws until VaR has this relative error, or there are `cap` of them."""
+    chunks = chunk_sizes(cap)
+    while True:
+        loss = SimulatedLoss(sampler, draws, threads)
+        excess = relative_error_of_var(loss, alpha) / relative_error
+        if excess <= 1 or loss.scenarios >= cap:
+            return loss
+        done = loss.scenarios // CHUNK
+        wanted = math.ceil(loss.scenarios / CHUNK * min(max(1.1 * excess**2, 1.25), 8))
+        whole_chunks = Draws(draws.loss[: done * CHUNK], draws.weight[: done * CHUNK])
+        advance = partial(progress, min(wanted * CHUNK, cap))
+        draws = joined([whole_chunks, draw(sampler, chunks[done:wanted], threads, advance)])
+
+
 def _until_precise(
     sampler: Sampler, alpha: float, goal: float, cap: int, threads: int
 ) -> SimulatedLoss:
-    chunks = chunk_sizes(cap)
-    done = 0
-    wanted = 2
-    draws = draw(sampler, [])
-    with _progress() as (advance, set_total):
-        while True:
-            set_total(min(wanted * CHUNK, cap))
-            draws = joined([draws, draw(sampler, chunks[done:wanted], threads, advance)])
-            result = SimulatedLoss(sampler, draws, threads)
-            done = wanted
-            with warnings.catch_warnings(action="ignore", category=ThinTailWarning):
-                trial = SimulatedLoss(sampler, draws)
-                error = trial.value_at_risk_error(alpha)
-                var = trial.value_at_risk(alpha)
-            if error <= goal * abs(var):
-                return result
-            if done >= len(chunks):
-                break
-            growth = 1.2 * (error / (goal * var)) ** 2 if var else math.inf
-            wanted = math.ceil(done * min(max(growth, 1.5), 8))
+    with progress_bar() as progress:
+        draws = draw(sampler, chunk_sizes(min(cap, 2 * CHUNK)), threads)
+        result = refined(sampler, draws, alpha, goal, cap, threads, progress)
+    if relative_error_of_var(result, alpha) <= goal:
+        return result
+    var = result.value_at_risk(alpha)
+    error = result.value_at_risk_error(alpha)
     warnings.warn(
         f"Stopped at the cap of {cap:,} scenarios: VaR is {var:.4%} with a standard error of "
         f"{error:.4%}, short of relative_error={goal:g}. Raise scenarios. If VaR lies between two "
@@ -207,19 +216,6 @@ def _until_precise(
         stacklevel=3,
     )
     return result
-
-
-@contextmanager
-def _progress() -> Iterator[tuple[Callable[[int], None], Callable[[int], None]]]:
-    if not (sys.stderr and sys.stderr.isatty()):
-        yield (lambda count: None), (lambda total: None)
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("Simulating")
-        yield (lambda count: bar.advance(task, count)), (lambda n: bar.update(task, total=n))
 
 
 def _whole(name: str, value: float, lowest: int, highest: float = math.inf) -> int:

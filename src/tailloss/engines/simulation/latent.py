@@ -11,6 +11,7 @@ from tailloss.core.model import Model, asset_correlation, sector_factors
 from tailloss.core.portfolio import Portfolio, has_own_pds, has_shorts
 from tailloss.engines.kernels.steps import Points, Steps
 from tailloss.engines.simulation.factors import FactorMap, Factors
+from tailloss.valuation.expectation import expected_weights
 from tailloss.valuation.ladders import horizon_pds, ladders_for, needs_ladders
 
 LARGEST_TILT = 16.0
@@ -78,6 +79,21 @@ class LatentBook:
         """The steps, with log-probabilities raised by `tilt` times their loss."""
         tilts = np.minimum(tilt * self.tiltable_loss, LARGEST_TILT)
         return self.steps._replace(tilt=tilts, odds=np.exp(tilts))
+
+    def expected_weights(self, ladders: Ladders) -> tuple[Floats, Floats | None]:
+        """The weights by step and by node that give the expected loss on this book's ladders."""
+        rho = asset_correlation(self.book, self.model)
+        loading = self.factor_map.global_loading[self.steps.factor]
+        return expected_weights(ladders, rho, loading, self.model.nu)
+
+    @cached_property
+    def known_mean(self) -> float | None:
+        """The expected loss on ladders, where gains and losses would cancel to mostly noise."""
+        if self.ladders is None or self.model.state_lgd is not None:
+            return None
+        by_step, by_node = self.expected_weights(self.ladders)
+        mean = (by_step * self.ladders.loss).sum()
+        return float(mean + (by_node * self.spread.loss).sum() if self.spread else mean)
 
     @property
     def can_lose_in_good_states(self) -> bool:

@@ -10,18 +10,19 @@ from scipy import special
 from tailloss.arrays import Floats
 from tailloss.engines.atoms import weighted_atoms
 from tailloss.engines.kernels.steps import tilted_moments
-from tailloss.engines.simulation.directions import tail_directions, unit
+from tailloss.engines.simulation.directions import sector_directions, tail_directions, unit
 from tailloss.engines.simulation.latent import LARGEST_TILT, NOTHING, LatentBook
 from tailloss.engines.simulation.proposal import Component, Proposal
 from tailloss.engines.simulation.sampler import ImportanceSampler, WeightedChunk
 
 PLAIN_SHARE = 0.2  # for EL and the body of the law, and as a guard
 
-_ROUNDS = (512, 1024)  # points of the factors
-_POINTS_PER_DIRECTION = 4  # each further direction adds one part in this many
-_REPEATS = 4
-_MOST_REPEATS = 16
-_EVEN_SHARE = 0.3  # of the shifted mass is shared evenly, so that no component is forgotten
+_BROAD_SHARE = 0.06
+_RIDGE_SHARE = 0.6  # of the shifted mass, at first
+_EVEN_SHARE = 0.2  # of the shifted mass is shared evenly, so that no component is forgotten
+_ROUNDS = (512, 1024)  # points of the factors, and as many again for each _COMPONENTS components
+_COMPONENTS = 8
+_REPEATS = 8
 _TILT_POINTS = 32
 _WIDER = 1.15  # a law fitted to the tail is a little too narrow for the least variance
 _PILOT_STREAM = 1
@@ -34,26 +35,44 @@ def find_proposal(latent: LatentBook, alpha: float, seed: int) -> Proposal | Non
     if latent.is_certain:
         return None
     radius = max(float(special.ndtri(alpha)), 0.5)
-    directions = tail_directions(latent, radius)
-    proposal = _first_guess(latent, directions, radius)
+    proposal = _first_guess(latent, radius)
     for index, points in enumerate(_ROUNDS):
-        count = _REPEATS * points * (1 + len(directions) // _POINTS_PER_DIRECTION)
+        count = _REPEATS * points * (1 + len(proposal.components) // _COMPONENTS)
         sampler = ImportanceSampler(latent, proposal, (seed, _PILOT_STREAM), _REPEATS * points)
         pilot = sampler.weighted_chunk(index, count)
         importance = _importance(pilot, 1 - alpha)
         if importance.any():
             proposal = _refit(sampler, pilot, importance)
-    return replace(proposal, repeats=_repeats_for(importance, latent.factor_map.dimension))
+    repeats = _repeats_for(importance, latent.factor_map.dimension)
+    return Proposal(_with_broad_components(proposal.components), proposal.tilt, repeats)
 
 
-def _first_guess(latent: LatentBook, directions: Floats, radius: float) -> Proposal:
+def _with_broad_components(components: tuple[Component, ...]) -> tuple[Component, ...]:
+    """The fitted components are narrow. Add one for the far tail, and one for very bad luck."""
+    plain, *fitted = components
+    main = max(fitted, key=lambda part: part.share)
+    far = max(part.distance for part in fitted if not part.tilted)
+    broad = (
+        Component(_BROAD_SHARE, main.direction, far),
+        Component(_BROAD_SHARE, main.direction, 0.5 * far, tilted=True),
+    )
+    left = 1 - 2 * _BROAD_SHARE / (1 - plain.share)
+    return plain, *broad, *(replace(part, share=left * part.share) for part in fitted)
+
+
+def _first_guess(latent: LatentBook, radius: float) -> Proposal:
     """In each direction one component gets to the tail by the factors alone, one by bad luck."""
     nearer = 0.7 * radius
-    share = (1 - PLAIN_SHARE) / (2 * len(directions))
+    directions = tail_directions(latent, radius)
+    ridges = sector_directions(latent, directions, radius)
+    on_ridges = _RIDGE_SHARE * (1 - PLAIN_SHARE) if len(ridges) else 0.0
+    share = (1 - PLAIN_SHARE - on_ridges) / (2 * len(directions))
     components = [Component(PLAIN_SHARE, directions[0])]
     for direction in directions:
         components.append(Component(share, direction, radius))
         components.append(Component(share, direction, nearer, 1.2, tilted=True))
+    for ridge in ridges:
+        components.append(Component(on_ridges / len(ridges), ridge, 0.85 * radius, tilted=True))
     points = latent.points(latent.factor_map.at(nearer * directions[0][:, None]))
 
     def divergence(tilt: float) -> float:
@@ -167,6 +186,7 @@ def _repeats_for(importance: Floats, dimension: int) -> int:
     systematic = importance.mean(axis=1).var() - own / importance.shape[1]
     left = systematic * _LEFT_BY_LATTICE[min(dimension, len(_LEFT_BY_LATTICE)) - 1]
     repeats = 1
-    while repeats < _MOST_REPEATS and 2 * repeats * left < own:
+    most = 2 * _REPEATS if dimension > 2 else _REPEATS  # where a point costs more to draw
+    while repeats < most and 2 * repeats * left < own:
         repeats *= 2
     return repeats

@@ -49,11 +49,15 @@ class SimulatedLoss(Loss):
         return f"SimulatedLoss({self.scenarios:,} scenarios)"
 
     def expected_loss(self) -> float:
-        """The mean loss over the scenarios."""
+        """The mean loss: that of the scenarios for a year's defaults, and otherwise exact."""
+        if (known := self._sampler.latent.known_mean) is not None:
+            return known
         return float((self._weight * self._loss).mean())
 
     def expected_loss_error(self) -> float:
         """The standard error of `expected_loss`."""
+        if self._sampler.latent.known_mean is not None:
+            return 0.0
         if self._law.values[0] == self._law.values[-1] and not self._sampler.is_weighted:
             return self._unseen_mass() * self._headroom(float(self._loss[0])) / _Z95
         return self._error(self._loss)
@@ -77,24 +81,12 @@ class SimulatedLoss(Loss):
 
     def value_at_risk_interval(self, alpha: float = 0.999) -> tuple[float, float]:
         """Invert the interval of the tail probability (Woodruff, 1952), which holds at atoms."""
-        var = self.value_at_risk(alpha)
-        tail = 1 - alpha
-        reached = self._loss >= var - LOSS_TOLERANCE
-        lower = self._law.quantile(tail + _Z95 * self._error(reached))
-        rarer = tail - _Z95 * self._error(self._loss > var + LOSS_TOLERANCE)
-        # With under three scenarios expected in the tail, seeing none there rules nothing out.
-        unseen = self._law.exceedance(var) == 0 and self._unseen_mass() > tail
-        if rarer < 0 or unseen:
-            return lower, max(var + self._headroom(var), float(self._law.values[-1]))
-        return lower, self._law.quantile(rarer)
+        self.value_at_risk(alpha)  # checks the level, and the scenarios beyond it
+        return self._interval(1 - alpha)
 
     def value_at_risk_error(self, alpha: float = 0.999) -> float:
         """The standard error of VaR."""
-        # The longer arm, so that two errors also reach across a gap between atoms.
-        var = self.value_at_risk(alpha)
-        lower, upper = self.value_at_risk_interval(alpha)
-        arm = max(upper - var, var - lower)
-        return arm / _Z95 if arm > LOSS_TOLERANCE else 0.0
+        return _error_from(self.value_at_risk(alpha), *self._interval(1 - alpha))
 
     def expected_shortfall_error(self, alpha: float = 0.999) -> float:
         """The standard error of ES. Where no scenario passed VaR, it bounds what was missed."""
@@ -166,6 +158,17 @@ class SimulatedLoss(Loss):
         """The standard error of the weighted mean of `values`."""
         return standard_error(self._influence(values))
 
+    def _interval(self, tail: float) -> tuple[float, float]:
+        var = self._law.quantile(tail)
+        reached = self._loss >= var - LOSS_TOLERANCE
+        lower = self._law.quantile(tail + _Z95 * self._error(reached))
+        rarer = tail - _Z95 * self._error(self._loss > var + LOSS_TOLERANCE)
+        # With under three scenarios expected in the tail, seeing none there rules nothing out.
+        unseen = self._law.exceedance(var) == 0 and self._unseen_mass() > tail
+        if rarer < 0 or unseen:
+            return lower, max(var + self._headroom(var), float(self._law.values[-1]))
+        return lower, self._law.quantile(rarer)
+
     def _scenarios_in_tail(self, var: float, tail: float) -> int:
         if not self._sampler.is_weighted:
             return round(tail * self.scenarios)
@@ -206,9 +209,25 @@ def standard_error(influence: Floats) -> float:
     return math.sqrt((influence**2).sum() * len(influence) / (len(influence) - 1))
 
 
+def _error_from(var: float, lower: float, upper: float) -> float:
+    """From the interval's longer arm, so that two errors also reach across a gap between atoms."""
+    arm = max(upper - var, var - lower)
+    return arm / _Z95 if arm > LOSS_TOLERANCE else 0.0
+
+
+def relative_error_of_var(loss: SimulatedLoss, alpha: float) -> float:
+    """The standard error of VaR over its size, without a warning for a run that may go on."""
+    var = loss._law.quantile(1 - alpha)
+    error = _error_from(var, *loss._interval(1 - alpha))
+    if not var:
+        return math.inf if error else 0.0
+    return error / abs(var)
+
+
 def influence_on_mean(loss: SimulatedLoss) -> Floats:
     """How far each block moves the expected loss."""
-    return loss._influence(loss._loss)
+    influence = loss._influence(loss._loss)
+    return influence if loss._sampler.latent.known_mean is None else np.zeros_like(influence)
 
 
 def influence_on_var(loss: SimulatedLoss, alpha: float) -> Floats:
