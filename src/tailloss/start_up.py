@@ -1,8 +1,12 @@
-"""Make a short-lived process start and end sooner."""
+"""Make a process start and end sooner, and start where the home folder cannot be written."""
 
 import atexit
 import gc
 import os
+import shutil
+import tempfile
+from functools import cache
+from pathlib import Path
 
 
 def tune_process() -> None:
@@ -14,3 +18,21 @@ def tune_process() -> None:
 
 
 hurry = tune_process
+
+
+def is_writable(folder: Path) -> bool:
+    """Make a folder, and tell whether files can be written there."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True
+
+
+@cache
+def scratch_folder() -> Path:
+    """A private folder that lasts as long as this process."""
+    folder = Path(tempfile.mkdtemp(prefix="tailloss-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder

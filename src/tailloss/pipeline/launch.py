@@ -1,14 +1,23 @@
 """Start Snakemake on the shipped workflow, in this process, so that one kill ends both."""
 
+import os
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+import platformdirs
+
+from tailloss.errors import InputError
 from tailloss.pipeline.layout import RESULTS
 from tailloss.resources import SHIPPED
+from tailloss.start_up import is_writable, scratch_folder
 
 
 def launch(project: Path, targets: Sequence[str], cores: str, passed_on: Sequence[str]) -> int:
     """Return the exit status, which is 2 for bad input."""
+    if not is_writable(project / ".snakemake"):
+        raise InputError(f"{project} cannot be written. Name another folder with --directory.")
+    _provide_cache()
     from snakemake import cli
 
     wanted = [_relative(target, project) for target in targets]
@@ -21,6 +30,22 @@ def launch(project: Path, targets: Sequence[str], cores: str, passed_on: Sequenc
     except SystemExit as ended:
         return int(ended.code or 0)
     return 0
+
+
+def _provide_cache() -> None:
+    """Snakemake stops if it cannot write to the user's cache folder."""
+    usual = Path(platformdirs.user_cache_dir("snakemake"))
+    if is_writable(usual):
+        return
+    os.environ["XDG_CACHE_HOME"] = str(scratch_folder())
+    os.environ.setdefault("MPLCONFIGDIR", str(scratch_folder() / "matplotlib"))
+    if not is_writable(Path(platformdirs.user_cache_dir("snakemake"))):  # Windows ignores that
+        raise InputError(f"Snakemake needs to write to {usual}, and cannot.")
+    print(
+        f"Warning: {usual} cannot be written, so this run keeps its caches in a temporary folder, "
+        "which is slower. Set XDG_CACHE_HOME to a folder of your own.",
+        file=sys.stderr,
+    )
 
 
 def _relative(target: str, project: Path) -> str:
