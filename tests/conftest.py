@@ -5,6 +5,7 @@ import pytest
 from filelock import FileLock
 from hypothesis import settings
 
+from tailloss.resources import PACKAGE, SHIPPED
 from tailloss.text import escape_csv
 from tests.files import AWKWARD_NAMES, write
 from tests.golden.tables import run_defaults
@@ -54,7 +55,12 @@ def full_run(made_once):
 @pytest.fixture(scope="session")
 def tiny_run(made_once):
     """A small run on the stand-in. Do not change it."""
-    return made_once("tiny", lambda project: (configure(project), run(project)))
+
+    def fill(project):
+        configure(project)
+        write(project / "printed.txt", run(project))
+
+    return made_once("tiny", fill)
 
 
 @pytest.fixture
@@ -62,6 +68,17 @@ def project(tiny_run, tmp_path):
     """A copy of the small run, with new dates and without Snakemake's own records."""
     options = {"ignore": shutil.ignore_patterns(".snakemake"), "copy_function": shutil.copyfile}
     return shutil.copytree(tiny_run, tmp_path / "my project", **options)
+
+
+@pytest.fixture
+def library(tmp_path):
+    """A copy of the package, laid out as in a wheel, for a test to edit and put on PYTHONPATH."""
+    left_out = shutil.ignore_patterns("shipped", "raw")
+    copy = shutil.copytree(PACKAGE, tmp_path / "library/tailloss", ignore=left_out)
+    for name in ("data", "profiles", "scripts", "workflow"):
+        shutil.copytree(SHIPPED / name, copy / "shipped" / name, ignore=left_out)
+    shutil.copy(SHIPPED / "Snakefile", copy / "shipped")
+    return copy
 
 
 @pytest.fixture(scope="session")

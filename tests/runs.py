@@ -4,10 +4,12 @@ import os
 import re
 import subprocess
 import sys
+from collections import Counter
 
 import yaml
 
 from tailloss.config.loading import default_config, merge
+from tailloss.resources import SHIPPED
 from tests.files import write
 
 _CASES = default_config().cases
@@ -51,9 +53,20 @@ def command(project, *arguments):
 
 
 def run(project, *arguments, status=0, **environment):
-    """Return what was printed."""
+    """Call `tailloss run`, and return what was printed."""
+    return _call(command(project, *arguments), None, status, environment)
+
+
+def snakemake(project, *arguments, status=0, **environment):
+    """The same for Snakemake's own command."""
+    words = [sys.executable, "-m", "snakemake", "-s", SHIPPED / "Snakefile", *arguments]
+    return _call(words, project, status, environment)
+
+
+def _call(words, folder, status, environment):
     done = subprocess.run(
-        command(project, *arguments),
+        words,
+        cwd=folder,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         encoding="utf-8",
@@ -64,9 +77,10 @@ def run(project, *arguments, status=0, **environment):
 
 
 def jobs(output):
-    """How many jobs of each rule Snakemake planned."""
-    table = output.partition("Job stats:")[2].partition("total")[0]
-    return {rule: int(n) for rule, n in re.findall(r"(?m)^(\w+) +(\d+)$", table) if rule != "all"}
+    """How many jobs of each rule were started, or planned in a dry run."""
+    short = re.findall(r"(?m)^\[ *\d+/\d+\] (\w+)", output)
+    full = re.findall(r"(?m)^(?:local)?rule (\w+):\n(?:    input: .*\n)?    output:", output)
+    return dict(Counter(short + full))
 
 
 def planned(project, *arguments, **environment):

@@ -17,9 +17,6 @@ def tune_process() -> None:
     atexit.register(gc.freeze)
 
 
-hurry = tune_process
-
-
 def is_writable(folder: Path) -> bool:
     """Make a folder, and tell whether files can be written there."""
     try:

@@ -1,49 +1,112 @@
-"""The CPU time of the default run, by the jobs' own logs."""
+"""The CPU time of the main study, beside that of the first release."""
 
 import os
 import re
+import subprocess
+import sys
+import tarfile
 import tempfile
 from collections import Counter
+from dataclasses import dataclass
+from io import BytesIO
 from pathlib import Path
 
-import tailloss as tl
-from tailloss.limit_laws.finite_migration import Loans, simulate_migration
-from tests.benchmarks.job import benchmark_book
-from tests.benchmarks.timing import baseline_seconds, show
-from tests.golden.tables import run_defaults
+import yaml
+
+from tests.benchmarks.timing import show
+from tests.files import write
+from tests.runs import command
+
+ROOT = Path(__file__).parents[2]
+RELEASE = "4227201"
+TARGET = "kerkkonen2026"
+
+# Every case at a small size, so that no timed run compiles a kernel or a module.
+WARM_UP = {
+    "simulation": {"scenarios": 10_000},
+    "bootstrap": {"replicates": 2, "scenarios": 1000, "precise_scenarios": 1000},
+}
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Seconds of CPU and of wall time, and the memory of the largest process in GB."""
+
+    cpu: float
+    wall: float
+    peak: float
+
+
+def timed_run(source, project, *arguments):
+    """Run the tailloss in the folder `source`, and count every process that it starts."""
+    environment = os.environ | {"PYTHONPATH": str(source / "src")}
+    project.mkdir(exist_ok=True)
+    began = os.times().elapsed
+    with (project / "printed.txt").open("w") as printed:
+        parent = subprocess.Popen(
+            command(project, *arguments),
+            cwd=project,
+            env=environment,
+            stderr=printed,
+            start_new_session=True,
+        )
+        _, status, usage = os.wait4(parent.pid, 0)
+    assert status == 0, (project / "printed.txt").read_text()
+    # The usage includes each descendant that its parent has waited for, so none may be left.
+    assert not group_exists(parent.pid), "A process has outlived the run, and is not counted."
+    bytes_a_unit = 1 if sys.platform == "darwin" else 1024
+    peak = usage.ru_maxrss * bytes_a_unit / 1e9
+    return Cost(usage.ru_utime + usage.ru_stime, os.times().elapsed - began, peak)
+
+
+def group_exists(group):
+    try:
+        os.killpg(group, 0)
+    except ProcessLookupError:
+        return False
+    return True
+
+
+def warm_up(source, project):
+    write(project / "config/config.yaml", yaml.safe_dump(WARM_UP))
+    timed_run(source, project, TARGET)
+
+
+def check_out(commit, folder):
+    archive = subprocess.check_output(["git", "-C", ROOT, "archive", commit])
+    with tarfile.open(fileobj=BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
+    return folder
+
+
+def work_by_rule(project):
+    """CPU seconds by the jobs' own logs, without loading their code."""
+    logs = project / "results/logs"
+    seconds = Counter()
+    for log in logs.rglob("*.log"):
+        rule = log.relative_to(logs).parts[0].removesuffix(".log")
+        seconds[rule] += float(re.search(r"(\S+) of work", log.read_text("utf-8"))[1])
+    return seconds
+
+
+def show_parts(project, cost):
+    work = work_by_rule(project)
+    largest = dict(work.most_common(3))
+    for rule, seconds in largest.items():
+        show(f"  the rule {rule}", f"{seconds:.0f} s")
+    show("  all other rules", f"{work.total() - sum(largest.values()):.0f} s")
+    show("  starting Snakemake and the jobs", f"{cost.cpu - work.total():.0f} s")
 
 
 def main():
-    book = benchmark_book(99)  # compile first
-    tl.simulate(book, scenarios=1000).contributions(), tl.exact(book).contributions()
-    simulate_migration([Loans([[9, 1]], [[0, 1]], [0], 1, 0.2)], 2)
-    spent, before = Counter(), os.times()
-    with tempfile.TemporaryDirectory() as folder:
-        run_defaults(Path(folder))
-        after, logs = os.times(), list(Path(folder).glob("results/logs/**/*.log"))
-        for log in logs:
-            start, work = map(
-                float, re.search(r"CPU seconds: (\S+) to start, (\S+) of", log.read_text()).groups()
-            )
-            spent["companions" if log.name.startswith(("lucas", "kerkkonen2024")) else "main"] += (
-                work
-            )
-            spent["start"] += start
-    total = (
-        after.children_user + after.children_system - before.children_user - before.children_system
-    )
-    budget = 100 * baseline_seconds("one factor")
-    show("Baseline for 10 million scenarios", f"{budget:.0f} s")
-    show(
-        "Main study with bootstrap, figures and report",
-        f"{spent['main']:.0f} s, {spent['main'] / budget:.2f}x",
-        "below 1x",
-    )
-    show(
-        "Four companion studies, against the main one",
-        f"{spent['companions']:.0f} s, {spent['companions'] / spent['main']:.2f}x",
-        "below 1x",
-    )
-    show(f"Starting {len(logs)} jobs: Python and its imports", f"{spent['start']:.0f} s")
-    show("Snakemake itself, and ending the jobs", f"{total - spent.total():.0f} s")
-    show("Wall time", f"{after.elapsed - before.elapsed:.0f} s")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        sources = {f"commit {RELEASE}": check_out(RELEASE, folder / "release"), "this code": ROOT}
+        costs = []
+        for title, source in sources.items():
+            warm_up(source, folder / f"warm-up of {title}")
+            cost = timed_run(source, folder / title, TARGET)
+            show(f"{TARGET} with {title}, in {cost.wall:.0f} s of wall time", f"{cost.cpu:.0f} s")
+            show_parts(folder / title, cost)
+            costs.append(cost)
+        show("CPU time against the release", f"{costs[1].cpu / costs[0].cpu:.2f}x", "0.65x or less")

@@ -36,7 +36,8 @@ def source(tmp_path):
 
 
 @pytest.mark.parametrize("way", ["wheel", "git"])
-def test_an_installed_package_does_the_main_job(source, tmp_path, tiny_run, way):
+def test_an_installed_package_does_the_main_job(source, tmp_path, tiny_run, way, monkeypatch):
+    monkeypatch.delenv("PYTHONPATH", raising=False)
     uv = sys.executable, "-m", "uv"
     if way == "wheel":
         call(*uv, "build", "--wheel", "--out-dir", tmp_path, source)

@@ -3,11 +3,13 @@
 import json
 import os
 import shutil
+import time
 
 import pandas as pd
 import pytest
 
-from tailloss.resources import PACKAGE, SHIPPED, STAND_IN
+from tailloss.resources import STAND_IN
+from tests.files import write
 from tests.golden.tables import differences
 from tests.runs import configure, jobs, planned, run, texts
 
@@ -100,30 +102,58 @@ def test_an_input_replaced_by_an_older_file_is_noticed(project):
 
 
 @pytest.mark.parametrize(
-    ("module", "rules"),
+    ("module", "rerun", "spared"),
     [
-        ("engines/kernels/streams.py", TABLE_7 | TABLE_11 | {"simulate", "contributions"}),
-        ("report/templates/report.css", {"report"}),
-        ("limit_laws/vasicek_law.py", set()),
+        ("engines/kernels/streams.py", {"simulate", "resample", "report"}, {"ingest", "pca"}),
+        ("report/templates/report.css", {"report"}, {"simulate", "asrf", "scorecard"}),
+        ("studies/kerkkonen2026/__init__.py", {"report", "asrf"}, set()),
+        ("studies/kerkkonen2026/figures.py", {"scree_figure"}, {"simulate", "monte_carlo"}),
+        ("shipped/data/published/kerkkonen2026.csv", {"scorecard"}, set()),
     ],
 )
-def test_an_edit_to_the_library_reruns_what_imports_it(project, tmp_path, module, rules):
-    copy = shutil.copytree(
-        PACKAGE, tmp_path / "library/tailloss", ignore=shutil.ignore_patterns("shipped")
-    )
-    for name in (
-        "config",
-        "data/public",
-        "data/published",
-        "data/standin",
-        "profiles",
-        "scripts",
-        "workflow",
-    ):
-        shutil.copytree(SHIPPED / name, copy / "shipped" / name)
-    shutil.copy(SHIPPED / "Snakefile", copy / "shipped")
-    (copy / module).write_text((copy / module).read_text("utf-8") + "\n", "utf-8")
-    assert set(planned(project, PYTHONPATH=str(copy.parent))) == rules
+def test_an_edit_to_the_library_reruns_what_loaded_it(project, library, module, rerun, spared):
+    with (library / module).open("a") as file:
+        file.write("\n")
+    rules = set(planned(project, PYTHONPATH=str(library.parent)))
+    assert rerun <= rules
+    assert not spared & rules
+
+
+def test_a_moved_library_unused_code_and_the_clones_config_rerun_nothing(project, library):
+    write(library / "standin/solver.py", "")
+    write(library / "shipped/config/config.yaml", "alpha: 0.99\n")
+    assert not planned(project, PYTHONPATH=str(library.parent))
+
+
+def test_a_dry_run_says_what_changed(project):
+    configure(project, {"lgd": {"grid": {"junior": 0.9}}})
+    shown = run(project, "lgd", "--", "--dry-run")
+    assert "reason: lgd.grid.junior was 0.8, and is 0.9\n" in shown
+
+
+def test_cases_in_another_order_are_a_change(project):
+    configure(project, {"cases": {"robustness": {"a": {"top": 5}, "b": {"top": 9}}}})
+    run(project, "asrf")
+    configure(project, {"cases": {"robustness": {"b": {"top": 9}, "a": {"top": 5}}}})
+    assert planned(project, "asrf") == {"asrf": 1}
+
+
+def test_a_run_with_nothing_to_do_still_sets_stale_tables_aside(project):
+    configure(project, {"alpha": 0.99})
+    assert "Nothing to be done" in run(project, "aggregate")
+    assert not (project / "results/kerkkonen2026/tables/table_05.csv").exists()
+    assert (project / "results/outdated/kerkkonen2026/tables/table_05.csv").exists()
+    assert (project / "results/kerkkonen2026/tables/table_03.csv").exists()
+
+
+def test_files_dated_in_the_future(project):
+    book = write(project / "book.csv", "issuer,ead,pd\nA,1,0.01\n")
+    next_year = time.time() + 365 * 86400
+    for path in project.rglob("*"):
+        os.utime(path, (next_year, next_year))
+    assert not planned(project)
+    assert jobs(run(project, "aggregate", "--portfolio", book)) == {"aggregate": 1}
+    assert not jobs(run(project, "aggregate", "--portfolio", book))
 
 
 def test_an_edited_result_is_saved_and_made_again(project):

@@ -81,6 +81,7 @@ class Run:
             with _sole_run():
                 self._begin()
                 try:
+                    housekeeping.back_up(self._before)
                     execute(**settings)
                 except BaseException:
                     self._fail()
@@ -103,7 +104,6 @@ class Run:
         self._before = self._plan()
         self._marked = housekeeping.is_marked()
         housekeeping.mark_stale(self._before)
-        housekeeping.back_up(self._before)
 
     def _fail(self) -> None:
         housekeeping.restore_lost()
@@ -119,8 +119,9 @@ class Run:
         state = Ledger(self._rules.find_order)
         dag = self._workflow.dag
         wanted = {job_name(job.rule.name, job.wildcards_dict): job for job in dag.jobs}
-        made = [name for name, job in wanted.items() if dag.finished(job) and name in state.orders]
-        if spoilt := [name for name in made if state.why_stale(name)]:
+        done = {name for name, job in wanted.items() if dag.finished(job)}
+        done.update(wanted.keys() & self._before.current.keys())
+        if spoilt := [name for name in state.receipts if name in done and state.why_stale(name)]:
             housekeeping.mark_stale(state)
             raise InputError(
                 f"Something changed during the run, so {first_few(spoilt, 3)} must run again "

@@ -93,7 +93,8 @@ def _run(job: Job, code: LoadedCode) -> None:
 
 def _stamp(path: str) -> tuple[int, ...]:
     """Return what differs once a file has been replaced, even if it was then put back."""
-    status = Path(path).stat()
+    with Path(path).open("rb") as file:  # opening it makes a network file system look afresh
+        status = os.fstat(file.fileno())
     return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 

@@ -1,0 +1,85 @@
+"""What cannot be read or written gives a recovery, or a message with its path."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+from tests.files import write
+from tests.runs import configure, jobs, run, texts
+
+KERNEL = """
+from tailloss.engines.kernels.compiler import kernel
+
+@kernel
+def double(number):
+    return 2 * number
+
+print(double(21), "loaded" if double.stats.cache_hits else "compiled")
+"""
+
+# Windows refuses to move or remove a file that Excel has open.
+OPEN_IN_EXCEL = """
+import sys
+
+def refuse(event, arguments):
+    if event in ("os.rename", "os.remove") and "results/tables.xlsx" in map(str, arguments[:2]):
+        raise PermissionError(13, "The file is being used by another process", arguments[0])
+
+sys.addaudithook(refuse)
+"""
+
+
+def call_kernel(folder, cache):
+    script = folder / "double.py"
+    if not script.exists():
+        write(script, KERNEL)
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
+    return subprocess.run(
+        [sys.executable, script], env=environment, capture_output=True, text=True, check=True
+    )
+
+
+def test_a_damaged_kernel_cache_is_renewed(tmp_path):
+    cache = tmp_path / "cache"
+    call_kernel(tmp_path, cache)
+    for pattern in ("*.nbi", "*.nbc"):
+        (path,) = cache.rglob(pattern)
+        path.write_bytes(path.read_bytes()[:20])
+        assert call_kernel(tmp_path, cache).stdout == "42 compiled\n"
+    assert call_kernel(tmp_path, cache).stdout == "42 loaded\n"
+
+
+def test_an_unwritable_kernel_cache_is_named(tmp_path):
+    cache = write(tmp_path / "a file", "") / "cache"
+    done = call_kernel(tmp_path, cache)
+    assert done.stdout == "42 compiled\n"
+    assert str(cache) in done.stderr
+    assert not list(tmp_path.rglob("*.nbi"))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="moves the cache folder as Linux does")
+def test_an_unwritable_home(tmp_path):
+    home = write(tmp_path / "a file", "") / "home"
+    shown = run(tmp_path, "pca", HOME=str(home), XDG_CACHE_HOME="")
+    assert f"{home}/.cache/snakemake cannot be written" in shown
+    assert jobs(shown) == {"pca": 1}
+
+
+def test_an_unwritable_project(tmp_path):
+    project = write(tmp_path / "a file", "") / "project"
+    assert f"{project} cannot be written" in run(project, status=2)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="imitates Windows")
+def test_a_result_that_is_open_in_excel(project, tmp_path):
+    before = texts(project)
+    hook = write(tmp_path / "hook/sitecustomize.py", OPEN_IN_EXCEL).parent
+    configure(project, {"alpha": 0.99})
+    paths = os.pathsep.join([str(hook), os.environ.get("PYTHONPATH", "")])
+    shown = run(project, status=2, PYTHONPATH=paths)
+    assert f"{project.resolve() / 'results/tables.xlsx'} must be made again" in shown
+    assert "Traceback" not in shown
+    assert not jobs(shown)
+    assert texts(project) == before
