@@ -40,6 +40,7 @@ class Cost:
 def timed_run(source, project, *arguments):
     """Run the tailloss in the folder `source`, and count every process that it starts."""
     environment = os.environ | {"PYTHONPATH": str(source / "src")}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     project.mkdir(exist_ok=True)
     began = os.times().elapsed
     with (project / "printed.txt").open("w") as printed:

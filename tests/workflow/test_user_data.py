@@ -58,6 +58,11 @@ def test_the_stand_in_does_not_replace_a_users_results_unasked(own):
     [
         (["--pd-file", __file__], "give --bond-file"),
         (["--portfolio", "absent.csv"], "absent.csv does not exist"),
+        (["ingest", "--", "--config", f"inputs={{previous: {__file__}}}"], "needs a portfolio"),
+        (
+            ["--", "--config", "cases={dependence: {a: {loss: migration, spreads: x.csv}}}"],
+            "a.spreads: x.csv does",
+        ),
         (["table_99"], "No rule to produce table_99"),
         (["--", "--config", "bootstrap={replicats: 3}"], "Did you mean replicates"),
     ],

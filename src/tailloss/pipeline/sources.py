@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from tailloss.config.cases import Case
-from tailloss.config.data import Inputs, Reading
+from tailloss.config.cases import Case, Cases
+from tailloss.config.data import FileOptions, Inputs
 from tailloss.config.loading import load_config, read_layer
 from tailloss.config.schema import Config
 from tailloss.errors import InputError, first_few
@@ -18,8 +18,18 @@ from tailloss.tables.table import Origin
 
 LAYERS_VARIABLE = "TAILLOSS_LAYERS"  # how `tailloss run` hands its flags over, as JSON
 
-# Overrides and a rating table are settings more than data, and may go with the stand-in.
-_DATA = ("pd_file", "bond_file", "portfolio", "prices", "sector_correlation", "five_year_pds")
+# The other kinds, such as a rating table, are settings more than data, and go with the stand-in.
+_DATA = (
+    "pd_file",
+    "bond_file",
+    "portfolio",
+    "prices",
+    "sector_correlation",
+    "five_year_pds",
+    "ratings",
+    "previous",
+    "benchmark",
+)
 _STAND_IN = {
     "pd_file": ["pd_export.csv"],
     "bond_file": ["bond_export.csv"],
@@ -43,6 +53,7 @@ def resolve(config: Config, project: Path) -> tuple[Config, Origin]:
     """Check the inputs, and fill in the stand-in's files or the user's default studies."""
     inputs = config.inputs
     _check_files(inputs, project)
+    _check_case_files(config.cases, project)
     if unknown := [name for name in config.studies if name not in STUDIES]:
         raise InputError(f"studies: {unknown[0]} is not one of {first_few(STUDIES, 20)}.")
     if not any(getattr(inputs, kind) for kind in _DATA):
@@ -55,7 +66,7 @@ def resolve(config: Config, project: Path) -> tuple[Config, Origin]:
         files = {kind: tuple(str(STAND_IN / n) for n in names) for kind, names in _STAND_IN.items()}
         changes = {
             "inputs": inputs.model_copy(update=files),
-            "reading": Reading(rating_table=config.reading.rating_table),
+            "reading": config.reading.model_copy(update=dict.fromkeys(_STAND_IN, FileOptions())),
             "studies": config.studies or tuple(STUDIES),
         }
         return config.model_copy(update=changes), "stand-in"
@@ -95,10 +106,20 @@ def _check_files(inputs: Inputs, project: Path) -> None:
         )
     for kind in Inputs.model_fields:
         for path in inputs.paths(kind):
-            if not (project / path).is_file():
-                raise InputError(f"inputs.{kind}: {path} does not exist, or is not a file.")
-            if (project / path).resolve().is_relative_to((project / RESULTS).resolve()):
-                raise InputError(
-                    f"inputs.{kind}: {path} is inside results/, which a run rewrites. Copy it to "
-                    "data/raw/ first."
-                )
+            _check_file(f"inputs.{kind}", path, project)
+
+
+def _check_case_files(cases: Cases, project: Path) -> None:
+    for table, listed in cases:
+        for name, case in listed.items():
+            for kind, file in getattr(case, "own_files", {}).items():
+                _check_file(f"cases.{table}.{name}.{kind}", Path(file).expanduser(), project)
+
+
+def _check_file(key: str, path: Path, project: Path) -> None:
+    if not (project / path).is_file():
+        raise InputError(f"{key}: {path} does not exist, or is not a file.")
+    if (project / path).resolve().is_relative_to((project / RESULTS).resolve()):
+        raise InputError(
+            f"{key}: {path} is inside results/, which a run rewrites. Copy it to data/raw/ first."
+        )

@@ -53,18 +53,20 @@ def resample(job: Job) -> None:
     """Compute one part of the bootstrap replicates of one case."""
     name = "bootstrap/{case}.{part}".format_map(job.order.wildcards)
     try:
-        book, model = read_case(job, job.params["case"])
-    except InputError:  # Table 11 takes the reason from the case's own job
-        job.write(name, pd.DataFrame())
-        return
+        values = _replicates(job, *read_case(job, job.params["case"]))
+    except InputError as error:  # Table 11 then says that the case is not computed
+        job.log(str(error))
+        values = pd.DataFrame()
+    job.write(name, values)
+
+
+def _replicates(job: Job, book: Portfolio, model: Model) -> pd.DataFrame:
     config = job.config
     replicates = _share(job, range(config.bootstrap.replicates), config.bootstrap.jobs)
     if job.order.wildcards["case"] == ASRF:
-        values = bootstrap_asrf(book, replicates, config.alpha, config.seed)
-    else:
-        sizes = config.bootstrap.scenarios, config.bootstrap.precise_scenarios
-        values = bootstrap_simulated(book, model, replicates, config.alpha, config.seed, *sizes)
-    job.write(name, values)
+        return bootstrap_asrf(book, replicates, config.alpha, config.seed)
+    sizes = config.bootstrap.scenarios, config.bootstrap.precise_scenarios
+    return bootstrap_simulated(book, model, replicates, config.alpha, config.seed, *sizes)
 
 
 def _sampler(job: Job, book: Portfolio, model: Model) -> Sampler:
