@@ -9,6 +9,7 @@ run = Run(workflow, config)
 
 include: "workflow/rules/common.smk"
 include: "workflow/rules/holdings.smk" if HOLDINGS else "workflow/rules/exports.smk"
+include: "workflow/rules/book.smk"
 include: "workflow/rules/market.smk"
 include: "workflow/rules/simulation.smk"
 
@@ -34,3 +35,4 @@ rule all:
         report=REPORT,
         workbook=WORKBOOK,
         scorecard=SCORECARD if SCORED else [],
+        book=rules.book.output if OWN_BOOK else [],

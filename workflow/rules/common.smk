@@ -27,7 +27,7 @@ plan = CasePlan(run.config)
 HOLDINGS = bool(run.config.inputs.portfolio)
 SCREENS = ["filters", "exposure", "instrument_types"]
 ASSEMBLY = [
-    *intermediates("portfolio", "positions", "issuers", "account", "fallback"),
+    *intermediates("portfolio", "positions", "issuers", "account", "fallback", "excluded"),
     listing("excluded"),
 ]
 

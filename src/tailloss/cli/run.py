@@ -9,17 +9,17 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from tailloss.cli import options
+from tailloss.cli import book_flags, options
 from tailloss.cli.flags import takes
 from tailloss.errors import InputError
 
 
-@takes(options.HOLDINGS)
+@takes(options.HOLDINGS, book_flags.BOOK)
 def run(
     context: typer.Context,
     targets: Annotated[
         list[str] | None,
-        Argument(metavar="[TARGET]...", help="Studies, stages or files under results/."),
+        Argument(metavar="[TARGET]...", help="book, studies, stages or files under results/."),
     ] = None,
     directory: Annotated[
         Path, Option(metavar="DIR", help="The project. Results go to DIR/results.")
@@ -50,5 +50,6 @@ def run(
     if directory.is_file():
         raise InputError(f"--directory {directory} is a file. Name a folder.")
     layers = options.layers(context.params, ("pd_file", "bond_file", "portfolio", "prices"))
+    layers.append(book_flags.book_layer(context.params))
     os.environ[LAYERS_VARIABLE] = json.dumps(layers, default=str)
     sys.exit(launch(directory.absolute(), targets or [], cores, context.obj or []))

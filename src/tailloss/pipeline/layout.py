@@ -11,6 +11,8 @@ PROVENANCE = "results/provenance.json"
 SCORECARD = "results/replication/scorecard.csv"
 REPORT = "results/report.html"
 WORKBOOK = "results/tables.xlsx"
+BOOK_REPORT = "results/book/report.html"
+BOOK_WORKBOOK = "results/book/book.xlsx"
 CONTRIBUTIONS = f"results/{MAIN}/contributions.csv"
 
 REPLICATION = "replication"  # holds the scorecard's tables, as a study holds its own

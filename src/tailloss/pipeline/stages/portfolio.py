@@ -69,5 +69,6 @@ def _write_assembly(job: Job, assembly: Assembly) -> None:
     job.write("positions", assembly.positions, facts=facts)
     job.write("account", assembly.account, notes=assembly.notes)
     job.write("fallback", assembly.fallback)
+    job.write("excluded", assembly.excluded)
     job.write_list(listing("excluded"), assembly.excluded)
     job.say(f"{ORIGIN_NOTES[job.origin]}\n{describe(assembly)}")
