@@ -8,7 +8,7 @@ from hypothesis import settings
 from tailloss.resources import PACKAGE, SHIPPED
 from tailloss.text import escape_csv
 from tests.files import AWKWARD_NAMES, write
-from tests.golden.tables import run_defaults
+from tests.golden.runs import run_defaults
 from tests.runs import configure, run
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)

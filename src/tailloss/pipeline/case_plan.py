@@ -10,7 +10,8 @@ from tailloss.config.schema import Config
 from tailloss.pipeline.layout import intermediate
 
 ASRF = "asrf"  # the bootstrap's row that is no case of Table 7
-RAW_FILES = ("transitions", "spreads", "history")  # the kinds of input that any case may read
+# The kinds of input that any case may read.
+RAW_FILES = ("transitions", "spreads", "history", "rating_table")
 
 
 class CasePlan:

@@ -23,9 +23,6 @@ def intermediate(name: str) -> str:
     return f"{INTERMEDIATE}/{name}.parquet"
 
 
-stage = intermediate
-
-
 def intermediates(*names: str) -> list[str]:
     """Name several such files."""
     return [intermediate(name) for name in names]

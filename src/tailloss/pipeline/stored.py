@@ -19,6 +19,7 @@ from tailloss.pipeline.job import Job
 
 if TYPE_CHECKING:
     from tailloss.analysis.measures import CaseResult
+    from tailloss.analysis.stress import Background
 
 
 def read_sample(job: Job) -> Sample:
@@ -43,10 +44,17 @@ def read_case_inputs(job: Job, sample: Sample) -> CaseInputs:
     has_etfs = "pca.sector_etfs" in job.params["config"]
     return replace(
         sample.extras,
+        background=lambda: _read_background(job),
         components=read_components(job),
         etfs=job.config.pca.sector_etfs if has_etfs else {},
         matrix=None if matrix.empty else matrix.set_axis(matrix.columns),
     )
+
+
+def _read_background(job: Job) -> "Background":
+    from tailloss.analysis.stress import read_background  # few jobs need it
+
+    return read_background(job.config)
 
 
 def read_case(job: Job, case: Mapping[str, Any]) -> tuple[Portfolio, Model]:
