@@ -121,6 +121,9 @@ risk_limits: []
 simulation:
   scenarios: 524288     # for each case of Tables 6 and 7
   sampling: importance  # or plain
+  # Under importance sampling, a case with no exact value draws up to eight times as many, until
+  # the standard error of VaR is this share of it. null keeps to the number above.
+  relative_error: 0.0005
   jobs: 1               # split each case into this many jobs; the result is the same
 
 pca:

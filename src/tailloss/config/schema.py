@@ -16,6 +16,7 @@ from tailloss.config.market import Market
 class Simulation(Section):
     scenarios: Annotated[Count, Field(ge=100)]
     sampling: Literal["importance", "plain"]
+    relative_error: Annotated[float, Field(gt=0, lt=1)] | None
     jobs: Count
 
 
