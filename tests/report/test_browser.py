@@ -26,8 +26,9 @@ def test_the_replication(open_report, full_run):
     assert {path.stem for path in results.glob("*/tables/*.csv")} <= set(shown)
     assert "erratum" in page.inner_text("#scorecard-differences tbody tr:not(.panel)")
     assert len(found(page, "coreweave")) >= 3
-    (cell,) = found(page, "var|B|nu=10")
-    assert "7.47" in cell
+    noise, scorecard = found(page, "var|B|nu=10")
+    assert "7.47" in noise
+    assert "7.47" in scorecard
     assert len(found(page, "")) > 500
 
 

@@ -1,10 +1,12 @@
 import pandas as pd
 import pytest
 
+from tailloss.report.page import render
 from tailloss.studies.replication.comparison_figure import computed_against_printed
 from tailloss.studies.replication.findings import findings
 from tailloss.studies.replication.results import Results
 from tailloss.studies.replication.scorecard import score
+from tailloss.studies.replication.sections import replication_page
 from tailloss.tables.drawn import drawn_data
 from tailloss.tables.table import Column, Number, Table
 
@@ -39,6 +41,12 @@ def test_an_approximate_cell_is_no_match_and_a_missing_cell_is_no_miss():
     assert "1 of 1 fitted cells match" in text
     assert "miss by up to 2.0%" in text
     assert "425 printed cells were not computed" in text
+
+
+def test_a_run_of_studies_without_printed_cells_still_has_a_report():
+    lists = {"scorecard": score("lucas2003", [], "printed")}
+    results = Results("stand-in", 0.999, {"lucas2003": {}}, {"lucas2003": []}, lists, [], None)
+    assert "Applied Mathematical Finance" in render(replication_page(results))
 
 
 @pytest.mark.parametrize("origin", ["stand-in", "user"])

@@ -1,4 +1,4 @@
-"""python -m tailloss.standin FOLDER [SEED]"""
+"""Make the stand-in, with `python -m tailloss.standin FOLDER`."""
 
 from pathlib import Path
 

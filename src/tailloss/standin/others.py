@@ -1,4 +1,4 @@
-"""Fit the other stand-ins: python -m tailloss.standin.others data/standin"""
+"""Fit the other stand-ins, with `python -m tailloss.standin.others FOLDER`."""
 
 from pathlib import Path
 
@@ -16,7 +16,7 @@ SEEDS = range(1, 11)
 
 
 def fit_other(seed: int) -> pd.DataFrame:
-    """Fit the joined issuers that `python -m tailloss.standin FOLDER SEED` would export."""
+    """Fit the joined issuers that `python -m tailloss.standin FOLDER --seed SEED` would export."""
     stream = np.random.default_rng(seed).spawn(1)[0]
     joined = fit_joined(fitted_targets("kerkkonen2026"), stream)
     return pd.DataFrame(

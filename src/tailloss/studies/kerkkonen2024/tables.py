@@ -30,6 +30,10 @@ _STATISTICS = {
     "n": "Observations",
 }
 _STDEV_NOTE = 'The paper\'s "St.Dev" is the standard error of the mean.'
+_TWO_SAMPLES_NOTE = (
+    "The paper's Tables 1 and 2 cannot describe one sample: Table 1 implies a lower annual mean "
+    "than Table 2 prints. So each has a stand-in of its own."
+)
 NO_SAMPLE = "no file is set in inputs.five_year_pds"
 
 
@@ -113,37 +117,36 @@ def _statistics(x: Floats, answering: set[str]) -> list[Cell]:
 
 def _sample_tables(samples: Samples) -> list[Table]:
     every = set(_STATISTICS)
-    notes = [[_STDEV_NOTE, *samples.notes] for _ in range(2)]
-    columns = [[Column("statistic", "Statistic"), Column("value", "Value")] for _ in range(2)]
-    bodies: list[list[list[Cell]]] = [[[f"{NOT_COMPUTED}: {NO_SAMPLE}"] * len(every)]] * 2
+    value = Column("value", "Value")
+    notes = [_STDEV_NOTE, *samples.notes]
+    five_year: dict[Column, list[Cell]] = {value: [f"{NOT_COMPUTED}: {NO_SAMPLE}"] * len(every)}
+    annual = five_year
+    annual_notes = notes
     if len(samples.annual):
-        bodies = [[_statistics(samples.five_year, every)], [_statistics(samples.annual, every)]]
+        five_year = {value: _statistics(samples.five_year, every)}
+        annual = {value: _statistics(samples.annual, every)}
     if samples.origin == "stand-in":
         ends = {"min", "median", "max"}
-        bodies[1] = [
-            _statistics(samples.annual, every - ends),
-            _statistics(annualise(samples.five_year), ends),
-        ]
-        columns[1][1:] = [
-            Column("value", "Fitted to this table"),
-            Column("from_table_1", "Table 1's sample, annualised"),
-        ]
-        notes[1].append(
-            "The paper's Tables 1 and 2 cannot describe one sample: Table 1 implies a lower annual "
-            "mean than Table 2 prints. So each has a stand-in of its own."
-        )
+        fitted = Column("value", "Fitted to this table")
+        implied = Column("from_table_1", "Table 1's sample, annualised")
+        annual = {
+            fitted: _statistics(samples.annual, every - ends),
+            implied: _statistics(annualise(samples.five_year), ends),
+        }
+        annual_notes = [*notes, _TWO_SAMPLES_NOTE]
     return [
-        Table(
-            f"table_0{i + 1}",
-            f"Descriptive statistics of the {horizon} PDs",
-            columns[i],
-            list(zip(_STATISTICS.values(), *bodies[i], strict=True)),
-            samples.origin,
-            notes[i],
-            str(i + 1),
-        )
-        for i, horizon in enumerate(("five-year", "annual"))
+        _statistics_table(1, "five-year", five_year, samples.origin, notes),
+        _statistics_table(2, "annual", annual, samples.origin, annual_notes),
     ]
+
+
+def _statistics_table(
+    number: int, horizon: str, cells: dict[Column, list[Cell]], origin: Origin, notes: list[str]
+) -> Table:
+    columns = [Column("statistic", "Statistic"), *cells]
+    rows = list(zip(_STATISTICS.values(), *cells.values(), strict=True))
+    title = f"Descriptive statistics of the {horizon} PDs"
+    return Table(f"table_0{number}", title, columns, rows, origin, notes, str(number))
 
 
 def _probability_table(number: int, pds: Floats, origin: Origin) -> Table:

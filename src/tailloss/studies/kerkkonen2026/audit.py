@@ -62,7 +62,8 @@ def matching_table(sample: Sample, universes: pd.DataFrame | None, alpha: float)
         NOTE,
     ]
     rows = [not_computed(NO_JOIN, 6)] if universes is None else []
-    for method, universe in () if universes is None else universes.groupby("method", sort=False):
+    methods = [] if universes is None else universes.groupby("method", sort=False)
+    for method, universe in methods:
         joined = universe.dropna(subset=["pd", "ead"])
         row: list[Cell] = [method, count(len(joined))]
         if joined.empty or joined["mixed_currencies"].any():

@@ -70,8 +70,10 @@ def bootstrap_rows(
 ) -> list[BootstrapRow]:
     """Pair each model's VaR with its replicates, which are keyed like `results`."""
 
-    def resampled(point: Estimate, name: str) -> Resampled:
+    def resampled(point: Estimate, name: str) -> Resampled | NotComputed:
         frame = replicates[name]
+        if frame.empty:
+            return NotComputed("it cannot be resampled; results/logs/resample says why")
         return Resampled(point, frame["plain"].to_numpy(), frame["precise"].to_numpy())
 
     limit: Resampled | NotComputed = NO_ASRF
@@ -138,8 +140,8 @@ def bootstrap_table(
     notes = [
         bootstrap_meaning(sample, models, alpha),
         f"The bootstrap is inferred: {replicates:,} replicates resample the issuers "
-        f"with replacement, and each runs {scenarios:,} plain scenarios. For issuers alone, "
-        "importance sampling removes nearly all of the simulation noise. Neither interval covers "
+        f"with replacement, and each has the noise of {scenarios:,} plain scenarios. The "
+        "interval for issuers alone leaves nearly all of that noise out. Neither covers "
         "errors in PD or correlation.",
         *printed.notes(),
     ]

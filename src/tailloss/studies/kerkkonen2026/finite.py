@@ -176,8 +176,8 @@ def _assumption_notes(cases: list[CaseRow]) -> list[str]:
 
 
 def _sampling_notes(cases: list[CaseRow]) -> list[str]:
-    counts = {found.scenarios for _, found in computed(cases)}
-    return [
-        f"Each case has {scenarios:,} scenarios; s.e. is the standard error of the simulation."
-        for scenarios in sorted(counts)
-    ]
+    counts = sorted({found.scenarios for _, found in computed(cases)})
+    if not counts:
+        return []
+    size = f"{counts[0]:,}" if len(counts) == 1 else f"from {counts[0]:,} to {counts[-1]:,}"
+    return [f"Each case has {size} scenarios; s.e. is the standard error of the simulation."]

@@ -37,7 +37,8 @@ def headlines(results: Results) -> list[str]:
     lines = [f"{main.risk.issuers:,} issuers, at {level(results.alpha)}, in % of exposure:"]
     for figure in figures:
         error = f"+/- {100 * figure.loss.error:.3f}" if figure.loss.error else ""
-        line = f"  {figure.name:<{width}}  {100 * figure.loss.value:#6.3g} {error:<9}"
+        decimals = 3 if figure.loss.value < 0.01 else 2
+        line = f"  {figure.name:<{width}}  {100 * figure.loss.value:6.{decimals}f} {error:<9}"
         if comparable and figure.cells:
             printed = (f"{printed_values(MAIN)[cell]:#.3g}" for cell in figure.cells)
             line += f"  printed: {' and '.join(printed)}"
