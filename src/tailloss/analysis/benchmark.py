@@ -54,7 +54,9 @@ def _gaps(book: Breakdown, benchmark: Breakdown, column: str) -> pd.DataFrame:
         split.by(column).groupby("name", sort=False)[["exposure", "es"]].sum()
         for split in (book, benchmark)
     ]
-    frame = sides[0].join(sides[1], how="outer", lsuffix="_book", rsuffix="_benchmark").fillna(0)
+    frame = (
+        sides[0].add_suffix("_book").join(sides[1].add_suffix("_benchmark"), how="outer").fillna(0)
+    )
     for part in ("exposure", "es"):
         frame[f"{part}_active"] = frame[f"{part}_book"] - frame[f"{part}_benchmark"]
     frame = frame.sort_values("exposure_active", key=abs, ascending=False, kind="stable")

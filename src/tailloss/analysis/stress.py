@@ -120,7 +120,8 @@ def _downgraded(
     new_rating = scale.index[new_place]
     old_table_pd = scale.to_numpy()[place]
     government = numbers_in(positions, "government") == 1
-    from_table = (own_pd == old_table_pd) | (old_table_pd == 0) | (government & (own_pd == 0))
+    from_table = np.isclose(own_pd, old_table_pd, rtol=1e-9, atol=0)
+    from_table |= (old_table_pd == 0) | (government & (own_pd == 0))
     ratio = np.divide(own_pd, old_table_pd, np.ones(len(own_pd)), where=~from_table)
     new_pd = np.minimum(scale.to_numpy()[new_place] * ratio, 1)
     new_pd[government & from_table & new_rating.isin(_RISK_FREE_GOVERNMENTS)] = 0

@@ -38,6 +38,7 @@ def after_trades(book: Portfolio, trades: pd.DataFrame) -> tuple[Portfolio, list
 
 def _after_purchases(book: Portfolio, purchases: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     held = book.positions
+    amounts = held["ead"].to_numpy().copy()
     rows_of = held.groupby("obligor").indices
     bought: list[dict[Hashable, Any]] = []
     without_lgd: list[Trade] = []
@@ -48,7 +49,11 @@ def _after_purchases(book: Portfolio, purchases: pd.DataFrame) -> tuple[pd.DataF
         if "own_pd" in trade and trade["own_pd"] != book.pd[trade["obligor"]]:
             rerated.append(trade)
         if len(rows):
-            parts = trade["ead"] * _shares(held["ead"].to_numpy()[rows])
+            parts = trade["ead"] * _shares(amounts[rows])
+            if (amounts[rows] < 0).all():  # it buys a short bond back first
+                covered = np.minimum(parts, -amounts[rows])
+                amounts[rows] += covered
+                parts -= covered
             for bond, part in zip(_each(held.iloc[rows]), parts, strict=True):
                 bought.append({**bond, **trade, "ead": part})
             continue
@@ -58,7 +63,8 @@ def _after_purchases(book: Portfolio, purchases: pd.DataFrame) -> tuple[pd.DataF
         if "lgd" not in trade:
             without_lgd.append(trade)
     new_names = purchases[purchases["obligor"] >= len(book)]
-    parts_of_book = [part for part in (held, pd.DataFrame(bought), new_names) if len(part)]
+    added = pd.DataFrame([bond for bond in bought if bond["ead"] > 0])
+    parts_of_book = [part for part in (held.assign(ead=amounts), added, new_names) if len(part)]
     notes = [
         *_note(book, without_lgd, "New bonds with no LGD or seniority take their issuer's LGD"),
         *_note(book, rerated, "Purchases whose PD or rating is not the book's count as given"),

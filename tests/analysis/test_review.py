@@ -1,0 +1,183 @@
+"""The numbers of the report on a book: which model leads, limits, the benchmark and stresses."""
+
+import io
+from dataclasses import replace
+from functools import cache
+
+import pandas as pd
+import pytest
+
+import tailloss as tl
+from tailloss.analysis.breakdown import breakdown
+from tailloss.analysis.limits import limit_use
+from tailloss.analysis.review import Books, review
+from tailloss.analysis.stress import read_background
+from tailloss.analysis.stress_tests import RefusedStress
+from tailloss.analysis.together import Computation, alone
+from tailloss.config.book import RiskLimit
+from tailloss.config.loading import load_config
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+BOOK = """issuer,ead,rating,lgd,maturity,sector,Desk
+Acme,30,BBB,0.5,1,Energy,Core
+Acme,10,BBB,0.5,3.5,Energy,Other
+Bolt,35,BB,0.6,7,Energy,Core
+Cask,25,A,0.4,25,Food,Other
+"""
+# Whoever defaults with 1% is lost in the whole tail, and nobody else ever defaults.
+PLAIN = "issuer,ead,pd,lgd,sector,Desk\nA,30,0.01,0.5,X,1\nA,10,0.01,0.25,X,2\nB,60,0,1,Y,2\n"
+MIGRATION = tl.Model(migration=tl.Migration())
+
+
+def read(text):
+    return tl.read_portfolio(pd.read_csv(io.StringIO(text)))
+
+
+def reviewed(book, settings=None, migration=None, **others):
+    config = load_config(settings or {})
+    books = Books(read(book), **{kind: read(text) for kind, text in others.items()})
+    return review(books, config, read_background(config, migration))
+
+
+@cache
+def whole_review():
+    stresses = {"energy": {"where": {"sector": "Oil"}, "notches": 1}}
+    cases = {"pure": {"notches": 2, "group": "A"}, "mixed": {"notches": 3, "nu": 5}}
+    settings = {"book": {"stresses": stresses}, "cases": {"dependence": cases}}
+    return reviewed(BOOK, settings, previous=BOOK.replace("BB,0.6", "B,0.6"), benchmark=BOOK)
+
+
+def test_migration_leads_and_the_old_spreads_stand_beside_it():
+    found = whole_review()
+    assert found.headline.es == tl.exact(read(BOOK), MIGRATION).expected_shortfall()
+    assert found.headline is found.change.after is found.active.book
+    assert (found.beside.meaning.loss, found.levels, found.obstacles) == (
+        "market",
+        [0.995, 0.999],
+        {},
+    )
+    assert found.var_band == tl.uncertainty(read(BOOK), MIGRATION).var_band
+    assert found.change.attribution["credit_quality"].value < 0
+
+
+def test_the_users_own_spreads_let_the_loss_with_spreads_lead():
+    ratings = ["AAA", "AA", "A", "BBB", "BB", "B", "CCC"]
+    spreads = pd.DataFrame({5: [0.002 * 2**k for k in range(7)]}, ratings)
+    none = {"book": {"stresses": dict.fromkeys(("downgrade", "wider_spreads", "year_2009"))}}
+    found = reviewed(BOOK, none, tl.Migration(spreads=spreads, spread_volatility=0.4))
+    assert (found.headline.meaning.loss, found.beside.meaning.loss) == ("market", "migration")
+    assert found.stresses == []
+
+
+def test_each_other_model_changes_one_thing():
+    found = {other.key: other for other in whole_review().models}
+    assert {key: other.found.model for key, other in found.items()} == {
+        "leading": MIGRATION,
+        "fitted": replace(MIGRATION, rho=tl.calibrate().rho),
+        "t_copula": replace(MIGRATION, nu=10),
+        "sectors": replace(MIGRATION, global_share=0.5),
+        "defaults": tl.Model(),
+    }
+    assert "within" in found["fitted"].verdict.sentence
+
+
+def test_every_list_of_drivers_adds_up_to_the_headline():
+    found = whole_review()
+    assert list(found.drivers) == ["issuer", "sector", "rating", "maturity_band"]
+    for frame in found.drivers.values():
+        whole = [1, found.headline.el, found.headline.var, found.headline.es]
+        assert frame[["exposure", "el", "var", "es"]].sum().tolist() == pytest.approx(whole)
+    bands = found.drivers["maturity_band"].set_index("name")["exposure"].to_dict()
+    assert bands == pytest.approx(
+        {"0 to 1 year": 0.3, "3 to 5 years": 0.1, "5 to 7 years": 0.35, "Over 20 years": 0.25}
+    )
+
+
+def test_stresses_are_what_what_if_gives_and_a_bad_one_has_its_reason():
+    down, wider, year, bad, case = whole_review().stresses
+    for test, keys in ((down, {"notches": 1}), (wider, {"spread_bp": 100}), (case, {"notches": 2})):
+        totals = tl.what_if(read(BOOK), MIGRATION, **keys)["totals"]
+        assert [
+            test.result.immediate_loss,
+            test.expected_loss,
+            test.es_change.value,
+        ] == pytest.approx(
+            [*totals.loc[["immediate_loss", "el"], "after"], totals.loc["es", "change"]]
+        )
+    in_2009 = tl.what_if(read(BOOK), MIGRATION, year=2009)["totals"].loc["el", "after"]
+    assert (year.expected_loss, year.es_change, year.result.share) == (
+        pytest.approx(in_2009),
+        None,
+        1,
+    )
+    assert isinstance(bad, RefusedStress)
+    assert "sector=Oil" in bad.reason
+
+
+def test_a_book_that_is_its_benchmark_cannot_fall_behind():
+    active = whole_review().active
+    assert [active.relative.var, active.relative.es] == pytest.approx([0, 0], abs=1e-12)
+
+
+def test_active_weights_and_the_risk_of_falling_behind():
+    benchmark = "issuer,ead,pd,lgd\nA Inc,100,0.01,0.5\nC,900,0,1\n"
+    active = reviewed(PLAIN, benchmark=benchmark).active
+    assert list(active.weights) == ["issuer"]
+    gaps = active.weights["issuer"]
+    assert gaps["name"].tolist() == ["C", "B", "A"]
+    assert gaps["exposure_active"].tolist() == pytest.approx([-0.9, 0.6, 0.3])
+    assert gaps["es_active"].tolist() == pytest.approx([0, 0, 0.175 - 0.05])
+    assert [active.relative.el, active.relative.es] == pytest.approx([0.00125, 0.125])
+
+
+@pytest.mark.parametrize(
+    ("book", "words"),
+    [
+        (PLAIN, "no ratings"),
+        (BOOK.replace("maturity", "other"), "no maturities or durations"),
+        (BOOK.replace(",25,Food", ",,Food"), "Cask (25.0% of the exposure"),
+        ("issuer,ead,rating,maturity\nA,1,BB,2031-01-01\n", "--as-of"),
+    ],
+)
+def test_a_book_that_cannot_be_valued_counts_defaults_and_says_why(book, words):
+    found = reviewed(book)
+    assert (found.headline.model, found.beside) == (tl.Model(), None)
+    assert words in found.obstacles["book"]
+
+
+def test_a_comparison_falls_back_to_defaults_on_both_sides():
+    bare = BOOK.replace("maturity", "other")
+    found = reviewed(BOOK, previous=bare, benchmark=bare)
+    assert (found.headline.model, list(found.obstacles)) == (MIGRATION, ["previous", "benchmark"])
+    assert found.change.differences["es"].value == 0
+    assert found.active.book.es == found.active.benchmark.es < found.headline.es
+
+
+@pytest.mark.parametrize(
+    ("limit", "shares", "breaches"),
+    [
+        ({"measure": "es", "max": 0.17}, {"": 0.175}, 1),
+        ({"measure": "var", "max": 0.175}, {"": 0.175}, 0),
+        ({"measure": "exposure", "by": "issuer", "max": 0.5}, {"B": 0.6, "A": 0.4}, 1),
+        ({"measure": "exposure", "by": "Sector", "max": 0.3}, {"Y": 0.6, "X": 0.4}, 2),
+        ({"measure": "es", "by": "desk", "max": 0.1}, {"1": 0.15, "2": 0.025}, 1),
+        ({"measure": "exposure", "by": "issuer", "where": {"desk": 1}, "max": 0.3}, {"A": 0.3}, 0),
+        ({"measure": "exposure", "where": {"desk": 2}, "max": 0.6}, {"": 0.7}, 1),
+        ({"measure": "exposure", "by": "issuer", "where": {"desk": 3}, "max": 0.1}, {"": 0}, 0),
+    ],
+)
+def test_a_limit_is_used_by_each_group(limit, shares, breaches):
+    use = limit_use(RiskLimit(**limit), breakdown(alone(read(PLAIN), tl.Model(), Computation())))
+    assert (use.names, use.breaches) == (list(shares), breaches)
+    assert use.uses.tolist() == pytest.approx([share / limit["max"] for share in shares.values()])
+    assert use.picks_rows == any(shares.values())
+
+
+def test_a_limit_or_a_driver_by_a_column_that_is_not_there_is_refused():
+    for settings in (
+        {"risk_limits": [{"measure": "es", "by": "country", "max": 0.1}]},
+        {"book": {"drivers": ["colour"]}},
+    ):
+        with pytest.raises(tl.InputError, match="The book has no column co"):
+            reviewed(PLAIN, settings)
