@@ -35,7 +35,8 @@ def made_once(tmp_path_factory, worker_id):
     root = root if worker_id == "master" else root.parent
 
     def make(name, fill):
-        project, done = root / name, root / f"{name}.done"
+        project = root / name
+        done = root / f"{name}.done"
         with FileLock(root / f"{name}.lock"):
             if not done.exists():
                 project.mkdir(exist_ok=True)

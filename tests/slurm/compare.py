@@ -9,7 +9,9 @@ from tests.runs import configure, run, texts
 
 
 def main(folder):
-    local, cluster, targets = folder / "local", folder / "cluster", ["monte_carlo", "bootstrap"]
+    local = folder / "local"
+    cluster = folder / "cluster"
+    targets = ["monte_carlo", "bootstrap"]
     configure(local)
     run(local, *targets)
     configure(cluster, {"simulation": {"jobs": 2}, "bootstrap": {"jobs": 2}})

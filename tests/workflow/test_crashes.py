@@ -17,7 +17,8 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX sign
 
 def job_of(parent, name):
     """Wait until the run's job is under way, and return the processes of its jobs."""
-    log, started = parent.project / f"results/logs/{name}.log", time.time()
+    log = parent.project / f"results/logs/{name}.log"
+    started = time.time()
     while parent.poll() is None:
         with suppress(FileNotFoundError, psutil.Error):  # logs and processes come and go
             if log.stat().st_mtime > started:

@@ -53,7 +53,8 @@ def test_an_installed_package_does_the_main_job(source, tmp_path, tiny_run, way,
     home = tmp_path / "an environment"
     venv.create(home, symlinks=os.name != "nt")
     paths = sysconfig.get_paths("venv", {"base": home, "platbase": home})
-    programs, library = Path(paths["scripts"]), Path(paths["purelib"])
+    programs = Path(paths["scripts"])
+    library = Path(paths["purelib"])
     call(*uv, "pip", "install", "--no-deps", "--python", home, package, cwd=tmp_path)
     (library / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     assert str(library) in call(
@@ -63,9 +64,10 @@ def test_an_installed_package_does_the_main_job(source, tmp_path, tiny_run, way,
     def installed():
         return {p for p in (library / "tailloss").rglob("*") if p.suffix != ".pyc" and p.is_file()}
 
-    before, project = installed(), tmp_path / "a project"
+    before = installed()
+    project = tmp_path / "a project"
     configure(project)
-    call(programs / "tailloss", "run", *["asrf"] * (way == "git"), cwd=project)
+    call(programs / "tailloss", "run", "asrf" if way == "git" else "all", cwd=project)
     assert installed() == before
     assert "kerkkonen2026/tables/table_05.tex" in texts(project)
     assert texts(project).items() <= texts(tiny_run).items()

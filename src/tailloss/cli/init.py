@@ -1,4 +1,4 @@
-"""tailloss init"""
+"""The command `tailloss init`."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""tailloss run"""
+"""The command `tailloss run`."""
 
 import json
 import os
@@ -19,7 +19,9 @@ def run(
     context: typer.Context,
     targets: Annotated[
         list[str] | None,
-        Argument(metavar="[TARGET]...", help="book, studies, stages or files under results/."),
+        Argument(
+            metavar="[TARGET]...", help="book, studies, stages, table_05 or files under results/."
+        ),
     ] = None,
     directory: Annotated[
         Path, Option(metavar="DIR", help="The project. Results go to DIR/results.")

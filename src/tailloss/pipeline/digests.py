@@ -13,8 +13,8 @@ SHIPPED_DATA = "the shipped data"  # stands among the files of a job's code, for
 
 _PREFIX = "tailloss:"
 _DEPENDENCIES = (
-    "jinja2", "matplotlib", "numba", "numpy", "openpyxl", "pandas", "pyarrow", "python-calamine",
-    "rapidfuzz", "scipy", "xlrd", "xlsxwriter",
+    "jinja2", "matplotlib", "numba", "numpy", "openpyxl", "pandas", "pyarrow", "pycountry",
+    "python-calamine", "python-stdnum", "rapidfuzz", "scipy", "xlrd", "xlsxwriter",
 )  # fmt: skip
 
 
