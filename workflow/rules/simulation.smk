@@ -50,7 +50,9 @@ rule simulate:
         mem_mb=MEMORY,
     params:
         stage="simulation.simulate",
-        config=lambda wildcards: settings(*SAMPLING, *plan.keys(wildcards.case)),
+        config=lambda wildcards: settings(
+            *SAMPLING, "simulation.relative_error", *plan.keys(wildcards.case)
+        ),
         case=lambda wildcards: plan.definition(wildcards.case),
     run:
         execute(rule, wildcards, threads)

@@ -13,12 +13,15 @@ from tailloss.engines.simulation import engine
 from tailloss.engines.simulation.chunks import chunk_sizes
 from tailloss.engines.simulation.result import SimulatedLoss
 from tailloss.engines.simulation.sampler import Draws, Sampler
+from tailloss.engines.support import supports
 from tailloss.errors import InputError
 from tailloss.pipeline.case_plan import ASRF
 from tailloss.pipeline.job import Job
 from tailloss.pipeline.stored import names_in, read_case
 
 Item = TypeVar("Item")
+
+_MOST_EXTENSION = 8  # times the scenarios, for a case that has no exact value
 
 
 def draw(job: Job) -> None:
@@ -46,7 +49,14 @@ def simulate(job: Job) -> None:
         draws = engine.joined([Draws(*job.read(f"draws/{part}").to_numpy().T) for part in parts])
     else:
         draws = engine.draw(sampler, chunk_sizes(job.config.simulation.scenarios), job.threads)
-    _write_result(job, measure_case(book, model, SimulatedLoss(sampler, draws), job.config.alpha))
+    alpha = job.config.alpha
+    goal = job.config.simulation.relative_error
+    if goal is None or not sampler.is_weighted or supports("exact", book, model):
+        loss = SimulatedLoss(sampler, draws, job.threads)
+    else:
+        cap = _MOST_EXTENSION * len(draws.loss)
+        loss = engine.refined(sampler, draws, alpha, goal, cap, job.threads)
+    _write_result(job, measure_case(book, model, loss, alpha))
 
 
 def resample(job: Job) -> None:
