@@ -45,7 +45,9 @@ def against_benchmark(
         for column in columns
         if find_column(splits[1].book, column) == column
     }
-    relative = alone(_long_short(found.book, benchmark), found.model, how)
+    # The factor all but cancels here, which is the hardest case for the exact engine.
+    sampled = replace(how, method="simulation")
+    relative = alone(_long_short(found.book, benchmark), found.model, sampled)
     return Active(found, theirs, relative, weights)
 
 
