@@ -15,7 +15,27 @@ def simulate(model, issuers, scenarios):
     return apart(SETUP.format(issuers=issuers, model=model), work)
 
 
+BOND_SETUP = """
+import tailloss as tl
+from tests.valuation.books import benchmark_book, benchmark_migration
+model = tl.Model(migration=benchmark_migration(spread_volatility=0.4), global_share=0.5)
+tl.simulate(benchmark_book(20), model, scenarios=1000).contributions()
+book = benchmark_book({issuers}, bonds_each=10)
+"""
+
+
+def bonds():
+    run = "tl.simulate(book, model, scenarios=65_536, threads=2)"
+    for label, question in (("VaR", "value_at_risk()"), ("contributions", "contributions()")):
+        small, _ = apart(BOND_SETUP.format(issuers=1000), f"{run}.{question}")
+        seconds, memory = apart(BOND_SETUP.format(issuers=10_000), f"{run}.{question}")
+        measure = f"100,000 bonds of 10,000 issuers, spread risk, {label}"
+        show(measure, f"{seconds:.0f} s, {memory:.2f} GB", "1 GB")
+        show("  against a tenth of the size", f"{seconds / small:.1f}x", "12x at most")
+
+
 def main():
+    bonds()
     for model in ("one factor", "sectors"):
         seconds, memory = simulate(model, 100_000, 1_000_000)
         show(

@@ -134,7 +134,9 @@ def test_a_book_that_cannot_lose():
 
 def test_too_few_scenarios_give_a_wide_interval():
     loss = tl.simulate(BOOK, scenarios=200, sampling="plain")
-    assert loss.value_at_risk_interval()[1] > tl.exact(BOOK).value_at_risk()
+    with pytest.warns(RuntimeWarning, match="Only 0 of 200 scenarios lie in the tail at 99.9%"):
+        upper = loss.value_at_risk_interval()[1]
+    assert upper == pytest.approx((BOOK.weight * BOOK.lgd).sum())
 
 
 def test_runs_until_precise():

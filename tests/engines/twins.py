@@ -3,7 +3,7 @@
 import itertools
 
 import numpy as np
-from scipy import stats
+from scipy import interpolate, stats
 
 
 def correlations(book, model):
@@ -42,6 +42,74 @@ def plain_losses(book, model, scenarios, seed=0):
         rise = rise + state.sector_sensitivity * np.maximum(-z[:, sector], 0)
         lgd = np.maximum(lgd, np.minimum(state.cap, lgd * (1 + rise)))
     return (x < threshold) * book.weight * lgd
+
+
+def plain_ladder_losses(book, model, ladders, scenarios, seed=0):
+    """A latent variable for each obligor and scenario, ranked against its ladder.
+
+    Returns losses by scenario and obligor, and the part of each that spreads add.
+    """
+    rng = np.random.default_rng(seed)
+    rho = correlations(book, model)
+    labels = ["all"] * len(book) if book.sector is None else book.sector
+    names, sector = np.unique(labels, return_inverse=True)
+    y = rng.standard_normal((scenarios, 1))
+    z = rng.standard_normal((scenarios, len(names)))
+    if model.sector_correlation is not None:
+        matrix = model.sector_correlation.loc[names, names].to_numpy()
+        factors = rng.multivariate_normal(np.zeros(len(names)), matrix, scenarios)
+        y = factors.sum(axis=1, keepdims=True) / np.sqrt(matrix.sum())
+    else:
+        share = 1 if model.global_share is None else model.global_share
+        factors = np.sqrt(share) * y + np.sqrt(1 - share) * z
+    x = np.sqrt(rho) * factors[:, sector]
+    x += np.sqrt(1 - rho) * rng.standard_normal(x.shape)
+    if model.nu is not None:
+        x *= np.sqrt(model.nu / rng.chisquare(model.nu, (scenarios, 1)))
+    law = stats.norm if model.nu is None else stats.t(model.nu)
+    steps = np.empty(x.shape, int)
+    for i, (first, end) in enumerate(itertools.pairwise(ladders.first_step)):
+        steps[:, i] = first + np.searchsorted(law.ppf(ladders.cumulative[first:end]), x[:, i])
+    losses = ladders.loss[steps]
+
+    lgd = book.lgd
+    if book.lgd_sd is not None:
+        total = lgd * (1 - lgd) / book.lgd_sd**2 - 1
+        lgd = rng.beta(lgd * total, (1 - lgd) * total, x.shape)
+    if (state := model.state_lgd) is not None:
+        rise = state.global_sensitivity * np.maximum(-y, 0)
+        rise = rise + state.sector_sensitivity * np.maximum(-z[:, sector], 0)
+        lgd = np.maximum(lgd, np.minimum(state.cap, lgd * (1 + rise)))
+    losses += (steps == ladders.first_step[:-1]) * book.weight * (lgd - book.lgd)
+
+    from_spreads = np.zeros(x.shape)
+    if ladders.spread is not None:
+        tie = -model.migration.spread_correlation
+        s = tie * y[:, 0] + np.sqrt(1 - tie**2) * rng.standard_normal(scenarios)
+        for step in np.unique(steps):
+            rows, columns = np.nonzero(steps == step)
+            curve = interpolate.CubicSpline(ladders.spread.nodes, ladders.spread.loss[step])
+            from_spreads[rows, columns] = curve(s[rows])
+    return losses + from_spreads, from_spreads
+
+
+def two_sector_law(pds, rho, correlation, names=100):
+    """The probability of each number of defaults in two sectors of equal names."""
+    z = np.linspace(-9, 9, 361)
+    step = z[1] - z[0]
+
+    def counts(pd, factor):
+        given = stats.norm.cdf((stats.norm.ppf(pd) - np.sqrt(rho) * factor) / np.sqrt(1 - rho))
+        return stats.binom.pmf(np.arange(names + 1), names, given.clip(1e-200)[:, None])
+
+    first = counts(pds[0], z) * (stats.norm.pdf(z) * step)[:, None]
+    if abs(correlation) == 1:
+        second = counts(pds[1], correlation * z)
+    else:
+        moves = stats.norm.pdf(z, correlation * z[:, None], np.sqrt(1 - correlation**2)) * step
+        second = moves @ counts(pds[1], z)
+    totals = np.add.outer(np.arange(names + 1), np.arange(names + 1))
+    return np.bincount(totals.ravel(), (first.T @ second).ravel())
 
 
 def enumerated(book, model, alpha):

@@ -20,7 +20,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _GROUPS = 32  # independent groups of scenarios behind the errors
-_EDGE_WIDTH = 0.05  # the loss at a quantile is a mean over tail probabilities this near, relatively
+_BY_GROUP = ("window", "tail")  # the kinds of sum that get an error
+_EDGES = (*VAR_WINDOW, 1.0)  # multiples of the tail probability at which those sums begin or end
+_EDGE_WIDTHS = (0.002, 0.2)  # the least and the most, in the same unit
 
 
 @dataclass(frozen=True)
@@ -44,60 +46,46 @@ class Replay:
     def __init__(
         self, sampler: Sampler, draws: Draws, law: Atoms, tail: float, threads: int
     ) -> None:
-        self._sampler = sampler
+        self._latent = sampler.latent
         self._tail = tail
-        latent = sampler.latent
         count = len(draws.loss)
-
-        def between(wide: float, narrow: float) -> Floats:
-            within = law.tail_share(draws.loss, tail * wide)
-            return within - law.tail_share(draws.loss, tail * narrow)
-
-        kinds = {"window": between(*VAR_WINDOW), "tail": law.tail_share(draws.loss, tail)}
-        if latent.model.state_lgd is not None:
-            kinds["all"] = np.ones(count)
-        # Spread risk leaves no atoms, so a loss is made up alike throughout the window.
-        self._has_edges = latent.spread is None
-        edges = (*VAR_WINDOW, 1.0)
-        if self._has_edges:
-            kinds |= {f"at {x}": between(x + _EDGE_WIDTH, x - _EDGE_WIDTH) for x in edges}
-        self._kinds = list(kinds)
-        self._coefficients = np.column_stack(list(kinds.values())) * (draws.weight / count)[:, None]
-
         blocks = -(-count // sampler.block)
         groups = min(_GROUPS, blocks)
         starts = np.arange(groups) * blocks // groups * sampler.block
-        spans = list(pairwise([*starts.tolist(), count]))
         self._sizes = np.diff(starts, append=count) / count
-        self._groups = list(in_order(self._sums, spans, threads))
-        self._masses = dict(zip(kinds, self._coefficients.sum(axis=0), strict=True))
-        self._quantiles = {x: law.quantile(min(tail * x, 1.0)) for x in edges}
-        self._mass_beyond = {
-            x: np.add.reduceat(draws.weight * law.tail_share(draws.loss, tail * x), starts) / count
-            for x in edges
-        }
-        del self._coefficients
+
+        def beyond(edge: float) -> Floats:
+            return draws.weight / count * law.tail_share(draws.loss, tail * edge)
+
+        self._quantiles = {edge: law.quantile(tail * edge) for edge in _EDGES}
+        self._mass_beyond = {edge: np.add.reduceat(beyond(edge), starts) for edge in _EDGES}
+        kinds = {"window": beyond(VAR_WINDOW[0]) - beyond(VAR_WINDOW[1]), "tail": beyond(1)}
+        if self._latent.model.state_lgd is not None:
+            kinds["all"] = draws.weight / count
+        # Spread risk leaves no atoms, so a loss is made up alike throughout the window.
+        for edge in _EDGES if self._latent.spread is None else ():
+            # As far as sampling error could move the edge.
+            moves = self._error(self._mass_beyond[edge][:, None])[0] / tail
+            width = np.clip(moves, *_EDGE_WIDTHS)
+            kinds[f"at {edge}"] = beyond(edge + width) - beyond(edge - width)
+        self._masses = {kind: float(weights.sum()) for kind, weights in kinds.items()}
+        spans = list(pairwise([*starts.tolist(), count]))
+        self._by_group, self._totals = _replayed(sampler, kinds, spans, threads)
 
     def frame(self, rows: Grouping, var: float, var_error: float) -> "pd.DataFrame":
         """The contributions by `rows`, with errors from each group's influence on them."""
-
-        def by_group(kind: str) -> Floats:
-            return np.array([group[kind].in_rows(rows) for group in self._groups])
-
-        if "all" in self._kinds:
-            el = by_group("all").sum(axis=0)
-        else:
-            el = _expected(self._sampler.latent).in_rows(rows)
-        window = by_group("window")
+        window, tail = (
+            np.array([parts.in_rows(rows) for parts in self._by_group[kind]]) for kind in _BY_GROUP
+        )
+        el = (self._totals.get("all") or _expected(self._latent)).in_rows(rows)
         window_mass = self._masses["window"] or 1.0
         mean = window.sum(axis=0) / window_mass
         var_parts = scaled_to(var, mean if mean.any() else el)
 
         def moved_by_edge(edge: float) -> Floats:
             """A group with more mass beyond an edge pushes as much out, at the edge's loss."""
-            kind = f"at {edge}"
-            if self._has_edges and self._masses[kind] > 0:
-                at_edge = by_group(kind).sum(axis=0) / self._masses[kind]
+            if mass := self._masses.get(f"at {edge}"):
+                at_edge = self._totals[f"at {edge}"].in_rows(rows) / mass
             else:
                 at_edge = scaled_to(self._quantiles[edge], var_parts)
             return np.outer(self._mass_beyond[edge], at_edge)
@@ -108,7 +96,6 @@ class Replay:
         size = np.abs(var_parts) / (np.abs(var_parts).sum() or 1)
         influence -= np.outer(influence.sum(axis=1), size)
         scaling = np.abs(var_parts).sum() / (np.abs(mean).sum() or 1)
-        tail = by_group("tail")
         return contribution_frame(
             rows,
             el=el,
@@ -121,37 +108,59 @@ class Replay:
         )
 
     def _error(self, influence: Floats) -> Floats:
+        """The standard error of each column's sum over the groups."""
         residuals = influence - np.outer(self._sizes, influence.sum(axis=0))
         return np.sqrt((residuals**2).sum(axis=0) / (1 - (self._sizes**2).sum()))
 
-    def _sums(self, start: int, stop: int) -> dict[str, Parts]:
-        latent = self._sampler.latent
-        steps = latent.steps
-        kinds = len(self._kinds)
-        sums = (
-            np.zeros((len(steps.loss), kinds)),
-            np.zeros((*steps.loss_by_node.shape, kinds)),
-            np.zeros((len(latent.book), kinds)),
-        )
-        for index in range(start // CHUNK, math.ceil(stop / CHUNK)):
-            first = index * CHUNK
-            coefficients = self._coefficients[first : first + CHUNK].copy()
-            coefficients[: max(start - first, 0)] = 0
-            coefficients[stop - first :] = 0
-            self._sampler.add_to(Tally(coefficients, *sums), index)
-        by_step, by_node, by_obligor = sums
-        if latent.spread is None:  # the kernel leaves the last steps out
-            others = np.add.reduceat(by_step, steps.first_step[:-1])
-            by_step[steps.first_step[1:] - 1] = self._coefficients[start:stop].sum(axis=0) - others
-        if not self._sampler.counts_steps:
-            by_step[:] = 0
-        return {
-            name: _parts(latent, by_step[:, kind], by_node[:, :, kind], by_obligor[:, kind])
-            for kind, name in enumerate(self._kinds)
-        }
+
+def _replayed(
+    sampler: Sampler, kinds: dict[str, Floats], spans: list[tuple[int, int]], threads: int
+) -> tuple[dict[str, list[Parts]], dict[str, Parts]]:
+    """Sum the losses under each kind of weights: by span for the first kinds, else over all."""
+    latent = sampler.latent
+    coefficients = np.column_stack(list(kinds.values()))
+    by_group: dict[str, list[Parts]] = {kind: [] for kind in _BY_GROUP}
+    others = list(kinds)[len(_BY_GROUP) :]
+    totals = _empty_sums(latent, len(others))
+
+    def summed(start: int, stop: int) -> tuple[list[Parts], list[Floats]]:
+        sums = _sums(sampler, coefficients, start, stop)
+        parts = [_parts(latent, sums, column) for column in range(len(_BY_GROUP))]
+        return parts, [array[..., len(_BY_GROUP) :].copy() for array in sums]
+
+    for parts, rest in in_order(summed, spans, threads):
+        for kind, own in zip(_BY_GROUP, parts, strict=True):
+            by_group[kind].append(own)
+        for total, array in zip(totals, rest, strict=True):
+            total += array
+    return by_group, {kind: _parts(latent, totals, column) for column, kind in enumerate(others)}
 
 
-def _parts(latent: LatentBook, by_step: Floats, by_node: Floats, by_obligor: Floats) -> Parts:
+def _empty_sums(latent: LatentBook, kinds: int) -> list[Floats]:
+    """By step, by step and node, and by obligor, each with a last axis of kinds."""
+    shapes = (latent.steps.loss.shape, latent.steps.loss_by_node.shape, latent.steps.lgd.shape)
+    return [np.zeros((*shape, kinds)) for shape in shapes]
+
+
+def _sums(sampler: Sampler, coefficients: Floats, start: int, stop: int) -> list[Floats]:
+    """Tally the scenarios from `start` up to `stop`."""
+    latent = sampler.latent
+    sums = _empty_sums(latent, coefficients.shape[1])
+    for index in range(start // CHUNK, math.ceil(stop / CHUNK)):
+        first = index * CHUNK
+        own = coefficients[first : first + CHUNK].copy()
+        own[: max(start - first, 0)] = 0
+        own[stop - first :] = 0
+        sampler.add_to(Tally(own, *sums), index)
+    if sampler.counts_steps and latent.spread is None:  # the kernel leaves the last steps out
+        first_step = latent.steps.first_step
+        others = np.add.reduceat(sums[0], first_step[:-1])
+        sums[0][first_step[1:] - 1] = coefficients[start:stop].sum(axis=0) - others
+    return sums
+
+
+def _parts(latent: LatentBook, sums: list[Floats], kind: int) -> Parts:
+    by_step, by_node, by_obligor = (np.ascontiguousarray(array[..., kind]) for array in sums)
     if latent.ladders is None:
         return Parts(by_obligor + np.bincount(latent.owner, by_step * latent.steps.loss))
     return Parts(by_obligor, latent.ladders.split(by_step, by_node if latent.spread else None))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from scipy import special
@@ -27,7 +28,7 @@ _TILT_POINTS = 32
 _WIDER = 1.15  # a law fitted to the tail is a little too narrow for the least variance
 _PILOT_STREAM = 1
 # About how much of the factors' variance a lattice leaves, in one, two and more dimensions.
-_LEFT_BY_LATTICE = (0.02, 0.05, 0.15)
+_LEFT_BY_LATTICE = (0.02, 0.05, 0.25)
 
 
 def find_proposal(latent: LatentBook, alpha: float, seed: int) -> Proposal | None:
@@ -48,14 +49,15 @@ def find_proposal(latent: LatentBook, alpha: float, seed: int) -> Proposal | Non
 
 
 def _with_broad_components(components: tuple[Component, ...]) -> tuple[Component, ...]:
-    """The fitted components are narrow. Add one for the far tail, and one for very bad luck."""
+    """The fitted ones are narrow. In each direction add one for the far tail and one for luck."""
     plain, *fitted = components
-    main = max(fitted, key=lambda part: part.share)
-    far = max(part.distance for part in fitted if not part.tilted)
-    broad = (
-        Component(_BROAD_SHARE, main.direction, far),
-        Component(_BROAD_SHARE, main.direction, 0.5 * far, tilted=True),
-    )
+    pairs = [(part, lucky) for part, lucky in pairwise(fitted) if not part.tilted]
+    total = sum(part.share + lucky.share for part, lucky in pairs)
+    broad = []
+    for part, lucky in pairs:
+        share = _BROAD_SHARE * (part.share + lucky.share) / total
+        broad.append(Component(share, part.direction, part.distance))
+        broad.append(Component(share, lucky.direction, part.distance / 2, tilted=True))
     left = 1 - 2 * _BROAD_SHARE / (1 - plain.share)
     return plain, *broad, *(replace(part, share=left * part.share) for part in fitted)
 

@@ -15,7 +15,7 @@ from tailloss.engines.simulation.proposal import Proposal
 
 NO_TALLY = Tally(NOTHING, NOTHING, np.empty((0, 0, 0)), NOTHING)
 
-_FEWEST_POINTS = 32  # of the factors in a block, before any is repeated
+_FEWEST_POINTS = 128  # of the factors in a block, before any is repeated
 
 
 @dataclass(frozen=True)
