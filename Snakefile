@@ -23,9 +23,9 @@ include: "workflow/rules/publication.smk"
 include: "workflow/rules/shortcuts.smk"
 
 
-for own_rules in sorted(Path.cwd().glob("rules/*.smk")):
+for own_file in sorted(Path.cwd().glob("own_rules/*.smk")):
 
-    include: own_rules
+    include: own_file
 
 
 rule all:

@@ -5,15 +5,18 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import tomllib
 import venv
 import zipfile
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
 
 from tests.runs import configure, texts
 
 ROOT = Path(__file__).parents[2]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
 
 
 def call(*command, **options):
@@ -71,3 +74,23 @@ def test_an_installed_package_does_the_main_job(source, tmp_path, tiny_run, way,
     assert installed() == before
     assert "kerkkonen2026/tables/table_05.tex" in texts(project)
     assert texts(project).items() <= texts(tiny_run).items()
+
+
+def test_the_readmes_command_installs_no_linters():
+    default = PROJECT["tool"]["uv"]["default-groups"]
+    wanted = [item for group in default for item in PROJECT["dependency-groups"][group]]
+    wanted += (
+        PROJECT["project"]["dependencies"] + PROJECT["project"]["optional-dependencies"]["test"]
+    )
+    assert not {"ruff", "mypy", "snakefmt", "import-linter"} & {Requirement(w).name for w in wanted}
+
+
+@pytest.mark.parametrize(("machine", "allowed"), [("x86_64", False), ("arm64", True)])
+def test_an_intel_mac_gets_a_numba_that_has_a_wheel(machine, allowed):
+    mac = {"sys_platform": "darwin", "platform_machine": machine}
+    limits = [
+        item.specifier
+        for item in map(Requirement, PROJECT["project"]["dependencies"])
+        if item.name == "numba" and (item.marker is None or item.marker.evaluate(mac))
+    ]
+    assert all("0.63" in limit for limit in limits) == allowed

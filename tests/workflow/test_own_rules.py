@@ -56,7 +56,7 @@ def test_the_manuals_example(project, library):
     assert (library / "shipped/scripts/watch_list.py").read_text("utf-8").endswith(SCRIPT)
     issuers = pd.read_csv(project / "results/kerkkonen2026/tables/table_08.csv")[:2]
     write(project / "config/watch_list.txt", "\n".join(issuers["issuer"]))
-    write(project / "rules/watch_list.smk", RULE)
+    write(project / "own_rules/watch_list.smk", RULE)
     write(project / "scripts/watch_list.py", SCRIPT)
     assert jobs(run(project, "watch_list")) == {"watch_list": 1}
     listed = pd.read_csv(project / "results/watch_list.csv")
@@ -73,7 +73,7 @@ def test_the_manuals_example(project, library):
 
 def test_a_rule_above_its_producer_and_a_plain_file_as_input(bare):
     rules = rule("second", "results/a.txt", "b.txt") + rule("first", "note.txt", "results/a.txt")
-    write(bare / "rules/own.smk", rules)
+    write(bare / "own_rules/own.smk", rules)
     run(bare, "second")
     assert (bare / "b.txt").read_text() == "first!!"
     assert not (bare / "results/outdated").exists()
@@ -85,7 +85,7 @@ def test_a_rule_above_its_producer_and_a_plain_file_as_input(bare):
 def test_a_module_beside_a_script_counts(bare):
     write(bare / "scripts/copy_text.py", "import marks\n" + COPY.replace('"!"', "marks.MARK"))
     write(bare / "scripts/marks.py", "MARK = '!'")
-    write(bare / "rules/own.smk", rule("first", "note.txt", "results/a.txt"))
+    write(bare / "own_rules/own.smk", rule("first", "note.txt", "results/a.txt"))
     run(bare, "first")
     write(bare / "scripts/marks.py", "MARK = '???'")
     run(bare, "first")
@@ -99,7 +99,7 @@ def test_ordinary_rules_before_and_after_ours(bare):
         rule("ours", "results/a.txt", "results/b.txt"),
         plain_rule("after", "results/b.txt", "results/c.txt", shout),
     ]
-    write(bare / "rules/own.smk", "".join(rules))
+    write(bare / "own_rules/own.smk", "".join(rules))
     for text in ("first", "again"):
         write(bare / "note.txt", text)
         run(bare, "after")
@@ -110,7 +110,7 @@ def test_an_input_that_is_replaced_after_planning_and_restored_after_the_run(bar
     swap = "Path('note.txt').write_text('wrong'); Path(output[0]).touch()"
     ours = rule("ours", "note.txt", "results/a.txt")
     rules = plain_rule("swap", "scripts/copy_text.py", "swapped", swap)
-    write(bare / "rules/own.smk", rules + ours.replace("text=", '"swapped",\n        text='))
+    write(bare / "own_rules/own.smk", rules + ours.replace("text=", '"swapped",\n        text='))
     run(bare, "ours")
     assert (bare / "results/a.txt").read_text() == "wrong!"
     write(bare / "note.txt", "first")
@@ -127,7 +127,7 @@ def test_an_input_that_is_replaced_and_restored_during_its_job(bare):
         "    note.write_text('first')\n"
     )
     write(bare / "scripts/copy_text.py", swapping)
-    write(bare / "rules/own.smk", rule("ours", "note.txt", "results/a.txt"))
+    write(bare / "own_rules/own.smk", rule("ours", "note.txt", "results/a.txt"))
     assert "note.txt changed while it was being read" in run(bare, "ours", status=2)
     assert not (bare / "results/a.txt").exists()
 
@@ -137,7 +137,7 @@ def test_an_input_that_changes_after_its_job_leaves_the_run_unfinished(bare):
     rules = rule("ours", "note.txt", "results/a.txt") + plain_rule(
         "swap", "results/a.txt", "x", swap
     )
-    write(bare / "rules/own.smk", rules)
+    write(bare / "own_rules/own.smk", rules)
     assert "inputs changed: note.txt" in run(bare, "swap", status=2)
     assert "results/a.txt" in (bare / "results/OUT_OF_DATE.txt").read_text()
 
@@ -152,5 +152,5 @@ def test_an_input_that_changes_after_its_job_leaves_the_run_unfinished(bare):
 )
 def test_a_faulty_stage_is_named(bare, body, status, message):
     write(bare / "scripts/copy_text.py", f"def main(job): {body}")
-    write(bare / "rules/own.smk", rule("ours", "note.txt", "results/a.txt"))
+    write(bare / "own_rules/own.smk", rule("ours", "note.txt", "results/a.txt"))
     assert message in run(bare, "ours", status=status)

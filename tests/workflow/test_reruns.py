@@ -165,3 +165,12 @@ def test_an_edited_result_is_saved_and_made_again(project):
     assert (
         project / "results/outdated/edited/kerkkonen2026/tables/table_01.csv"
     ).read_bytes() == whole[:20]
+
+
+def test_results_of_the_first_release_are_made_again_or_kept(project):
+    for path in project.glob("results/.state/receipts/*.json"):
+        outputs = json.loads(path.read_text())["outputs"]
+        old = {"fingerprint": "0", "origin": "stand-in", "inputs": {}, "outputs": outputs}
+        path.write_text(json.dumps(old))
+    assert jobs(run(project, "pca")) == {"pca": 1}
+    assert (project / "results/outdated/report.html").exists()

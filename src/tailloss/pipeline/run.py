@@ -74,6 +74,8 @@ class Run:
     def _supervise(self, execute: Callable[..., Any], **settings: Any) -> None:
         with _refusals():
             self._protect_user_results()
+            if settings["executor_plugin"].common_settings.touch_exec:
+                raise InputError("--touch sets dates, and results here are judged by content.")
             if self._workflow.output_settings.dryrun:
                 self._plan()
                 execute(**settings)

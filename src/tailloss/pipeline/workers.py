@@ -36,12 +36,14 @@ class Workers:
                 self._idle.append(worker)
             return
         status = worker.end()
-        if not answer:
+        if status:
             print(
-                f"Error in {order.name}: its process ended with status {status}. It was "
-                "interrupted, or ran out of memory; fewer --cores need less.",
+                f"Error in {order.name}: its process ended with status {status}. If it ran out of "
+                "memory, try fewer --cores.",
                 file=sys.stderr,
             )
+        elif not answer:
+            print(f"{order.name} was interrupted.", file=sys.stderr)
         raise JobFailed(f"{order.name} failed: see {order.log}.")
 
     def end(self) -> None:
