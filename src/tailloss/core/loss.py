@@ -60,6 +60,12 @@ class Loss(ABC):
         -------
         float
             A fraction of total EAD.
+
+        Examples
+        --------
+        >>> book = tl.Portfolio(issuer=["A", "B"], ead=[75, 25], pd=[0.01, 0.1], lgd=[1, 1])
+        >>> round(tl.exact(book).expected_loss(), 6)
+        0.0325
         """
 
     @abstractmethod
@@ -75,6 +81,12 @@ class Loss(ABC):
         -------
         float
             A fraction of total EAD.
+
+        Examples
+        --------
+        >>> book = tl.Portfolio(issuer=["A", "B"], ead=[75, 25], pd=[0.01, 0.1], lgd=[1, 1])
+        >>> round(tl.exact(book).value_at_risk(0.95), 6)
+        0.25
         """
 
     @abstractmethod
@@ -90,6 +102,13 @@ class Loss(ABC):
         -------
         float
             A fraction of total EAD.
+
+        Examples
+        --------
+        >>> book = tl.Portfolio(issuer=["A", "B"], ead=[75, 25], pd=[0.01, 0.1], lgd=[1, 1])
+        >>> loss = tl.exact(book, tl.Model(rho=0))
+        >>> round(loss.expected_shortfall(0.99), 6)
+        0.775
         """
 
     def value_at_risk_error(self, alpha: float = 0.999) -> float:
@@ -104,6 +123,12 @@ class Loss(ABC):
         -------
         float
             A fraction of total EAD.
+
+        Examples
+        --------
+        >>> book = tl.Portfolio(issuer=["A", "B"], ead=[75, 25], pd=[0.01, 0.1], lgd=[1, 1])
+        >>> tl.asrf(book).value_at_risk_error()
+        0.0
         """
         return 0.0
 
@@ -119,6 +144,12 @@ class Loss(ABC):
         -------
         float
             A fraction of total EAD.
+
+        Examples
+        --------
+        >>> book = tl.Portfolio(issuer=["A", "B"], ead=[75, 25], pd=[0.01, 0.1], lgd=[1, 1])
+        >>> tl.asrf(book).expected_shortfall_error()
+        0.0
         """
         return 0.0
 
@@ -134,6 +165,13 @@ class Loss(ABC):
         -------
         tuple of float
             The lower and the upper end, as fractions of total EAD.
+
+        Examples
+        --------
+        >>> book = tl.Portfolio(issuer=["A", "B"], ead=[75, 25], pd=[0.01, 0.1], lgd=[1, 1])
+        >>> low, high = tl.exact(book).value_at_risk_interval(0.95)
+        >>> round(low, 3), round(high, 3)
+        (0.25, 0.25)
         """
         value = self.value_at_risk(alpha)
         return value, value
@@ -151,6 +189,12 @@ class Loss(ABC):
         -------
         float
             A probability.
+
+        Examples
+        --------
+        >>> book = tl.Portfolio(issuer=["A", "B"], ead=[75, 25], pd=[0.01, 0.1], lgd=[1, 1])
+        >>> round(tl.exact(book).exceedance(0.5), 6)
+        0.01
         """
 
     @abstractmethod
@@ -172,6 +216,13 @@ class Loss(ABC):
             fractions of total EAD; and `exposure`, `el_amount`, `var_amount` and `es_amount`, in
             money. The parts add up to the portfolio's figures. `el` is exact, and not sampled,
             unless LGD follows the state.
+
+        Examples
+        --------
+        >>> book = tl.Portfolio(issuer=["A", "B"], ead=[75, 25], pd=[0.01, 0.1], lgd=[1, 1])
+        >>> loss = tl.exact(book, tl.Model(rho=0))
+        >>> loss.contributions(0.99)["es"].round(6).tolist()
+        [0.75, 0.025]
         """
 
     def under(self, model: Model) -> Self:
@@ -186,6 +237,12 @@ class Loss(ABC):
         -------
         Loss
             The same object.
+
+        Examples
+        --------
+        >>> book = tl.Portfolio(issuer=["A", "B"], ead=[75, 25], pd=[0.01, 0.1], lgd=[1, 1])
+        >>> tl.asrf(book, tl.Model(horizon=2)).meaning.horizon
+        2.0
         """
         self.meaning = meaning_of(model)
         return self
