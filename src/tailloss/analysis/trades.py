@@ -44,6 +44,9 @@ def _after_purchases(book: Portfolio, purchases: pd.DataFrame) -> tuple[pd.DataF
     without_lgd: list[Trade] = []
     rerated: list[Trade] = []
     for trade in _each(purchases[purchases["obligor"] < len(book)]):
+        trade.pop("government", None)  # the book knows better than a bare name
+        if "lgd" not in trade:
+            trade.pop("lgd_fallback", None)
         issuers_rows = rows_of[trade["obligor"]]
         rows = _bonds_meant(held, issuers_rows, trade)
         if "own_pd" in trade and trade["own_pd"] != book.pd[trade["obligor"]]:

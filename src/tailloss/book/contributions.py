@@ -1,13 +1,14 @@
 """Who drives the portfolio's VaR and ES."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from tailloss.analysis.drivers import issuer_drivers, sector_drivers
 from tailloss.book.sample import Sample
 from tailloss.core.loss import VAR_WINDOW, Loss
+from tailloss.core.portfolio import Portfolio
+from tailloss.errors import InputError
 from tailloss.tables.table import (
     NOTE,
     Cell,
@@ -20,10 +21,7 @@ from tailloss.tables.table import (
 )
 from tailloss.tables.wording import NO_SECTORS, level, var_meanings
 
-if TYPE_CHECKING:
-    from tailloss.core.portfolio import Portfolio
-
-Solved = Mapping[str, "tuple[Portfolio, Loss] | str"]  # by a case's label; or why there is none
+Solved = Mapping[str, tuple[Portfolio, Loss] | InputError]  # by a case's label
 
 _ISSUERS_SHOWN = 20
 _PARTS = [
@@ -44,24 +42,24 @@ def contribution_tables(
     issuer_rows: list[list[Cell]] = []
     sector_rows: list[list[Cell]] = []
     frames = []
+    meanings = {}
     for model, result in solved.items():
-        if isinstance(result, str):
+        if not isinstance(result, tuple):
             issuer_rows.append([model, *not_computed(result, 2 + len(_PARTS))])
             sector_rows.append(issuer_rows[-1])
             continue
-        frames.append(issuer_drivers(*result, alpha).assign(model=model))
+        book, loss = result
+        meanings[model] = loss.meaning
+        frames.append(issuer_drivers(book, loss, alpha).assign(model=model))
         for row in frames[-1].head(_ISSUERS_SHOWN).itertuples():
             issuer_rows.append(
                 [model, row.issuer, None if pd.isna(row.sector) else row.sector, *_parts(row)]
             )
-        if result[0].sector is None:
+        if book.sector is None:
             sector_rows.append([model, *not_computed(NO_SECTORS, 2 + len(_PARTS))])
             continue
-        for row in sector_drivers(*result, alpha).itertuples():
+        for row in sector_drivers(book, loss, alpha).itertuples():
             sector_rows.append([model, row.sector, count(row.issuers), *_parts(row)])
-    meanings = {
-        model: result[1].meaning for model, result in solved.items() if not isinstance(result, str)
-    }
     low, high = (level(1 - edge * (1 - alpha)) for edge in VAR_WINDOW)
     notes = [
         var_meanings(alpha, sample.facts, meanings),

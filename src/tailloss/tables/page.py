@@ -43,7 +43,7 @@ class Section:
     figures: list[Path] = field(default_factory=list)
     tables: Sequence[Block] = ()
     figures_first: bool = False
-    unfolded: Sequence[str] = ("differences",)
+    unfolded: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
