@@ -57,13 +57,14 @@ def test_an_interval_runs_from_the_5th_to_the_95th_percentile():
 def test_the_ranking_is_judged_replicate_by_replicate():
     rng = np.random.default_rng(1)
     issuers = rng.normal(0, 5, 2000)  # shared by all models, and far wider than their distances
+    noise = rng.normal(0, 1, 2000)  # shared too, and yet it must not cancel
     rows = [
         BootstrapRow(
             key,
             key,
             key,
             None,
-            Resampled(Estimate(rank), issuers + rng.normal(rank, 1, 2000), issuers + rank),
+            Resampled(Estimate(rank), issuers + rank + noise, issuers + rank),
         )
         for rank, key in enumerate(["sector", "asrf", "one_factor", "state_lgd"])
     ]

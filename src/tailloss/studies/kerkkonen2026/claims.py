@@ -132,10 +132,10 @@ def _dependence_against_lgd(results: CaseResults) -> Claim:
 def _rankings(models: dict[str, Resampled]) -> list[Claim]:
     """Compare the models replicate by replicate: each replicate gives them the same issuers."""
 
-    def weigh(replicates: Callable[[Resampled], Floats]) -> Evidence | NotComputed:
+    def weigh(replicates: Callable[[Resampled, int], Floats]) -> Evidence | NotComputed:
         if any(key not in models for key in _RANKING):
             return _NOT_RESAMPLED
-        ranked = [replicates(models[key]) for key in _RANKING]
+        ranked = [replicates(models[key], place) for place, key in enumerate(_RANKING)]
         intervals = [interval(higher - lower) for lower, higher in pairwise(ranked)]
         lows = [low for low, _ in intervals]
         return Evidence(lows, lows, upper_ends=[high for _, high in intervals])
@@ -143,9 +143,18 @@ def _rankings(models: dict[str, Resampled]) -> list[Claim]:
     text = "The ranking survives the bootstrap"
     shows = "P5 of each difference in sectors < ASRF < one factor < state LGD"
     return [
-        Claim(f"{text}, issuers alone", shows, weigh(lambda model: model.precise)),
-        Claim(f"{text}, with simulation noise", shows, weigh(lambda model: model.plain)),
+        Claim(f"{text}, issuers alone", shows, weigh(lambda model, _: model.precise)),
+        Claim(f"{text}, with simulation noise", shows, weigh(_with_own_noise)),
     ]
+
+
+def _with_own_noise(model: Resampled, shift: int) -> Floats:
+    """Take each replicate's noise from another replicate.
+
+    Our models share their random numbers, so their noise would cancel in a difference. That of
+    separate runs does not.
+    """
+    return model.precise + np.roll(model.plain - model.precise, shift)
 
 
 def _selectivity(universe: pd.DataFrame | None) -> list[Claim]:

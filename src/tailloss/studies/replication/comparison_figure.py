@@ -70,12 +70,15 @@ def computed_against_printed(scorecard: pd.DataFrame, origin: Origin) -> Chart:
 def _label(table: str, cell: str) -> str:
     place = "Text" if table == "text" else f"Table {table}"
     words = re.sub("[a-z]+[0-9]*", lambda word: _WORDS.get(word[0], word[0]), cell)
+    words = words.replace("global_share", "share")
     return f"{place}: {words.replace('|', ', ').replace('_', ' ')}"
 
 
 def _pair(computed: float, printed: float) -> str:
-    decimals = 3 if abs(printed) < 1 else 2 if abs(printed) < 100 else 0
-    return f"{computed:.{decimals}f} against {printed:g}"
+    """Write both to three digits, as the thesis does."""
+    return " against ".join(
+        format(value, "#.3g").removesuffix(".") for value in (computed, printed)
+    )
 
 
 def _draw(axes: Axes, cells: pd.DataFrame, name: str, colour: str, size: float) -> None:
