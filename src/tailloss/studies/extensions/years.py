@@ -1,0 +1,62 @@
+"""The portfolio's loss in the state of each past year."""
+
+from dataclasses import dataclass
+
+from tailloss.analysis.past_years import moments_in, year_states
+from tailloss.book.sample import Sample
+from tailloss.calibration.history import History
+from tailloss.core.model import ONE_FACTOR
+from tailloss.core.portfolio import Portfolio
+from tailloss.studies.extensions.pricing import inputs_note
+from tailloss.tables.table import Cell, Column, Number, Table, percent
+
+
+@dataclass(frozen=True)
+class PastYear:
+    """A year's default rate over all grades, its factor, and the portfolio's loss in that state."""
+
+    year: int
+    default_rate: float
+    factor: float
+    mean: float
+    sd: float
+
+
+def past_years(history: History, book: Portfolio) -> list[PastYear]:
+    """Put the portfolio into each year's state, under the baseline model."""
+    states = year_states(history, book, ONE_FACTOR)
+    moments = moments_in(list(states.values()), book, ONE_FACTOR)
+    rates = history.defaults.sum(axis=1) / history.obligors.sum(axis=1)
+    return [
+        PastYear(year, float(rate), states[year].factor, mean, sd)
+        for year, rate, (mean, sd) in zip(history.years, rates, moments, strict=True)
+    ]
+
+
+def years_table(sample: Sample, history: History, years: list[PastYear]) -> Table:
+    """A row for each year."""
+    rows: list[list[Cell]] = [
+        [
+            str(row.year),
+            percent(row.default_rate),
+            Number(row.factor, "+.2f"),
+            percent(row.mean, ".3f"),
+            percent(row.sd, ".3f"),
+        ]
+        for row in years
+    ]
+    columns = [
+        Column("year", "Year"),
+        Column("default_rate", "Default rate", group="History"),
+        Column("factor", "Factor", group="History"),
+        Column("el_percent", "Expected", group="Portfolio's loss"),
+        Column("sd_percent", "Standard deviation", group="Portfolio's loss"),
+    ]
+    notes = [
+        "A year's state is the factor's mean given that year's counts, under the Gaussian "
+        "one-factor model. The loss is one year's, from defaults alone, on today's exposures, PDs "
+        "and LGDs. What still varies is which issuers default. It is no realised loss.",
+        inputs_note(sample, history),
+    ]
+    title = "The portfolio in the state of each past year"
+    return Table("historical_years", title, columns, rows, sample.origin, notes)
