@@ -39,6 +39,10 @@ def test_the_forecast_agrees_with_a_convolution(obligors, pds, error):
     assert [law.at_most(total) for total in totals] == pytest.approx(exact[totals], abs=error)
     assert law.quantile(0.95) == totals[-2]
     assert law.at_most(-1) == 0
+    middles = (exact[totals] + np.append(0, exact)[totals]) / 2
+    assert law.rough_percentile(totals) == pytest.approx(
+        middles, abs=0.05 if len(pds) == 1 else 0.01
+    )
 
 
 def test_a_t_forecast_agrees_with_a_simulation():
@@ -100,10 +104,22 @@ def test_a_true_model_is_rejected_one_time_in_twenty(rho, runs, years):
     assert p_values.mean() == pytest.approx(0.525, abs=3 * np.sqrt(1 / 12 / runs))
 
 
-@pytest.mark.parametrize(("truth", "claim"), [(0.3, 0.05), (0.03, 0.25)])
-def test_a_wrong_correlation_is_mostly_rejected(truth, claim):
+@pytest.mark.parametrize(
+    ("truth", "claim", "leaning"), [(0.3, 0.05, "too narrow"), (0.03, 0.25, "too wide")]
+)
+def test_a_wrong_correlation_is_mostly_rejected(truth, claim, leaning):
     frames = (histories.drawn(seed, rho=truth) for seed in range(20))
-    assert sum(quick(frame, claim).rejected for frame in frames) >= 16
+    results = [quick(frame, claim) for frame in frames]
+    assert sum(result.rejected for result in results) >= 16
+    assert sum(result.leaning == leaning for result in results) >= 14
+
+
+@pytest.mark.parametrize(("change", "leaning"), [(5, "too low"), (0.2, "too high")])
+def test_a_drift_in_the_rates_is_rejected(change, leaning):
+    frame = histories.drawn(0, rho=0.05)
+    growth = change ** ((frame["year"] - 1990) / 20)
+    result = quick(frame.assign(defaults=(frame["defaults"] * growth).round()), 0.05)
+    assert (result.rejected, result.leaning) == (True, leaning)
 
 
 def test_the_stated_power_is_what_other_histories_meet():

@@ -103,8 +103,9 @@ def backtest(history: HistoryLike = None, model: Model = ONE_FACTOR, *, seed: in
     Examples
     --------
     >>> result = tl.backtest(model=tl.Model(rho="basel"))
-    >>> result.years[0].year, result.years[0].defaults, result.p_value > 0.05
-    (2005, 29, True)
+    >>> worst = max(result.years, key=lambda row: row.percentile)
+    >>> worst.year, worst.defaults, round(worst.percentile, 2)
+    (2009, 231, 0.93)
     """
     _check_model(model)
     if isinstance(seed, bool) or not isinstance(seed, Integral) or seed < 0:

@@ -47,7 +47,8 @@ def basis_of_correlation(history: History) -> str:
     """Which grades a fitted correlation rests on. Better ones may well have a higher one."""
     speculative = [SCALE.index(grade) > SCALE.index("BBB-") for grade in history.grades]
     share = history.defaults[:, speculative].sum() / history.defaults.sum()
-    return f"{share:.0%} of the defaults behind it are of companies below investment grade."
+    basis = f"{share:.0%} of the defaults behind it are of companies below investment grade"
+    return f"{basis}, and better grades may have a higher one." if share > 0.5 else f"{basis}."
 
 
 def _compared(history: History, lead: Lead, rival: str) -> Verdict:

@@ -3,7 +3,7 @@
 from tailloss.analysis.assessment import Assessment
 from tailloss.analysis.uncertainty import Uncertainty
 from tailloss.analysis.verdict import basis_of_correlation, limits_of
-from tailloss.calibration.backtest import Backtest
+from tailloss.calibration.backtest import SIGNIFICANCE, Backtest, share_error
 from tailloss.calibration.copula import Correlation
 from tailloss.calibration.fit import Calibration
 from tailloss.calibration.history import SHIPPED_CREDIT, History
@@ -132,11 +132,15 @@ def backtest_findings(result: Backtest) -> list[str]:
         f"at {level(alpha)}, {len(found)} where {years * (1 - alpha):.1f} are expected"
         for alpha, found in result.breaches.items()
     )
-    outcome = "rejected" if result.rejected else "not rejected"
+    outcome = "not rejected at 5%"
+    if abs(result.p_value - SIGNIFICANCE) < 2 * share_error(SIGNIFICANCE, result.histories):
+        outcome = f"on the edge of rejection at 5%, as {result.leaning}"
+    elif result.rejected:
+        outcome = f"rejected at 5%, as {result.leaning}"
     power = "; ".join(f"{share:.0%} under {truth}" for truth, share in result.power.items())
     return [
         f"Breaches in {years} forecasts: {breaches}.",
-        f"The forecasts are {outcome} at 5%: the p-value is {result.p_value:.3f} (standard error "
+        f"The forecasts are {outcome}: the p-value is {result.p_value:.3f} (standard error "
         f"{result.p_value_error:.3f}), from {result.histories} simulated histories.",
         f"Power, or how often the test would reject this model if another were true: {power}.",
     ]

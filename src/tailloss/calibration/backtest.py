@@ -1,9 +1,7 @@
-"""Forecast each year's defaults from the earlier years alone, and test the forecasts."""
+"""Test a model's forecasts of each year's defaults against simulated histories."""
 
 import functools
 import math
-import warnings
-from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -15,11 +13,10 @@ from tailloss.arrays import Floats
 from tailloss.calibration.copula import Correlation, probits_of, simulated_defaults
 from tailloss.calibration.evidence import refitted_correlation
 from tailloss.calibration.forecast import COARSE_LATTICE, FINE_LATTICE, TotalDefaults
-from tailloss.calibration.history import FEWEST_YEARS, History, mean_rates
-from tailloss.calibration.likelihood import Counts
-from tailloss.calibration.search import likeliest_correlation
+from tailloss.calibration.history import FEWEST_YEARS, History
+from tailloss.calibration.rolling import Forecast, forecasts_of, warn_of_new_grades
 from tailloss.core.model import basel_correlation
-from tailloss.errors import InputError, first_few
+from tailloss.errors import InputError
 
 SCHEMA_VERSION = 1
 SIGNIFICANCE = 0.05
@@ -98,8 +95,9 @@ class Backtest:
         else:
             self._true_rho = rho
         self._under_model = self._simulated_moments(self._true_rho, nu, self.histories, 0)
-        self.p_value = self._p_value(self._moments(history.defaults[None]))
-        _warn_of_new_grades(history)
+        (self._observed,) = self._moments(history.defaults[None])
+        self.p_value = self._p_value(self._observed)
+        warn_of_new_grades(history)
 
     def __repr__(self) -> str:
         return f"Backtest({self.history.described}, p_value={self.p_value:.3f})"
@@ -117,30 +115,37 @@ class Backtest:
     @functools.cached_property
     def years(self) -> list[YearForecast]:
         """Each year's defaults beside their forecast."""
-        forecasts = []
-        for year, obligors, total, pd, rho in self._forecasts(self.history.defaults, quick=False):
-            law = TotalDefaults(obligors, probits_of(pd, rho, self.nu), FINE_LATTICE)
-            forecasts.append(
-                YearForecast(
-                    year=year,
-                    defaults=int(total),
-                    expected=float(obligors @ pd),
-                    percentile=float(law.at_most(total - 1) + law.at_most(total)) / 2,
-                    rho=rho.item() if isinstance(rho, np.ndarray) else rho,
-                    quantile_05=law.quantile(0.05),
-                    quantile_95=law.quantile(0.95),
-                    quantile_99=law.quantile(0.99),
-                )
+        return [
+            YearForecast(
+                year=made.year,
+                defaults=int(made.total),
+                expected=float(made.obligors @ made.pd),
+                percentile=float(law.at_most(made.total - 1) + law.at_most(made.total)) / 2,
+                rho=made.rho.item() if isinstance(made.rho, np.ndarray) else made.rho,
+                quantile_05=law.quantile(0.05),
+                quantile_95=law.quantile(0.95),
+                quantile_99=law.quantile(0.99),
             )
-        return forecasts
+            for made, law in self._laws
+        ]
 
-    @property
+    @functools.cached_property
     def breaches(self) -> dict[float, list[int]]:
         """The years with more defaults than the forecast's 95% and 99% quantiles."""
+        fewer = {made.year: law.at_most(made.total - 1) for made, law in self._laws}
         return {
-            0.95: [row.year for row in self.years if row.defaults > row.quantile_95],
-            0.99: [row.year for row in self.years if row.defaults > row.quantile_99],
+            level: [year for year, chance in fewer.items() if chance >= level]
+            for level in (0.95, 0.99)
         }
+
+    @property
+    def leaning(self) -> str:
+        """How the forecasts err the most: "too high", "too low", "too wide" or "too narrow"."""
+        gap = self._observed - self._under_model.mean(axis=0)
+        level, spread = gap / np.maximum(self._under_model.std(axis=0), _LOWEST_VARIANCE)
+        if abs(level) >= abs(spread):
+            return "too high" if level < 0 else "too low"
+        return "too wide" if spread < 0 else "too narrow"
 
     @property
     def power_histories(self) -> int:
@@ -186,34 +191,20 @@ class Backtest:
             "power": self.power,
         }
 
-    def _forecasts(
-        self, defaults: Floats, quick: bool
-    ) -> Iterator[tuple[int, Floats, Floats, Floats, Floats | Correlation]]:
-        """Each year with its obligors and total defaults, and PDs and correlation from before."""
-        obligors = self.history.obligors
-        for now in range(FEWEST_YEARS, len(obligors)):
-            earlier = Counts(obligors[:now], defaults[..., :now, :])
-            pd = mean_rates(earlier.obligors, earlier.defaults)
-            rho: Floats | Correlation
-            if self.rho is not None:
-                rho = self.rho
-            elif quick:
-                rho = likeliest_correlation(earlier, pd, self.nu, points=6, tolerance=0.5)[:, None]
-            else:
-                rho = np.array(likeliest_correlation(earlier, pd, self.nu))
-            known = earlier.obligors.any(axis=0)
-            total = defaults[..., now, known].sum(axis=-1)
-            yield self.history.years[now], obligors[now] * known, total, pd, rho
+    @functools.cached_property
+    def _laws(self) -> list[tuple[Forecast, TotalDefaults]]:
+        forecasts = forecasts_of(self.history, self.history.defaults, self.rho, self.nu)
+        return [(made, made.law(FINE_LATTICE)) for made in forecasts]
 
     def _moments(self, defaults: Floats) -> Floats:
         """For each history, the mean and the log variance of its percentiles' normal scores.
 
         The real history takes the same quick route as the simulated ones, so the test is fair.
         """
-        percentiles = []
-        for _, obligors, total, pd, rho in self._forecasts(defaults, quick=True):
-            law = TotalDefaults(obligors, probits_of(pd, rho, self.nu), COARSE_LATTICE)
-            percentiles.append(law.at_most(total - 0.5))
+        percentiles = [
+            made.law(COARSE_LATTICE).rough_percentile(made.total)
+            for made in forecasts_of(self.history, defaults, self.rho, self.nu, quick=True)
+        ]
         scores = np.clip(special.ndtri(percentiles), -_HIGHEST_SCORE, _HIGHEST_SCORE)
         variance = np.maximum(scores.var(axis=0), _LOWEST_VARIANCE)
         return np.column_stack([scores.mean(axis=0), np.log(variance)])
@@ -244,18 +235,3 @@ def share_error(share: float, trials: int) -> float:
     """The standard error of a simulated share, kept above 0 where every trial agreed."""
     share = (share * trials + 1) / (trials + 2)
     return math.sqrt(share * (1 - share) / trials)
-
-
-def _warn_of_new_grades(history: History) -> None:
-    first_year = (history.obligors > 0).argmax(axis=0)
-    left_out = [
-        f"{grade} in {history.years[first]} "
-        f"({history.obligors[first, place] / history.obligors[first].sum():.1%} of the obligors)"
-        for place, (grade, first) in enumerate(zip(history.grades, first_year, strict=True))
-        if first >= FEWEST_YEARS
-    ]
-    if left_out:
-        warnings.warn(
-            f"A grade has no forecast in its first year, and is left out: {first_few(left_out)}.",
-            stacklevel=4,
-        )

@@ -24,15 +24,15 @@ class TotalDefaults:
 
     def __init__(self, obligors: Floats, probits: Probits, lattice: tuple[int, int]) -> None:
         factor, scale, self._weight = _states(lattice, probits.nu)
-        rates = special.ndtr(probits.for_each_state().at(factor, scale))
-        obligors = obligors[..., None, :]
-        self._mean = np.maximum((obligors * rates).sum(axis=-1), 1e-100)
-        squares = (obligors * rates**2).sum(axis=-1)
+        states = np.column_stack([scale, -factor])
+        rates = special.ndtr(states @ np.stack([probits.level, probits.slope], axis=-2))
+        self._mean = np.maximum(rates @ obligors, 1e-100)
+        squares = rates**2 @ obligors
         self._rate = np.clip(squares / self._mean, 1e-9, 1.0)
-        self._most = int(obligors.sum(axis=-1).max())
+        self._most = int(obligors.sum())
 
     def at_most(self, total: Floats | float) -> Floats:
-        """P(the total is `total` or less). Half-way between two counts it is near their mean."""
+        """P(the total is `total` or less)."""
         total = np.broadcast_to(np.expand_dims(total, -1), self._mean.shape)
         trials = self._mean / self._rate
         given = np.where(total >= np.minimum(self._mean, trials - 1), 1.0, 0.0)
@@ -43,6 +43,16 @@ class TotalDefaults:
         )
         given[total <= -1] = 0
         return np.minimum(given @ self._weight, 1.0)
+
+    def rough_percentile(self, total: Floats) -> Floats:
+        """The mid-point percentile, roughly and quickly, by Camp and Paulson's approximation."""
+        defaults = total[..., None] + 0.5
+        survivors = np.maximum(self._mean / self._rate - total[..., None] + 0.5, 0.5)
+        odds = (1 - self._rate) / self._rate
+        ratio = np.cbrt(defaults * odds / survivors)
+        gap = ratio * (1 - 1 / (9 * defaults)) - (1 - 1 / (9 * survivors))
+        score = 3 * gap / np.sqrt(ratio**2 / defaults + 1 / survivors)
+        return np.minimum(special.ndtr(score) @ self._weight, 1.0)
 
     def quantile(self, level: float) -> int:
         """The smallest total whose cumulative probability reaches `level`, for one forecast."""

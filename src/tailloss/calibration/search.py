@@ -142,7 +142,7 @@ def _reach(distance: Callable[[float], float], start: float, step: float, limit:
 
 
 def likeliest_correlation(
-    counts: Counts, pd: Floats, nu: float | None, points: int = 41, tolerance: float = 1e-6
+    counts: Counts, pd: Floats, nu: float | None, points: int = 21, tolerance: float = 1e-6
 ) -> Floats:
     """The correlation with the highest likelihood at given PDs, for many histories at once.
 
@@ -152,10 +152,9 @@ def likeliest_correlation(
     # Against the logarithm of the slope plus a little, the log-likelihood is nearly a parabola.
     offset = 0.1
     places = np.linspace(math.log(offset), math.log(2 + offset), points)
-    heights = [
-        find_peak(counts, probits_of(pd, rho, nu), tolerance).log_likelihood.sum(axis=-1)
-        for rho in correlation_of(np.exp(places) - offset)
-    ]
-    fine = np.linspace(places[0], places[-1], 50 * points)
+    correlations = correlation_of(np.exp(places) - offset)
+    probits = probits_of(pd, np.expand_dims(correlations, tuple(range(1, pd.ndim + 1))), nu)
+    heights = find_peak(counts, probits, tolerance).log_likelihood.sum(axis=-1)
+    fine = np.linspace(places[0], places[-1], 100 * points)
     best = fine[interpolate.CubicSpline(places, heights)(fine).argmax(axis=0)]
     return correlation_of(np.exp(best) - offset).round(12)

@@ -37,6 +37,7 @@ def evidence_table(
                 *comparison,
                 count(len(test.breaches[0.95])),
                 Number(test.p_value, ".3f", std_error=test.p_value_error),
+                test.leaning,
                 power,
             ]
         )
@@ -50,6 +51,7 @@ def evidence_table(
         Column("fit", "Fit", group=likelihood),
         Column("breaches_95", "Breaches at 95%", group="Backtest"),
         Column("p_value", "p-value", group="Backtest"),
+        Column("leaning", "Leaning", group="Backtest"),
         Column("backtest_power", "Power", group="Backtest"),
     ]
     notes = [
@@ -58,8 +60,9 @@ def evidence_table(
         "with PDs at the mean default rates. Worse and better mean significant at 5% (Vuong, "
         "1989). Its power is how often the model would come out worse if the baseline were true.",
         f"The backtest has {len(models[0].backtest.years)} forecasts of a year's total, from the "
-        "earlier years alone; the fitted correlation is refitted for each. Its power is how often "
-        "it would reject a t-copula if the Gaussian were true, or a Gaussian copula if a t with "
+        "earlier years alone; the fitted correlation is refitted for each. The leaning is how they "
+        "err the most, significantly or not. The power is how often the test would reject a "
+        "t-copula if the Gaussian were true, or a Gaussian copula if a t with "
         f"ν = {RIVAL_NU:g} were.",
         f"{limits_of(history)} They are not by sector, so the sector models are not tested.",
         inputs_note(sample, history),
@@ -94,7 +97,7 @@ def likelihood_table(history: History, models: list[ModelEvidence]) -> Table:
         )
     refitted = "Correlation refitted"
     factors = "A factor for each grade"
-    free = "PDs and correlation free"
+    free = "PDs and one correlation free"
     columns = [
         _MODEL,
         Column("as_stated", "As stated"),

@@ -1,5 +1,7 @@
 """The study's figures that show the portfolio."""
 
+from matplotlib.ticker import MaxNLocator
+
 from tailloss.book.sample import Sample
 from tailloss.calibration.history import History
 from tailloss.studies.extensions.bands import Band
@@ -59,7 +61,7 @@ def years_figure(sample: Sample, history: History, years: list[PastYear]) -> Cha
     axes.bar(labels, means, color=_BLUE, label="Expected loss in that state")
     tops = [100 * (row.mean + row.sd) for row in years]
     axes.vlines(labels, means, tops, color=_GREY, label="One standard deviation")
-    axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
     axes.set(xlabel="Year", ylabel="Loss from defaults (% of EAD)")
     axes.legend(loc="upper right")
     caption = "Today's portfolio in the state of each past year."
@@ -102,11 +104,11 @@ def horizon_figure(sample: Sample, series: list[Series], alpha: float) -> Chart:
             "o--" if one.key.endswith("_short") else "o-",
             color=colours[one.loss],
             markersize=3,
-            label=f"{one.loss}; maturities: {one.maturities.lower()}",
+            label=f"{one.loss}; {one.maturities.lower()}",
         )
         error = max(error, *(100 * var.error for var in points.values()))
     axes.set(xlabel="Horizon (years)", ylabel=f"VaR at {level(alpha)} (% of EAD)", xticks=HORIZONS)
     axes.set_ylim(bottom=0)
-    axes.legend(loc="upper left")
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, fontsize=7)
     caption = "VaR over one to five years, under the Gaussian one-factor model."
     return Chart("horizons", caption, figure, sample.origin, y_error=error)

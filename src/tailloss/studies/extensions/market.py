@@ -18,7 +18,7 @@ from tailloss.errors import InputError
 from tailloss.studies.extensions.pricing import Engine
 from tailloss.studies.kerkkonen2026.results import Estimate
 from tailloss.tables.table import NOTE, Cell, Column, Table, not_computed
-from tailloss.tables.wording import LOSS_NAMES, var_meanings
+from tailloss.tables.wording import LOSS_NAMES, coverage_note, level, var_meanings
 from tailloss.valuation.assumptions import AssumptionWarning
 from tailloss.valuation.ladders import assumptions_of
 
@@ -43,13 +43,13 @@ class Series:
 def market_table(sample: Sample, migration: Migration, engine: Engine) -> Table:
     """VaR under each loss, with the file's maturities and with one maturity for all."""
     books = {_own_maturities(sample): _dated(sample)}
-    books |= {f"{years} years for all": _maturing_in(sample.book, years) for years in MATURITIES}
+    books |= {f"All {years} years": _maturing_in(sample.book, years) for years in MATURITIES}
     rows: list[list[Cell]] = []
     for label, book in books.items():
         models = (with_loss(ONE_FACTOR, loss, migration) for loss in LOSS_KINDS)
         rows.append([label, *_cells([_var(book, model, engine) for model in models])])
     columns = [
-        Column("maturities", "Maturities"),
+        Column("maturities", "Bonds"),
         *(Column(f"{loss}_percent", LOSS_NAMES[loss], group="VaR") for loss in LOSS_KINDS),
         NOTE,
     ]
@@ -71,10 +71,12 @@ def horizon_series(sample: Sample, migration: Migration, engine: Engine) -> list
     def over_horizons(book: Portfolio, model: Model) -> list[Figure]:
         return [_var(book, replace(model, horizon=years), engine) for years in HORIZONS]
 
-    series = [Series("default", "Defaults only", "Any", over_horizons(sample.book, ONE_FACTOR))]
+    series = [
+        Series("default", "Defaults only", "Any maturity", over_horizons(sample.book, ONE_FACTOR))
+    ]
     books = {
         "": (_own_maturities(sample), _dated(sample)),
-        "_short": (f"{SHORT_MATURITY} years for all", _maturing_in(sample.book, SHORT_MATURITY)),
+        "_short": (f"All {SHORT_MATURITY} years", _maturing_in(sample.book, SHORT_MATURITY)),
     }
     models = {
         "run_off": ("Defaults, with run-off", Model(run_off=True)),
@@ -99,11 +101,12 @@ def horizon_table(
         *(Column(f"{one.key}_percent", one.maturities, group=one.loss) for one in series),
         NOTE,
     ]
-    meanings = {LOSS_NAMES[loss]: Meaning(loss) for loss in LOSS_KINDS[:2]}
     notes = [
-        f"In the first row: {var_meanings(alpha, sample.facts, meanings)}",
-        "The other rows take the same level over their whole horizon, in one step. Columns are by "
-        "maturities. A bond that matures earlier is rolled over, unless it runs off. A PD that was "
+        f"VaR is the {level(alpha)} quantile of the loss over the whole horizon, in one step. "
+        "It counts defaults and, with migration, changes of rating. It has no loss from moves in "
+        "spreads or interest rates, and has not been tested against realised losses. "
+        f"{coverage_note(sample.facts)}",
+        "A bond that matures earlier is rolled over, unless it runs off. A PD that was "
         "given follows a constant hazard, which understates how good credits worsen.",
         *_valuation_notes(sample, migration),
     ]
@@ -127,7 +130,7 @@ def _cells(figures: list[Figure]) -> list[Cell]:
 
 
 def _own_maturities(sample: Sample) -> str:
-    return "As invented" if sample.origin == "stand-in" else "As in the file"
+    return "Invented maturities" if sample.origin == "stand-in" else "The file's maturities"
 
 
 def _dated(sample: Sample) -> Portfolio:

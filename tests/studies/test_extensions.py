@@ -1,0 +1,95 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import tailloss as tl
+from tailloss.analysis.history import as_history
+from tailloss.book.sample import Sample
+from tailloss.config.loading import default_config
+from tailloss.studies import extensions
+from tailloss.studies.extensions import cases, evidence, evidence_tables, exposure, market
+from tailloss.studies.extensions.pricing import Engine
+from tailloss.tables.table import records, values
+from tests import histories
+from tests.files import write
+from tests.runs import configure, run
+
+ENGINE = Engine(alpha=0.99, seed=1, scenarios=4000)
+NAMES = [f"Issuer {number:02d}" for number in range(30)]
+BOOK = tl.Portfolio(issuer=NAMES, ead=np.arange(1, 31), pd=[0.01] * 30, lgd=[0.6] * 30)
+SAMPLE = Sample(BOOK, "user", BOOK.to_frame())
+
+
+def var_percent(book, model=None):
+    return 100 * tl.exact(book, model or tl.Model()).value_at_risk(0.99)
+
+
+def test_the_cases_that_are_taken_up():
+    table_7 = default_config().cases.dependence
+    assert cases.one_factor_cases(table_7) == ["one_factor", "gaussian", "t_10", "t_5", "t_3"]
+    assert cases.state_lgd_cases(table_7) == ["state_mild", "state_medium", "state_strong"]
+
+
+def test_evidence_favours_the_copula_that_made_the_history():
+    history = as_history(histories.drawn(3, years=12, rho=0.15))
+    t_3 = {"t_3": default_config().cases.dependence["t_3"]}
+    models = evidence.weigh_models(history, BOOK, t_3, {}, ENGINE)
+    baseline, fitted, _, student = models
+    assert baseline.lead is None
+    assert fitted.backtest.rho is None  # it must not see the years that it forecasts
+    table = evidence_tables.evidence_table(SAMPLE, history, models, 0.99)
+    assert records(table)[-1]["fit"] == "worse"
+    assert 100 * student.var.value == pytest.approx(var_percent(BOOK, tl.Model(nu=3)))
+    assert student.likelihoods.as_stated < student.likelihoods.free < baseline.likelihoods.free
+    assert evidence_tables.likelihood_table(history, models).data == "user"
+
+
+def test_the_unjoined_issuers_take_each_stated_pd():
+    unjoined = pd.DataFrame({"issuer": ["X", "Y"], "ead": [300.0, 235.0], "lgd": 0.4})
+    without_bonds = pd.DataFrame({"issuer": ["V", "W"], "pd": [0.02, 0.06]})
+    universe = pd.concat([BOOK.to_frame(), unjoined, without_bonds], ignore_index=True)
+    table = exposure.coverage_table(SAMPLE, universe, ENGINE)
+    rows = values(table, "pd_percent")
+    assert [row["pd_percent"] for row in rows] == pytest.approx([1, 4, 0.1, 1, 3])
+    whole = tl.Portfolio(
+        issuer=[*NAMES, "X", "Y"],
+        ead=[*BOOK.ead, 300, 235],
+        pd=[*BOOK.pd, 0.03, 0.03],
+        lgd=[*BOOK.lgd, 0.4, 0.4],
+    )
+    assert rows[-1]["var_percent"] == pytest.approx(var_percent(whole))
+    assert rows[-1]["var_ratio"] == pytest.approx(
+        1000 * var_percent(whole) / 465 / var_percent(BOOK)
+    )
+    assert "2 issuers, with 53.5% of the exposure" in table.notes[1]
+
+
+def test_the_worst_years_lgd_scales_var():
+    assumed, worst = values(exposure.lgd_table(SAMPLE, {}, {}, ENGINE), "var_percent")
+    assert worst["var_percent"] / assumed["var_percent"] == pytest.approx(0.786 / 0.6, rel=1e-3)
+
+
+def test_horizons_follow_a_constant_hazard_until_the_bonds_run_off():
+    series = {one.key: one.var for one in market.horizon_series(SAMPLE, tl.Migration(), ENGINE)}
+    one_year_rho = 0.24 - 0.12 * (1 - np.exp(-0.5))
+    three_years = var_percent(replace(BOOK, pd=[1 - 0.99**3] * 30), tl.Model(rho=one_year_rho))
+    assert 100 * series["default"][2].value == pytest.approx(three_years, rel=1e-3)
+    assert 100 * series["run_off_short"][4].value == pytest.approx(three_years, rel=1e-3)
+    assert "needs each bond's term" in series["migration"][0].reason
+
+
+def test_the_study_runs_on_a_users_holdings_and_history(tmp_path):
+    rows = [[name, 10 + number, "BB"] for number, name in enumerate(NAMES)]
+    write(tmp_path / "book.csv", [["issuer", "ead", "rating"], *rows])
+    histories.drawn(0, years=7).to_csv(tmp_path / "counts.csv", index=False)
+    inputs = {"portfolio": "book.csv", "history": "counts.csv"}
+    configure(tmp_path, {"inputs": inputs, "studies": ["extensions"]})
+    run(tmp_path)
+    folder = tmp_path / "results/extensions/tables"
+    texts = {name: (folder / f"{name}.md").read_text("utf-8") for name in extensions.TABLES}
+    assert not [name for name, text in texts.items() if "stand-in" in text or "CEREP" in text]
+    assert "a holdings file has no join" in texts["coverage"]
+    assert pd.read_csv(folder / "historical_years.csv")["year"].tolist() == list(range(1990, 1997))
+    assert extensions.TITLE in (tmp_path / "results/report.html").read_text("utf-8")
