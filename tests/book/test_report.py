@@ -114,7 +114,7 @@ def test_the_workbook_has_every_issuer_and_position_in_numbers_that_add_up(quart
 
 def test_users_text_stays_text(tmp_path, open_page):
     columns = {"issuer": AWKWARD_NAMES, "ead": 10.0, "pd": 0.01, "sector": AWKWARD_NAMES}
-    own = {"<i>[Desk]/?": AWKWARD_NAMES, "<i>[desk]:?": "x", "es": "y", "name": "z"}
+    own = {"<i>[Desk]/?": AWKWARD_NAMES, "<i>[desk]:?": "x", "es": "y", "name": "z", "source": "s"}
     limit = {"measure": "exposure", "by": "issuer", "max": 0.1, "label": "<b>limit</b>"}
     config = load_config({"book": {"drivers": list(own)}, "risk_limits": [limit]})
     assembly = load_holdings(config, [pd.DataFrame(columns | own)])

@@ -35,7 +35,11 @@ class Breakdown:
 
     def by(self, column: str, counted: Rows | None = None) -> pd.DataFrame:
         """Return `name` and the `PARTS` for each value of a column, over the `counted` rows."""
-        groups = grouping(self.book, column)
+        book = self.book
+        if column in ("source", "position"):  # a user's column, and not what `grouping` means
+            book = restated(book, book.positions[["obligor"]].assign(own=book.positions[column]))
+            column = "own"
+        groups = grouping(book, column)
         weights = np.ones(len(self.parts)) if counted is None else counted.astype(float)
         frame = pd.DataFrame({"name": pd.Series(groups.names).astype("str")})
         for name in PARTS:

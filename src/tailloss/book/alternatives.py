@@ -95,6 +95,11 @@ def stress_table(review: Review, money: Money) -> Table:
         "A past year fixes the state of the economy, as that year's default counts imply it. Its "
         "loss is the mean of such years, from defaults and ratings but not from spreads.",
     ]
+    if review.headline.model.migration is None:
+        notes.append(
+            "Bonds are valued on curves of October 1998, unless you give today's with --spreads "
+            "and --base-rate."
+        )
     title = money.heading(f"Stresses, with ES at {level(review.headline.alpha)}")
     return Table("stresses", title, columns, rows, "user", notes)
 

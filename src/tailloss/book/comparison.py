@@ -1,7 +1,7 @@
 """Two books side by side: their totals, why ES moved, and who moved it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -50,14 +50,14 @@ class CaseVar:
 
 @dataclass(frozen=True, eq=False)
 class Compared:
-    """A book to compare, from a file or from a finished run, with the settings of that run."""
+    """A book to compare. If it is of a finished run, the last three are what that stored."""
 
     name: str
     book: Portfolio
     origin: Origin
-    alpha: float
-    seed: int
-    cases: dict[str, CaseVar]
+    alpha: float | None = None
+    seed: int | None = None
+    cases: dict[str, CaseVar] = field(default_factory=dict)
 
 
 def comparison_tables(
@@ -70,7 +70,7 @@ def comparison_tables(
     for side, run in zip(sides, (first, second), strict=True):
         origin = ORIGIN_LABELS[run.origin]
         notes.append(f"{side}: {run.name} ({origin}). {coverage_note(run.book.facts)}")
-        if run.alpha != alpha:
+        if run.alpha is not None and run.alpha != alpha:
             notes.append(f"That run was made at {level(run.alpha)}; here it is at {level(alpha)}.")
     if "stand-in" in (first.origin, second.origin):
         notes.append(ORIGIN_NOTES["stand-in"])

@@ -29,6 +29,12 @@ def limit_name(limit: RiskLimit) -> str:
 
 def limits_finding(limits: Sequence[LimitUse]) -> str:
     """Name the breaches, or else the limit that is nearest."""
+    idle = [limit_name(use.limit) for use in limits if not use.picks_rows]
+    doubt = f" No row fits the limit {first_few(idle)}: check its spelling." if idle else ""
+    return _breaches(limits) + doubt
+
+
+def _breaches(limits: Sequence[LimitUse]) -> str:
     breached = [use for use in limits if use.breaches]
     if not breached:
         nearest = max(limits, key=lambda use: use.uses[0])

@@ -116,6 +116,14 @@ def _changes(review: Review, money: Money) -> Section | None:
     if review.change is None:
         return None
     lead = "Both books are measured today, under the same model and curves."
+    before = review.change.before
+    if (
+        before.facts.as_of == review.headline.facts.as_of
+        and "maturity_date" in before.book.positions
+    ):
+        lead += (
+            " The previous book gives no other date, so its terms are counted from the same day."
+        )
     return Section("change", "What changed", lead, tables=_change_tables(review, money))
 
 

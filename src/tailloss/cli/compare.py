@@ -49,10 +49,11 @@ def compare(
     model = model_flags.model_from(flags, config)
     if model.migration is None:
         model_flags.refuse_unused(flags)
-    one = _opened(first, lambda: load_comparable(config, "previous"), config)
-    other = _opened(second, lambda: load_holdings(config), config)
+    one = _opened(first, lambda: load_comparable(config, "previous"))
+    other = _opened(second, lambda: load_holdings(config))
     # A run's own level and seed hold, unless the command gives others.
-    in_force = load_config({"alpha": one.alpha, "seed": one.seed}, *layers)
+    of_the_run = {} if one.alpha is None else {"alpha": one.alpha, "seed": one.seed}
+    in_force = load_config(of_the_run, *layers)
     change = explained_change(one.book, other.book, model, computation_from(flags, in_force))
     for note in unlike_bases(one.book.facts, other.book.facts):
         warnings.warn(note, stacklevel=1)
@@ -79,7 +80,7 @@ def computation_from(flags: Mapping[str, Any], config: "Config") -> "Computation
     )
 
 
-def _opened(path: Path, read: "Callable[[], Assembly]", config: "Config") -> "Compared":
+def _opened(path: Path, read: "Callable[[], Assembly]") -> "Compared":
     from tailloss.book.comparison import Compared
 
     if not path.exists():
@@ -91,4 +92,4 @@ def _opened(path: Path, read: "Callable[[], Assembly]", config: "Config") -> "Co
     assembly = read()
     print(printable(f"{path}:"), file=sys.stderr)
     tell_account(assembly)
-    return Compared(str(path), assembly.book, "user", config.alpha, config.seed, {})
+    return Compared(str(path), assembly.book, "user")
