@@ -22,19 +22,19 @@ def contributions(job: Job) -> None:
     sample = read_sample(job)
     alpha = job.config.alpha
     sampling = vars(job.config.simulation) | {"seed": job.config.seed, "threads": job.threads}
-    solved: dict[str, tuple[Portfolio, Loss] | str] = {}
+    solved: dict[str, tuple[Portfolio, Loss] | InputError] = {}
     cases = job.params["cases"]
     labels = model_labels({name: Case(**case) for name, case in cases.items() if case is not None})
     for name, case in cases.items():
         if case is None:
-            solved[name] = NO_SUCH_CASE
+            solved[name] = InputError(NO_SUCH_CASE)
             continue
         model_name = labels[name]
         try:
             book, model = read_case(job, case)
             solved[model_name] = book, best_loss(book, model, alpha, **sampling)[1]
         except InputError as error:
-            solved[model_name] = str(error)
+            solved[model_name] = error
     tables, issuers = contribution_tables(sample, solved, alpha)
     found = assess(sample.book, ONE_FACTOR, "auto", alpha, **sampling)
     job.write_tables(MAIN, [assessment_table(found, "the portfolio", job.origin), *tables])
