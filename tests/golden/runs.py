@@ -9,6 +9,7 @@ import yaml
 from tailloss.config.loading import default_config, load_config
 from tailloss.resources import SHIPPED
 
+_SET_BY_THE_RUN = {"inputs", "studies", "stand_in", "overwrite"}
 _DEFAULT_CASES = default_config().cases
 
 
@@ -83,7 +84,7 @@ def objection(folder, settings):
     record = json.loads(provenance.read_bytes())
     if record["data"] != "stand-in":
         return "its results are not from the stand-in"
-    wanted = load_config(settings).model_dump(mode="json", exclude={"inputs", "studies"})
+    wanted = load_config(settings).model_dump(mode="json", exclude=_SET_BY_THE_RUN)
     if changed := [key for key in wanted if record["config"].get(key) != wanted[key]]:
         return f"it was run with other settings for {', '.join(changed)}"
     return None
