@@ -6,8 +6,8 @@ import pytest
 from scipy import linalg, special, stats
 
 from tailloss.core.migration import Migration
-from tailloss.core.model import Model, global_loadings
-from tailloss.valuation.expectation import expected_loss, expected_weights
+from tailloss.core.model import Model
+from tailloss.valuation.expectation import expected_weights
 from tailloss.valuation.ladders import horizon_pds, ladders_for, needs_ladders
 from tailloss.valuation.transitions import generator
 from tests.valuation import published
@@ -204,18 +204,8 @@ def test_the_expected_loss_allows_for_spreads_widening_with_downgrades(nu):
         (chances * (ladders.loss[:, None] + spread_loss)).sum(axis=0) @ weights / weights.sum()
     )
 
-    settings = np.array([0.64]), np.array([0.7]), nu
-    assert expected_loss(ladders, *settings) == pytest.approx(by_hand, abs=2e-5)
-    assert ladders.split(*expected_weights(ladders, *settings)).sum() == pytest.approx(
-        by_hand, abs=2e-5
-    )
-    assert abs(expected_loss(ladders, np.zeros(1), np.ones(1), nu) - by_hand) > 2e-3
+    def mean(rho):
+        return ladders.split(*expected_weights(ladders, np.array([rho]), np.array([0.7]), nu)).sum()
 
-
-def test_the_global_factor_of_a_matrix_is_the_mean_of_its_sectors():
-    book = book_of(pd=[0.01] * 3, sector=["b", "a", "c"])
-    cells = [[1, 0.5, 0], [0.5, 1, 0], [0, 0, 1]]
-    model = Model(sector_correlation=pd.DataFrame(cells, list("abc"), list("abc")))
-    assert global_loadings(book, model) == pytest.approx([0.75, 0.75, 0.5])
-    assert global_loadings(book, Model(global_share=0.25)) == pytest.approx([0.5] * 3)
-    assert global_loadings(book, Model()) == pytest.approx([1] * 3)
+    assert mean(0.64) == pytest.approx(by_hand, abs=2e-5)
+    assert abs(mean(0.0) - by_hand) > 2e-3

@@ -9,7 +9,7 @@ from tailloss.analysis.drivers import best_loss
 from tailloss.core.facts import Facts
 from tailloss.core.loss import Loss
 from tailloss.core.meaning import Meaning, meaning_of
-from tailloss.core.model import Model, asset_correlation, global_loadings
+from tailloss.core.model import Model
 from tailloss.core.portfolio import Portfolio, has_own_pds, has_shorts
 from tailloss.engines.asrf import asrf
 from tailloss.engines.exact.engine import exact
@@ -18,8 +18,7 @@ from tailloss.engines.support import require_support, supports
 from tailloss.errors import InputError
 from tailloss.tables.wording import loss_meaning
 from tailloss.valuation.assumptions import Assumption, AssumptionWarning
-from tailloss.valuation.expectation import expected_loss
-from tailloss.valuation.ladders import assumptions_of, ladders_for, needs_ladders
+from tailloss.valuation.ladders import assumptions_of, needs_ladders
 
 SCHEMA_VERSION = 1
 CREDIT_RISK_PLUS = "creditriskplus"
@@ -163,7 +162,9 @@ def assessment_of(
     sampled = method == "simulation"
     with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
         asrf_var = None if asrf_omitted else asrf(book, one_factor).value_at_risk(alpha)
-        el = _mean_loss(book, model) if sampled and not model.state_lgd else loss.expected_loss()
+    el = loss.expected_loss()
+    if sampled and not (model.state_lgd or needs_ladders(book, model)):
+        el = float((book.weight * book.lgd * book.pd).sum())  # in place of the scenarios' mean
     return Assessment(
         book=book,
         model=model,
@@ -182,14 +183,6 @@ def assessment_of(
         seed=seed if sampled else None,
         stand_ins=assumptions_of(book, model),
     )
-
-
-def _mean_loss(book: Portfolio, model: Model) -> float:
-    """The expected loss without sampling, for an LGD that does not follow the state."""
-    if not needs_ladders(book, model):
-        return float((book.weight * book.lgd * book.pd).sum())
-    rho = asset_correlation(book, model)
-    return expected_loss(ladders_for(book, model), rho, global_loadings(book, model), model.nu)
 
 
 def _why_no_asrf(book: Portfolio, one_factor: Model) -> str | None:

@@ -1,4 +1,4 @@
-"""tailloss risk"""
+"""The command tailloss risk."""
 
 import json
 import sys

@@ -170,20 +170,6 @@ def sector_factors(book: Portfolio, model: Model) -> tuple[Integers, Floats]:
     return codes, matrix.loc[names, names].to_numpy()
 
 
-def global_loadings(book: Portfolio, model: Model) -> Floats:
-    """Return the correlation of each issuer's factor with the global factor.
-
-    With a sector matrix the global factor is the standardised mean of the sector factors.
-    """
-    if model.sector_correlation is None:
-        return np.full(len(book), 1.0 if model.global_share is None else model.global_share**0.5)
-    factor, correlation = sector_factors(book, model)
-    variance_of_sum = correlation.sum()
-    if variance_of_sum < _MATRIX_ROUNDING:  # the sectors cancel out, and have no common factor
-        return np.zeros(len(book))
-    return correlation.sum(axis=1)[factor] / math.sqrt(variance_of_sum)
-
-
 def check_level(alpha: float) -> float:
     """Return a confidence level, or refuse it."""
     require("alpha", alpha, is_real(alpha) and 0 < alpha < 1, "between 0 and 1, such as 0.999")

@@ -40,15 +40,6 @@ def expected_weights(
     return probability, weights
 
 
-def expected_loss(ladders: Ladders, rho: Floats, loading: Floats, nu: float | None) -> float:
-    """Return the mean loss, as a fraction of total EAD. See `expected_weights`."""
-    weights, node_weights = expected_weights(ladders, rho, loading, nu)
-    mean = float(weights @ ladders.loss)
-    if ladders.spread is None or node_weights is None:
-        return mean
-    return mean + float(np.vdot(node_weights, ladders.spread.loss))
-
-
 def _cumulative_given(
     cumulative: Floats, correlation: Floats, nodes: Floats, nu: float | None
 ) -> Floats:
