@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
 from tailloss.analysis.history import as_history
 from tailloss.calibration import evidence
 from tailloss.calibration.evidence import OneFactor
+from tailloss.calibration.likelihood import Counts
+from tailloss.calibration.search import likeliest_correlation
 from tailloss.calibration.states import states_of
 from tests import histories
 
@@ -37,6 +39,22 @@ def test_a_refitted_correlation_has_the_reference_likelihood(nu, expected):
     history = as_history(histories.shipped(5))
     rho = evidence.refitted_correlation(history, nu)
     assert evidence.log_likelihood(history, rho, nu) == pytest.approx(expected, abs=0.5)
+
+
+@pytest.mark.parametrize("obligors", [300, 30_000, 30_000_000])
+@pytest.mark.parametrize("rho", [0.003, 0.05, 0.5])
+def test_the_likeliest_correlation_is_found_at_any_size(obligors, rho):
+    history = as_history(histories.drawn(1, years=10, rho=rho, grades={"B": (obligors, 0.1)}))
+    best = optimize.minimize_scalar(
+        lambda tried: -evidence.log_likelihood(history, tried, None),
+        bounds=(0, 0.9),
+        options={"xatol": 1e-6},
+    )
+    found = evidence.refitted_correlation(history, None)
+    assert found == pytest.approx(best.x, rel=0.01, abs=1e-5)
+    counts = Counts(history.obligors, history.defaults)
+    rough = likeliest_correlation(counts, history.mean_rates, None, quick=True)
+    assert rough == pytest.approx(best.x, rel=0.2, abs=0.01)
 
 
 def test_a_true_t_copula_is_seldom_found_worse_and_a_false_one_mostly():

@@ -20,6 +20,8 @@ from tailloss.reading.history import read_history
 
 HistoryLike: TypeAlias = History | pd.DataFrame | str | os.PathLike[str] | None
 
+_DOUBTFUL_RHO = 0.8
+
 
 def calibrate(history: HistoryLike = None, model: Model = ONE_FACTOR) -> Calibration:
     """Fit a PD for each grade and one asset correlation to default counts.
@@ -44,7 +46,7 @@ def calibrate(history: HistoryLike = None, model: Model = ONE_FACTOR) -> Calibra
     Warns
     -----
     UserWarning
-        If a fitted PD is far from the grade's mean default rate.
+        If a fitted PD is far from the grade's mean default rate, or the correlation is over 80%.
 
     References
     ----------
@@ -69,6 +71,12 @@ def calibrate(history: HistoryLike = None, model: Model = ONE_FACTOR) -> Calibra
         warnings.warn(
             f"These fitted PDs are far from the mean default rates: {listed}. The likelihood is "
             "then no evidence for this model at the usual PDs.",
+            stacklevel=2,
+        )
+    if model.rho is None and float(fitted.rho) > _DOUBTFUL_RHO:
+        warnings.warn(
+            f"The fitted correlation of {fitted.rho:.0%} rests on very few bad years, and the "
+            "search ends at 96%. Check the counts.",
             stacklevel=2,
         )
     return fitted

@@ -49,7 +49,7 @@ def forecasts_of(
         if rho is not None:
             rho_so_far = rho
         elif quick:
-            rho_so_far = likeliest_correlation(earlier, pd, nu, points=6, tolerance=0.5)[:, None]
+            rho_so_far = likeliest_correlation(earlier, pd, nu, quick=True)[:, None]
         else:
             rho_so_far = np.array(likeliest_correlation(earlier, pd, nu))
         known = earlier.obligors.any(axis=0)

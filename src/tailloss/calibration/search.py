@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy import interpolate, optimize, special
+from scipy import optimize, special
 
 from tailloss.arrays import Floats
 from tailloss.calibration.copula import Correlation, Probits, probits_of
@@ -142,19 +142,35 @@ def _reach(distance: Callable[[float], float], start: float, step: float, limit:
 
 
 def likeliest_correlation(
-    counts: Counts, pd: Floats, nu: float | None, points: int = 21, tolerance: float = 1e-6
+    counts: Counts, pd: Floats, nu: float | None, quick: bool = False
 ) -> Floats:
-    """The correlation with the highest likelihood at given PDs, for many histories at once.
+    """The correlation with the highest Laplace likelihood at given PDs, for many histories at once.
 
-    It is the top of a spline through Laplace's log-likelihood at `points` correlations from 0 to
-    80%.
+    A grid finds its neighbourhood, and parabolas through ever closer points find the top.
     """
     # Against the logarithm of the slope plus a little, the log-likelihood is nearly a parabola.
     offset = 0.1
-    places = np.linspace(math.log(offset), math.log(2 + offset), points)
-    correlations = correlation_of(np.exp(places) - offset)
-    probits = probits_of(pd, np.expand_dims(correlations, tuple(range(1, pd.ndim + 1))), nu)
-    heights = find_peak(counts, probits, tolerance).log_likelihood.sum(axis=-1)
-    fine = np.linspace(places[0], places[-1], 100 * points)
-    best = fine[interpolate.CubicSpline(places, heights)(fine).argmax(axis=0)]
+    lowest = math.log(offset)
+    highest = math.log(_HIGHEST_SLOPE + offset)
+
+    def heights_at(places: Floats) -> Floats:
+        rho = correlation_of(np.exp(places) - offset)[..., None]
+        peak = find_peak(counts, probits_of(pd, rho, nu), tolerance=0.5 if quick else 1e-6)
+        return peak.log_likelihood.sum(axis=-1)
+
+    grid, step = np.linspace(lowest, highest, 6 if quick else 13, retstep=True)
+    by_history = tuple(range(1, pd.ndim))
+    best = grid[heights_at(np.expand_dims(grid, by_history)).argmax(axis=0)]
+    sides = np.expand_dims([-1, 0, 1], by_history)
+    for _ in range(2 if quick else 8):
+        step = step / 2
+        centre = np.clip(best, lowest + step, highest - step)
+        best = centre + step * _top_of_parabola(heights_at(centre + step * sides))
     return correlation_of(np.exp(best) - offset).round(12)
+
+
+def _top_of_parabola(heights: Floats) -> Floats:
+    """Where, from -1 to 1, the parabola through heights at -1, 0 and 1 is highest."""
+    left, middle, right = heights
+    bend = np.maximum(2 * middle - left - right, 1e-12)
+    return np.clip((right - left) / (2 * bend), -1, 1)
