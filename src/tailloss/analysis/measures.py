@@ -22,10 +22,11 @@ from tailloss.valuation.ladders import assumptions_of
 class Measures:
     """One case's figures. Losses and their standard errors are fractions of total EAD.
 
-    `el`, `var`, `es` and the LGDs are simulated. A figure that is named after another engine is
-    None where that engine refuses the case. `curve_losses` holds the simulated VaR at each tail
-    probability of `curve_tails`. `pykhtin_doubtful` says that its expansion fails on this case,
-    and `stand_ins` what the valuation had to assume.
+    `el`, `var` and `es` are simulated. So are the LGDs, which are NaN without a state LGD.
+    A figure that is named after another engine is None where that engine refuses the case.
+    `curve_losses` holds the simulated VaR at each tail probability of `curve_tails`.
+    `pykhtin_doubtful` says that its expansion fails on this case, and `stand_ins` what the
+    valuation had to assume.
     """
 
     issuers: int
@@ -83,8 +84,10 @@ def measures_from_json(stored: Mapping[str, Any]) -> CaseResult:
 
 def measure_case(book: Portfolio, model: Model, loss: SimulatedLoss, alpha: float) -> Measures:
     """Measure a simulated case, and ask the other engines for their VaR and ES."""
-    lgd, lgd_error = loss.lgd_on_default(None)
-    tail_lgd, tail_lgd_error = loss.lgd_on_default(alpha)
+    lgd = lgd_error = tail_lgd = tail_lgd_error = float("nan")
+    if model.state_lgd is not None:  # only there is it quoted, and it draws the scenarios again
+        lgd, lgd_error = loss.lgd_on_default(None)
+        tail_lgd, tail_lgd_error = loss.lgd_on_default(alpha)
     asrf_var, asrf_es = _var_and_es(asrf, book, model, alpha)
     exact_var, exact_es = _var_and_es(exact, book, model, alpha)
     with warnings.catch_warnings(record=True) as doubts:

@@ -11,8 +11,8 @@ import numpy as np
 from scipy import fft, special
 
 from tailloss.arrays import Floats
+from tailloss.engines.exact.interpolation import Complexes
 from tailloss.engines.exact.obligors import Batch, Obligors
-from tailloss.engines.exact.transform import Complexes
 
 STRIDE = 16  # frequencies come in runs of this many
 MOST_POINTS = 1 << 20
@@ -135,16 +135,19 @@ class Frequencies:
             phases[:, :, -1] = 1 + 1j * TINY * batch.loss
         return phases
 
-    def kernel(self, share: float = 1.0) -> Complexes:
-        """What turns `mass − transform` into the terms of P(L > x), with a `share` of them."""
+    @property
+    def integral(self) -> Complexes:
+        """What turns `mass − transform` into the terms of P(L > x): a sum, or an integral."""
         if self.is_discrete:
-            terms = self.spacing / -np.expm1(-self.rates * self.spacing)
-        else:
-            terms = 1 / self.rates
+            return self.spacing / -np.expm1(-self.rates * self.spacing)
+        return 1 / self.rates
+
+    def kernel(self, share: float = 1.0) -> Complexes:
+        """`integral`, with a filter that ends an incomplete series smoothly at a `share` of it."""
         if self.is_complete:
-            return terms
+            return self.integral
         beyond = np.arange(self.count) / self.count - _FILTER_CENTRE * share
-        return terms * special.ndtr(-beyond / _FILTER_WIDTH)
+        return self.integral * special.ndtr(-beyond / _FILTER_WIDTH)
 
     def table(self, terms: Complexes, size: int) -> Floats:
         """Sum a series at the first `size` points."""

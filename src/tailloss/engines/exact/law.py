@@ -1,41 +1,34 @@
 """The whole loss law: for each question, the cheapest series that answers it precisely."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from tailloss.arrays import Floats
 from tailloss.core.loss import LOSS_TOLERANCE, PROBABILITY_TOLERANCE
-from tailloss.engines.exact.frequencies import Plan, lattice_points
+from tailloss.engines.exact.frequencies import Plan
+from tailloss.engines.exact.interpolation import Complexes
 from tailloss.engines.exact.obligors import NO_STEP, Batch, Obligors
-from tailloss.engines.exact.series import Series, rounding_bound
+from tailloss.engines.exact.refinement import (
+    FIRST_RESOLUTION,
+    TOLERATED,
+    Reading,
+    grid_error,
+    is_affordable,
+    refined,
+    too_fine,
+)
+from tailloss.engines.exact.series import Series
 from tailloss.engines.exact.states import States
 from tailloss.engines.exact.survey import MOST_HALVINGS, Survey, scale_error
-from tailloss.engines.exact.transform import Complexes, transform
+from tailloss.engines.exact.transform import Transform
 from tailloss.errors import Unsupported
 
-AIM = 1e-4  # the estimated error of a quantile, as a share of it
-TOLERATED = 2e-3
-# Counted seconds that one series may take: on the way to the aim, and to what is tolerated.
-BRISK = 1.0
-PATIENT = 40.0
-
-_FIRST_RESOLUTION = 128
-_MOST_RESOLUTION = 1 << 16
 _SMALLEST_TAIL = 1e-13
 _KEPT = 8  # series
-
-
-@dataclass(frozen=True)
-class Reading:
-    """A value, the series that gave it, and its estimated relative error."""
-
-    value: float
-    series: Series
-    error: float
 
 
 class InvertedLaw:
@@ -69,7 +62,8 @@ class InvertedLaw:
         if math.isinf(lower):
             lower = min(self.quantile(min(tail + 3 * slack, 1 - 1e-12)), reading.value)
         if math.isinf(upper):
-            upper = max(self.quantile(tail - 3 * slack) * (1 + TOLERATED), reading.value)
+            beyond = self.quantile(tail - 3 * slack)
+            upper = max(beyond + TOLERATED * abs(beyond), reading.value)
         rounding = series.rounding(reading.value)
         return self._possible(lower - rounding), self._possible(upper + rounding)
 
@@ -93,12 +87,12 @@ class InvertedLaw:
                 series = self._settled(replace(series.plan, tail=min(tail, series.plan.tail / 10)))
             # A tail probability moves about four times as much as its quantile.
             error = series.exceedance_doubt(loss) / max(chance, 1e-10) / 4
-            return Reading(chance, series, self._rounding(series, loss) or error)
+            return Reading(chance, series, grid_error(self._obligors, series.plan, loss) or error)
 
         first = self._first_plan(loss, 1e-3, 1.0)
         if loss < first.start + 0.45 * first.width:
             return 1.0  # the windows start above the lowest loss only where none so low occurs
-        reading = self._refined(read, first)
+        reading = refined(self._obligors, read, first)
         return min(reading.value, 1.0) if reading.value > reading.series.noise else 0.0
 
     def steps_in_tails(self, tails: Sequence[float]) -> Floats:
@@ -122,7 +116,7 @@ class InvertedLaw:
         if self._last is None or self._last[0] != tail:
             guess = self._survey(0).rough_quantile(tail)
             first = self._first_plan(guess, _power_of_ten_below(min(tail, 1e-3)), 0.92)
-            reading = self._refined(lambda plan: self._read_quantile(plan, tail), first)
+            reading = refined(self._obligors, lambda plan: self._read_quantile(plan, tail), first)
             if reading.series.noise > 0.01 * tail:
                 raise Unsupported(
                     f"exact cannot resolve a tail probability of {tail:.2g} on this portfolio. "
@@ -146,63 +140,16 @@ class InvertedLaw:
             else:
                 too_wide = plan.width
                 width = self._width_for(0.49 * plan.width)
+            if too_narrow and math.isfinite(too_wide):
+                width = self._width_for(0.99 * math.sqrt(too_narrow * too_wide))
             if not too_narrow < width < too_wide:
                 return Reading(value, series, math.inf)
             plan = replace(series.plan, start=self._survey(0).window_start(width), width=width)
         lower, upper = series.smoothing_bounds(tail)
-        size = max(abs(value), 0.1 * (value - plan.start))
+        size = max(abs(value), self._spread / 4) or self._obligors.first_gap
         error = max(upper - value, value - lower) / size
-        return Reading(value, series, error + self._rounding(series, value) * plan.width / size)
-
-    def _rounding(self, series: Series, loss: float) -> float:
-        """A bound on what a grid moves, as a share of the window's width."""
-        if not series.plan.rounded:
-            return 0.0
-        return rounding_bound(self._obligors.most_moves(loss)) / series.plan.resolution
-
-    def _refined(self, read: Callable[[Plan], Reading], plan: Plan) -> Reading:
-        """Read finer and finer series, until the error is small or the work too much."""
-        if lattice_points(self._obligors, plan.width) * len(self._obligors) <= 1 << 16:
-            plan = replace(plan, resolution=1 << 12)
-        best = latest = read(plan)
-        while best.error > self._aim(best.series):
-            finer = self._finer(latest, BRISK if best.error <= TOLERATED else PATIENT)
-            if finer is None:
-                break
-            latest = read(finer)
-            best = latest if latest.error <= best.error else best
-        if best.error > TOLERATED:
-            raise self._too_fine()
-        return best
-
-    def _aim(self, series: Series) -> float:
-        """On a lattice that is not too fine, nothing short of the right atom will do."""
-        points = lattice_points(self._obligors, series.plan.width)
-        return 0.0 if points <= max((1 << 25) / len(self._obligors), 1 << 14) else AIM
-
-    def _finer(self, reading: Reading, seconds: float) -> Plan | None:
-        """The next plan: more frequencies while the law looks smooth, else a grid."""
-        plan = reading.series.plan
-        points = lattice_points(self._obligors, plan.width)
-        each = reading.series.seconds / min(plan.resolution, points)
-        brisk = min(BRISK / each, _MOST_RESOLUTION)
-        if points <= min(seconds / each, 8 * plan.resolution) and not plan.rounded:
-            complete = replace(plan, resolution=1 << math.ceil(math.log2(2 * max(points, 1))))
-            return complete if points > plan.resolution else None
-        # What patience allows is spent a little at a time.
-        most = int(min(max(brisk, 4 * plan.resolution), seconds / each, 4 * _MOST_RESOLUTION))
-        if reading.error <= TOLERATED and not math.isfinite(points):
-            most = min(most, _MOST_RESOLUTION)
-        if most < 1.5 * plan.resolution:
-            return None
-        is_rough = plan.resolution >= 1024 or 4 * plan.resolution >= most
-        if plan.rounded or (is_rough and points > seconds / each):
-            moves = self._obligors.most_moves(plan.start + plan.width)
-            by_grid = 1.5 * rounding_bound(moves)
-            if plan.rounded or by_grid < reading.error * plan.resolution:
-                return replace(plan, resolution=most, rounded=True)
-        growth = 2 if reading.error < 10 * AIM or plan.resolution == _FIRST_RESOLUTION else 4
-        return replace(plan, resolution=min(growth * plan.resolution, most))
+        error += grid_error(self._obligors, plan, value) * plan.width / size
+        return Reading(value, series, error)
 
     def _settled(self, plan: Plan) -> Series:
         """The plan's series, with as many scales of the t-copula as it turns out to need."""
@@ -212,8 +159,8 @@ class InvertedLaw:
                     del self._series[next(iter(self._series))]
                 self._series[plan] = Series(self._survey(plan.halvings), plan)
             series = self._series[plan]
-            if series.seconds > 2 * PATIENT or plan.halvings > MOST_HALVINGS:
-                raise self._too_fine()
+            if not is_affordable(series) or plan.halvings > MOST_HALVINGS:
+                raise too_fine(self._obligors)
             if series.scale_error <= max(100 * series.grid.accuracy, series.noise / plan.tail):
                 return series
             plan = replace(plan, halvings=plan.halvings + 1)
@@ -231,7 +178,20 @@ class InvertedLaw:
             if start_of(narrower) + share * narrower < loss:
                 break
             width = narrower
-        return Plan(start_of(width), width, tail, _FIRST_RESOLUTION)
+        resolution = FIRST_RESOLUTION
+        # A hedged book's losses lie close together in a wide window.
+        while 0 < self._spread * resolution < 32 * width:
+            resolution *= 2
+        return Plan(start_of(width), width, tail, resolution)
+
+    @cached_property
+    def _spread(self) -> float:
+        """With gains, the range of most losses: the measure of errors, as VaR itself may be 0."""
+        if self._obligors.lowest == 0:
+            return 0.0
+        survey = self._survey(0)
+        usual = survey.rough_quantile(0.001) - survey.rough_quantile(0.999)
+        return max(usual, 1e-3 * self._span)
 
     def _width_for(self, distance: float) -> float:
         """The narrowest window that reaches so far. Each is √2 times as wide as the next."""
@@ -252,6 +212,8 @@ class InvertedLaw:
     def _above_lowest(self) -> float:
         """P(L > lowest), which for defaults alone is the chance of any. A series would blur it."""
         obligors = self._obligors
+        if not self._span:
+            return 0.0
 
         def stays(batch: Batch) -> Complexes:
             is_least = obligors.is_least[batch.step] | (batch.step == NO_STEP)
@@ -259,12 +221,12 @@ class InvertedLaw:
 
         for halvings in range(MOST_HALVINGS + 1):
             states = States(self._survey(halvings), 1e-6, 1e-11, farthest=obligors.first_gap)
-            given = transform(obligors, states, stays)
+            given = Transform(obligors, states, 0.0).by_layer(stays)
             layers = zip(states.layers, given, strict=True)
             parts = np.array([layer.weights @ (1 - stay[:, 0].real) for layer, stay in layers])
             if self._nu is None or scale_error(parts[::2].sum(), parts[1::2].sum(), 1e-9) < 1e-10:
                 return min(float(parts.sum()), 1.0)
-        raise self._too_fine()
+        raise too_fine(self._obligors)
 
     def _steps_down_to_lowest(self, tail: float) -> Floats:
         """A tail that reaches into the lowest atom is everything, less the rest of that atom."""
@@ -272,12 +234,6 @@ class InvertedLaw:
         probability = obligors.ladders.probability
         least = probability * obligors.is_least
         return probability - (1 - tail) * least / np.bincount(obligors.owner, least)[obligors.owner]
-
-    def _too_fine(self) -> Unsupported:
-        return Unsupported(
-            f"exact would need too fine a grid for these {len(self._obligors):,} issuers. "
-            "Use simulate, or --method simulation."
-        )
 
 
 def _power_of_ten_below(tail: float) -> float:

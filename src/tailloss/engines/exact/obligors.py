@@ -1,5 +1,6 @@
 """The ladders whose step is in doubt, in batches that NumPy can work on at once."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -42,6 +43,16 @@ class Batch:
     kind: Integers
     level: Floats
     slope: Floats
+
+    @property
+    def blocks(self) -> int:
+        """How many blocks there are."""
+        return len(self.step) // self.block
+
+    @property
+    def outcomes(self) -> int:
+        """How many joint outcomes the blocks have in all."""
+        return int(self.blocks * self.step.shape[1] ** self.block)
 
     def distances(self, scale: Floats, factor: Floats) -> Floats:
         """The argument of Φ: kinds by thresholds by states."""
@@ -187,13 +198,14 @@ class Obligors:
             slope=slope[is_new],
         )
 
-    def most_moves(self, loss: float) -> int:
-        """How many obligors can be off their anchors together, in a loss of this size."""
-        if self.lowest < 0:
-            return len(self)
-        sizes = np.where(self.loss > 0, self.loss, np.inf)
-        smallest = np.sort(np.minimum.reduceat(sizes, self.ladders.first_step[:-1]))
-        return max(int(np.searchsorted(np.cumsum(smallest), 1.001 * loss)), 1)
+    def rounding_bound(self, loss: float) -> float:
+        """By how many points a grid may move this loss: at most, or by four standard deviations."""
+        moves = len(self)
+        if self.lowest == 0:
+            sizes = np.where(self.loss > 0, self.loss, np.inf)
+            smallest = np.sort(np.minimum.reduceat(sizes, self.ladders.first_step[:-1]))
+            moves = max(int(np.searchsorted(np.cumsum(smallest), 1.001 * loss)), 1)
+        return min(moves, 2 * math.sqrt(moves))
 
     def chances_given(self, scale: float, factor: float, global_share: float) -> Floats:
         """The chance of every step, given the global factor but not the sector's own."""

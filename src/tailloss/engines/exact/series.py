@@ -5,26 +5,20 @@ from collections.abc import Sequence
 from functools import cached_property, partial
 
 import numpy as np
-from scipy import fft
 
 from tailloss.arrays import Floats
 from tailloss.core.loss import LOSS_TOLERANCE, PROBABILITY_TOLERANCE
-from tailloss.engines.exact.frequencies import MOST_POINTS, STRIDE, TINY, Frequencies, Plan
+from tailloss.engines.exact.doubt import FEWER, calm_state, doubt, hidden_staircase
+from tailloss.engines.exact.frequencies import STRIDE, TINY, Frequencies, Plan
+from tailloss.engines.exact.interpolation import Complexes
 from tailloss.engines.exact.states import States
 from tailloss.engines.exact.survey import Survey, scale_error
-from tailloss.engines.exact.transform import (
-    Complexes,
-    seconds_per_frequency,
-    transform,
-    transform_on_steps,
-)
+from tailloss.engines.exact.transform import Transform
 
 _FIRST = 0.4  # the part of a plan's width that is read
 _LAST = 1.1
-# Two thirds of the frequencies change the series at a jump by an eighth of it, and all of them
-# still miss half of it.
-_FEWER = 2 / 3
-_SAFETY = 4.0
+_FLAT = 1e-4  # of the width
+_BAND_CELLS = 1 << 18  # frequencies at once, times a batch's outcomes
 
 
 class Series:
@@ -44,7 +38,8 @@ class Series:
         skipped = plan.start - self._obligors.lowest
         nearest = skipped + 0.75 * _FIRST * plan.width
         self._states = States(survey, plan.tail, grid.accuracy, nearest, skipped + 1.5 * plan.width)
-        self.seconds = grid.columns * seconds_per_frequency(self._obligors, self._states)
+        self._transform = Transform(self._obligors, self._states, grid.count / grid.period)
+        self.seconds = grid.columns * self._transform.seconds_per_frequency()
         below = plan.start - grid.origin
         self._first = max(math.floor((below + _FIRST * plan.width) / grid.spacing), 0)
         self._size = min(math.ceil((below + _LAST * plan.width) / grid.spacing) + 2, grid.points)
@@ -52,16 +47,19 @@ class Series:
 
     def quantile(self, tail: float) -> float:
         """The smallest loss that is passed with probability `tail`; ±inf outside the window."""
-        if self.grid.is_complete:
-            tail += self.slack(tail)  # a tie goes to the lower atom
-        return self._crossing(self._survival, tail)
+        return self._crossing(self._survival, self._level(tail))
 
     def smoothing_bounds(self, tail: float) -> tuple[float, float]:
         """Where the quantile may lie, for what the missing frequencies could change."""
         if self.grid.is_complete:
             return self.quantile(tail), self.quantile(tail)
-        low = np.minimum.accumulate(self._window(self._survival - self._doubt, np.inf))
-        return self._crossing(low, tail), self._crossing(self._survival + self._doubt, tail)
+        value = self.quantile(tail)
+        tail = self._level(tail)
+        # The true table only falls, so a bound at one point holds for those after it.
+        most = self._survival + self._doubt
+        most[self._first :] = np.minimum.accumulate(most[self._first :])
+        lower = self._crossing(self._survival - self._doubt, tail)
+        return min(lower, value), max(self._crossing(most, tail), value)
 
     def slack(self, tail: float) -> float:
         """How far a probability of `tail` may be off, apart from smoothing and rounding."""
@@ -85,7 +83,7 @@ class Series:
             passed = passed * np.exp(-grid.rates * grid.spacing)
         place = (loss - grid.origin) / grid.spacing
         point = min(max(int(place), 0), self._size - 2)
-        terms = (mean - passed * self._whole_kernel) * grid.kernel()
+        terms = (mean - passed * grid.integral) * grid.kernel()
         at_point = (grid.reader(point) @ terms).real
         between = self.exceedance(grid.origin + grid.spacing * (point + place) / 2)
         return max(float(at_point - (place - point) * grid.spacing * between), 0.0)
@@ -113,11 +111,17 @@ class Series:
         near = self._steps_in((grid.reader(max(point - 3, 0)) - grid.reader(point + 2))[None])[0]
         mass = near.sum() / len(self._obligors)
         extra = self._obligors.loss / grid.spacing % 1
-        most = rounding_bound(self._obligors.most_moves(loss))
+        most = self._obligors.rounding_bound(loss)
         if mass <= 100 * self.noise:
             return grid.spacing * most
         variance = max(near @ (extra * (1 - extra)) / mass, 0)
         return grid.spacing * min(1 + 4 * math.sqrt(variance), most)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is of a loss without gains under one Gaussian factor."""
+        one_factor = self._global_share == 1 and len(self._states.layers) == 1
+        return one_factor and self._obligors.lowest == 0
 
     @cached_property
     def noise(self) -> float:
@@ -140,15 +144,9 @@ class Series:
         return float(self._spectrum[:, -1].sum().real)
 
     @property
-    def _whole_kernel(self) -> Complexes:
-        grid = self.grid
-        if grid.is_discrete:
-            return grid.spacing / -np.expm1(-grid.rates * grid.spacing)
-        return 1 / grid.rates
-
-    @property
     def _bands(self) -> list[slice]:
-        runs = min(max((1 << 20) // len(self._states.factor) // STRIDE, 1), 16)
+        longest = max(len(self._states.factor) // 4, *(b.outcomes for b in self._obligors.batches))
+        runs = min(max(_BAND_CELLS // longest // STRIDE, 1), 128)
         starts = range(0, self.grid.columns, runs * STRIDE)
         return [slice(start, min(start + runs * STRIDE, self.grid.columns)) for start in starts]
 
@@ -158,11 +156,11 @@ class Series:
         spectrum = np.zeros((2, self.grid.columns), dtype=complex)
         for band in self._bands:
             phases = partial(self.grid.phases, band=band)
-            given = transform(self._obligors, self._states, phases)
+            given = self._transform.by_layer(phases)
             for place, layer in enumerate(self._states.layers):
                 spectrum[place % 2, band] += layer.weights @ given[place]
             if band.start == 0:
-                self._calm_state = self._calm_state_of(given)
+                self._calm_state = calm_state(self.grid, self.plan, self._states, given)
         return spectrum
 
     @cached_property
@@ -180,54 +178,19 @@ class Series:
 
     @cached_property
     def _doubt(self) -> Floats:
-        """The error of smoothing: what the last frequencies changed nearby, and hidden steps."""
+        """How far the table of P(L > x) may be off, for the frequencies that it lacks."""
         grid = self.grid
-        last_terms = self._terms.sum(axis=0) * (grid.kernel() - grid.kernel(_FEWER))
-        change = np.abs(grid.table(last_terms, self._size))
-        wave = math.ceil(grid.points / grid.passed)
-        density = np.abs(np.gradient(self._survival)) / grid.spacing
-        return _running_max(_SAFETY * change + self._hidden_steps() * density, wave)
+        last_terms = self._terms.sum(axis=0) * (grid.kernel() - grid.kernel(FEWER))
+        chances = self._obligors.chances_given(*self._calm_state, self._global_share)
+        staircase = hidden_staircase(self._obligors, grid, chances)
+        return doubt(grid, self._survival, grid.table(last_terms, self._size), staircase)
 
-    def _calm_state_of(self, given: list[Complexes]) -> tuple[float, float]:
-        """A scale and a global factor that are calmer than nine tenths of those in the window."""
-        grid = self.grid
-        count = min(given[0].shape[1] - 1, grid.count)
-        rates = grid.rates[:count]
-        centre = self.plan.start + 0.75 * self.plan.width
-        bump = np.exp(rates * centre + (rates * 0.12 * self.plan.width) ** 2 / 2)
-        bump[0] /= 2
-        layers = self._states.layers
-        in_window = np.concatenate([(part[:, :count] @ bump).real for part in given])
-        in_window = np.maximum(in_window, 0) * np.concatenate([layer.weights for layer in layers])
-        order = np.argsort(np.concatenate([-part[:, 0].real for part in given]), kind="stable")
-        so_far = np.cumsum(in_window[order])
-        state = order[np.searchsorted(so_far, 0.1 * so_far[-1])]
-        scales = np.repeat([layer.scale for layer in layers], [len(part) for part in given])
-        return scales[state], np.concatenate([layer.global_factor for layer in layers])[state]
-
-    def _hidden_steps(self) -> float:
-        """How far a staircase that is finer than the frequencies could move a quantile.
-
-        Nearly equal losses make one, and the terms can die out long before they rise again at its
-        frequency. There |transform| ≤ exp(−Σ p p₀ (1 − cos ω loss)), which one FFT gives for all ω.
-        """
-        obligors = self._obligors
-        grid = self.grid
-        chances = obligors.chances_given(*self._calm_state, self._global_share)
-        weights = chances * chances[obligors.anchor][obligors.owner] * (obligors.loss != 0)
-        bins = grid.points
-        if not grid.on_lattice:
-            wanted = max(256 * weights.sum(), 8 * grid.count, 1 << 14)
-            bins = min(1 << math.ceil(math.log2(wanted)), MOST_POINTS)
-        places = np.round(obligors.loss / grid.period % 1 * bins).astype(np.int64) % bins
-        waves = fft.rfft(np.bincount(places, weights, bins)).real
-        bound = np.exp(waves - weights.sum())
-        rise = (bound - np.minimum.accumulate(bound))[grid.passed :]
-        wavelengths = grid.period / np.arange(grid.passed, bins // 2 + 1)
-        return float((rise * wavelengths / 2).max(initial=0))
-
-    def _window(self, table: Floats, before: float) -> Floats:
-        return np.concatenate([np.full(self._first, before), table[self._first :]])
+    def _level(self, tail: float) -> float:
+        """Where the law is flat at `tail`, within its error, the tie goes to the lower loss."""
+        raised = tail + self.slack(tail)
+        lower = self._crossing(self._survival, raised)
+        is_flat = self._crossing(self._survival, tail) > lower + _FLAT * self.plan.width
+        return raised if is_flat or self.grid.is_complete else tail
 
     def _crossing(self, survival: Floats, tail: float) -> float:
         """The loss from which a table stays at or below `tail`."""
@@ -257,18 +220,5 @@ class Series:
         sums = np.zeros((len(readers), len(self._obligors.loss)))
         for band in self._bands:
             phases = partial(self.grid.phases, band=band)
-            sums += transform_on_steps(self._obligors, self._states, phases, coefficients[:, band])
+            sums += self._transform.on_steps(phases, coefficients[:, band])
         return sums
-
-
-def rounding_bound(moves: int) -> float:
-    """How many points a sum of rounded losses is off: at most, or by four standard deviations."""
-    return min(moves, 2 * math.sqrt(moves))
-
-
-def _running_max(values: Floats, reach: int) -> Floats:
-    """At least the largest value within `reach` places, and at most that within twice as many."""
-    peaks = np.maximum.reduceat(values, np.arange(0, len(values), reach))
-    padded = np.pad(peaks, 1)
-    nearby = np.maximum(np.maximum(padded[:-2], padded[2:]), peaks)
-    return np.repeat(nearby, reach)[: len(values)]

@@ -59,6 +59,8 @@ class States:
     ----------
     scale, factor
         The nodes of all layers, end to end.
+    negligible
+        A probability that may be missed.
     """
 
     def __init__(
@@ -71,14 +73,14 @@ class States:
     ) -> None:
         obligors = survey.obligors
         self._survey = survey
-        self._negligible = tail * accuracy
+        self.negligible = tail * accuracy
         self._information = survey.information + obligors.steepest**2
         self._last = np.full(len(survey.scales), np.inf)
         if obligors.is_monotone:
             self._use_order(nearest, farthest, accuracy)
         self.layers: list[Layer] = []
         self._factors: list[Floats] = []
-        for place in np.flatnonzero(survey.scale_weights > self._negligible):
+        for place in np.flatnonzero(survey.scale_weights > self.negligible):
             self._add_layer(int(place))
         self.factor = np.concatenate(self._factors)
         scales = [layer.scale for layer in self.layers]
@@ -94,7 +96,7 @@ class States:
         self._last[:] = -special.ndtri(accuracy)
         if survey.global_share == 1:
             log_weight = np.log(survey.scale_weights)[:, None] + special.log_ndtr(-PROBES)
-            short = survey.log_chance_above(nearest) + log_weight < math.log(self._negligible)
+            short = survey.log_chance_above(nearest) + log_weight < math.log(self.negligible)
             first_short = np.where(short, PROBES, np.inf).min(axis=1)
             self._last = np.minimum(self._last, first_short)
 
@@ -102,7 +104,7 @@ class States:
         share = self._survey.global_share
         weight = self._survey.scale_weights[place]
         # How many e-folds of precision each probe needs, at the likelier edge of its cell.
-        digits = math.log(weight / self._negligible)
+        digits = math.log(weight / self.negligible)
         needed = np.maximum(digits - np.maximum(np.abs(PROBES) - 0.5, 0) ** 2 / 2, 0)
         reach = math.sqrt(2 * digits) + 0.3
         last = max(min(reach, self._last[place]), -reach)

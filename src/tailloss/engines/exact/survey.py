@@ -64,7 +64,7 @@ class Survey:
         span = self.obligors.highest - self.obligors.lowest
         low = min(self.obligors.first_gap, span)
         high = span
-        for _ in range(12):
+        for _ in range(20):
             middle = math.sqrt(low * high)
             if (weight * special.ndtr((mean - middle) / deviation)).sum() > tail:
                 low = middle
@@ -107,7 +107,7 @@ class Survey:
 
     def log_chance_above(self, distance: float) -> Floats:
         """Bennett's bound on the loss passing `distance`, by scale and probe, for one sector."""
-        jump = self.obligors.largest_range
+        jump = self.obligors.largest_range or 1.0  # perfect hedges have no range
         variance = self.variance[0] + 1e-15 * jump**2
         ratio = np.maximum(distance - self.mean[0], 0) * jump / variance
         return -variance / jump**2 * ((1 + ratio) * np.log1p(ratio) - ratio)

@@ -1,0 +1,106 @@
+"""`exact`: its time in baseline scenarios, its error, and how it grows."""
+
+import warnings
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import ndtri
+
+from tailloss.core.model import Model, asset_correlation
+from tailloss.engines.exact.engine import exact
+from tailloss.engines.exact.series import Series
+from tailloss.valuation.ladders import ladders_for
+from tests.benchmarks.job import MODELS, RHO, baseline_losses, benchmark_book
+from tests.benchmarks.timing import apart, seconds, show
+from tests.valuation import books as rated
+
+_SCENARIOS = 5000
+_TAIL = 0.001
+
+
+def migration_baseline(book, model):
+    """Chunked NumPy that compares a normal per issuer and scenario with each threshold."""
+    ladders = ladders_for(book, model)
+    rank = np.arange(np.diff(ladders.first_step).max())[:, None]
+    step = np.minimum(ladders.first_step[:-1] + rank, ladders.first_step[1:] - 1)
+    thresholds = ndtri(ladders.cumulative[step[:-1]])
+    losses = ladders.loss[step]
+    rho = asset_correlation(book, model)
+    sector = np.unique(book.sector, return_inverse=True)[1]
+
+    def run():
+        rng = np.random.default_rng(0)
+        for _ in range(_SCENARIOS // 100):
+            factor = rng.standard_normal((100, 1))
+            if (share := model.global_share) is not None:
+                own = rng.standard_normal((100, sector.max() + 1))
+                factor = (np.sqrt(share) * factor + np.sqrt(1 - share) * own)[:, sector]
+            latent = np.sqrt(rho) * factor + np.sqrt(1 - rho) * rng.standard_normal(
+                (100, len(book))
+            )
+            total = np.full(100, losses[-1].sum())
+            for threshold, more in zip(thresholds, -np.diff(losses, axis=0), strict=True):
+                total += (latent < threshold) @ more
+
+    return run
+
+
+def finer_var(loss):
+    """VaR from eight times the frequencies, and from finer rules for the factors."""
+    law = loss._law
+    plan = law._quantile_reading(_TAIL).series.plan
+    finer = replace(plan, resolution=8 * plan.resolution, tail=1e-6, halvings=plan.halvings + 1)
+    return loss._obligors.base + Series(law._survey(finer.halvings), finer).quantile(_TAIL)
+
+
+def compare(name, book, model, baseline, target=""):
+    def answer():
+        loss = exact(book, model)
+        loss.expected_shortfall()
+        return loss
+
+    scenario = seconds(baseline, 3) / _SCENARIOS
+    show(f"{name}: time in baseline scenarios", f"{seconds(answer, 3) / scenario:,.0f}", target)
+    loss = answer()
+    var = loss.value_at_risk()
+    lower, upper = loss.value_at_risk_interval()
+    show("  VaR", f"{var:.5%}")
+    show(
+        "  relative error, against a finer series", f"{abs(var / finer_var(loss) - 1):.0e}", "1e-4"
+    )
+    show("  half of its interval", f"{(upper - lower) / 2 / var:.0e}")
+
+
+def growth(name, book, model, sizes, target=""):
+    setup = f"""
+import tailloss as tl, warnings
+from tests.benchmarks.job import benchmark_book
+from tests.valuation import books as rated
+warnings.simplefilter("ignore")
+tl.exact(benchmark_book(400)).value_at_risk()
+model = {model}
+"""
+    work = "tl.exact(book, model).expected_shortfall()"
+    (small, _), (large, memory) = (apart(f"{setup}book = {book % size}", work) for size in sizes)
+    show(f"{name}: CPU seconds and GB", f"{large:.1f}, {memory:.2f}", target)
+    show("  against a tenth of the size", f"{large / small:.1f}x", "12x")
+
+
+def main():
+    warnings.simplefilter("ignore", UserWarning)
+    book = benchmark_book()
+    models = MODELS | {"both": Model(rho=RHO, global_share=0.5, nu=5)}
+    for (name, model), target in zip(
+        models.items(), ("", "3,000", "25,000", "25,000"), strict=True
+    ):
+        compare(name, book, model, lambda m=model: baseline_losses(book, m, _SCENARIOS, 0), target)
+    bonds = rated.benchmark_book()
+    for name, share in (("migration", None), ("migration with sectors", 0.5)):
+        model = Model(migration=rated.benchmark_migration(), global_share=share)
+        compare(name, bonds, model, migration_baseline(bonds, model), "6,000")
+    for settings in ("", "global_share=0.5", "nu=5", "global_share=0.5, nu=5"):
+        name = f"50,000 issuers, {settings or 'one factor'}"
+        growth(name, "benchmark_book(%d)", f"tl.Model({settings})", (5000, 50_000))
+    migration = "tl.Model(migration=rated.benchmark_migration())"
+    name = "100,000 bonds of 10,000 issuers"
+    growth(name, "rated.benchmark_book(%d, 10)", migration, (1000, 10_000), "1 GB")
