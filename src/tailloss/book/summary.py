@@ -89,7 +89,8 @@ def rests_on(found: Assessment) -> str:
         return (
             "adds a move of all spreads together, and rests on an assumed volatility of "
             f"{migration.spread_volatility:g} a year in logs and a correlation of "
-            f"{migration.spread_correlation:g} with bad years"
+            f"{migration.spread_correlation:g} with bad years. It can lower EL, since prices are "
+            "convex in spreads"
         )
     matrix = SHIPPED_MATRIX
     if migration.transitions is not None:
