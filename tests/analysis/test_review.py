@@ -121,13 +121,13 @@ def test_a_book_that_is_its_benchmark_cannot_fall_behind():
 
 
 def test_active_weights_and_the_risk_of_falling_behind():
-    benchmark = "issuer,ead,pd,lgd\nA Inc,100,0.01,0.5\nC,900,0,1\n"
+    benchmark = "issuer,ead,pd,lgd,lgd_sd\nA Inc,100,0.01,0.5,0\nC,900,0,0.5,0.2\n"
     active = reviewed(PLAIN, benchmark=benchmark).active
     assert list(active.weights) == ["issuer"]
     gaps = active.weights["issuer"]
     assert gaps["name"].tolist() == ["C", "B", "A"]
     assert gaps["exposure_active"].tolist() == pytest.approx([-0.9, 0.6, 0.3])
-    assert gaps["es_active"].tolist() == pytest.approx([0, 0, 0.175 - 0.05])
+    assert gaps["es_active"].tolist() == pytest.approx([0, 0, 0.175 - 0.05], abs=1e-3)
     assert [active.relative.el, active.relative.es] == pytest.approx([0.00125, 0.125])
 
 

@@ -21,7 +21,8 @@ class Active:
     Attributes
     ----------
     relative
-        The book's loss less that of the benchmark at the book's size, in the same year.
+        The book's loss less that of the benchmark at the book's size, in the same year and at
+        the mean LGDs.
     weights
         By column: a frame of `name`, and `exposure` and `es` with the endings `_book`,
         `_benchmark` and `_active`, as shares of each side's EAD. The largest gaps come first.
@@ -75,5 +76,6 @@ def _long_short(book: Portfolio, benchmark: Portfolio) -> Portfolio:
         ead=-short["ead"] * book.total_ead / benchmark.total_ead,
     )
     both = pd.concat([book.positions, short], ignore_index=True)
+    both = both.drop(columns="lgd_sd", errors="ignore")  # no engine nets bonds with random LGDs
     keeps_own = from_issuers(book.to_frame(), book.positions, replace(book.facts, pd_rule="own"))
     return rebuilt(keeps_own, as_own(both))

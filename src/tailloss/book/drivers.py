@@ -120,7 +120,8 @@ def benchmark_table(active: Active, money: Money) -> Table:
     facts = active.benchmark.facts
     notes = [
         "Falling behind is the book's loss less the loss of the benchmark at the same size, in the "
-        f"same year. It is simulated, with a standard error of {active.relative.var_std_error:.3%} "
+        "same year and at the mean LGDs. "
+        f"It is simulated, with a standard error of {active.relative.var_std_error:.3%} "
         f"for VaR. The benchmark has {len(active.benchmark.book):,} issuers, and covers "
         f"{facts.covered_share:.1%} of the debt in its file."
     ]
