@@ -155,7 +155,8 @@ def concentration_gap(sample: Sample, cases: list[CaseRow], alpha: float) -> Cha
     axes.set(xlabel=_VAR, xlim=(0, 1.22 * max(*finite, *limit) or 1))
     figure.legend(loc="outside upper right", ncols=2)
     error = 100 * max(gap.error for gap in gaps)
-    return Chart("concentration_gap", caption, figure, sample.origin, sample.meaning(alpha), error)
+    note = cases_meaning(sample, cases, alpha)
+    return Chart("concentration_gap", caption, figure, sample.origin, note, error)
 
 
 def sector_bars(sample: Sample, alpha: float) -> Chart:

@@ -80,7 +80,7 @@ def concentration_table(sample: Sample, cases: list[CaseRow], alpha: float, scor
             ]
         )
     notes = [
-        sample.meaning(alpha),
+        cases_meaning(sample, cases, alpha),
         *_sampling_notes(cases),
         *printed.notes(),
         "The gap is the exact VaR, or else the simulated one, less the ASRF VaR. The granularity "

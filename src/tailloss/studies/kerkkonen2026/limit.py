@@ -52,7 +52,9 @@ def sensitivity_table(
         rows.append([*row, None])
     columns = [*_CASE_COLUMNS, *(Column(f"{k}_percent", text) for k, text in headers.items()), NOTE]
     title = "Sensitivity of the ASRF loss to dependence and loss severity"
-    return Table("table_05", title, columns, rows, sample.origin, [sample.meaning(alpha)], "5")
+    return Table(
+        "table_05", title, columns, rows, sample.origin, [sample.meaning(alpha, cases)], "5"
+    )
 
 
 def robustness_table(
@@ -91,7 +93,7 @@ def robustness_table(
         columns,
         rows,
         sample.origin,
-        [sample.meaning(alpha)],
+        [sample.meaning(alpha, cases)],
         "10",
     )
 

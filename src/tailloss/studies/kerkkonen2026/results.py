@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from tailloss.analysis.measures import CaseResult, Measures, NotComputed
-from tailloss.book.sample import NO_SUCH_CASE, ONE_FACTOR_LABEL, Sample
+from tailloss.book.sample import ONE_FACTOR_LABEL, Sample
 from tailloss.config.case_names import label, slug
 from tailloss.config.cases import AsrfCase, Case
 from tailloss.studies.kerkkonen2026.printed_cases import printed_case, state_lgd_strength
@@ -75,7 +75,7 @@ def gap_to_asrf(found: CaseResult) -> Estimate | NotComputed:
 
 def printed_result(results: CaseResults, table: str, key: str) -> CaseResult:
     """Find the result of the case that a row of the thesis prints."""
-    return results.get(slug(printed_case(table, key)), NotComputed(NO_SUCH_CASE))
+    return results.get(slug(printed_case(table, key)), NotComputed("the config has no such case"))
 
 
 def model_label(case: Case) -> str:

@@ -19,7 +19,7 @@ from tailloss.studies.kerkkonen2026.results import (
 )
 from tailloss.studies.replication.noise import ASSUMED_SCENARIOS, var_noise
 from tailloss.studies.replication.results import Agreement, MainResults, Results
-from tailloss.studies.replication.scorecard import AGREEING
+from tailloss.studies.replication.scorecard import AGREEING, USER_NOTE
 from tailloss.tables.wording import level
 
 _BASES = {
@@ -42,7 +42,7 @@ def findings(results: Results) -> list[str]:
         return book + _intervals(main)
     thesis = [*_against_print(main, results.alpha), *_intervals(main), *_claims(main)]
     if results.origin == "user":
-        return book + thesis + cells
+        return [*book, f"The rest compares with the thesis. {USER_NOTE}", *thesis, *cells]
     return thesis + agreement_findings(main.agreement) + cells + book
 
 
