@@ -13,9 +13,10 @@ from tests.files import write
 from tests.golden.tables import differences
 from tests.runs import configure, jobs, planned, run, texts
 
-GATHERING = {"claims", "comparison_figure", "scorecard", "report", "workbook"}
+GATHERING = {"comparison_figure", "scorecard", "report", "workbook"}
 TABLE_7 = {"monte_carlo", "model_figures", *GATHERING}
-TABLE_11 = {"resample", "bootstrap", "bootstrap_figure", *GATHERING}
+TABLE_11 = {"bootstrap", "bootstrap_figure", "claims", "thesis_noise", *GATHERING}
+ANY_CASE = {"simulate", "claims", "thesis_noise", "wrong_models", "stand_in_spread", *TABLE_7}
 NEW_CASE = {"cases": {"dependence": {"t_4": {"nu": 4}, "again": {"label": "The baseline again"}}}}
 
 
@@ -28,18 +29,18 @@ def test_a_copy_and_a_comment_rerun_nothing(project):
 @pytest.mark.parametrize(
     ("edit", "rules"),
     [
-        ({"bootstrap": {"replicates": 5}}, TABLE_11),
+        ({"bootstrap": {"replicates": 5}}, TABLE_11 | {"resample"}),
         (
             {"cases": {"dependence": {"one_factor": {"group": "B"}}}},
-            TABLE_7 | {"contributions", "bootstrap", "bootstrap_figure"},
+            TABLE_7 | TABLE_11 | {"contributions"},
         ),
         (
             {"cases": {"robustness": {"top_95": None}}},
-            {"asrf", "model_figures", *GATHERING} - {"claims"},
+            {"asrf", *GATHERING},
         ),
         (
             {"pca": {"start": "2020-01-01"}},
-            TABLE_7 | {"pca", "simulate", "scree_figure", "settings_tables"},
+            ANY_CASE | {"pca", "scree_figure", "settings_tables"},
         ),
     ],
 )
@@ -51,7 +52,7 @@ def test_a_config_edit_reaches_only_what_uses_it(project, edit, rules):
 def test_edits_lead_to_the_results_of_a_clean_run_however_the_work_is_split(project, tmp_path):
     edits = NEW_CASE, {"cases": {"dependence": {"sector_pc1": None}}}
     configure(project, *edits)
-    assert jobs(run(project)) == dict.fromkeys({"simulate", *TABLE_7}, 1)
+    assert jobs(run(project)) == dict.fromkeys(ANY_CASE, 1)
     assert not list(project.glob("results/**/*pc1*.parquet"))
     configure(
         clean := tmp_path / "clean", *edits, {"simulation": {"jobs": 2}, "bootstrap": {"jobs": 2}}
