@@ -200,9 +200,9 @@ def test_too_many_states_are_refused(settings):
         tl.exact(random_book(30), tl.Model(**settings)).value_at_risk()
 
 
-@pytest.mark.parametrize("settings", [{}, {"global_share": 0.99}], ids=str)
+@pytest.mark.parametrize("settings", [{}, {"global_share": 0.8}], ids=str)
 def test_interpolating_a_large_book_changes_nothing(settings, monkeypatch):
-    book = random_book(3000, median_pd=0.06)
+    book = random_book(9000, median_pd=0.06)
     model = tl.Model(rho=0.3, **settings)
     interpolated = []
     to_all = interpolation.FewNodes.to_all

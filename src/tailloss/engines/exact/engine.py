@@ -53,11 +53,6 @@ def exact(book: Portfolio, model: Model = ONE_FACTOR) -> "ExactLoss":
     >>> book = tl.Portfolio(issuer=names, ead=[1] * 100, pd=[0.05] * 100, lgd=[1] * 100)
     >>> round(tl.exact(book, tl.Model(rho=0.05)).exceedance(0.19), 9)
     0.001121172
-
-    References
-    ----------
-    Abate and Whitt (1992), The Fourier-series method for inverting transforms of probability
-    distributions, Queueing Systems 10.
     """
     require_support("exact", book, model)
     return ExactLoss(book, model).under(model)

@@ -1,7 +1,7 @@
 """Where the transform is taken, and how a table of the law follows from it.
 
 With s = (damping + 2πi m) / period, the transforms of P(L > x) are the terms of its Fourier
-series (Abate and Whitt, 1992). Damping keeps what lies beyond the period from wrapping round.
+series. Damping keeps what lies beyond the period from wrapping round.
 """
 
 import math
