@@ -54,7 +54,7 @@ def test_a_run_prints_a_line_a_job_then_the_headline_and_the_report(tiny_run):
     assert len(printed.splitlines()) < count + 60
     summary = pd.read_csv(tiny_run / "results/kerkkonen2026/tables/summary.csv", index_col="key")
     ending = printed.rpartition(f"[{count}/{count}]")[2]
-    assert f"{summary.loc['var', 'percent']:.2f}%" in ending
+    assert f" {summary.loc['var', 'percent']:.2f} " in ending
     assert "synthetic stand-in" in ending
     assert f"Report: {tiny_run.resolve() / 'results' / 'report.html'}\n" in ending
 
