@@ -4,6 +4,7 @@ After adding to the surface on purpose, renew it with `python -m tests.test_surf
 """
 
 import inspect
+import json
 import re
 import subprocess
 import sys
@@ -13,18 +14,27 @@ from typing import get_args
 
 import typer
 from pydantic import BaseModel
+from typer.testing import CliRunner
 
 import tailloss as tl
-from tailloss.analysis.assessment import assess
 from tailloss.cli.main import app
 from tailloss.config.schema import Config
 from tailloss.pipeline import layout
 from tailloss.resources import SHIPPED
 from tailloss.studies.catalogue import STUDIES
-from tests.books import make_book
 
 SNAPSHOT = Path(__file__).with_name("surface.txt")
 STAGES = "ingest match lgd aggregate asrf pca monte_carlo bootstrap tables figures all"
+STAGES += " book figure_01 " + " ".join(f"table_{number:02d}" for number in range(1, 12))
+HOLDINGS = str(Path(__file__).parents[1] / "examples" / "holdings.csv")
+JSON_CALLS = {
+    "risk": [HOLDINGS, "--loss", "migration", "--uncertainty"],
+    "what-if": [HOLDINGS, "--notches", "1"],
+    "compare": [HOLDINGS, HOLDINGS],
+    "calibrate": [],
+    "backtest": ["--rho", "basel"],
+}
+YEAR_KEYS = ("year", "defaults", "expected", "percentile")
 
 
 def arguments(name, function):
@@ -47,8 +57,12 @@ def library(module):
         ):
             yield from arguments(full, item)
             for member, value in vars(item).items():
-                if not member.startswith("_") and inspect.isroutine(value):
+                if member.startswith("_"):
+                    continue
+                if inspect.isroutine(value):
                     yield from arguments(f"{full}.{member}", getattr(item, member))
+                elif isinstance(value, property):
+                    yield f"{full}.{member}"
         else:
             yield full
 
@@ -62,14 +76,23 @@ def config_keys(kind, prefix):
         yield from config_keys(member, prefix)
 
 
+def json_keys():
+    for name, flags in JSON_CALLS.items():
+        done = CliRunner().invoke(app, [name, *flags, "--json"], catch_exceptions=False)
+        answer = json.loads(done.stdout)
+        prefix = "json" if name == "risk" else f"json {name}"
+        yield from (f"{prefix} {key}" for key in answer)
+        yield from (f"{prefix} es_attribution {key}" for key in answer.get("es_attribution", ()))
+        first_year = answer.get("years", [{}])[0]
+        yield from (f"{prefix} years {key}" for key in YEAR_KEYS if key in first_year)
+
+
 def surface():
     yield from library(tl)
     yield from config_keys(Config, "config")
     for name, command in typer.main.get_command(app).commands.items():
         yield from (f"command {name} {parameter.opts[0]}" for parameter in command.params)
-    yield from (
-        f"json {key}" for key in assess(make_book([1], 0.1), tl.Model(), "asrf", 0.9).to_json()
-    )
+    yield from json_keys()
     with tempfile.TemporaryDirectory() as folder:
         listing = [
             sys.executable,
@@ -87,6 +110,9 @@ def surface():
         layout.WORKBOOK,
         layout.PROVENANCE,
         layout.intermediate("portfolio"),
+        layout.intermediate("positions"),
+        "results/book/report.html",
+        "results/book/book.xlsx",
     ]
     files += [
         path for name in STUDIES for path in layout.table_files(name) + layout.figure_files(name)
@@ -96,6 +122,14 @@ def surface():
 
 def test_the_public_surface_is_as_pinned():
     assert set(surface()) == set(SNAPSHOT.read_text("utf-8").splitlines())
+
+
+def test_the_manual_has_every_flag_and_json_key():
+    page = (Path(__file__).parents[1] / "docs/commands.md").read_text("utf-8")
+    lines = [line.split() for line in SNAPSHOT.read_text("utf-8").splitlines()]
+    flags = [words[-1] for words in lines if words[0] == "command" and words[-1].startswith("--")]
+    keys = [words[-1] for words in lines if words[0] == "json"]
+    assert not {name for name in flags + keys if not re.search(rf"`{name}[` ]", page)}
 
 
 if __name__ == "__main__":

@@ -48,13 +48,13 @@ def test_risk_as_json_is_what_the_library_gives(command):
 
 def test_risk_simulates_what_it_must_and_says_what_var_is(command):
     shown = command(
-        "risk book.csv --nu 4 --global-share 0.5 --scenarios 5000 --contributions parts.csv"
+        "risk book.csv --nu 4 --global-share 0.5 --method simulation --scenarios 5000 --contributions parts.csv"
     ).out
     for words in (
         "t-copula",
         "5,000 scenarios",
         "Standard error",
-        "not backtested",
+        "History can test",
         "fallback LGD: 100.0%",
     ):
         assert words in shown
@@ -76,7 +76,7 @@ def test_risk_takes_a_matrix(command, tmp_path):
         ("risk book.csv --rho 1", "rho must be"),
         ("risk book.csv --rho high", "--rho must be"),
         ("risk book.csv --alpha 99.9", "alpha"),
-        ("risk book.csv --nu 5 --method exact", "Use simulate"),
+        ("risk book.csv --nu 5 --method asrf", "Use simulate"),
         ("risk book.csv --contributions book.csv", "also an input"),
         ("risk book.csv --contributions parts.txt", "must end in"),
         ("risk book.csv --column ead", "FIELD=HEADER"),
