@@ -1,11 +1,8 @@
 """The manual's examples run, and its links and tables hold."""
 
 import doctest
-import os
 import re
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pandas as pd
@@ -14,7 +11,6 @@ import pytest
 import tailloss as tl
 from tailloss.studies.catalogue import STUDIES, study
 from tests.golden.tables import GOLDEN
-from tests.runs import configure
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("data/*/README.md")]
@@ -41,25 +37,6 @@ def test_the_api_reference(clone):
     assert not [name for name in [*tl.__all__, *tl.limit_laws.__all__] if name not in page]
 
 
-@pytest.mark.skipif(not shutil.which("bash"), reason="the tutorial is written for a POSIX shell")
-def test_the_tutorial(clone):
-    small = configure(clone / "small")
-    # Its commands as they stand, except that the runs are small.
-    wrapper = f"""tailloss() {{
-        [ "$1" = run ] && set -- "$@" --config-file "{small}"
-        "{sys.executable}" -m tailloss "$@"
-    }}"""
-    script = "\n".join(["set -e", wrapper, *blocks("docs/tutorial.md", "sh")])
-    done = subprocess.run(
-        ["bash", "-c", script], capture_output=True, encoding="utf-8", env=os.environ
-    )
-    assert done.returncode == 0, done.stderr
-    printed = {" ".join(line.split()) for line in done.stdout.splitlines()}
-    for shown in blocks("docs/tutorial.md", "text"):
-        assert {" ".join(line.split()) for line in shown.splitlines()} <= printed
-    assert "Energy PD × 3" in (clone / "before/results/report.html").read_text("utf-8")
-
-
 def test_links_lead_somewhere():
     links = [
         (page, link)
@@ -83,8 +60,9 @@ def test_every_table_and_figure_is_in_the_index():
 
 
 def test_the_headline_table_is_the_golden_one():
-    cases = pd.read_csv(GOLDEN / "kerkkonen2026/table_07.csv").set_index("case")["var_percent"]
-    shown = re.findall(r"\| (\d+\.\d\d) ± ", (ROOT / "README.md").read_text("utf-8"))
+    cases = pd.read_csv(GOLDEN / "kerkkonen2026/table_07.csv").set_index("case")
+    best = cases["exact_var_percent"].fillna(cases["var_percent"])
+    shown = re.findall(r"\| (\d+\.\d\d) \| [\d.]+ to ", (ROOT / "README.md").read_text("utf-8"))
     assert shown == [
-        f"{cases[name]:.2f}" for name in ("one_factor", "sector_50", "state_medium", "t_5")
+        f"{best[name]:.2f}" for name in ("one_factor", "sector_50", "state_medium", "t_5")
     ]

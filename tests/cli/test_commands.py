@@ -48,7 +48,8 @@ def test_risk_as_json_is_what_the_library_gives(command):
 
 def test_risk_simulates_what_it_must_and_says_what_var_is(command):
     shown = command(
-        "risk book.csv --nu 4 --global-share 0.5 --method simulation --scenarios 5000 --contributions parts.csv"
+        "risk book.csv --nu 4 --global-share 0.5 --method simulation --scenarios 5000 "
+        "--contributions parts.csv"
     ).out
     for words in (
         "t-copula",
