@@ -10,7 +10,7 @@ from types import ModuleType
 from tailloss.errors import InputError
 from tailloss.pipeline.digests import SHIPPED_DATA, code_digest, code_label
 from tailloss.pipeline.job import Job
-from tailloss.resources import PACKAGE, SHIPPED
+from tailloss.resources import PACKAGE
 
 _STAGES = "tailloss.pipeline.stages"
 
@@ -38,11 +38,10 @@ class LoadedCode:
         if not stage.endswith(".py"):
             module, _, function = stage.rpartition(".")
             return getattr(import_module(f"{_STAGES}.{module}"), function)
-        places = [folder / stage for folder in (Path.cwd(), SHIPPED) if (folder / stage).is_file()]
-        if not places:
+        if not Path(stage).is_file():
             raise InputError(f"The script {stage} does not exist in {Path.cwd()}.")
         if self._script is None:
-            self._script = places[0]
+            self._script = Path(stage).absolute()
             sys.path.insert(0, str(self._script.parent))
             for path in self._script.parent.glob("*.py"):
                 self._digest(code_label(path))
