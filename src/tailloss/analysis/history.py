@@ -48,11 +48,6 @@ def calibrate(history: HistoryLike = None, model: Model = ONE_FACTOR) -> Calibra
     UserWarning
         If a fitted PD is far from the grade's mean default rate, or the correlation is over 80%.
 
-    References
-    ----------
-    Gordy, M. and Heitfield, E. (2002). Estimating default correlations from short panels of credit
-    rating performance data. Federal Reserve Board.
-
     Examples
     --------
     >>> fit = tl.calibrate()
@@ -102,11 +97,6 @@ def backtest(history: HistoryLike = None, model: Model = ONE_FACTOR, *, seed: in
     Backtest
         `years`, each with `defaults`, `expected` and `percentile` (from 0 to 1); `p_value`;
         `breaches`; and `power`.
-
-    References
-    ----------
-    Berkowitz, J. (2001). Testing density forecasts, with applications to risk management. Journal
-    of Business & Economic Statistics 19(4). The test here is on the same normal scores.
 
     Examples
     --------

@@ -16,7 +16,7 @@ from tailloss.studies.extensions.pricing import Engine
 from tailloss.studies.kerkkonen2026.results import CaseResults, best_var, model_label
 from tailloss.tables.table import NOTE, Cell, Column, Number, Table, not_computed, percent
 
-# Moody's (2009), Corporate Default and Recovery Rates, 1920-2008: senior unsecured bonds in 2001.
+# Senior unsecured bonds in 2001, the worst year of 1982-2008 (Moody's, 2009).
 WORST_YEAR_LGD = 0.786
 
 STATED_PDS = (0.001, 0.01, 0.03)
