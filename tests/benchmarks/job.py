@@ -44,8 +44,10 @@ def baseline_losses(book, model, scenarios, seed):
     rng = np.random.default_rng(seed)
     names, sector = np.unique(book.sector, return_inverse=True)
     threshold = ndtri(book.pd) if model.nu is None else stdtrit(model.nu, book.pd)
-    level, slope = threshold / np.sqrt(1 - RHO), np.sqrt(RHO / (1 - RHO))
-    severity, losses = book.weight * book.lgd, np.empty(scenarios)
+    level = threshold / np.sqrt(1 - RHO)
+    slope = np.sqrt(RHO / (1 - RHO))
+    severity = book.weight * book.lgd
+    losses = np.empty(scenarios)
     if model.sector_correlation is not None:
         root = np.linalg.cholesky(model.sector_correlation.loc[names, names])
     for start in range(0, scenarios, 100):

@@ -28,7 +28,8 @@ def riskvalidation(weight, pd, lgd, rho):
     from riskvalidation.portfolio.importance import importance_sample_gaussian
     from riskvalidation.portfolio.portfolio import Portfolio
 
-    loadings, groups = np.full((len(pd), 1), np.sqrt(rho)), np.zeros(len(pd), int)
+    loadings = np.full((len(pd), 1), np.sqrt(rho))
+    groups = np.zeros(len(pd), int)
     book = Portfolio(weight, pd, lgd, loadings, np.eye(1), groups, ("all",), 0.0, "EUR", "job")
 
     def var(seed):
@@ -46,7 +47,8 @@ def financepy(weight, pd, lgd, rho):
     from financepy.models.gauss_copula_onefactor import loss_dbn_recursion_gcd
 
     unit = (weight * lgd).sum() / 10_000
-    units, loadings = np.maximum(np.round(weight * lgd / unit), 1), np.full(len(pd), np.sqrt(rho))
+    units = np.maximum(np.round(weight * lgd / unit), 1)
+    loadings = np.full(len(pd), np.sqrt(rho))
     seconds, laws = timed(lambda _: loss_dbn_recursion_gcd(len(pd), pd, units, loadings, 50), 5)
     return {"seconds": seconds, "var": unit * np.searchsorted(np.cumsum(laws[0]), 0.999)}
 

@@ -37,14 +37,16 @@ def peer(package, job):
 
 
 def main():
-    baseline, model = baseline_seconds("one factor") / SCENARIOS, MODELS["one factor"]
+    baseline = baseline_seconds("one factor") / SCENARIOS
+    model = MODELS["one factor"]
     for package in ("creditriskengine==0.31.0", "riskvalidation==1.0.1"):
         found = peer(package, package.partition("=")[0])
         show(f"{package}: plain scenarios a second", f"{baseline / found['seconds']:.1f}x")
     show(
         f"{package}: efficiency, one factor", f"{baseline_cost('one factor') / found['cost']:.0f}x"
     )
-    found, loss = peer("financepy==1.1.2", "financepy"), tl.exact(BOOK, model)
+    found = peer("financepy==1.1.2", "financepy")
+    loss = tl.exact(BOOK, model)
     ours = seconds(lambda: tl.exact(BOOK, model).value_at_risk())
     show("exact against financepy==1.1.2", f"{found['seconds'] / ours:.0f}x", "3x")
     simulated = tl.simulate(BOOK, model, scenarios=16_000_000)

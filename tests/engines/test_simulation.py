@@ -72,7 +72,9 @@ def test_tail_probability_of_mcneil_frey_and_embrechts(sampling):
 def test_two_errors_cover_the_exact_value_about_95_times_in_100(sampling, alpha):
     book = random_book(80)
     exact = tl.exact(book)
-    var, es, covered = exact.value_at_risk(alpha), exact.expected_shortfall(alpha), []
+    var = exact.value_at_risk(alpha)
+    es = exact.expected_shortfall(alpha)
+    covered = []
     for seed in range(300):
         loss = tl.simulate(book, scenarios=12_000, seed=seed, sampling=sampling, alpha=alpha)
         lower, upper = loss.value_at_risk_interval(alpha)

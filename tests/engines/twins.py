@@ -15,11 +15,13 @@ def correlations(book, model):
 
 def plain_losses(book, model, scenarios, seed=0):
     """A normal for each issuer and scenario. Returns losses by scenario and issuer."""
-    rng, rho = np.random.default_rng(seed), correlations(book, model)
+    rng = np.random.default_rng(seed)
+    rho = correlations(book, model)
     names, sector = np.unique(
         ["all"] * len(book) if book.sector is None else book.sector, return_inverse=True
     )
-    y, z = rng.standard_normal((scenarios, 1)), rng.standard_normal((scenarios, len(names)))
+    y = rng.standard_normal((scenarios, 1))
+    z = rng.standard_normal((scenarios, len(names)))
     if model.sector_correlation is not None:
         matrix = model.sector_correlation.loc[names, names]
         factors = rng.multivariate_normal(np.zeros(len(names)), matrix, scenarios)
@@ -114,7 +116,8 @@ def two_sector_law(pds, rho, correlation, names=100):
 
 def enumerated(book, model, alpha):
     """VaR, ES and each issuer's ES contribution under one factor, from all sets of defaults."""
-    rho, y = correlations(book, model), np.linspace(-9, 9, 721)[:, None]
+    rho = correlations(book, model)
+    y = np.linspace(-9, 9, 721)[:, None]
     given = stats.norm.cdf((stats.norm.ppf(book.pd) - np.sqrt(rho) * y) / np.sqrt(1 - rho))
     sets = np.array(list(itertools.product([0, 1], repeat=len(book))))
     chance = np.zeros(len(sets))

@@ -65,11 +65,14 @@ def test_no_loss_drawn_is_not_a_certain_zero():
     assert loss.exceedance_error(1) == 0
     with pytest.warns(RuntimeWarning, match="None of 30,000 scenarios lost more than VaR"):
         tl.simulate(book, scenarios=30_000, sampling="plain").expected_shortfall()
-    aimed = tl.simulate(book, scenarios=10_000)
-    assert aimed.expected_shortfall() == pytest.approx(
-        1e-3, abs=4 * aimed.expected_shortfall_error()
-    )
-    assert aimed.expected_shortfall_error() < 1e-4
+
+
+@pytest.mark.parametrize("pd", [1e-6, 1e-9])
+def test_importance_sampling_finds_losses_far_rarer_than_the_level(pd):
+    loss = tl.simulate(make_book(np.ones(10), pd, 1.0), scenarios=30_000)
+    error = loss.expected_shortfall_error()
+    assert loss.expected_shortfall() == pytest.approx(1000 * pd, abs=3.5 * error)
+    assert error < 0.2 * 1000 * pd
 
 
 @pytest.mark.parametrize("sampling", ["plain", "importance"])

@@ -6,10 +6,9 @@ order, so each repeat has the model's law and their mean is steadier than that o
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tailloss.arrays import Floats, Integers
 from tailloss.engines.kernels.compiler import kernel
@@ -17,6 +16,7 @@ from tailloss.engines.kernels.steps import (
     ROW,
     TILE,
     Points,
+    Ranks,
     Singles,
     Steps,
     at,
@@ -24,25 +24,16 @@ from tailloss.engines.kernels.steps import (
     fill_cumulative,
     loss_at,
     most_steps,
+    stressed_lgd,
 )
 from tailloss.engines.kernels.streams import beta, hashed, scramble, stream
-
-Ranks = NDArray[np.int32]
+from tailloss.engines.kernels.tally import Tally, tally_steps, wanted_in_tile
 
 _LOWEST_RANK = -(2**31)
 _TOP_RANK = 2**31 - 1
 _BELOW_ONE = np.float32(1 - 2.0**-24)
 _AT_ONCE = 6  # limits that one pass over the ranks compares with
 _PRODUCTS = 32  # normalisers that can be multiplied without overflow
-
-
-class Tally(NamedTuple):
-    """Sums of each kind of coefficient over the scenarios. All are empty if none is wanted."""
-
-    coefficients: Floats  # scenarios by kinds
-    by_step: Floats  # steps by kinds; without spread risk an obligor's last step is left out
-    by_node: Floats  # steps by nodes by kinds
-    by_obligor: Floats  # obligors by kinds: times the loss that the steps do not account for
 
 
 @kernel
@@ -122,48 +113,57 @@ def _add_by_step(total: Floats, values: Floats, found: Ranks, size: int) -> None
 
 
 @kernel
-def _stressed(lgd: float, multiplier: float, cap: float) -> float:
-    return max(lgd, min(cap, lgd * multiplier))
+def _fill_ranks(starts: Ranks, shifts: Ranks, state: np.uint64) -> None:
+    """An obligor's rank is its start at a point plus its shift in a repeat."""
+    offset = np.uint32(state >> np.uint64(32))
+    for t in range(len(starts)):
+        starts[t] = np.int32(hashed(np.uint32(offset + np.uint32(t))))
+    stride = (np.int64(np.uint16(state)) | 1) * (2**32 // len(shifts))
+    for repeat in range(len(shifts)):
+        shifts[repeat] = np.int32(repeat * stride)
 
 
 @kernel
-def _tally_steps(
-    tally: Tally, points: Points, found: Ranks, wanted: Integers, start: int, first: int, last: int
+def _add_with_spreads(
+    total: Floats, by_node: Floats, first_node: Integers, node_weight: Floats, found: Ranks
 ) -> None:
-    coefficients = tally.coefficients
-    by_step = tally.by_step
-    by_node = tally.by_node
-    first_node = points.first_node
-    node_weight = points.node_weight
-    for row in range(len(wanted)):
-        step = found[at(wanted[row, 0]), at(wanted[row, 1])]
-        if step == last and not len(by_node):
-            continue
-        point = at(start + wanted[row, 1])
-        scenario = at(wanted[row, 2])
-        for kind in range(by_step.shape[1]):
-            coefficient = coefficients[scenario, kind]
-            by_step[at(first + step), kind] += coefficient
-            if len(by_node) and coefficient:
-                for ahead in range(4):
-                    node = at(first_node[point] + ahead)
-                    by_node[at(first + step), node, kind] += coefficient * node_weight[point, ahead]
+    for repeat in range(len(found)):
+        for t in range(len(first_node)):
+            total[repeat, t] += loss_at(by_node, found[repeat, t], first_node[t], node_weight, t)
 
 
 @kernel
-def _wanted_in_tile(coefficients: Floats, start: int, size: int, repeats: int) -> Integers:
-    """The repeat, place in the tile and number of each scenario that has a coefficient."""
-    wanted = np.empty((size * repeats, 3), np.int64)
-    count = 0
-    for scenario in range(start * repeats, min((start + size) * repeats, len(coefficients))):
-        wanted[count, 0] = scenario % repeats
-        wanted[count, 1] = scenario // repeats - start
-        wanted[count, 2] = scenario
-        has_any = False
-        for kind in range(coefficients.shape[1]):
-            has_any |= coefficients[scenario, kind] != 0
-        count += has_any
-    return wanted[:count]
+def _add_lgd_excess(
+    total: Floats,
+    tally: Tally,
+    steps: Steps,
+    obligor: int,
+    multipliers: Floats,
+    found: Ranks,
+    start: int,
+    state: np.uint64,
+    has_counted_state: bool,
+) -> None:
+    """Add what an LGD other than its mean adds, default by default."""
+    lgd = steps.lgd[obligor]
+    precision = steps.lgd_precision[obligor]
+    coefficients = tally.coefficients
+    repeats = len(found)
+    for repeat in range(repeats):
+        for t, multiplier in enumerate(multipliers):
+            if found[repeat, t]:
+                continue
+            drawn = lgd
+            if precision > 0:
+                own = stream(state, repeat * TILE + t)
+                _, drawn = beta(own, lgd * precision, (1 - lgd) * precision)
+            counted = stressed_lgd(lgd, multiplier, steps.lgd_cap) if has_counted_state else lgd
+            severity = stressed_lgd(drawn, multiplier, steps.lgd_cap)
+            excess = steps.recoverable[obligor] * (severity - counted)
+            total[repeat, t] += excess
+            scenario = (start + t) * repeats + repeat
+            for kind in range(coefficients.shape[1] if scenario < len(coefficients) else 0):
+                tally.by_obligor[obligor, kind] += coefficients[scenario, kind] * excess
 
 
 @kernel
@@ -194,8 +194,6 @@ def draw_steps(
     sizes = np.zeros(TILE)
     product = np.ones(TILE)
     by_node = steps.loss_by_node
-    first_node = points.first_node
-    node_weight = points.node_weight
     multipliers = points.lgd_multiplier
     cap = steps.lgd_cap
     has_spread = len(by_node) > 0
@@ -204,11 +202,13 @@ def draw_steps(
 
     for start in range(0, count, TILE):
         size = min(TILE, count - start)
-        wanted = _wanted_in_tile(tally.coefficients, start, size, repeats)
+        wanted = wanted_in_tile(tally.coefficients, start, size, repeats)
         if is_tallied and not len(wanted):
             continue
         scale = points.scale[start : start + size].astype(np.float32)
         where = tilted[start : start + size].astype(np.float32)
+        first_node = points.first_node[start : start + size]
+        node_weight = points.node_weight[start : start + size]
         loss[:] = 0.0
         tilt_sum[:] = 0.0
         base_loss = base_tilt = 0.0
@@ -240,12 +240,7 @@ def draw_steps(
                 products = 0
 
             state = stream(stream(key, start), steps.identity[visit])
-            offset = np.uint32(state >> np.uint64(32))
-            for t in range(size):
-                starts[t] = np.int32(hashed(np.uint32(offset + np.uint32(t))))
-            spacing = (np.int64(np.uint16(state)) | 1) * (2**32 // repeats)
-            for repeat in range(repeats):
-                shifts[repeat] = np.int32(repeat * spacing)
+            _fill_ranks(starts, shifts, state)
 
             recoverable = steps.recoverable[obligor]
             lgd = steps.lgd[obligor]
@@ -255,14 +250,14 @@ def draw_steps(
                 _find_steps(found, starts, shifts, flat_limits, last, size)
 
             if is_tallied:
-                _tally_steps(tally, points, found, wanted, start, first, last)
+                tally_steps(tally, points, found, wanted, start, first, last)
             elif is_simple:
                 base_loss += steps.loss[end - 1]
                 jump = steps.loss[first] - steps.loss[end - 1]
                 for t in range(size):
                     sizes[t] = jump
                 for t in range(size if has_state else 0):
-                    stressed = _stressed(lgd, multipliers[own_factor, at(start + t)], cap)
+                    stressed = stressed_lgd(lgd, multipliers[own_factor, at(start + t)], cap)
                     sizes[t] += recoverable * (stressed - lgd)
                 _add_on_first_step(loss, sizes, starts, shifts, limits, size)
                 if is_tilted:
@@ -274,36 +269,16 @@ def draw_steps(
             else:
                 if is_tilted:
                     _add_by_step(tilt_sum, steps.tilt[first:end], found, size)
-                if not has_spread:
+                if has_spread:
+                    _add_with_spreads(loss, by_node[first:end], first_node, node_weight, found)
+                else:
                     _add_by_step(loss, steps.loss[first:end], found, size)
-                for repeat in range(repeats if has_spread else 0):
-                    for t in range(size):
-                        step = first + found[repeat, t]
-                        node = first_node[at(start + t)]
-                        loss[repeat, t] += loss_at(by_node, step, node, node_weight, start + t)
 
-            # What an LGD other than its mean adds, default by default.
-            is_counted = is_simple and not is_tallied
-            if recoverable == 0 or not (precision > 0 or (has_state and not is_counted)):
-                continue
-            state = scramble(state)
-            for repeat in range(repeats):
-                for t in range(size):
-                    if found[repeat, t]:
-                        continue
-                    multiplier = multipliers[own_factor, start + t] if has_state else 1.0
-                    drawn = lgd
-                    if precision > 0:
-                        own = stream(state, repeat * TILE + t)
-                        _, drawn = beta(own, lgd * precision, (1 - lgd) * precision)
-                    counted = _stressed(lgd, multiplier, cap) if is_counted else lgd
-                    excess = recoverable * (_stressed(drawn, multiplier, cap) - counted)
-                    loss[repeat, t] += excess
-                    scenario = (start + t) * repeats + repeat
-                    if scenario < len(tally.coefficients):
-                        for kind in range(tally.coefficients.shape[1]):
-                            coefficient = tally.coefficients[scenario, kind]
-                            tally.by_obligor[obligor, kind] += coefficient * excess
+            has_counted = is_simple and not is_tallied
+            if recoverable and (precision > 0 or (has_state and not has_counted)):
+                own = multipliers[own_factor, start : start + size] if has_state else np.ones(size)
+                state = scramble(state)
+                _add_lgd_excess(loss, tally, steps, obligor, own, found, start, state, has_counted)
 
         for t in range(size):
             for repeat in range(repeats):

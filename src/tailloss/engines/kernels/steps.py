@@ -14,6 +14,7 @@ from tailloss.arrays import Floats, Integers
 from tailloss.engines.kernels.compiler import kernel
 
 Singles = NDArray[np.float32]
+Ranks = NDArray[np.int32]
 
 TILE = 256
 ROW = TILE + 16  # rows a power of two apart would compete for the same lines of the cache
@@ -21,7 +22,7 @@ ROW = TILE + 16  # rows a power of two apart would compete for the same lines of
 _REACH = 8.0  # Φ(-8) is 6e-16
 _ROOT = 32
 _DEGREE = 9
-_FAR = 1e30  # a level that single precision still holds
+FAR = 1e30  # a level that single precision still holds
 
 # A high root of the normal tail is nearly a polynomial, and needs no exponential.
 _PLACES = chebyshev.chebpts1(_DEGREE + 1)
@@ -81,9 +82,17 @@ def normal_cdf(x: np.float32) -> np.float32:
 
 
 @kernel
+def stressed_lgd(lgd: float, multiplier: float, cap: float) -> float:
+    """An LGD in a bad state. The cap never lowers one that starts above it."""
+    return max(lgd, min(cap, lgd * multiplier))
+
+
+@kernel
 def class_starts(steps: Steps) -> NDArray[np.bool_]:
     """By visit: whether the obligor's probabilities differ from those of the one before."""
-    order, first_step, level = steps.order, steps.first_step, steps.level
+    order = steps.order
+    first_step = steps.first_step
+    level = steps.level
     differs = np.ones(len(order), np.bool_)
     for visit in range(1, len(order)):
         one = order[visit]
@@ -104,7 +113,7 @@ def fill_cumulative(
     """Row k + 1 becomes the probability of step k or a worse one. Row 0 stays 0."""
     loading = np.float32(slope)
     for step in range(len(levels) - 1):
-        level = np.float32(max(min(levels[step], _FAR), -_FAR))
+        level = np.float32(max(min(levels[step], FAR), -FAR))
         for t in range(len(factor)):
             cumulative[at(step + 1), t] = normal_cdf(level * scale[t] - loading * factor[t])
     for t in range(len(factor)):

@@ -11,7 +11,7 @@ from tailloss.arrays import Floats
 from tailloss.core.loss import VAR_WINDOW
 from tailloss.engines.atoms import Atoms
 from tailloss.engines.attribution import Grouping, contribution_frame, scaled_to
-from tailloss.engines.kernels.ladders import Tally
+from tailloss.engines.kernels.tally import Tally
 from tailloss.engines.simulation.chunks import CHUNK, in_order
 from tailloss.engines.simulation.latent import LatentBook
 from tailloss.engines.simulation.sampler import Draws, Sampler

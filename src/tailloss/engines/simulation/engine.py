@@ -18,9 +18,9 @@ from tailloss.engines.simulation.result import SimulatedLoss, relative_error_of_
 from tailloss.engines.simulation.sampler import (
     DefaultSampler,
     Draws,
-    ImportanceSampler,
     LadderSampler,
     Sampler,
+    sampler_for,
 )
 from tailloss.engines.support import require_support
 from tailloss.errors import InputError, Unsupported
@@ -106,7 +106,7 @@ def prepare(
     latent = LatentBook(book, model)
     block = block_size(scenarios)
     if sampling == "importance" and (proposal := find_proposal(latent, alpha, seed)):
-        return ImportanceSampler(latent, proposal, (seed, 0), block)
+        return sampler_for(latent, proposal, (seed, 0), block)
     plain = DefaultSampler if latent.ladders is None else LadderSampler
     return plain(latent, (seed, 0), block)
 

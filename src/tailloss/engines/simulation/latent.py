@@ -93,7 +93,9 @@ class LatentBook:
             return None
         by_step, by_node = self.expected_weights(self.ladders)
         mean = (by_step * self.ladders.loss).sum()
-        return float(mean + (by_node * self.spread.loss).sum() if self.spread else mean)
+        if self.spread and by_node is not None:
+            mean += (by_node * self.spread.loss).sum()
+        return float(mean)
 
     @property
     def can_lose_in_good_states(self) -> bool:
@@ -109,8 +111,9 @@ class LatentBook:
 
     @property
     def is_certain(self) -> bool:
-        """Whether the loss is the same in every state of the factors and on every step."""
-        moves = self.spread is not None or self.model.state_lgd is not None
+        """Whether every scenario has the same loss."""
+        lgd_varies = self.model.state_lgd is not None or self.steps.lgd_precision.any()
+        moves = self.spread is not None or lgd_varies
         return not (self.tiltable_loss.any() or (moves and self.largest_loss != 0))
 
     @cached_property

@@ -8,9 +8,9 @@ from itertools import pairwise
 import numpy as np
 from scipy import special
 
-from tailloss.arrays import Floats
+from tailloss.arrays import Floats, Integers
 from tailloss.engines.atoms import weighted_atoms
-from tailloss.engines.kernels.steps import tilted_moments
+from tailloss.engines.kernels.steps import Points, tilted_moments
 from tailloss.engines.simulation.directions import sector_directions, tail_directions, unit
 from tailloss.engines.simulation.latent import LARGEST_TILT, NOTHING, LatentBook
 from tailloss.engines.simulation.proposal import Component, Proposal
@@ -19,13 +19,14 @@ from tailloss.engines.simulation.sampler import ImportanceSampler, WeightedChunk
 PLAIN_SHARE = 0.2  # for EL and the body of the law, and as a guard
 
 _BROAD_SHARE = 0.06
-_RIDGE_SHARE = 0.6  # of the shifted mass, at first
-_EVEN_SHARE = 0.2  # of the shifted mass is shared evenly, so that no component is forgotten
+_RIDGE_SHARE = 0.35  # of the shifted mass, at first
+_EVEN_SHARE = 0.15  # of the shifted mass is shared evenly, so that no component is forgotten
 _ROUNDS = (512, 1024)  # points of the factors, and as many again for each _COMPONENTS components
-_COMPONENTS = 8
+_COMPONENTS = 16
 _REPEATS = 8
 _TILT_POINTS = 32
-_WIDER = 1.15  # a law fitted to the tail is a little too narrow for the least variance
+_WIDER = 1.05  # a law fitted to the tail is a little too narrow for the least variance
+_GRANULAR_NOISE = 0.3
 _PILOT_STREAM = 1
 # About how much of the factors' variance a lattice leaves, in one, two and more dimensions.
 _LEFT_BY_LATTICE = (0.02, 0.05, 0.25)
@@ -45,7 +46,8 @@ def find_proposal(latent: LatentBook, alpha: float, seed: int) -> Proposal | Non
         if importance.any():
             proposal = _refit(sampler, pilot, importance)
     repeats = _repeats_for(importance, latent.factor_map.dimension)
-    return Proposal(_with_broad_components(proposal.components), proposal.tilt, repeats)
+    components = _with_broad_components(proposal.components)
+    return Proposal(components, proposal.tilt, repeats, _is_granular(latent, pilot, importance))
 
 
 def _with_broad_components(components: tuple[Component, ...]) -> tuple[Component, ...]:
@@ -96,10 +98,12 @@ def _importance(pilot: WeightedChunk, tail: float) -> Floats:
     tail = max(tail, float(law.masses[-len(loss) // 20 :].sum()))
     in_tail = weight * law.tail_share(loss, tail)
     excess = in_tail * np.maximum(loss - law.quantile(tail), 0)
+    # Where VaR is the least loss, most often none, only the scenarios above it say anything.
+    in_tail *= loss > law.values[0]
+    if not in_tail.any():
+        return np.zeros_like(pilot.loss)
     if not excess.any():
-        excess = in_tail * (loss - law.values[0])
-        if not excess.any():
-            return np.zeros_like(pilot.loss)
+        excess = in_tail
     importance = 0.85 * in_tail / in_tail.sum() + 0.15 * excess / excess.sum()
     return importance.reshape(pilot.loss.shape)
 
@@ -152,10 +156,7 @@ def _refit_tilt(sampler: ImportanceSampler, pilot: WeightedChunk, claim: Floats)
     if claim.sum() < 1e-6:
         return sampler.proposal.tilt
     latent = sampler.latent
-    marks = (np.arange(_TILT_POINTS) + 0.5) / _TILT_POINTS
-    picked = np.searchsorted(np.cumsum(claim), marks * claim.sum())
-    normals = pilot.normals.take(picked // claim.shape[1], axis=1)
-    points = latent.points(latent.factor_map.at(normals))
+    picked, points = _typical(latent, pilot, claim)
 
     def bad_luck(tilt: float) -> float:
         steps = latent.tilted(tilt)._replace(loss=sampler.steps.tilt, loss_by_node=NOTHING)
@@ -164,6 +165,27 @@ def _refit_tilt(sampler: ImportanceSampler, pilot: WeightedChunk, claim: Floats)
     # Just short of it, since what was lost may be all that can be.
     goal = 0.97 * pilot.tilt_sum.ravel()[picked].sum() + 0.03 * bad_luck(0.0)
     return _tilt_for(latent, bad_luck, goal)
+
+
+def _typical(latent: LatentBook, pilot: WeightedChunk, claim: Floats) -> tuple[Integers, Points]:
+    """A few scenarios, picked in proportion to `claim`, and their factors."""
+    marks = (np.arange(_TILT_POINTS) + 0.5) / _TILT_POINTS
+    picked = np.searchsorted(np.cumsum(claim), marks * claim.sum())
+    normals = pilot.normals.take(picked // claim.shape[1], axis=1)
+    return picked, latent.points(latent.factor_map.at(normals))
+
+
+def _is_granular(latent: LatentBook, pilot: WeightedChunk, importance: Floats) -> bool:
+    """Whether only defaults count, and own shocks are small against the tail's spread of losses."""
+    steps = latent.steps
+    is_simple = np.diff(steps.first_step).max() <= 2 and not steps.lgd_precision.any()
+    if not is_simple or latent.spread or not importance.any():
+        return False
+    width = (importance * pilot.loss).sum() - pilot.loss[importance > 0].min()
+    own_variance = tilted_moments(steps, _typical(latent, pilot, importance)[1])[1].mean()
+    return bool(
+        math.sqrt(own_variance) < _GRANULAR_NOISE * width and latent.tiltable_loss.max() < width
+    )
 
 
 def _tilt_for(latent: LatentBook, rising: Callable[[float], float], goal: float) -> float:

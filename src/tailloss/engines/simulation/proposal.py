@@ -31,12 +31,13 @@ class Proposal:
     """The first component is the model itself, so no weight exceeds one over its share.
 
     At a tilted point, a step's log-probability rises by `tilt` times its loss. Each point of the
-    factors serves `repeats` scenarios.
+    factors serves `repeats` scenarios. In a granular book, points may share own shocks instead.
     """
 
     components: tuple[Component, ...]
     tilt: float
     repeats: int = 1
+    is_granular: bool = False
 
     @cached_property
     def tilted(self) -> NDArray[np.bool_]:

@@ -13,7 +13,7 @@ from tailloss.engines.simulation.chunks import CHUNK, chunk_sizes
 from tailloss.engines.simulation.engine import draw, require_simulation
 from tailloss.engines.simulation.latent import LatentBook
 from tailloss.engines.simulation.pilot import find_proposal
-from tailloss.engines.simulation.sampler import ImportanceSampler, LadderSampler
+from tailloss.engines.simulation.sampler import LadderSampler, sampler_for
 
 
 def resampled_laws(
@@ -29,7 +29,7 @@ def resampled_laws(
     block = min(1 << (scenarios.bit_length() - 1), CHUNK)
     whole = LadderSampler(latent, (seed,), block)
     if proposal := find_proposal(latent, alpha, seed):
-        whole = ImportanceSampler(latent, proposal, (seed,), block)
+        whole = sampler_for(latent, proposal, (seed,), block)
 
     def law_of(drawn: Integers, stream: tuple[int, ...]) -> Atoms:
         times = np.bincount(drawn, minlength=len(book))

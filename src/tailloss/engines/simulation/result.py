@@ -58,7 +58,7 @@ class SimulatedLoss(Loss):
         """The standard error of `expected_loss`."""
         if self._sampler.latent.known_mean is not None:
             return 0.0
-        if self._law.values[0] == self._law.values[-1] and not self._sampler.is_weighted:
+        if not (self._sampler.is_weighted or np.ptp(self._loss)):
             return self._unseen_mass() * self._headroom(float(self._loss[0])) / _Z95
         return self._error(self._loss)
 

@@ -1,20 +1,23 @@
 """Chunks of scenarios for one portfolio and model, each from a stream keyed by its index."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tailloss.arrays import Floats
 from tailloss.engines.kernels.defaults import Scenarios, draw_defaults
-from tailloss.engines.kernels.ladders import Tally, draw_steps
+from tailloss.engines.kernels.granular import SET, draw_granular
+from tailloss.engines.kernels.ladders import draw_steps
 from tailloss.engines.kernels.steps import Points, Steps
+from tailloss.engines.kernels.tally import Tally
 from tailloss.engines.simulation.classes import in_classes
 from tailloss.engines.simulation.latent import NOTHING, LatentBook
 from tailloss.engines.simulation.proposal import Proposal
 
 NO_TALLY = Tally(NOTHING, NOTHING, np.empty((0, 0, 0)), NOTHING)
 
+_FEWEST_SETS = 64  # of own shocks in a block, for points to share them
 _FEWEST_POINTS = 128  # of the factors in a block, before any is repeated
 
 
@@ -123,7 +126,12 @@ class LadderSampler(Sampler):
     def _run(self, steps: Steps, index: int, count: int, tally: Tally = NO_TALLY) -> Floats:
         rng, key = self._streams(index)
         points, tilted = self._points(rng, count)
-        return draw_steps(steps, points, tilted, self.repeats, key, tally)[0].ravel()[:count]
+        return self._kernel(steps, points, tilted, key, tally)[0].ravel()[:count]
+
+    def _kernel(
+        self, steps: Steps, points: Points, tilted: Floats, key: np.uint64, tally: Tally
+    ) -> tuple[Floats, Floats, Floats]:
+        return draw_steps(steps, points, tilted, self.repeats, key, tally)
 
     def _points(self, rng: np.random.Generator, count: int) -> tuple[Points, Floats]:
         return self.latent.points(self.latent.factor_map.draw(rng, count)), np.zeros(count)
@@ -152,8 +160,8 @@ class ImportanceSampler(LadderSampler):
         rng, key = self._streams(index)
         normals, tilted = self._normals(rng, count)
         factors = self.latent.factor_map.at(normals)
-        loss, tilt_sum, log_normaliser = draw_steps(
-            self.steps, self.latent.points(factors), tilted, self.repeats, key, NO_TALLY
+        loss, tilt_sum, log_normaliser = self._kernel(
+            self.steps, self.latent.points(factors), tilted, key, NO_TALLY
         )
         tilt_ratio = np.exp(np.minimum(tilt_sum - log_normaliser[:, None], 300))
         ratios = self.proposal.ratios(normals)
@@ -168,3 +176,27 @@ class ImportanceSampler(LadderSampler):
     def _points(self, rng: np.random.Generator, count: int) -> tuple[Points, Floats]:
         normals, tilted = self._normals(rng, count)
         return self.latent.points(self.latent.factor_map.at(normals)), tilted
+
+
+class GranularSampler(ImportanceSampler):
+    """The same for very many small obligors: they are not tilted, and points share own shocks."""
+
+    def __init__(
+        self, latent: LatentBook, proposal: Proposal, seed: tuple[int, ...], block: int
+    ) -> None:
+        super().__init__(latent, replace(proposal, tilt=0.0, repeats=1), seed, block)
+
+    def _kernel(
+        self, steps: Steps, points: Points, tilted: Floats, key: np.uint64, tally: Tally
+    ) -> tuple[Floats, Floats, Floats]:
+        loss = draw_granular(steps, points, self.block, key, tally)[:, None]
+        return loss, np.zeros_like(loss), np.zeros(len(loss))
+
+
+def sampler_for(
+    latent: LatentBook, proposal: Proposal, seed: tuple[int, ...], block: int
+) -> ImportanceSampler:
+    """The quicker of the samplers that draw from a proposal."""
+    if proposal.is_granular and block >= _FEWEST_SETS * SET:
+        return GranularSampler(latent, proposal, seed, block)
+    return ImportanceSampler(latent, proposal, seed, block)

@@ -29,8 +29,10 @@ from tailloss.engines.simulation.result import (
     influence_on_var,
     standard_error,
 )
-from tailloss.engines.simulation.sampler import ImportanceSampler, LadderSampler, Sampler
+from tailloss.engines.simulation.sampler import LadderSampler, Sampler, sampler_for
 from tailloss.errors import InputError
+
+_LIKE_TILT = 1.5  # a book whose own tilt differs by a larger factor keeps it
 
 
 @dataclass(frozen=True)
@@ -97,7 +99,7 @@ def simulate_together(
 
 
 def _samplers(latents: list[LatentBook], alpha: float, seed: int, block: int) -> list[Sampler]:
-    """One mixture that covers every book's tail, and a tilt of the same strength in money."""
+    """One mixture that covers every book's tail, and for like books the same tilt in money."""
     found = [(latent, find_proposal(latent, alpha, seed)) for latent in latents]
     fitted = [(latent, proposal) for latent, proposal in found if proposal]
     if not fitted:
@@ -108,17 +110,16 @@ def _samplers(latents: list[LatentBook], alpha: float, seed: int, block: int) ->
             _merge(shifted, replace(part, share=part.share / len(fitted)))
     components = (Component(PLAIN_SHARE, fitted[0][1].components[0].direction), *shifted)
     repeats = min(proposal.repeats for _, proposal in fitted)
-    tilts = [proposal.tilt / latent.book.total_ead for latent, proposal in fitted]
-    per_money = float(np.median(tilts))
-    return [
-        ImportanceSampler(
-            latent,
-            Proposal(components, per_money * latent.book.total_ead, repeats),
-            (seed, 0),
-            block,
-        )
-        for latent in latents
-    ]
+    is_granular = len(fitted) == len(found) and all(own.is_granular for _, own in fitted)
+    per_money = np.median([own.tilt / latent.book.total_ead for latent, own in fitted])
+    samplers: list[Sampler] = []
+    for latent, own in found:
+        tilt = float(per_money * latent.book.total_ead)
+        if own and not own.tilt / _LIKE_TILT <= tilt <= own.tilt * _LIKE_TILT:
+            tilt = own.tilt
+        proposal = Proposal(components, tilt, repeats, is_granular)
+        samplers.append(sampler_for(latent, proposal, (seed, 0), block))
+    return samplers
 
 
 def _merge(components: list[Component], new: Component) -> None:
