@@ -238,4 +238,4 @@ def test_random_dialects(
 
 
 def test_the_stand_in_says_what_it_is_when_given_as_ones_own():
-    assert "synthetic" in read(STAND_IN / "pd_export.csv", PD_FILE).notes[0]
+    assert "synthetic" in " ".join(read(STAND_IN / "pd_export.csv", PD_FILE).notes)

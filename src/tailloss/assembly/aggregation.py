@@ -1,8 +1,21 @@
 """From rows to issuers. Rows are sorted first, so their order changes no digit."""
 
+import numpy as np
 import pandas as pd
 
 from tailloss.assembly.seniority import SECURED, SUBORDINATED
+
+
+def total(values: pd.Series) -> float:
+    """Return a sum that the order of the rows cannot change."""
+    return float(np.sort(values.dropna().to_numpy(float)).sum())
+
+
+def share_of(amounts: pd.Series, part: pd.Series) -> float:
+    """Return the share of the long amounts in the rows of `part`, or in its part of each row."""
+    long = amounts.clip(lower=0)
+    whole = total(long)
+    return total(long * part.reindex(long.index).astype(float)) / whole if whole else 0.0
 
 
 def weighted_means(rows: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
@@ -29,7 +42,8 @@ def first_by(rows: pd.DataFrame, largest: str, columns: list[str]) -> pd.DataFra
 
 
 def pds_by_key(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows.sort_values("pd").groupby("key")["pd"].agg(pd="max", pd_mean="mean")
+    """By key: the worst PD, and the mean one."""
+    return rows[["key", "pd"]].sort_values("pd").groupby("key")["pd"].agg(pd="max", pd_mean="mean")
 
 
 def class_shares(classes: pd.Series) -> dict[str, pd.Series]:
@@ -43,6 +57,6 @@ def universe(pd_rows: pd.DataFrame, bond_rows: pd.DataFrame) -> pd.DataFrame:
     companies = first_by(pd_rows, "pd", ["issuer", "sector"]).join(pds_by_key(pd_rows))
     bond_rows = bond_rows.assign(**class_shares(bond_rows["lgd_class"]))
     debts = weighted_means(bond_rows, ["lgd", "secured", "subordinated"])
-    named = first_by(bond_rows, "ead", ["issuer", *["sector"] * ("sector" not in pd_rows)])
+    named = first_by(bond_rows, "ead", ["issuer"] if "sector" in pd_rows else ["issuer", "sector"])
     issuers = companies.combine_first(named).join(debts).sort_index()
     return issuers.reindex(columns=["issuer", "sector", "pd", "pd_mean", *debts]).reset_index()

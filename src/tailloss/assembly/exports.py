@@ -1,23 +1,29 @@
 """From a PD file and a bond file to a portfolio, in four steps that the workflow stores."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
-from tailloss.assembly.account import Assembly, assemble, total
-from tailloss.assembly.aggregation import universe
-from tailloss.assembly.maturities import count_years
+from tailloss.assembly.account import Assembly, assemble
+from tailloss.assembly.aggregation import total, universe
+from tailloss.assembly.conversion import to_one_currency
+from tailloss.assembly.dates import count_years, keep_one_date
+from tailloss.assembly.instruments import DEBT, SHARES, kinds_by_type
 from tailloss.assembly.positions import CREDIT, as_own, as_positions, worst_rows
-from tailloss.assembly.ratings import read_rating_table
+from tailloss.assembly.ratings import rating_pds
 from tailloss.assembly.screening import (
+    NO_KEY,
+    NO_PD,
     OTHER_TYPE,
     check_filters_apply,
-    common_currency,
+    check_something_left,
     in_use,
     leave_out,
-    screen_instruments,
+    screen_amounts,
+    screen_by_filters,
+    screen_by_type,
     screen_pd_file,
+    with_reasons,
 )
 from tailloss.assembly.seniority import map_lgd
 from tailloss.config.data import Matching
@@ -26,14 +32,19 @@ from tailloss.core.facts import Facts
 from tailloss.errors import InputError, first_few
 from tailloss.matching.audit import audit_names, find_collisions, to_review
 from tailloss.matching.join import link_issuers
-from tailloss.reading.exports import BOND_FILE, PD_FILE, read_rows
+from tailloss.reading.exports import BOND_FILE, IDENTIFIERS, PD_FILE, read_rows
 from tailloss.reading.overrides import read_overrides
 
 METHODS = ("thesis", "improved")
 
+_FOR_MATCHING = ("issuer", "ead", "sector", *IDENTIFIERS)
+_FOR_AGGREGATING = ("issuer", "ead", "sector", "amount_currency", "reason", "detail")
+
 
 @dataclass(frozen=True, eq=False)
 class Exports:
+    """The rows of both files, each with its reason if it is left out."""
+
     pd_rows: pd.DataFrame
     bond_rows: pd.DataFrame
     notes: list[str]
@@ -50,19 +61,35 @@ class Matches:
 
 
 def ingest(config: Config) -> Exports:
-    options, limits = config.reading, config.limits
-    companies = read_rows(config.inputs.paths("pd_file"), PD_FILE, options.pd_file, limits)
-    bonds = read_rows(config.inputs.paths("bond_file"), BOND_FILE, options.bond_file, limits)
+    """Read and screen both files."""
+    options = config.reading
+    companies = read_rows(config.inputs.paths("pd_file"), PD_FILE, options.pd_file, config.limits)
+    bonds = read_rows(config.inputs.paths("bond_file"), BOND_FILE, options.bond_file, config.limits)
     check_filters_apply(config.filters, companies.frame, bonds.frame)
-    ratings = read_rating_table(config.inputs.paths("rating_table"), options.rating_table, limits)
-    pd_rows = screen_pd_file(companies, config, ratings)
-    bond_rows = screen_instruments(bonds, config, own_sectors="sector" not in companies.frame)
-    count_years(bond_rows, config.exposure.as_of)
-    return Exports(pd_rows, bond_rows, [*companies.notes, *bonds.notes])
+    pd_rows = screen_pd_file(companies, config.filters, rating_pds(config))
+
+    rows = with_reasons(bonds)
+    as_of, date_notes = keep_one_date(rows, config.exposure.as_of)
+    if config.instrument_types and "instrument_type" in rows:
+        screen_by_type(rows, config.instrument_types, "instrument_type")
+    # A bond file lists preferred shares and the like only as kinds of debt.
+    kinds = kinds_by_type(rows).fillna(DEBT)
+    rows["is_debt"] = rows["reason"].isna() | kinds.isin([DEBT, SHARES])
+    fields = ("country", "grade", "currency")
+    screen_by_filters(rows, config.filters, fields if "sector" in pd_rows else (*fields, "sector"))
+    screen_amounts(rows, "Correct or remove the row; a bond file has no short positions.")
+    check_something_left(rows)
+    amount_notes = to_one_currency(rows, config.exposure)
+    count_years(rows, as_of)
+    if as_of:
+        rows["date"] = pd.Timestamp(as_of)
+    return Exports(pd_rows, rows, [*companies.notes, *bonds.notes, *date_notes, *amount_notes])
 
 
 def match(exports: Exports, matching: Matching, overrides: pd.DataFrame) -> Matches:
-    companies, bonds = in_use(exports.pd_rows), in_use(exports.bond_rows)
+    """Key the names of both files by each method, and audit the join."""
+    companies = in_use(exports.pd_rows)
+    bonds = in_use(_narrowed(exports.bond_rows, ("reason", *_FOR_MATCHING)))
     links = {
         method: link_issuers(
             companies, bonds, matching.model_copy(update={"method": method}), overrides
@@ -92,25 +119,28 @@ def aggregate(
     exports: Exports, matches: Matches, lgd: pd.DataFrame
 ) -> tuple[Assembly, pd.DataFrame]:
     """Return the portfolio, and every issuer of either file under each method."""
-    rows, universes, notes = {}, {}, list(exports.notes)
+    notes = list(exports.notes)
+    universes = {}
     for method in METHODS:
         companies = exports.pd_rows.assign(key=matches.pd_keys[method])
-        bonds = exports.bond_rows.assign(key=matches.bond_keys[method], **lgd)
+        bonds = _narrowed(exports.bond_rows, _FOR_AGGREGATING)
+        bonds = bonds.assign(key=matches.bond_keys[method], **lgd)
         for frame in (companies, bonds):
-            leave_out(frame, frame["key"].isna(), "name has no key")
+            leave_out(frame, frame["key"].isna(), NO_KEY)
         issuers = universe(in_use(companies), in_use(bonds))
         joined = issuers.dropna(subset=["pd", "ead"])["key"]
         leave_out(companies, ~companies["key"].isin(joined), "no bonds of this issuer")
-        leave_out(bonds, ~bonds["key"].isin(joined), "no PD for this issuer")
-        rows[method] = {"PD file": companies, "Bond file": bonds}
-        universes[method] = issuers.assign(
-            method=method, mixed_currencies=in_use(bonds)["amount_currency"].nunique() > 1
-        )
+        leave_out(bonds, ~bonds["key"].isin(joined), NO_PD)
+        mixed = bonds["amount_currency"][bonds["reason"].isna()].nunique() > 1
+        universes[method] = issuers.assign(method=method, mixed_currencies=mixed)
+        if method == matches.method:
+            files = {"PD file": companies, "Bond file": exports.bond_rows.assign(**bonds)}
     portfolios = {m: universes[m].dropna(subset=["pd", "ead"]) for m in METHODS}
-    portfolio, bonds = portfolios[matches.method], rows[matches.method]["Bond file"]
+    portfolio = portfolios[matches.method]
     if portfolio.empty:
         raise _empty_join(exports, len(portfolios["improved"]))
-    eligible = total(in_use(exports.bond_rows)["ead"])
+    read = exports.bond_rows
+    eligible = total(read["ead"][read["reason"].isna()])
     if matches.method == "thesis":
         gain = portfolios["improved"]["ead"].sum() - portfolio["ead"].sum()
         notes.append(
@@ -118,20 +148,20 @@ def aggregate(
             f"{len(portfolios['improved']) - len(portfolio):+,} issuers and {gain:+,.0f} of "
             f"exposure ({gain / eligible:+.1%})."
         )
-    notes += _audit_notes(matches.audits)
+    other_types = total(read["ead"][read["reason"] == OTHER_TYPE].clip(lower=0))
+    facts = Facts(
+        as_of=f"{read['date'].iloc[0]:%Y-%m-%d}" if "date" in read else None,
+        debt_share=eligible / (eligible + other_types),
+    )
     assembly = assemble(
         portfolio[["issuer", "sector", "ead", "pd", "lgd", "pd_mean"]].reset_index(drop=True),
-        _positions(in_use(bonds), in_use(rows[matches.method]["PD file"]), portfolio),
-        rows[matches.method],
-        common_currency(in_use(bonds)),
-        eligible,
-        notes,
+        _positions(in_use(files["Bond file"]), in_use(files["PD file"]), portfolio),
+        files,
+        facts,
+        notes + _audit_notes(matches.audits),
         matches.audits,
-        Facts(),
     )
-    other_debt = total(np.maximum(bonds.loc[bonds["reason"] == OTHER_TYPE, "ead"], 0))
-    facts = replace(assembly.facts, debt_share=eligible / (eligible + other_debt))
-    return replace(assembly, facts=facts), pd.concat(universes.values(), ignore_index=True)
+    return assembly, pd.concat(universes.values(), ignore_index=True)
 
 
 def build(config: Config) -> Assembly:
@@ -140,6 +170,11 @@ def build(config: Config) -> Assembly:
     overrides = read_overrides(config.inputs.paths("overrides"), config.limits)
     matches = match(exports, config.matching, overrides)
     return aggregate(exports, matches, map_lgd(exports.bond_rows, config.lgd.grid))[0]
+
+
+def _narrowed(rows: pd.DataFrame, columns: tuple[str, ...]) -> pd.DataFrame:
+    """A million rows are copied in several steps, so each takes only the columns that it needs."""
+    return rows[[name for name in columns if name in rows]]
 
 
 def _positions(bonds: pd.DataFrame, companies: pd.DataFrame, issuers: pd.DataFrame) -> pd.DataFrame:

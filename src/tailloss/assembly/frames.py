@@ -1,6 +1,7 @@
 """A frame of fractions as a portfolio. It gets no account, so every row must be usable."""
 
 import warnings
+from dataclasses import replace
 
 import pandas as pd
 
@@ -10,13 +11,24 @@ from tailloss.assembly.seniority import map_lgd
 from tailloss.config.loading import default_config
 from tailloss.core.portfolio import Portfolio, from_issuers
 from tailloss.core.positions import FAULT_SUFFIX, TERMS
+from tailloss.core.ratings import DEFAULTED
 from tailloss.errors import InputError
-from tailloss.reading.exports import HOLDINGS
-from tailloss.reading.headers import Heading, find_header
+from tailloss.reading.exports import CREDIT_FIELDS, HOLDINGS, IDENTIFIERS
+from tailloss.reading.headers import find_header
+from tailloss.reading.headings import Heading
 from tailloss.reading.rows import OTHER
 from tailloss.reading.terms import frame_divisor, in_range, is_floating
 
-_NUMBERS = ("ead", "pd", "lgd", "lgd_sd", "rho", "maturity")
+_NUMBERS = ("ead", "pd", "lgd", "recovery", "lgd_sd", "rho", "maturity")
+_FRAME = replace(
+    HOLDINGS,
+    required=(*HOLDINGS.required, CREDIT_FIELDS),
+    usual=(),
+    optional=(
+        "sector", "parent", "seniority", "lgd", "recovery", "lgd_sd", "rho", "maturity", "floating",
+        "instrument_type", "grade", "country", "currency", *TERMS, *IDENTIFIERS,
+    ),
+)  # fmt: skip
 
 
 def portfolio_from_frame(frame: pd.DataFrame) -> Portfolio:
@@ -32,27 +44,34 @@ def portfolio_from_frame(frame: pd.DataFrame) -> Portfolio:
         raise InputError(f"issuer is missing (NaN) in row {frame.index[rows['issuer'].isna()][0]}.")
     config = default_config()
     rows["pd_source"] = "given"
-    if "rating" in rows:
+    if any(field in rows for field in CREDIT_FIELDS if field != "pd"):
         ratings = read_rating_table([], config.reading.rating_table, config.limits)
         credit = credit_of(rows, ratings)
         rows[list(credit)] = credit
-        rows["pd"] = rows["pd"].mask(rows["rating"] == "D", rows["pd"].fillna(1.0))
+        rows["pd"] = rows["pd"].mask(rows["rating"] == DEFAULTED, 1.0)
+    if "recovery" in rows and "lgd" not in rows:
+        rows["lgd"] = 1 - rows["recovery"]
     if "seniority" in rows or "lgd" not in rows:
         rows["lgd"] = map_lgd(rows, config.lgd.grid)["lgd"]
     from_issuers(rows)  # merging would hide a row's NaN or negative amount
-    issuers, positions, _ = merge_holdings(rows, config.matching, "max")
+    matching = config.matching.model_copy(update={"holdings": "thesis"})
+    issuers, positions, _ = merge_holdings(rows, matching, "max")
     for note in worst_pd_note(positions):
         warnings.warn(note, stacklevel=3)
     return from_issuers(issuers, positions)
 
 
 def _as_rows(frame: pd.DataFrame) -> pd.DataFrame:
-    own = {field: field for field in HOLDINGS.fields if field in frame}
-    header = find_header([(0, [str(name) for name in frame.columns])], HOLDINGS, own)
+    own = {field: field for field in _FRAME.fields if field in frame}
+    header = find_header([(0, [str(name) for name in frame.columns])], _FRAME, own)
     assert header
-    for group in header.lacks(HOLDINGS):
-        raise InputError(f"The frame has no column {' or '.join(group)}.")
+    for group in header.lacks(_FRAME):
+        raise InputError(f"The frame has no column {' or '.join(group[:2])}.")
     places = {field: columns[0] for field, columns in header.candidates.items()}
+    # Under a header other than its own name, an optional column may be no numbers at all.
+    for field in ("maturity", "recovery"):
+        if field in places and field not in own and not _is_numeric(frame.iloc[:, places[field]]):
+            del places[field]
     columns = {"file": "The frame", "row": range(1, len(frame) + 1)}
     for field, place in places.items():
         values = frame.iloc[:, place].reset_index(drop=True)
@@ -61,6 +80,12 @@ def _as_rows(frame: pd.DataFrame) -> pd.DataFrame:
         if place not in places.values():
             columns[f"{OTHER}{name}"] = frame.iloc[:, place].reset_index(drop=True)
     return pd.DataFrame(columns)
+
+
+def _is_numeric(values: pd.Series) -> bool:
+    return not pd.api.types.is_datetime64_any_dtype(values) and bool(
+        pd.to_numeric(values.dropna(), errors="coerce").notna().all()
+    )
 
 
 def _typed(field: str, values: pd.Series, heading: Heading) -> dict[str, pd.Series]:

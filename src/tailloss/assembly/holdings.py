@@ -1,115 +1,177 @@
-"""From a holdings file, or a frame like one, to a portfolio."""
+"""From holdings, as a fund or a vendor hands them out, to a portfolio."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Literal
 
 import pandas as pd
 
-from tailloss.assembly.account import Assembly, assemble, total
-from tailloss.assembly.frames import portfolio_from_frame
-from tailloss.assembly.maturities import count_years
+from tailloss.assembly.account import Assembly, assemble
+from tailloss.assembly.aggregation import share_of, total
+from tailloss.assembly.conversion import fill_from_market_value, to_one_currency
+from tailloss.assembly.credit import (
+    check_has_credit,
+    credit_notes,
+    mark_public,
+    set_known_pds,
+    settle_unrated,
+)
+from tailloss.assembly.dates import count_years, keep_one_date, leave_out_matured, maturity_notes
+from tailloss.assembly.instruments import (
+    DEBT,
+    SECURITISATIONS,
+    TYPE_COLUMNS,
+    kinds_by_type,
+    kinds_of,
+)
 from tailloss.assembly.merging import merge_holdings, merge_notes
-from tailloss.assembly.ratings import credit_of, read_rating_table
+from tailloss.assembly.ratings import read_rating_table
 from tailloss.assembly.screening import (
-    IN_DEFAULT,
+    NOT_DATA,
+    OTHER_DATE,
     check_filters_apply,
-    common_currency,
+    check_something_left,
     in_use,
     leave_out,
-    screen_instruments,
+    screen_amounts,
+    screen_by_filters,
+    screen_by_type,
+    with_reasons,
 )
 from tailloss.assembly.seniority import map_lgd
 from tailloss.assembly.stored import stored_assembly
 from tailloss.config.schema import Config
 from tailloss.core.facts import Facts
-from tailloss.core.positions import DEFAULT_MATURITY, refuse_faults
+from tailloss.core.positions import refuse_faults
 from tailloss.errors import InputError, first_few
 from tailloss.reading.containers import Source
+from tailloss.reading.currencies import currency_code
 from tailloss.reading.exports import HOLDINGS, read_rows
+from tailloss.reading.rows import Caution
 
-__all__ = ["load_comparable", "load_holdings", "portfolio_from_frame"]
+# The thesis's screen, which is the default. It is meant for a bond file, and not for holdings.
+_THESIS_TYPES = {"bond", "note", "fixed income"}
+_SHORTS = "Correct or remove the row, or net short holdings with exposure.shorts (--shorts net)."
 
 
 def load_holdings(
-    config: Config, sources: Sequence[Source] | None = None, rating_table: Sequence[Source] = ()
+    config: Config,
+    sources: Sequence[Source] | None = None,
+    *,
+    ratings: Sequence[Source] = (),
+    rating_table: Sequence[Source] = (),
+    own_date_wins: bool = False,
 ) -> Assembly:
-    """Read, screen and merge files or frames; by default, those of `inputs.portfolio`."""
-    options, limits, files = config.reading, config.limits, config.inputs.paths
+    """Read, screen and merge holdings. Sources that are not given are those of `config.inputs`."""
+    files = config.inputs.paths
     sources = sources or files("portfolio")
-    if stored := stored_assembly(sources, config):
+    ratings = ratings or files("ratings")
+    rating_table = rating_table or files("rating_table")
+    if stored := stored_assembly(sources, config, own_date_wins):
         return stored
-    read = read_rows(sources, HOLDINGS, options.portfolio, limits)
+    exposure = config.exposure
+    read = read_rows(sources, HOLDINGS, config.reading.portfolio, config.limits)
+    check_has_credit(read, config, ratings)
     check_filters_apply(config.filters, read.frame)
-    rows, notes = screen_instruments(read, config, holdings=True), list(read.notes)
-    eligible = total(in_use(rows)["ead"].clip(lower=0))
-    ratings = read_rating_table(rating_table or files("rating_table"), options.rating_table, limits)
-    notes += _set_pds(rows, ratings, config)
-    if in_use(rows).empty:
-        raise InputError(f"{rows['file'].iloc[0]}: every row is unrated or in default.")
+    is_own = all(file.is_own for file in read.files)
+    rows = with_reasons(read)
+
+    as_of, date_notes = keep_one_date(rows, exposure.as_of, own_date_wins)
+    _keep_debt(rows, config, is_own)
+    screen_by_filters(rows, config.filters, ("country", "grade", "currency", "sector"))
+    fill_from_market_value(rows)
+    screen_amounts(rows, None if exposure.shorts else _SHORTS)
+    check_something_left(rows)
+
+    table = read_rating_table(rating_table, config.reading.rating_table, config.limits)
+    mark_public(rows)
+    join_notes = set_known_pds(rows, table, ratings, config)
+    if exposure.as_of:
+        refuse_faults(in_use(rows), "maturity")
+    leave_out_matured(rows, as_of)
+    count_years(rows, as_of)
+    settle_unrated(rows, table, config)
+    check_something_left(rows)
+    if not (in_use(rows)["ead"] > 0).any():
+        raise InputError(
+            f"{rows['file'].iloc[0]}: no long position is left, so nothing is exposed."
+        )
+    amount_notes = to_one_currency(rows, exposure, holdings=True)
     refuse_faults(in_use(rows), "lgd", "lgd_sd", "rho")
-    notes += _set_maturities(rows, config)
     rows = rows.assign(**map_lgd(rows, config.lgd.grid))
-    facts = Facts(pd_rule=config.exposure.pd_rule or "max")
-    if config.exposure.as_of:
-        facts = replace(facts, as_of=config.exposure.as_of.isoformat())
-    issuers, positions, merges = merge_holdings(in_use(rows), config.matching, facts.pd_rule)
-    notes += merge_notes(merges, positions)
-    currency = common_currency(in_use(rows))
-    audits = {"merges": merges}
-    return assemble(
-        issuers, positions, {"Holdings": rows}, currency, eligible, notes, audits, facts
+
+    # A portfolio that tailloss wrote has its obligors already, and must keep them.
+    method = config.matching.method if is_own else config.matching.holdings
+    matching = config.matching.model_copy(update={"holdings": method})
+    pd_rule = exposure.pd_rule or "max"
+    issuers, positions, merges = merge_holdings(in_use(rows), matching, pd_rule)
+    notes = [
+        *read.notes,
+        *date_notes,
+        *_type_notes(rows),
+        *amount_notes,
+        *join_notes,
+        *credit_notes(rows, _table_name(rating_table)),
+        *maturity_notes(rows),
+        *merge_notes(merges, issuers, positions),
+    ]
+    facts = Facts(
+        currency=exposure.currency and currency_code(exposure.currency),
+        as_of=as_of.isoformat() if as_of else None,
+        name=read.files[0].title if len(read.files) == 1 else None,
+        defaulted_ead=sum(file.stored.get("defaulted_ead", 0.0) for file in read.files),
+        pd_rule=pd_rule,
     )
+    return assemble(issuers, positions, {"Holdings": rows}, facts, notes, {"merges": merges})
 
 
 def load_comparable(config: Config, kind: Literal["previous", "benchmark"]) -> Assembly:
-    """Read the earlier book or the benchmark with the settings of the portfolio."""
-    return load_holdings(config, config.inputs.paths(kind))
+    """Read the earlier book or the benchmark as the portfolio is read, but as of its own date."""
+    return load_holdings(config, config.inputs.paths(kind), own_date_wins=True)
 
 
-def _set_pds(rows: pd.DataFrame, ratings: Mapping[str, float], config: Config) -> list[str]:
-    credit = credit_of(in_use(rows), ratings)
-    rows[list(credit)] = credit
-    in_default = rows["rating"] == "D"
-    leave_out(rows, in_default, IN_DEFAULT, "rating")
-    notes, choice = [], config.exposure.unrated
-    if rated := int((rows["pd_source"] == "rating").sum()):
-        table = first_few(path.name for path in config.inputs.paths("rating_table"))
-        source = table or "S&P's one-year default rates, floored at 0.03%"
-        notes.append(f"{rated:,} rows get their PD from their rating, by {source}.")
-    if in_default.any():
-        fallen = rows[rows["reason"] == IN_DEFAULT]
+def _keep_debt(rows: pd.DataFrame, config: Config, is_own: bool) -> None:
+    """Add `is_debt`, and leave out the rest. A list of types that the user changed comes first."""
+    kinds = pd.Series(DEBT, rows.index) if is_own else kinds_of(rows)
+    listed = config.instrument_types
+    column = next((column for column in TYPE_COLUMNS if column in rows), None)
+    if not listed:
+        kinds[:] = DEBT
+    elif column and {text.casefold() for text in listed} != _THESIS_TYPES:
+        is_listed = screen_by_type(rows, listed, column) & rows["reason"].isna()
+        own_kinds = kinds_by_type(rows[[column]])
+        kinds = kinds.mask(is_listed & own_kinds.notna() & (own_kinds != DEBT), DEBT)
+    rows["is_debt"] = kinds == DEBT
+    for kind in sorted(set(kinds.unique()) - {DEBT}):
+        leave_out(rows, kinds == kind, kind, column or "")
+
+
+def _type_notes(rows: pd.DataFrame) -> list[str]:
+    notes = []
+    used = in_use(rows)
+    for column in [column for column in TYPE_COLUMNS if column in rows][:1]:
+        if (unknown := kinds_by_type(used).isna() & used[column].notna()).any():
+            notes.append(
+                f"Types that are not known, and are kept as debt: "
+                f"{first_few(used.loc[unknown, column].unique())}, with "
+                f"{share_of(used['ead'], unknown):.1%} of the exposure. To choose the types, set "
+                "instrument_types."
+            )
+    held = rows[~rows["reason"].isin([NOT_DATA, OTHER_DATE])]
+    if (pooled := held["reason"] == SECURITISATIONS).any():
         notes.append(
-            f"In default, and so outside the portfolio: {first_few(fallen['issuer'].unique())}, "
-            f"with an exposure of {total(fallen['ead']):,.0f}."
+            f"Securitisations of {total(held['ead'][pooled]):,.0f} are left out, "
+            f"{share_of(held['ead'], pooled):.1%} of all that is held. The share covered is of the "
+            "other debt."
         )
-    unrated = in_use(rows).query("pd.isna()", engine="python")
-    if len(unrated) and choice is None:
-        first = unrated.iloc[0]
-        raise InputError(
-            f"{first['file']}, row {first_few(unrated['row'])}: no pd or rating, so "
-            f"{first_few(unrated['issuer'].unique(), 3)} is unrated. Set exposure.unrated "
-            "(--unrated) to a PD such as 0.02, or to exclude."
+    if (short := used["ead"] < 0).any():
+        notes.append(
+            f"{short.sum():,} short rows, of {total(used['ead'][short]):,.0f}, are netted in the "
+            "loss. The exposure counts long rows only."
         )
-    if choice == "exclude":
-        leave_out(rows, rows["pd"].isna(), "unrated")
-    elif len(unrated):
-        rows.loc[unrated.index, "pd"] = choice
-        rows.loc[unrated.index, "pd_source"] = "assumed"
-        notes.append(f"{len(unrated):,} unrated rows get a PD of {choice:.3%}.")
-    return notes
+    return [Caution(note) for note in notes]
 
 
-def _set_maturities(rows: pd.DataFrame, config: Config) -> list[str]:
-    if "maturity" not in rows:
-        return []
-    if as_of := config.exposure.as_of:
-        refuse_faults(in_use(rows), "maturity")
-    count_years(rows, as_of)
-    if not (unknown := int(in_use(rows)["maturity"].isna().sum())):
-        return []
-    hint = "" if as_of else " To count it from dates, set exposure.as_of (--as-of)."
-    return [
-        f"{unknown:,} rows have no maturity in years, so Basel II capital takes "
-        f"{DEFAULT_MATURITY}.{hint}"
-    ]
+def _table_name(sources: Sequence[Source]) -> str:
+    names = [source.name if isinstance(source, Path) else "the table given" for source in sources]
+    return first_few(names) or "S&P's one-year default rates, floored at 0.03%"

@@ -5,20 +5,19 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from tailloss.assembly.aggregation import class_shares, first_by, weighted_means
+from tailloss.assembly.aggregation import class_shares, first_by, share_of, weighted_means
 from tailloss.assembly.seniority import seniority_classes
-from tailloss.core.facts import PdRule
+from tailloss.core.facts import Facts, PdRule
 from tailloss.core.model import basel_correlation
 from tailloss.core.portfolio import Portfolio, from_issuers
 from tailloss.core.positions import DEFAULT_MATURITY, FAULTS, OPTIONAL, REQUIRED, other_columns
-from tailloss.core.ratings import SCALE
+from tailloss.core.ratings import RANKS
 from tailloss.errors import InputError
 from tailloss.reading.rows import OTHER
 
 CREDIT = ("pd", "rating", "pd_source")
 
 _OWN_NAMES = (*REQUIRED, *OPTIONAL, *FAULTS)
-_RANKS = {rating: rank for rank, rating in enumerate(SCALE)}
 
 
 def as_positions(rows: pd.DataFrame) -> pd.DataFrame:
@@ -45,7 +44,7 @@ def worst_rows(rows: pd.DataFrame, key: str) -> pd.DataFrame:
     """Return the PD, rating and source of each key's worst row. A known PD wins a tie."""
     credit = rows[[key, *(name for name in CREDIT if name in rows)]].drop_duplicates()
     order = credit.reindex(columns=list(CREDIT))
-    order = order.assign(known=order["pd_source"] != "assumed", rank=order["rating"].map(_RANKS))
+    order = order.assign(known=order["pd_source"] != "assumed", rank=order["rating"].map(RANKS))
     order = order.sort_values(["pd", "known", "rank", "rating", "pd_source"], na_position="first")
     return credit.loc[order.index].drop_duplicates(key, keep="last").set_index(key)
 
@@ -80,8 +79,7 @@ def assumed_share(positions: pd.DataFrame) -> float:
     """Return the part of the long exposure whose PD in force is an assumed one."""
     if "pd_source" not in positions:
         return 0.0
-    long = positions["ead"].clip(lower=0)
-    return float(long[positions["pd_source"] == "assumed"].sum() / long.sum())
+    return share_of(positions["ead"], positions["pd_source"] == "assumed")
 
 
 def rebuilt(book: Portfolio, positions: pd.DataFrame) -> Portfolio:
@@ -111,8 +109,16 @@ def rebuilt(book: Portfolio, positions: pd.DataFrame) -> Portfolio:
     if not (positions["ead"] > 0).any():
         raise InputError("No long position is left: a portfolio needs at least one.")
     issuers = by_obligor(rows)
-    facts = replace(book.facts, assumed_rating_share=assumed_share(positions))
-    if "lgd_fallback" in positions:
-        long = positions["ead"].clip(lower=0)
-        facts = replace(facts, fallback_share=long[positions["lgd_fallback"]].sum() / long.sum())
-    return from_issuers(issuers, positions, facts)
+    return from_issuers(issuers, positions, _with_shares_of(positions, book))
+
+
+def _with_shares_of(positions: pd.DataFrame, book: Portfolio) -> Facts:
+    """A portfolio that was read back knows its shares, but not which rows they are of."""
+    facts = book.facts
+    before = book.positions
+    if assumed_share(before) or not facts.assumed_rating_share:
+        facts = replace(facts, assumed_rating_share=assumed_share(positions))
+    was_known = "lgd_fallback" in before and before["lgd_fallback"].any()
+    if "lgd_fallback" in positions and (was_known or not facts.fallback_share):
+        facts = replace(facts, fallback_share=share_of(positions["ead"], positions["lgd_fallback"]))
+    return facts

@@ -6,22 +6,30 @@ import pandas as pd
 
 from tailloss.config.data import FileOptions, Limits
 from tailloss.config.schema import Config
-from tailloss.core.ratings import normal_rating
+from tailloss.core.ratings import (
+    DEFAULTED,
+    RANKS,
+    UNRATED,
+    counted_rating,
+    normal_rating,
+    other_scale,
+)
 from tailloss.errors import InputError, first_few
 from tailloss.reading.containers import Source
 from tailloss.reading.exports import RATING_TABLE, read_rows
+from tailloss.reading.vocabulary import AGENCIES
 from tailloss.resources import PUBLIC
 
-_DEFAULTED = ("D", "SD", "RD", "DD", "DDD")
-_UNRATED = ("", "NR", "WR", "WD", "UNRATED", "NOTRATED", "WITHDRAWN")
+_YES = "y|yes|true|1|d|default|defaulted"
 
 
 def read_rating_table(
     paths: Sequence[Source], options: FileOptions, limits: Limits
 ) -> dict[str, float]:
-    """The user's table, or else S&P's default rates with a floor of 0.03%."""
+    """Return the user's table, or else S&P's default rates with a floor of 0.03%."""
     if not paths:
-        paths, options = [PUBLIC / "sp_one_year_default_rates.csv"], FileOptions()
+        paths = [PUBLIC / "sp_one_year_default_rates.csv"]
+        options = FileOptions()
     table: dict[str, float] = {}
     for row in read_rows(paths, RATING_TABLE, options, limits).frame.itertuples():
         if pd.isna(row.rating) or pd.isna(row.pd):
@@ -37,25 +45,66 @@ def rating_pds(config: Config) -> dict[str, float]:
     return read_rating_table(paths, config.reading.rating_table, config.limits)
 
 
+def pd_of(rating: str, table: Mapping[str, float]) -> float | None:
+    """Look a rating up. A table without notches serves them all."""
+    return table.get(rating, table.get(rating.rstrip("+-")))
+
+
 def credit_of(rows: pd.DataFrame, table: Mapping[str, float]) -> pd.DataFrame:
     """Return each row's `pd`, `rating` and `pd_source`. A row in default has the rating D."""
     pds = rows.get("pd", pd.Series(index=rows.index, dtype=float))
-    texts = rows.get("rating", pd.Series(index=rows.index, dtype="str")).fillna("")
-    ratings = texts.map({text: normal_rating(text) for text in texts.unique()}).astype("str")
-    # A table without notches serves them all.
-    rated = ratings.map(table).fillna(ratings.str.rstrip("+-").map(table)).astype(float)
-    in_default = pds.isna() & ratings.isin(_DEFAULTED)
-    if (unknown := pds.isna() & rated.isna() & ~in_default & ~ratings.isin(_UNRATED)).any():
-        first = rows[unknown].iloc[0]
-        raise InputError(
-            f"{first['file']}, row {first['row']}: the rating {first_few(texts[unknown].unique())} "
-            "is not in the rating table. Correct it, or set inputs.rating_table (--rating-table)."
-        )
-    source = pd.Series("given", rows.index).where(pds.notna(), "rating")
+    ratings = _checked(rows, "rating", pds.isna(), table)
+    if agencies := [column for column in AGENCIES if column in rows]:
+        is_open = ratings.isna() | (ratings == UNRATED)
+        opinions = [_checked(rows, column, pds.isna() & is_open, table) for column in agencies]
+        each_row = list(zip(*(opinion.fillna("").tolist() for opinion in opinions), strict=True))
+        counted = {labels: _counted(labels) for labels in set(each_row)}
+        agreed = pd.Series([counted[labels] for labels in each_row], rows.index, "str")
+        ratings = ratings.mask(is_open & agreed.notna(), agreed)
+    if "defaulted" in rows:
+        is_marked = rows["defaulted"].str.fullmatch(f"(?:{_YES})", case=False)
+        ratings = ratings.mask(is_marked, DEFAULTED)
+    by_rating = {rating: pd_of(rating, table) for rating in ratings.dropna().unique()}
+    rated = ratings.map(by_rating).astype(float)
+    source = pd.Series("given", rows.index, "str").where(pds.notna(), "rating")
     return pd.DataFrame(
         {
             "pd": pds.fillna(rated),
-            "rating": ratings.where(rated.notna()).mask(in_default, "D"),
+            "rating": ratings.mask(ratings == UNRATED),
             "pd_source": source.where(pds.notna() | rated.notna()),
         }
     )
+
+
+def _counted(labels: Sequence[str]) -> str | None:
+    if ranked := [label for label in labels if label in RANKS]:
+        return counted_rating(ranked)
+    return next(filter(None, labels), None)
+
+
+def _checked(
+    rows: pd.DataFrame, column: str, needed: pd.Series, table: Mapping[str, float]
+) -> pd.Series:
+    """Return a column's ratings in our spelling. One without a PD is refused where it is needed."""
+    if column not in rows:
+        return pd.Series(index=rows.index, dtype="str")
+    texts = rows[column]
+    labels = {text: normal_rating(text) for text in texts.dropna().unique()}
+    unknown = [
+        text
+        for text, label in labels.items()
+        if label not in ("", UNRATED, DEFAULTED) and pd_of(label, table) is None
+    ]
+    if (refused := texts.isin(unknown) & needed).any():
+        first = rows[refused].iloc[0]
+        reason = "is not in the rating table. Correct it"
+        if scale := other_scale(first[column]):
+            reason = f"is on a {scale} scale, which has no PDs here. Give a long-term, global one"
+        raise InputError(
+            f"{first['file']}, row {first['row']}: the rating {first_few(texts[refused].unique())} "
+            f"{reason}, or set inputs.rating_table (--rating-table)."
+        )
+    known = {
+        t: label for t, label in labels.items() if label in RANKS or (label and t not in unknown)
+    }
+    return texts.map(known).astype("str")

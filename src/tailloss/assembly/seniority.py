@@ -12,17 +12,22 @@ SUBORDINATED = ("subordinated", "junior")
 # The first rule that fits wins, so "Senior Subordinated Unsecured" is subordinated.
 _RULES = (
     ("senior_unsecured", r"\b(un|non )subordinated\b(?!.*\bsecured)"),
-    ("senior_secured", r"\b(second|2nd|third|3rd|junior) (lien|priority|mortgage)|\b2l\b"),
-    ("junior", r"\b(junior|jr|jrsub|at1|tier 1)\b"),
-    ("subordinated", r"\b(subordinated?|subord|sub|srsub|hybrid|tier 2|t2)\b"),
-    ("senior_unsecured", r"\b(un ?secured|non secured|unsec|un|srunsec|senior (non )?preferred)\b"),
-    ("first_lien", r"\b(first|1st) (lien|priority|mortgage)|\b1l\b"),
-    ("senior_secured", r"\b(secured|sec|srsec|mortgage)\b"),
-    ("senior_unsecured", r"^(senior|sr)( notes?| bonds?| debt)?$"),
-)
+    ("senior_secured", r"\b(second|2nd|third|3rd|junior|1 5) (lien|priority|mortgage|mtg)"
+     r"|\b([23]l|(2nd|3rd)(lien|mtg))\b"),
+    ("junior", r"\b(junior|jr|jrsub|jrsubsec|at1|rt1|(tier|t) ?1|tier i|upper tier 2|ut2)\b"),
+    ("subordinated", r"\b(subordinated?|subord|sub|srsub|subsec|srsubsec|hybrid|tier ?[23]|tier ii"
+     r"|l?t2|mezzanine|nachrangig)\b"),
+    ("senior_unsecured", r"\b(un ?secured|non secured|unsec|un|srunsec|snp|srp|srnp|bail in"
+     r"|(senior|sr|snr) (non ?)?pref(erred)?|(non ?)?preferred senior)\b"),
+    ("first_lien", r"\b(first|1st) ((and )?(refunding|ref|general) )?(lien|priority|mortgage|mtg)"
+     r"|\b(1l|1st(lien|mtg|refmtg)|fmb)\b"),
+    ("senior_secured", r"\b(secured|sec|srsec|mortgage|mtg|refmtg|genrefmtg|covered)\b"),
+    ("senior_unsecured", r"^(senior|sr|snr)( notes?| bonds?| debt)?$"),
+)  # fmt: skip
 
 
 def seniority_class(text: str) -> str:
+    """Return the row of the LGD grid that a text means, or "fallback"."""
     words = " ".join(re.findall(r"[^\W_]+", text.casefold()))
     return next((name for name, rule in _RULES if re.search(rule, words)), "fallback")
 

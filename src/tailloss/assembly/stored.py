@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from tailloss.assembly.account import READ, USED, Assembly, total
+from tailloss.assembly.account import LISTED, READ, USED, Assembly
+from tailloss.assembly.aggregation import total
 from tailloss.assembly.merging import list_merges
 from tailloss.assembly.positions import assumed_share, by_obligor, with_pd_rule
 from tailloss.config.schema import Config
@@ -18,7 +19,9 @@ from tailloss.reading.containers import Source, check_file, damage_reported
 from tailloss.storage import read_details, read_parquet
 
 
-def stored_assembly(sources: Sequence[Source], config: Config) -> Assembly | None:
+def stored_assembly(
+    sources: Sequence[Source], config: Config, own_date_wins: bool
+) -> Assembly | None:
     """Return the stored portfolio, or None if the sources are ordinary holdings."""
     paths = [path for path in sources if isinstance(path, Path) and _holds_positions(path, config)]
     if not paths:
@@ -31,7 +34,8 @@ def stored_assembly(sources: Sequence[Source], config: Config) -> Assembly | Non
         "other files": len(sources) > 1,
         "filters": any(config.filters.model_dump().values()),
         "another currency": (exposure.currency or "").upper() not in ("", facts.currency),
-        "another date": exposure.as_of and exposure.as_of.isoformat() != facts.as_of,
+        "another date": not own_date_wins
+        and str(exposure.as_of or facts.as_of) != str(facts.as_of),
     }
     for change in (name for name, asked in changes.items() if asked):
         raise InputError(
@@ -54,7 +58,7 @@ def stored_assembly(sources: Sequence[Source], config: Config) -> Assembly | Non
         issuers,
         positions,
         pd.DataFrame(steps, columns=["kind", "step", "rows", "ead"]),
-        pd.DataFrame(columns=["file", "row", "reason", "detail", "issuer", "ead"]),
+        pd.DataFrame(columns=LISTED),
         pd.DataFrame(columns=["seniority", "rows", "ead"]),
         facts,
         [f"{path.name}: the positions of an earlier run{origin}."],

@@ -5,15 +5,19 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from tailloss.assembly.maturities import count_years
-from tailloss.assembly.merging import with_obligors
+from tailloss.assembly.conversion import to_one_currency, use_market_value
+from tailloss.assembly.credit import mark_public, spare_governments
+from tailloss.assembly.dates import count_years
+from tailloss.assembly.obligors import with_obligors
 from tailloss.assembly.positions import as_own, as_positions
 from tailloss.assembly.ratings import credit_of, rating_pds
 from tailloss.assembly.seniority import map_lgd
 from tailloss.config.schema import Config
 from tailloss.core.portfolio import Portfolio
 from tailloss.core.positions import refuse_faults
+from tailloss.core.ratings import DEFAULTED
 from tailloss.errors import InputError
+from tailloss.matching.identifiers import cleaned
 from tailloss.reading.containers import Source
 from tailloss.reading.exports import TRADES, read_rows
 
@@ -29,10 +33,19 @@ def read_trades(
     """
     read = read_rows(sources, TRADES, config.reading.portfolio, config.limits)
     rows = read.frame
+    _name_by_identifier(rows, book)
     refuse_faults(rows, "ead", "lgd", "lgd_sd", "rho")
-    _refuse(rows, rows["issuer"].isna() | rows["ead"].isna(), "a trade needs a name and an amount.")
+    _refuse(
+        rows,
+        rows["issuer"].isna() | rows["ead"].isna(),
+        "a trade needs an amount, and a name or the ISIN of a bond in the book.",
+    )
+    notes = [*read.notes, *_convert_as(book, rows, config)]
     credit = credit_of(rows, rating_pds(config))
     rows[list(credit)] = credit
+    _refuse(rows, rows["rating"] == DEFAULTED, "{issuer} is in default, and cannot be traded here.")
+    mark_public(rows)
+    spare_governments(rows)
     rows = as_own(rows)
     rows["obligor"] = find_obligors(book, rows, config)
     is_new = rows["obligor"] >= len(book)
@@ -49,7 +62,7 @@ def read_trades(
     count_years(rows, pd.Timestamp(book.facts.as_of).date() if book.facts.as_of else None)
     trades = as_positions(rows)
     trades[["pd", "own_pd", "lgd"]] = rows[["pd", "own_pd", "lgd"]]
-    return trades, list(read.notes)
+    return trades, notes
 
 
 def find_obligors(book: Portfolio, rows: pd.DataFrame, config: Config) -> pd.Series:
@@ -57,8 +70,7 @@ def find_obligors(book: Portfolio, rows: pd.DataFrame, config: Config) -> pd.Ser
     held = book.positions
     held = pd.concat([held, held.assign(issuer=book.issuer[held["obligor"]])], ignore_index=True)
     both = pd.concat([held, rows], ignore_index=True)
-    matching = config.matching.model_copy(update={"method": "improved"})
-    groups = with_obligors(both, matching)["obligor"].to_numpy()
+    groups = with_obligors(both, config.matching)["obligor"].to_numpy()
     owners = held["obligor"].groupby(groups[: len(held)]).agg(["first", "nunique"])
     traded = pd.Series(groups[len(held) :], rows.index)
     # A spelling that is in the book settles what the key leaves open.
@@ -72,6 +84,41 @@ def find_obligors(book: Portfolio, rows: pd.DataFrame, config: Config) -> pd.Ser
     found = found.fillna(traded.map(owners["first"]))
     found[found.isna()] = len(book) + pd.factorize(traded[found.isna()])[0]
     return found.astype(np.int64)
+
+
+def _name_by_identifier(rows: pd.DataFrame, book: Portfolio) -> None:
+    """A sale may give its bond's ISIN or CUSIP alone."""
+    held = book.positions
+    names = rows.get("issuer", pd.Series(index=rows.index, dtype="str"))
+    for field in (field for field in ("isin", "cusip") if field in rows and field in held):
+        known = held["issuer"].groupby(cleaned(held[field])).first()
+        names = names.fillna(cleaned(rows[field]).map(known).astype("str"))
+    rows["issuer"] = names
+
+
+def _convert_as(book: Portfolio, rows: pd.DataFrame, config: Config) -> list[str]:
+    """Bring the amounts to the book's currency, and refuse those that measure something else."""
+    facts = book.facts
+    rows["reason"] = pd.Series(index=rows.index, dtype="str")
+    rows["is_debt"] = True
+    if facts.amount_basis == "market value" and "market_value" in rows:
+        use_market_value(rows, rows["market_value"].notna())
+    notes = to_one_currency(rows, config.exposure)
+    foreign = rows["amount_currency"].notna() & (rows["amount_currency"] != facts.currency)
+    if facts.currency or rows["amount_currency"].nunique() > 1:
+        _refuse(
+            rows,
+            foreign,
+            f"the amount is not in the book's currency, {facts.currency or 'which is not known'}. "
+            "Convert it, or set exposure.currency and exposure.rates.",
+        )
+    if facts.amount_basis != "exposure":
+        is_value = rows["amount_basis"] == "market value"
+        differs = (is_value != (facts.amount_basis == "market value")) & (
+            rows["amount_basis"] != "exposure"
+        )
+        _refuse(rows, differs, f"the book is in {facts.amount_basis}, so a trade must be too.")
+    return notes
 
 
 def _refuse(rows: pd.DataFrame, wrong: pd.Series, message: str) -> None:

@@ -33,7 +33,7 @@ def build(
 ) -> None:
     """Join a PD file and a bond file into a portfolio, without the workflow."""
     from tailloss.assembly import exports
-    from tailloss.assembly.account import describe
+    from tailloss.assembly.account import describe, with_shares_as_columns
     from tailloss.config.loading import load_config
     from tailloss.output.frames import frame_to_csv, write_frames
 
@@ -42,7 +42,7 @@ def build(
         raise InputError("build needs both exports: give --pd-file and --bond-file.")
     options.check_outputs([output, review, excluded], config.inputs.all_paths())
     assembly = exports.build(config)
-    portfolio = assembly.book.to_frame()
+    portfolio = with_shares_as_columns(assembly)
     frames = (
         (output, portfolio),
         (review, assembly.audits["match_review"]),

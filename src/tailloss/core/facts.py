@@ -52,5 +52,6 @@ class Facts:
 def stored_facts(details: Mapping[str, Any]) -> Facts:
     """Read the facts of a stored portfolio. The first release stored no covered share."""
     known = {item.name: details[item.name] for item in fields(Facts) if item.name in details}
-    known.setdefault("covered_share", details.get("joined_share", 1.0))
+    covered = known.get("joined_share", 1.0) * (known.get("debt_share") or 1.0)
+    known.setdefault("covered_share", covered)
     return Facts(**known)

@@ -19,14 +19,13 @@ def audit_names(
     exposure = bond_rows.sort_values("ead").groupby("issuer")["ead"].sum().to_dict()
     rows = []
     for name, verdict in used.verdicts.items():
-        joined, partner, hint = (
-            verdict.accepted,
-            partners[0].get(verdict.key),
-            improved.verdicts[name],
-        )
+        joined = verdict.accepted
+        partner = partners[0].get(verdict.key)
+        hint = improved.verdicts[name]
         if verdict.key is None and hint.key is not None:
             why = f"the improved method joins it: {hint.why}" if hint.accepted else hint.why
-            verdict, partner = hint._replace(why=why), partners[1][hint.key]
+            verdict = hint._replace(why=why)
+            partner = partners[1][hint.key]
         elif verdict.why == "same key" and not hint.accepted:
             verdict = verdict._replace(why=f"same key, but {hint.why}")
         rows.append((name, partner, verdict.score, exposure[name], joined, verdict.why))
@@ -42,16 +41,14 @@ def to_review(audit: pd.DataFrame) -> pd.DataFrame:
 
 def find_collisions(rows: pd.DataFrame, keys: pd.Series, file: str) -> pd.DataFrame:
     """Keys that rows share although they seem to be different companies."""
-    codes = {kind: c for kind, c in issuer_identifiers(rows).items() if kind in (*DECISIVE, "RIC")}
+    codes = issuer_identifiers(rows, (*DECISIVE, "RIC"))
     traits = pd.DataFrame({"key": keys, "issuer": rows["issuer"], **codes})
     if file == "PD":
         traits["sector"] = rows.get("sector")
     traits = traits.dropna(subset="key").drop_duplicates()
     # The improved method keeps such companies apart with a mark after the key.
-    traits["kept apart"], traits["key"] = (
-        traits["key"],
-        traits["key"].str.replace("/.*", "", regex=True),
-    )
+    traits["kept apart"] = traits["key"]
+    traits["key"] = traits["key"].str.replace("/.*", "", regex=True)
     traits = traits[traits.duplicated("key", keep=False)]
     parsed = [parse_name(name) for name in traits["issuer"]]
     traits["legal form"] = [name.form or None for name in parsed]

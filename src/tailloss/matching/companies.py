@@ -30,6 +30,8 @@ _DESCRIPTORS = {
 
 
 class Verdict(NamedTuple):
+    """Whether a name joins a company, and why."""
+
     key: str | None  # of the company meant, or of the nearest one
     score: float
     accepted: bool
@@ -44,14 +46,18 @@ def company_keys(names: Iterable[Name]) -> dict[str, str]:
             by_core[name.core].append(name)
     keys = {}
     for core, group in by_core.items():
-        forms, states = {n.form for n in group} - {""}, {n.state for n in group} - {""}
+        forms = {n.form for n in group} - {""}
+        states = {n.state for n in group} - {""}
         for name in group:
-            marks = [name.form] * (len(forms) > 1) + [name.state] * (len(states) > 1)
+            parts = ((name.form, forms), (name.state, states))
+            marks = [own for own, found in parts if len(found) > 1]
             keys[name.text] = "/".join([core, *marks])
     return keys
 
 
 class Companies:
+    """An index of names, in which those of another file are looked up."""
+
     def __init__(self, names: Iterable[str]) -> None:
         parsed = [parse_name(name) for name in sorted(set(names))]
         self.keys = company_keys(parsed)
@@ -63,7 +69,8 @@ class Companies:
             self._by_letters[name.letters].append(name)
             for short in _short_names(name):
                 self._by_short_name[short].append(name)
-        self._letters, self._width = sorted(self._by_letters), cut_width(self.keys)
+        self._letters = sorted(self._by_letters)
+        self._width = cut_width(self.keys)
         firsts = [group[0] for group in self._by_core.values()]
         self._orders = [sorted((order(name), name.core) for name in firsts) for order in _ORDERS]
 
@@ -96,13 +103,14 @@ class Companies:
             if len({other.core for other in fitting}) == 1:
                 fitting = [other for other in fitting if same(other)] or fitting
         best = (fitting or found)[0]
-        key, score = self.keys[best.text], _score(name, best)
+        key = self.keys[best.text]
+        score = _score(name, best)
         if not fitting:
             return Verdict(key, score, False, conflict(name, best))
         if len({self.keys[other.text] for other in fitting}) > 1:
             return Verdict(key, score, False, "several companies fit")
         differs = name.form and best.form and name.form != best.form
-        return Verdict(key, score, True, why + ", another legal form" * bool(differs))
+        return Verdict(key, score, True, f"{why}, another legal form" if differs else why)
 
     def _continuations(self, name: Name, width: int) -> list[Name]:
         start = bisect_left(self._letters, name.letters)
@@ -161,7 +169,8 @@ def _is_cut_from(short: Name, full: Name, width: int) -> bool:
     length = len(short.text)
     if length < _SHORTEST_CUT or not full.letters.startswith(short.letters) or short.state:
         return False
-    reached, lost = 0, []
+    reached = 0
+    lost = []
     for word in full.words:
         if reached >= len(short.core):
             lost.append(word)

@@ -1,37 +1,86 @@
-"""Issuer identifiers, cleaned so that two files' can be compared."""
+"""Identifiers, cleaned to compare. One counts only if its shape and check digit are right."""
+
+from collections.abc import Callable, Collection
+from importlib import import_module
 
 import pandas as pd
 
 # One company has one of each of these, so two different ones mean two companies.
 DECISIVE = ("LEI", "CIK")
-# A ticker may be reused or belong to a parent, so a name that matches outranks it.
+# These may be reused or belong to a parent, so a name that matches outranks them.
 WEAK = ("RIC", "ticker")
+KINDS = (*DECISIVE, "ISIN", "CUSIP", *WEAK)
 
 _PLACEHOLDER = r"0+|9{6,}|X{4,}|[A-Z]{2}(?:0{9}|9{9})\d?|[A-Z]{2}X{9}.|UNKNOWN|TBD|PRIVATE|"
+_SHAPES = {
+    "lei": r"[0-9A-Z]{18}\d\d",
+    "isin": r"[A-Z]{2}[0-9A-Z]{9}\d",
+    "cusip": r"[0-9A-Z*@#]{8}\d|\d{3}[0-9A-Z]{3}",  # or its first six signs, which name the issuer
+}
+# Issuer codes that are kept for internal use, and those that managers make up for loans.
+_NO_ISSUER = r"99....|...99.|0{6}|(?:ACI|BR[STWZ]|BL.|LX.)..."
+_TRIES = 3  # bonds whose check digit may prove an issuer's CUSIP code
+
+Matters = Callable[[str, pd.Series], pd.Series]
 
 
 def cleaned(codes: pd.Series) -> pd.Series:
-    """Upper case, without spaces, and missing where the code is a placeholder."""
-    codes = codes.astype("str").str.upper().str.replace(r"[\s']", "", regex=True)
+    """Upper case, without spaces or a spreadsheet's quotes, and missing for a placeholder."""
+    codes = codes.astype("str").str.upper().str.replace(r"""[\s'"=]""", "", regex=True)
     return codes.mask(codes.str.fullmatch(f"(?:{_PLACEHOLDER})"))
 
 
-def issuer_identifiers(rows: pd.DataFrame) -> dict[str, pd.Series]:
-    """Each kind of identifier that the rows have, the most trusted first."""
-    blank = pd.Series(index=rows.index, dtype="str")
-    lei, cik, isin, cusip, ric, ticker = (
-        cleaned(rows.get(field, blank))
-        for field in ("lei", "cik", "isin", "cusip", "ric", "ticker")
-    )
-    # A spreadsheet drops the zeros in front of a CUSIP. Its first six signs name the issuer.
-    cusip = cusip.mask(cusip.str.fullmatch(r"\d{7,8}"), cusip.str.zfill(9))
-    cusip = cusip.fillna(isin.where(isin.str.fullmatch(r"(?:US|CA)\w{10}")).str.slice(2))
-    found = {
-        "LEI": lei,
-        "CIK": cik.str.lstrip("0"),
-        "ISIN": isin,
-        "CUSIP": cleaned(cusip.where(cusip.str.len() >= 6).str.slice(0, 6)),
-        "RIC": ric,
-        "ticker": ticker,
-    }
-    return {kind: codes for kind, codes in found.items() if codes.notna().any()}
+def shaped(rows: pd.DataFrame, field: str) -> pd.Series:
+    """Return the rows' LEIs, ISINs or CUSIPs that have the right shape, from any column."""
+    found = pd.Series(index=rows.index, dtype="str")
+    for column in (column for column in (field, "identifier") if column in rows):
+        codes = cleaned(rows[column])
+        if field == "cusip":
+            # A spreadsheet drops the zeros in front, and rounds what it takes for a large number.
+            codes = codes.mask(codes.str.fullmatch(r"\d{7,8}"), codes.str.zfill(9))
+            codes = codes.mask(codes.str.fullmatch(r"\d{4}0{5}"))
+        whole = column == field or field != "cusip" or codes.str.len() == 9
+        found = found.fillna(codes.where(codes.str.fullmatch(f"(?:{_SHAPES[field]})") & whole))
+    return found
+
+
+def checked(codes: pd.Series, field: str) -> pd.Series:
+    """Keep the codes whose check digit is right. This is slow, so give only those that matter."""
+    distinct = codes.dropna().unique().tolist()
+    if not distinct:
+        return codes
+    is_valid = import_module(f"stdnum.{field}").is_valid
+    return codes.where(codes.isin([code for code in distinct if len(code) == 6 or is_valid(code)]))
+
+
+def issuer_identifiers(
+    rows: pd.DataFrame, kinds: Collection[str] = KINDS, matters: Matters | None = None
+) -> dict[str, pd.Series]:
+    """Return each kind of identifier that the rows have, the most trusted first.
+
+    `matters` picks the ISINs and CUSIP issuer codes that are worth checking. The rest are dropped.
+    """
+
+    def picked(kind: str, codes: pd.Series) -> pd.Series:
+        return codes.dropna() if matters is None else codes[codes.notna() & matters(kind, codes)]
+
+    found = {}
+    if "LEI" in kinds:
+        found["LEI"] = checked(shaped(rows, "lei"), "lei")
+    if "CIK" in kinds and "cik" in rows:
+        digits = cleaned(rows["cik"]).str.replace(r"^CIK|[.,]0+$", "", regex=True)
+        found["CIK"] = cleaned(digits.where(digits.str.fullmatch(r"\d{1,10}"))).str.lstrip("0")
+    if "ISIN" in kinds or "CUSIP" in kinds:
+        isins = shaped(rows, "isin")
+    if "ISIN" in kinds:
+        found["ISIN"] = checked(picked("ISIN", isins), "isin")
+    if "CUSIP" in kinds:
+        cusips = shaped(rows, "cusip")
+        cusips = cusips.fillna(isins.where(isins.str.startswith(("US", "CA"))).str.slice(2, 11))
+        issuers = cusips.str.slice(0, 6)
+        issuers = picked("CUSIP", issuers.mask(issuers.str.fullmatch(f"(?:{_NO_ISSUER})")))
+        tried = issuers.groupby([issuers, rows["issuer"][issuers.index]]).head(_TRIES).index
+        found["CUSIP"] = checked(cusips[tried], "cusip").str.slice(0, 6)
+    for kind in (kind for kind in WEAK if kind in kinds and kind.lower() in rows):
+        found[kind] = cleaned(rows[kind.lower()])
+    return {kind: c.reindex(rows.index) for kind, c in found.items() if c.notna().any()}

@@ -14,6 +14,7 @@ from tailloss.matching.thesis_key import thesis_keys
 from tailloss.text import upper_words
 
 _APART = " (bonds only)"
+_UNDECIDED = ("similar name", "several companies fit")
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,17 +30,20 @@ class Links:
 def link_issuers(
     pd_rows: pd.DataFrame, bond_rows: pd.DataFrame, matching: Matching, overrides: pd.DataFrame
 ) -> Links:
+    """Join by the method of `matching`, and then by the user's overrides."""
     bond_names = sorted(bond_rows["issuer"].unique())
     if matching.method == "thesis":
         pd_keys = thesis_keys(pd_rows["issuer"], matching.suffixes)
         own = thesis_keys(pd.Series(bond_names, bond_names), matching.suffixes).dropna().to_dict()
-        known, missed = set(pd_keys.dropna()), Verdict(None, 0, False, "no equal key")
+        known = set(pd_keys.dropna())
+        missed = Verdict(None, 0, False, "no equal key")
         verdicts = {
             name: Verdict(own[name], 100, True, "same key") if own.get(name) in known else missed
             for name in bond_names
         }
     else:
-        companies, width = Companies(pd_rows["issuer"]), cut_width(bond_names)
+        companies = Companies(pd_rows["issuer"])
+        width = cut_width(bond_names)
         pd_keys = pd_rows["issuer"].map(companies.keys).astype("str")
         own = company_keys(map(parse_name, bond_names))
         verdicts = {name: companies.find(name, width) for name in bond_names}
@@ -62,17 +66,24 @@ def _sets(labels: pd.Series, members: pd.Series) -> dict[str, set[str]]:
 def _use_identifiers(
     verdicts: dict[str, Verdict], pd_rows: pd.DataFrame, pd_keys: pd.Series, bond_rows: pd.DataFrame
 ) -> None:
-    pd_codes, settled = issuer_identifiers(pd_rows), set()
-    for kind, bond_codes in issuer_identifiers(bond_rows).items() if pd_codes else ():
-        if kind not in pd_codes:
-            continue
-        owners, owned = _sets(pd_codes[kind], pd_keys), _sets(pd_keys, pd_codes[kind])
+    pd_codes = issuer_identifiers(pd_rows)
+    shared = issuer_identifiers(bond_rows, pd_codes, lambda kind, codes: codes.isin(pd_codes[kind]))
+    settled = set()
+    for kind, bond_codes in shared.items():
+        owners = _sets(pd_codes[kind], pd_keys)
+        owned = _sets(pd_keys, pd_codes[kind])
         for name, codes in _sets(bond_rows["issuer"], bond_codes).items():
-            verdict, keys = verdicts[name], {key for code in codes for key in owners.get(code, ())}
+            verdict = verdicts[name]
+            keys = {key for code in codes for key in owners.get(code, ())}
             if name in settled or (verdict.accepted and (kind in WEAK or verdict.key in keys)):
                 continue
             if len(keys) == 1:
-                verdicts[name] = Verdict(keys.pop(), 100, True, f"same {kind}")
+                (key,) = keys
+                # A ticker is reused across exchanges, so it only confirms a name that nearly fits.
+                is_proof = kind != "ticker" or (verdict.key == key and verdict.why in _UNDECIDED)
+                score = 100 if is_proof else verdict.score if verdict.key == key else 0
+                why = f"same {kind}" if is_proof else "same ticker alone"
+                verdicts[name] = Verdict(key, score, is_proof, why)
                 settled.add(name)
             elif verdict.accepted and kind in DECISIVE and verdict.key in owned:
                 verdicts[name] = verdict._replace(accepted=False, why=f"another {kind}")

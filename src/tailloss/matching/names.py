@@ -27,14 +27,18 @@ def match_names(
     """
     if method not in ("thesis", "improved"):
         raise InputError(f'method must be "thesis" or "improved", not {method!r}.')
-    lefts, rights = _distinct("left", left), _distinct("right", right)
+    lefts = _distinct("left", left)
+    rights = _distinct("right", right)
     if method == "improved":
-        companies, width = Companies(rights), cut_width(lefts)
-        keys, verdicts = companies.keys, [companies.find(name, width) for name in lefts]
+        companies = Companies(rights)
+        width = cut_width(lefts)
+        keys = companies.keys
+        verdicts = [companies.find(name, width) for name in lefts]
     else:
         suffixes = default_config().matching.suffixes
         keys = thesis_keys(pd.Series(rights, rights), suffixes).dropna().to_dict()
-        known, missed = set(keys.values()), Verdict(None, 0, False, "")
+        known = set(keys.values())
+        missed = Verdict(None, 0, False, "")
         left_keys = thesis_keys(pd.Series(lefts), suffixes)
         verdicts = [Verdict(key, 100, True, "") if key in known else missed for key in left_keys]
     spellings: dict[str | None, list[str | None]] = defaultdict(list, {None: [None]})

@@ -10,7 +10,8 @@ def check_consistent(decided: pd.DataFrame) -> None:
     for _, group in decided[decided.duplicated("name", keep=False)].groupby("name"):
         accepted = set(group.loc[group["accept"], "key"])
         if len(accepted) > 1 or accepted & set(group.loc[~group["accept"], "key"]):
-            first, rows = group.iloc[0], ", ".join(map(str, group["row"]))
+            first = group.iloc[0]
+            rows = ", ".join(map(str, group["row"]))
             raise InputError(
                 f"{first['file']}, rows {rows}: the decisions on {first['name']} contradict each "
                 "other. Keep one."

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
+from tailloss.matching.tails import without_bond_tail
 from tailloss.text import upper_words
 
 
@@ -34,8 +35,10 @@ _FORMS = _table(
     PLC: PUBLIC LIMITED COMPANY, PUBLIC LTD CO, PUBLIC LIMITED CO, PUBLIC LTD COMPANY;
     LLC: LIMITED LIABILITY COMPANY, LIMITED LIABILITY CO; LP: LIMITED PARTNERSHIP;
     NA: NATIONAL ASSOCIATION; SA: SOCIETE ANONYME; AG: AKTIENGESELLSCHAFT; SAB: SAB DE CV, SA DE CV;
-    NV:; BV:; SE:; SPA:; AB: AB PUBL; ASA:; AS:; OYJ:; OY:; GMBH:; SARL:; SAS:; KK:; PTY:; PTE:;
-    DAC:; ULC:; PBC:"""
+    NV:; BV:; SE:; SPA:; AB: AB PUBL; ASA:; AS:; OYJ:; OY:; GMBH:; SARL:; SAS:; KK:;
+    PTY: PTY LTD, PTY LIMITED, PROPRIETARY LIMITED; PTE: PTE LTD, PTE LIMITED;
+    DAC:; ULC:; PBC:; KGAA:; KG:; BHD: BERHAD; SDN BHD:; PJSC:; JSC:; SRL:; SAU:; LTDA:; TBK:; PCL:;
+    APS:; PVT: PVT LTD, PVT LIMITED, PRIVATE LTD, PRIVATE LIMITED"""
 )
 # A US company often turns from one of these into another, and vendors mix them up.
 DOMESTIC_FORMS = {"INC", "CORP", "CO", "LLC", "LP", "NA", "PBC"}
@@ -48,10 +51,6 @@ _TAG = re.compile(
     r"(?<!\b[A-Z])\s*[/\\]\s*([A-Z]{2,3})\s*[/\\]?\s*$|\s*[/\\]([A-Z ]{2,12})[/\\]\s*$"
     rf"|\s*\(({_STATES}|THE|NEW|OLD|DEL|DELAWARE|PUBL)\)\s*$"
 )
-_BOND_TAIL = re.compile(
-    r"(?:[\s,]+(?:\(?(?:E?MTN|GMTN|144-?A|REG-? ?S|FRN|PERP|SR UNSECURED|SR NOTES?)\)?"
-    r"|\d+(?:\.\d+)?\s?%.*|(?:\d+\.\d+ )?\d\d?/\d\d(?:/\d+)?))+\s*$"
-)
 _PLAIN_LETTERS = str.maketrans(
     {"Ø": "O", "Æ": "AE", "Œ": "OE", "Ł": "L", "Đ": "D", "&": " AND ", "+": " AND "}
     | dict.fromkeys("'’`´", "")
@@ -60,6 +59,8 @@ _PLAIN_LETTERS = str.maketrans(
 
 @dataclass(frozen=True, slots=True)
 class Name:
+    """A name in parts."""
+
     text: str
     words: tuple[str, ...]  # of the core, abbreviations written out
     core: str  # those words without spaces; empty if the name has none
@@ -69,10 +70,13 @@ class Name:
 
 
 def parse_name(text: str) -> Name:
+    """Split a name, which may end in the description of a bond."""
     name = text.upper()
     if not name.isascii():
+        name = re.sub("[¼½¾⅛⅜⅝⅞]", " 1/2", name)  # a coupon, whose value does not matter here
         name = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name.replace("´", "")))
-    name, state = _BOND_TAIL.sub("", name.translate(_PLAIN_LETTERS)), ""
+    name = without_bond_tail(name.translate(_PLAIN_LETTERS))
+    state = ""
     while (tag := _TAG.search(name)) and tag.start():
         label = (tag[1] or tag[2] or tag[3]).strip()
         label = "DE" if label in ("DEL", "DELAWARE") else label
@@ -81,7 +85,8 @@ def parse_name(text: str) -> Name:
     words = _join_initials(upper_words(name))
     if len(words) > 1 and words[0] == "THE":
         del words[0]
-    letters, form = "".join(words), ""
+    letters = "".join(words)
+    form = ""
     while len(words) > 1:
         if words[-1] in ("THE", "AND") or (words[-1] in ("NEW", "DEL") and words[-2] in _FORMS):
             del words[-1]

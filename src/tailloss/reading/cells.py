@@ -4,8 +4,9 @@ import datetime
 import decimal
 import math
 import numbers
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
@@ -14,14 +15,33 @@ FRACTION = "\x02"  # shown as percent, so it is a fraction whatever the header s
 PERCENT = "\x03"  # shown with a literal percent sign
 MARKS = (NUMBER, FRACTION, PERCENT)
 
+UNCALCULATED = "\x04"  # the whole cell: a formula whose result the file does not hold
+UNCALCULATED_FAULT = (
+    "the cell holds a formula that was never calculated. Open the file in a spreadsheet, and "
+    "save it."
+)
+
 # The stand-in says what it is, even when it is given as a file of one's own.
 SYNTHETIC = "Synthetic stand-in"
 SYNTHETIC_NOTE = "synthetic, and fitted to printed statistics"
 
-_ABSENT = r"-+|[–—]|#?N/A( .*)?|#[A-Z/0]+[!?]|NO PERMISSION|(UNABLE TO|ACCESS DENIED).*|"
-_ABSENT_UNLESS_A_NAME = r"NULL|NA|NAN|NAT|NONE|N\.A\.?|<NA>"
+# A spreadsheet's errors end in ! or ? in every language, but for its "not available".
+_ERROR = r"#[¡¿]?[^\s\d#]+( ?/ ?0)?[!?]|#(NV|ND|N/[BDV]|N\.A\.?|I/T|IT|YOK|Н/Д|HIÁNYZIK)|ERR:\d+"
+_ABSENT = rf"-+|[–—]|#?N/A( .*)?|{_ERROR}|NO PERMISSION|(UNABLE TO|ACCESS DENIED).*|"
+_ABSENT_UNLESS_A_NAME = (
+    r"NULL|NA|NAN|NAT|NONE|N\.A\.?|<NA>|N/[DV]|N\.[DV]\.|K\.A\.|NOT (AVAILABLE|APPLICABLE)"
+)
 
 Row = tuple[int, list[str]]  # its number as an editor shows it, and its cells
+
+
+@dataclass
+class Appearance:
+    """What a workbook shows that its values do not. Rows count from 1, and columns from 0."""
+
+    hidden_rows: set[int] = field(default_factory=set)
+    merged_copies: set[tuple[int, int]] = field(default_factory=set)  # under a merged cell's top
+    currencies: dict[tuple[int, int], str] = field(default_factory=dict)  # by number formats
 
 
 @dataclass(frozen=True)
@@ -34,24 +54,26 @@ class Sheet:
     ends_abruptly: bool = False  # text whose last line has no line end
     notes: tuple[str, ...] = ()
     is_frame: bool = False  # so its bare rates are fractions
+    shows_formats: bool = True  # false where a cell formatted as percent cannot be told
+    appearance: Appearance = field(default_factory=Appearance)  # filled as the rows are read
+    facts: Mapping[str, Any] = field(default_factory=dict)  # what it states, named as in Facts
 
 
 def as_cell(value: object, mark: str = NUMBER) -> str:
+    """Write a stored value as text, with `mark` before a number."""
     if isinstance(value, str):
         return value
-    if (
-        value is None
-        or value is pd.NaT
-        or value is pd.NA
-        or (isinstance(value, float) and math.isnan(value))
-    ):
+    if isinstance(value, float):
+        return "" if math.isnan(value) else mark + str(value).removesuffix(".0")
+    if value is None or value is pd.NaT or value is pd.NA:
         return ""
     if isinstance(value, numbers.Real | decimal.Decimal) and not isinstance(value, bool):
-        return mark + str(value).removesuffix(".0")
+        return mark + str(value).removesuffix(".0") if value == value else ""
     return value.isoformat() if isinstance(value, datetime.date) else str(value)
 
 
 def shown(cell: str) -> str:
+    """Return a cell without its mark."""
     return cell.lstrip("".join(MARKS))
 
 

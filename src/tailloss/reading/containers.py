@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import TypeAlias
@@ -9,8 +10,10 @@ from typing import TypeAlias
 import pandas as pd
 
 from tailloss.config.data import FileOptions, Limits
+from tailloss.core.facts import stored_facts
 from tailloss.errors import InputError, first_few
 from tailloss.reading.cells import SYNTHETIC_NOTE, Row, Sheet, as_cell
+from tailloss.reading.rows import Caution
 from tailloss.reading.text_files import text_sheets
 from tailloss.reading.workbooks import refuse_unpacked, workbook_sheets
 from tailloss.storage import read_details
@@ -19,6 +22,7 @@ Source: TypeAlias = Path | pd.DataFrame
 
 
 def check_file(path: Path, limits: Limits) -> None:
+    """Refuse a file that is absent, empty or too large."""
     if not path.is_file():
         fault = "is a folder, not a file" if path.is_dir() else "does not exist"
         raise InputError(f"{path} {fault}. Check the path.")
@@ -32,6 +36,7 @@ def check_file(path: Path, limits: Limits) -> None:
 
 
 def refuse_rows(name: str, rows: int, limits: Limits) -> None:
+    """Refuse more rows than the limits allow."""
     if rows > limits.rows:
         raise InputError(
             f"{name} has more than {limits.rows:,} rows. Split it, or raise limits.rows."
@@ -45,6 +50,7 @@ def setting_name(kind: str, key: str) -> str:
 
 
 def open_sheets(path: Source, kind: str, options: FileOptions, limits: Limits) -> list[Sheet]:
+    """Return the ways to see a file or frame as rows, or the one that the options choose."""
     if isinstance(path, pd.DataFrame):
         return [Sheet(partial(_frame_rows, path), is_frame=True)]
     check_file(path, limits)
@@ -53,10 +59,11 @@ def open_sheets(path: Source, kind: str, options: FileOptions, limits: Limits) -
             magic = file.read(4)
         if magic == b"PAR1":
             return [_parquet_sheet(path, limits)]
-        if magic not in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
-            return text_sheets(path, options.encoding, setting_name(kind, "encoding"))
-        sheets = workbook_sheets(path, limits)
-    if options.sheet is None:
+        if magic in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
+            sheets = workbook_sheets(path, limits)
+        else:
+            sheets = text_sheets(path, options.encoding, setting_name(kind, "encoding"))
+    if options.sheet is None or not any(sheet.name for sheet in sheets):
         return sheets
     named = [sheet for sheet in sheets if sheet.name.casefold() == options.sheet.casefold()]
     if chosen := named or [s for n, s in enumerate(sheets, 1) if str(n) == options.sheet]:
@@ -96,11 +103,13 @@ def _parquet_sheet(path: Path, limits: Limits) -> Sheet:
     import pyarrow.parquet as pq
 
     stored = pq.read_metadata(path)
-    synthetic = read_details(path).get("origin") == "stand-in"
+    details = read_details(path)
     refuse_rows(path.name, stored.num_rows, limits)
     groups = range(stored.num_row_groups)
     refuse_unpacked(path, sum(stored.row_group(i).total_byte_size for i in groups), limits)
-    return Sheet(partial(_parquet_rows, path), notes=(SYNTHETIC_NOTE,) * synthetic)
+    notes = (Caution(SYNTHETIC_NOTE),) if details.get("origin") == "stand-in" else ()
+    facts = asdict(stored_facts(details["facts"])) if "facts" in details else {}
+    return Sheet(partial(_parquet_rows, path), notes=notes, facts=facts)
 
 
 def _parquet_rows(path: Path) -> Iterator[Row]:

@@ -6,9 +6,15 @@ from contextlib import suppress
 
 import pandas as pd
 
-from tailloss.reading.cells import is_missing, shown
+from tailloss.reading.cells import UNCALCULATED, UNCALCULATED_FAULT, is_missing, shown
 
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+# How each month's name starts in English, German, French, Dutch, Italian and Spanish.
+_MONTH_NAMES = (
+    "jan jän gen ene", "feb fév fev", "mar mär mrz mrt maa", "apr avr abr", "may mai mei mag",
+    "jun juin giu", "jul juil lug", "aug aoû aou ago", "sep set", "oct okt ott", "nov",
+    "dec dez déc dic",
+)  # fmt: skip
+_MONTHS = {start: str(n) for n, names in enumerate(_MONTH_NAMES, 1) for start in names.split()}
 _TIME = re.compile(r"[T ]\s*\d{1,2}[:.]\d\d([:.]\d\d)?(\.\d+)?\s*([AP]M|Z|UTC|[+-]\d\d:?\d\d)?$")
 _EXCEL_EPOCH = datetime.date(1899, 12, 30)
 
@@ -25,7 +31,8 @@ def read_dates(
     order = order or next(iter(shown_orders), None)
     if order is None and all("/" not in text and "-" not in text for text in readings):
         order = "dmy"  # nobody who writes dots puts the month first
-    dates, faults = {}, {}
+    dates = {}
+    faults = {}
     for text, found in readings.items():
         if order in found or (len(found) == 2 and found["dmy"] == found["mdy"]):
             dates[text] = found[order or "dmy"]
@@ -36,9 +43,13 @@ def read_dates(
             )
         elif found:
             faults[text] = f"{text!r} is not in the order {order}. Correct it, or set {setting}."
+        elif text == UNCALCULATED:
+            faults[text] = UNCALCULATED_FAULT
         else:
             faults[text] = f"{shown(text)[:60]!r} is not a date. Write it as 2026-02-28."
-    stamps = pd.Series(dates, dtype="datetime64[s]").reindex(cells.to_numpy()).set_axis(cells.index)
+    codes, distinct = pd.factorize(cells)
+    known = pd.Series(dates, dtype="datetime64[s]").reindex(distinct)
+    stamps = pd.Series(known.array.take(codes, allow_fill=True), cells.index)
     return stamps, texts[texts.isin(faults)].map(faults).astype("str")
 
 
@@ -51,13 +62,13 @@ def _readings(text: str, century_ends: int) -> Readings:
     parts = re.findall(r"[0-9]+|[^\W\d]+", text.lower())
     if len(parts) != 3:
         return {}
-    named = [part for part in parts if part[:3] in _MONTHS]
-    first, second, third = (str(_MONTHS.index(p[:3]) + 1) if p in named else p for p in parts)
+    months = [_MONTHS.get(part[:4]) or _MONTHS.get(part[:3]) for part in parts]
+    first, second, third = (month or part for month, part in zip(months, parts, strict=True))
     orders = {"dmy": (third, second, first), "mdy": (third, first, second)}
     if len(first) == 4:
         orders = dict.fromkeys(orders, (first, second, third))
-    elif named:
-        orders = dict.fromkeys(orders, orders["mdy" if parts[0] in named else "dmy"])
+    elif any(months):
+        orders = dict.fromkeys(orders, orders["mdy" if months[0] else "dmy"])
     found = {}
     for order, (year, month, day) in orders.items():
         with suppress(ValueError, OverflowError):

@@ -11,53 +11,129 @@ from tailloss.config.data import FileOptions, Limits
 from tailloss.core.positions import TERMS
 from tailloss.errors import InputError, first_few
 from tailloss.reading.containers import Source
-from tailloss.reading.fields import typed_fields
-from tailloss.reading.headers import SPELLINGS, Schema
-from tailloss.reading.rows import Rows
+from tailloss.reading.fields import SHARES, typed_fields
+from tailloss.reading.headers import Schema
+from tailloss.reading.rates import OWN_HEADERS
+from tailloss.reading.rows import OTHER, Caution, FileFacts, Rows
+from tailloss.reading.snapshots import add_dates
 from tailloss.reading.table import RawTable, read_table
+from tailloss.reading.titles import stated_name
 from tailloss.reading.totals import without_totals
+from tailloss.reading.vocabulary import AGENCIES, BOND_SPELLINGS, SPELLINGS
 from tailloss.text import upper_words
 
-IDENTIFIERS = ("lei", "cik", "isin", "cusip", "ric", "ticker")
+IDENTIFIERS = ("lei", "cik", "isin", "cusip", "identifier", "ric", "ticker")
+CREDIT_FIELDS = ("pd", "rating", *AGENCIES)
 _INSTRUMENT = (
-    "instrument_type", "seniority", "grade", "country", "currency", "maturity", "sector",
+    "instrument_type", "security_type", "issuer_type", "seniority", "grade", "country", "sector",
+    "currency", "market_currency", "market_value", "fx_rate", "scale", "date", "maturity",
     "floating", *TERMS, *IDENTIFIERS,
 )  # fmt: skip
 
-PD_FILE = Schema("pd_file", (("issuer",), ("pd", "rating")), ("sector", "country", *IDENTIFIERS))
-BOND_FILE = Schema("bond_file", (("issuer",), ("ead",)), _INSTRUMENT, keeps_others=True)
+PD_FILE = Schema("pd_file", (("issuer",), CREDIT_FIELDS), ("sector", "country", *IDENTIFIERS))
+BOND_FILE = Schema(
+    "bond_file", (("issuer",), ("ead",)), _INSTRUMENT, BOND_SPELLINGS, keeps_others=True
+)
 HOLDINGS = Schema(
     "portfolio",
-    (("issuer",), ("ead",), ("pd", "rating")),
-    (*_INSTRUMENT, "parent", "lgd", "lgd_sd", "rho"),
+    (("issuer",), ("ead",)),
+    (
+        *_INSTRUMENT, "title", "parent", "lgd", "recovery", "lgd_sd", "rho", "side", "defaulted",
+        *SHARES, "amount_basis",
+    ),
+    BOND_SPELLINGS | {name: name for name in (*SHARES, "amount_basis")},
     keeps_others=True,
-)
-TRADES = replace(
-    HOLDINGS, required=HOLDINGS.required[:2], optional=("pd", "rating", *HOLDINGS.optional)
+    usual=CREDIT_FIELDS,
+)  # fmt: skip
+TRADES = replace(HOLDINGS, required=(("issuer", "isin", "cusip"), ("ead",)))
+RATINGS = Schema(
+    "ratings",
+    (("issuer", "lei", "isin", "cusip", "cik"), CREDIT_FIELDS),
+    ("sector", "agency", "date", "identifier", "ric", "ticker"),
+    {"date": f"Rating Date, {BOND_SPELLINGS['date']}"},
 )
 RATING_TABLE = Schema("rating_table", (("rating",), ("pd",)))
 FIVE_YEAR_PDS = Schema(
     "five_year_pds",
     (("pd",),),
     ("issuer",),
-    {"pd": f"Five-Year PD, 5Y PD, PD 5Y, 5-Year PD, {SPELLINGS['pd']}"},
+    {"pd": f"Five-Year PD, 5Y PD, PD 5Y, 5-Year PD, {SPELLINGS['pd'].partition(';')[0]}"},
 )
 
 
 def read_rows(
-    paths: Sequence[Source], schema: Schema, options: FileOptions, limits: Limits
+    sources: Sequence[Source], schema: Schema, options: FileOptions, limits: Limits
 ) -> Rows:
-    """Read files of one kind and stack them."""
-    frames, skipped, notes = [], [], []
-    for table in read_tables(paths, schema, options, limits):
-        frame = typed_fields(table, options).rename_axis("row").reset_index()
-        frames.append(frame.assign(file=table.name))
+    """Read files or frames of one kind, and stack them."""
+    frames = []
+    skipped = []
+    notes = []
+    files = []
+    for table in read_tables(sources, schema, options, limits):
+        frame = typed_fields(table, options)
+        is_own = table.all_headers[:6] == OWN_HEADERS
+        if "date" in schema.fields:
+            add_dates(table, frame, options)
+        _add_shares(table, frame, is_own)
+        _note_unused(table, frame, is_own)
+        frames.append(frame.rename_axis("row").reset_index().assign(file=table.name))
         skipped += [(table.name, row, reason) for row, reason in sorted(table.skipped)]
         notes += table.described()
+        files.append(FileFacts(stated_name(table), is_own, table.sheet.facts, table.all_headers))
     stacked = pd.concat(frames, ignore_index=True)
     if "sector" in stacked:
         stacked["sector"] = _one_spelling(stacked["sector"], notes)
-    return Rows(stacked, pd.DataFrame(skipped, columns=["file", "row", "reason"]), tuple(notes))
+    not_data = pd.DataFrame(skipped, columns=["file", "row", "reason"])
+    return Rows(stacked, not_data, tuple(notes), tuple(files))
+
+
+def read_tables(
+    sources: Sequence[Source], schema: Schema, options: FileOptions, limits: Limits
+) -> Iterator[RawTable]:
+    """Find the table in each file or frame, and take out its totals."""
+    files: set[Path] = set()
+    names: Counter[str] = Counter()
+    for source in sources:
+        name = "The frame"
+        if isinstance(source, Path):
+            if source.resolve() in files:
+                raise InputError(f"{source} is named twice, so its rows would count twice.")
+            files.add(source.resolve())
+            name = source.name
+        names[name] += 1
+        name = f"{name} ({names[name]})" if names[name] > 1 else name
+        table = read_table(source, name, schema, options, limits)
+        yield table if schema.may_be_empty else without_totals(table)
+
+
+def _add_shares(table: RawTable, frame: pd.DataFrame, is_own: bool) -> None:
+    """Give the rows of a portfolio that tailloss wrote the shares that stood behind it."""
+    stated = table.sheet.facts
+    for name in SHARES:
+        if name in stated and name not in frame:
+            frame[name] = stated[name]
+        elif name in frame and not is_own:
+            frame[OTHER + name] = frame.pop(name)
+        elif name in frame:
+            lowest = 1e-12 if name in SHARES[:2] else 0
+            valid = frame[name].between(lowest, 1) | (table.cells[name] == "")
+            if not valid.all():
+                raise table.fault(valid.idxmin(), name, "a share must be from 0 to 1. Correct it.")
+
+
+def _note_unused(table: RawTable, frame: pd.DataFrame, is_own: bool) -> None:
+    unused = [name.removeprefix(OTHER) for name in frame if name.startswith(OTHER)]
+    if is_own:
+        frame.drop(columns=OTHER + "weight", inplace=True, errors="ignore")
+        unused = [name for name in unused if name != "weight"]
+    if unused:
+        table.notes.append(Caution(f"columns that no figure uses: {first_few(unused, 20)}"))
+    hidden = frame.index.intersection(list(table.sheet.appearance.hidden_rows))
+    if len(hidden):
+        note = f"hidden rows are counted (row {first_few(hidden)})"
+        if "ead" in frame and (amounts := frame["ead"].abs()).sum():
+            note += f", with {amounts[hidden].sum() / amounts.sum():.1%} of the amounts"
+        table.notes.append(Caution(f"{note}. To leave them out, delete them"))
 
 
 def _one_spelling(sectors: pd.Series, notes: list[str]) -> pd.Series:
@@ -69,28 +145,11 @@ def _one_spelling(sectors: pd.Series, notes: list[str]) -> pd.Series:
     standard = {
         text: chosen.setdefault(" ".join(upper_words(text)) or text, text) for text in spellings
     }
-    if changed := [f"{text} as {name}" for text, name in standard.items() if text != name]:
-        notes.append(
-            "Sectors that differ only in case or punctuation are read as one: "
-            f"{first_few(changed)}."
-        )
+    changed = [f"{text} as {name}" for text, name in standard.items() if text != name]
+    if not changed:
+        return sectors
+    listed = first_few(changed)
+    notes.append(
+        Caution(f"Sectors that differ only in case or punctuation are read as one: {listed}.")
+    )
     return sectors.map(standard).astype("str")
-
-
-def read_tables(
-    paths: Sequence[Source], schema: Schema, options: FileOptions, limits: Limits
-) -> Iterator[RawTable]:
-    """Find the table in each file or frame, and take out its totals."""
-    files: set[Path] = set()
-    names: Counter[str] = Counter()
-    for source in paths:
-        name = "The frame"
-        if isinstance(source, Path):
-            if source.resolve() in files:
-                raise InputError(f"{source} is named twice, so its rows would count twice.")
-            files.add(source.resolve())
-            name = source.name
-        names[name] += 1
-        name = f"{name} ({names[name]})" if names[name] > 1 else name
-        table = read_table(source, name, schema, options, limits)
-        yield table if schema.may_be_empty else without_totals(table)

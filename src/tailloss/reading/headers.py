@@ -1,57 +1,19 @@
-"""Which column holds which field, and what its header says about the unit."""
+"""Which row is the header, and which column holds which field."""
 
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from tailloss.reading.cells import MARKS, Row, shown
-from tailloss.text import unescape_csv
+from tailloss.reading.cells import MARKS, Row
+from tailloss.reading.headings import Heading, parse_heading
+from tailloss.reading.vocabulary import SPELLINGS
 
-# Where a file has several of a field's spellings, the earliest wins, except in MUST_CHOOSE.
-SPELLINGS = {
-    "issuer": "Issuer, Issuer Name, Company Name, Company Common Name, Corporation, Company, "
-    "Obligor, Name",
-    "parent": "Parent, Parent Name, Ultimate Parent",
-    "pd": "Credit Combined PD, PD, PD 1Y, 1Y PD, Probability of Default, Default Probability",
-    "rating": "Rating, Credit Rating, Issuer Rating, S&P Rating, Fitch Rating, Moody's Rating",
-    "sector": "TRBC Economic Sector Name, TRBC Economic Sector, TRBC Sector, Sector",
-    "ead": "Amount Issued, Amount Outstanding, Par Value, Exposure, EAD, Amount, Notional",
-    "instrument_type": "Instrument Type, Asset Class",
-    "seniority": "Seniority Type Description, Seniority, Seniority Type",
-    "grade": "Bond Grade, Grade",
-    "country": "Country of Incorporation, Country of Headquarters, Country",
-    "currency": "Principal Currency, Currency",
-    "maturity": "Maturity, Maturity Date, Maturity (years), Years to Maturity",
-    "lgd": "LGD, Loss Given Default",
-    "lgd_sd": "LGD SD",
-    "rho": "Rho, Asset Correlation",
-    "isin": "ISIN",
-    "cusip": "CUSIP",
-    "ric": "Identifier (RIC), RIC",
-    "ticker": "Issuer Ticker, Ticker, Ticker Symbol, Symbol",
-    "cik": "CIK",
-    "lei": "LEI",
-    "date": "Date, Exchange Date, Trade Date, Week, Timestamp",
-    "price": "Adj Close, Adjusted Close, Close, Price Close, Close Price, Price",
-    "coupon": "Coupon, Cpn, Coupon Rate",
-    "floating": "Floating, Coupon Type",
-    "yield": "Yield, YTM, Yield to Maturity",
-    "spread": "Spread, OAS",
-    "duration": "Duration, Modified Duration, Mod. Duration",
-}
-MUST_CHOOSE = ("ead", "pd", "lgd", "rho")
-CURRENCY_CODES = (
-    "EUR|USD|GBP|JPY|CHF|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|CNY|HKD|SGD|KRW|INR|BRL|MXN|ZAR"
-)
-CURRENCY_SIGNS = {"€": "EUR", "$": "USD", "£": "GBP", "¥": "JPY"}
+__all__ = ["SPELLINGS", "Header", "HeaderReader", "Schema", "find_header", "looks_numeric"]
 
-_RATE_DIVISORS = {"%": 100, "pct": 100, "percent": 100, "bp": 10_000, "bps": 10_000}
-_AMOUNT_SCALES = {
-    **dict.fromkeys(("k", "000", "000s", "thousand", "thousands"), 1e3),
-    **dict.fromkeys(("m", "mn", "mm", "mio", "million", "millions"), 1e6),
-    **dict.fromkeys(("bn", "billion", "billions"), 1e9),
-}
 _LOOKS_NUMERIC = re.compile(r"[\s(+\-€$£]*\d[\d\s.,'’/:%)eE+\-]*")
+_LAST_RANK = 99
+
+Rank = tuple[int, int]  # the group of spellings that a header is in, and its place there
 
 
 @dataclass(frozen=True)
@@ -66,109 +28,123 @@ class Schema:
     may_be_empty: bool = False
     numbered_series: bool = False  # whether series may be named by numbers, as terms are
     keeps_others: bool = False  # whether columns that are no field are read too
+    usual: tuple[str, ...] = ()  # optional fields, one of which marks the table among several
 
     @property
     def fields(self) -> list[str]:
-        return [*(field for group in self.required for field in group), *self.optional]
+        """Every field, the required ones first."""
+        required = (field for group in self.required for field in group)
+        return [*required, *self.usual, *self.optional]
 
-
-@dataclass(frozen=True)
-class Heading:
-    """A header's text, split into its name and its marks."""
-
-    text: str
-    name: str
-    divisor: int | None = None  # 100 for percent
-    currency: str | None = None
-    scale: float = 1.0
+    def spellings_of(self, field: str) -> list[list[str]]:
+        """Return a field's headers, in groups of one rank."""
+        text = (self.spellings or {}).get(field) or SPELLINGS[field]
+        return [group.split(", ") for group in text.split("; ")]
 
 
 @dataclass(frozen=True)
 class Header:
+    """One or two rows, read as the header of a table."""
+
     rows: tuple[Row, ...]
     headings: list[Heading]
     candidates: dict[str, list[int]]  # each field's columns, the best first
     joined: int = 0  # how many of those took both rows to name
+    rivals: Mapping[str, int] | None = None  # how many of a field's columns share the best rank
 
     def lacks(self, schema: Schema) -> list[tuple[str, ...]]:
+        """Return the required groups of fields that have no column."""
         return [group for group in schema.required if not self.candidates.keys() & group]
 
-
-def parse_heading(text: str) -> Heading:
-    text = " ".join(unescape_csv(shown(text).strip("\ufeff")).split())
-    words: list[str] = []
-    divisor, currency, scale = None, None, 1.0
-    for word in re.findall(r"[^\W_]+|[%€$£¥]", text.casefold()):
-        if word in _RATE_DIVISORS:
-            divisor = _RATE_DIVISORS[word]
-        elif words and (word in CURRENCY_SIGNS or re.fullmatch(CURRENCY_CODES, word.upper())):
-            currency = CURRENCY_SIGNS.get(word, word.upper())
-        elif words and word in _AMOUNT_SCALES:
-            scale = _AMOUNT_SCALES[word]
-        elif word != "in":
-            words.append(word)
-    return Heading(text, "".join(words), divisor, currency, scale)
+    def completeness(self, schema: Schema) -> tuple[int, bool]:
+        """Return a measure that is highest for the table that the schema describes."""
+        return -len(self.lacks(schema)), bool(self.candidates.keys() & schema.usual)
 
 
-def spellings(schema: Schema, field: str) -> list[str]:
-    return {**SPELLINGS, **(schema.spellings or {})}[field].split(", ")
+class HeaderReader:
+    """Reads rows as headers of one kind of file. `named` are the user's own choices."""
+
+    def __init__(self, schema: Schema, named: Mapping[str, str | None]) -> None:
+        self.schema = schema
+        self._chosen = {field: _squeezed(text) for field, text in named.items() if text}
+        self._known: dict[str, dict[str, Rank]] = {}
+        for field in (field for field in schema.fields if field not in named):
+            for group, texts in enumerate(schema.spellings_of(field)):
+                for place, text in enumerate(texts):
+                    ranks = self._known.setdefault(parse_heading(text).name, {})
+                    ranks.setdefault(field, (group, place))
+
+    def read(self, *lines: Row) -> Header:
+        """Read one row, or two that stand above each other."""
+        headings = []
+        found = []
+        joined = 0
+        for column in range(max(len(cells) for _, cells in lines)):
+            parts = [cells[column] for _, cells in lines if column < len(cells) and cells[column]]
+            parts = list(dict.fromkeys(parts))
+            forms = [parse_heading(text[:200]) for text in (" ".join(parts), *parts[::-1])]
+            unknown = forms[-1] if self.schema.label else forms[0]
+            headings.append(next(filter(self._ranks, forms), unknown))
+            joined += len(parts) > 1 and bool(self._ranks(forms[0]))
+            found += [(rank, column, field) for field, rank in self._ranks(headings[-1]).items()]
+        candidates: dict[str, list[int]] = {}
+        groups: dict[str, list[int]] = {}
+        for (group, _), column, field in sorted(found):
+            candidates.setdefault(field, []).append(column)
+            groups.setdefault(field, []).append(group)
+        rivals = {field: ranks.count(ranks[0]) for field, ranks in groups.items()}
+        return Header(lines, headings, candidates, joined, rivals)
+
+    def _ranks(self, heading: Heading) -> dict[str, Rank]:
+        squeezed = _squeezed(heading.text)
+        if own := [field for field, text in self._chosen.items() if text == squeezed]:
+            return dict.fromkeys(own, (0, 0))
+        ranks = self._known.get(heading.name, {})
+        if heading.divisor and "ead" in ranks:  # a weight serves only where there is no amount
+            return {"ead": (_LAST_RANK, 0)}
+        return ranks
 
 
 def find_header(
     rows: Sequence[Row], schema: Schema, named: Mapping[str, str | None]
 ) -> Header | None:
-    """The row, or pair of rows, that names most fields. `named` are the user's own choices."""
-    known = {
-        field: [parse_heading(text).name for text in spellings(schema, field)]
-        for field in schema.fields
-        if field not in named
-    }
-    chosen = {field: _squeezed(text) for field, text in named.items() if text}
-
-    def ranks(heading: Heading) -> dict[str, int]:
-        if own := [field for field, text in chosen.items() if text == _squeezed(heading.text)]:
-            return dict.fromkeys(own, 0)
-        return {f: names.index(heading.name) for f, names in known.items() if heading.name in names}
-
-    def read(*lines: Row) -> Header:
-        headings, found, joined = [], [], 0
-        for column in range(max(len(cells) for _, cells in lines)):
-            parts = [cells[column] for _, cells in lines if column < len(cells) and cells[column]]
-            parts = list(dict.fromkeys(parts))
-            forms = [parse_heading(text) for text in (" ".join(parts), *parts[::-1])]
-            headings.append(next(filter(ranks, forms), forms[-1] if schema.label else forms[0]))
-            joined += len(parts) > 1 and bool(ranks(forms[0]))
-            found += [(rank, column, field) for field, rank in ranks(headings[-1]).items()]
-        candidates: dict[str, list[int]] = {}
-        for _, column, field in sorted(found):
-            candidates.setdefault(field, []).append(column)
-        return Header(lines, headings, candidates, joined)
-
+    """Return the row, or pair of rows, that names most fields, unless a table ends above it."""
+    reader = HeaderReader(schema, named)
     wordy = [not any(map(looks_numeric, cells)) for _, cells in rows]
-    headers = [read(row) for row in rows]
+    headers = [reader.read(row) for row in rows]
     for i in range(len(rows) - 1):
         if wordy[i] and wordy[i + 1] and rows[i + 1][0] - rows[i][0] < 4:
-            headers.append(read(rows[i], rows[i + 1]))
+            headers.append(reader.read(rows[i], rows[i + 1]))
 
     def merit(header: Header) -> tuple[int, ...]:
         series = sum(bool(heading.text) for heading in header.headings) if schema.label else 0
-        fields = -len(header.lacks(schema)), len(header.candidates), header.joined
-        return *fields, series, -len(header.rows)
+        fields = len(header.candidates), header.joined
+        return *header.completeness(schema), *fields, series, -len(header.rows)
 
     best = max(headers, key=merit, default=None)
     if schema.label and schema.label not in named and not (best and not best.lacks(schema)):
         for i in range(len(rows) - 1):  # the corner of a matrix or a saved index has any name
             names, values = (list(filter(None, cells[1:])) for _, cells in rows[i : i + 2])
-            heads = len(names) >= len(values) if schema.numbered_series else wordy[i]
+            heads = wordy[i]
+            # A row that was split at its decimal commas still holds its real separator.
+            if schema.numbered_series and not re.search(r"[;\t|]", "".join(rows[i][1])):
+                heads = len(names) >= len(values)
             if heads and names and any(map(looks_numeric, values)):
                 first = next(c for c, cell in enumerate(rows[i + 1][1]) if cell)
                 return Header((rows[i],), headers[i].headings, {schema.label: [first]})
     if best and not best.candidates:
         return max(headers[: len(rows)], key=lambda h: sum(bool(x.text) for x in h.headings))
+    if best and not schema.label:
+        # A fuller header further down must not turn the table above it into titles.
+        for earlier, (following, _), is_wordy in zip(headers, rows[1:], wordy, strict=False):
+            has_rows = is_wordy and following < best.rows[0][0]
+            if has_rows and earlier.completeness(schema) >= best.completeness(schema):
+                return earlier
     return best
 
 
 def looks_numeric(cell: str) -> bool:
+    """Whether a cell holds a number or a date in digits."""
     return cell.startswith(MARKS) or bool(_LOOKS_NUMERIC.fullmatch(cell))
 
 

@@ -6,12 +6,20 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from tailloss.reading.cells import FRACTION, MARKS, PERCENT, is_missing, shown
-from tailloss.reading.headers import CURRENCY_CODES, CURRENCY_SIGNS
+from tailloss.reading.cells import (
+    FRACTION,
+    MARKS,
+    PERCENT,
+    UNCALCULATED,
+    UNCALCULATED_FAULT,
+    is_missing,
+    shown,
+)
+from tailloss.reading.currencies import COMMON_CODES, SIGN_PATTERN
 
 Decimal = Literal["point", "comma"]
 
-_CURRENCY = rf"(?:US)?[€$£¥]|{CURRENCY_CODES}"
+_CURRENCY = "|".join([*COMMON_CODES, SIGN_PATTERN])
 _GAP = "[ \xa0\u2009\u202f'’]"
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 
@@ -33,6 +41,8 @@ class Numbers:
 
 
 class NumberColumn:
+    """A column of text, with what its cells say of their format and unit."""
+
     def __init__(self, cells: pd.Series) -> None:
         self._cells = cells
         self._stored = cells.str.startswith(MARKS)
@@ -40,17 +50,20 @@ class NumberColumn:
         self.is_fraction = cells.str.startswith(FRACTION)
         self.is_percent = cells.str.startswith(PERCENT) | cells.str.contains("%", regex=False)
         self.has_currency = cells.str.contains(_CURRENCY)
-        text = cells.str.replace(rf"{_CURRENCY}|%", "", regex=True).str.strip().str.lstrip("'")
-        text = text.str.replace(r"^[−–-]\s*(.*)$", r"-\1", regex=True)
-        text = text.str.replace(r"^\(\s*(.*?)\s*\)$", r"-\1", regex=True)
-        self._text = text.str.replace(r"^(.*\d)-$", r"-\1", regex=True)
+        self._text = cells
+        if (self.is_percent | self.has_currency | cells.str.contains("^['−–(-]|-$")).any():
+            text = cells.str.replace(rf"{_CURRENCY}|%", "", regex=True).str.strip().str.lstrip("'")
+            text = text.str.replace(r"^[−–-]\s*(.*)$", r"-\1", regex=True)
+            text = text.str.replace(r"^\(\s*(.*?)\s*\)$", r"-\1", regex=True)
+            self._text = text.str.replace(r"^(.*\d)-$", r"-\1", regex=True)
         self._fits = {mark: self._text.str.fullmatch(_PATTERNS[mark]) for mark in _PATTERNS}
         both = self._fits["point"] & self._fits["comma"]
         self.ambiguous = both & self._text.str.contains("[.,]")
 
     def evidence(self) -> dict[Decimal, int]:
         """The first row that only a decimal point explains, and likewise for a comma."""
-        point, comma = self._fits["point"], self._fits["comma"]
+        point = self._fits["point"]
+        comma = self._fits["comma"]
         only: dict[Decimal, pd.Series] = {"point": point & ~comma, "comma": comma & ~point}
         return {mark: rows.idxmax() for mark, rows in only.items() if rows.any()}
 
@@ -60,9 +73,9 @@ class NumberColumn:
         signs: dict[Decimal, str] = {"point": ".", "comma": ","}
         return {m for m, sign in signs.items() if doubtful.str.contains(sign, regex=False).any()}
 
-    def currencies(self) -> pd.Series:
-        found = self._cells[self.has_currency].str.extract(f"({_CURRENCY})")[0]
-        return found.str.removeprefix("US$").replace({"": "USD", **CURRENCY_SIGNS})
+    def currency_signs(self) -> pd.Series:
+        """The sign or code in each cell that has one."""
+        return self._cells[self.has_currency].str.extract(f"({_CURRENCY})")[0]
 
     def read(self, decimal: Decimal | None, setting: str) -> Numbers:
         """With no `decimal`, a cell that depends on it is a fault."""
@@ -71,14 +84,18 @@ class NumberColumn:
         mark = decimal or min(evidence, key=lambda found: evidence[found], default="point")
         doubtful = self.ambiguous & (decimal is None)
         readable = self._fits[mark] & ~doubtful
-        digits = self._text.str.replace(
-            f"{_GAP}|[{',' if mark == 'point' else '.'}]", "", regex=True
-        )
+        digits = self._text.str.replace("," if mark == "point" else ".", "", regex=False)
+        if digits.str.contains(_GAP).any():
+            digits = digits.str.replace(_GAP, "", regex=True)
         digits = digits.str.replace(",", ".", regex=False).where(readable)
-        values = digits.mask(self._stored, self._cells.str.slice(1)).astype(float)
+        if self._stored.any():
+            digits = digits.mask(self._stored, self._cells.str.slice(1))
+        values = digits.astype(float)
         values = values.where(np.isfinite(values))
 
         def why(row: int) -> str:
+            if self._cells[row] == UNCALCULATED:
+                return UNCALCULATED_FAULT
             cell = repr(shown(self._cells[row])[:60])
             if doubtful[row] and not mixed:
                 return (

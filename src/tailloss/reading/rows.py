@@ -1,10 +1,26 @@
 """What the readers return."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
 OTHER = "other:"  # in front of the header of a column that is no field, so that no name clashes
+
+
+class Caution(str):
+    """A note on what was dropped, merged, converted or assumed. The library warns of it."""
+
+
+@dataclass(frozen=True)
+class FileFacts:
+    """What one file says of itself."""
+
+    title: str | None
+    is_own: bool  # a portfolio that tailloss wrote, with a row per obligor
+    stored: Mapping[str, Any]  # its facts, if it was stored with them
+    headers: list[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +48,17 @@ class Rows:
         lgd, lgd_sd, rho    float, as fractions
         ead                 float, of either sign
         amount_currency     str, with `ead`: the currency that the amount is in, if known
+        amount_basis        category, with `ead`: what the amount measures
+        maybe_converted     True where a vendor may have converted the amount already
+        market_value        float, where the file has it beside `ead`
+        value_currency      str, with `market_value`: the currency that it is in, if known
+        fx_rate             float
+        fund_currency       str: present if `fx_rate` is local units for one of this
+        date                datetime64: the date of the holdings, or of a rating
+        coupon, price,      float: fractions, and years for the duration
+        yield, spread,
+        duration
+        other:<header>      str: a column that is no field
         amount_is_issued    bool, with `ead`: the amount is the size of the whole issue, so
                             that an ISIN listed twice counts once
         maturity            float, in years; 1000 for a perpetual
@@ -42,8 +69,11 @@ class Rows:
         Titles, totals, footers and repeated headers: `file`, `row`, `reason`.
     notes
         Sentences for the user: the columns chosen, the units assumed and the median PD.
+    files
+        What each file says of itself.
     """
 
     frame: pd.DataFrame
     skipped: pd.DataFrame
     notes: tuple[str, ...] = ()
+    files: tuple[FileFacts, ...] = ()

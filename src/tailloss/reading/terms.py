@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tailloss.reading.numbers import NumberColumn, Numbers
+from tailloss.reading.rates import UNSEEN_FORMATS
 from tailloss.reading.table import RawTable
 
 # What a bare number in a file is divided by: percent, per 100 of face, and basis points.
@@ -23,7 +24,9 @@ def scaled_term(table: RawTable, term: str, column: NumberColumn, numbers: Numbe
     """Apply the unit of each cell, else of the header, else the usual one."""
     divisor = table.headings[term].divisor
     if divisor is None:
-        divisor = frame_divisor(term, numbers.values) if table.is_frame else _FILE_DIVISORS[term]
+        divisor = (
+            frame_divisor(term, numbers.values) if table.sheet.is_frame else _FILE_DIVISORS[term]
+        )
     divisors = np.where(column.is_fraction, 1, np.where(column.is_percent, 100, divisor))
     scaled = in_range(term, numbers.values / divisors)
     bare = numbers.values[~column.is_fraction & ~column.is_percent].dropna()
@@ -31,6 +34,8 @@ def scaled_term(table: RawTable, term: str, column: NumberColumn, numbers: Numbe
     if column.is_fraction.any() or (column.is_percent.any() and divisor != 100):
         doubt = "this cell has no % sign, and others have. Write the column in one unit."
         mixed = pd.Series(doubt, bare.index[bare != 0].difference(scaled.faults.index), "str")
+    elif not table.sheet.shows_formats and divisor > 1 and 0 < bare.abs().max() < 1:
+        mixed = pd.Series(UNSEEN_FORMATS, bare.index.difference(scaled.faults.index), "str")
     faults = pd.concat([numbers.faults, scaled.faults, mixed]).sort_index()
     return Numbers(scaled.values.drop(mixed.index), faults)
 

@@ -9,6 +9,8 @@ from pathlib import Path
 
 from tailloss.errors import InputError
 from tailloss.reading.cells import Row, Sheet
+from tailloss.reading.nport import nport_sheet
+from tailloss.reading.xml_workbooks import xml_workbook_sheets
 
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
@@ -30,10 +32,12 @@ def text_sheets(path: Path, encoding: str | None, setting: str) -> list[Sheet]:
         line = text.count("\n", 0, control.start()) + 1
         raise InputError(
             f"{path.name}, row {line}: the file is damaged, or is not a table. It must be CSV, "
-            "TSV, xlsx, xls, ods or Parquet."
+            "TSV, xlsx, xls, ods, Parquet or Form N-PORT, and not compressed."
         )
-    if re.match(r"\s*<(!doctype|html|\?xml|table)", text[:200], re.IGNORECASE):
-        raise InputError(f"{path.name} holds HTML or XML. Save it as xlsx or CSV.")
+    if re.match(
+        r"[\s\ufeff]*<(!doctype|!--|html|\?xml|table|sec-|\w*:?workbook|\w*:?edgar)", text, re.I
+    ):
+        return _xml_sheets(text, path.name)
     declared = re.match(r'"?sep=([^"\r\n])', text, re.IGNORECASE)
     head = text[:100_000]
     separators = [declared[1]] if declared else [sign for sign in ",;\t|" if sign in head] or [","]
@@ -43,6 +47,17 @@ def text_sheets(path: Path, encoding: str | None, setting: str) -> list[Sheet]:
         Sheet(partial(_rows, path, encoding, separator), "", separator, abrupt, notes)
         for separator in separators
     ]
+
+
+def _xml_sheets(text: str, name: str) -> list[Sheet]:
+    if re.search(r"<(\w+:)?edgarSubmission\b", text):
+        return [nport_sheet(text, name)]
+    if re.search(r"<(\w+:)?Workbook\b", text):
+        return xml_workbook_sheets(text, name)
+    raise InputError(
+        f"{name} holds HTML, or XML that is neither Form N-PORT nor an Excel workbook. Save it as "
+        "xlsx or CSV."
+    )
 
 
 def _decode(data: bytes, name: str, encoding: str | None, setting: str) -> tuple[str, str]:

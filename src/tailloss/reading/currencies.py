@@ -1,0 +1,79 @@
+"""Currencies as files write them, and their ISO 4217 codes."""
+
+import re
+from functools import cache
+
+import pandas as pd
+
+from tailloss.text import upper_words
+
+# Known without a look-up, and in any case of letters. Other codes may be words, such as ALL.
+COMMON_CODES = (
+    "EUR", "USD", "GBP", "JPY", "CHF", "CAD", "AUD", "NZD", "SEK", "NOK", "DKK", "PLN", "CZK",
+    "HUF", "CNY", "HKD", "SGD", "KRW", "INR", "BRL", "MXN", "ZAR", "CNH",
+)  # fmt: skip
+SIGNS = {
+    "US$": "USD", "CA$": "CAD", "C$": "CAD", "AU$": "AUD", "A$": "AUD", "NZ$": "NZD",
+    "HK$": "HKD", "S$": "SGD", "R$": "BRL", "MX$": "MXN", "NT$": "TWD", "CN¥": "CNY",
+    "€": "EUR", "$": "USD", "£": "GBP", "¥": "JPY", "₹": "INR", "₩": "KRW",
+}  # fmt: skip
+SHARED_SIGNS = ("$", "¥")  # several currencies use these, so a code beside them outranks them
+SIGN_PATTERN = "|".join(map(re.escape, SIGNS))
+
+# Vendors' names, where they are not the standard's.
+_NAMES = {
+    "USD": "US Dollar, United States Dollar",
+    "EUR": "Euro",
+    "GBP": "British Pound, Sterling, UK Pound Sterling, Great Britain Pound, UK Pound",
+    "JPY": "Japanese Yen",
+    "CNY": "Chinese Yuan, Renminbi, Chinese Renminbi, China Yuan Renminbi, RMB, Yuan",
+    "KRW": "South Korean Won, Korean Won",
+    "PLN": "Polish Zloty",
+    "HUF": "Hungarian Forint",
+    "ZAR": "South African Rand",
+    "THB": "Thai Baht",
+    "IDR": "Indonesian Rupiah",
+    "ILS": "Israeli Shekel",
+    "TWD": "Taiwan Dollar, Taiwanese Dollar",
+    "PEN": "Peruvian Sol",
+    "NGN": "Nigerian Naira",
+}
+
+
+def known_code(text: str) -> str | None:
+    """Return the code of a code, sign or name, if it is a currency's."""
+    plain = _plain(text)
+    if plain in COMMON_CODES:
+        return plain
+    return SIGNS.get(text.strip().upper()) or _vendor_names().get(plain) or _standard().get(plain)
+
+
+def currency_code(text: str) -> str:
+    """Return the code, or else the text in upper case, which then stands for its own currency."""
+    return known_code(text) or text.strip().upper()
+
+
+def currency_codes(texts: pd.Series) -> pd.Series:
+    """Apply `currency_code` to a column."""
+    return texts.map({text: currency_code(text) for text in texts.dropna().unique()}).astype("str")
+
+
+def _plain(text: str) -> str:
+    plain = "".join(upper_words(text))
+    return plain.removesuffix("S") if len(plain) > 3 else plain
+
+
+@cache
+def _vendor_names() -> dict[str, str]:
+    return {_plain(name): code for code, names in _NAMES.items() for name in names.split(", ")}
+
+
+@cache
+def _standard() -> dict[str, str]:
+    import pycountry
+
+    return {
+        _plain(text): currency.alpha_3
+        for currency in pycountry.currencies
+        for text in (currency.name, currency.alpha_3)
+    }

@@ -1,0 +1,138 @@
+"""The headers under which vendors and funds put each field. A new vendor is a few more spellings.
+
+Case, spaces, punctuation, units and currencies in a header do not count. Where a file has several
+of a field's spellings the earliest wins. For the fields in MUST_CHOOSE that holds only across a
+semicolon: two spellings of one rank make the user choose.
+"""
+
+EXPOSURE = "Exposure, EAD, Amount"
+PAR = (
+    "Par, Par Amount, Par Amt, Nominal, Nominal Value, Nominal Amount, Face, Face Value, "
+    "Face Amount, Current Face, Principal, Principal Amount, Shares/Par, Shares/Par Value, "
+    "Par Value/Shares, Par/Shares, Shares or Principal Amount, Nennwert, Nominale, Nimellisarvo"
+)
+MARKET_VALUE = (
+    "Market Value, Base Market Value, Market Value Base, Mkt Val, Market Val, Mkt Value, MV, "
+    "Fair Value, Marktwert, Kurswert, Valeur de marché, Marktwaarde, Valore di mercato, "
+    "Valor de mercado, Markkina-arvo"
+)
+# Usually par too, but it may count bonds, so a market value comes first.
+QUANTITY = "Original Face, Quantity, Position, Balance, Notional Amount, Notional Value"
+AMOUNT_ISSUED = (
+    "Amt Out, Amt Outstanding, Outstanding Amount, Amt Issued, Issued Amount, Issue Size"
+)
+
+AMOUNT_BASES = {
+    "exposure": EXPOSURE,
+    "par": f"Par Value, Notional, {PAR}, {QUANTITY}",
+    "market value": MARKET_VALUE,
+    "amount issued": f"Amount Issued, Amount Outstanding, {AMOUNT_ISSUED}",
+}
+# Bloomberg's search exports these in the screen's currency, whatever the bond's own.
+OFTEN_CONVERTED = "Amt Out, Amt Issued"
+# This header also stands over dates of trades, so several dates under it prove no snapshots.
+ANY_DATE = "Date"
+
+
+def _agency(*names: str) -> str:
+    forms = (
+        "{} Rating", "{} Issuer Rating", "{} Long-term Issuer Rating", "{} Credit Rating",
+        "{} Bond Rating", "{} LT Rating", "{} Long-term Rating", "{} Rtg", "{}", "Rating {}",
+        "Rtg {}", "{} Long-term Issue Credit Rating", "{} Long-term Issuer Default Rating",
+    )  # fmt: skip
+    return ", ".join(form.format(name) for form in forms for name in names)
+
+
+AGENCIES = {
+    "rating_sp": _agency("S&P", "Standard & Poor's", "S and P", "SNP"),
+    "rating_moodys": _agency("Moody's", "Moody", "Mdy"),
+    "rating_fitch": _agency("Fitch"),
+    "rating_dbrs": _agency("DBRS", "Morningstar DBRS"),
+    "rating_kbra": _agency("KBRA", "Kroll"),
+    "rating_scope": "Scope Rating",
+}
+
+SPELLINGS = {
+    "issuer": "Issuer, Issuer Name, Company Name, Company Common Name, Corporation, Company, "
+    "Obligor, Name, Obligor Name, Name of Issuer, Borrower, Counterparty, Emittent, Émetteur, "
+    "Security Name, Holding Name, Holdings, Holding, Long Name, Short Name, Instrument Name, "
+    "Security Description, Security, Description, Bezeichnung, Nom, Naam, Nome, Nombre",
+    "title": "Title, Security Name, Security Description, Description",
+    "parent": "Parent, Parent Name, Ultimate Parent, Ultimate Parent Name, Parent Company, "
+    "Ultimate Parent Company Name, Ult Parent, Issuer Parent",
+    "pd": "Credit Combined PD, PD, PD 1Y, 1Y PD, Probability of Default, Default Probability; "
+    "1-Year PD, One-Year PD, Issuer 1-yr Default Probability, 1-yr Default Probability, "
+    "1Y Default Probability, BB 1YR Default Prob",
+    "rating": "Rating, Credit Rating, Issuer Rating, BBG Composite, BBG Composite Rating, "
+    "BB Composite, Bloomberg Composite, Bloomberg Composite Rating, Composite Rating, "
+    "Index Rating, Average Rating, Bond Rating, Issue Rating, Long-term Rating, Ratings, "
+    "S&P/Moody's, Moody's/S&P, S&P/Moody's Rating, Moody's/S&P Rating, Credit Quality",
+    **AGENCIES,
+    "agency": "Rating Agency, Agency, Rating Agency Name, Rating Source",
+    "defaulted": "In Default, Is Default, Defaulted, Default Flag",
+    "sector": "TRBC Economic Sector Name, TRBC Economic Sector, TRBC Sector, Sector, GICS Sector, "
+    "BICS Level 1, BICS Sector, Industry Sector, Sector Name, Sektor, Secteur, Settore",
+    "ead": f"Amount Issued, Amount Outstanding, Par Value, {EXPOSURE}, Notional; {PAR}; "
+    f"{MARKET_VALUE}; {QUANTITY.replace(',', ';')}; {AMOUNT_ISSUED.replace(',', ';')}",
+    "market_value": MARKET_VALUE,
+    "currency": "Principal Currency, Currency, Ccy, Crncy, Curr, Cur, Currency Code, "
+    "Issue Currency, Bond Currency, Security Currency, Position Currency, Nominal Currency, "
+    "Währung, Devise, Valuta, Divisa, Valuutta",
+    # Where a file has this, par is in it, and the market value in the fund's currency.
+    "market_currency": "Market Currency, Local Currency, Local Ccy, Currency Local, "
+    "Trading Currency, Marktwährung, Devise de marché, Beursvaluta, Valuta di mercato",
+    "fx_rate": "FX Rate, FX, Exchange Rate, Exch Rate, Currency Rate, Wechselkurs, Devisenkurs",
+    "scale": "Scale, Amount Scale, Scale Factor, Multiplier, Amount Unit, Unit, Units",
+    "side": "Long/Short, Payoff Profile, Side, Buy/Sell, Direction",
+    "instrument_type": "Instrument Type, Asset Class",
+    "security_type": "Security Type, Security Typ, Asset Type, Asset Category, Investment Type, "
+    "Holding Type, Class of Shares, Type, Anlageklasse, Classe d'actif, Beleggingscategorie",
+    "issuer_type": "Issuer Type, Issuer Category",
+    "seniority": "Seniority Type Description, Seniority, Seniority Type, Rank (Seniority), "
+    "Payment Rank, Normalized Payment Rank, Seniority Level, Debt Seniority, Ranking",
+    "grade": "Bond Grade, Grade",
+    "country": "Country of Incorporation, Country of Headquarters, Country, Country of Risk, "
+    "Cntry of Risk, Cntry of Incorp, Issuer Country, Domicile, Country of Domicile, Location, "
+    "Country of Issue, Standort, Land",
+    "maturity": "Maturity, Maturity Date, Maturity (years), Years to Maturity, Final Maturity, "
+    "Mty, Mty (Yrs), Maturity (Yrs), Time to Maturity, Remaining Maturity, Maturity (months), "
+    "Months to Maturity, Maturity (days), Days to Maturity, Fälligkeit, Échéance",
+    "lgd": "LGD, Loss Given Default",
+    "recovery": "Recovery Rate, Recovery, Expected Recovery, Recovery Assumption",
+    "lgd_sd": "LGD SD",
+    "rho": "Rho, Asset Correlation",
+    "coupon": "Coupon, Cpn, Coupon Rate, Current Coupon, Interest Rate, Kupon",
+    "floating": "Floating, Coupon Type, Cpn Type, Cpn Typ, Coupon Class, Coupon Kind, Floater",
+    "yield": "Yield, YTM, Yield to Maturity, Yld to Mty, Yld to Mty (Mid), Yld to Mty (Bid), "
+    "Yld to Mty (Ask), Mid Yield, Bid Yield, Yield to Worst, YTW",
+    "spread": "Spread, OAS, Credit Spread, OAS Spread, Option Adjusted Spread, OAS Sprd (Mid), "
+    "Z-Spread, G-Spread, G-Spread (Mid), I-Spread, Spread to Benchmark",
+    "duration": "Spread Duration, Modified Duration, Mod. Duration, Mod Dur, Duration, "
+    "Duration (years), Effective Duration, OAS Eff Dur (Mid), OAD",
+    "isin": "ISIN, ISIN Code, ID ISIN",
+    "cusip": "CUSIP, ID CUSIP, CUSIP Number",
+    "identifier": "Identifier, Security Identifier, Security ID, CUSIP/ISIN, ISIN/CUSIP",
+    "ric": "Identifier (RIC), RIC",
+    "ticker": "Issuer Ticker, Ticker, Ticker Symbol, Symbol, Holding Ticker, Emittententicker",
+    "cik": "CIK, CIK Number",
+    "lei": "LEI, Issuer LEI, Legal Entity Identifier",
+    "date": "Date, Exchange Date, Trade Date, Week, Timestamp",
+    "price": "Adj Close, Adjusted Close, Close, Price Close, Close Price, Price",
+}
+# The same field means something else in a list of bonds than in a series of closes.
+BOND_SPELLINGS = {
+    "price": "Price, Clean Price, Market Price, Mid Price, Bid Price, Last Price, Ask Price, "
+    "Px Last, Px Mid, Kurs",
+    "date": "As Of, As Of Date, As At, Holdings Date, Holding Date, Position Date, Portfolio Date, "
+    "Report Date, Reporting Date, Valuation Date, Snapshot, Snapshot Date, Period End, "
+    f"Month End, Quarter End, Stichtag, {ANY_DATE}",
+}
+MUST_CHOOSE = ("ead", "pd", "lgd", "rho")
+
+RATE_DIVISORS = {"%": 100, "pct": 100, "percent": 100, "bp": 10_000, "bps": 10_000}
+AMOUNT_SCALES = {
+    **dict.fromkeys(("k", "000", "000s", "1000", "1000s", "x1000", "tsd", "ths"), 1e3),
+    **dict.fromkeys(("thousand", "thousands", "tausend"), 1e3),
+    **dict.fromkeys(("m", "mn", "mm", "mio", "mil", "mln", "million", "millions"), 1e6),
+    **dict.fromkeys(("b", "bn", "bln", "mrd", "billion", "billions"), 1e9),
+}
