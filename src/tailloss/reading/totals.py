@@ -108,6 +108,8 @@ def without_totals(table: RawTable) -> RawTable:
 
 def _is_the_company(table: RawTable, row: _Suspect, place: int, last_data: int) -> bool:
     """Whether a row called Total, which sums nothing, has what a company has."""
+    if "issuer" not in table.cells:
+        return False
     traits = table.cells.iloc[place].reindex(["rating", "sector"], fill_value="")
     is_priced = row.has_credit or not any(field in table.cells for field in _CREDIT)
     return not is_missing(traits).all() or (is_priced and place < last_data)
