@@ -128,8 +128,8 @@ def _plain(text: str) -> str:
 
 
 def _rest(name: str) -> str:
-    """Return what is left of a name without the words of a state and of a bond."""
-    plain = _plain(without_bond_tail(name.upper()))
+    """Return what is left of a name without the words of a state, of a bond, or cut short."""
+    plain = _plain(without_bond_tail(re.sub(r"\([^)]{0,3}$", "", name.upper())))
     plain = re.sub(r"\b(united states|u s a|u s)\b", "us", plain).replace("united kingdom", "uk")
     return " ".join(_FILLERS.sub("", plain).split())
 

@@ -75,12 +75,13 @@ def issuer_identifiers(
     if "ISIN" in kinds:
         found["ISIN"] = checked(picked("ISIN", isins), "isin")
     if "CUSIP" in kinds:
-        cusips = shaped(rows, "cusip")
-        cusips = cusips.fillna(isins.where(isins.str.startswith(("US", "CA"))).str.slice(2, 11))
+        given = shaped(rows, "cusip")
+        cusips = given.fillna(isins.where(isins.str.startswith(("US", "CA"))).str.slice(2, 11))
         issuers = cusips.str.slice(0, 6)
         issuers = picked("CUSIP", issuers.mask(issuers.str.fullmatch(f"(?:{_NO_ISSUER})")))
         tried = issuers.groupby([issuers, rows["issuer"][issuers.index]]).head(_TRIES).index
-        found["CUSIP"] = checked(cusips[tried], "cusip").str.slice(0, 6)
+        proofs = checked(given[tried], "cusip").fillna(checked(isins[tried], "isin").str.slice(2))
+        found["CUSIP"] = issuers[tried].where(proofs.str.slice(0, 6) == issuers[tried])
     for kind in (kind for kind in WEAK if kind in kinds and kind.lower() in rows):
         found[kind] = cleaned(rows[kind.lower()])
     return {kind: c.reindex(rows.index) for kind, c in found.items() if c.notna().any()}

@@ -182,11 +182,12 @@ def _sums(amounts: Floats, suspects: dict[int, _Suspect]) -> set[int]:
 
 
 def _sums_of_earlier(amounts: Floats, suspects: dict[int, _Suspect], unit: float) -> set[int]:
-    """A run starts at the top or after a suspect, and holds no total."""
+    """A run holds no total. Unless the label is proof, it starts at the top or after a suspect."""
     data = amounts.copy()
     data[list(suspects)] = np.nan
     sums = np.nancumsum(data).tolist()
     counts = np.cumsum(~np.isnan(data)).tolist()
+    anywhere = sorted({(0.0, 0), *zip(sums, counts, strict=True)})
     # A suspect that sums nothing is a company, or the total of the rows after it: try both.
     starts: tuple[list[tuple[float, int]], ...] = ([(0.0, 0)], [(0.0, 0)])
     doubted_sum = 0.0
@@ -197,10 +198,13 @@ def _sums_of_earlier(amounts: Floats, suspects: dict[int, _Suspect], unit: float
         amount = float(amounts[place])
         ends = [(sums[place], counts[place])]
         ends.append((sums[place] + doubted_sum, counts[place] + doubted_count))
-        runs = (_longest_run(amount, *pair, unit) for pair in zip(ends, starts, strict=True))
-        # One row with the same amount may be chance, unless the label rules out a company.
+        runs = [_longest_run(amount, *pair, unit) for pair in zip(ends, starts, strict=True)]
         is_certain = row.is_no_company and not (row.label == "total" and row.has_credit)
-        needed = 1 if is_certain and not row.is_described else 2
+        if is_certain:
+            runs.append(_longest_run(amount, ends[0], anywhere, unit))
+        # One row with the same amount may be chance, unless label or blanks rule out a company.
+        is_bare = bool(row.label) and not row.has_credit
+        needed = 1 if (is_certain or is_bare) and not row.is_described else 2
         if not math.isnan(amount) and max(runs) >= needed and (row.label or not row.has_credit):
             totals.add(place)
         elif not math.isnan(amount):
