@@ -27,7 +27,7 @@ def check_has_credit(read: Rows, config: Config, ratings: Sequence[Source]) -> N
             f"{read.frame['file'].iloc[0]} has no column for pd or rating, such as PD, Rating or "
             f"S&P Rating. It has: {first_few(filter(None, read.files[0].headers), 15)}. Name the "
             "column with reading.portfolio.columns (--column FIELD=HEADER), join a file of ratings "
-            "with inputs.ratings (--ratings F), or assume one with exposure.unrated (--unrated BBB)."
+            "with inputs.ratings (--ratings F), or set exposure.unrated (--unrated BBB)."
         )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tailloss.config.data import FileOptions
-from tailloss.reading.currencies import SHARED_SIGNS, currency_codes, known_code
+from tailloss.reading.currencies import COMMON_CODES, SHARED_SIGNS, currency_codes, known_code
 from tailloss.reading.headings import names_of, parse_heading
 from tailloss.reading.numbers import NumberColumn
 from tailloss.reading.rows import OTHER, Caution
@@ -111,7 +111,9 @@ def _find_currency_column(table: RawTable, frame: pd.DataFrame) -> None:
         if not texts[:20].str.fullmatch(_LOOKS_LIKE_A_CURRENCY).all():
             continue
         distinct = texts.unique()
-        if len(distinct) > 1 and all(map(known_code, distinct)):
+        # One rare code alone may be a word, such as ALL.
+        codes = map(known_code, distinct)
+        if all(codes) if len(distinct) > 1 else next(codes, None) in COMMON_CODES:
             frame["currency"] = frame.pop(name)
             table.notes.append(f"currency from the column {name.removeprefix(OTHER)}")
             return
