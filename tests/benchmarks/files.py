@@ -16,6 +16,11 @@ from tailloss.assembly.exports import build, ingest
 from tailloss.config.loading import load_config
 config = load_config({{"inputs": {{"pd_file": {0!r}, "bond_file": {1!r}}}}})
 """
+HOLDINGS = """
+import warnings
+from tailloss import read_portfolio
+warnings.simplefilter("ignore")
+"""
 MATCHING = (
     "from tailloss import match_names\nfrom tests.benchmarks.files import names\nleft, right = "
     "names({0}, 0), names({0}, 1)"
@@ -48,7 +53,26 @@ def write_exports(folder, rows):
     return str(folder / "pd.csv"), str(folder / "bonds.csv")
 
 
+def write_subtotals(path, count):
+    """Two bonds and their subtotal, `count` times."""
+    groups = (
+        f"{name},{i + 1},0.01\n{name},{i + 2},0.01\nSubtotal,{2 * i + 3},\n"
+        for i, name in enumerate(names(count, 0))
+    )
+    path.write_text("Issuer,Exposure,PD\n" + "".join(groups))
+    return str(path)
+
+
+def subtotals():
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [write_subtotals(Path(folder, f"{n}.csv"), n) for n in (2000, 20_000)]
+        small, large = (apart(HOLDINGS, f"read_portfolio({path!r})")[0] for path in paths)
+    show("Holdings with 20,000 subtotal rows", f"{large:.1f} s")
+    show("  against a tenth of the rows", f"{large / small:.1f}x", "12x at most")
+
+
 def main():
+    subtotals()
     small, large = (
         apart(MATCHING.format(n), "match_names(left, right)")[0] for n in (5000, 50_000)
     )

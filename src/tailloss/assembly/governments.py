@@ -57,8 +57,8 @@ _COUNTRIES = {
     "ES": "spanish",
     "NL": "dutch", "AT": "osterreich", "BE": "belgian", "CH": "swiss", "SE": "swedish",
     "JP": "japanese, jgb", "CA": "canadian", "AU": "australian", "KR": "korea, korea south",
-    "MX": "mexican, united mexican, mexico united mexican", "BR": "brazilian", "RU": "russia", "TR": "turkey",
-    "CZ": "czech", "SK": "slovak", "GR": "hellenic", "CI": "ivory coast",
+    "MX": "mexican, united mexican, mexico united mexican", "BR": "brazilian", "RU": "russia",
+    "TR": "turkey", "CZ": "czech", "SK": "slovak", "GR": "hellenic", "CI": "ivory coast",
 }  # fmt: skip
 _INSTRUMENT_NAMES = r"(?P<IT>buoni poliennali)|(?P<ES>bonos y oblig)|(?P<DE>bundes[aos])"
 

@@ -43,7 +43,7 @@ _LEGAL_FORM = re.compile(
 )
 _OF_ONE_BOND = ("isin", "cusip", "identifier", "lei", "ticker", "instrument_type", "seniority")
 _CREDIT = ("pd", "rating", *AGENCIES)
-_GROUPS = ("issuer", "parent", "sector", "instrument_type", "security_type", "country", "currency")
+_GROUPS = ("parent", "sector", "instrument_type", "security_type", "country", "currency")
 _LOOSEST = 1e-3  # how far rounding may take a sum from its total, relative to it
 
 
@@ -134,6 +134,7 @@ def _suspects(table: RawTable) -> dict[int, _Suspect]:
     found = cells[suspected]
     if found.empty:
         return {}
+    every_label = labels
     labels = labels[suspected]
 
     def has(fields: Iterable[str]) -> list[bool]:
@@ -142,7 +143,8 @@ def _suspects(table: RawTable) -> dict[int, _Suspect]:
             filled |= ~is_missing(texts) & (texts != labels)
         return filled.tolist()
 
-    grouped = (cells.loc[~suspected, field] for field in _GROUPS if field in cells)
+    others = (cells[field] for field in _GROUPS if field in cells)
+    grouped = [names[~suspected], *(texts[texts != every_label] for texts in others)]
     group_names = {text.casefold() for texts in grouped for text in texts.unique().tolist()}
     suspects = {}
     rows = zip(found.index, labels.tolist(), has(_CREDIT), has(_OF_ONE_BOND), strict=True)
