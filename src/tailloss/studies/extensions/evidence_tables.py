@@ -41,7 +41,7 @@ def evidence_table(
                 power,
             ]
         )
-    likelihood = "Likelihood against the baseline"
+    likelihood = "Likelihood"
     columns = [
         _MODEL,
         Column("var_percent", "VaR"),

@@ -43,7 +43,9 @@ class Series:
 def market_table(sample: Sample, migration: Migration, engine: Engine) -> Table:
     """VaR under each loss, with the file's maturities and with one maturity for all."""
     books = {_own_maturities(sample): _dated(sample)}
-    books |= {f"All {years} years": _maturing_in(sample.book, years) for years in MATURITIES}
+    books |= {
+        f"Maturities of {years} years": _maturing_in(sample.book, years) for years in MATURITIES
+    }
     rows: list[list[Cell]] = []
     for label, book in books.items():
         models = (with_loss(ONE_FACTOR, loss, migration) for loss in LOSS_KINDS)
@@ -76,7 +78,10 @@ def horizon_series(sample: Sample, migration: Migration, engine: Engine) -> list
     ]
     books = {
         "": (_own_maturities(sample), _dated(sample)),
-        "_short": (f"All {SHORT_MATURITY} years", _maturing_in(sample.book, SHORT_MATURITY)),
+        "_short": (
+            f"Maturities of {SHORT_MATURITY} years",
+            _maturing_in(sample.book, SHORT_MATURITY),
+        ),
     }
     models = {
         "run_off": ("Defaults, with run-off", Model(run_off=True)),
