@@ -10,7 +10,7 @@ from tailloss.core.model import Model, asset_correlation
 from tailloss.engines.exact.engine import exact
 from tailloss.engines.exact.series import Series
 from tailloss.valuation.ladders import ladders_for
-from tests.benchmarks.job import MODELS, RHO, baseline_losses, benchmark_book
+from tests.benchmarks.job import RHO, baseline_losses, benchmark_book
 from tests.benchmarks.timing import apart, seconds, show
 from tests.valuation import books as rated
 
@@ -89,10 +89,13 @@ model = {model}
 def main():
     warnings.simplefilter("ignore", UserWarning)
     book = benchmark_book()
-    models = MODELS | {"both": Model(rho=RHO, global_share=0.5, nu=5)}
-    for (name, model), target in zip(
-        models.items(), ("", "3,000", "25,000", "25,000"), strict=True
+    for name, settings, target in (
+        ("one factor", {}, ""),
+        ("sectors", {"global_share": 0.5}, "3,000"),
+        ("t-copula", {"nu": 5}, "25,000"),
+        ("t-copula with sectors", {"global_share": 0.5, "nu": 5}, "25,000"),
     ):
+        model = Model(rho=RHO, **settings)
         compare(name, book, model, lambda m=model: baseline_losses(book, m, _SCENARIOS, 0), target)
     bonds = rated.benchmark_book()
     for name, share in (("migration", None), ("migration with sectors", 0.5)):

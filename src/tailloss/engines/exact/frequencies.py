@@ -102,7 +102,7 @@ class Frequencies:
             self.spacing = obligors.unit
             self.origin -= (plan.start - obligors.lowest) % self.spacing
         else:
-            self.spacing = period / min(64 * terms, MOST_POINTS)
+            self.spacing = period / min(64 * terms, max(8 * terms, 1 << 15))
         self.points = 2 * fft.next_fast_len(math.ceil(period / self.spacing / 2) + 1, real=True)
         self.period = self.points * self.spacing
         self.columns = STRIDE * math.ceil(terms / STRIDE)

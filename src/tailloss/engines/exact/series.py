@@ -18,7 +18,7 @@ from tailloss.engines.exact.transform import Transform
 _FIRST = 0.4  # the part of a plan's width that is read
 _LAST = 1.1
 _FLAT = 1e-4  # of the width
-_BAND_CELLS = 1 << 18  # frequencies at once, times a batch's outcomes
+_BAND_CELLS = 1 << 17  # frequencies at once, times a batch's outcomes
 
 
 class Series:
@@ -145,7 +145,7 @@ class Series:
 
     @property
     def _bands(self) -> list[slice]:
-        longest = max(len(self._states.factor) // 4, *(b.outcomes for b in self._obligors.batches))
+        longest = max(len(self._states.factor) // 16, *(b.outcomes for b in self._obligors.batches))
         runs = min(max(_BAND_CELLS // longest // STRIDE, 1), 128)
         starts = range(0, self.grid.columns, runs * STRIDE)
         return [slice(start, min(start + runs * STRIDE, self.grid.columns)) for start in starts]

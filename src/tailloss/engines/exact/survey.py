@@ -33,7 +33,7 @@ class Survey:
     ) -> None:
         self.obligors = obligors
         self.global_share = global_share
-        self.scales, self.scale_weights = _scale_rule(obligors, nu, halvings)
+        self.scales, self.scale_weights = _scale_rule(obligors, global_share, nu, halvings)
         scale = np.repeat(self.scales, len(PROBES))
         factor = np.tile(PROBES, len(self.scales))
         sums = np.zeros((3, obligors.sectors, len(scale)))
@@ -135,7 +135,9 @@ def scale_error(even: Floats, odd: Floats, least: float) -> float:
     return float((np.abs(even - odd) / np.maximum(even + odd, least)).max() ** 2.5)
 
 
-def _scale_rule(obligors: Obligors, nu: float | None, halvings: int) -> tuple[Floats, Floats]:
+def _scale_rule(
+    obligors: Obligors, global_share: float, nu: float | None, halvings: int
+) -> tuple[Floats, Floats]:
     """The trapezoid rule in the log of the scale, whose long left tail is drawn in."""
     if nu is None:
         return np.ones(1), np.ones(1)
@@ -143,7 +145,10 @@ def _scale_rule(obligors: Obligors, nu: float | None, halvings: int) -> tuple[Fl
     # To the left of this, every threshold is as good as zero.
     bend = max(-math.log(farthest), _LEAST_LOG_DENSITY / nu) - 1
     bend = min(bend, -3)
-    step = 1 / math.sqrt(30 + 2 * nu) / 2**halvings
+    # The more the factors move the loss, the more they smooth what the scale does to it.
+    slope = obligors.slope[obligors.in_doubt]
+    correlation = float(np.mean(slope**2 / (1 + slope**2))) * (1 + global_share) / 2
+    step = 1 / math.sqrt(4 / min(max(correlation, 0.07), 0.25) + 2 * nu) / 2**halvings
     reach = math.sqrt(-_LEAST_LOG_DENSITY / nu)
     left = max(bend - 4, _LEAST_LOG_DENSITY / nu - reach)
     nodes = step * np.arange(math.floor(left / step), math.ceil(min(reach, 2.5) / step) + 1)
