@@ -27,13 +27,15 @@ class Atoms:
         )
 
     def exceedance(self, loss: float) -> float:
+        """The mass above `loss`, without an atom that lies at it."""
         up_to = np.searchsorted(self.values, loss + LOSS_TOLERANCE, side="right")
         return self._mass_of(len(self.values) - int(up_to))
 
     def tail_share(self, losses: Floats, tail: float) -> Floats:
         """How much of each loss is in the worst `tail` of the mass: the atom at VaR is split."""
         cut = self.quantile(tail)
-        above, at_least = self.exceedance(cut), self.exceedance(cut - 2 * LOSS_TOLERANCE)
+        above = self.exceedance(cut)
+        at_least = self.exceedance(cut - 2 * LOSS_TOLERANCE)
         split = np.clip((tail - above) / (at_least - above), 0, 1) if at_least > above else 0.0
         return np.where(losses > cut + LOSS_TOLERANCE, 1, split * (losses >= cut - LOSS_TOLERANCE))
 
@@ -45,15 +47,18 @@ class EvenAtoms(Atoms):
     """Equally likely values, which need no sums, and for a quantile no sorting."""
 
     def __init__(self, losses: Floats) -> None:
-        self._losses, self._is_sorted = losses, False
+        self._losses = losses
+        self._is_sorted = False
         self.masses = np.broadcast_to(1 / len(losses), len(losses))
 
     @cached_property
     def values(self) -> Floats:  # type: ignore[override]
+        """The values in ascending order."""
         self._is_sorted = True
         return np.sort(self._losses)
 
     def quantile(self, tail: float) -> float:
+        """The smallest value exceeded with probability `tail` at most."""
         count = len(self._losses)
         place = max(count - 1 - int(tail * (1 + PROBABILITY_TOLERANCE) * count), 0)
         return float((self.values if self._is_sorted else np.partition(self._losses, place))[place])
@@ -63,5 +68,6 @@ class EvenAtoms(Atoms):
 
 
 def weighted_atoms(losses: Floats, weights: Floats) -> Atoms:
+    """The law of losses in any order, each with its weight as its mass."""
     order = np.argsort(losses)
     return Atoms(losses[order], weights[order])

@@ -116,3 +116,15 @@ def test_sixteen_issuers_have_exact_atoms():
     loss = tl.exact(make_book(ead, 0.0004, 1.0), tl.Model(rho=0))
     # Two of them are passed with a chance of 0.08% and a little, and three with 0.12%.
     assert loss.value_at_risk_interval() == pytest.approx([ead[-3] / ead.sum()] * 2, abs=1e-15)
+
+
+def test_a_grid_finds_an_atom_that_stands_alone(unlisted):
+    book = random_book(7, seed=4)
+    model = tl.Model(rho=0.3)
+    law, _ = listed(default_ladders(book), book.sector, model)
+    loss = tl.exact(book, model)
+    var = law.var(0.999)
+    assert loss.value_at_risk() == pytest.approx(var, rel=1e-6)
+    assert loss.expected_shortfall() == pytest.approx(law.es(0.999), rel=1e-6)
+    for level in (var, var * (1 - 1e-5)):
+        assert loss.exceedance(level) == pytest.approx(law.exceedance(level), rel=1e-3)

@@ -105,7 +105,8 @@ def _finer(obligors: Obligors, reading: Reading, seconds: float) -> Plan | None:
     if points > affordable and plan.resolution >= min(_ROUGH_RESOLUTION, most / 4):
         # Among atoms, the error of smoothing falls only as fast as the frequencies grow.
         by_smoothing = reading.error * plan.resolution / most
-        if 1.5 * grid_error(obligors, grid, plan.start + plan.width) < by_smoothing:
+        # A grid does better than its bound, most of all where an atom stands alone.
+        if grid_error(obligors, grid, plan.start + plan.width) / 2 < by_smoothing:
             return grid
     growth = 2 if reading.error < 2 * AIM or plan.resolution == FIRST_RESOLUTION else 4
     return replace(plan, resolution=min(growth * plan.resolution, most))

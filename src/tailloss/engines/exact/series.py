@@ -8,6 +8,7 @@ import numpy as np
 
 from tailloss.arrays import Floats
 from tailloss.core.loss import LOSS_TOLERANCE, PROBABILITY_TOLERANCE
+from tailloss.engines.exact.blurred import BlurredAtom, blurred_atom
 from tailloss.engines.exact.doubt import FEWER, calm_state, doubt, hidden_staircase
 from tailloss.engines.exact.frequencies import STRIDE, TINY, Frequencies, Plan
 from tailloss.engines.exact.interpolation import Complexes
@@ -17,6 +18,7 @@ from tailloss.engines.exact.transform import Transform
 
 _FIRST = 0.4  # the part of a plan's width that is read
 _LAST = 1.1
+_SAME_POINT = 0.1  # of a grid's spacing
 _FLAT = 1e-4  # of the width
 _BAND_CELLS = 1 << 17  # frequencies at once, times a batch's outcomes
 
@@ -47,7 +49,9 @@ class Series:
 
     def quantile(self, tail: float) -> float:
         """The smallest loss that is passed with probability `tail`; ±inf outside the window."""
-        return self._crossing(self._survival, self._level(tail))
+        loss = self._crossing(self._survival, self._level(tail))
+        atom = self._atom_at(loss)
+        return loss if atom is None else self._loss_at(atom.centre)
 
     def smoothing_bounds(self, tail: float) -> tuple[float, float]:
         """Where the quantile may lie, for what the missing frequencies could change."""
@@ -68,6 +72,9 @@ class Series:
 
     def exceedance(self, loss: float) -> float:
         """P(L > `loss`)."""
+        if atom := self._atom_at(loss):
+            is_passed = loss < self._loss_at(atom.centre - _SAME_POINT)
+            return float(self._survival[atom.first - 1 if is_passed else atom.last])
         return self._at(self._survival, loss)
 
     def exceedance_doubt(self, loss: float) -> float:
@@ -82,18 +89,19 @@ class Series:
         if grid.is_discrete:
             passed = passed * np.exp(-grid.rates * grid.spacing)
         place = (loss - grid.origin) / grid.spacing
-        point = min(max(int(place), 0), self._size - 2)
+        atom = self._atom_at(loss)
+        point = atom.last if atom else min(max(int(place), 0), self._size - 2)
         terms = (mean - passed * grid.integral) * grid.kernel()
         at_point = (grid.reader(point) @ terms).real
-        between = self.exceedance(grid.origin + grid.spacing * (point + place) / 2)
+        between = self.exceedance(self._loss_at((point + place) / 2))
         return max(float(at_point - (place - point) * grid.spacing * between), 0.0)
 
     def steps_in_tails(self, tails: Sequence[float]) -> Floats:
         """P(the step and a loss in the worst share of outcomes), by share and step."""
         readers = []
         for tail in tails:
-            place = (self.quantile(tail) - self.grid.origin) / self.grid.spacing
-            point = math.ceil(place - 1e-6)
+            loss = self._crossing(self._survival, self._level(tail))
+            point = math.ceil((loss - self.grid.origin) / self.grid.spacing - 1e-6)
             above = self._survival[point]
             at_least = self._survival[point - 1]
             part = np.clip((tail - above) / (at_least - above), 0, 1) if at_least > above else 0
@@ -203,7 +211,17 @@ class Series:
         place = float(point)
         if not self.grid.is_discrete:
             place -= (tail - survival[point]) / (survival[point - 1] - survival[point])
+        return self._loss_at(place)
+
+    def _loss_at(self, place: float) -> float:
         return float(self.grid.origin + place * self.grid.spacing)
+
+    def _atom_at(self, loss: float) -> BlurredAtom | None:
+        if not self.plan.rounded or math.isinf(loss):
+            return None
+        place = (loss - self.grid.origin) / self.grid.spacing
+        atom = blurred_atom(self._survival, round(place), self.noise)
+        return atom if atom and atom.first - 0.5 < place < atom.last + 0.5 else None
 
     def _at(self, table: Floats, loss: float) -> float:
         place = (loss - self.grid.origin) / self.grid.spacing
