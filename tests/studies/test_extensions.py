@@ -8,6 +8,7 @@ import tailloss as tl
 from tailloss.analysis.history import as_history
 from tailloss.book.sample import Sample
 from tailloss.config.loading import default_config
+from tailloss.core.portfolio import restated
 from tailloss.studies import extensions
 from tailloss.studies.extensions import cases, evidence, evidence_tables, exposure, market
 from tailloss.studies.extensions.pricing import Engine
@@ -78,6 +79,13 @@ def test_horizons_follow_a_constant_hazard_until_the_bonds_run_off():
     assert 100 * series["default"][2].value == pytest.approx(three_years, rel=1e-3)
     assert 100 * series["run_off_short"][4].value == pytest.approx(three_years, rel=1e-3)
     assert "needs each bond's term" in series["migration"][0].reason
+
+
+def test_the_stand_ins_maturities_count_from_its_own_date():
+    positions = BOOK.positions.assign(maturity_date=pd.Timestamp("2028-04-01"))
+    sample = Sample(restated(BOOK, positions), "stand-in", BOOK.to_frame())
+    series = {one.key: one.var for one in market.horizon_series(sample, tl.Migration(), ENGINE)}
+    assert series["run_off"][4].value == pytest.approx(series["default"][1].value, rel=1e-2)
 
 
 def test_the_study_runs_on_a_users_holdings_and_history(tmp_path):

@@ -8,7 +8,7 @@ import numpy as np
 
 from tailloss.analysis.market_data import with_loss
 from tailloss.analysis.measures import NotComputed
-from tailloss.assembly.maturities import count_years
+from tailloss.assembly.dates import count_years
 from tailloss.book.sample import Sample
 from tailloss.core.meaning import LOSS_KINDS, Meaning
 from tailloss.core.migration import Migration
