@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 from tailloss.matching.tails import without_bond_tail
 from tailloss.text import upper_words
@@ -69,6 +70,7 @@ class Name:
     letters: str  # the whole name without spaces, to find where another was cut short
 
 
+@lru_cache(maxsize=1 << 17)  # a join looks at each name several times
 def parse_name(text: str) -> Name:
     """Split a name, which may end in the description of a bond."""
     name = text.upper()

@@ -4,6 +4,7 @@ import datetime
 import decimal
 import math
 import numbers
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -31,6 +32,8 @@ _ABSENT = rf"-+|[–—]|#?N/A( .*)?|{_ERROR}|NO PERMISSION|(UNABLE TO|ACCESS DE
 _ABSENT_UNLESS_A_NAME = (
     r"NULL|NA|NAN|NAT|NONE|N\.A\.?|<NA>|N/[DV]|N\.[DV]\.|K\.A\.|NOT (AVAILABLE|APPLICABLE)"
 )
+# How all of those start. A million cells are sifted by this first, which is several times quicker.
+_MAY_BE_ABSENT = r"^(?:$|-\D|-$|[–—#<]|N[/.]|NA[NT]?$|NULL|NONE|NOT? |K\.|ERR:|UNABLE|ACCESS D)"
 
 Row = tuple[int, list[str]]  # its number as an editor shows it, and its cells
 
@@ -79,5 +82,8 @@ def shown(cell: str) -> str:
 
 def is_missing(cells: pd.Series, names: bool = False) -> pd.Series:
     """Which cells say that there is no value. A company can be called NA or NULL."""
-    pattern = _ABSENT if names else f"{_ABSENT_UNLESS_A_NAME}|{_ABSENT}"
-    return cells.str.fullmatch(f"(?:{pattern})", case=False)
+    suspects = cells.str.contains(_MAY_BE_ABSENT, case=False)
+    if not suspects.any():
+        return suspects
+    pattern = re.compile(_ABSENT if names else f"{_ABSENT_UNLESS_A_NAME}|{_ABSENT}", re.IGNORECASE)
+    return cells.isin(list(filter(pattern.fullmatch, cells[suspects].unique().tolist())))

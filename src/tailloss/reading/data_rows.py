@@ -22,6 +22,7 @@ _NO_NAME = re.compile(r":|©|\bas of\b|^page\b|^(generated|exported|downloaded)\
 _DATE = re.compile(r"\d+([-/.])\d\d?\1\d+")
 _HAS_VALUE = re.compile(r"^\W*([A-Z]{3} ?)?\d")
 _LONGEST_RATING = 8
+_BLANKS = " \t\xa0\x1a\ufeff"
 
 
 @dataclass
@@ -36,7 +37,11 @@ class Surroundings:
 
 def with_content(rows: Iterator[Row]) -> Iterator[Row]:
     """Leave out the empty rows."""
-    return (row for row in rows if "".join(row[1]).strip(" \t\xa0\x1a\ufeff"))
+    return (
+        (number, cells)
+        for number, cells in rows
+        if cells and (cells[0].strip(_BLANKS) or "".join(cells).strip(_BLANKS))
+    )
 
 
 def data_rows(

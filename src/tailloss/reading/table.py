@@ -6,6 +6,7 @@ from itertools import islice
 from operator import itemgetter
 
 import pandas as pd
+import pyarrow as pa
 
 from tailloss.config.data import FileOptions, Limits
 from tailloss.errors import InputError, first_few
@@ -180,9 +181,13 @@ def _collect(
         refuse_rows(name, count, limits)
         lines = [cells for _, cells in batch]
         texts = {
-            field: pd.Series(list(map(itemgetter(place), lines)), dtype="str").str.strip()
+            field: _stripped(list(map(itemgetter(place), lines)))
             for field, place in columns.items()
         }
         frames.append(pd.DataFrame(texts).set_axis(pd.Index([n for n, _ in batch], dtype="int64")))
         if len(batch) < _BATCH:
             return pd.concat(frames)
+
+
+def _stripped(texts: list[str]) -> pd.Series:
+    return pd.Series(pa.array(texts, pa.large_string()), dtype="str").str.strip()
