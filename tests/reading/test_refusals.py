@@ -50,6 +50,7 @@ def saved(kind):
         ("Issuer,EAD,PD,Sector\nA,1,0.1,\nB,0.1,X\nC,1,0.1,X\n", "row 3.*damaged"),
         ((HEADER + "É,1,0.1\nÉ").encode()[:-1], "row 3: not valid utf-8"),
         (HEADER + "A,1,0.1\n\0\0\0", "damaged"),
+        (b"\x1f\x8b\x08\x00", "compressed with gzip"),
         ("<html><table></table></html>", "HTML"),
         (saved("xlsx")[:-200], "damaged, cut off"),
         (saved("parquet")[:-20], "damaged, cut off"),
@@ -108,7 +109,7 @@ def test_limits(tmp_path, kind, limit, size):
         read(write(tmp_path / "book", saved(kind)), limits={limit: size})
 
 
-@pytest.mark.filterwarnings("ignore:Rows left out")
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("kind", ["csv", "xlsx", "parquet"])
 @given(place=st.floats(0, 1), junk=st.binary(max_size=4), cut=st.booleans())
 def test_damage_is_refused_or_harmless(tmp_path_factory, kind, place, junk, cut):

@@ -147,14 +147,14 @@ def with_shares_as_columns(assembly: Assembly) -> pd.DataFrame:
     """Return the portfolio as `build` writes it: the obligors, then what a later run must know."""
     facts = assembly.facts
     positions = assembly.positions
-    fallen = positions["ead"].where(positions["lgd_fallback"], 0).groupby(positions["obligor"])
+    fallen = positions["ead"].where(positions["lgd_fallback"], 0).sort_values()
     frame = assembly.book.to_frame()
     return frame.assign(
         currency=facts.currency,
         amount_basis=facts.amount_basis,
         covered_share=facts.covered_share,
         joined_share=facts.joined_share,
-        fallback_share=(fallen.agg(total) / frame["ead"]).clip(upper=1),
+        fallback_share=(fallen.groupby(positions["obligor"]).sum() / frame["ead"]).clip(upper=1),
     ).astype({"currency": "str"})
 
 

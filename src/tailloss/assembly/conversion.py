@@ -146,11 +146,12 @@ def _convert_by_file(rows: pd.DataFrame, is_open: pd.Series) -> pd.Series:
 
 
 def _refuse_unexplained_rates(used: pd.DataFrame) -> None:
-    unnamed = used[used["amount_currency"].isna() & (used["amount_basis"] != "market value")]
-    if "fund_currency" not in used and unnamed["fx_rate"].nunique() > 1:
+    rows = used[used["amount_basis"] != "market value"]
+    are_named = "currency" in rows and rows["currency"].nunique() > 1
+    if "fund_currency" not in rows and not are_named and rows["fx_rate"].nunique() > 1:
         raise InputError(
-            f"{unnamed['file'].iloc[0]}: the FX rates differ, so the amounts may be in several "
-            "currencies, but no column names them. Name it with --column currency=HEADER, or, if "
+            f"{rows['file'].iloc[0]}: the FX rates differ, so the amounts may be in several "
+            "currencies, but no column names them. Name one with --column currency=HEADER, or, if "
             "the amounts are converted already, ignore the rates with --column fx_rate=."
         )
 

@@ -16,6 +16,7 @@ from tailloss.core.positions import REQUIRED
 from tailloss.errors import InputError
 from tailloss.reading.cells import SYNTHETIC_NOTE
 from tailloss.reading.containers import Source, check_file, damage_reported
+from tailloss.reading.rows import Caution
 from tailloss.storage import read_details, read_parquet
 
 
@@ -54,6 +55,7 @@ def stored_assembly(
         issuers = issuers.drop(columns="maturity", errors="ignore")
     steps = [("Holdings", step, len(positions), total(positions["ead"])) for step in (READ, USED)]
     origin = f", {SYNTHETIC_NOTE}" if details.get("origin") == "stand-in" else ""
+    note = f"{path.name}: the positions of an earlier run{origin}, with the PDs and LGDs it had."
     return Assembly(
         issuers,
         positions,
@@ -61,7 +63,7 @@ def stored_assembly(
         pd.DataFrame(columns=LISTED),
         pd.DataFrame(columns=["seniority", "rows", "ead"]),
         facts,
-        [f"{path.name}: the positions of an earlier run{origin}."],
+        [Caution(note)],
         {"merges": list_merges(positions, issuers)},
     )
 

@@ -19,7 +19,7 @@ _SHAPES = {
 }
 # Issuer codes that are kept for internal use, and those that managers make up for loans.
 _NO_ISSUER = r"99....|...99.|0{6}|(?:ACI|BR[STWZ]|BL.|LX.)..."
-_TRIES = 3  # bonds whose check digit may prove an issuer's CUSIP code
+_TRIES = 2  # bonds whose check digit may prove an issuer's CUSIP code
 
 Matters = Callable[[str, pd.Series], pd.Series]
 

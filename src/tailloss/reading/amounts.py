@@ -70,6 +70,8 @@ def settle_amounts(
     frame["amount_currency"] = currency_of("ead", fund if is_value else own)
     if "market_value" in frame:
         frame["value_currency"] = currency_of("market_value", own if fund is None else fund)
+    if "fx_rate" in frame and heading.currency:  # the amounts are converted already
+        frame[OTHER + table.headings["fx_rate"].text] = frame.pop("fx_rate")
     # Other vendors may quote the rate the other way, which only a market value can show.
     if "fx_rate" in frame and fund is not None and ("market_value" in frame or _is_ishares(table)):
         frame["fund_currency"] = fund

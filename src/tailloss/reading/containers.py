@@ -57,6 +57,8 @@ def open_sheets(path: Source, kind: str, options: FileOptions, limits: Limits) -
     with damage_reported(path.name):
         with path.open("rb") as file:
             magic = file.read(4)
+        if magic.startswith(b"\x1f\x8b"):
+            raise InputError(f"{path.name} is compressed with gzip. Unpack it first.")
         if magic == b"PAR1":
             return [_parquet_sheet(path, limits)]
         if magic in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):

@@ -1,6 +1,7 @@
 """Currencies as files write them, and their ISO 4217 codes."""
 
 import re
+import unicodedata
 from functools import cache
 
 import pandas as pd
@@ -50,6 +51,7 @@ def known_code(text: str) -> str | None:
 
 def currency_code(text: str) -> str:
     """Return the code, or else the text in upper case, which then stands for its own currency."""
+    text = unicodedata.normalize("NFKC", text)
     return known_code(text) or text.strip().upper()
 
 

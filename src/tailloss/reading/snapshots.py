@@ -30,9 +30,8 @@ def add_dates(table: RawTable, frame: pd.DataFrame, options: FileOptions) -> Non
         setting = setting_name(table.kind, "date_order")
         dates, faults = read_dates(texts.fillna(""), options.date_order, setting)
         if len(faults) and texts.nunique() > 1:
-            remedy = (
-                "Rows of several dates must not be added up. To ignore it, give --column date=."
-            )
+            flag = "--column date=" if table.kind == "portfolio" else f"--column {table.kind}:date="
+            remedy = f"Rows of several dates must be told apart. To ignore them, give {flag}."
             raise table.fault(faults.index[0], "date", f"{faults.iloc[0]} {remedy}")
         if len(faults):
             table.notes.append(Caution(f"the date is not used: {faults.iloc[0].rstrip('.')}"))

@@ -32,7 +32,7 @@ def text_sheets(path: Path, encoding: str | None, setting: str) -> list[Sheet]:
         line = text.count("\n", 0, control.start()) + 1
         raise InputError(
             f"{path.name}, row {line}: the file is damaged, or is not a table. It must be CSV, "
-            "TSV, xlsx, xls, ods, Parquet or Form N-PORT, and not compressed."
+            "TSV, xlsx, xls, ods, Parquet or Form N-PORT."
         )
     if re.match(
         r"[\s\ufeff]*<(!doctype|!--|html|\?xml|table|sec-|\w*:?workbook|\w*:?edgar)", text, re.I
