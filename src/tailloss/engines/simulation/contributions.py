@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _GROUPS = 32  # independent groups of scenarios behind the errors
+_CELLS_AT_ONCE = 8_000_000  # steps by nodes, over all threads: each needs several such tables
 _BY_GROUP = ("window", "tail")  # the kinds of sum that get an error
 _EDGES = (*VAR_WINDOW, 1.0)  # multiples of the tail probability at which those sums begin or end
 _EDGE_WIDTHS = (0.002, 0.2)  # the least and the most, in the same unit
@@ -128,6 +129,8 @@ def _replayed(
         parts = [_parts(latent, sums, column) for column in range(len(_BY_GROUP))]
         return parts, [array[..., len(_BY_GROUP) :].copy() for array in sums]
 
+    affordable = _CELLS_AT_ONCE // max(latent.steps.loss_by_node.size, 1)
+    threads = min(threads, max(affordable, 1))
     for parts, rest in in_order(summed, spans, threads):
         for kind, own in zip(_BY_GROUP, parts, strict=True):
             by_group[kind].append(own)
