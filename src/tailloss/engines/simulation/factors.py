@@ -97,7 +97,7 @@ class FactorMap:
         return self._mapped(normals.copy(), np.exp(log_scale), weight)
 
     def _mapped(self, normals: Floats, scale: Floats, weight: Floats | float = 1.0) -> Factors:
-        """This overwrites `normals`: fresh arrays of their size cost many page faults."""
+        """Overwrites `normals`: fresh arrays of their size cost many page faults."""
         drivers = normals[: self.drivers]
         multiplier = self._lgd_multiplier(drivers)
         spread = np.empty(0)
