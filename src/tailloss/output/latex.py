@@ -83,12 +83,12 @@ def _caption(text: str, *label_parts: str) -> str:
     return rf"\caption{{{escape_latex(text)}}}\label{{{label}}}"
 
 
-def _header(text: str) -> str:
+def _header(text: str, numeric: bool) -> str:
     lines = textwrap.wrap(text, _LONGEST_HEADER, break_long_words=False, break_on_hyphens=False)
-    if len(lines) < 2:
+    if len(lines) < 2 or not numeric:
         return escape_latex(text)
     stacked = r"\\".join(map(escape_latex, lines))
-    return rf"\begin{{tabular}}[b]{{@{{}}c@{{}}}}{stacked}\end{{tabular}}"
+    return rf"\begin{{tabular}}[b]{{@{{}}r@{{}}}}{stacked}\end{{tabular}}"
 
 
 def _cell(text: str, numeric: bool) -> str:
@@ -110,7 +110,9 @@ def _headers(layout: Layout) -> list[str]:
             rules += rf"\cmidrule(lr){{{start}-{start + span - 1}}}" if group else ""
             start += span
         lines += [" & ".join(cells) + r" \\", rules]
-    return [*lines, " & ".join(_header(column.header) for column in layout.columns) + r" \\"]
+    columns = zip(layout.columns, layout.numeric, strict=True)
+    headers = (_header(column.header, numeric) for column, numeric in columns)
+    return [*lines, " & ".join(headers) + r" \\"]
 
 
 def _row(layout: Layout, row: list[str] | str) -> str:
