@@ -19,6 +19,8 @@ if MAIN in RUN and run.origin == "stand-in":
     EVIDENCE += ["wrong_models", "stand_in_spread", "scenario_counts", "thesis_noise"]
     STORED += stored_tables(REPLICATION, *EVIDENCE)
     LISTS += ["agreement", "gap_range"]
+
+
 if SCORED:
     LISTS.append("scorecard")
 
