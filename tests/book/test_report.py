@@ -14,7 +14,7 @@ import tailloss as tl
 from tailloss.analysis.review import Books, review
 from tailloss.analysis.stress import read_background
 from tailloss.assembly.holdings import load_holdings
-from tailloss.book.account import Account
+from tailloss.book.account import Account, left_out_sentence
 from tailloss.book.money import rounded
 from tailloss.book.report import book_page, book_sheets
 from tailloss.config.loading import load_config
@@ -136,6 +136,15 @@ def test_users_text_stays_text(tmp_path, open_page):
     assert {cell.value for cell in sheets["Positions"]["A"][1:]} == set(AWKWARD_NAMES)
 
 
+def test_the_first_page_names_what_is_left_out_though_it_is_no_debt_to_cover():
+    rows = {"issuer": ["A", "Pool", "Fallen", "Till"], "ead": [100, 300, 20, 0.5]}
+    rows |= {"rating": ["A", "AAA", "D", None], "Instrument Type": ["Bond", "MBS", "Bond", "Cash"]}
+    assembly = load_holdings(load_config({}), [pd.DataFrame(rows)])
+    account = Account(assembly.account, assembly.excluded, [])
+    sentence = left_out_sentence(account, rounded(assembly.book))
+    assert sentence == "Left out: 300.00 (securitisations), 20.00 (in default)."
+
+
 def test_the_default_target_adds_the_books_report(holdings_run, tiny_run):
     assert (holdings_run / "results/book/book.xlsx").exists()
     assert not (tiny_run / "results/book").exists()
@@ -154,3 +163,9 @@ def test_the_default_target_adds_the_books_report(holdings_run, tiny_run):
 def test_amounts_are_rounded_to_suit_the_book(total, text):
     book = tl.Portfolio(issuer=["A"], ead=[total], pd=[0.01], lgd=[1])
     assert rounded(book).text(total / 100) == text
+
+
+def test_small_parts_of_a_large_book_get_a_smaller_unit():
+    money = rounded(tl.Portfolio(issuer=["A"], ead=[2e11], pd=[0.01], lgd=[1]))
+    texts = [money.for_parts(amount).text(amount) for amount in (2e8, 9e7, 9e4)]
+    assert texts == ["0.20 billion", "90.00 million", "90,000"]

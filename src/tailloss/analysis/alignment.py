@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tailloss.arrays import Integers
-from tailloss.assembly.merging import with_obligors
+from tailloss.assembly.obligors import with_obligors
 from tailloss.config.loading import default_config
 from tailloss.core.portfolio import Portfolio, restated
 

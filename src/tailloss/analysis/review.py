@@ -31,8 +31,10 @@ from tailloss.valuation.ladders import assumptions_of
 
 # A file need not have these. Any other driver that it lacks is a slip of the pen.
 _USUAL_DRIVERS = ("sector", "rating", "country", MATURITY_BAND)
-# Enough for three digits of a simulated figure.
+# Each scenario of a large book is slow to draw, and its loss is smoother.
 _SCENARIOS = 65_536
+_SCENARIOS_IF_LARGE = 16_384
+_LARGE = 2_000  # issuers
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +90,8 @@ def review(
 def _review(books: Books, config: Config, background: Background, threads: int | None) -> Review:
     book = books.book
     migration = background.migration
-    how = Computation(alpha=config.alpha, scenarios=_SCENARIOS, seed=config.seed, threads=threads)
+    scenarios = _SCENARIOS if len(book) <= _LARGE else _SCENARIOS_IF_LARGE
+    how = Computation(alpha=config.alpha, scenarios=scenarios, seed=config.seed, threads=threads)
     obstacles = {
         name: obstacle
         for name, given in vars(books).items()

@@ -5,9 +5,13 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from tailloss.assembly.account import READ, USED
 from tailloss.book.money import Money
 from tailloss.tables.listing import Listed, Listing
 from tailloss.tables.table import Cell, Column, Table
+
+_NOTABLE = 0.01  # of the exposure
+_MOST_REASONS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +21,18 @@ class Account:
     steps: pd.DataFrame
     excluded: pd.DataFrame
     notes: Sequence[str]
+
+
+def left_out_sentence(account: Account, money: Money) -> str:
+    """Name the largest amounts that are in no figure. The share covered counts only some."""
+    steps = account.steps.dropna(subset="ead")
+    used = steps.loc[steps["step"] == USED, "ead"].sum()
+    notable = steps[~steps["step"].isin([READ, USED]) & (steps["ead"].abs() >= _NOTABLE * used)]
+    largest = notable.sort_values("ead", key=abs, ascending=False).head(_MOST_REASONS)
+    named = [f"{money.text(row.ead)} ({row.step})" for row in largest.itertuples()]
+    if len(notable) > len(largest):
+        named.append("and more, listed under “The data”")
+    return f"Left out: {', '.join(named)}." if named else ""
 
 
 def steps_listing(accounts: Mapping[str, Account], money: Money) -> Listing:

@@ -17,10 +17,9 @@ from tailloss.tables.table import Cell, Column, Table, percent
 from tailloss.tables.wording import level
 
 _LARGEST = 10
+_NAME_COLUMNS = [Listed("issuer", "Issuer"), Listed("isin", "ISIN")]
 _BOND_COLUMNS = [
-    Listed("issuer", "Issuer"),
     Listed("obligor_name", "Counted under"),
-    Listed("isin", "ISIN"),
     Listed("cusip", "CUSIP"),
     Listed("sector", "Sector"),
     Listed("country", "Country"),
@@ -86,7 +85,7 @@ def position_listing(review: Review, money: Money) -> Listing:
     frame = positions.rename(columns=own).assign(**review.split.parts)
     frame = _with_amounts(frame, found.book.total_ead, found.es, money)
     others = [Listed(key, name) for name, key in own.items()]
-    columns = [*_BOND_COLUMNS, *_amounts(money), *others, *_SOURCE_COLUMNS]
+    columns = [*_NAME_COLUMNS, *_amounts(money), *_BOND_COLUMNS, *others, *_SOURCE_COLUMNS]
     frame = frame.sort_values("es", ascending=False, kind="stable")
     return Listing("positions", money.heading("Every position"), frame, columns, "user")
 

@@ -3,6 +3,7 @@
 from tailloss.analysis.assessment import Assessment
 from tailloss.analysis.change import Change, unlike_bases
 from tailloss.analysis.review import Review
+from tailloss.book.account import Account, left_out_sentence
 from tailloss.book.comparison import CAUSE_NAMES
 from tailloss.book.limits import limit_bars, limits_finding
 from tailloss.book.money import Money
@@ -33,14 +34,14 @@ def subtitle(review: Review, money: Money) -> str:
     return f"{date} · {exposure} · {len(book):,} issuers, {len(book.positions):,} positions"
 
 
-def findings(review: Review, money: Money) -> list[str]:
+def findings(review: Review, account: Account, money: Money) -> list[str]:
     """Answer the committee's first questions, in a sentence or two each."""
     sentences = [_risk_finding(review, money)]
     if review.change:
         sentences.append(_change_finding(review, review.change, money))
     if review.limits:
         sentences.append(limits_finding(review.limits))
-    return [*sentences, _coverage_finding(review.headline, money)]
+    return [*sentences, _coverage_finding(review.headline, account, money)]
 
 
 def overview(review: Review, money: Money) -> list[Block]:
@@ -151,15 +152,15 @@ def _change_finding(review: Review, change: Change, money: Money) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _coverage_finding(found: Assessment, money: Money) -> str:
+def _coverage_finding(found: Assessment, account: Account, money: Money) -> str:
     facts = found.facts
     text = (
         f"The figures cover {facts.covered_share:.1%} of the debt in the file. Of the exposure, "
         f"{facts.assumed_rating_share:.1%} rests on an assumed rating or PD, and "
         f"{facts.fallback_share:.1%} on a fallback LGD."
     )
-    if facts.defaulted_ead:
-        text += f" {money.text(facts.defaulted_ead)} is in default already, and not counted."
+    if left_out := left_out_sentence(account, money):
+        text += f" {left_out}"
     # The shipped curves are named beside the figures themselves.
     on_terms = [item for item in found.stand_ins if not item.key.startswith(("shipped", "safe"))]
     if on_terms:
@@ -170,13 +171,12 @@ def _coverage_finding(found: Assessment, money: Money) -> str:
 def _change_bars(change: Change, money: Money) -> Bars:
     before = change.before.es * change.before.book.total_ead
     after = change.after.es * change.after.book.total_ead
-    bars = [Bar("ES before", before, money.number(before))]
-    reached = before
-    for cause, part in change.attribution.items():
-        text = money.number(part.value, "+")
-        bars.append(Bar(CAUSE_NAMES[cause], reached + part.value, text, start=reached))
-        reached += part.value
-    bars.append(Bar("ES now", after, money.number(after)))
-    title = money.heading(f"Why ES at {level(change.after.alpha)} moved")
-    note = "Composition is what is held. Credit quality and LGD are of what both books hold."
+    parts = {CAUSE_NAMES[cause]: part.value for cause, part in change.attribution.items()}
+    parts["In all"] = after - before
+    bars = [Bar(name, value, money.number(value, "+")) for name, value in parts.items()]
+    title = money.heading(f"Why ES went from {money.number(before)} to {money.number(after)}")
+    note = (
+        f"ES is at {level(change.after.alpha)}. Size is the total exposure, and composition is "
+        "what is held. Credit quality and LGD are those of what both books hold."
+    )
     return Bars("change", title, bars, [note])

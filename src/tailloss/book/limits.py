@@ -54,7 +54,7 @@ def limit_bars(limits: Sequence[LimitUse], alpha: float) -> Bars:
         Bar(
             _label(use),
             float(use.uses[0]),
-            f"{use.uses[0]:.1%} used ({use.shares[0]:.2%} of {100 * use.limit.max:g}%)",
+            f"{use.uses[0]:.1%} ({use.shares[0]:.2%}, limit {100 * use.limit.max:g}%)",
             alert="Breach" if use.breaches else "",
         )
         for use in limits

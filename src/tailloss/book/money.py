@@ -1,6 +1,6 @@
 """Amounts of money, in a unit that suits the size of a book."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tailloss.core.portfolio import Portfolio
 from tailloss.tables.table import Number
@@ -31,6 +31,13 @@ class Money:
     def size(self) -> float:
         """How much of the currency one unit is."""
         return _SCALES.get(self.scale, 1.0)
+
+    def for_parts(self, typical: float) -> "Money":
+        """Return this unit, or a smaller one if a typical amount would round to nothing in it."""
+        for scale, size in _SCALES.items():
+            if size <= self.size and typical >= size / 10:
+                return replace(self, scale=scale)
+        return Money(self.currency) if self.scale else self
 
     def heading(self, text: str) -> str:
         """Add the unit to a heading, if there is anything to say."""

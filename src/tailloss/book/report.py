@@ -48,7 +48,7 @@ def book_page(name: str, review: Review, accounts: Accounts, origin: Origin) -> 
         title=name,
         origin=origin,
         subtitle=first_page.subtitle(review, money),
-        findings=first_page.findings(review, money),
+        findings=first_page.findings(review, accounts["book"], money),
         overview=first_page.overview(review, money),
         meaning=first_page.meaning(review),
         sections=[section for section in sections if section],
@@ -63,7 +63,7 @@ def book_sheets(
     money = in_full(book)
     sentences = [
         first_page.subtitle(review, money),
-        *first_page.findings(review, money),
+        *first_page.findings(review, accounts["book"], money),
         first_page.meaning(review),
     ]
     sheets: dict[str, Table | Listing] = {
@@ -101,6 +101,11 @@ def _sheet_name(start: str, column: str, taken: Mapping[str, object]) -> str:
     return f"{name} {len(taken)}" if name in taken else name
 
 
+def _for_issuers(review: Review, money: Money) -> Money:
+    found = review.headline
+    return money.for_parts(found.es * found.book.total_ead / len(found.book))
+
+
 def _change_tables(review: Review, money: Money) -> list[Table]:
     if (change := review.change) is None:
         return []
@@ -108,7 +113,7 @@ def _change_tables(review: Review, money: Money) -> list[Table]:
     return [
         totals_table(change, money, _SIDES, notes),
         attribution_table(change, money),
-        *mover_tables(change, money, _SIDES),
+        *mover_tables(change, _for_issuers(review, money), _SIDES),
     ]
 
 
@@ -142,10 +147,14 @@ def _drivers(review: Review, money: Money) -> Section:
     )
     if found.scenarios:
         lead += " They are simulated, so small parts are rough."
-    blocks: list[Block] = [drivers.largest_issuers(review, money)]
-    blocks += [drivers.driver_listing(review, column, money) for column in review.drivers]
+    finer = _for_issuers(review, money)
+    blocks: list[Block] = [drivers.largest_issuers(review, finer)]
+    for column in review.drivers:
+        blocks.append(
+            drivers.driver_listing(review, column, finer if column == "issuer" else money)
+        )
     if len(found.book.positions) <= _MOST_POSITIONS:
-        blocks.append(drivers.position_listing(review, money))
+        blocks.append(drivers.position_listing(review, finer))
     else:
         lead += " The workbook has every position."
     return Section("drivers", "What drives the risk", lead, tables=blocks)

@@ -47,8 +47,8 @@ def _year_table(answer: WhatIf, money: Money, notes: list[str]) -> Table:
     size = after.book.total_ead
     losses = {
         "Expected loss in such a year": (after.el, size),
-        "  in 1 such year of 20, at most": (after.loss.value_at_risk(_RANGE[0]), size),
-        "  in 1 such year of 20, at least": (after.loss.value_at_risk(_RANGE[1]), size),
+        "With good luck (5% quantile)": (after.loss.value_at_risk(_RANGE[0]), size),
+        "With bad luck (95% quantile)": (after.loss.value_at_risk(_RANGE[1]), size),
     }
     if answer.stress.changes_rows and answer.immediate_loss is not None:
         losses["Immediate loss, besides"] = (answer.immediate_loss / size, size)

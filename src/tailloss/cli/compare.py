@@ -2,7 +2,6 @@
 
 import json
 import sys
-import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -56,7 +55,7 @@ def compare(
     in_force = load_config(of_the_run, *layers)
     change = explained_change(one.book, other.book, model, computation_from(flags, in_force))
     for note in unlike_bases(one.book.facts, other.book.facts):
-        warnings.warn(note, stacklevel=1)
+        print(printable(f"Warning: {note}"), file=sys.stderr)
     for note in change.stand_ins():
         print(printable(note), file=sys.stderr)
     if as_json:

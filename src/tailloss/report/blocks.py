@@ -15,7 +15,7 @@ FIRST_ROWS = 10  # of a long table
 
 _LONG_TABLE = 100  # rows
 _LONG_LISTING = 30
-_HALF_PAGE = 66  # characters
+_HALF_PAGE = 68  # characters
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,63 @@
+"""Every command of the tutorial runs as it stands, and prints what the page shows."""
+
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+
+from tailloss.config.loading import load_config
+
+ROOT = Path(__file__).parents[1]
+NUMBER = re.compile(r"(?<![\w-])[+-]?\d[\d,]*(?:\.\d+)?(?![\d-])")
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
+
+
+def words_and_numbers(line):
+    numbers = [float(text.replace(",", "")) for text in NUMBER.findall(line)]
+    return NUMBER.sub("#", line).split(), numbers
+
+
+def reads_as(printed, shown):
+    """The last digits are below the engines' precision: 0.002% of the fund is 24,000."""
+    words, numbers = words_and_numbers(printed)
+    shown_words, shown_numbers = words_and_numbers(shown)
+    return words == shown_words and all(
+        number == pytest.approx(expected, rel=2e-3, abs=24_000 if abs(expected) > 1e4 else 0.002)
+        for number, expected in zip(numbers, shown_numbers, strict=True)
+    )
+
+
+@pytest.mark.skipif(not shutil.which("bash"), reason="the tutorial is written for a POSIX shell")
+def test_the_tutorial(tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    command = f'tailloss() {{ "{sys.executable}" -m tailloss "$@"; }}'
+    script = "\n".join(["set -e", command, *blocks("docs/tutorial.md", "sh")])
+    done = subprocess.run(
+        ["bash", "-c", script], cwd=tmp_path, capture_output=True, encoding="utf-8"
+    )
+    assert done.returncode == 0, done.stderr
+    printed = (done.stdout + done.stderr).splitlines()
+    shown = "".join(blocks("docs/tutorial.md", "text")).splitlines()
+    assert len(shown) > 20
+    assert not [line for line in shown if not any(reads_as(other, line) for other in printed)]
+    assert (tmp_path / "q3/results/book/book.xlsx").exists()
+
+
+def test_the_settings_of_the_reference_are_valid():
+    (settings,) = blocks("docs/committee.md", "yaml")
+    config = load_config(yaml.safe_load(settings))
+    assert list(config.book.stresses) == ["downgrade", "wider_spreads", "energy"]
+
+
+def test_the_example_is_what_its_script_invents(tmp_path):
+    example = ROOT / "examples/quarter"
+    subprocess.run([sys.executable, example / "invent.py", tmp_path], check=True)
+    invented = {path.name: path.read_text("utf-8") for path in tmp_path.iterdir()}
+    assert invented == {path.name: path.read_text("utf-8") for path in example.glob("*.csv")}
