@@ -35,6 +35,10 @@ def test_a_table_is_a_target_and_the_full_account_is_a_flag_away(project):
     assert table.exists()
 
 
+def test_a_target_in_a_new_folder_up_to_a_rule(tmp_path):
+    assert jobs(snakemake(tmp_path, "asrf", "--until", "ingest")) == {"ingest": 1}
+
+
 def test_forcing_a_rule_runs_it(project):
     assert jobs(snakemake(project, "lgd", "--forcerun", "lgd")) == {"lgd": 1}
 

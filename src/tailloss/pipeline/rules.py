@@ -14,9 +14,10 @@ from tailloss.errors import InputError
 from tailloss.pipeline.layout import log_file
 from tailloss.pipeline.ledger import Ledger
 from tailloss.pipeline.order import Order, job_name
+from tailloss.storage import write_text
 from tailloss.tables.table import Origin
 
-_TRIGGERS = Path(".snakemake", "tailloss")  # not under results/, since a dry run writes them too
+_TRIGGER = ".snakemake/tailloss-trigger"  # not under results/, since a dry run writes it too
 _DATE_RESOLUTION = 2  # seconds, on the coarsest file systems
 
 
@@ -73,6 +74,9 @@ class Rules:
 
     def follow(self, state: Ledger) -> None:
         """Have Snakemake run the jobs that the ledger finds stale, whatever the dates."""
+        # Written before Snakemake lists the folder, which it does only once. Its content is new,
+        # since Snakemake overlooks a newer input whose content it has seen.
+        write_text(Path(_TRIGGER), uuid.uuid4().hex)
         for rule in self._live:
             rule._input = type(rule.input)()
             rule.set_input(_inputs_by_ledger(self._declared[rule.name], state))
@@ -89,7 +93,7 @@ def allow_future_dates() -> None:
 
 
 def _inputs_by_ledger(rule: Any, state: Ledger) -> Callable[[Any], list[Any]]:
-    """Add a trigger file to a job's inputs, which is newer than its outputs if it is stale."""
+    """Add the trigger file to a job's inputs, which is newer than its outputs if it is stale."""
     from snakemake.io import ancient
 
     def inputs(wildcards: Any) -> list[Any]:
@@ -97,18 +101,14 @@ def _inputs_by_ledger(rule: Any, state: Ledger) -> Callable[[Any], list[Any]]:
         name = job_name(rule.name, values)
         declared = list(rule.expand_input(values)[0])
         dates = [_date(path) for path in rule.expand_output(values)[0]]
-        trigger = _TRIGGERS / name
-        trigger.parent.mkdir(parents=True, exist_ok=True)
-        if reason := state.why_stale(name):
-            # Snakemake overlooks a newer input whose content it has seen.
-            trigger.write_text(f"{reason}\n{uuid.uuid4().hex}\n", encoding="utf-8")
+        if state.why_stale(name):
             later = max(time.time(), *dates) + _DATE_RESOLUTION
-            os.utime(trigger, (later, later))
-            return [*declared, trigger.as_posix()]
-        trigger.touch()
+            if later > _date(_TRIGGER):
+                os.utime(_TRIGGER, (later, later))
+            return [*declared, _TRIGGER]
         # A copy of the folder has its dates in any order.
         unchanged = [ancient(str(p)) if _date(p) > min(dates) else p for p in declared]
-        return [*unchanged, ancient(trigger.as_posix())]
+        return [*unchanged, ancient(_TRIGGER)]
 
     return inputs
 
