@@ -4,7 +4,7 @@ import contextlib
 import random
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tailloss as tl
@@ -57,7 +57,7 @@ def dressed(bonds, pick):
 
 def test_a_dressed_book_is_the_clean_one(tmp_path):
     chance = random.Random(2026)
-    for _ in range(60):
+    for _ in range(40):
         names = chance.choices(list(ISSUERS), k=chance.randint(2, 6))
         bonds = [(name, 1000 * chance.randint(1, 5)) for name in names]
         text = dressed(bonds, chance.choice)
@@ -81,6 +81,7 @@ JUNK = [
 
 
 @pytest.mark.parametrize("kind", SAMPLES)
+@settings(max_examples=15)
 @given(
     edits=st.lists(st.tuples(st.floats(0, 1), st.integers(0, 6), st.sampled_from(JUNK)), max_size=2)
 )

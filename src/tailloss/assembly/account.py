@@ -187,9 +187,8 @@ def cautions(assembly: Assembly) -> list[str]:
     if len(reasons):
         counts = ", ".join(f"{why} ({n:,})" for why, n in reasons.value_counts().items())
         amount = total(excluded["ead"])
-        found.append(
-            f"Rows left out of the portfolio: {counts}, with an exposure of {amount:,.0f}."
-        )
+        size = f", with an exposure of {amount:,.0f}" if amount else ""
+        found.append(f"Rows left out of the portfolio: {counts}{size}.")
     facts = assembly.facts
     if facts.covered_share < 1 or facts.fallback_share or facts.assumed_rating_share:
         found.append(_summary(assembly))

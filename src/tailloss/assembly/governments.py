@@ -101,9 +101,10 @@ def _public_kind(name: str, label: str) -> str | None:
     has_state_word = re.search(rf"\b({_STATE_WORDS})\b|{_INSTRUMENT_NAMES}", plain)
     is_us_state = re.search(r"\bstate\b", plain) and _rest(name) in ("georgia", "jersey")
     is_treasury = not _rest(name) and re.match(r"treasury \w", plain)
+    is_a_state = re.match(r"(the |federal )?(republic|kingdom|government) of \w", plain)
     has_form = bool(parse_name(name).form)
     is_named = (has_state_word or label) and not is_us_state and country_named(name)
-    if label != AGENCY and not has_form and (is_treasury or is_named):
+    if label != AGENCY and not has_form and (is_treasury or is_named or is_a_state):
         return GOVERNMENT
     if label in (AGENCY, _EITHER) or re.search(_AGENCY_NAMES, plain):
         return AGENCY

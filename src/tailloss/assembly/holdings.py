@@ -1,5 +1,6 @@
 """From holdings, as a fund or a vendor hands them out, to a portfolio."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
@@ -108,7 +109,7 @@ def load_holdings(
     notes = [
         *read.notes,
         *date_notes,
-        *_type_notes(rows),
+        *_row_notes(rows),
         *amount_notes,
         *join_notes,
         *credit_notes(rows, _table_name(rating_table)),
@@ -146,7 +147,7 @@ def _keep_debt(rows: pd.DataFrame, config: Config, is_own: bool) -> None:
         leave_out(rows, kinds == kind, kind, column or "")
 
 
-def _type_notes(rows: pd.DataFrame) -> list[str]:
+def _row_notes(rows: pd.DataFrame) -> list[str]:
     notes = []
     used = in_use(rows)
     for column in [column for column in TYPE_COLUMNS if column in rows][:1]:
@@ -163,6 +164,12 @@ def _type_notes(rows: pd.DataFrame) -> list[str]:
             f"Securitisations of {total(held['ead'][pooled]):,.0f} are left out, "
             f"{share_of(held['ead'], pooled):.1%} of all that is held. The share covered is of the "
             "other debt."
+        )
+    largest = used.loc[used["ead"].idxmax()]
+    if len(used) > 3 and math.isclose(2 * largest["ead"], total(used["ead"]), rel_tol=1e-6):
+        notes.append(
+            f"{largest['issuer']} is as large as all other rows together, and counts as an issuer. "
+            "If it is a total, remove it."
         )
     if (short := used["ead"] < 0).any():
         notes.append(

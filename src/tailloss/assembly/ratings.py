@@ -1,10 +1,12 @@
 """From agencies' ratings to one-year PDs."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 
 import pandas as pd
 
 from tailloss.config.data import FileOptions, Limits
+from tailloss.config.loading import default_config
 from tailloss.config.schema import Config
 from tailloss.core.ratings import (
     DEFAULTED,
@@ -28,8 +30,7 @@ def read_rating_table(
 ) -> dict[str, float]:
     """Return the user's table, or else S&P's default rates with a floor of 0.03%."""
     if not paths:
-        paths = [PUBLIC / "sp_one_year_default_rates.csv"]
-        options = FileOptions()
+        return dict(_shipped_table())
     table: dict[str, float] = {}
     for row in read_rows(paths, RATING_TABLE, options, limits).frame.itertuples():
         if pd.isna(row.rating) or pd.isna(row.pd):
@@ -37,6 +38,12 @@ def read_rating_table(
         if table.setdefault(normal_rating(row.rating), row.pd) != row.pd:
             raise InputError(f"{row.file}, row {row.row}: {row.rating} has two PDs. Keep one.")
     return table
+
+
+@cache
+def _shipped_table() -> dict[str, float]:
+    path = PUBLIC / "sp_one_year_default_rates.csv"
+    return read_rating_table([path], FileOptions(), default_config().limits)
 
 
 def rating_pds(config: Config) -> dict[str, float]:

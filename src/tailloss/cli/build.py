@@ -1,4 +1,4 @@
-"""tailloss build"""
+"""The command that joins two exports into a portfolio."""
 
 import sys
 from pathlib import Path

@@ -41,7 +41,8 @@ _LEGAL_FORM = re.compile(
     r"\b(inc|corp|corporation|co|company|ltd|limited|llc|lp|plc|s\.?a|se|ag|n\.?v|b\.?v|spa|ab|asa"
     r"|oyj|gmbh|sas|cv)\b"
 )
-_OF_ONE_BOND = ("isin", "cusip", "identifier", "lei", "ticker", "instrument_type", "seniority")
+_IDENTIFIERS = ("isin", "cusip", "identifier", "lei", "ticker")
+_OF_ONE_BOND = (*_IDENTIFIERS, "instrument_type", "seniority")
 _CREDIT = ("pd", "rating", *AGENCIES)
 _GROUPS = ("parent", "sector", "instrument_type", "security_type", "country", "currency")
 _LOOSEST = 1e-3  # how far rounding may take a sum from its total, relative to it
@@ -55,6 +56,7 @@ class _Suspect:
     is_plain: bool  # its label is a total's word and little else
     is_no_company: bool  # nor could its label be a company's name
     has_credit: bool  # a PD or rating
+    lacks_credit: bool  # where the file has a column for it
     is_described: bool  # as a single bond is
 
 
@@ -147,14 +149,20 @@ def _suspects(table: RawTable) -> dict[int, _Suspect]:
     grouped = [names[~suspected], *(texts[texts != every_label] for texts in others)]
     group_names = {text.casefold() for texts in grouped for text in texts.unique().tolist()}
     suspects = {}
-    rows = zip(found.index, labels.tolist(), has(_CREDIT), has(_OF_ONE_BOND), strict=True)
-    for place, text, has_credit, is_described in rows:
+    asks_credit = any(field in cells for field in _CREDIT)
+    traits = (has(_CREDIT), has(_OF_ONE_BOND), has(_IDENTIFIERS))
+    for place, text, has_credit, is_described, is_identified in zip(
+        found.index, labels.tolist(), *traits, strict=True
+    ):
         label = " ".join(text.casefold().split())
         is_plain = bool(_PLAIN.fullmatch(label))
         of_a_group = re.sub(rf"^{_SUM}(?: for| of)?[ :-]+|{_REMARK}$", "", label) in group_names
         is_no_company = is_plain or of_a_group or bool(_NO_COMPANY.fullmatch(label))
-        if is_no_company or not (is_described or _LEGAL_FORM.search(label)):
-            suspects[place] = _Suspect(label, is_plain, is_no_company, has_credit, is_described)
+        if is_no_company or not (is_identified or _LEGAL_FORM.search(label)):
+            lacks_credit = asks_credit and not has_credit
+            suspects[place] = _Suspect(
+                label, is_plain, is_no_company, has_credit, lacks_credit, is_described
+            )
     return suspects
 
 
@@ -205,7 +213,7 @@ def _sums_of_earlier(amounts: Floats, suspects: dict[int, _Suspect], unit: float
         if is_certain:
             runs.append(_longest_run(amount, ends[0], anywhere, unit))
         # One row with the same amount may be chance, unless label or blanks rule out a company.
-        is_bare = bool(row.label) and not row.has_credit
+        is_bare = bool(row.label) and row.lacks_credit
         needed = 1 if (is_certain or is_bare) and not row.is_described else 2
         if not math.isnan(amount) and max(runs) >= needed and (row.label or not row.has_credit):
             totals.add(place)

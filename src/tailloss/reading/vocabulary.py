@@ -9,7 +9,8 @@ EXPOSURE = "Exposure, EAD, Amount"
 PAR = (
     "Par, Par Amount, Par Amt, Nominal, Nominal Value, Nominal Amount, Face, Face Value, "
     "Face Amount, Current Face, Principal, Principal Amount, Shares/Par, Shares/Par Value, "
-    "Par Value/Shares, Par/Shares, Shares or Principal Amount, Nennwert, Nominale, Nimellisarvo"
+    "Par Value/Shares, Par/Shares, Shares or Principal Amount, Nennwert, Nominale, Nimellisarvo, "
+    "Par Value (Local), Par (Local), Nominal (Local), Face Value (Local)"
 )
 MARKET_VALUE = (
     "Market Value, Base Market Value, Market Value Base, Mkt Val, Market Val, Mkt Value, MV, "
@@ -30,8 +31,8 @@ AMOUNT_BASES = {
 }
 # Bloomberg's search exports these in the screen's currency, whatever the bond's own.
 OFTEN_CONVERTED = "Amt Out, Amt Issued"
-# This header also stands over dates of trades, so several dates under it prove no snapshots.
-ANY_DATE = "Date"
+# These also stand over dates of trades, so several dates under them prove no snapshots.
+ANY_DATE = "Date, Datum, Period, Quarter, Month"
 
 
 def _agency(*names: str) -> str:
@@ -125,6 +126,7 @@ BOND_SPELLINGS = {
     "Px Last, Px Mid, Kurs",
     "date": "As Of, As Of Date, As At, Holdings Date, Holding Date, Position Date, Portfolio Date, "
     "Report Date, Reporting Date, Valuation Date, Snapshot, Snapshot Date, Period End, "
+    "Reference Date, Data Date, Business Date, NAV Date, COB Date, Extract Date, "
     f"Month End, Quarter End, Stichtag, {ANY_DATE}",
 }
 MUST_CHOOSE = ("ead", "pd", "lgd", "rho")
