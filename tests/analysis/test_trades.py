@@ -7,6 +7,8 @@ import pytest
 
 import tailloss as tl
 
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
 BOOK = """issuer,isin,ead,rating,lgd,maturity,coupon,sector,Desk
 Acme Inc,US0378331005,60,BBB,0.6,2,0.04,Energy,Core
 "ACME, Inc.",US5949181045,40,BBB,0.4,7,0.05,Energy,Core

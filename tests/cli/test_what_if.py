@@ -104,6 +104,7 @@ def test_compare_shows_names_as_text_and_warns_of_two_bases(command):
         ("what-if book.csv --where sector --notches 1", "COLUMN=VALUE"),
         ("what-if book.csv --where sector=Oil --notches 1", "No row has sector=Oil"),
         ("what-if book.csv --trades trades.csv --base-rate 3%", "no effect"),
+        ("compare book.csv sold.csv --method simulation --variance 1", "goes with"),
         ("compare book.csv nowhere", "nowhere does not exist"),
     ],
 )

@@ -9,8 +9,8 @@ BOOK_TABLES = ["ratings", "rating_table", "transitions", "spreads", "history"]
 
 rule book:
     input:
-        book=intermediates("issuers", "positions", "account", "excluded"),
         **{kind: files(kind) for kind in BOOK_FILES + BOOK_TABLES},
+        book=intermediates("issuers", "positions", "account", "excluded"),
     output:
         report=BOOK_REPORT,
         workbook=BOOK_WORKBOOK,

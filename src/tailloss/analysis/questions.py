@@ -21,6 +21,7 @@ from tailloss.core.migration import Migration
 from tailloss.core.model import ONE_FACTOR, Model
 from tailloss.core.portfolio import Portfolio
 from tailloss.errors import InputError
+from tailloss.reading.rows import Caution
 
 _SAMPLING = ("method", "scenarios", "seed", "threads")
 
@@ -101,6 +102,7 @@ def what_if(
     notes: list[str] = []
     if trades is not None:
         changes, notes = read_trades(as_sources(trades), book, config)
+        notes = [note for note in notes if isinstance(note, Caution)]
     background = Background(rating_pds(config), model.migration or Migration(), as_history(history))
     answer = try_out(book, changes, stress, model, background, how)
     for note in [*notes, *answer.notes]:

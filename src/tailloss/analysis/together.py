@@ -39,6 +39,8 @@ class Computation:
         check_level(self.alpha)
         if self.method not in _METHODS:
             raise InputError(f"method must be one of {', '.join(_METHODS)}, not {self.method!r}.")
+        if self.variance is not None and self.method == "simulation":
+            raise InputError(f"--variance goes with --method {CREDIT_RISK_PLUS} only.")
 
     @property
     def sampling(self) -> dict[str, Any]:
