@@ -123,7 +123,9 @@ def test_an_upper_bound_is_capped_by_the_worse_grades():
 def test_the_rating_table_serves_every_notch():
     fit = tl.calibrate(histories.drawn(0))
     holdings = pd.DataFrame({"issuer": [*"WXYZ"], "ead": 1, "rating": ["AA", "BBB-", "BB+", "CC"]})
-    book = tl.read_portfolio(holdings, rating_table=fit.rating_table)
+    with pytest.warns(UserWarning, match="AA that of BBB, A that of BBB, CCC that of B.$"):
+        table = fit.rating_table
+    book = tl.read_portfolio(holdings, rating_table=table)
     assert book.pd == pytest.approx([fit.pd[grade] for grade in ("BBB", "BBB", "BB", "B")])
 
 
@@ -149,6 +151,16 @@ def test_a_single_disaster_gives_a_correlation_that_is_doubted():
     frame.loc[3, "defaults"] = 400
     with pytest.warns(UserWarning, match="rests on very few bad years"):
         assert tl.calibrate(frame).rho > 0.8
+
+
+def test_a_single_default_leaves_the_correlation_open_and_that_is_said():
+    frame = histories.drawn(0, years=8, grades={"BBB": (60, 0.0)})
+    frame.loc[2, "defaults"] = 1
+    with pytest.warns(UserWarning, match="allows 0% to 96%"):
+        tl.calibrate(frame)
+    book = tl.Portfolio(issuer=["X"], ead=[1], pd=[0.01], lgd=[1])
+    with pytest.warns(UserWarning, match="allows 0% to 96%"):
+        tl.uncertainty(book, history=frame)
 
 
 def test_what_history_cannot_test_is_refused_or_said():

@@ -56,19 +56,45 @@ def test_files_stack_and_a_missing_grade_has_no_obligors(tmp_path):
 
 
 @pytest.mark.parametrize(
+    "label", ["CCC/C", "CCC/CC", "Caa-C", "Caa_C", "CCC to C", "CCC and below"]
+)
+def test_the_pooled_lowest_grades_are_ccc(label):
+    assert as_history(histories.shipped().replace("CCC", label)).grades[-2:] == ("B", "CCC")
+
+
+def test_moodys_two_lowest_grades_stay_apart():
+    frame = histories.drawn(0, years=5).replace({"BBB": "B2/B", "BB": "Caa", "B": "Ca-C"})
+    assert as_history(frame).grades == ("B", "CCC", "CC")
+
+
+def test_years_may_be_numbered_but_not_cut_to_two_digits():
+    frame = histories.drawn(0, years=12)
+    assert as_history(frame.assign(year=frame["year"] - 1989)).period == "1-12"
+    assert as_history(frame.query("year != 1995")).period == "1990-2001"
+    with pytest.raises(tl.InputError, match="not calendar years: 0, 1, 90"):
+        as_history(frame.assign(year=frame["year"] % 100))
+
+
+@pytest.mark.parametrize(
     ("text", "message"),
     [
         (HEADER + "2000,B,100,1\n2001,B,100,2\n", "Too few years: counts.csv has 2"),
         (HEADER + ROWS + "2006,B,10,11", r"row 8: B has more defaults \(11\) than obligors \(10\)"),
         (HEADER + ROWS + "2003,B2,10,1", "row 8: the year 2003 is repeated for B"),
         (HEADER + ROWS + "2006,Good,10,1", "row 8: the rating 'Good' is not a known grade"),
+        (HEADER + ROWS + "2006,BB/B,10,1", "row 8: the rating 'BB/B' names several grades"),
+        (HEADER + ROWS + "206,B,10,1", "not calendar years: 206"),
+        (HEADER + ROWS + "2006,B,25000000000,1", "row 8: 25,000,000,000 is too many obligors"),
         (HEADER + ROWS + "2006,,10,1", "row 8: the rating is missing"),
         (HEADER + ROWS + "2006,B,10,\n", "row 8: defaults must be a whole number.*is missing"),
         (HEADER + ROWS + "2006,B,10,-1", "row 8: defaults must be a whole number"),
         (HEADER + ROWS + "2006,B,10,0.5", "row 8: defaults must be a whole number"),
         (HEADER + ROWS + "2006,B,10,0.125", "row 8: defaults must be a whole number"),
         (HEADER + ROWS + "2006,B,10,2%", "row 8: column defaults: this is a rate"),
-        (HEADER + ROWS + "2006,B,many,2", "row 8: column obligors: 'many' is not a number"),
+        (
+            HEADER + ROWS + "2006,B,many,2",
+            "row 8: column obligors: 'many' is not a number. Correct it.$",
+        ),
         (HEADER + ROWS + "2005,C,2,2", "every obligor rated C defaults in every year"),
         (HEADER + "".join(f"{year},A,9,0\n" for year in range(2000, 2006)), "There is no default"),
         ("year,rating,defaults\n2000,B,1\n", "has no column for obligors"),

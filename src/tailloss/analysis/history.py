@@ -46,7 +46,7 @@ def calibrate(history: HistoryLike = None, model: Model = ONE_FACTOR) -> Calibra
     Warns
     -----
     UserWarning
-        If a fitted PD is far from the grade's mean default rate, or the correlation is over 80%.
+        If a fitted PD is far from the grade's mean default rate, or rho may be over 80%.
 
     Examples
     --------
@@ -68,13 +68,21 @@ def calibrate(history: HistoryLike = None, model: Model = ONE_FACTOR) -> Calibra
             "then no evidence for this model at the usual PDs.",
             stacklevel=2,
         )
-    if model.rho is None and float(fitted.rho) > _DOUBTFUL_RHO:
-        warnings.warn(
-            f"The fitted correlation of {fitted.rho:.0%} rests on very few bad years, and the "
-            "search ends at 96%. Check the counts.",
-            stacklevel=2,
-        )
+    warn_of_doubtful_correlation(fitted)
     return fitted
+
+
+def warn_of_doubtful_correlation(fitted: Calibration) -> None:
+    """Say so where the counts put next to no upper limit on a fitted correlation."""
+    if fitted.rho_interval is None or fitted.rho_interval[1] <= _DOUBTFUL_RHO:
+        return
+    low, high = fitted.rho_interval
+    warnings.warn(
+        f"The fitted correlation of {fitted.rho:.0%} rests on very few bad years: "
+        f"{fitted.history.name} allows {low:.0%} to {high:.0%}, and the search ends at 96%. Rely "
+        "neither on it nor on a band of VaR from it.",
+        stacklevel=3,
+    )
 
 
 def backtest(history: HistoryLike = None, model: Model = ONE_FACTOR, *, seed: int = 0) -> Backtest:

@@ -13,7 +13,12 @@ import numpy as np
 from scipy import special
 
 from tailloss.analysis.drivers import best_loss
-from tailloss.analysis.history import HistoryLike, as_history, gaussian_fit
+from tailloss.analysis.history import (
+    HistoryLike,
+    as_history,
+    gaussian_fit,
+    warn_of_doubtful_correlation,
+)
 from tailloss.arrays import Floats, Integers
 from tailloss.calibration.copula import probits_of, scale_at
 from tailloss.calibration.fit import Shifts, shifts_of
@@ -116,7 +121,9 @@ def uncertainty_by(
     var_of: VarOf, book: Portfolio, model: Model, history: History, alpha: float
 ) -> Uncertainty:
     """As `uncertainty`, with three calls of the given engine."""
-    fitted_rho = float(gaussian_fit(history).rho)
+    fitted = gaussian_fit(history)
+    warn_of_doubtful_correlation(fitted)
+    fitted_rho = float(fitted.rho)
     at_fitted_rho = var_of(book, replace(model, rho=fitted_rho))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", AssumptionWarning)  # the call above has said them

@@ -137,9 +137,11 @@ def backtest_findings(result: Backtest) -> list[str]:
         outcome = f"on the edge of rejection at 5%, as {result.leaning}"
     elif result.rejected:
         outcome = f"rejected at 5%, as {result.leaning}"
+    elif min(result.power.values()) < 0.5:
+        outcome += ", though this test often misses a wrong model"
     power = "; ".join(f"{share:.0%} under {truth}" for truth, share in result.power.items())
     return [
-        f"Breaches in {years} forecasts: {breaches}.",
+        f"Breaches in {years} {'forecast' if years == 1 else 'forecasts'}: {breaches}.",
         f"The forecasts are {outcome}: the p-value is {result.p_value:.3f} (standard error "
         f"{result.p_value_error:.3f}), from {result.histories} simulated histories.",
         f"Power, or how often the test would reject this model if another were true: {power}.",

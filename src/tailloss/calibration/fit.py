@@ -1,6 +1,7 @@
 """A PD for each grade and one asset correlation, by maximum likelihood."""
 
 import math
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,6 +20,8 @@ from tailloss.core.ratings import SCALE
 SCHEMA_VERSION = 1
 
 Interval = tuple[float, float]
+
+_LETTERS = ("AAA", "AA", "A", "BBB", "BB", "B", "CCC")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -64,8 +67,23 @@ class Calibration:
 
     @property
     def rating_table(self) -> DataFrame:
-        """A PD for each rating from AAA to C, and in `fitted_as` the grade that it comes from."""
+        """A PD for each rating from AAA to C, and in `fitted_as` the grade that it comes from.
+
+        It warns of the letters that the history lacks, but for CC and C, which go with CCC.
+        """
         grades = [nearest_grade(rating, self.history.grades) for rating in SCALE]
+        letters = {grade.rstrip("+-") for grade in self.history.grades}
+        borrowed = [
+            f"{rating} that of {grade}"
+            for rating, grade in zip(SCALE, grades, strict=True)
+            if rating in _LETTERS and rating not in letters
+        ]
+        if borrowed:
+            warnings.warn(
+                f"A rating that {self.history.name} lacks takes the nearest grade's PD, which may "
+                f"be far from its own: {', '.join(borrowed)}.",
+                stacklevel=2,
+            )
         pds = [self.pd[grade] for grade in grades]
         return DataFrame({"rating": SCALE, "pd": pds, "fitted_as": grades})
 

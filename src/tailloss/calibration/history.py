@@ -1,5 +1,6 @@
 """Counts of obligors and defaults by year and grade, checked."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -16,8 +17,10 @@ FEWEST_YEARS = 5
 SHIPPED_NAME = "S&P's corporate defaults"
 SHIPPED_CREDIT = "Source: ESMA CEREP; tables transformed by Contraste."
 
-# How agencies write their pooled lowest grades, where `normal_rating` does not know.
-_POOLED_LOWEST = ("CAA-C", "CCC-C", "CCCTOC")
+# Agencies pool their lowest grades, as in CCC/C, Caa-C or Ca-C. The pool goes by its first letter.
+_POOLED_LOWEST = re.compile(r"(CCC|CAA|CC|CA)\s*(?:(?:[-–/_]|TO)\s*(?:CC|CA|C)|(?:AND|&) BELOW)")
+_CALENDAR = (1800, 2200)
+_MOST_OBLIGORS = 10**9
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,6 +108,7 @@ def checked_history(frame: pd.DataFrame, name: str, shipped: bool = False) -> Hi
             f"Too few years: {name} has {len(years)}, and a correlation needs at least "
             f"{FEWEST_YEARS}."
         )
+    _check_years(years, name)
     if not rows["defaults"].any():
         raise InputError(f"There is no default in {name}, so nothing can be fitted to it.")
     grades = sorted(rows["grade"].unique(), key=SCALE.index)
@@ -124,9 +128,15 @@ def _grades(ratings: pd.Series) -> pd.Series:
     for place, text in ratings.items():
         if pd.isna(text):
             raise InputError(f"{place}: the rating is missing.")
-        grade = normal_rating(str(text))
-        if grade in _POOLED_LOWEST:
-            grade = "CCC"
+        pooled = _POOLED_LOWEST.fullmatch(str(text).strip().upper())
+        label = pooled[1] if pooled else str(text)
+        # In holdings these would be two agencies' views of one issuer, and the worse would count.
+        if len({normal_rating(part) for part in re.split("[/;|,]", label)} & set(SCALE)) > 1:
+            raise InputError(
+                f"{place}: the rating {str(text)!r} names several grades. Give each its own row, "
+                "or name the one that stands for them."
+            )
+        grade = normal_rating(label)
         if grade not in SCALE:
             raise InputError(
                 f"{place}: the rating {str(text)!r} is not a known grade. Use AAA to C, by letter "
@@ -145,7 +155,24 @@ def _whole_numbers(cells: pd.Series) -> pd.Series:
     return values
 
 
+def _check_years(years: list[int], name: str) -> None:
+    """Years such as 98, 99, 00 would sort wrongly, and a forecast would then see later ones."""
+    first, last = _CALENDAR
+    strange = [str(year) for year in years if not first <= year <= last]
+    is_numbered = years[-1] - years[0] == len(years) - 1
+    if strange and not is_numbered:
+        raise InputError(
+            f"In {name} these are not calendar years: {first_few(strange)}. Write each year with "
+            "four digits, or number the years without a gap."
+        )
+
+
 def _check_rows(rows: pd.DataFrame) -> None:
+    for row in rows[rows["obligors"] > _MOST_OBLIGORS].itertuples():
+        raise InputError(
+            f"{row.Index}: {row.obligors:,.0f} is too many obligors. A history needs counts, not "
+            "amounts of money."
+        )
     for row in rows[rows["defaults"] > rows["obligors"]].itertuples():
         raise InputError(
             f"{row.Index}: {row.grade} has more defaults ({row.defaults:,.0f}) than obligors "

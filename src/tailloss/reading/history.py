@@ -59,7 +59,8 @@ def _rows(table: RawTable, options: FileOptions) -> pd.DataFrame:
             decimal = "point" if doubted == {"comma"} else "comma"
         numbers = column.read(decimal, setting_name(table.kind, "decimal"))
         for row, fault in numbers.faults.items():
-            raise table.fault(row, field, fault)
+            # Elsewhere a number may be missing, but a count may not.
+            raise table.fault(row, field, fault.replace(", or leave the cell empty", ""))
         frame[field] = numbers.values * heading.scale
     return frame.rename(index=lambda row: f"{table.name}, row {row}")
 
