@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from tailloss.analysis.assessment import Assessment
 from tailloss.analysis.history import gaussian_fit
+from tailloss.analysis.market_data import with_loss
 from tailloss.analysis.past_years import correlation_in_use
 from tailloss.analysis.together import Computation, alone
 from tailloss.analysis.verdict import Verdict, verdict
@@ -39,6 +40,6 @@ def other_models(leading: Assessment, history: History, how: Computation) -> lis
         for key, one in found.items()
     ]
     if model.migration is not None:
-        defaults_only = alone(book, replace(model, migration=None), how)
+        defaults_only = alone(book, with_loss(model, "default", model.migration), how)
         models.append(OtherModel("defaults", defaults_only, None))
     return models

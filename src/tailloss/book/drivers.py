@@ -52,8 +52,8 @@ def largest_issuers(review: Review, money: Money) -> Bars:
     notes = []
     if found.es > 0:
         notes.append(
-            f"Together they are {largest['es'].sum() / found.es:.0%} of ES, on "
-            f"{largest['exposure'].sum():.0%} of the exposure."
+            f"Together they are {largest['es'].sum() / found.es:.1%} of ES, on "
+            f"{largest['exposure'].sum():.1%} of the exposure."
         )
     return Bars("largest", money.heading("The issuers with the largest parts of ES"), bars, notes)
 
