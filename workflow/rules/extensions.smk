@@ -63,7 +63,7 @@ rule extensions_uncertainty:
     input:
         portfolio=PORTFOLIO,
         history=HISTORY,
-        replicates=[path for path in plan.replicates() if "/baseline." in path],
+        replicates=[path for path in plan.replicates() if Path(path).name.startswith("baseline.")],
     output:
         table_outputs("extensions", "uncertainty"),
         figure_outputs("extensions", "uncertainty"),
