@@ -18,7 +18,7 @@ from tailloss.calibration.copula import Correlation, State, probability_in
 from tailloss.calibration.history import History
 from tailloss.calibration.states import states_of
 from tailloss.core.ladders import Ladders
-from tailloss.core.loss import Loss
+from tailloss.core.loss import Loss, with_meaning
 from tailloss.core.model import Model, asset_correlation
 from tailloss.core.portfolio import Portfolio, restated
 from tailloss.engines.exact.engine import ExactLoss
@@ -108,7 +108,7 @@ def loss_in(
         book = restated(book, book.positions, lgd_sd=np.zeros(len(book)))
     ladders = ladders_for(book, model)
     given = _without_empty_steps(ladders, _cumulative_in(state, ladders, rho, model))
-    return ExactLoss(book, INDEPENDENT, given).under(model)
+    return with_meaning(ExactLoss(book, INDEPENDENT, given), model)
 
 
 def _one_year_without_spreads(model: Model) -> Model:

@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from numbers import Real
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, TypeVar
 
 from tailloss.core.meaning import Meaning, meaning_of
 from tailloss.core.model import Model
@@ -225,24 +225,11 @@ class Loss(ABC):
         [0.75, 0.025]
         """
 
-    def under(self, model: Model) -> Self:
-        """Record what the loss means. Each engine does this for its result.
 
-        Parameters
-        ----------
-        model : Model
-            The model that it was computed under.
+Result = TypeVar("Result", bound=Loss)
 
-        Returns
-        -------
-        Loss
-            The same object.
 
-        Examples
-        --------
-        >>> book = tl.Portfolio(issuer=["A", "B"], ead=[75, 25], pd=[0.01, 0.1], lgd=[1, 1])
-        >>> tl.asrf(book, tl.Model(horizon=2)).meaning.horizon
-        2.0
-        """
-        self.meaning = meaning_of(model)
-        return self
+def with_meaning(loss: Result, model: Model) -> Result:
+    """Record on an engine's result what it means under `model`, and return it."""
+    loss.meaning = meaning_of(model)
+    return loss

@@ -8,7 +8,7 @@ from scipy import special
 from tailloss.arrays import Floats
 from tailloss.core.conditional import stressed_pd, tail_pd
 from tailloss.core.ladders import SOURCES
-from tailloss.core.loss import LOSS_TOLERANCE, Loss, check_loss
+from tailloss.core.loss import LOSS_TOLERANCE, Loss, check_loss, with_meaning
 from tailloss.core.model import (
     ONE_FACTOR,
     Model,
@@ -52,7 +52,7 @@ def asrf(book: Portfolio, model: Model = ONE_FACTOR) -> "AsrfLoss":
     0.146
     """
     require_support("asrf", book, model)
-    return AsrfLoss(book, model).under(model)
+    return with_meaning(AsrfLoss(book, model), model)
 
 
 class AsrfLoss(Loss):

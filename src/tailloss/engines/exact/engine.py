@@ -7,7 +7,7 @@ import numpy as np
 
 from tailloss.arrays import Floats
 from tailloss.core.ladders import SOURCES, Ladders
-from tailloss.core.loss import LOSS_TOLERANCE, VAR_WINDOW, Loss, check_loss
+from tailloss.core.loss import LOSS_TOLERANCE, VAR_WINDOW, Loss, check_loss, with_meaning
 from tailloss.core.model import ONE_FACTOR, Model, asset_correlation, check_level, sector_factors
 from tailloss.core.portfolio import Portfolio, has_shorts
 from tailloss.engines.attribution import contribution_frame, grouping, scaled_to
@@ -55,7 +55,7 @@ def exact(book: Portfolio, model: Model = ONE_FACTOR) -> "ExactLoss":
     0.001121172
     """
     require_support("exact", book, model)
-    return ExactLoss(book, model).under(model)
+    return with_meaning(ExactLoss(book, model), model)
 
 
 class ExactLoss(Loss):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tailloss.arrays import Floats
-from tailloss.core.loss import LOSS_TOLERANCE, Loss, check_loss
+from tailloss.core.loss import LOSS_TOLERANCE, Loss, check_loss, with_meaning
 from tailloss.core.model import check_level
 from tailloss.engines.atoms import Atoms, EvenAtoms, weighted_atoms
 from tailloss.engines.attribution import grouping
@@ -38,7 +38,7 @@ class SimulatedLoss(Loss):
         self._weight = draws.weight
         self._replays: dict[float, Replay] = {}
         self._has_warned = False
-        self.under(sampler.latent.model)
+        with_meaning(self, sampler.latent.model)
 
     @property
     def scenarios(self) -> int:
