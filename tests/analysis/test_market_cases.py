@@ -93,7 +93,7 @@ def test_narrower_models_keep_all_else():
     model = tl.Model(migration=MARKET, nu=4, horizon=2)
     without_spreads = tl.Migration(transitions=TRANSITIONS, spreads=CURVES)
     assert narrower_models(model) == [
-        tl.Model(nu=4, horizon=2),
+        tl.Model(nu=4, horizon=2, transitions=TRANSITIONS),
         tl.Model(migration=without_spreads, nu=4, horizon=2),
     ]
     assert narrower_models(tl.Model()) == []

@@ -94,3 +94,22 @@ def test_a_bad_term_stops_only_the_loss_that_needs_it(risk):
 )
 def test_a_clear_error(risk, book, flags, message):
     assert message in risk(book, flags, status=2)
+
+
+def test_a_given_matrix_sets_the_pd_of_the_default_only_loss_too(risk, tmp_path):
+    write(tmp_path / "matrix.csv", "From,BBB,B,D\nBBB,90,8,2\nB,10,80,10\n")
+    alone = risk(BOND, "--transitions matrix.csv --json")
+    assert alone["el"] == pytest.approx(0.4887 * 0.02)
+    beside = risk(BOND, "--transitions matrix.csv --loss migration --json")
+    assert beside["losses"]["default"].items() <= alone.items()
+
+
+def test_contributions_are_split_by_source(risk, tmp_path):
+    # At 99.9% the bond is in default, and loses its value of 107.55 less a recovery of 51.13.
+    write(tmp_path / "curves.csv", (100 * published.CURVES).to_csv())
+    write(tmp_path / "matrix.csv", (100 * published.TRANSITIONS).to_csv())
+    files = "--transitions matrix.csv --spreads curves.csv --base-rate 0% --contributions parts.csv"
+    text = " ".join(risk(BOND, f"--loss migration {files}").split())
+    default, migration = text.split("Contributions by source")[1].split(" migration ")[:2]
+    assert float(default.split()[-1].rstrip("%")) == pytest.approx(56.42, abs=0.03)
+    assert migration.split()[1:3] == ["0.000%", "0.000%"]

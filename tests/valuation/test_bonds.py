@@ -167,3 +167,28 @@ def test_values_today_under_a_stress():
     )
     with pytest.raises(InputError, match="rating Z of Issuer 0"):
         values_today(book, migration, ["Z", None, None])
+
+
+def test_a_price_far_from_the_curves_is_said_with_its_share():
+    # On the curves these bonds are at par. A spread of 3% explains the last price.
+    book = book_of(
+        rating=["A"] * 6,
+        ead=[1, 2, 3, 4, 5, 5],
+        maturity=[5, 5, 5, 5, 5, 30],
+        coupon=0.05,
+        price=[0.4, 0.89, 0.91, 1.2, np.nan, 0.75],
+        spread=[np.nan] * 5 + [0.03],
+    )
+    assert shares(book) == pytest.approx({"price_below_curve": 0.15, "price_above_curve": 0.2})
+
+
+def test_a_notch_that_takes_its_letter_is_said_with_its_share():
+    book = book_of(rating=["A", "A-", "B+"], ead=[5, 3, 2], maturity=5.0, coupon=0.05)
+    assert shares(book) == pytest.approx({"rating_by_letter": 0.5})
+
+
+@pytest.mark.parametrize("coupon", [0.0, -0.002])
+def test_a_floater_that_pays_nothing_for_now_is_at_par(coupon):
+    book = book_of(rating=["A"], maturity=5.0, coupon=coupon, floating=True)
+    assert losses(book)[0] == pytest.approx(1.05 - 0.4)
+    assert shares(book) == {"par_coupon": 1.0}

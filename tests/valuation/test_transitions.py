@@ -3,7 +3,6 @@ import pandas as pd
 import pytest
 from scipy import linalg
 
-from tailloss.core.migration import Migration
 from tailloss.errors import InputError
 from tailloss.valuation.transitions import generator, transitions_of
 from tests.valuation.books import RATING_PDS
@@ -48,14 +47,12 @@ def test_pds_rise_smoothly_through_whole_years():
 
 def test_a_part_of_a_year_by_hand():
     matrix = pd.DataFrame([[0.81, 0.19]], ["A"], ["A", "D"])
-    assert transitions_of(Migration(transitions=matrix)).over(1.5)[0] == pytest.approx(
-        [0.729, 0.271]
-    )
+    assert transitions_of(matrix).over(1.5)[0] == pytest.approx([0.729, 0.271])
 
 
 def test_a_matrix_without_a_logarithm_serves_whole_years_only():
     matrix = pd.DataFrame([[0.1, 0.9, 0], [0.8, 0.1, 0.1]], ["A", "B"], ["A", "B", "D"])
-    transitions = transitions_of(Migration(transitions=matrix))
+    transitions = transitions_of(matrix)
     assert transitions.over(2)[0, -1] == pytest.approx(0.09)
     with pytest.raises(InputError, match="no real logarithm"):
         transitions.over(0.5)

@@ -9,7 +9,7 @@ from tailloss.analysis.drivers import best_loss
 from tailloss.core.facts import Facts
 from tailloss.core.loss import Loss
 from tailloss.core.meaning import Meaning, meaning_of
-from tailloss.core.model import Model
+from tailloss.core.model import Model, given_matrix
 from tailloss.core.portfolio import Portfolio, has_own_pds, has_shorts
 from tailloss.engines.asrf import asrf
 from tailloss.engines.exact.engine import exact
@@ -43,7 +43,8 @@ class Assessment:
         The same loss in an infinitely fine portfolio under one Gaussian factor. None where that
         formula does not apply, and `asrf_omitted` then says why.
     irb_capital
-        By the rule of Basel II, which is for one year at 99.9% whatever the model.
+        By the rule of Basel II, which is for one year at 99.9% and the portfolio's own PDs,
+        whatever the model.
     stand_ins
         What the valuation had to assume.
     variance
@@ -211,6 +212,8 @@ def _model_in_words(book: Portfolio, model: Model) -> str:
     if model.state_lgd is not None:
         lgd = "state-dependent"
     words = [copula, factors, rho, f"{lgd} LGD"]
+    if given_matrix(model) is not None:
+        words.append("each rating's PD from the given transition matrix")
     if has_own_pds(book):
         words.append("members of a group keep their own PDs")
     if has_shorts(book):

@@ -13,13 +13,13 @@ from tailloss.assembly.positions import rebuilt
 from tailloss.calibration.pca import Components, by_sector
 from tailloss.config.cases import AsrfCase, Case
 from tailloss.core.facts import PdRule
+from tailloss.core.matrix_pds import PD_SCALE
 from tailloss.core.meaning import Meaning
 from tailloss.core.migration import Migration
 from tailloss.core.model import Model, StateLGD, sector_factors
 from tailloss.core.portfolio import Portfolio, from_issuers, has_own_pds, has_shorts, restated, take
 from tailloss.errors import InputError, first_few
 from tailloss.tables.wording import NO_PRICES, NO_SECTORS
-from tailloss.valuation.credit import PD_SCALE
 from tailloss.valuation.ladders import assumptions_of
 
 if TYPE_CHECKING:
@@ -192,7 +192,7 @@ def _model(case: Case, book: Portfolio, inputs: CaseInputs) -> Model:
             settings["sector_correlation"] = by_sector(matrix, sectors, inputs.etfs)
     meaning = case_meaning(case)
     model = Model(**settings, horizon=meaning.horizon, run_off=meaning.run_off)
-    if not case.migrates:
+    if not case.reads_market_data:
         return model
     if inputs.migration is None:
         raise InputError("the transition matrix and the spreads were not read")

@@ -36,10 +36,10 @@ def read_migration(config: Config, case: Case | None = None) -> Migration:
 def with_loss(model: Model, loss: LossKind, migration: Migration) -> Model:
     """Return `model` with as much of `migration` as this kind of `loss` counts."""
     if loss == "default":
-        return replace(model, migration=None)
+        return replace(model, migration=None, transitions=migration.transitions)
     if loss == "migration":
         migration = replace(migration, spread_volatility=0.0)
-    return replace(model, migration=migration)
+    return replace(model, migration=migration, transitions=None)
 
 
 def narrower_models(model: Model) -> list[Model]:

@@ -1,11 +1,14 @@
 """A portfolio's headline figures, as a table."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from tailloss.analysis.assessment import Assessment
 from tailloss.core.meaning import Meaning
+from tailloss.core.model import given_matrix
 from tailloss.tables.table import Cell, Column, Number, Origin, Table, percent, standard_error
 from tailloss.tables.wording import LOSS_NAMES, level, var_meaning
+from tailloss.valuation.assumptions import Assumption
 from tailloss.valuation.curves import SHIPPED_CURVES
 from tailloss.valuation.transitions import SHIPPED_MATRIX
 
@@ -45,6 +48,8 @@ def assessment_table(found: Assessment, name: str, origin: Origin = "user") -> T
         notes.append(f"There is no ASRF VaR, since {found.asrf_omitted}.")
     if found.asrf_omitted or found.meaning != Meaning():
         notes.append("Basel II capital follows its own rule: one year, 99.9%, long positions only.")
+    if given_matrix(found.model) is not None:
+        notes.append("Basel II capital keeps the rating table's PDs.")
     if found.facts.defaulted_ead:
         notes.append(f"In default, and in none of these figures: {found.facts.defaulted_ead:,.0f}.")
     title = f"Tail risk of {name} at {level(found.alpha)}: {len(found.book):,} issuers"
@@ -77,12 +82,40 @@ def losses_table(losses: Sequence[Assessment], origin: Origin = "user") -> Table
     return Table("losses", title, columns, rows, origin, notes)
 
 
+def sources_table(found: Assessment, origin: Origin = "user") -> Table:
+    """Split EL, VaR and ES into the parts from defaults, from migration and from spreads."""
+    parts = found.loss.contributions(found.alpha, by="source")
+    rows: list[list[Cell]] = []
+    for part in parts.itertuples():
+        rows.append(
+            [
+                part.source,
+                percent(part.el, ".3f"),
+                percent(part.var, ".3f", std_error=part.var_std_error or None),
+                percent(part.es, ".3f", std_error=part.es_std_error or None),
+            ]
+        )
+    columns = [
+        Column("source", "Source"),
+        Column("el_percent", "EL"),
+        Column("var_percent", "VaR"),
+        Column("es_percent", "ES"),
+    ]
+    note = (
+        "Default is the loss on defaulted bonds, migration that on the others at today's spreads, "
+        "and spread the rest. The parts are shares of total EAD, and add up."
+    )
+    return Table("sources", "Contributions by source", columns, rows, origin, [note])
+
+
 def rests_on(found: Assessment) -> str:
     """Say what a loss counts, and the data that it needs beyond the next narrower one."""
     migration = found.model.migration
     if migration is None:
         text = "counts LGD times exposure for each default, and rests on the PDs and LGDs"
-        if found.meaning.horizon != 1 or found.meaning.run_off:
+        if found.model.transitions is not None:
+            text += "; a rating's PD is that of the given transition matrix"
+        elif found.meaning.horizon != 1 or found.meaning.run_off:
             text += f"; a rating's PD follows {SHIPPED_MATRIX}"
         return text
     if migration.spread_volatility > 0:
@@ -97,6 +130,16 @@ def rests_on(found: Assessment) -> str:
         matrix = "the given transition matrix, whose PDs replace the rating table's"
     spreads = f"spreads of {SHIPPED_CURVES}" if migration.spreads is None else "the given spreads"
     return f"revalues each bond at its new rating, and rests on its terms, {spreads}, and {matrix}"
+
+
+def with_stand_ins(table: Table, by_model: Mapping[str, Sequence[Assumption]]) -> Table:
+    """Say once under `table` what stood in for a missing input, and under which models."""
+    labels: dict[str, list[str]] = {}
+    for label, stand_ins in by_model.items():
+        for stand_in in stand_ins:
+            labels.setdefault(str(stand_in), []).append(label)
+    notes = [f"{'; '.join(names)}: {sentence}" for sentence, names in labels.items()]
+    return replace(table, notes=[*table.notes, *notes])
 
 
 def _share_and_amount(found: Assessment, value: float, error: float | None) -> list[Cell]:

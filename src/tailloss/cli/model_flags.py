@@ -152,16 +152,17 @@ def model_from(flags: Mapping[str, Any], config: "Config") -> "Model":
         horizon=1.0 if flags["horizon"] is None else flags["horizon"],
         run_off=bool(flags["run_off"]),
     )
-    if flags["loss"] in (None, LossChoice.default):
+    loss = flags["loss"] or LossChoice.default
+    if loss == LossChoice.default and not config.inputs.paths("transitions"):
         return model
-    return with_loss(model, flags["loss"], migration_from(flags, config))
+    return with_loss(model, LossChoice(loss).value, migration_from(flags, config))
 
 
 def refuse_unused(flags: Mapping[str, Any]) -> None:
     """Refuse a flag that only a valuation reads, if the loss is default-only."""
     if flags["loss"] not in (None, LossChoice.default):
         return
-    for name in ("transitions", "spreads", "base_rate"):
+    for name in ("spreads", "base_rate"):
         if flags[name] is not None:
             raise InputError(
                 f"--{name.replace('_', '-')} has no effect on a default-only loss. Add --loss "

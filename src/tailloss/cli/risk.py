@@ -45,7 +45,7 @@ def risk(
     from tailloss.book.contributions import contribution_tables
     from tailloss.book.history import uncertainty_table
     from tailloss.book.sample import Sample
-    from tailloss.book.summary import assessment_table, losses_table
+    from tailloss.book.summary import assessment_table, losses_table, sources_table
     from tailloss.config.loading import load_config
     from tailloss.output.frames import write_frames
     from tailloss.output.terminal import show
@@ -75,6 +75,8 @@ def risk(
             replace(table, notes=table.notes[1:])
             for table in drivers[: 1 + (book.sector is not None)]
         ]
+        if model.migration is not None:
+            tables.append(sources_table(found))
     tell_account(assembly)
     if as_json:
         for stand_in in found.stand_ins:

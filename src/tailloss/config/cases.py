@@ -63,6 +63,11 @@ class Case(FiniteCase):
         return self.loss in ("migration", "market")
 
     @property
+    def reads_market_data(self) -> bool:
+        """Whether it migrates, or takes its PDs from a matrix that it names."""
+        return self.migrates or self.transitions is not None
+
+    @property
     def own_files(self) -> dict[str, str]:
         """The files that it names in place of those under `inputs`, by kind."""
         files = {"transitions": self.transitions, "spreads": self.spreads}
@@ -82,8 +87,8 @@ class Case(FiniteCase):
         truncated = self.sector_correlation in ("eigenvectors", "loadings")
         if truncated != (self.pca_factors is not None):
             raise ValueError("pca_factors goes with sector_correlation: eigenvectors or loadings")
-        if not self.migrates and (self.own_files or self.base_rate is not None):
-            raise ValueError("transitions, spreads and base_rate go with loss: migration or market")
+        if not self.migrates and (self.spreads is not None or self.base_rate is not None):
+            raise ValueError("spreads and base_rate go with loss: migration or market")
         return self
 
 

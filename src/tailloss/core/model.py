@@ -9,8 +9,10 @@ import numpy as np
 from tailloss.arrays import Floats, Integers
 from tailloss.core.checks import is_real as is_real
 from tailloss.core.checks import require
+from tailloss.core.matrix_pds import obligor_pds
 from tailloss.core.migration import ComparedByValue, Migration
 from tailloss.core.portfolio import Portfolio
+from tailloss.core.rating_tables import checked_transitions
 from tailloss.errors import InputError, first_few
 
 if TYPE_CHECKING:
@@ -85,6 +87,9 @@ class Model(ComparedByValue):
     run_off : bool, default False
         Whether a bond that matures before the horizon is at risk until then only. Otherwise it is
         rolled over, as in Basel II.
+    transitions : DataFrame, optional
+        For a loss from defaults only: a matrix as `Migration` takes it, which gives the PD of each
+        rating at any horizon. With `migration`, give the matrix there.
 
     Examples
     --------
@@ -101,6 +106,7 @@ class Model(ComparedByValue):
     migration: Migration | None = None
     horizon: float = 1.0
     run_off: bool = False
+    transitions: "pd.DataFrame | None" = None
 
     def __post_init__(self) -> None:
         rho = self.rho
@@ -128,6 +134,15 @@ class Model(ComparedByValue):
         valid = is_real(self.horizon) and _SHORTEST_HORIZON <= self.horizon <= _LONGEST_HORIZON
         require("horizon", self.horizon, valid, "in years, from a month (1/12) to 10")
         require("run_off", self.run_off, isinstance(self.run_off, bool | np.bool_), "True or False")
+        if self.transitions is not None:
+            if self.migration is not None:
+                raise InputError("With migration, give the matrix as Migration(transitions=...).")
+            object.__setattr__(self, "transitions", checked_transitions(self.transitions))
+
+
+def given_matrix(model: Model) -> "pd.DataFrame | None":
+    """Return the user's transition matrix, if the model has one."""
+    return model.transitions if model.migration is None else model.migration.transitions
 
 
 def basel_correlation(pd: Floats) -> Floats:
@@ -141,7 +156,7 @@ def asset_correlation(book: Portfolio, model: Model) -> Floats:
     if model.rho is None and book.rho is not None:
         return book.rho
     if model.rho is None or model.rho == "basel":
-        return basel_correlation(book.pd)
+        return basel_correlation(obligor_pds(book, given_matrix(model)))
     return np.full(len(book), float(model.rho))
 
 

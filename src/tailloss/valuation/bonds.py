@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 SPREAD_RATIO_BOUNDS = (0.5, 3.0)
+_PRICE_GAP = 0.1  # of the value on the curves: a price further from it is reported
 _SAFE_RATINGS = ("AAA", "AA+", "AA", "AA-")
 # The range of each term, as a fraction. A value outside it is a wrong unit or a placeholder.
 _RANGES = {"coupon": (0, 1), "price": (1e-4, 10), "spread": (-1, 10), "yield": (-1, 10)}
@@ -67,18 +68,23 @@ def bonds_of(book: Portfolio, migration: Migration, credit: Credit) -> Bonds:
     annuity, principal = factors_today(maturity, curves, credit.rating, ratio)
     clean_annuity = annuity - (flows_after(maturity, 0) - maturity)  # less the accrued coupon
     par_coupon = np.divide(1 - principal, clean_annuity, np.zeros(len(ratio)), where=annuity > 0)
-    given_coupon = _checked(positions, "coupon", needed=has_maturity)
+    floating = _flags_in(positions, "floating")
+    # A floater whose coupon is 0 for now, or is given as a formula, is no zero-coupon bond.
+    unset = floating & ~(numbers_in(positions, "coupon") > 0)
+    given_coupon = _checked(positions, "coupon", needed=has_maturity & ~unset)
     at_par = has_maturity & np.isnan(given_coupon)
     coupon = np.select([at_par, has_maturity], [par_coupon, given_coupon], 0.0)
 
     is_value = has_maturity & (book.facts.amount_basis == "market value")
     price = _checked(positions, "price", needed=is_value)
     unpriced = is_value & np.isnan(price)
-    price = np.where(unpriced, coupon * clean_annuity + principal, price)
+    model_price = coupon * clean_annuity + principal
+    price = np.where(unpriced, model_price, price)
     amount_per_face = np.select([is_value, has_maturity], [price, 1.0], principal)
     claim = np.select([~has_maturity, given_coupon == 0], [principal, np.nan], 1.0)
 
     by_duration = ~has_maturity & ~safe
+    quoted = np.where(has_maturity & ~safe, numbers_in(positions, "price"), np.nan)
     everything = np.ones(len(ratio), dtype=bool)
     notes = assumed(
         positions,
@@ -86,11 +92,23 @@ def bonds_of(book: Portfolio, migration: Migration, credit: Credit) -> Bonds:
         ("duration_only", by_duration, "has only a duration, and is valued as a zero of that term"),
         (
             "floater_by_duration",
-            by_duration & _flags_in(positions, "floating"),
+            by_duration & floating,
             "floats and has no maturity: unless its duration is a spread duration, its risk is "
             "understated",
         ),
         ("model_price", unpriced, "is a market value without a price, and takes the model's price"),
+        (
+            "price_below_curve",
+            (quoted > 0) & (quoted < (1 - _PRICE_GAP) * model_price),
+            f"is priced over {_PRICE_GAP:.0%} below its value on the curves, so its loss in "
+            "default is overstated: give its coupon and its spread",
+        ),
+        (
+            "price_above_curve",
+            quoted > (1 + _PRICE_GAP) * model_price,
+            f"is priced over {_PRICE_GAP:.0%} above its value on the curves, so its loss in "
+            "default is understated: give its coupon and its spread",
+        ),
         (
             "safe_government",
             safe,

@@ -7,21 +7,24 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tailloss.arrays import Floats, Integers
-from tailloss.core.migration import Migration
-from tailloss.core.model import Model
+from tailloss.core.matrix_pds import PD_SCALE as PD_SCALE
+from tailloss.core.matrix_pds import (
+    UNKNOWN,
+    UNRATED,
+    has_pd_from_rating,
+    pd_scales,
+    position_pds,
+    rating_rows,
+)
+from tailloss.core.model import Model, given_matrix
 from tailloss.core.positions import refuse_faults
-from tailloss.core.rating_tables import NOT_RATED, state_name
+from tailloss.core.rating_tables import state_name
 from tailloss.errors import InputError, first_few
 from tailloss.valuation.assumptions import Assumption, Flags, assumed, named, numbers_in
-from tailloss.valuation.transitions import Transitions, place_among, transitions_of
+from tailloss.valuation.transitions import Transitions, transitions_of
 
 if TYPE_CHECKING:
     import pandas as pd
-
-# A column of the positions: what a case multiplied `pd` by. A user's matrix needs to know.
-PD_SCALE = "case_pd_scale"
-UNRATED = -1
-UNKNOWN = -2
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,45 +63,40 @@ class Credit:
         return np.select([years == 0, years == 1], [0.0, self.pd], pds)
 
 
-def credit_of(positions: "pd.DataFrame", migration: Migration | None) -> Credit:
-    """Place each position in the matrix. Only migration needs every rating to be there."""
-    transitions = transitions_of(migration)
-    pds = numbers_in(positions, "pd")
+def credit_of(positions: "pd.DataFrame", model: Model) -> Credit:
+    """Place each position in the matrix. Migration, or a user's matrix, needs every rating."""
+    matrix = given_matrix(model)
+    transitions = transitions_of(matrix)
     rating = np.full(len(positions), UNRATED)
     if "rating" in positions:
-        rating = rating_rows(positions["rating"], transitions)
-    if migration is not None:
-        refuse_unknown(positions, positions.get("rating"), rating, transitions)
-    from_rating = np.zeros(len(positions), dtype=bool)
-    if "pd_source" in positions:
-        from_rating = positions["pd_source"].isin(["rating", "assumed"]).to_numpy()
+        rating = rating_rows(positions["rating"], transitions.ratings)
+    from_rating = has_pd_from_rating(positions)
     follows_matrix = from_rating & (rating >= 0)
-    own_matrix = migration is not None and migration.transitions is not None
-    scale = np.nan_to_num(numbers_in(positions, PD_SCALE), nan=1.0)
-    if own_matrix:
-        pds = np.where(follows_matrix, np.minimum(scale * transitions.pd[rating.clip(0)], 1), pds)
-    if migration is None:
+    pds = position_pds(positions, matrix)
+    if model.migration is None:
+        uses_row = from_rating
         text = "has a rating outside S&P's matrix, so its PD follows a constant hazard"
-        assumptions = assumed(
-            positions, ("constant_hazard", from_rating & (rating == UNKNOWN), text)
-        )
+        candidates = [("constant_hazard", from_rating & (rating == UNKNOWN), text)]
     else:
+        uses_row = np.ones(len(positions), dtype=bool)
         text = "has no rating, and takes the one nearest to its PD"
-        assumptions = assumed(positions, ("rating_from_pd", rating == UNRATED, text))
+        candidates = [("rating_from_pd", rating == UNRATED, text)]
+    if "rating" in positions and (model.migration is not None or matrix is not None):
+        needed_rows = np.where(uses_row, rating, UNRATED)
+        refuse_unknown(positions, positions["rating"], needed_rows, transitions)
+        if matrix is not None:
+            by_letter = (needed_rows >= 0) & ~_is_listed(positions["rating"], transitions)
+            text = "has a notch that the given matrix lacks, and takes the row of its letter"
+            candidates.append(("rating_by_letter", by_letter, text))
     unrated = rating < 0
-    unscaled = pds[unrated] / np.where(scale[unrated] > 0, scale[unrated], 1)
-    rating[unrated] = transitions.nearest(unscaled)
-    return Credit(transitions, rating, pds, follows_matrix, assumptions)
+    scale = pd_scales(positions)[unrated]
+    rating[unrated] = transitions.nearest(pds[unrated] / np.where(scale > 0, scale, 1))
+    return Credit(transitions, rating, pds, follows_matrix, assumed(positions, *candidates))
 
 
-def rating_rows(ratings: "pd.Series", transitions: Transitions) -> Integers:
-    """Return each rating's row of the matrix, or UNRATED, or UNKNOWN."""
-    codes, labels = ratings.factorize()
-    rows = []
-    for name in map(state_name, labels):
-        place = UNRATED if name == NOT_RATED else place_among(name, transitions.ratings)
-        rows.append(UNKNOWN if place is None else place)
-    return np.array([*rows, UNRATED])[codes]  # a missing cell has the code -1
+def _is_listed(ratings: "pd.Series", transitions: Transitions) -> Flags:
+    listed = [name for name in ratings.unique() if state_name(name) in transitions.ratings]
+    return ratings.isin(listed).to_numpy()
 
 
 def refuse_unknown(

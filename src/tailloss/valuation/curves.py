@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tailloss.arrays import Floats, Integers
+from tailloss.core.matrix_pds import place_among
 from tailloss.core.migration import Migration
 from tailloss.core.ratings import SCALE
 from tailloss.errors import InputError, first_few
-from tailloss.valuation.transitions import place_among
 
 if TYPE_CHECKING:
     import pandas as pd

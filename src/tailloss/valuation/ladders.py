@@ -18,7 +18,7 @@ _DEFAULT_ONLY = -1  # in place of a rating, for a position that loses by default
 
 def needs_ladders(book: Portfolio, model: Model) -> bool:
     """Whether the portfolio's arrays of PD, LGD and weight do not describe the loss."""
-    return model.migration is not None or _is_timed(model) or has_own_pds(book) or has_shorts(book)
+    return _needs_a_matrix(model) or has_own_pds(book) or has_shorts(book)
 
 
 def ladders_for(book: Portfolio, model: Model) -> Ladders:
@@ -28,7 +28,7 @@ def ladders_for(book: Portfolio, model: Model) -> Ladders:
     positions = book.positions
     lgd = numbers_in(positions, "lgd")
     owner = positions["obligor"].to_numpy()
-    credit = credit_of(positions, model.migration)
+    credit = credit_of(positions, model)
     pds = credit.pd_within(years_at_risk(positions, model))
     if model.migration is None:
         _warn_of(assumptions_of(book, model))
@@ -50,15 +50,15 @@ def ladders_for(book: Portfolio, model: Model) -> Ladders:
 def horizon_pds(book: Portfolio, model: Model) -> Floats:
     """Return each position's PD up to the horizon, or with run-off up to its maturity."""
     positions = book.positions
-    return credit_of(positions, model.migration).pd_within(years_at_risk(positions, model))
+    return credit_of(positions, model).pd_within(years_at_risk(positions, model))
 
 
 def assumptions_of(book: Portfolio, model: Model) -> list[Assumption]:
     """List the stand-ins and bounds that the loss rests on. Raise if it cannot be valued."""
-    if model.migration is None and not _is_timed(model):
+    if not _needs_a_matrix(model):
         return []
     positions = book.positions
-    credit = credit_of(positions, model.migration)
+    credit = credit_of(positions, model)
     if model.migration is not None:
         return credit.assumptions + bonds_of(book, model.migration, credit).assumptions
     early = years_at_risk(positions, model) < model.horizon
@@ -67,8 +67,9 @@ def assumptions_of(book: Portfolio, model: Model) -> list[Assumption]:
     return credit.assumptions + assumed(positions, ("duration_only", by_duration, text))
 
 
-def _is_timed(model: Model) -> bool:
-    return bool(model.horizon != 1 or model.run_off)
+def _needs_a_matrix(model: Model) -> bool:
+    is_timed = bool(model.horizon != 1 or model.run_off)
+    return is_timed or model.migration is not None or model.transitions is not None
 
 
 def _warn_of(assumptions: list[Assumption]) -> None:

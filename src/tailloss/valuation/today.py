@@ -5,12 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from tailloss.arrays import Floats
+from tailloss.core.matrix_pds import rating_rows
 from tailloss.core.migration import Migration
+from tailloss.core.model import Model
 from tailloss.core.portfolio import Portfolio
 from tailloss.core.rating_tables import DEFAULT
 from tailloss.valuation.assumptions import numbers_in
 from tailloss.valuation.bonds import bonds_of, factors_today
-from tailloss.valuation.credit import credit_of, rating_rows, refuse_unknown
+from tailloss.valuation.credit import credit_of, refuse_unknown
 
 
 def has_terms(book: Portfolio) -> bool:
@@ -22,14 +24,14 @@ def has_terms(book: Portfolio) -> bool:
 
 def ratings_today(book: Portfolio, migration: Migration | None = None) -> list[str]:
     """Name the rating of the matrix in which each position is valued, the unrated ones too."""
-    credit = credit_of(book.positions, migration or Migration())
+    credit = credit_of(book.positions, Model(migration=migration or Migration()))
     return [credit.transitions.ratings[row] for row in credit.rating]
 
 
 def spreads_today(book: Portfolio, migration: Migration | None = None) -> Floats:
     """Return each position's spread at its term: its rating's, or its own within the bounds."""
     migration = migration or Migration()
-    credit = credit_of(book.positions, migration)
+    credit = credit_of(book.positions, Model(migration=migration))
     bonds = bonds_of(book, migration, credit)
     return bonds.spread_ratio * bonds.curves.spread_of(credit.rating, bonds.maturity)
 
@@ -56,11 +58,11 @@ def values_today(
 
     migration = migration or Migration()
     positions = book.positions
-    credit = credit_of(positions, migration)
+    credit = credit_of(positions, Model(migration=migration))
     bonds = bonds_of(book, migration, credit)
     labels = pd.Series([None] * len(positions) if ratings is None else list(ratings), dtype=object)
     in_default = (labels == DEFAULT).to_numpy()
-    rows = rating_rows(labels.mask(in_default), credit.transitions)
+    rows = rating_rows(labels.mask(in_default), credit.transitions.ratings)
     refuse_unknown(positions, labels, rows, credit.transitions)
     annuity, principal = factors_today(
         bonds.maturity,

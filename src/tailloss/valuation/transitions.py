@@ -8,9 +8,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from tailloss.arrays import Floats, Integers
-from tailloss.core.migration import Migration
 from tailloss.core.rating_tables import with_default_rates
-from tailloss.core.ratings import SCALE
 from tailloss.errors import InputError
 from tailloss.resources import PUBLIC
 
@@ -67,11 +65,9 @@ class Transitions:
         return generator(self.one_year)
 
 
-def transitions_of(migration: Migration | None) -> Transitions:
+def transitions_of(matrix: "pd.DataFrame | None") -> Transitions:
     """Return the user's matrix, or else the shipped one."""
-    if migration is None or migration.transitions is None:
-        return _shipped()
-    return Transitions.from_frame(migration.transitions)
+    return _shipped() if matrix is None else Transitions.from_frame(matrix)
 
 
 def generator(matrix: Floats, adjustment: Literal["weighted", "diagonal"] = "weighted") -> Floats:
@@ -97,17 +93,6 @@ def generator(matrix: Floats, adjustment: Literal["weighted", "diagonal"] = "wei
     size = np.abs(rates).sum(axis=1)
     share = np.divide(excess, size, np.zeros(len(size)), where=size > 0)
     return rates - share[:, None] * np.abs(rates)
-
-
-def place_among(rating: str, ratings: tuple[str, ...]) -> int | None:
-    """Find a rating, or else its letter, or for a grade below B- the nearest such grade."""
-    for name in (rating, rating.rstrip("+-")):
-        if name in ratings:
-            return ratings.index(name)
-    lowest = [name for name in ratings if name in SCALE and name.startswith("C")]
-    if not (lowest and rating in SCALE and rating.startswith("C")):
-        return None
-    return ratings.index(min(lowest, key=lambda name: abs(SCALE.index(name) - SCALE.index(rating))))
 
 
 @cache

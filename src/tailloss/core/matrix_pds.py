@@ -1,0 +1,74 @@
+"""Each rating's row of a transition matrix, and the PD that a user's matrix gives it."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tailloss.arrays import Floats, Integers
+from tailloss.core.portfolio import Portfolio
+from tailloss.core.rating_tables import DEFAULT, NOT_RATED, state_name
+from tailloss.core.ratings import SCALE
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# A column of the positions: what a case multiplied `pd` by. A user's matrix needs to know.
+PD_SCALE = "case_pd_scale"
+UNRATED = -1
+UNKNOWN = -2
+
+
+def place_among(rating: str, ratings: tuple[str, ...]) -> int | None:
+    """Find a rating, or else its letter, or for a grade below B- the nearest such grade."""
+    for name in (rating, rating.rstrip("+-")):
+        if name in ratings:
+            return ratings.index(name)
+    lowest = [name for name in ratings if name in SCALE and name.startswith("C")]
+    if not (lowest and rating in SCALE and rating.startswith("C")):
+        return None
+    return ratings.index(min(lowest, key=lambda name: abs(SCALE.index(name) - SCALE.index(rating))))
+
+
+def rating_rows(ratings: "pd.Series", rows: tuple[str, ...]) -> Integers:
+    """Return each rating's place among the matrix's `rows`, or UNRATED, or UNKNOWN."""
+    codes, labels = ratings.factorize()
+    places = []
+    for name in map(state_name, labels):
+        place = UNRATED if name == NOT_RATED else place_among(name, rows)
+        places.append(UNKNOWN if place is None else place)
+    return np.array([*places, UNRATED])[codes]  # a missing cell has the code -1
+
+
+def has_pd_from_rating(positions: "pd.DataFrame") -> NDArray[np.bool_]:
+    """Whether each position's PD was looked up by a rating, and not given."""
+    if "pd_source" not in positions:
+        return np.zeros(len(positions), dtype=bool)
+    return positions["pd_source"].isin(["rating", "assumed"]).to_numpy()
+
+
+def pd_scales(positions: "pd.DataFrame") -> Floats:
+    """Return what a case multiplied each position's PD by."""
+    if PD_SCALE not in positions:
+        return np.ones(len(positions))
+    return positions[PD_SCALE].to_numpy(dtype=float, na_value=1.0)
+
+
+def position_pds(positions: "pd.DataFrame", matrix: "pd.DataFrame | None") -> Floats:
+    """Return each position's one-year PD. One from a rating is that of the user's `matrix`."""
+    pds = positions["pd"].to_numpy(dtype=float)
+    if matrix is None or "rating" not in positions:
+        return pds
+    rows = rating_rows(positions["rating"], tuple(matrix.index))
+    by_matrix = np.minimum(pd_scales(positions) * matrix[DEFAULT].to_numpy()[rows.clip(0)], 1)
+    return np.where(has_pd_from_rating(positions) & (rows >= 0), by_matrix, pds)
+
+
+def obligor_pds(book: Portfolio, matrix: "pd.DataFrame | None") -> Floats:
+    """Return each obligor's one-year PD under the user's `matrix`, weighted by its long bonds."""
+    if matrix is None:
+        return book.pd
+    positions = book.positions
+    owner = positions["obligor"].to_numpy()
+    weight = np.where(book.ead[owner] > 0, positions["ead"].clip(lower=0), 1.0)
+    return np.bincount(owner, weight * position_pds(positions, matrix)) / np.bincount(owner, weight)

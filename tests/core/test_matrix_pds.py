@@ -1,0 +1,65 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import tailloss as tl
+from tailloss.analysis.assessment import assess
+from tailloss.analysis.cases import CaseInputs, set_up
+from tailloss.analysis.market_data import narrower_models
+from tailloss.book.summary import assessment_table, with_stand_ins
+from tailloss.config.cases import Case
+from tailloss.core.model import asset_correlation
+from tailloss.valuation.assumptions import Assumption
+from tests.valuation.books import book_of
+
+MATRIX = pd.DataFrame([[0.9, 0.09, 0.01], [0.1, 0.8, 0.1]], ["A", "B"], ["A", "B", "D"])
+MIGRATION = tl.Migration(transitions=MATRIX)
+BOOK = book_of(rating=["A"], lgd=1.0)
+
+
+@pytest.mark.parametrize("engine", [tl.exact, tl.asrf])
+@pytest.mark.parametrize(("horizon", "expected"), [(1, 0.01), (2, 0.01 + 0.009 + 0.009)])
+def test_a_default_only_loss_takes_the_matrixs_pd(engine, horizon, expected):
+    loss = engine(BOOK, tl.Model(transitions=MATRIX, horizon=horizon))
+    assert loss.expected_loss() == pytest.approx(expected)
+
+
+def test_the_default_only_column_keeps_the_matrix():
+    assert narrower_models(tl.Model(migration=MIGRATION)) == [tl.Model(transitions=MATRIX)]
+
+
+def test_a_default_only_case_scales_the_matrixs_pd():
+    case = Case(transitions="matrix.csv", pd_scale=3)
+    book, model = set_up(case, BOOK, CaseInputs(migration=MIGRATION))
+    assert tl.exact(book, model).expected_loss() == pytest.approx(0.03)
+
+
+@pytest.mark.parametrize("model", [tl.Model(transitions=MATRIX), tl.Model(migration=MIGRATION)])
+def test_the_basel_correlation_follows_the_matrix_unless_the_pd_is_given(model):
+    book = book_of(rating=["A", "A"], pd=0.001, pd_source=["rating", "given"])
+    assert asset_correlation(book, model) == pytest.approx([0.192784, 0.234148], abs=1e-6)
+
+
+def test_a_groups_correlation_comes_from_its_long_bonds():
+    book = book_of(obligor=0, rating=["A", "B", "B"], ead=[8, 1, -5])  # a mean PD of 2%
+    rho = asset_correlation(book, tl.Model(transitions=MATRIX))
+    assert rho == pytest.approx(0.12 + 0.12 * np.exp(-1))
+
+
+def test_what_cannot_use_the_matrix_is_refused():
+    model = tl.Model(transitions=MATRIX)
+    with pytest.raises(tl.InputError, match=r"rating BBB of .* not in the transition matrix"):
+        tl.exact(book_of(rating=["BBB"]), model)
+    with pytest.raises(tl.InputError, match="PDs from a transition matrix"):
+        tl.pykhtin(BOOK, model)
+    with pytest.raises(tl.InputError, match="give the matrix as Migration"):
+        tl.Model(transitions=MATRIX, migration=tl.Migration())
+
+
+def test_the_table_says_whose_pds_it_has_and_what_stood_in():
+    table = assessment_table(assess(BOOK, tl.Model(transitions=MATRIX), "exact", 0.999), "a book")
+    assert "each rating's PD from the given transition matrix" in table.notes[1]
+    assert table.notes[-1] == "Basel II capital keeps the rating table's PDs."
+    at_par = Assumption("par_coupon", 0.5, "is at par")
+    noted = with_stand_ins(table, {"One": [at_par], "Two": [at_par], "Three": []})
+    assert noted.notes == [*table.notes, "One; Two: 50.0% of the exposure is at par."]
