@@ -62,7 +62,7 @@ def read_case(job: Job, case: Mapping[str, Any]) -> tuple[Portfolio, Model]:
     sample = read_sample(job)
     settings = Case(**case)
     inputs = read_case_inputs(job, sample)
-    if settings.migrates:
+    if settings.reads_market_data:
         inputs = replace(inputs, migration=read_migration(job.config, settings))
     return set_up(settings, sample.book, inputs)
 
