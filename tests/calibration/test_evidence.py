@@ -4,8 +4,10 @@ from scipy import optimize, stats
 
 from tailloss.analysis.history import as_history
 from tailloss.calibration import evidence
+from tailloss.calibration.copula import probits_of, simulated_defaults
 from tailloss.calibration.evidence import OneFactor
-from tailloss.calibration.likelihood import Counts
+from tailloss.calibration.history import mean_rates
+from tailloss.calibration.likelihood import Counts, find_peak
 from tailloss.calibration.search import likeliest_correlation
 from tailloss.calibration.states import states_of
 from tests import histories
@@ -71,6 +73,20 @@ def test_a_true_t_copula_is_seldom_found_worse_and_a_false_one_mostly():
     assert met > 0.7
     stated = evidence.power_against(as_history(histories.drawn(0)), student, gaussian, seed=0)
     assert stated == pytest.approx(met, abs=0.15)
+
+
+def test_a_true_t_copula_never_falls_as_far_behind_as_on_the_real_counts():
+    history = as_history(None)
+    truth = probits_of(history.mean_rates, "basel", 5)
+    defaults = simulated_defaults(history.obligors, truth, 400, np.random.default_rng(1))
+    counts = Counts(history.obligors, defaults)
+    seen = mean_rates(history.obligors, defaults)
+    student, gaussian = (
+        find_peak(counts, probits_of(seen, "basel", nu), 1e-2).log_likelihood.sum(axis=-1)
+        for nu in (5, None)
+    )
+    real = evidence.lead_of(history, OneFactor("basel", 5), OneFactor("basel"))
+    assert (student - gaussian).min() > real.value / 2
 
 
 @pytest.mark.parametrize("nu", [None, 5])

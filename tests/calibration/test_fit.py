@@ -5,7 +5,8 @@ from scipy import optimize, special, stats
 
 import tailloss as tl
 from tailloss.analysis.history import as_history
-from tailloss.calibration.fit import shifts_of
+from tailloss.calibration.fit import shifts_of, surface_of
+from tailloss.calibration.search import correlation_of
 from tests import histories
 
 EARLIER = "data/default_counts_1981_2000.csv"
@@ -73,16 +74,16 @@ def test_the_profile_falls_by_half_a_chi_square_at_each_end():
 
 def test_intervals_cover_the_truth():
     grades = {"BB": (900, 0.01), "B": (700, 0.05)}
-    fits = [tl.calibrate(histories.drawn(seed, grades=grades)) for seed in range(100)]
-    covered = [
-        sum(low <= truth <= high for low, high in intervals)
-        for truth, intervals in (
-            (0.12, [fit.rho_interval for fit in fits]),
-            (0.01, [fit.pd_interval["BB"] for fit in fits]),
-        )
-    ]
-    assert min(covered) >= stats.binom.ppf(0.005, 100, 0.95)
-    assert np.mean([fit.rho for fit in fits]) == pytest.approx(0.12, abs=0.012)
+    frames = (histories.drawn(seed, grades=grades) for seed in range(100))
+    surfaces = [surface_of(as_history(frame), None, None) for frame in frames]
+    probit_of_bb = special.ndtri(0.01)
+    slope = np.sqrt(0.12 / 0.88)
+    for place, truth in ((0, probit_of_bb), (2, slope)):
+        intervals = (surface.interval(place) for surface in surfaces)
+        covered = sum(low <= truth <= high for low, high in intervals)
+        assert covered >= stats.binom.ppf(0.005, 100, 0.95)
+    rhos = [correlation_of(surface.top[-1]) for surface in surfaces]
+    assert np.mean(rhos) == pytest.approx(0.12, abs=0.012)
 
 
 def test_a_given_correlation_is_held():

@@ -201,9 +201,12 @@ class Backtest:
 
         The real history takes the same quick route as the simulated ones, so the test is fair.
         """
+        # A grade that never defaults has a PD of 0 in every history, and only costs time.
+        defaults = defaults[..., self.history.defaults.any(axis=0)]
+        history = self.history.with_defaults()
         percentiles = [
             made.law(COARSE_LATTICE).rough_percentile(made.total)
-            for made in forecasts_of(self.history, defaults, self.rho, self.nu, quick=True)
+            for made in forecasts_of(history, defaults, self.rho, self.nu, quick=True)
         ]
         scores = np.clip(special.ndtri(percentiles), -_HIGHEST_SCORE, _HIGHEST_SCORE)
         variance = np.maximum(scores.var(axis=0), _LOWEST_VARIANCE)

@@ -108,14 +108,15 @@ class GradeFactorLikelihood:
         # Years by scales by factors by grades.
         value = counts.log_likelihood(probits.at(self._factors, scale_at(scores, nu)[:, None]))
         value += counts.log_coefficients
-        self._given = np.exp(value).swapaxes(-1, -2).copy()
+        self._given = _without_dust(np.exp(value)).swapaxes(-1, -2).copy()
         self._log_weight = _log_weights(scores)[:, None] + _log_weights(self._factors)
 
     def at(self, share: float) -> float:
         """The log-likelihood where the grades' factors have this correlation."""
         gap = self._factors[:, None] - math.sqrt(share) * self._factors
         kernel = special.softmax(-(gap**2) / (2 * (1 - share)), axis=0)
-        given_global = (self._given @ kernel).prod(axis=-2)
+        by_grade = self._given.reshape(-1, len(kernel)) @ _without_dust(kernel)
+        given_global = by_grade.reshape(self._given.shape).prod(axis=-2)
         by_year = (given_global * np.exp(self._log_weight)).sum(axis=(1, 2))
         return float(np.log(np.maximum(by_year, 1e-300)).sum())
 
@@ -129,6 +130,11 @@ def fit_grade_factors(history: History, rho: Correlation, nu: float | None) -> G
         lambda share: -likelihood.at(share), bounds=(0, 1 - 1e-6), options={"xatol": 2e-3}
     )
     return GradeFactors(float(best.x), -float(best.fun))
+
+
+def _without_dust(chances: Floats) -> Floats:
+    """Products that underflow add nothing, and are many times slower than others."""
+    return np.where(chances < 1e-150, 0.0, chances)
 
 
 def _log_weights(scores: Floats) -> Floats:

@@ -106,8 +106,9 @@ def coverage_table(sample: Sample, universe: pd.DataFrame | None, engine: Engine
     share = debts.loc[unjoined, "ead"].sum() / debts["ead"].sum()
     notes = [
         sample.meaning(engine.alpha),
-        f"{unjoined.sum():,} issuers, with {share:.1%} of the exposure, have bonds and no PD. "
-        "Below the first row they are in the portfolio, and EL and VaR are shares of the whole. "
-        "Their PDs are assumptions, not estimates. The model is Gaussian, with one factor.",
+        f"{unjoined.sum():,} issuers, with {share:.1%} of the exposure that reached the join, have "
+        "bonds and no PD. The coverage above is the first row's. In the others they are in the "
+        "portfolio, and EL and VaR are shares of the whole. Their PDs are assumptions, not "
+        "estimates. The model is Gaussian, with one factor.",
     ]
     return Table("coverage", title, columns, rows, sample.origin, notes)

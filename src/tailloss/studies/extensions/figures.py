@@ -46,7 +46,10 @@ def evidence_figure(
     right.set_xlabel("Log-likelihood above the baseline's")
     right.tick_params(left=False)
     right.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, columnspacing=1)
-    caption = "Each one-factor model's VaR, and its fit to history at the mean default rates."
+    caption = (
+        "Each one-factor model's VaR, and its fit to history at the mean default rates. Compare a "
+        "diamond with the Gaussian's diamond, not with the line."
+    )
     error = 100 * max(row.var.error for row in models)
     note = inputs_note(sample, history)
     return Chart("model_evidence", caption, figure, sample.origin, note, x_error=error)

@@ -111,8 +111,9 @@ def horizon_table(
         "It counts defaults and, with migration, changes of rating. It has no loss from moves in "
         "spreads or interest rates, and has not been tested against realised losses. "
         f"{coverage_note(sample.facts)}",
-        "A bond that matures earlier is rolled over, unless it runs off. A PD that was "
-        "given follows a constant hazard, which understates how good credits worsen.",
+        "A bond that matures earlier is rolled over, unless it runs off. It can then default, but "
+        "loses nothing by a downgrade. With migration a default also costs the last coupons. A PD "
+        "that was given follows a constant hazard, which understates how good credits worsen.",
         *_valuation_notes(sample, migration),
     ]
     return Table("horizons", "VaR over one to five years", columns, rows, sample.origin, notes)
