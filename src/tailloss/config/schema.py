@@ -14,6 +14,8 @@ from tailloss.config.market import Market
 
 
 class Simulation(Section):
+    """How the cases of Tables 6 and 7 are sampled."""
+
     scenarios: Annotated[Count, Field(ge=100)]
     sampling: Literal["importance", "plain"]
     relative_error: Annotated[float, Field(gt=0, lt=1)] | None
@@ -21,6 +23,8 @@ class Simulation(Section):
 
 
 class Bootstrap(Section):
+    """The resampling of issuers behind Table 11."""
+
     replicates: Count
     scenarios: Annotated[Count, Field(ge=100)]
     precise_scenarios: Annotated[Count, Field(ge=100)]
@@ -29,21 +33,29 @@ class Bootstrap(Section):
 
 
 class Contributions(Section):
+    """The cases whose risk is split by issuer and sector."""
+
     cases: Texts
 
 
 class Convergence(Section):
+    """The size of the simulation behind Figure 7 of lucas2001."""
+
     runs: Annotated[Count, Field(ge=2)]
     scenarios: Annotated[Count, Field(ge=100, multiple_of=2)]
 
 
 class Pca(Section):
+    """The window of prices, and each sector's ETF."""
+
     start: datetime.date | None
     end: datetime.date | None
     sector_etfs: dict[str, str]
 
 
 class Config(Section):
+    """Every setting. defaults.yaml says what each means."""
+
     inputs: Inputs = Inputs()
     reading: Reading = Reading()
     filters: Filters = Filters()
