@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from tests.files import write
-from tests.runs import jobs, planned, run
+from tests.runs import jobs, planned, run, snakemake
 
 MANUAL = (Path(__file__).parents[2] / "docs/workflow.md").read_text("utf-8")
 RULE, SCRIPT = re.findall(r"(?s)```\w+\n(.*?)```", MANUAL.partition("## Adding a rule")[2])[:2]
@@ -148,9 +148,52 @@ def test_an_input_that_changes_after_its_job_leaves_the_run_unfinished(bare):
         ("job.config.alpha", 1, "no attribute 'alpha'"),
         ("print('done')", 2, "did not write results/a.txt"),
         ("__import__('os')._exit(9)", 1, "Error in ours: its process ended with status 9"),
+        ("input()", 1, "EOFError"),
     ],
 )
 def test_a_faulty_stage_is_named(bare, body, status, message):
     write(bare / "scripts/copy_text.py", f"def main(job): {body}")
     write(bare / "own_rules/own.smk", rule("ours", "note.txt", "results/a.txt"))
     assert message in run(bare, "ours", status=status)
+
+
+def test_a_scripts_settings_reach_no_other_stage(bare):
+    meddle = "import os, pandas\n" + COPY + "    pandas.MEDDLED = True\n    os.chdir('scripts')\n"
+    write(bare / "scripts/meddle.py", meddle)
+    check = "    assert not hasattr(__import__('pandas'), 'MEDDLED')\n"
+    write(bare / "scripts/copy_text.py", COPY + check)
+    first = rule("first", "note.txt", "results/a.txt").replace("copy_text", "meddle")
+    write(bare / "own_rules/own.smk", first + rule("second", "results/a.txt", "results/b.txt"))
+    run(bare, "second", "--cores", 1)
+    assert (bare / "results/b.txt").read_text() == "first!!"
+
+
+def test_an_output_that_does_not_stay_is_refused(bare):
+    ours = rule("ours", "note.txt", "a.txt").replace('"a.txt"', 'temp("a.txt")')
+    write(bare / "own_rules/own.smk", ours)
+    assert "Take temp() away" in run(bare, "ours", status=2)
+
+
+def test_the_scheduler_sets_no_timers_while_it_waits(bare):
+    count = (
+        "import threading, time; time.sleep(0.2); Path(output[0]).write_text(str(sum("
+        "isinstance(thread, threading.Timer) for thread in threading.enumerate())))"
+    )
+    write(bare / "own_rules/own.smk", plain_rule("count", "note.txt", "timers.txt", count))
+    run(bare, "count")
+    assert (bare / "timers.txt").read_text() == "0"
+
+
+def test_snakemakes_other_commands_know_a_stale_result(bare):
+    write(bare / "own_rules/own.smk", rule("ours", "note.txt", "results/a.txt"))
+    run(bare, "ours")
+    write(bare / "scripts/copy_text.py", COPY.replace("!", "?"))
+    reason = "ours (code changed: scripts/copy_text.py)"
+    assert "update pending" in snakemake(bare, "ours", "--summary")
+    assert reason in snakemake(bare, "ours", "--report", "all.zip", status=2)
+    assert reason in snakemake(bare, "ours", "--touch", "--forceall")
+    assert (bare / "results/a.txt").read_text() == "first!"
+    run(bare, "ours")
+    assert (bare / "results/a.txt").read_text() == "first?"
+    snakemake(bare, "ours", "--delete-all-output")
+    assert not (bare / "results/a.txt").exists()

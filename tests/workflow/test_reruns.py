@@ -174,4 +174,5 @@ def test_results_of_the_first_release_are_made_again_or_kept(project):
         old = {"fingerprint": "0", "origin": "stand-in", "inputs": {}, "outputs": outputs}
         path.write_text(json.dumps(old))
     assert jobs(run(project, "pca")) == {"pca": 1}
-    assert (project / "results/outdated/report.html").exists()
+    for kept in ("report.html", "intermediate/portfolio.parquet", "intermediate/match_review.csv"):
+        assert (project / "results/outdated" / kept).exists()

@@ -73,8 +73,10 @@ def tidy(state: Ledger, origin: str) -> None:
         if name in state.current:
             continue
         same_data = receipt.origin in (origin, "printed", "public")
+        # The first release's receipts name no rule, and their jobs are stale but not gone.
+        job_is_gone = bool(receipt.rule) and state.orders[name] is None
         for output in receipt.outputs.keys() - state.current_files:
-            leftover = state.orders[name] is None and output.startswith(INTERMEDIATE)
+            leftover = job_is_gone and output.startswith(INTERMEDIATE)
             if same_data and not leftover and Path(output).exists():
                 shutil.move(output, _place(Path(OUTDATED), Path(output)))
             Path(output).unlink(missing_ok=True)

@@ -77,7 +77,7 @@ class Ledger:
         receipt = self.receipts[name]
         order = self.orders[name]
         if order is None:
-            yield "its rule has changed"
+            yield "its rule has changed" if receipt.rule else "an earlier release made it"
             return
         if receipt.origin != order.origin:
             yield f"the data were {receipt.origin}, and are {order.origin}"

@@ -19,7 +19,7 @@ class LoadedCode:
     """The modules of tailloss and of the user's scripts in this process.
 
     Before another stage they are unloaded, but for those that every job needs. Other libraries,
-    which take most of the time to load, stay.
+    which take most of the time to load, stay. A script is the last stage of its process.
     """
 
     def __init__(self) -> None:
@@ -45,7 +45,10 @@ class LoadedCode:
             sys.path.insert(0, str(self._script.parent))
             for path in self._script.parent.glob("*.py"):
                 self._digest(code_label(path))
-        return runpy.run_path(str(self._script))["main"]
+        names = runpy.run_path(str(self._script))
+        if "main" not in names:
+            raise InputError(f"The script {stage} needs a function main(job).")
+        return names["main"]
 
     def digests(self) -> dict[str, str | None]:
         """Return those of the loaded modules, of the files beside them, and of the shipped data."""
@@ -85,6 +88,3 @@ class LoadedCode:
                 # A package holds on to its submodules, and to the names that it has looked up.
                 for attribute in set(vars(module)) - self._common[name]:
                     delattr(module, attribute)
-        if self._script:
-            sys.path.remove(str(self._script.parent))
-            self._script = None

@@ -19,6 +19,8 @@ from tailloss.tables.table import Origin
 
 _TRIGGER = ".snakemake/tailloss-trigger"  # not under results/, since a dry run writes it too
 _DATE_RESOLUTION = 2  # seconds, on the coarsest file systems
+_DEFAULT_JOB_RATE = (100, 1)  # jobs, seconds; any other limit is the user's
+_FLAGS_WITHOUT_RECEIPT = ("temp", "directory", "pipe", "service")  # no lasting file to check
 
 
 class Rules:
@@ -31,6 +33,8 @@ class Rules:
         self._raw_files = raw_files
         self._live = [rule for rule in workflow.rules if "stage" in dict(rule.params.items())]
         self._declared = {rule.name: copy.copy(rule) for rule in self._live}
+        for rule in self._live:
+            _check_outputs(rule.name, rule.output)
 
     def order(self, name: str, wildcards: Mapping[str, str]) -> Order:
         """Fill in a rule's wildcards."""
@@ -45,9 +49,8 @@ class Rules:
         # A file that the job's settings name is watched even if the rule forgets to list it.
         kinds = [key.partition(".")[2] for key in params["config"] if key.startswith("inputs.")]
         raw = [path for kind in kinds for path in self._raw_files(kind)]
-        outputs = _paths(rule.expand_output(dict(wildcards))[0])
-        if outside := [p for p in map(Path, outputs) if p.is_absolute() or ".." in p.parts]:
-            raise InputError(f"The rule {name} must write inside the project, not {outside[0]}.")
+        outputs = rule.expand_output(dict(wildcards))[0]
+        _check_outputs(name, outputs)
         logs = _paths(rule.expand_log(dict(wildcards))) or [log_file(job_name(name, wildcards))]
         return Order(
             rule=name,
@@ -56,7 +59,7 @@ class Rules:
             params=params,
             inputs=list(dict.fromkeys([*_paths(inputs), *_paths(raw)])),
             named_inputs=named,
-            outputs=outputs,
+            outputs=_paths(outputs),
             log=logs[0],
         )
 
@@ -92,6 +95,17 @@ def allow_future_dates() -> None:
     DAG.check_output_mtime = accept
 
 
+def stop_polling(workflow: Any) -> None:
+    """Drop Snakemake's limit on jobs a second, which is meant for a cluster's queue.
+
+    Under a limit each finished job starts another chain of timers. Every chain has the scheduler
+    look at all waiting jobs once a second, so its CPU time grows with jobs times minutes.
+    """
+    limit = workflow.scheduling_settings.max_jobs_per_timespan
+    if limit and (limit.max_jobs, limit.timespan) == _DEFAULT_JOB_RATE:
+        workflow.scheduling_settings.max_jobs_per_timespan = None
+
+
 def _inputs_by_ledger(rule: Any, state: Ledger) -> Callable[[Any], list[Any]]:
     """Add the trigger file to a job's inputs, which is newer than its outputs if it is stale."""
     from snakemake.io import ancient
@@ -111,6 +125,22 @@ def _inputs_by_ledger(rule: Any, state: Ledger) -> Callable[[Any], list[Any]]:
         return [*unchanged, ancient(_TRIGGER)]
 
     return inputs
+
+
+def _check_outputs(name: str, outputs: Any) -> None:
+    """Refuse what a receipt could not vouch for."""
+    from snakemake.io import is_flagged
+
+    for output in outputs:
+        path = Path(str(output))
+        if path.is_absolute() or ".." in path.parts:
+            raise InputError(f"The rule {name} must write inside the project, not {path}.")
+        for flag in _FLAGS_WITHOUT_RECEIPT:
+            if is_flagged(output, flag):
+                raise InputError(
+                    f"The rule {name} has a stage, so its outputs must be files that stay. Take "
+                    f"{flag}() away, or write it as an ordinary rule."
+                )
 
 
 def _params(rule: Any, wildcards: Mapping[str, str]) -> dict[str, Any]:

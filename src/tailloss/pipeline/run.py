@@ -3,7 +3,7 @@
 import json
 import shutil
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import cached_property, partial, reduce
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ from tailloss.pipeline.layout import OUTDATED, RESULTS, STATE
 from tailloss.pipeline.ledger import Ledger
 from tailloss.pipeline.order import job_name
 from tailloss.pipeline.provenance import recorded_origin, write_provenance
-from tailloss.pipeline.rules import Rules, allow_future_dates
+from tailloss.pipeline.rules import Rules, allow_future_dates, stop_polling
 from tailloss.pipeline.sources import project_config, resolve
 from tailloss.pipeline.workers import Workers
 from tailloss.storage import write_text
@@ -38,6 +38,10 @@ class Run:
                 self.config, self.origin = resolve(project_config(overrides), Path())
             # Snakemake's handlers would miss a run that has nothing to do, or is interrupted.
             workflow.execute = partial(self._supervise, workflow.execute)
+            workflow.summary = partial(self._show, workflow.summary)
+            workflow.printdag = partial(self._show, workflow.printdag)
+            workflow.create_report = partial(self._pack, workflow.create_report)
+            workflow.delete_output = partial(self._delete, workflow.delete_output)
         else:  # Snakemake reads the Snakefile again on a cluster's node
             stored = json.loads(receipts.CONFIG.read_bytes())
             self.config = Config.model_validate(stored["config"])
@@ -74,12 +78,16 @@ class Run:
     def _supervise(self, execute: Callable[..., Any], **settings: Any) -> None:
         with _refusals():
             self._protect_user_results()
-            if settings["executor_plugin"].common_settings.touch_exec:
-                raise InputError("--touch sets dates, and results here are judged by content.")
+            executor = settings["executor_plugin"].common_settings
             if self._workflow.output_settings.dryrun:
                 self._plan()
                 execute(**settings)
                 return
+            if executor.touch_exec:
+                self._touch(partial(execute, **settings))
+                return
+            if not executor.non_local_exec:
+                stop_polling(self._workflow)
             with _sole_run():
                 self._begin()
                 try:
@@ -91,6 +99,42 @@ class Run:
                 finally:
                     self._workers.end()
                 self._conclude()
+
+    def _touch(self, touch: Callable[[], None]) -> None:
+        """Set dates, which settles ordinary rules. A stage's stale result stays stale."""
+        with _sole_run():
+            touch()
+        if stale := self._stale_results():
+            console.say(f"Warning: --touch only sets dates, and the next run redoes {stale}.")
+
+    def _show(self, show: Callable[..., None], **settings: Any) -> None:
+        """Have --summary and --dag say what a run would do."""
+        with _refusals():
+            self._rules.follow(Ledger(self._rules.find_order))
+        show(**settings)
+
+    def _pack(self, create_report: Callable[..., None], **settings: Any) -> None:
+        """Keep --report from showing old tables under new settings."""
+        with _refusals():
+            if stale := self._stale_results():
+                raise InputError(
+                    f"The report would hold results that are out of date: {stale}. Run the "
+                    "workflow first, or give --report the settings of the last run."
+                )
+        create_report(**settings)
+
+    def _delete(self, delete: Callable[..., None], only_temp: bool, dryrun: bool) -> None:
+        """Guard --delete-all-output as a run is guarded."""
+        with _refusals(), nullcontext() if dryrun else _sole_run():
+            self._protect_user_results()
+            delete(only_temp=only_temp, dryrun=dryrun)
+
+    def _stale_results(self) -> str:
+        """Name the jobs whose files exist and no longer hold, and why. "" if there are none."""
+        state = Ledger(self._rules.find_order)
+        files = {path.as_posix() for path in state.stale_files()}
+        names = [name for name, job in state.receipts.items() if files & job.outputs.keys()]
+        return f"{first_few(names, 3)} ({state.why_stale(names[0])})" if names else ""
 
     def _plan(self) -> Ledger:
         state = Ledger(self._rules.find_order)

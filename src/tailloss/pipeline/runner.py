@@ -9,7 +9,7 @@ import time
 import traceback
 import uuid
 import warnings
-from contextlib import suppress
+from contextlib import chdir, suppress
 from pathlib import Path
 
 from tailloss.errors import InputError, first_few
@@ -24,8 +24,11 @@ def serve() -> None:
     """Answer each line of standard input with "done" or "failed", until there are no more."""
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "w")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # what a stage prints is no answer
+    requests = os.fdopen(os.dup(sys.stdin.fileno()), encoding="ascii")
+    with Path(os.devnull).open("rb") as nothing:  # a stage that read the requests would hang
+        os.dup2(nothing.fileno(), sys.stdin.fileno())
     code = LoadedCode()
-    for line in sys.stdin:
+    for line in requests:
         request = json.loads(line)
         succeeded = _attempt(Order(**request["order"]), request["threads"], code)
         sys.stdout.flush()
@@ -42,7 +45,7 @@ def _attempt(order: Order, threads: int, code: LoadedCode) -> bool:
         _run(job, code)
     except receipts.Superseded:
         print(f"{order.name}: a later run has taken over, so this is dropped.", file=sys.stderr)
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         with suppress(OSError):  # the disk may be full
             _explain(job, error)
     else:
@@ -61,7 +64,7 @@ def _run(job: Job, code: LoadedCode) -> None:
     inputs = [[input_label(path), file_digest(path)] for path in order.inputs]
     stage = code.load(order.params["stage"])
     loaded = time.process_time()
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), chdir(Path.cwd()):  # a script may change either
         warnings.showwarning = lambda message, *_, **__: job.say(
             f"Warning in {order.name}: {message}"
         )
@@ -98,7 +101,7 @@ def _stamp(path: str) -> tuple[int, ...]:
     return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
-def _explain(job: Job, error: Exception) -> None:
+def _explain(job: Job, error: BaseException) -> None:
     if isinstance(error, InputError):
         if receipts.run_is_ours():
             receipts.REFUSAL.write_text(str(error), encoding="utf-8")  # the run ends with it

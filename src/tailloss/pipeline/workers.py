@@ -21,7 +21,7 @@ class JobFailed(Exception):
 
 
 class Workers:
-    """As many processes as there are jobs at once. Each ends when its parent does."""
+    """As many processes as there are jobs at once. None outlasts both its parent and its job."""
 
     def __init__(self) -> None:
         self._idle: list[_Worker] = []
@@ -55,6 +55,9 @@ class Workers:
     def _take(self, stage: str) -> "_Worker":
         """Prefer a process that has this stage's code loaded, and else the latest in use."""
         with self._lock:
+            for unfit in [worker for worker in self._idle if not worker.can_run(stage)]:
+                self._idle.remove(unfit)
+                unfit.end()
             ready = [worker for worker in self._idle if worker.stage == stage] or self._idle
             worker = ready[-1] if ready else _Worker()
             if ready:
@@ -73,6 +76,11 @@ class _Worker:
             env=os.environ | _ONE_THREAD,
             encoding="ascii",
         )
+
+    def can_run(self, stage: str) -> bool:
+        """A user's script may have changed any library's settings, so no other stage follows it."""
+        after_a_script = self.stage.endswith(".py") and stage != self.stage
+        return self._process.poll() is None and not after_a_script
 
     def ask(self, request: dict[str, object]) -> str:
         """Return the answer, which is empty if the process has died."""
