@@ -127,22 +127,27 @@ def _same_cell(old, new, error):
 def _drawing_differences(name, old, new):
     if _outline(old) != _outline(new):
         return [f"{name}: it draws {_outline(new)}, golden {_outline(old)}"]
-    noise = {axis: SIMULATED * old[f"{axis}_error"] for axis in "xy"}
+    text_noise = SIMULATED * max(old["x_error"], old["y_error"])
     lines = []
     for number, panels in enumerate(zip(old["panels"], new["panels"], strict=True), 1):
         old_panel, new_panel = panels
         for was, now in zip(old_panel["texts"], new_panel["texts"], strict=True):
-            if not _same_text(was, now, max(noise.values())):
+            if not _same_text(was, now, text_noise):
                 lines.append(f"{name}, panel {number}: the text {now!r}, golden {was!r}")
         for was, now in zip(old_panel["series"], new_panel["series"], strict=True):
             lines += [
                 f"{name}, panel {number}, {axis} of {was['name']}: {now[axis]}, golden {was[axis]}"
                 for axis in "xy"
-                if not np.allclose(
-                    now[axis], was[axis], _DRAWN_DIGITS, noise[axis] + 1e-9, equal_nan=True
-                )
+                if not _same_points(was, now, axis, old[f"{axis}_error"])
             ]
     return lines
+
+
+def _same_points(old, new, axis, figure_error):
+    """A series with an error for each point is held to those, and any other to the figure's."""
+    errors = np.array(old.get(f"{axis}_errors", figure_error))
+    noise = SIMULATED * errors + 1e-9
+    return np.allclose(new[axis], old[axis], _DRAWN_DIGITS, noise, equal_nan=True)
 
 
 def _outline(drawing):

@@ -6,6 +6,7 @@ import pytest
 
 from tailloss.output.table_files import store_table, write_table
 from tailloss.tables.chart import Chart, house_style, new_figure
+from tailloss.tables.drawn import set_errors
 from tailloss.tables.table import Column, Number, Table
 from tests.golden.compare import figure_differences, table_differences
 from tests.golden.runs import objection
@@ -13,7 +14,9 @@ from tests.golden.tables import renew
 
 
 @house_style()
-def write_run(project, exact=1.0, simulated=2.0, error=0.01, bar=3.0, label="+0.35 pp"):
+def write_run(
+    project, exact=1.0, simulated=2.0, error=0.01, bar=3.0, label="+0.35 pp", dots=(0, 0)
+):
     columns = [Column("exact", "Exact"), Column("simulated", "Simulated")]
     row = [Number(exact), Number(simulated, std_error=error)]
     table = Table("losses", "Losses", columns, [row], "stand-in")
@@ -22,6 +25,8 @@ def write_run(project, exact=1.0, simulated=2.0, error=0.01, bar=3.0, label="+0.
     figure = new_figure(1, 2)
     axes = figure.subplots()
     axes.barh([0], [bar])
+    (line,) = axes.plot(dots, [0, 1], "o")
+    set_errors(line, "x", [0, 10 * error])
     axes.annotate(label, (1, 0))
     Chart("bars", "Bars.", figure, "stand-in", x_error=error).save(
         project / "results/study/figures"
@@ -42,6 +47,8 @@ def golden(tmp_path_factory):
         ({"simulated": 2.05, "bar": 3.05, "label": "+0.36 pp"}, 0, 0),
         ({"exact": 1.00001, "label": "-0.35 pp"}, 1, 1),
         ({"simulated": 2.1, "bar": 3.1, "error": 5.0}, 1, 1),  # its own large error excuses nothing
+        ({"dots": (0, 0.5)}, 0, 0),
+        ({"dots": (0.01, 0)}, 0, 1),  # an exact point beside a noisy one
     ],
 )
 def test_only_the_golden_errors_excuse_a_change(golden, tmp_path, change, tables, figures):

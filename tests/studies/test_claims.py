@@ -6,9 +6,10 @@ import pytest
 
 from tailloss.analysis.measures import NotComputed
 from tailloss.studies.kerkkonen2026.bootstrap import BootstrapRow, Resampled, interval
-from tailloss.studies.kerkkonen2026.claim import rising
+from tailloss.studies.kerkkonen2026.claim import Claim, rising
 from tailloss.studies.kerkkonen2026.claims import thesis_claims
 from tailloss.studies.kerkkonen2026.results import Estimate
+from tailloss.studies.replication.findings import claims_finding
 from tests.studies.made_up import SAMPLE, default_results, measures
 
 
@@ -84,3 +85,13 @@ def test_a_random_sample_is_not_called_selective():
     assert verdicts == ["not resolved"] * 3
     universe.loc[:299] *= [0.5, 2, 0.5]
     assert [found.verdict for found in evidence("The matched", universe=universe)] == ["holds"] * 3
+
+
+def test_the_report_counts_the_fitted_claims_apart_on_the_stand_in_only():
+    holds = rising([Estimate(1), Estimate(2)])
+    fails = rising([Estimate(2), Estimate(1)])
+    claims = [Claim("A", "", holds), Claim("B", "", holds, True), Claim("C", "", fails, True)]
+    assert "2 hold. The stand-in was fitted to the cells behind 1 of those" in claims_finding(
+        claims, "stand-in"
+    )
+    assert claims_finding(claims, "user").endswith('2 hold. Fails: "C".')

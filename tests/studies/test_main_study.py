@@ -1,9 +1,13 @@
+from dataclasses import replace
+
 import pytest
 
-from tailloss.config.cases import Case
+from tailloss.config.case_names import slug
+from tailloss.config.cases import AsrfCase, Case
 from tailloss.config.loading import default_config
 from tailloss.studies.kerkkonen2026 import figures
 from tailloss.studies.kerkkonen2026.finite import concentration_table, dependence_table
+from tailloss.studies.kerkkonen2026.limit import robustness_table, sensitivity_table
 from tailloss.studies.kerkkonen2026.results import (
     concentration_rows,
     dependence_rows,
@@ -11,6 +15,7 @@ from tailloss.studies.kerkkonen2026.results import (
 )
 from tailloss.tables.drawn import drawn_data
 from tailloss.tables.table import records
+from tailloss.tables.wording import IN_A_PAST_YEAR
 from tests.studies.made_up import SAMPLE, default_results, measures
 
 CASES = default_config().cases
@@ -46,3 +51,24 @@ def test_a_run_without_a_scorecard_shows_nothing_printed():
 def test_only_different_models_with_one_label_get_their_names_added():
     cases = {"a": Case(label="X", nu=5), "b": Case(label="X", nu=6), "c": Case(), "d": Case()}
     assert list(model_labels(cases).values()) == ["X (a)", "X (b)", *["Gaussian, one factor"] * 2]
+
+
+@pytest.mark.parametrize(("origin", "marked"), [("stand-in", True), ("user", False)])
+def test_table_6_says_which_of_its_matches_with_print_are_fitted(origin, marked):
+    rows = concentration_rows(CASES.concentration, default_results())
+    table = concentration_table(replace(SAMPLE, origin=origin), rows, 0.999, scored=True)
+    assert ("agreement in that row is no evidence" in " ".join(table.notes)) == marked
+
+
+@pytest.mark.parametrize("year", [None, 2009])
+def test_tables_5_6_and_10_explain_a_row_for_a_past_year(year):
+    case = AsrfCase(year=year)
+    cases = {"row": case}
+    tables = [
+        sensitivity_table(SAMPLE, cases, SAMPLE.extras, 0.999),
+        concentration_table(
+            SAMPLE, concentration_rows(cases, {slug(case): measures()}), 0.999, scored=True
+        ),
+        robustness_table(SAMPLE, cases, SAMPLE.extras, 0.999),
+    ]
+    assert {IN_A_PAST_YEAR in table.notes[0] for table in tables} == {year is not None}

@@ -56,4 +56,4 @@ def test_the_figure_shows_a_cell_of_opposite_sign_and_one_far_out(origin):
     panel, values = drawn_data(chart.figure)
     points = [x for series in panel["series"][1:] for x in series["x"]]
     assert {-3, -0.5, 0.5} <= {round(x, 5) for x in points}
-    assert "0.105 against -0.0300" in values["texts"]
+    assert "0.105 against -0.030" in values["texts"]

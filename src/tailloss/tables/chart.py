@@ -49,6 +49,7 @@ class Chart:
 
     A figure of simulated values gives the largest standard error of its x and y coordinates, in
     the units of the axes. Whoever compares two versions of it then knows how far they may differ.
+    A line with errors of its own, from `drawn.set_errors`, is held to those.
     """
 
     name: str

@@ -1,17 +1,26 @@
 """What a figure draws, as numbers, so that it can be checked without comparing pixels."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Literal
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import FixedLocator
 from numpy.typing import ArrayLike
 
 _MOST_POINTS = 40  # of one series; a longer one is thinned evenly
+
+_ERRORS: WeakKeyDictionary[Line2D, dict[str, ArrayLike]] = WeakKeyDictionary()
+
+
+def set_errors(line: Line2D, axis: Literal["x", "y"], errors: ArrayLike) -> None:
+    """Give each point its own standard error, where the figure's largest would excuse too much."""
+    _ERRORS.setdefault(line, {})[f"{axis}_errors"] = errors
 
 
 def drawn_data(figure: Figure) -> list[dict[str, Any]]:
@@ -19,7 +28,7 @@ def drawn_data(figure: Figure) -> list[dict[str, Any]]:
     return [
         {
             "texts": [text for text in _texts(axes) if text],
-            "series": [_thinned(name, points) for name, points in _series(axes)],
+            "series": [*map(_line, axes.lines), *(_thinned(*shape) for shape in _shapes(axes))],
         }
         for axes in figure.axes
     ]
@@ -33,9 +42,12 @@ def _texts(axes: Axes) -> Iterator[str]:
     yield from (text.get_text() for text in axes.texts)
 
 
-def _series(axes: Axes) -> Iterator[tuple[str, ArrayLike]]:
-    for line in axes.lines:
-        yield _name(line.get_label(), "line"), line.get_xydata()
+def _line(line: Line2D) -> dict[str, Any]:
+    errors = {key: _listed(values) for key, values in _ERRORS.get(line, {}).items()}
+    return _thinned(_name(line.get_label(), "line"), line.get_xydata()) | errors
+
+
+def _shapes(axes: Axes) -> Iterator[tuple[str, ArrayLike]]:
     if bars := [patch.get_bbox() for patch in axes.patches if isinstance(patch, Rectangle)]:
         yield "first corners of bars", [box.p0 for box in bars]
         yield "opposite corners of bars", [box.p1 for box in bars]
@@ -54,7 +66,11 @@ def _name(label: object, kind: str) -> str:
 
 def _thinned(name: str, points: ArrayLike) -> dict[str, Any]:
     rows = np.asarray(points, dtype=float).reshape(-1, 2)
-    if len(rows) > _MOST_POINTS:
-        rows = rows[np.linspace(0, len(rows) - 1, _MOST_POINTS).round().astype(int)]
-    x, y = ([float(f"{value:.7g}") for value in column] for column in rows.T)
-    return {"name": name, "x": x, "y": y}
+    return {"name": name, "x": _listed(rows[:, 0]), "y": _listed(rows[:, 1])}
+
+
+def _listed(values: ArrayLike) -> list[float]:
+    kept = np.asarray(values, dtype=float)
+    if len(kept) > _MOST_POINTS:
+        kept = kept[np.linspace(0, len(kept) - 1, _MOST_POINTS).round().astype(int)]
+    return [float(f"{value:.7g}") for value in kept]

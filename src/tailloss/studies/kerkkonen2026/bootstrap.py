@@ -27,6 +27,11 @@ from tailloss.tables.table import NOTE, Cell, Column, Table, not_computed
 
 ASRF = "asrf"  # names the row, the replicates and the printed cells of the ASRF formula
 
+_AGREEING_BY_DESIGN = (
+    "The ASRF formula's point is fitted, and the bootstrap's form was chosen because it gives the "
+    "printed intervals, so agreement there shows little."
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Resampled:
@@ -143,7 +148,7 @@ def bootstrap_table(
         f"with replacement, and each has the noise of {scenarios:,} plain scenarios. The "
         "interval for issuers alone leaves nearly all of that noise out. Neither covers "
         "errors in PD or correlation.",
-        *printed.notes(),
+        *printed.notes(sample.origin, _AGREEING_BY_DESIGN),
     ]
     title = "Bootstrap intervals of VaR"
     return Table("table_11", title, columns, rows, sample.origin, notes, "11")

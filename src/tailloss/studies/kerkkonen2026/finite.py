@@ -26,6 +26,10 @@ from tailloss.tables.table import (
 _CASE = Column("case", "", hidden=True)
 _DOUBT = Column("pykhtin_unreliable", "", hidden=True)
 _PRINTED_VAR = Column("printed", "Printed", group="VaR")
+_FITTED_CELLS = (
+    "The stand-in is fitted to the printed ASRF VaRs. The VaR of its ten largest issuers is one "
+    "issuer's loss, and so is fitted too: agreement in that row is no evidence."
+)
 _VAR_COLUMNS = [
     Column("var_percent", "Simulated", group="VaR"),
     Column("var_std_error_pp", "s.e. (pp)", group="VaR"),
@@ -82,7 +86,7 @@ def concentration_table(sample: Sample, cases: list[CaseRow], alpha: float, scor
     notes = [
         cases_meaning(sample, cases, alpha),
         *_sampling_notes(cases),
-        *printed.notes(),
+        *printed.notes(sample.origin, _FITTED_CELLS),
         "The gap is the exact VaR, or else the simulated one, less the ASRF VaR. The granularity "
         "adjustment approximates it.",
         *_doubt_notes(cases, "The adjustment"),
@@ -132,7 +136,7 @@ def dependence_table(sample: Sample, cases: list[CaseRow], alpha: float, scored:
         cases_meaning(sample, cases, alpha),
         *_assumption_notes(cases),
         *_sampling_notes(cases),
-        *printed.notes(),
+        *printed.notes(sample.origin),
         "Inferred: the thesis does not print this form, which was chosen because it reproduces "
         "the printed numbers. Raw eigenvectors overstate diversification; the rows with scaled "
         "loadings and the full matrix do not. Pykhtin's value is an analytic approximation.",

@@ -5,10 +5,15 @@ from dataclasses import dataclass
 from tailloss.published import printed_values
 from tailloss.studies.catalogue import MAIN
 from tailloss.studies.kerkkonen2026.printed_cases import PRINTED_ALPHA
-from tailloss.tables.table import Cell, Column, Number
+from tailloss.tables.table import Cell, Column, Number, Origin
 from tailloss.tables.wording import level
 
 OTHER_LEVEL = f"the thesis prints VaR at {level(PRINTED_ALPHA)} only"
+
+
+def printed_spec(value: float) -> str:
+    """Return the format with the thesis's digits: three, but no more than three decimals."""
+    return ".3f" if abs(value) < 1 else "#.3g"
 
 
 @dataclass(frozen=True)
@@ -31,10 +36,11 @@ class PrintedColumns:
         found = [values.get((self.table, key)) for key in keys]
         return [None if value is None else Number(value, spec, "percent") for value in found]
 
-    def notes(self) -> list[str]:
-        """Say what the columns hold, or why they are empty."""
+    def notes(self, origin: Origin, by_design: str = "") -> list[str]:
+        """Say what the columns hold, and where the stand-in agrees with them `by_design`."""
         if not self.shown:
             return []
         if self.alpha != PRINTED_ALPHA:
             return [f"No printed value is shown, since {OTHER_LEVEL}."]
-        return ["Printed: the thesis's value, from a plain simulation of its own portfolio."]
+        note = "Printed: the thesis's value on its own portfolio, with no simulation error stated."
+        return [f"{note} {by_design}".strip() if origin == "stand-in" else note]

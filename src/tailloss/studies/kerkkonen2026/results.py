@@ -118,7 +118,8 @@ def dependence_rows(cases: Mapping[str, Case], results: CaseResults) -> list[Cas
     for name, case in cases.items():
         result = results[slug(case)]
         text = labels[name]
-        if case.global_share == "pc1" and isinstance(result, Measures):
+        # In a past year's state no factor is left, so the result has no share to show.
+        if case.global_share == "pc1" and case.year is None and isinstance(result, Measures):
             text += f" ({result.global_share:.3f})"
         panel = _PANELS.get(case.group, str(case.group))
         panels.setdefault(panel, []).append(CaseRow(name, text, panel, case, result))

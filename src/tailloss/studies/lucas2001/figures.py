@@ -15,6 +15,7 @@ from tailloss.studies.lucas2001 import setting
 from tailloss.studies.lucas2001.setting import LEVELS, MATURITIES, QUALITIES, RECONSTRUCTION
 from tailloss.studies.lucas2001.tables import LOADINGS, PDS
 from tailloss.tables.chart import COLOURS, Chart, label_all_x, new_figure
+from tailloss.tables.drawn import set_errors
 from tailloss.tables.wording import level
 
 _MARKERS = "os^D"
@@ -167,11 +168,11 @@ def _convergence(gaps: DataFrame) -> Chart:
         axes.axhspan(-0.25, 0.25, color="#eeeeee")
         for marker, (p, line) in zip(_MARKERS, rows.groupby("level"), strict=True):
             style = {"marker": marker, "markersize": 3, "linewidth": 1, "label": level(p)}
-            axes.plot(line["loans"], 100 * line["gap"], **style)
+            (drawn,) = axes.plot(line["loans"], 100 * line["gap"], **style)
+            set_errors(drawn, "y", 100 * line["std_error"])
         axes.set_title(case)
     label_all_x(figure, "Number of loans")
     figure.supylabel("Simulated less limit quantile (% of notional)", fontsize=9)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=4)
     caption = "Convergence to the limit law. The band is the paper's 0.25% of notional."
-    error = 100 * gaps["std_error"].max()
-    return Chart("figure_07", caption, figure, "printed", RECONSTRUCTION, y_error=error)
+    return Chart("figure_07", caption, figure, "printed", RECONSTRUCTION)

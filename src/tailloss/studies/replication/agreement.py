@@ -14,6 +14,7 @@ from tailloss.published import printed_values
 from tailloss.studies.catalogue import MAIN
 from tailloss.studies.kerkkonen2026.bootstrap import BootstrapRow, interval, printed_models
 from tailloss.studies.kerkkonen2026.printed_cases import PRINTED_ALPHA, printed_case
+from tailloss.studies.kerkkonen2026.printed_column import printed_spec
 from tailloss.studies.kerkkonen2026.results import CaseResults, Estimate, printed_result
 from tailloss.studies.replication.noise import (
     ASSUMED_SCENARIOS,
@@ -121,7 +122,7 @@ def noise_table(cells: list[NoisyCell]) -> Table:
                 cell.basis,
                 cell.table,
                 cell.key,
-                percent(cell.printed, "#.3g"),
+                percent(cell.printed, printed_spec(100 * cell.printed)),
                 cell.computed.in_percent(spec="#.3g"),
                 percent(cell.noise, "#.2g", std_error=noise_error * cell.noise),
                 Number(cell.distance, "+.1f", std_error=error),

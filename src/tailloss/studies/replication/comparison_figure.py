@@ -9,7 +9,9 @@ from matplotlib.axes import Axes
 from tailloss.published import published_cells
 from tailloss.studies.catalogue import MAIN
 from tailloss.studies.kerkkonen2026.figures import rows_figure
+from tailloss.studies.kerkkonen2026.printed_column import printed_spec
 from tailloss.tables.chart import COLOURS, Chart
+from tailloss.tables.drawn import set_errors
 from tailloss.tables.table import Origin
 
 _EDGE = 3.0  # tolerances; a cell beyond it is drawn at the edge, as an arrowhead
@@ -32,7 +34,10 @@ def computed_against_printed(scorecard: pd.DataFrame, origin: Origin) -> Chart:
     cells = scorecard.assign(kind=published_cells(MAIN)["basis"])
     cells = cells[cells["computed"].notna() & (cells["kind"] != "input")]
     # A count has no tolerance: it is either right or beyond the edge.
-    cells = cells.assign(miss=cells["difference"] / cells["tolerance"].clip(lower=1e-9))
+    tolerance = cells["tolerance"].clip(lower=1e-9)
+    cells = cells.assign(
+        miss=cells["difference"] / tolerance, miss_error=cells["std_error"].fillna(0) / tolerance
+    )
     pooled = cells[cells["kind"] == "fitted"]
     single = pd.concat(cells[cells["kind"] == kind] for kind in _STYLES if kind != "fitted")
 
@@ -60,11 +65,14 @@ def computed_against_printed(scorecard: pd.DataFrame, origin: Origin) -> Chart:
     axes.tick_params(axis="y", labelsize=7)
 
     caption = "Each cell's difference from print over its tolerance. The band is within tolerance."
-    note = "A simulated VaR's tolerance is 7% of print. On the right: computed against printed."
+    note = (
+        "A simulated VaR's tolerance is ours: 7% of print. A gap has the tolerance of its VaR. "
+        "On the right: computed against printed."
+    )
     if (placed["miss"].abs() > _EDGE).any():
         note += f" Arrowheads lie more than {_EDGE:g} tolerances out."
-    error = (placed["std_error"] / placed["tolerance"]).fillna(0).max()
-    return Chart("computed_against_printed", caption, figure, origin, note, x_error=error)
+    label_error = placed["std_error"].fillna(0).max()
+    return Chart("computed_against_printed", caption, figure, origin, note, x_error=label_error)
 
 
 def _label(table: str, cell: str) -> str:
@@ -75,9 +83,9 @@ def _label(table: str, cell: str) -> str:
 
 
 def _pair(computed: float, printed: float) -> str:
-    """Write both to three digits, as the thesis does."""
+    """Write both with the thesis's digits."""
     return " against ".join(
-        format(value, "#.3g").removesuffix(".") for value in (computed, printed)
+        format(value, printed_spec(value)).removesuffix(".") for value in (computed, printed)
     )
 
 
@@ -90,4 +98,6 @@ def _draw(axes: Axes, cells: pd.DataFrame, name: str, colour: str, size: float) 
     ):
         if chosen.any() or (label and len(cells)):
             x = miss[chosen].clip(-_EDGE, _EDGE)
-            axes.plot(x, cells["row"][chosen], marker, color=colour, markersize=size, label=label)
+            y = cells["row"][chosen]
+            (line,) = axes.plot(x, y, marker, color=colour, markersize=size, label=label)
+            set_errors(line, "x", cells["miss_error"][chosen])

@@ -6,7 +6,7 @@ from tailloss.analysis.measures import Measures
 from tailloss.published import printed_values
 from tailloss.studies.catalogue import MAIN
 from tailloss.studies.kerkkonen2026.bootstrap import ASRF, Resampled, interval
-from tailloss.studies.kerkkonen2026.claim import Evidence
+from tailloss.studies.kerkkonen2026.claim import Claim, Evidence
 from tailloss.studies.kerkkonen2026.printed_cases import PRINTED_ALPHA
 from tailloss.studies.kerkkonen2026.printed_column import OTHER_LEVEL
 from tailloss.studies.kerkkonen2026.results import (
@@ -20,13 +20,14 @@ from tailloss.studies.kerkkonen2026.results import (
 from tailloss.studies.replication.noise import ASSUMED_SCENARIOS, var_noise
 from tailloss.studies.replication.results import Agreement, MainResults, Results
 from tailloss.studies.replication.scorecard import AGREEING, USER_NOTE
+from tailloss.tables.table import Origin
 from tailloss.tables.wording import level
 
 _BASES = {
     "fitted": "{} of {} fitted cells match print. The stand-in was made to match them, so this is "
     "no evidence for the papers.",
-    "inferred": "{} of {} cells of unprinted methods come out as printed; the methods were chosen "
-    "for that.",
+    "inferred": "{} of {} cells of unprinted methods are within their tolerance of print. The "
+    "methods were chosen for that, so this is weak evidence.",
     "recomputed": "{} of {} cells that follow from printed or public inputs match.",
 }
 
@@ -40,7 +41,8 @@ def findings(results: Results) -> list[str]:
     book = [*_book(main, results.alpha), *_drivers(main.contributions)]
     if results.is_holdings:
         return book + _intervals(main)
-    thesis = [*_against_print(main, results.alpha), *_intervals(main), *_claims(main)]
+    claims = claims_finding(main.claims, results.origin)
+    thesis = [*_against_print(main, results.alpha), *_intervals(main), claims]
     if results.origin == "user":
         return [*book, f"The rest compares with the thesis. {USER_NOTE}", *thesis, *cells]
     return thesis + agreement_findings(main.agreement) + cells + book
@@ -130,19 +132,23 @@ def _intervals(main: MainResults) -> list[str]:
     return []
 
 
-def _claims(main: MainResults) -> list[str]:
-    by_verdict: dict[str, list[str]] = {}
-    for claim in main.claims:
+def claims_finding(claims: list[Claim], origin: Origin) -> str:
+    """Count the claims that hold, with those apart that the stand-in was fitted to."""
+    by_verdict: dict[str, list[Claim]] = {}
+    for claim in claims:
         if isinstance(claim.evidence, Evidence):
-            by_verdict.setdefault(claim.evidence.verdict, []).append(claim.text)
+            by_verdict.setdefault(claim.evidence.verdict, []).append(claim)
     tested = sum(map(len, by_verdict.values()))
-    text = f"Of {tested} tests of the thesis's claims, {len(by_verdict.get('holds', []))} hold."
+    holding = by_verdict.get("holds", [])
+    text = f"Of {tested} tests of the thesis's claims, {len(holding)} hold."
+    if origin == "stand-in" and (fitted := sum(claim.fitted for claim in holding)):
+        text += f" The stand-in was fitted to the cells behind {fitted} of those: no evidence."
     for verdict in ("fails", "not resolved"):
-        if claims := by_verdict.get(verdict):
-            text += f" {verdict.capitalize()}: " + "; ".join(f'"{c}"' for c in claims) + "."
-    if untested := len(main.claims) - tested:
+        if quoted := "; ".join(f'"{claim.text}"' for claim in by_verdict.get(verdict, [])):
+            text += f" {verdict.capitalize()}: {quoted}."
+    if untested := len(claims) - tested:
         text += f" Another {untested} could not be made."
-    return [text]
+    return text
 
 
 def _money(amount: float, currency: str | None) -> str:

@@ -99,6 +99,15 @@ def gap_range(found: list[Spread]) -> Range | None:
     return None
 
 
+def _noise_note(spread: Spread) -> str:
+    """Keep the noise of a short simulation from being read as a difference between stand-ins."""
+    return (
+        f"“{spread.shown.column.header}” is simulated, with a standard error of up to "
+        f"{100 * spread.over_others(max).error:.3f} pp on the other stand-ins. Their range "
+        "includes that noise."
+    )
+
+
 def spread_table(found: list[Spread], alpha: float, meaning: str) -> Table:
     """Show a row for each stand-in, and then the range over the others."""
     columns = [
@@ -109,6 +118,7 @@ def spread_table(found: list[Spread], alpha: float, meaning: str) -> Table:
     ]
     notes = [
         meaning,
+        "The thesis prints the one-factor VaR with two values. Its gap is from the lower one.",
         "Each other stand-in is fitted to the same printed cells from another seed, with the "
         "thesis's LGDs and matching whatever this run's are. The seeds were fixed in advance. All "
         "come from one generator, so the real portfolio may lie outside their range. A value is "
@@ -119,6 +129,7 @@ def spread_table(found: list[Spread], alpha: float, meaning: str) -> Table:
     if not found:
         rows = [not_computed("the config has none of the headline cases", len(columns) - 1)]
         return Table("stand_in_spread", title, columns, rows, "stand-in", notes)
+    notes += [_noise_note(spread) for spread in found if spread.over_others(max).error]
 
     def row(panel: str, name: str, values: list[Estimate]) -> list[Cell]:
         return [

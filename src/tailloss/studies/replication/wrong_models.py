@@ -220,8 +220,9 @@ def wrong_models_table(tried: list[Trial]) -> Table:
     ]
     notes = [
         "Each error is made in the simulated results only, so the fitted cells still match. A "
-        "result tells if a cell that prints it leaves its tolerance of 7%. The largest miss is "
-        "relative to print. χ² and p are the joint test of the table of scenario counts, at "
+        "result tells if a cell that prints it leaves its tolerance: 7% of print, or for a gap 7% "
+        "of its VaR. The largest miss is relative to print. χ² and p are the joint test of the "
+        "table of scenario counts, at "
         f"{ASSUMED_SCENARIOS:,} scenarios and with the right model's noise."
     ]
     title = "Wrong models, and how many results tell them from the right one"
