@@ -197,3 +197,11 @@ def test_snakemakes_other_commands_know_a_stale_result(bare):
     assert (bare / "results/a.txt").read_text() == "first?"
     snakemake(bare, "ours", "--delete-all-output")
     assert not (bare / "results/a.txt").exists()
+
+
+def test_touching_a_current_result_leaves_it_current(bare):
+    write(bare / "own_rules/own.smk", rule("ours", "note.txt", "results/a.txt"))
+    run(bare, "ours")
+    snakemake(bare, "ours", "--touch", "--forceall")
+    assert "a.txt" not in snakemake(bare, "ours", "--list-changes", "input")
+    assert not planned(bare, "ours")

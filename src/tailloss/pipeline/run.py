@@ -40,6 +40,7 @@ class Run:
             workflow.execute = partial(self._supervise, workflow.execute)
             workflow.summary = partial(self._show, workflow.summary)
             workflow.printdag = partial(self._show, workflow.printdag)
+            workflow.list_changes = partial(self._show, workflow.list_changes)
             workflow.create_report = partial(self._pack, workflow.create_report)
             workflow.delete_output = partial(self._delete, workflow.delete_output)
         else:  # Snakemake reads the Snakefile again on a cluster's node
@@ -103,15 +104,16 @@ class Run:
     def _touch(self, touch: Callable[[], None]) -> None:
         """Set dates, which settles ordinary rules. A stage's stale result stays stale."""
         with _sole_run():
+            self._plan()  # or Snakemake would record other inputs than a run has, and redo all
             touch()
         if stale := self._stale_results():
             console.say(f"Warning: --touch only sets dates, and the next run redoes {stale}.")
 
-    def _show(self, show: Callable[..., None], **settings: Any) -> None:
-        """Have --summary and --dag say what a run would do."""
+    def _show(self, show: Callable[..., None], *arguments: Any, **settings: Any) -> None:
+        """Have --summary, --dag and --list-changes see the jobs as a run would."""
         with _refusals():
             self._rules.follow(Ledger(self._rules.find_order))
-        show(**settings)
+        show(*arguments, **settings)
 
     def _pack(self, create_report: Callable[..., None], **settings: Any) -> None:
         """Keep --report from showing old tables under new settings."""
