@@ -6,7 +6,6 @@ import pandas as pd
 import pytest
 
 import tailloss as tl
-from tailloss.cli.main import main
 from tailloss.config.loading import default_config, load_config, read_layer
 from tests.files import write
 
@@ -15,20 +14,10 @@ PDS = "Name;PD (%)\nAcme Inc;1,5\nThe Bolt Co;2\n"
 BONDS = "Issuer,Title,Par Value\nACME CORP,x,300\nBolt Co,Acme,100\n"
 
 
-@pytest.fixture
-def command(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
+@pytest.fixture(autouse=True)
+def files(tmp_path):
     for name, text in {"book": BOOK, "pds": PDS, "bonds": BONDS}.items():
         write(tmp_path / f"{name}.csv", text)
-
-    def call(line, status=0):
-        with pytest.raises(SystemExit) as ended:
-            main(line.split())
-        shown = capsys.readouterr()
-        assert ended.value.code == status, shown.err
-        return shown
-
-    return call
 
 
 def test_risk_as_json_is_what_the_library_gives(command):

@@ -5,27 +5,17 @@ import pandas as pd
 import pytest
 
 import tailloss as tl
-from tailloss.cli.main import main
 from tests import histories
 
 COUNTS = histories.drawn(0, years=7)
 
 
-@pytest.fixture
-def command(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    COUNTS.to_csv("counts.csv", index=False)
+@pytest.fixture(autouse=True)
+def files(tmp_path):
+    COUNTS.to_csv(tmp_path / "counts.csv", index=False)
     names = [f"Issuer {number:03d}" for number in range(60)]
-    pd.DataFrame({"issuer": names, "ead": 5, "rating": "BB+"}).to_csv("book.csv", index=False)
-
-    def call(line, status=0):
-        with pytest.raises(SystemExit) as ended:
-            main(line.split())
-        shown = capsys.readouterr()
-        assert ended.value.code == status, shown.err
-        return shown
-
-    return call
+    book = pd.DataFrame({"issuer": names, "ead": 5, "rating": "BB+"})
+    book.to_csv(tmp_path / "book.csv", index=False)
 
 
 def test_calibrate_credits_the_shipped_history(command):

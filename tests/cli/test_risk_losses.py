@@ -3,7 +3,6 @@ import json
 import pytest
 
 import tailloss as tl
-from tailloss.cli.main import main
 from tailloss.resources import SHIPPED
 from tests.files import write
 from tests.valuation import published
@@ -13,15 +12,10 @@ BOND = "Issuer,Exposure,Rating,LGD,Maturity,Coupon\nAcme,100,BBB,0.4887,5,6\n"
 
 
 @pytest.fixture
-def risk(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-
+def risk(tmp_path, command):
     def call(book, flags, status=0):
         path = write(tmp_path / "book.csv", book) if isinstance(book, str) else book
-        with pytest.raises(SystemExit) as ended:
-            main(["risk", str(path), *flags.split()])
-        shown = capsys.readouterr()
-        assert ended.value.code == status, shown.err
+        shown = command(["risk", str(path), *flags.split()], status)
         return json.loads(shown.out) if "--json" in flags else shown.out + shown.err
 
     return call

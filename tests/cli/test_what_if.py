@@ -4,7 +4,6 @@ import json
 
 import pytest
 
-from tailloss.cli.main import main
 from tests.files import write
 
 HEADER = "Issuer,Sector,Rating,Par Value,Coupon,Maturity,LGD\n"
@@ -20,20 +19,10 @@ FILES = {
 }
 
 
-@pytest.fixture
-def command(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
+@pytest.fixture(autouse=True)
+def files(tmp_path):
     for name, text in FILES.items():
         write(tmp_path / f"{name}.csv", text)
-
-    def call(line, status=0):
-        with pytest.raises(SystemExit) as ended:
-            main(line.split())
-        shown = capsys.readouterr()
-        assert ended.value.code == status, shown.err
-        return shown
-
-    return call
 
 
 def lines(shown):
