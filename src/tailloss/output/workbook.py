@@ -1,4 +1,4 @@
-"""Tables as one workbook: a sheet each, with real numbers and number formats."""
+"""Workbooks of tables, a sheet each with real numbers and number formats; or of a plain frame."""
 
 import datetime
 import math
@@ -9,8 +9,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import xlsxwriter
 
+from tailloss.errors import InputError
 from tailloss.output.layout import all_notes, caption, format_number
 from tailloss.storage import replacing
 from tailloss.tables.listing import Listing
@@ -48,6 +50,26 @@ def write_sheets(path: Path, sheets: Mapping[str, Table | Listing]) -> None:
                 about = [table.title, " ".join(table.notes)]
                 sheet = workbook.add_sheet(f"{name} {part}" if start else name, about)
                 workbook.fill_listing(sheet, table, start)
+
+
+def write_plain_sheet(path: Path, frame: pd.DataFrame) -> None:
+    """Write a frame as the only sheet, without formats, for programs to read back."""
+    if len(frame) > _MOST_ROWS:
+        raise InputError(f"{len(frame):,} rows do not fit a sheet. Use CSV or Parquet.")
+    with _new_file(path) as file:
+        sheet = file.add_worksheet()
+        for row, values in enumerate([frame.columns, *frame.itertuples(index=False)]):
+            for place, value in enumerate(values):
+                if pd.isna(value):
+                    continue
+                if pd.api.types.is_bool(value):
+                    sheet.write_boolean(row, place, bool(value))
+                elif pd.api.types.is_number(value) and math.isfinite(value):
+                    sheet.write_number(row, place, value)
+                else:
+                    _write_text(sheet, row, place, str(value))
+        sheet.freeze_panes(1, 0)
+        sheet.autofit()
 
 
 class _Workbook:
@@ -132,9 +154,15 @@ class _Workbook:
 
 
 @contextmanager
-def _opened(path: Path, headers: Sequence[str]) -> Iterator[_Workbook]:
+def _new_file(path: Path) -> Iterator[Any]:
     with replacing(path) as draft, xlsxwriter.Workbook(draft, _OPTIONS) as file:
         file.set_properties({"created": datetime.datetime(2000, 1, 1)})  # so that reruns are equal
+        yield file
+
+
+@contextmanager
+def _opened(path: Path, headers: Sequence[str]) -> Iterator[_Workbook]:
+    with _new_file(path) as file:
         workbook = _Workbook(file, headers)
         yield workbook
         workbook.contents.autofit()
