@@ -23,12 +23,12 @@ from tailloss.arrays import Floats, Integers
 from tailloss.calibration.copula import probits_of, scale_at
 from tailloss.calibration.fit import Shifts, shifts_of
 from tailloss.calibration.history import History, nearest_grade
+from tailloss.core.matrix_pds import PD_SCALE
 from tailloss.core.model import ONE_FACTOR, Model, asset_correlation, check_level
 from tailloss.core.portfolio import Portfolio, has_own_pds, restated
 from tailloss.core.ratings import SCALE
 from tailloss.errors import InputError
 from tailloss.valuation.assumptions import AssumptionWarning, numbers_in
-from tailloss.valuation.credit import PD_SCALE
 
 BAND = (0.05, 0.95)
 

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tailloss.arrays import Floats, Integers
-from tailloss.core.matrix_pds import PD_SCALE as PD_SCALE
 from tailloss.core.matrix_pds import (
     UNKNOWN,
     UNRATED,
