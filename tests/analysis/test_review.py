@@ -14,6 +14,9 @@ from tailloss.analysis.review import Books, review
 from tailloss.analysis.stress import read_background
 from tailloss.analysis.stress_tests import RefusedStress
 from tailloss.analysis.together import Computation, alone
+from tailloss.book.alternatives import models_table
+from tailloss.book.drivers import driver_listing, position_listing
+from tailloss.book.money import in_full
 from tailloss.config.book import RiskLimit
 from tailloss.config.loading import load_config
 
@@ -181,3 +184,26 @@ def test_a_limit_or_a_driver_by_a_column_that_is_not_there_is_refused():
     ):
         with pytest.raises(tl.InputError, match="The book has no column co"):
             reviewed(PLAIN, settings)
+
+
+@pytest.mark.parametrize("terms", ["maturity", "unknown"])
+def test_a_users_matrix_gives_the_pds_even_where_only_defaults_count(terms):
+    rows = {"BBB": [0.9, 0.09, 0.01], "BB": [0.1, 0.85, 0.05]}
+    matrix = pd.DataFrame.from_dict(rows, orient="index", columns=["BBB", "BB", "D"])
+    book = f"issuer,ead,rating,lgd,{terms}\nA,60,BBB,0.5,3\nB,40,BB,0.5,3\n"
+    settings = {"book": {"stresses": {"far": {"notches": 5}}}}
+    other = book.replace(terms, "unknown")
+    migration = tl.Migration(transitions=matrix)
+    found = reviewed(book, settings, migration, previous=other, benchmark=other)
+    for side in (found.change.before, found.change.after, found.active.book):
+        assert side.el == pytest.approx(0.5 * (0.6 * 0.01 + 0.4 * 0.05))
+    assert "not in the transition matrix" in found.stresses[-1].reason
+    money = in_full(found.headline.book)
+    for listing in (driver_listing(found, "issuer", money), position_listing(found, money)):
+        assert sorted(listing.frame["pd"]) == pytest.approx([0.01, 0.05])
+
+
+def test_the_sector_model_says_how_much_has_no_sector():
+    found = reviewed(PLAIN.replace(",Y,", ",,"))
+    notes = models_table(found, in_full(found.headline.book)).notes
+    assert notes[0].startswith("60.0% of the exposure has no sector")

@@ -101,26 +101,30 @@ def _review(books: Books, config: Config, background: Background, threads: int |
     kinds: list[LossKind] = ["migration", "market"]
     if migration.spreads is not None:
         kinds.reverse()
-    model = ONE_FACTOR
+    defaults_alone = with_loss(ONE_FACTOR, "default", migration)
+    model = defaults_alone
     beside = None
     if "book" not in obstacles:
         model = with_loss(ONE_FACTOR, kinds[0], migration)
         beside = alone(book, with_loss(ONE_FACTOR, kinds[1], migration), how)
 
     def shared_with(name: str) -> Model:
-        return ONE_FACTOR if name in obstacles else model
+        return defaults_alone if name in obstacles else model
 
     change = None
     if books.previous is not None:
         change = explained_change(books.previous, book, shared_with("previous"), how)
     # One figure of today's ES must stand everywhere, even where it is simulated.
-    headline = change.after if change and change.after.model == model else alone(book, model, how)
+    if change and shared_with("previous") is model:
+        headline = change.after
+    else:
+        headline = alone(book, model, how)
     split = breakdown(headline)
     columns = _driver_columns(split.book, config.book.drivers)
     limits = [limit_use(limit, split) for limit in config.risk_limits]
     active = None
     if books.benchmark is not None:
-        own = headline if shared_with("benchmark") == model else alone(book, ONE_FACTOR, how)
+        own = headline if shared_with("benchmark") is model else alone(book, defaults_alone, how)
         active = against_benchmark(own, books.benchmark, how, columns)
     history = background.history
     return Review(

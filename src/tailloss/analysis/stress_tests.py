@@ -10,6 +10,7 @@ from tailloss.config.book import NamedStress
 from tailloss.core.model import Model
 from tailloss.core.portfolio import Portfolio
 from tailloss.errors import InputError
+from tailloss.valuation.ladders import assumptions_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +53,7 @@ def stress_tests(
             if stress.changes_rows:
                 result = stressed(book, stress, background)
             if stress.year is None:
+                assumptions_of(result.book, model)  # raises for a new rating outside the matrix
                 measured[place] = result
                 continue
             state = year_state(background.history, stress.year, book, model)

@@ -47,7 +47,7 @@ def steps_listing(accounts: Mapping[str, Account], money: Money) -> Listing:
     frame = pd.concat(frames)
     if (frame.groupby("book")["kind"].nunique() > 1).any():
         columns.insert(1, Listed("kind", "File", panel=True))
-    notes = ["The rows between the first and the last of a file were left out."]
+    notes = [f"Each line between “{READ}” and “{USED}” is a reason for leaving rows out."]
     return Listing("steps", "From the file to the figures", frame, columns, "user", notes)
 
 

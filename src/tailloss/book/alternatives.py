@@ -8,6 +8,7 @@ from tailloss.book.history import source_note
 from tailloss.book.money import Money
 from tailloss.book.what_if import IMMEDIATE_LOSS_NOTE
 from tailloss.config.stress import describe_stress
+from tailloss.core.portfolio import UNKNOWN_SECTOR
 from tailloss.tables.page import Bar, Bars
 from tailloss.tables.table import NOTE, Cell, Column, Table, not_computed, percent
 from tailloss.tables.wording import level
@@ -19,10 +20,11 @@ def uncertainty_lead(review: Review, money: Money) -> str:
     low, high = review.var_band
     total = found.book.total_ead
     return (
-        "PDs and correlations are estimates. Nine in ten of those that default history allows give "
-        f"a VaR at {level(found.alpha)} between {money.text(low * total)} ({low:.2%}) and "
-        f"{money.text(high * total)} ({high:.2%}). That band keeps the model's form and the LGDs. "
-        "Each other model below changes one thing."
+        "PDs and correlations are estimates. If they are off by as much as default history allows, "
+        f"nine in ten VaRs at {level(found.alpha)} lie between {money.text(low * total)} "
+        f"({low:.2%}) and {money.text(high * total)} ({high:.2%}). That band is centred on the "
+        "leading model, and keeps its form and the LGDs. Each other model below changes one thing, "
+        "and may fall outside the band."
     )
 
 
@@ -65,6 +67,9 @@ def models_table(review: Review, money: Money) -> Table:
         Column("history", "What history says"),
     ]
     notes = [limits_of(review.history), source_note(review.history)]
+    book = review.headline.book
+    if book.sector is not None and (share := book.weight[book.sector == UNKNOWN_SECTOR].sum()):
+        notes.insert(0, f"{share:.1%} of the exposure has no sector, and moves as one sector.")
     title = money.heading(f"Other models at {level(review.headline.alpha)}")
     return Table("models", title, columns, rows, "user", notes)
 

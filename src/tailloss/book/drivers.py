@@ -9,6 +9,8 @@ from tailloss.analysis.breakdown import MATURITY_BAND, PARTS
 from tailloss.analysis.review import Review
 from tailloss.book.comparison import MEASURE_NAMES
 from tailloss.book.money import Money
+from tailloss.core.matrix_pds import obligor_pds, position_pds
+from tailloss.core.model import given_matrix
 from tailloss.core.positions import OPTIONAL, REQUIRED, other_columns
 from tailloss.core.ratings import SCALE
 from tailloss.tables.listing import Listed, Listing
@@ -79,6 +81,7 @@ def position_listing(review: Review, money: Money) -> Listing:
     """List every position with its terms, the user's other columns and its parts."""
     found = review.headline
     positions = found.book.positions
+    positions["pd"] = position_pds(positions, given_matrix(found.model))
     if (positions.get("obligor_name", positions["issuer"]) == positions["issuer"]).all():
         positions = positions.drop(columns="obligor_name", errors="ignore")
     own = {name: f"other {name}" for name in other_columns(positions)}  # apart from our keys
@@ -163,7 +166,8 @@ def _place_on_scale(rating: str) -> int:
 
 def _issuer_details(review: Review) -> pd.DataFrame:
     book = review.headline.book
-    details = book.to_frame()[["sector", "pd", "lgd"]]
+    details = book.to_frame()[["sector", "lgd"]]
+    details["pd"] = obligor_pds(book, given_matrix(review.headline.model))
     positions = book.positions
     if "rating" not in positions:
         return details

@@ -122,8 +122,8 @@ def _risk_finding(review: Review, money: Money) -> str:
     return (
         f"At {level(found.alpha)} over one year, VaR is {money.text(found.var * total)} "
         f"({found.var:.2%}) and ES {money.text(found.es * total)} ({found.es:.2%}), from "
-        f"{_COUNTED[found.meaning.loss]}. History allows a VaR of {low} to "
-        f"{f'{high} {money.scale}'.strip()}."
+        f"{_COUNTED[found.meaning.loss]}. Doubt about PDs and correlation puts that VaR between "
+        f"{low} and {f'{high} {money.scale}'.strip()}."
     )
 
 

@@ -11,6 +11,7 @@ from tailloss.book.account import Account
 from tailloss.book.comparison import attribution_table, mover_tables, totals_table
 from tailloss.book.limits import limit_listing
 from tailloss.book.money import Money, in_full, rounded
+from tailloss.core.model import given_matrix
 from tailloss.tables.listing import Listing
 from tailloss.tables.page import Block, Page, Section
 from tailloss.tables.table import Column, Origin, Table
@@ -192,6 +193,10 @@ def _account(review: Review, accounts: Accounts) -> dict[str, Table | Listing]:
     for key, one in accounts.items():
         found = valued[key]
         sentences[BOOK_NAMES[key]] = [*one.notes, *map(str, found.stand_ins if found else ())]
+        if found and given_matrix(found.model) is not None:
+            sentences[BOOK_NAMES[key]].append(
+                "In every figure, the given transition matrix replaces the rating table's PDs."
+            )
     named = {BOOK_NAMES[key]: one for key, one in accounts.items()}
     tables: dict[str, Table | Listing] = {
         "Rows": account.steps_listing(named, replace(money, currency="")),

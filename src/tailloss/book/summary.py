@@ -132,14 +132,18 @@ def rests_on(found: Assessment) -> str:
     return f"revalues each bond at its new rating, and rests on its terms, {spreads}, and {matrix}"
 
 
-def with_stand_ins(table: Table, by_model: Mapping[str, Sequence[Assumption]]) -> Table:
+def with_stand_ins(table: Table, by_model: Mapping[str, Sequence[Assumption | str]]) -> Table:
     """Say once under `table` what stood in for a missing input, and under which models."""
+    return replace(table, notes=[*table.notes, *stand_in_notes(by_model)])
+
+
+def stand_in_notes(by_model: Mapping[str, Sequence[Assumption | str]]) -> list[str]:
+    """Return each stand-in once, after the labels of the models that rest on it."""
     labels: dict[str, list[str]] = {}
     for label, stand_ins in by_model.items():
         for stand_in in stand_ins:
             labels.setdefault(str(stand_in), []).append(label)
-    notes = [f"{'; '.join(names)}: {sentence}" for sentence, names in labels.items()]
-    return replace(table, notes=[*table.notes, *notes])
+    return [f"{'; '.join(names)}: {sentence}" for sentence, names in labels.items()]
 
 
 def _share_and_amount(found: Assessment, value: float, error: float | None) -> list[Cell]:
