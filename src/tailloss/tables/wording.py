@@ -9,8 +9,8 @@ NO_SECTORS = "the portfolio has no sectors"
 
 IN_A_PAST_YEAR = (
     "A row for a past year fixes the factor at that year's state, so its PDs are that year's and "
-    "no correlation is left. Its EL and ASRF VaR are the mean loss in such a year, and any other "
-    "VaR adds only the issuers' own luck. Do not compare them with the other rows' VaRs."
+    "no correlation is left. In place of VaR and ES it shows the mean loss in such a year. Do not "
+    "compare that with the other rows' VaRs."
 )
 
 LOSS_NAMES = {"default": "Defaults only", "migration": "With migration", "market": "With spreads"}

@@ -2,6 +2,7 @@
 
 from tailloss.analysis.measures import Measures, NotComputed
 from tailloss.book.sample import Sample
+from tailloss.book.summary import stand_in_notes
 from tailloss.studies.kerkkonen2026.printed_cases import keyed, printed_key
 from tailloss.studies.kerkkonen2026.printed_column import PrintedColumns
 from tailloss.studies.kerkkonen2026.results import (
@@ -134,7 +135,7 @@ def dependence_table(sample: Sample, cases: list[CaseRow], alpha: float, scored:
         )
     notes = [
         cases_meaning(sample, cases, alpha),
-        *_assumption_notes(cases),
+        *stand_in_notes({row.label: found.stand_ins for row, found in computed(cases)}),
         *_sampling_notes(cases),
         *printed.notes(sample.origin),
         "Inferred: the thesis does not print this form, which was chosen because it reproduces "
@@ -168,15 +169,6 @@ def _doubt_notes(cases: list[CaseRow], subject: str) -> list[str]:
     """Name the rows on which Pykhtin's expansion fails."""
     labels = dict.fromkeys(row.label for row, found in computed(cases) if found.pykhtin_doubtful)
     return [f"{subject} is unreliable for: {'; '.join(labels)}."] if labels else []
-
-
-def _assumption_notes(cases: list[CaseRow]) -> list[str]:
-    """Say once what stood in for a missing input, and in which rows."""
-    labels: dict[str, list[str]] = {}
-    for row, found in computed(cases):
-        for sentence in found.stand_ins:
-            labels.setdefault(sentence, []).append(row.label)
-    return [f"{'; '.join(dict.fromkeys(rows))}: {sentence}" for sentence, rows in labels.items()]
 
 
 def _sampling_notes(cases: list[CaseRow]) -> list[str]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tailloss.analysis.measures import CaseResult, Measures, NotComputed
 from tailloss.book.sample import ONE_FACTOR_LABEL, Sample
@@ -106,7 +106,7 @@ def cases_meaning(sample: Sample, rows: Sequence[CaseRow], alpha: float) -> str:
 def concentration_rows(cases: Mapping[str, AsrfCase], results: CaseResults) -> list[CaseRow]:
     """List the cases of Table 6."""
     return [
-        CaseRow(name, label(case, "Baseline (original weights)"), "", case, results[slug(case)])
+        CaseRow(name, label(case, "Baseline (original weights)"), "", case, _shown(case, results))
         for name, case in cases.items()
     ]
 
@@ -116,7 +116,7 @@ def dependence_rows(cases: Mapping[str, Case], results: CaseResults) -> list[Cas
     panels: dict[str, list[CaseRow]] = {}
     labels = model_labels(cases)
     for name, case in cases.items():
-        result = results[slug(case)]
+        result = _shown(case, results)
         text = labels[name]
         # In a past year's state no factor is left, so the result has no share to show.
         if case.global_share == "pc1" and case.year is None and isinstance(result, Measures):
@@ -127,5 +127,29 @@ def dependence_rows(cases: Mapping[str, Case], results: CaseResults) -> list[Cas
 
 
 def computed(rows: list[CaseRow]) -> list[tuple[CaseRow, Measures]]:
-    """Keep the rows that have a result, each with that result."""
-    return [(row, row.result) for row in rows if isinstance(row.result, Measures)]
+    """Keep the rows that have a VaR, each with its result. A past year has none."""
+    return [
+        (row, row.result)
+        for row in rows
+        if isinstance(row.result, Measures) and row.case.year is None
+    ]
+
+
+def _shown(case: AsrfCase, results: CaseResults) -> CaseResult:
+    """Find a case's result. For a past year, the mean loss takes the place of VaR and ES."""
+    found = results[slug(case)]
+    if case.year is None or isinstance(found, NotComputed):
+        return found
+    mean = found.asrf_var  # with the factor fixed, the formula gives the exact mean
+    return replace(
+        found,
+        var=found.el,
+        var_error=found.el_error,
+        es=found.el,
+        es_error=found.el_error,
+        exact_var=mean,
+        exact_es=mean,
+        pykhtin_var=None,
+        pykhtin_es=None,
+        pykhtin_doubtful=False,
+    )
