@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from tailloss.analysis.fallback import ExactOrSimulated
 from tailloss.core.loss import Loss
 from tailloss.core.model import Model, check_level
 from tailloss.core.portfolio import Portfolio
@@ -24,7 +25,7 @@ def best_loss(book: Portfolio, model: Model, alpha: float, **sampling: Any) -> t
         from tailloss.engines.simulation.engine import simulate
 
         return "simulation", simulate(book, model, alpha=alpha, **sampling)
-    return "exact", loss
+    return "exact", ExactOrSimulated(loss, book, model, **sampling)
 
 
 def issuer_drivers(book: Portfolio, loss: Loss, alpha: float) -> "pd.DataFrame":

@@ -9,6 +9,7 @@ import numpy as np
 
 from tailloss.analysis.alignment import identities
 from tailloss.analysis.assessment import CREDIT_RISK_PLUS, Assessment, assess, assessment_of
+from tailloss.analysis.fallback import ExactOrSimulated
 from tailloss.arrays import Floats
 from tailloss.core.model import Model, check_level
 from tailloss.core.portfolio import Portfolio
@@ -87,10 +88,14 @@ def together(books: Sequence[Portfolio], model: Model, how: Computation) -> Toge
     if how.method != "simulation":
         by_formula = replace(how, method="exact") if how.method == "auto" else how
         try:
-            return Together([alone(book, model, by_formula) for book in books])
+            found = [alone(book, model, by_formula) for book in books]
         except Unsupported:
             if how.method != "auto":
                 raise
+        else:
+            if how.method == "auto":
+                found = [_with_fallback(one, how) for one in found]
+            return Together(found)
     from tailloss.engines.simulation.together import simulate_together
 
     with warnings.catch_warnings(action="ignore", category=AssumptionWarning):  # see `stand_ins`
@@ -100,6 +105,11 @@ def together(books: Sequence[Portfolio], model: Model, how: Computation) -> Toge
         for book, loss in zip(books, shared.losses, strict=True)
     ]
     return Together(found, shared)
+
+
+def _with_fallback(found: Assessment, how: Computation) -> Assessment:
+    loss = ExactOrSimulated(found.loss, found.book, found.model, **how.sampling)
+    return replace(found, loss=loss)
 
 
 def alone(book: Portfolio, model: Model, how: Computation) -> Assessment:
