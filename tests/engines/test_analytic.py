@@ -106,6 +106,19 @@ def test_pykhtin_warns_where_its_expansion_fails(book, cause):
         tl.pykhtin(book).value_at_risk()
 
 
+def test_pykhtin_warns_on_two_ways_into_the_tail():
+    """Two binomial mixtures, convolved, give a VaR of 27.4%."""
+    book = make_book([1] * 1000, [0.01, 0.008] * 500, 1.0, sector=["a", "b"] * 500)
+    with pytest.warns(RuntimeWarning, match="one sector's bad year"):
+        assert tl.pykhtin(book, tl.Model(rho=0.3, global_share=0)).value_at_risk(0.99999) < 0.25
+
+
+def test_no_refusal_advises_an_engine_that_refuses_too():
+    book = make_book([1, 2], 0.01, 0.5, lgd_sd=0.1)
+    with pytest.raises(tl.Unsupported, match="No engine can"):
+        tl.exact(book, tl.Model(nu=5, run_off=True))
+
+
 @pytest.mark.filterwarnings("error")
 def test_pykhtin_is_silent_where_it_holds():
     book = random_book(300)

@@ -29,6 +29,9 @@ _MOST_TERMS = 20_000
 # adjust, and one issuer's loss as a share of the result.
 _LARGEST_ADJUSTMENT = 0.4
 _LARGEST_NAME = 0.5
+# One sector's own factor may lead to this multiple of the limit. Past it the expansion is around
+# the wrong way into the tail, and comes out too low however small its adjustments are.
+_LARGEST_RIVAL = 1.05
 
 
 class Adjusted(NamedTuple):
@@ -61,8 +64,9 @@ def pykhtin(book: Portfolio, model: Model = ONE_FACTOR) -> "PykhtinLoss":
     Warns
     -----
     RuntimeWarning
-        When VaR or ES is asked where the expansion fails: on few names, a dominant name, or low
-        correlations. A result outside 0 to 1 is refused.
+        When VaR or ES is asked where the expansion fails: on few names, a dominant name, low
+        correlations, or sectors that each lead into the tail on their own.
+        A result outside 0 to 1 is refused.
 
     Examples
     --------
@@ -92,11 +96,11 @@ class PykhtinLoss(Loss):
 
     def value_at_risk(self, alpha: float = 0.999) -> float:
         """Approximate the quantile at `alpha`."""
-        return self._checked(self.parts(alpha)[0])
+        return self._checked(self.parts(alpha)[0], alpha)
 
     def expected_shortfall(self, alpha: float = 0.999) -> float:
         """Approximate the mean of the VaRs above `alpha`."""
-        return self._checked(self.parts(alpha)[1])
+        return self._checked(self.parts(alpha)[1], alpha)
 
     def exceedance(self, loss: float) -> float:
         """Refuse: the expansion gives no distribution."""
@@ -150,7 +154,7 @@ class PykhtinLoss(Loss):
         es_limit = (loss * tail_pd(book.pd, loading, alpha)).sum()
         return Adjusted(*map(float, [var_limit, *var])), Adjusted(*map(float, [es_limit, *es]))
 
-    def _checked(self, parts: Adjusted) -> float:
+    def _checked(self, parts: Adjusted, alpha: float) -> float:
         loss = sum(parts)
         if not 0 <= loss <= 1:
             raise Unsupported(
@@ -165,6 +169,8 @@ class PykhtinLoss(Loss):
             cause = f"its adjustments are {adjustments / uncertain:.0%} of the limit they adjust"
         elif largest > _LARGEST_NAME * (uncertain + adjustments):
             cause = f"one issuer alone can lose {largest:.2%}"
+        elif self._has_rival_sector(alpha):
+            cause = "one sector's bad year costs more than the common one that it expands around"
         else:
             return loss
         warnings.warn(
@@ -174,6 +180,22 @@ class PykhtinLoss(Loss):
             stacklevel=3,
         )
         return loss
+
+    def _has_rival_sector(self, alpha: float) -> bool:
+        """Whether one sector's factor at `alpha` brings a mean loss well above the limit's VaR."""
+        if len(self._correlation) == 1:
+            return False
+        book = self._book
+        uncertain = book.weight * book.lgd * (book.pd < 1)
+        certain = (book.weight * book.lgd)[book.pd == 1].sum()
+        limit = self.parts(alpha)[0].one_factor - certain
+        threshold = special.ndtri(book.pd)
+        for correlation in self._correlation:
+            loading = np.sqrt(self._rho) * correlation[self._factor]
+            distance = (threshold + loading * special.ndtri(alpha)) / np.sqrt(1 - loading**2)
+            if uncertain @ special.ndtr(distance) > _LARGEST_RIVAL * limit:
+                return True
+        return False
 
 
 def _density(x: Floats) -> Floats:

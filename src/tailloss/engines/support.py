@@ -47,6 +47,10 @@ SUPPORTED: dict[str, set[str]] = {
     "credit_risk_plus": set(),
 }
 
+# simulate draws one LGD for all of an obligor's bonds, so they must default together.
+_VARYING_LGD = {"state_lgd", "lgd_sd"}
+_DEFAULTING_APART = {"run_off", "own_pds", "shorts"}
+
 _DESCRIPTIONS = {
     "rho": "an asset correlation (rho)",
     "global_share": "sector factors (global_share)",
@@ -83,7 +87,8 @@ def features_in_use(book: Portfolio, model: Model) -> list[str]:
 
 def supports(engine: str, book: Portfolio, model: Model) -> bool:
     """Whether `engine` declares every feature of this job."""
-    return SUPPORTED[engine].issuperset(features_in_use(book, model))
+    used = features_in_use(book, model)
+    return SUPPORTED[engine].issuperset(used) and not _clash(engine, used)
 
 
 def require_support(engine: str, book: Portfolio, model: Model) -> None:
@@ -92,13 +97,25 @@ def require_support(engine: str, book: Portfolio, model: Model) -> None:
         raise InputError("book must be a Portfolio: see Portfolio.from_frame and read_portfolio.")
     if not isinstance(model, Model):
         raise InputError(f"model must be a Model, not {model!r}.")
-    missing = [name for name in features_in_use(book, model) if name not in SUPPORTED[engine]]
+    used = features_in_use(book, model)
+    if _clash(engine, used):
+        raise Unsupported(
+            "simulate cannot combine a varying LGD (state_lgd or lgd_sd) with run_off, own PDs or "
+            "short positions: it draws one LGD for all of an obligor's bonds. No engine can."
+        )
+    missing = [name for name in used if name not in SUPPORTED[engine]]
     if not missing:
         return
     features = " or ".join(_DESCRIPTIONS.get(name, name) for name in missing)
     able = [other for other in SUPPORTED if supports(other, book, model)]
     remedy = f"Use {' or '.join(able)}." if able else "No engine can."
     raise Unsupported(f"{engine} cannot compute {features}. {remedy}")
+
+
+def _clash(engine: str, used: list[str]) -> bool:
+    """Whether the engine computes these features each alone, but not together."""
+    lgd_varies = not _VARYING_LGD.isdisjoint(used)
+    return engine == "simulate" and lgd_varies and not _DEFAULTING_APART.isdisjoint(used)
 
 
 def _is_set(model: Model, item: Field[Any]) -> bool:

@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from tailloss.core.model import ONE_FACTOR, Model, check_level, is_real
-from tailloss.core.portfolio import Portfolio, has_own_pds, has_shorts
+from tailloss.core.portfolio import Portfolio
 from tailloss.engines.simulation.chunks import CHUNK, chunk_sizes, in_order, progress_bar
 from tailloss.engines.simulation.latent import LatentBook
 from tailloss.engines.simulation.pilot import find_proposal
@@ -23,7 +23,7 @@ from tailloss.engines.simulation.sampler import (
     sampler_for,
 )
 from tailloss.engines.support import require_support
-from tailloss.errors import InputError, Unsupported
+from tailloss.errors import InputError
 
 DEFAULT_SCENARIOS = 16 * CHUNK
 DEFAULT_CAP = 512 * CHUNK
@@ -98,7 +98,7 @@ def prepare(
     book: Portfolio, model: Model, scenarios: int, seed: int, sampling: Sampling, alpha: float
 ) -> Sampler:
     """Set a simulation up. Separate jobs that do so alike can each `draw` some of its chunks."""
-    require_simulation(book, model)
+    require_support("simulate", book, model)
     alpha = check_level(alpha)
     seed = checked_seed(seed)
     if sampling not in ("importance", "plain"):
@@ -109,17 +109,6 @@ def prepare(
         return sampler_for(latent, proposal, (seed, 0), block)
     plain = DefaultSampler if latent.ladders is None else LadderSampler
     return plain(latent, (seed, 0), block)
-
-
-def require_simulation(book: Portfolio, model: Model) -> None:
-    """Refuse a job that cannot be simulated."""
-    require_support("simulate", book, model)
-    lgd_varies = model.state_lgd is not None or (book.lgd_sd is not None and book.lgd_sd.any())
-    if lgd_varies and (model.run_off or has_own_pds(book) or has_shorts(book)):
-        raise Unsupported(
-            "simulate cannot combine a varying LGD (state_lgd or lgd_sd) with run_off, own PDs or "
-            "short positions: it draws one LGD for all of an obligor's bonds. No engine can."
-        )
 
 
 def block_size(scenarios: int) -> int:

@@ -10,10 +10,11 @@ from tailloss.core.model import Model
 from tailloss.core.portfolio import Portfolio
 from tailloss.engines.atoms import Atoms, weighted_atoms
 from tailloss.engines.simulation.chunks import CHUNK, chunk_sizes
-from tailloss.engines.simulation.engine import draw, require_simulation
+from tailloss.engines.simulation.engine import draw
 from tailloss.engines.simulation.latent import LatentBook
 from tailloss.engines.simulation.pilot import find_proposal
 from tailloss.engines.simulation.sampler import LadderSampler, sampler_for
+from tailloss.engines.support import require_support
 
 
 def resampled_laws(
@@ -23,7 +24,7 @@ def resampled_laws(
 
     An obligor that is drawn twice is two obligors. All portfolios share one set-up and proposal.
     """
-    require_simulation(book, model)
+    require_support("simulate", book, model)
     latent = LatentBook(book, model)
     # No errors are asked for, so one block can spread its points over the whole run.
     block = min(1 << (scenarios.bit_length() - 1), CHUNK)

@@ -17,7 +17,6 @@ from tailloss.engines.simulation.engine import (
     checked_seed,
     checked_threads,
     draw,
-    require_simulation,
 )
 from tailloss.engines.simulation.latent import LatentBook
 from tailloss.engines.simulation.pilot import PLAIN_SHARE, find_proposal
@@ -30,6 +29,7 @@ from tailloss.engines.simulation.result import (
     standard_error,
 )
 from tailloss.engines.simulation.sampler import LadderSampler, Sampler, sampler_for
+from tailloss.engines.support import require_support
 from tailloss.errors import InputError
 
 _LIKE_TILT = 1.5  # a book whose own tilt differs by a larger factor keeps it
@@ -79,7 +79,7 @@ def simulate_together(
     if not books or len(models) != len(books):
         raise InputError("Shared draws need at least one book, and a model for each.")
     for book, own_model in zip(books, models, strict=True):
-        require_simulation(book, own_model)
+        require_support("simulate", book, own_model)
     alpha = check_level(alpha)
     seed = checked_seed(seed)
     threads = checked_threads(threads)
