@@ -41,3 +41,10 @@ def test_cases_that_compute_the_same_share_a_name():
     assert slug(Case(global_share=1, label="x", group="B")) == slug(Case())
     assert slug(Case(pd_scale={"A/b": 2})) != slug(Case(pd_scale={"a b": 2}))
     assert label(Case(nu=4, pd_scale={"Energy": 2})) == "t-copula, ν = 4, Energy PD × 2"
+
+
+@pytest.mark.parametrize("section", ["contributions", "bootstrap"])
+def test_a_past_year_has_no_var_to_split_or_resample(section):
+    cases = {"dependence": {"again": {"year": 2009}}}
+    with pytest.raises(InputError, match="the case again is a past year"):
+        load_config({"cases": cases, section: {"cases": ["again"]}})

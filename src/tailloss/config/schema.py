@@ -3,7 +3,7 @@
 import datetime
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator
 
 from tailloss.config.base import Count, Section, Texts
 from tailloss.config.book import Book, RiskLimit
@@ -79,3 +79,14 @@ class Config(Section):
     bootstrap: Bootstrap
     convergence: Convergence
     figures: Figures = Figures()
+
+    @field_validator("contributions", "bootstrap")
+    @classmethod
+    def _no_past_year(
+        cls, section: Contributions | Bootstrap, info: ValidationInfo
+    ) -> Contributions | Bootstrap:
+        cases = info.data["cases"].dependence if "cases" in info.data else {}
+        for name in section.cases:
+            if name in cases and cases[name].year is not None:
+                raise ValueError(f"the case {name} is a past year, which has no VaR: take it out")
+        return section
