@@ -89,7 +89,11 @@ def test_bad_input_is_status_2_and_leaves_nothing(command, tmp_path, line, messa
 def test_build(command):
     exports = "build --pd-file pds.csv --bond-file bonds.csv"
     shown = command(f"{exports} --review review.xlsx --excluded out.csv")
-    assert shown.out == "issuer,sector,ead,weight,pd,lgd\nAcme Inc,,300.0,1.0,0.015,0.6\n"
+    assert shown.out.splitlines() == [
+        "issuer,sector,ead,weight,pd,lgd,"
+        "currency,amount_basis,covered_share,joined_share,fallback_share",
+        "Acme Inc,,300.0,1.0,0.015,0.6,,par,0.75,0.75,1.0",
+    ]
     assert "+1 issuers" in shown.err
     assert pd.read_excel("review.xlsx", engine="calamine")["pd_issuer"].tolist() == ["The Bolt Co"]
     assert pd.read_csv("out.csv")["row"].tolist() == [3, 3]

@@ -198,7 +198,7 @@ contributions:
 # Table 11: issuers resampled with replacement.
 bootstrap:
   replicates: 500
-  scenarios: 20000         # plain scenarios a replicate, as inferred for the thesis
+  scenarios: 20000         # each replicate gets the noise of so many plain ones, as inferred
   precise_scenarios: 4096  # importance-sampled ones, for the interval of the issuers alone
   cases: [one_factor, sector_50, state_medium]  # of Table 7; the ASRF row is always there
   jobs: 1                  # the result does not depend on the split
