@@ -90,7 +90,7 @@ def test_the_total(tmp_path, text, settings, total, said):
         ("Issuer,Par,PD,FX Rate\nA,1,0,1\nB,2,0,150\n", "FX rates differ"),
         ("Issuer,Par,PD,Currency,FX Rate\nA,1,0,USD,1\nB,2,0,USD,150\n", "FX rates differ"),
         ("Issuer,Par,PD,Ccy,FX\nA,1,0,USD,1\nB,2,0,JPY,150\n", "which way they run"),
-        ("Issuer,Par,PD,Scale\nA,1,0,lakh\n", "not a scale"),
+        ("Issuer,Par,PD,Scale\nA,1,0,dozens\n", "not a scale"),
         ("Issuer,Par,PD\nA,100,0\nB,5%,0\n", "one unit"),
         ("Issuer,Par,PD,LGD (%)\nA,1,0,45\nB,1,0,0.45\n", "looks like a fraction"),
         ("Issuer,Par,PD,Long/Short\nA,5,0,Short\n", "negative"),

@@ -4,6 +4,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+from stdnum import isin
 
 from tests.benchmarks.timing import apart, show
 
@@ -63,6 +64,28 @@ def write_subtotals(path, count):
     return str(path)
 
 
+def write_holdings(path, rows):
+    """Twenty bonds an issuer, each with a valid ISIN."""
+    issuers = names(rows // 20, 0)
+    with path.open("w") as file:
+        file.write("Issuer,ISIN,Sector,Exposure,Rating,Seniority,Currency,Maturity,Coupon\n")
+        for i in range(rows):
+            code = f"US{100_000 + i // 20 * 7:06d}{i % 20:02d}0"
+            file.write(
+                f"{issuers[i // 20]},{code}{isin.calc_check_digit(code)},S{i // 20 % 11},"
+                f"{i % 997 + 1}000,BBB,Senior Unsecured,USD,{i % 28 + 1}.5,4.25\n"
+            )
+    return str(path)
+
+
+def holdings(sizes=(100_000, 1_000_000)):
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [write_holdings(Path(folder, f"{n}.csv"), n) for n in sizes]
+        small, large = (apart(HOLDINGS, f"read_portfolio({path!r})") for path in paths)
+    show(f"{sizes[1]:,} holdings with ISINs", f"{large[0]:.0f} s, {large[1]:.2f} GB", "1.5 GB")
+    show("  against a tenth of the rows", f"{large[0] / small[0]:.1f}x", "12x at most")
+
+
 def subtotals():
     with tempfile.TemporaryDirectory() as folder:
         paths = [write_subtotals(Path(folder, f"{n}.csv"), n) for n in (2000, 20_000)]
@@ -73,21 +96,26 @@ def subtotals():
 
 def main():
     subtotals()
+    holdings()
     small, large = (
         apart(MATCHING.format(n), "match_names(left, right)")[0] for n in (5000, 50_000)
     )
     show("50,000 names against 50,000", f"{large:.1f} s", "60 s")
     show("  against a tenth of the names", f"{large / small:.1f}x", "12x at most")
+    exports()
+
+
+def exports(sizes=(100_000, 1_000_000)):
     with tempfile.TemporaryDirectory() as folder:
         found = {}
-        for rows in (100_000, 1_000_000):
+        for rows in sizes:
             setup = READING.format(*write_exports(Path(folder), rows))
             found[rows] = {step: apart(setup, f"{step}(config)") for step in ("ingest", "build")}
     for step, name in (("ingest", "read"), ("build", "read, matched and aggregated")):
-        seconds, memory = found[1_000_000][step]
-        show(f"A million bond rows, {name}", f"{seconds:.0f} s, {memory:.2f} GB", "1.5 GB")
+        seconds, memory = found[sizes[1]][step]
+        show(f"{sizes[1]:,} bond rows, {name}", f"{seconds:.0f} s, {memory:.2f} GB", "1.5 GB")
         show(
             "  against a tenth of the rows",
-            f"{seconds / found[100_000][step][0]:.1f}x",
+            f"{seconds / found[sizes[0]][step][0]:.1f}x",
             "12x at most",
         )

@@ -24,15 +24,18 @@ _DEBT_NOUNS = "bonds?|notes?|debentures?|loans?|bills?|paper|debt"
 _TYPES = (
     (SECURITISATIONS, r"\b(abs|[cr]?mbs|c[bdlm]o|tba|mtge|(asset|mortgage) backed)\b"
      r"|\bsecuriti[sz]|\bpass thr(ough|u)$|collaterali[sz]ed (debt|loan|mortgage) obl"),
-    (DEBT, rf"\b({_DEBT_NOUNS})( other| with warrants?)?$|^certificates? of deposit"
+    (DEBT, rf"\b({_DEBT_NOUNS})( other| with .*| cash pay)?$|^certificates? of deposit"
      r"|^(preferred|capital) securit"),
     (DERIVATIVES, r"\b(futures?|forwards?|fwd|fx|swaps?|swaptions?|options?|warrants?|rights?"
-     r"|cd[sx]|irs|trs|ndf|derivat\w+)\b"),
+     r"|cd[sx]|irs|trs|ndf|derivat\w+|\w*termingesch\w+|curncy)\b"),
     (CASH, r"\b(cash|money market|deposits?|repos?|repurchase|margins?|liquidity|geldmarkt"
-     r"|barmittel|liquidités?)\b|^(foreign )?currenc(y|ies)$"),
-    (FUNDS, r"\b(funds?|fonds|et[fp]s?|ucits|sicav|mmf|unit trusts?|investment compan\w+)\b"),
+     r"|barmittel|liquidit(és?|à|ät|eiten)|liquidez|kasse|bankguthaben|efectivo)\b"
+     r"|^(foreign )?currenc(y|ies)$"),
+    (FUNDS, r"\b(funds?|\w*fonds|fond[io]s?|et[fp]s?|ucits|sicav|mmf|unit trusts?"
+     r"|investment compan\w+)\b"),
     (SHARES, r"\b(equity|equities|stocks?|shares?|common|[ag]drs?|depos[io]t[ao]ry receipts?"
-     r"|aktien?|actions)\b|^(preferred|pfd)$"),
+     r"|aktien?|actions|azion\w+|aandelen|acciones"
+     r"|renta variable|aktier|osakkeet)\b|^(preferred|pfd)$"),
     (OTHER_ASSETS, r"^(commodit\w+|real estate asset|other assets.*|alternative|receivables?"
      r"|payables?)$"),
     (DEBT, rf"\b({_DEBT_NOUNS}|fixed income|corp|corporates?|credit|[eg]?mtn|frn|floaters?|cp|cd"
@@ -45,7 +48,7 @@ _SECTORS = (
     (CASH, r"^(cash( and| or)*( cash)?( equivalents?| derivatives| other)?|money market"
      r"|cash und oder derivate)$"),
     (DERIVATIVES, r"^(derivatives?|futures?|fx( forwards?)?|swaps?|options?)$"),
-    (FUNDS, r"^(etfs?|mutual funds?)$"),
+    (FUNDS, r"^(etfs?|mutual funds?|money market funds?)$"),
     (SECURITISATIONS, r"\b(abs|[cr]?mbs|clo|cmo|(asset|mortgage) backed)\b|^(securiti[sz]ed"
      r"|agency fixed rate|hybrid arm|stranded cost utility|whole business)$"),
 )  # fmt: skip
@@ -55,9 +58,9 @@ _NAMES = (
     (CASH, rf"^(({_MONEY}) )?cash( (collateral|balance|account|offset|margin|at|in|{_MONEY})\b.*"
      rf"|( and)?( cash| other)? (equivalents?|assets.*)| and other)?$|^({_MONEY}|u ?s dollars?"
      r"|euro|euro currency|pound sterling|japanese yen)$"
-     r"|^(net )?other assets\b|^net (cash|current assets)\b"),
+     r"|^(net )?other assets\b|^net (cash|current assets)\b|^cash (and )?(receivables|payables)"),
     (FUNDS, r"\b(money market|csh fnd|liquidity fund|mmf|etf|ucits)\b"
-     r"|^blackrock cash\b|\bics .*\bliq"),
+     r"|^blackrock cash\b|\bics .*\bliq|\bgovernment and agency portfolio"),
     (DERIVATIVES, rf"^({_MONEY}) ({_MONEY})( fwd| forward| spot|$)"
      rf"|\b(futures?|fut|cbt) ({_MONTH}) ?\d"
      r"|^(fx forward|cdx|itraxx|interest rate swap|credit default swap)\b"),

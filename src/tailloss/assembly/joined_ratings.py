@@ -60,7 +60,7 @@ def join_ratings(
     ]
     if "sector" in listed and "sector" not in rows:
         rows["sector"] = keys.map(listed["sector"].groupby(links.pd_keys).first()).astype("str")
-        notes.append("Sectors come from the file of ratings, for the names that it has.")
+        notes.append(Caution("Sectors come from the file of ratings, for the names that it has."))
     return notes + _doubts(listed, used.loc[unrated], joined.index, links)
 
 

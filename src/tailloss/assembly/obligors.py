@@ -12,7 +12,9 @@ from tailloss.reading.cells import is_missing
 
 _NO_PARENT = (
     r"0|\?+|\.|unknown|undisclosed|not (found|known|disclosed)|no|no parent|self|same|itself|tbd"
-    r"|independent|standalone|private|public|other|various|blank|\(blank\)|n\.?m\.?|nil"
+    r"|independent|standalone|private|public|other|various|blank|\(blank\)|n\.?m\.?|nil|x+|tbc|missing"
+    r"|un(assigned|specified|available)|not (assigned|specified|provided|reported|listed)|keine?"
+    r"|no (data|ultimate parent|parent company)|[(\[](none|null|empty|n/a)[)\]]|aucune?"
 )
 
 

@@ -11,18 +11,21 @@ SUBORDINATED = ("subordinated", "junior")
 
 # The first rule that fits wins, so "Senior Subordinated Unsecured" is subordinated.
 _RULES = (
-    ("senior_unsecured", r"\b(un|non )subordinated\b(?!.*\bsecured)"),
+    ("senior_unsecured", r"\b(un|non |not )subordinated\b(?!.*\bsecured)"
+     r"|\b(nicht nachrangig|non subordonnée?)\b"),
     ("senior_secured", r"\b(second|2nd|third|3rd|junior|1 5) (lien|priority|mortgage|mtg)"
      r"|\b([23]l|(2nd|3rd)(lien|mtg))\b"),
     ("junior", r"\b(junior|jr|jrsub|jrsubsec|at1|rt1|(tier|t) ?1|tier i|upper tier 2|ut2)\b"),
     ("subordinated", r"\b(subordinated?|subord|sub|srsub|subsec|srsubsec|hybrid|tier ?[23]|tier ii"
-     r"|l?t2|mezzanine|nachrangig)\b"),
-    ("senior_unsecured", r"\b(un ?secured|non secured|unsec|un|srunsec|snp|srp|srnp|bail in"
+     r"|l?t2|mezzanine|nachrangig|sublt2|subordonnée?|subordinat[oa]|subordinad[oa])\b"),
+    ("senior_unsecured", r"\b(un ?secured|no[nt] secured|unsecd?|un|srunsec|snp|srp|srnp|bail in"
+     r"|snrfor|snrlac|unbesichert"
      r"|(senior|sr|snr) (non ?)?pref(erred)?|(non ?)?preferred senior)\b"),
     ("first_lien", r"\b(first|1st) ((and )?(refunding|ref|general) )?(lien|priority|mortgage|mtg)"
      r"|\b(1l|1st(lien|mtg|refmtg)|fmb)\b"),
-    ("senior_secured", r"\b(secured|sec|srsec|mortgage|mtg|refmtg|genrefmtg|covered)\b"),
-    ("senior_unsecured", r"^(senior|sr|snr)( notes?| bonds?| debt)?$"),
+    ("senior_secured", r"\b(secured|secd?|srsec|secdom|mortgage|mtg|refmtg|genrefmtg|covered"
+     r"|besichert)\b"),
+    ("senior_unsecured", r"^(senior|sr|snr)( notes?| bonds?| debt| debentures?)?$"),
 )  # fmt: skip
 
 

@@ -17,15 +17,22 @@ RANKS = {rating: rank for rank, rating in enumerate((*SCALE, DEFAULTED))}
 _LETTERS = {"BAA": "BBB", "BA": "BB", "CAA": "CCC", "CA": "CC"}
 _LETTERS |= dict.fromkeys(("DDD", "DD", "SD", "RD", "DEFAULT", "DEFAULTED"), DEFAULTED)
 _NOTCHES = {"1": "+", "HIGH": "+", "H": "+", "+": "+", "3": "-", "LOW": "-", "L": "-", "-": "-"}
+_NOTCHES |= {"PLUS": "+", "MINUS": "-"}
 _RATING = re.compile(
-    rf"(AAA|AA|A|BBB|BB|B|CCC|CC|C|D|{'|'.join(_LETTERS)})(HIGH|LOW|[123HL+-])?(?:U|PI|SF|E|-PD)?"
+    rf"(AAA|AA|A|BBB|BB|B|CCC|CC|C|D|{'|'.join(_LETTERS)})"
+    r"(HIGH|LOW|PLUS|MINUS|[123HL+-])?(?:U|PI|SF|E|-PD)?"
 )
 _NOT_RATED = re.compile(
     r"\b(N\.?R|W\.?R|WD|PIF|UNRATED|NO[TN][ -]?RATED|NO RATING|WITHDRAWN?|DISC\w*|SUSP\w*)\b"
 )
-_OUTLOOK = r"(?:STABLE|STA|NEG\w*|POS\w*|DEVELOPING|DEV|EVOLVING|(?:CREDIT)?WATCH|CW|RW[NPE]|RUR|"
-_OUTLOOK += r"OUTLOOK|UNDER REVIEW|ON WATCH|PRELIM\w*)\b"
-_REMARKS = re.compile(rf"\(.*?\)|\*.*|(?:\s[-:]\s*|\b){_OUTLOOK}.*")
+_OUTLOOK = (
+    r"(?:STAB[IL]\w*|ST[AB]|NEG\w*|POS\w*|DEVELOPING|DEV|EVOLVING|(?:CREDIT)?WATCH|CW|RW[NPE]|RUR|"
+)
+_OUTLOOK += r"OUTLOOK|(?:UNDER|ON) REVIEW|ON WATCH|PRELIM\w*)\b"
+_IN_BRACKETS = re.compile(r"\(((?:AAA?|BBB?|CCC)[+-]?|[AB][+-]|(?:AA?|BA?A?|CAA)[123])\)")
+_REMARKS = re.compile(
+    rf"\(.*?\)|[*↑↓▲▼].*|^\s*(?:S&P|MOODY'?S|FITCH|DBRS)\b:?|(?:\s[-:]\s*|\b){_OUTLOOK}.*"
+)
 _NO_RATING = ("", "-", "--", "NA", "N.A.", "NULL", "LD")
 
 _SHORT_TERM = re.compile(r"A-[123]\+?|A1\+|(?:P|PRIME|F|R|V?MIG|SP|K)-?[1-5]\+?|NP|NOTPRIME")
@@ -33,9 +40,11 @@ _SHORT_TERM = re.compile(r"A-[123]\+?|A1\+|(?:P|PRIME|F|R|V?MIG|SP|K)-?[1-5]\+?|
 _NATIONAL = re.compile(
     r"\b(?!aa|bb|cc|ba|ca|dd)[a-z]{2}(?:[ABC]{1,3}|Aaa?|Baa?)(?![A-Za-z])"
     r"|\b(?:[ABC]{1,3}|[ABC]aa?)[123+-]?\.(?:[a-z]{2}|[A-Z]{2})\b"
-    r"|(?i:\b[ABC]{1,3}[+-]?\s?\((?!sf|pi|cr|cw|rw.|exp|hyb|neg|pos|sta|dev|rur|low|ind?ic|lt|fc"
+    r"|(?i:\b[ABC]{1,3}[+-]?\s?(?:\((?:exp|sf)\))?"
+    r"\((?!sf|pi|cr|cw|rw.|exp|hyb|neg|pos|sta|dev|rur|low|ind?ic|lt|fc"
     r"|lc|sp|nr|wr|wd|[abc]+\))[a-z]{2,3}\))"
-    r"|(?i:\b(?:CRISIL|ICRA|CARE|IND|ACUITE)\W*[ABC]{1,3}\b)"
+    r"|(?i:\b(?:CRISIL|ICRA|CARE|IND|ACUITE|HR)\W*[ABC]{1,3}\b|\bnational\b)"
+    r"|(?<=[ABC+-])\|(?!nr|wr|na)[a-z]{2}\|"
 )
 
 
@@ -52,6 +61,8 @@ def normal_rating(text: str) -> str:
     # In BB/Stable/B, what follows the outlook is a short-term rating.
     upper = re.sub(rf"/\s*{_OUTLOOK}[^/]*/\s*[BC]$", "", upper).replace("N/A", "NA")
     upper = re.sub(r"\s*\((HIGH|LOW|H|L)\)", r"\1", upper)
+    if not _NOT_RATED.search(upper):
+        upper = _IN_BRACKETS.sub(r"/\1", upper)  # a second agency's, as in BBB+ (Baa3)
     labels = [_label(part) for part in re.split(r"[/;|,](?![^(]*\))", upper)]
     rated = [label for label in labels if label in RANKS]
     others = [label for label in labels if label not in (*RANKS, *_NO_RATING, UNRATED)]

@@ -18,12 +18,26 @@ def match_names(
 ) -> pd.DataFrame:
     """Find each name of `left` among those of `right`.
 
+    Parameters
+    ----------
+    left, right
+        Company names. Repeats and missing values are passed over.
+    method
+        "improved" sees through accents, abbreviations, bond tails and names cut short. "thesis"
+        is the name key of Kerkkonen (2026).
+
     Returns
     -------
     pandas.DataFrame
         `left`, `right`, `score` (0 to 100) and `accepted`. A name gets a row for each spelling
         of the company that it joins. Otherwise it gets one row that is not accepted, with its
         nearest miss if it has one.
+
+    Examples
+    --------
+    >>> pairs = tl.match_names(["ORVANE INTL CORP MTN"], ["Orvane International Corporation"])
+    >>> pairs["right"].tolist(), pairs["accepted"].tolist()
+    (['Orvane International Corporation'], [True])
     """
     if method not in ("thesis", "improved"):
         raise InputError(f'method must be "thesis" or "improved", not {method!r}.')

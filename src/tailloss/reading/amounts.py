@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from tailloss.config.data import FileOptions
-from tailloss.reading.currencies import COMMON_CODES, SHARED_SIGNS, currency_codes, known_code
+from tailloss.reading.currencies import SHARED_SIGNS, currency_codes
+from tailloss.reading.currency_columns import find_currency_columns
 from tailloss.reading.headings import names_of, parse_heading
 from tailloss.reading.numbers import NumberColumn
 from tailloss.reading.rows import OTHER, Caution
@@ -17,7 +18,6 @@ from tailloss.reading.vocabulary import AMOUNT_BASES, OFTEN_CONVERTED
 _SHORT = "short|sell|sold|sale|s"
 _LONG = "long|buy|bought|purchase|l|b"
 _NO_SCALE = ("1", "unit", "units", "ones", "actual", "actuals")
-_LOOKS_LIKE_A_CURRENCY = r"[A-Za-z]{3}|Euro|[€$£¥]|[A-Za-z. ]+ (Dollar|Yen|Pound|Franc|Kron[ae])s?"
 
 
 def settle_amounts(
@@ -46,8 +46,8 @@ def settle_amounts(
             )
     _apply_sides(table, frame)
 
-    if "currency" not in options.columns and not {"currency", "market_currency"} & set(frame):
-        _find_currency_column(table, frame)
+    if "currency" not in options.columns and "market_currency" not in options.columns:
+        find_currency_columns(table, frame)
     blank = pd.Series(index=frame.index, dtype="str")
     listed = currency_codes(frame["currency"]) if "currency" in frame else blank
     own = listed
@@ -64,6 +64,8 @@ def settle_amounts(
         if not code and title and by_row.isna().all():
             code = title.currency
         found = blank.fillna(code) if code else by_row
+        if "base" in table.headings[field].name and found.nunique() > 1:
+            found = blank  # in the fund's base currency, which the file does not name
         return _shown_currencies(table, field, columns[field], found)
 
     is_value = basis == "market value" and fund is not None
@@ -81,7 +83,8 @@ def settle_amounts(
 
 
 def _is_ishares(table: RawTable) -> bool:
-    return table.headings["market_currency"].name in names_of("Market Currency, Marktwährung")
+    heading = table.headings.get("market_currency")
+    return heading is not None and heading.name in names_of("Market Currency, Marktwährung")
 
 
 def _shown_currencies(
@@ -102,23 +105,6 @@ def _shown_currencies(
     )
     explained = signs.isin(SHARED_SIGNS) & (is_dollar | ((signs == "¥") & (known == "CNY")))
     return currency_codes(signs[~explained]).reindex(otherwise.index).fillna(otherwise)
-
-
-def _find_currency_column(table: RawTable, frame: pd.DataFrame) -> None:
-    """Know the currency by its cells, under a header that the vocabulary lacks."""
-    if table.headings["ead"].currency:
-        return
-    for name in table.others:
-        texts = frame[name].dropna()
-        if not texts[:20].str.fullmatch(_LOOKS_LIKE_A_CURRENCY).all():
-            continue
-        distinct = texts.unique()
-        # One rare code alone may be a word, such as ALL.
-        codes = map(known_code, distinct)
-        if all(codes) if len(distinct) > 1 else next(codes, None) in COMMON_CODES:
-            frame["currency"] = frame.pop(name)
-            table.notes.append(f"currency from the column {name.removeprefix(OTHER)}")
-            return
 
 
 def _row_scales(table: RawTable, frame: pd.DataFrame) -> pd.Series | None:

@@ -28,6 +28,7 @@ SYNTHETIC_NOTE = "synthetic, and fitted to printed statistics"
 
 # A spreadsheet's errors end in ! or ? in every language, but for its "not available".
 _ERROR = r"#[¡¿]?[^\s\d#]+( ?/ ?0)?[!?]|#(NV|ND|N/[BDV]|N\.A\.?|I/T|IT|YOK|Н/Д|HIÁNYZIK)|ERR:\d+"
+_ERROR += r"|#(BRAK|SAKNAS|PUUTTUU|NENÍ_K_DISPOZICI|NEDOSTUPNÝ)"
 _ABSENT = rf"-+|[–—]|#?N/A( .*)?|{_ERROR}|NO PERMISSION|(UNABLE TO|ACCESS DENIED).*|"
 _ABSENT_UNLESS_A_NAME = (
     r"NULL|NA|NAN|NAT|NONE|N\.A\.?|<NA>|N/[DV]|N\.[DV]\.|K\.A\.|NOT (AVAILABLE|APPLICABLE)"

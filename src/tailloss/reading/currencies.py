@@ -16,7 +16,7 @@ COMMON_CODES = (
 SIGNS = {
     "US$": "USD", "CA$": "CAD", "C$": "CAD", "AU$": "AUD", "A$": "AUD", "NZ$": "NZD",
     "HK$": "HKD", "S$": "SGD", "R$": "BRL", "MX$": "MXN", "NT$": "TWD", "CN¥": "CNY",
-    "€": "EUR", "$": "USD", "£": "GBP", "¥": "JPY", "₹": "INR", "₩": "KRW",
+    "€": "EUR", "$": "USD", "£": "GBP", "¥": "JPY", "₹": "INR", "₩": "KRW", "RS.": "INR",
 }  # fmt: skip
 SHARED_SIGNS = ("$", "¥")  # several currencies use these, so a code beside them outranks them
 SIGN_PATTERN = "|".join(map(re.escape, SIGNS))
@@ -25,9 +25,14 @@ SIGN_PATTERN = "|".join(map(re.escape, SIGNS))
 _NAMES = {
     "USD": "US Dollar, United States Dollar",
     "EUR": "Euro",
-    "GBP": "British Pound, Sterling, UK Pound Sterling, Great Britain Pound, UK Pound",
+    "GBP": "British Pound, Sterling, UK Pound Sterling, Great Britain Pound, UK Pound, "
+    "British Pound Sterling, Great British Pound",
     "JPY": "Japanese Yen",
-    "CNY": "Chinese Yuan, Renminbi, Chinese Renminbi, China Yuan Renminbi, RMB, Yuan",
+    "CNY": "Chinese Yuan, Renminbi, Chinese Renminbi, China Yuan Renminbi, RMB, Yuan, "
+    "Chinese Yuan Renminbi",
+    "RUB": "Russian Rouble",
+    "TRY": "New Turkish Lira",
+    "RON": "New Romanian Leu",
     "KRW": "South Korean Won, Korean Won",
     "PLN": "Polish Zloty",
     "HUF": "Hungarian Forint",
@@ -52,12 +57,18 @@ def known_code(text: str) -> str | None:
 def currency_code(text: str) -> str:
     """Return the code, or else the text in upper case, which then stands for its own currency."""
     text = unicodedata.normalize("NFKC", text)
-    return known_code(text) or text.strip().upper()
+    return known_code(text) or _code_beside_name(text) or text.strip().upper()
 
 
 def currency_codes(texts: pd.Series) -> pd.Series:
     """Apply `currency_code` to a column."""
     return texts.map({text: currency_code(text) for text in texts.dropna().unique()}).astype("str")
+
+
+def _code_beside_name(text: str) -> str | None:
+    """Read "Euro (EUR)" and "USD - US Dollar", whose parts agree."""
+    codes = {known_code(part) for part in re.split(r"[()]| - ", text) if part.strip()}
+    return codes.pop() if len(codes) == 1 else None
 
 
 def _plain(text: str) -> str:

@@ -15,7 +15,8 @@ from tailloss.reading.text_files import BROKEN
 _FOOTER = re.compile(
     r"©|\(c\)|\bcopyright\b|rights reserved|^\W*(sources?|notes?|disclaimer|lähde|quelle)\b"
     r"|^(data )?(generated|exported|downloaded|provided|created|printed)\b|\bas of\b|^page \d"
-    r"|^confidential\b|^end of\b|^\(?\d+ (rows|records)|^[#*]+ ",
+    r"|^confidential\b|^end of\b|^\(?\d+ (rows|records)|^[#*]+ "
+    r"|^\W*((all )?(amounts|values|figures) (are )?in |in (\w{3} )?(thousand|million)s\b)",
     re.IGNORECASE,
 )
 _NO_NAME = re.compile(r":|©|\bas of\b|^page\b|^(generated|exported|downloaded)\b", re.IGNORECASE)

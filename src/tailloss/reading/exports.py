@@ -123,9 +123,9 @@ def _add_shares(table: RawTable, frame: pd.DataFrame, is_own: bool) -> None:
 
 def _note_unused(table: RawTable, frame: pd.DataFrame, is_own: bool) -> None:
     unused = [name.removeprefix(OTHER) for name in frame if name.startswith(OTHER)]
-    if is_own:
-        frame.drop(columns=OTHER + "weight", inplace=True, errors="ignore")
-        unused = [name for name in unused if name != "weight"]
+    if is_own and "weight" in unused:
+        del frame[OTHER + "weight"]
+        unused.remove("weight")
     if unused:
         table.notes.append(Caution(f"columns that no figure uses: {first_few(unused, 20)}"))
     hidden = frame.index.intersection(list(table.sheet.appearance.hidden_rows))

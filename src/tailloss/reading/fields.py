@@ -13,7 +13,7 @@ from tailloss.reading.containers import setting_name
 from tailloss.reading.dates import read_dates
 from tailloss.reading.numbers import Decimal, NumberColumn, Numbers
 from tailloss.reading.rates import RATES, as_fractions
-from tailloss.reading.rows import OTHER
+from tailloss.reading.rows import OTHER, Caution
 from tailloss.reading.table import RawTable
 from tailloss.reading.terms import is_floating, scaled_term
 from tailloss.text import unescape_csv
@@ -103,7 +103,7 @@ def decide_decimal(table: RawTable, field: str, columns: dict[str, NumberColumn]
         return None
     (decimal,) = elsewhere
     table.notes.append(
-        f"a decimal {decimal} in {table.headings[field].text}, as in the rest of the file"
+        Caution(f"a decimal {decimal} in {table.headings[field].text}, as in the rest of the file")
     )
     return decimal
 

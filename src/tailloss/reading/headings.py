@@ -13,8 +13,8 @@ _WORD = re.compile(rf"(?<![^\W_])(?:{SIGN_PATTERN})|[^\W_]+|[%€$£¥]", re.IGN
 _CODE = "|".join(COMMON_CODES)
 # A scale written onto a currency, as in EURm, kEUR, TEUR and USD000.
 _SCALE_AFTER = re.compile(rf"\b({_CODE})(k|m|mn|mm|bn|000s?)\b", re.IGNORECASE)
-_SCALE_BEFORE = re.compile(rf"\b([kmt])({_CODE})\b", re.IGNORECASE)
-_THOUSANDS = re.compile(r"\b1[,.' ](?=000)")
+_SCALE_BEFORE = re.compile(rf"\b([kmt])((?:{_CODE})\b|€)", re.IGNORECASE)
+_THOUSANDS = re.compile(r"\b1[,.' ](?=000)|(?<=000)['’](?=s)")
 _OF_AN_AMOUNT = re.compile(r"amount|amt|value|exposure|^(ead|par|nominal|notional|face|mv)$")
 
 

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
@@ -12,6 +12,7 @@ from tailloss.reading.currencies import COMMON_CODES, SIGN_PATTERN
 from tailloss.reading.dates import read_dates
 from tailloss.reading.headings import Heading, parse_heading
 from tailloss.reading.table import RawTable
+from tailloss.reading.vocabulary import AMOUNT_SCALES
 
 _AS_OF = re.compile(
     r"(?:\bas[ -]?(?:of|at)(?: date)?|(?:holdings?|positions?|portfolio|report|valuation) date"
@@ -20,10 +21,15 @@ _AS_OF = re.compile(
 )
 _NAME_LABEL = re.compile(r"(?:fund|portfolio)(?: name)?:?$", re.IGNORECASE)
 _MONEY = "|".join([*COMMON_CODES, SIGN_PATTERN, "euros?"])
-_SCALE = r"thousands?|millions?|billions?|['’]?000s?\b"
+_SCALE = "|".join(word for word in AMOUNT_SCALES if word.isalpha() and len(word) > 2)
+_SCALE = rf"(?:{_SCALE}|['’]?000['’]?s?)\b\.?"
+_SCALED_MONEY = (
+    rf"(?:(?:{_MONEY}) ?(?:{_SCALE}|(?:k|m|mn|mm|bn)\b)|{_SCALE} (?:of |de |d['’])?(?:{_MONEY})"
+    rf"|\b[kmt](?:{'|'.join(COMMON_CODES)}|€))(?!\w)"
+)
 _UNIT = re.compile(
-    rf"(?:\bin |\()(?P<unit>(?:(?:{_MONEY}) ?)?(?:{_SCALE})(?: of)?(?: (?:{_MONEY}))?"
-    rf"|(?:{_MONEY}) ?(?:k|m|mn|mm|bn)\b)|^(?P<alone>(?:{_MONEY}) ?(?:{_SCALE}))$",
+    rf"(?:\b[ie]n |\(|\b(?:units?|scale):? )({_SCALED_MONEY}|{_SCALE})|^({_SCALED_MONEY})$"
+    rf"|\b(?:amounts|values|figures|beträge|montants)(?: are)? [ie]n ({_MONEY})\W*$",
     re.IGNORECASE,
 )
 _LONGEST_STATEMENT = 120  # characters; a longer line is legal prose
@@ -61,15 +67,28 @@ def stated_name(table: RawTable) -> str | None:
 
 def stated_unit(table: RawTable) -> Heading | None:
     """Return the scale and currency of a line such as "Amounts in EUR thousands"."""
-    for _, cells in (*table.around.titles, *table.around.remarks):
+    above = next(_units(table.around.titles), None)
+    for number, unit in _units(table.around.remarks):
+        if number < table.around.last_header and (
+            not above or (unit.currency, unit.scale) != (above[1].currency, above[1].scale)
+        ):
+            raise InputError(
+                f"{table.name}, row {number}: {unit.text!r} gives a second table another currency "
+                "or scale than the first. Save each table as a file of its own; files stack."
+            )
+    units = [unit for _, unit in _units([*table.around.titles, *table.around.remarks])]
+    return max(units, key=lambda unit: unit.scale != 1, default=None)
+
+
+def _units(rows: Iterable[Row]) -> Iterator[tuple[int, Heading]]:
+    for number, cells in rows:
         filled = _filled(cells)
         text = " ".join(filled)
         # With a number beside it, the unit is that number's, as in "Net assets (USD m): 512".
         has_number = any(re.fullmatch(r"[\d.,]+", cell) for cell in filled)
         if len(text) < _LONGEST_STATEMENT and not has_number and (found := _UNIT.search(text)):
-            unit = parse_heading(f"amount {found['unit'] or found['alone']}")
-            return Heading(text, "", None, unit.currency, unit.scale)
-    return None
+            unit = parse_heading(f"amount {found[found.lastindex or 0]}")
+            yield number, Heading(text, "", None, unit.currency, unit.scale)
 
 
 def _filled(cells: list[str]) -> list[str]:

@@ -23,10 +23,19 @@ from tailloss.reading.vocabulary import AGENCIES
 
 _WORDS = (
     "totals?|sum|summe|zwischensumme|gesamt|gesamtsumme|gesamtergebnis|insgesamt|yhteensä|summa|"
-    "totalt|totaal|totale|average|mean|median"
+    "totalt|totaal|totale|totali|totaux|gesamtbetrag|gesamtbestand|gesamtportfolio|suma|razem|"
+    "celkem|i alt|toplam|összesen|итого|всего|合計|合计|总计|小計|小计|average|mean|median"
 )
 _SUM = rf"(?:grand |sub[ -]?|sous-|weighted )?(?:{_WORDS})"
-_WHOLE = "portfolio|fund|net assets|net asset value|nav"
+_WHOLE = "portfolio|fund|net assets|net asset value|nav|fondsvermögen|actif net"
+# A company may have such a name too, so these are totals only if they add up.
+_HEADINGS = (
+    r"tot\.?|all(?: (?:issuers|holdings|bonds|positions|sectors))?|overall|combined|aggregate|"
+    "ensemble|(?:whole |entire )?book|.+ portfolio|energy|utilit(?:y|ies)|financials?|banks|"
+    "banking|insurance|industrials?|(?:basic )?materials|(?:information )?technology|health ?care|"
+    "communications?(?: services)?|telecommunications?|real estate|transportation|capital goods|"
+    "consumer,? (?:staples|discretionary|(?:non-?)?cyclicals?)|(?:corporate|government) bonds"
+)
 # Words that describe holdings, and that name no company by themselves.
 _GENERIC = (
     "portfolio|fund|exposure|holdings?|bonds?|notes?|net|assets?|investments?|securities|debt|"
@@ -36,7 +45,7 @@ _GENERIC = (
 _REMARK = r"(?: ?\(.*\))?(?: ?[-–—] ?[\d.,]+ ?%)?:?"
 _PLAIN = re.compile(rf"(?:(?:portfolio |fund )?{_SUM}(?: (?:{_GENERIC}))*){_REMARK}")
 _NO_COMPANY = re.compile(rf"(?:{_WHOLE}|.+[ -]{_SUM}|(?:sub[ -]?|grand ){_SUM}\b.*){_REMARK}")
-_WORDY = rf"(?:{_SUM}|{_WHOLE})(?:[ :(-].*)?|.*[ -]{_SUM}{_REMARK}"
+_WORDY = rf"(?:{_SUM}|{_WHOLE})(?:[ :(-].*)?|(?:.*[ -]{_SUM}|{_HEADINGS}){_REMARK}"
 _LEGAL_FORM = re.compile(
     r"\b(inc|corp|corporation|co|company|ltd|limited|llc|lp|plc|s\.?a|se|ag|n\.?v|b\.?v|spa|ab|asa"
     r"|oyj|gmbh|sas|cv)\b"

@@ -10,21 +10,26 @@ PAR = (
     "Par, Par Amount, Par Amt, Nominal, Nominal Value, Nominal Amount, Face, Face Value, "
     "Face Amount, Current Face, Principal, Principal Amount, Shares/Par, Shares/Par Value, "
     "Par Value/Shares, Par/Shares, Shares or Principal Amount, Nennwert, Nominale, Nimellisarvo, "
-    "Par Value (Local), Par (Local), Nominal (Local), Face Value (Local)"
+    "Par Value (Local), Par (Local), Nominal (Local), Face Value (Local), "
+    "Face Amt, Par Held, Valeur nominale, Valore nominale, Valor nominal, Nominale waarde"
 )
 MARKET_VALUE = (
     "Market Value, Base Market Value, Market Value Base, Mkt Val, Market Val, Mkt Value, MV, "
     "Fair Value, Marktwert, Kurswert, Valeur de marché, Marktwaarde, Valore di mercato, "
-    "Valor de mercado, Markkina-arvo"
+    "Valor de mercado, Markkina-arvo, Market/Fair Value, Marknadsvärde"
 )
 # Usually par too, but it may count bonds, so a market value comes first.
-QUANTITY = "Original Face, Quantity, Position, Balance, Notional Amount, Notional Value"
+QUANTITY = (
+    "Original Face, Quantity, Position, Balance, Notional Amount, Notional Value, Nominalwert"
+)
+# These serve only where a file has no other amount.
+OTHER_EXPOSURE = "Exposure at Default, Exposure Amount, Exposure Value, Outstanding, Book Value"
 AMOUNT_ISSUED = (
     "Amt Out, Amt Outstanding, Outstanding Amount, Amt Issued, Issued Amount, Issue Size"
 )
 
 AMOUNT_BASES = {
-    "exposure": EXPOSURE,
+    "exposure": f"{EXPOSURE}, {OTHER_EXPOSURE}",
     "par": f"Par Value, Notional, {PAR}, {QUANTITY}",
     "market value": MARKET_VALUE,
     "amount issued": f"Amount Issued, Amount Outstanding, {AMOUNT_ISSUED}",
@@ -40,6 +45,7 @@ def _agency(*names: str) -> str:
         "{} Rating", "{} Issuer Rating", "{} Long-term Issuer Rating", "{} Credit Rating",
         "{} Bond Rating", "{} LT Rating", "{} Long-term Rating", "{} Rtg", "{}", "Rating {}",
         "Rtg {}", "{} Long-term Issue Credit Rating", "{} Long-term Issuer Default Rating",
+        "{} LT", "{} Long-term", "{} LT Issuer Rating", "{} Issuer Credit Rating",
     )  # fmt: skip
     return ", ".join(form.format(name) for form in forms for name in names)
 
@@ -67,27 +73,34 @@ SPELLINGS = {
     "rating": "Rating, Credit Rating, Issuer Rating, BBG Composite, BBG Composite Rating, "
     "BB Composite, Bloomberg Composite, Bloomberg Composite Rating, Composite Rating, "
     "Index Rating, Average Rating, Bond Rating, Issue Rating, Long-term Rating, Ratings, "
-    "S&P/Moody's, Moody's/S&P, S&P/Moody's Rating, Moody's/S&P Rating, Credit Quality",
+    "S&P/Moody's, Moody's/S&P, S&P/Moody's Rating, Moody's/S&P Rating, Credit Quality, "
+    "Issuer Credit Rating, External Rating, Security Rating, Avg Rating, LT Rating, Bonität, "
+    "Notation",
     **AGENCIES,
     "agency": "Rating Agency, Agency, Rating Agency Name, Rating Source",
     "defaulted": "In Default, Is Default, Defaulted, Default Flag",
     "sector": "TRBC Economic Sector Name, TRBC Economic Sector, TRBC Sector, Sector, GICS Sector, "
     "BICS Level 1, BICS Sector, Industry Sector, Sector Name, Sektor, Secteur, Settore",
     "ead": f"Amount Issued, Amount Outstanding, Par Value, {EXPOSURE}, Notional; {PAR}; "
-    f"{MARKET_VALUE}; {QUANTITY.replace(',', ';')}; {AMOUNT_ISSUED.replace(',', ';')}",
+    f"{MARKET_VALUE}; {QUANTITY.replace(',', ';')}; {AMOUNT_ISSUED.replace(',', ';')}; "
+    f"{OTHER_EXPOSURE}",
     "market_value": MARKET_VALUE,
     "currency": "Principal Currency, Currency, Ccy, Crncy, Curr, Cur, Currency Code, "
     "Issue Currency, Bond Currency, Security Currency, Position Currency, Nominal Currency, "
-    "Währung, Devise, Valuta, Divisa, Valuutta",
+    "Währung, Devise, Valuta, Divisa, Valuutta, Moneda, Moeda, Waluta",
     # Where a file has this, par is in it, and the market value in the fund's currency.
     "market_currency": "Market Currency, Local Currency, Local Ccy, Currency Local, "
     "Trading Currency, Marktwährung, Devise de marché, Beursvaluta, Valuta di mercato",
-    "fx_rate": "FX Rate, FX, Exchange Rate, Exch Rate, Currency Rate, Wechselkurs, Devisenkurs",
+    "fx_rate": "FX Rate, FX, Exchange Rate, Exch Rate, Currency Rate, Wechselkurs, Devisenkurs, "
+    "FX Spot, Spot FX, Spot Rate, Conversion Rate, Rate to USD, FX to USD, FX Rate to USD, "
+    "Exchange Rate to USD, FX to Base, FX Rate to Base, Taux de change, Tipo de cambio, "
+    "Tasso di cambio, Wisselkoers",
     "scale": "Scale, Amount Scale, Scale Factor, Multiplier, Amount Unit, Unit, Units",
     "side": "Long/Short, Payoff Profile, Side, Buy/Sell, Direction",
     "instrument_type": "Instrument Type, Asset Class",
     "security_type": "Security Type, Security Typ, Asset Type, Asset Category, Investment Type, "
-    "Holding Type, Class of Shares, Type, Anlageklasse, Classe d'actif, Beleggingscategorie",
+    "Holding Type, Class of Shares, Type, Anlageklasse, Classe d'actif, Beleggingscategorie, "
+    "Product Type, Sec Type, Instrument Class, Security Class, Wertpapierart, Clase de activo",
     "issuer_type": "Issuer Type, Issuer Category",
     "seniority": "Seniority Type Description, Seniority, Seniority Type, Rank (Seniority), "
     "Payment Rank, Normalized Payment Rank, Seniority Level, Debt Seniority, Ranking",
@@ -97,9 +110,12 @@ SPELLINGS = {
     "Country of Issue, Standort, Land",
     "maturity": "Maturity, Maturity Date, Maturity (years), Years to Maturity, Final Maturity, "
     "Mty, Mty (Yrs), Maturity (Yrs), Time to Maturity, Remaining Maturity, Maturity (months), "
-    "Months to Maturity, Maturity (days), Days to Maturity, Fälligkeit, Échéance",
-    "lgd": "LGD, Loss Given Default",
-    "recovery": "Recovery Rate, Recovery, Expected Recovery, Recovery Assumption",
+    "Months to Maturity, Maturity (days), Days to Maturity, Fälligkeit, Échéance, "
+    "Maturity Dt, Mat Date, Stated Maturity, Legal Maturity, Redemption Date, Endfälligkeit, "
+    "Date d'échéance, Scadenza, Vencimiento",
+    "lgd": "LGD, Loss Given Default; Downturn LGD, LGD Estimate, Loss Severity",
+    "recovery": "Recovery Rate, Recovery, Expected Recovery, Recovery Assumption, "
+    "Assumed Recovery, Recovery Rate Assumption, Expected Recovery Rate, Assumed Recovery Rate",
     "lgd_sd": "LGD SD",
     "rho": "Rho, Asset Correlation",
     "coupon": "Coupon, Cpn, Coupon Rate, Current Coupon, Interest Rate, Kupon",
@@ -127,14 +143,19 @@ BOND_SPELLINGS = {
     "date": "As Of, As Of Date, As At, Holdings Date, Holding Date, Position Date, Portfolio Date, "
     "Report Date, Reporting Date, Valuation Date, Snapshot, Snapshot Date, Period End, "
     "Reference Date, Data Date, Business Date, NAV Date, COB Date, Extract Date, "
-    f"Month End, Quarter End, Stichtag, {ANY_DATE}",
+    "As Of Dt, Position Dt, Period Ending, Report Period, Reporting Period, Bewertungsdatum, "
+    f"Date d'arrêté, Month End, Quarter End, Stichtag, {ANY_DATE}",
 }
 MUST_CHOOSE = ("ead", "pd", "lgd", "rho")
 
 RATE_DIVISORS = {"%": 100, "pct": 100, "percent": 100, "bp": 10_000, "bps": 10_000}
 AMOUNT_SCALES = {
     **dict.fromkeys(("k", "000", "000s", "1000", "1000s", "x1000", "tsd", "ths"), 1e3),
-    **dict.fromkeys(("thousand", "thousands", "tausend"), 1e3),
+    **dict.fromkeys(("thousand", "thousands", "tausend", "milliers", "tusen"), 1e3),
+    **dict.fromkeys(("lac", "lacs", "lakh", "lakhs"), 1e5),
+    **dict.fromkeys(("crore", "crores"), 1e7),
+    **dict.fromkeys(("millionen", "milioni", "millones"), 1e6),
+    **dict.fromkeys(("milliarden", "milliards"), 1e9),
     **dict.fromkeys(("m", "mn", "mm", "mio", "mil", "mln", "million", "millions"), 1e6),
     **dict.fromkeys(("b", "bn", "bln", "mrd", "billion", "billions"), 1e9),
 }
