@@ -14,3 +14,9 @@ def test_a_name_stays_in_its_cell_and_only_a_file_for_excel_has_a_mark(tmp_path)
         assert [row["issuer"] for row in csv.DictReader(file)] == NAMES
     assert plain.read_bytes().startswith(b"issuer,ead\n")
     assert for_excel.read_bytes() == b"\xef\xbb\xbf" + plain.read_bytes()
+
+
+def test_a_workbook_keeps_markup_and_formulas_as_text(tmp_path):
+    frame = pd.DataFrame({"<r>issuer</r>": ["<r>A & B</r>", "=1+1"], "ead": [1.5, 2]})
+    write_frames({tmp_path / "book.xlsx": frame})
+    pd.testing.assert_frame_equal(pd.read_excel(tmp_path / "book.xlsx", engine="openpyxl"), frame)

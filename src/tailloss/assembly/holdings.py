@@ -112,7 +112,7 @@ def load_holdings(
         *_row_notes(rows),
         *amount_notes,
         *join_notes,
-        *credit_notes(rows, _table_name(rating_table)),
+        *credit_notes(rows, _table_name(rating_table, config)),
         *maturity_notes(rows),
         *merge_notes(merges, issuers, positions),
     ]
@@ -179,6 +179,9 @@ def _row_notes(rows: pd.DataFrame) -> list[str]:
     return [Caution(note) for note in notes]
 
 
-def _table_name(sources: Sequence[Source]) -> str:
+def _table_name(sources: Sequence[Source], config: Config) -> str:
     names = [source.name if isinstance(source, Path) else "the table given" for source in sources]
-    return first_few(names) or "S&P's one-year default rates, floored at 0.03%"
+    name = first_few(names) or "S&P's one-year default rates, floored at 0.03%"
+    if config.inputs.paths("transitions"):
+        return f"{name}; a loss under the given transition matrix takes that matrix's PDs instead"
+    return name

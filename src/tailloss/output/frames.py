@@ -1,6 +1,5 @@
 """Plain frames as CSV, xlsx or Parquet, with text kept as text."""
 
-import math
 from collections.abc import Mapping
 from contextlib import ExitStack
 from pathlib import Path
@@ -56,7 +55,9 @@ def _write_as(name: Path, path: Path, frame: pd.DataFrame) -> None:
         case ".parquet":
             write_parquet(path, frame)
         case _:
-            _write_xlsx(path, frame)
+            from tailloss.output.workbook import write_plain_sheet  # slow to import
+
+            write_plain_sheet(path, frame)
 
 
 def write_frames(frames: Mapping[Path, pd.DataFrame]) -> None:
@@ -67,24 +68,3 @@ def write_frames(frames: Mapping[Path, pd.DataFrame]) -> None:
                 _write_as(path, drafts.enter_context(replacing(path)), frame)
             except OSError as error:
                 raise InputError(f"{path} cannot be written: {error.strerror}.") from error
-
-
-def _write_xlsx(path: Path, frame: pd.DataFrame) -> None:
-    import xlsxwriter
-
-    if len(frame) >= 1 << 20:
-        raise InputError(f"{len(frame):,} rows do not fit a sheet. Use CSV or Parquet.")
-    with replacing(path) as draft, xlsxwriter.Workbook(draft, {"in_memory": True}) as workbook:
-        sheet = workbook.add_worksheet()
-        for row, values in enumerate([frame.columns, *frame.itertuples(index=False)]):
-            for column, value in enumerate(values):
-                if pd.isna(value):
-                    continue
-                if pd.api.types.is_bool(value):
-                    sheet.write_boolean(row, column, bool(value))
-                elif pd.api.types.is_number(value) and math.isfinite(value):
-                    sheet.write_number(row, column, value)
-                else:
-                    sheet.write_string(row, column, str(value))
-        sheet.freeze_panes(1, 0)
-        sheet.autofit()
