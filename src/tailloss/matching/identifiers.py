@@ -26,7 +26,9 @@ Matters = Callable[[str, pd.Series], pd.Series]
 
 def cleaned(codes: pd.Series) -> pd.Series:
     """Upper case, without spaces or a spreadsheet's quotes, and missing for a placeholder."""
-    codes = codes.astype("str").str.upper().str.replace(r"""[\s'"=]""", "", regex=True)
+    codes = codes.astype("str").str.upper()
+    if not codes.dropna().str.isalnum().all():  # far quicker than replacing nothing
+        codes = codes.str.replace(r"""[\s'"=]""", "", regex=True)
     return codes.mask(codes.str.fullmatch(f"(?:{_PLACEHOLDER})"))
 
 
