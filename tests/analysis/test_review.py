@@ -207,3 +207,14 @@ def test_the_sector_model_says_how_much_has_no_sector():
     found = reviewed(PLAIN.replace(",Y,", ",,"))
     notes = models_table(found, in_full(found.headline.book)).notes
     assert notes[0].startswith("60.0% of the exposure has no sector")
+
+
+def test_an_assumed_rating_is_not_listed_as_the_issuers_own():
+    frame = pd.DataFrame({"issuer": ["A", "B"], "ead": [3, 1], "rating": ["BB", None]})
+    config = load_config({})
+    books = Books(tl.read_portfolio(frame, unrated="BBB"))
+    found = review(books, config, read_background(config))
+    money = in_full(books.book)
+    for listing in (driver_listing(found, "issuer", money), position_listing(found, money)):
+        assert listing.frame["rating"].tolist() == ["BB", "BBB (assumed)"]
+    assert driver_listing(found, "rating", money).notes[0].startswith("For 25.0% of the exposure")

@@ -68,20 +68,22 @@ def driver_listing(review: Review, column: str, money: Money) -> Listing:
     if column == "issuer":
         frame = frame.join(_issuer_details(review))
         columns += [c for c in _BOND_COLUMNS if c.key in ("sector", "rating", "pd", "lgd")]
+    notes = []
     if column == "rating":
         frame = frame.sort_values("name", key=lambda names: names.map(_place_on_scale))
+        if assumed := book.facts.assumed_rating_share:
+            notes.append(f"For {assumed:.1%} of the exposure, the rating or PD is assumed.")
     elif column != MATURITY_BAND:
         frame = frame.sort_values("es", ascending=False, kind="stable")
     frame = _with_amounts(frame, book.total_ead, review.headline.es, money)
     title = money.heading(f"By {_in_a_title(column)}")
-    return Listing(_anchor(review, column), title, frame, columns + _amounts(money), "user")
+    return Listing(_anchor(review, column), title, frame, columns + _amounts(money), "user", notes)
 
 
 def position_listing(review: Review, money: Money) -> Listing:
     """List every position with its terms, the user's other columns and its parts."""
     found = review.headline
-    positions = found.book.positions
-    positions["pd"] = position_pds(positions, given_matrix(found.model))
+    positions = _shown_positions(review)
     if (positions.get("obligor_name", positions["issuer"]) == positions["issuer"]).all():
         positions = positions.drop(columns="obligor_name", errors="ignore")
     own = {name: f"other {name}" for name in other_columns(positions)}  # apart from our keys
@@ -164,11 +166,23 @@ def _place_on_scale(rating: str) -> int:
     return SCALE.index(rating) if rating in SCALE else len(SCALE)
 
 
+def _shown_positions(review: Review) -> pd.DataFrame:
+    """Return the positions with the PDs of the leading model, and assumed ratings marked."""
+    positions = review.headline.book.positions
+    positions["pd"] = position_pds(positions, given_matrix(review.headline.model))
+    if "rating" in positions and "pd_source" in positions:
+        rating = positions["rating"].astype("str")
+        positions["rating"] = rating.mask(
+            positions["pd_source"] == "assumed", rating + " (assumed)"
+        )
+    return positions
+
+
 def _issuer_details(review: Review) -> pd.DataFrame:
     book = review.headline.book
     details = book.to_frame()[["sector", "lgd"]]
     details["pd"] = obligor_pds(book, given_matrix(review.headline.model))
-    positions = book.positions
+    positions = _shown_positions(review)
     if "rating" not in positions:
         return details
     worst = positions.sort_values("pd", kind="stable").groupby("obligor")["rating"].last()
