@@ -82,7 +82,7 @@ def test_each_other_model_changes_one_thing():
         "sectors": replace(MIGRATION, global_share=0.5),
         "defaults": tl.Model(),
     }
-    assert "within" in found["fitted"].verdict.sentence
+    assert "within" in found["fitted"].verdict
 
 
 def test_every_list_of_drivers_adds_up_to_the_headline():

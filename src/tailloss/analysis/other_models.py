@@ -7,7 +7,7 @@ from tailloss.analysis.history import gaussian_fit
 from tailloss.analysis.market_data import with_loss
 from tailloss.analysis.past_years import correlation_in_use
 from tailloss.analysis.together import Computation, alone
-from tailloss.analysis.verdict import Verdict, verdict
+from tailloss.analysis.verdict import verdict
 from tailloss.calibration.history import History
 
 NU = 10
@@ -20,7 +20,7 @@ class OtherModel:
 
     key: str
     found: Assessment
-    verdict: Verdict | None
+    verdict: str | None
 
 
 def other_models(leading: Assessment, history: History, how: Computation) -> list[OtherModel]:

@@ -1,7 +1,5 @@
 """What a history says of a model, in a sentence or two for a reader without statistics."""
 
-from dataclasses import dataclass
-
 from tailloss.analysis.history import gaussian_fit
 from tailloss.calibration.copula import Correlation
 from tailloss.calibration.evidence import Lead, OneFactor, lead_of, refitted_correlation
@@ -10,18 +8,10 @@ from tailloss.core.model import Model, has_sector_factors
 from tailloss.core.ratings import SCALE
 
 
-@dataclass(frozen=True)
-class Verdict:
-    """`against` is whether the history speaks against the model. None means that it cannot say."""
-
-    sentence: str
-    against: bool | None
-
-
-def verdict(history: History, model: Model, rho: Correlation | None = None) -> Verdict:
+def verdict(history: History, model: Model, rho: Correlation | None = None) -> str:
     """Judge a model's copula or correlation. `rho` is the one in use, if the model has none."""
     if has_sector_factors(model):
-        return Verdict("The default counts are not by sector, so they say nothing on this.", None)
+        return "The default counts are not by sector, so they say nothing on this."
     if model.rho is not None:
         rho = model.rho
     if rho is None:
@@ -51,21 +41,20 @@ def basis_of_correlation(history: History) -> str:
     return f"{basis}, and better grades may have a higher one." if share > 0.5 else f"{basis}."
 
 
-def _compared(history: History, lead: Lead, rival: str) -> Verdict:
+def _compared(history: History, lead: Lead, rival: str) -> str:
     if not lead.significant:
         fit = "about as well as"
     elif lead.value < 0:
         fit = "clearly worse than"
     else:
         fit = "better than"
-    return Verdict(
+    return (
         f"At the default rates that were seen, it fits the counts of {history.period} {fit} "
-        f"{rival}.",
-        lead.significant and lead.value < 0,
+        f"{rival}."
     )
 
 
-def _on_correlation(history: History, rho: float) -> Verdict:
+def _on_correlation(history: History, rho: float) -> str:
     fitted = gaussian_fit(history)
     low, high = fitted.rho_interval or (0.0, 1.0)
     if rho > high:
@@ -74,8 +63,7 @@ def _on_correlation(history: History, rho: float) -> Verdict:
         place = "below"
     else:
         place = "within"
-    return Verdict(
+    return (
         f"Its correlation of {rho:.1%} is {place} the {low:.1%} to {high:.1%} that the counts of "
-        f"{history.period} allow. {basis_of_correlation(history)}",
-        place != "within",
+        f"{history.period} allow. {basis_of_correlation(history)}"
     )

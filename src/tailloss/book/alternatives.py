@@ -48,11 +48,7 @@ def models_table(review: Review, money: Money) -> Table:
     for other in review.models:
         found = other.found
         error = money.error(found.var_std_error * total)
-        said = (
-            other.verdict.sentence
-            if other.verdict
-            else "Its defaults are those of the leading model."
-        )
+        said = other.verdict or "Its defaults are those of the leading model."
         amounts = [money.cell(found.var * total), percent(found.var), error]
         rows.append([_model_name(other), *amounts, money.cell(found.es * total), said])
     for end, share in zip(("Low", "High"), review.var_band, strict=True):

@@ -63,7 +63,8 @@ def principal_components(
         )
     if flat := list(returns.columns[returns.std() == 0]):
         raise InputError(f"The price of {first_few(flat)} never changes. Remove it from the file.")
-    first, last = last_days.shift()[returns.index[0]], last_days[returns.index[-1]]
+    first = last_days.shift()[returns.index[0]]
+    last = last_days[returns.index[-1]]
     found = Components(returns.corr(), len(returns), f"{first:%Y-%m-%d}", f"{last:%Y-%m-%d}")
     notes = [
         f"PCA: {found.weeks:,} weekly log returns, from the closes of {found.start} to {found.end}."
