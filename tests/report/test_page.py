@@ -14,6 +14,7 @@ from tests.report.browser import chromium, found
 
 NAMES = [*AWKWARD_NAMES, "</script><img src=x>", "Société Générale"]
 ISSUERS = 50_000
+BBB = "BBB (assumed)"
 
 
 @pytest.fixture(scope="module")
@@ -22,7 +23,7 @@ def report(tmp_path_factory):
     frame = pd.DataFrame({"name": names, "amount": np.arange(ISSUERS) * 1000.0 - 2000, "pd": 0.015})
     frame.loc[1, "amount"] = np.nan
     listed = [Listed("name", "Issuer"), Listed("amount", "EAD", ",.0f"), Listed("pd", "PD", ".2%")]
-    rows = [("x", "BB", 9), ("x", "A+", 10), ("x", "BBB", -11), ("y", "AA", 1), ("y", "A", 20)]
+    rows = [("x", "BB", 9), ("x", "A+", 10), ("x", BBB, -11), ("y", "AA", 1), ("y", "A", 20)]
     short = Table(
         "short",
         NAMES[1],
@@ -87,7 +88,7 @@ def test_sorting_keeps_panels_and_knows_ratings(page):
     page.click("#all-short th:has-text('Part') button")
     assert column(page, "short", 2) == ["+10.0%", "+9.0%", "-11.0%", "+20.0%", "+1.0%"]
     page.click("#all-short th:has-text('Rating') button")
-    assert column(page, "short", 1) == ["A+", "BBB", "BB", "AA", "A"]
+    assert column(page, "short", 1) == ["A+", BBB, "BB", "AA", "A"]
 
 
 def test_users_text_stays_text(page):

@@ -10,6 +10,7 @@ from tailloss.analysis.history import history_of
 from tailloss.analysis.market_data import read_migration
 from tailloss.analysis.selection import Rows, chosen_rows
 from tailloss.arrays import Floats
+from tailloss.assembly.credit import RISK_FREE_GOVERNMENTS
 from tailloss.assembly.positions import rebuilt
 from tailloss.assembly.ratings import rating_pds
 from tailloss.calibration.history import History
@@ -23,7 +24,6 @@ from tailloss.valuation.assumptions import assumed, numbers_in, share_of
 from tailloss.valuation.today import ratings_today, spreads_today, values_today
 
 _BASIS_POINT = 1e-4
-_RISK_FREE_GOVERNMENTS = SCALE[: SCALE.index("AA-") + 1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +124,7 @@ def _downgraded(
     from_table |= (old_table_pd == 0) | (government & (own_pd == 0))
     ratio = np.divide(own_pd, old_table_pd, np.ones(len(own_pd)), where=~from_table)
     new_pd = np.minimum(scale.to_numpy()[new_place] * ratio, 1)
-    new_pd[government & from_table & new_rating.isin(_RISK_FREE_GOVERNMENTS)] = 0
+    new_pd[government & from_table & new_rating.isin(RISK_FREE_GOVERNMENTS)] = 0
     positions["own_pd"] = np.where(picked, new_pd, own_pd)
     positions["own_rating"] = own_rating.mask(picked, pd.Series(new_rating))
     if "own_pd_source" in positions:

@@ -16,7 +16,7 @@ from tailloss.reading.containers import Source
 from tailloss.reading.exports import CREDIT_FIELDS
 from tailloss.reading.rows import Caution, Rows
 
-_RISK_FREE = SCALE[: SCALE.index("AA-") + 1]  # for a government, as in Basel II
+RISK_FREE_GOVERNMENTS = SCALE[: SCALE.index("AA-") + 1]  # as in Basel II
 
 
 def check_has_credit(read: Rows, config: Config, ratings: Sequence[Source]) -> None:
@@ -52,7 +52,11 @@ def set_known_pds(
 
 def spare_governments(rows: pd.DataFrame) -> None:
     """Give the best governments a PD of 0, since the table's floor is meant for companies."""
-    is_free = rows["government"] & rows["rating"].isin(_RISK_FREE) & (rows["pd_source"] == "rating")
+    is_free = (
+        rows["government"]
+        & rows["rating"].isin(RISK_FREE_GOVERNMENTS)
+        & (rows["pd_source"] == "rating")
+    )
     rows.loc[is_free, ["pd", "pd_source"]] = [0.0, "government"]
 
 

@@ -90,7 +90,7 @@ class Sheet {
       return texts.map((text) => parseFloat(text.replaceAll(",", "").replace("∞", "Infinity")));
     }
     if (this.headers[column].textContent !== "Rating") return texts;
-    return texts.map((text) => RATINGS.indexOf(text) + 1 || NaN);
+    return texts.map((text) => RATINGS.indexOf(text.replace(" (assumed)", "")) + 1 || NaN);
   }
 
   // Keep the rows that hold every word, and return how many there are.
