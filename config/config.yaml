@@ -66,6 +66,10 @@ studies: []
 stand_in: false   # true lets a project from `tailloss init` run on the stand-in
 overwrite: false  # true lets a stand-in run replace results made from your files
 
+# true starts a run's CSV files with a byte order mark, so that Excel on Windows shows their accents.
+# Some other programs take the mark for part of the first header.
+csv_for_excel: false
+
 # Larger input is refused.
 limits:
   file_megabytes: 1000

@@ -63,6 +63,7 @@ class Config(Section):
     studies: Texts = ()
     stand_in: bool = False
     overwrite: bool = False
+    csv_for_excel: bool = False
     limits: Limits
     instrument_types: Texts
     matching: Matching

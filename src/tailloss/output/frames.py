@@ -1,5 +1,6 @@
 """Plain frames as CSV, xlsx or Parquet, with text kept as text."""
 
+import codecs
 from collections.abc import Mapping
 from contextlib import ExitStack
 from pathlib import Path
@@ -30,6 +31,11 @@ def frame_to_csv(frame: pd.DataFrame) -> str:
     pieces = text.split('"')
     pieces[::2] = [unquoted.replace("\r\n", "\n") for unquoted in pieces[::2]]
     return '"'.join(pieces)
+
+
+def mark_for_excel(path: Path) -> None:
+    """Start a CSV file with the byte order mark, unless it has one."""
+    path.write_bytes(codecs.BOM_UTF8 + path.read_bytes().removeprefix(codecs.BOM_UTF8))
 
 
 def check_frame_path(path: Path) -> None:

@@ -27,8 +27,13 @@ class Rules:
     """The rules that have a `stage` among their params. Any other is Snakemake's alone."""
 
     def __init__(
-        self, workflow: Any, origin: Origin, raw_files: Callable[[str], list[str]]
+        self,
+        workflow: Any,
+        origin: Origin,
+        raw_files: Callable[[str], list[str]],
+        for_every_csv: Mapping[str, Any],
     ) -> None:
+        self._for_every_csv = for_every_csv  # settings of each job that writes one
         self._origin = origin
         self._raw_files = raw_files
         self._live = [rule for rule in workflow.rules if "stage" in dict(rule.params.items())]
@@ -51,6 +56,8 @@ class Rules:
         raw = [path for kind in kinds for path in self._raw_files(kind)]
         outputs = rule.expand_output(dict(wildcards))[0]
         _check_outputs(name, outputs)
+        if any(path.endswith(".csv") for path in _paths(outputs)):
+            params["config"] = {**params["config"], **self._for_every_csv}
         logs = _paths(rule.expand_log(dict(wildcards))) or [log_file(job_name(name, wildcards))]
         return Order(
             rule=name,

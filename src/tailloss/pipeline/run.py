@@ -74,7 +74,7 @@ class Run:
 
     @cached_property
     def _rules(self) -> Rules:
-        return Rules(self._workflow, self.origin, self.files)
+        return Rules(self._workflow, self.origin, self.files, self.settings("csv_for_excel"))
 
     def _supervise(self, execute: Callable[..., Any], **settings: Any) -> None:
         with _refusals():

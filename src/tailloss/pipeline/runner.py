@@ -13,6 +13,7 @@ from contextlib import chdir, suppress
 from pathlib import Path
 
 from tailloss.errors import InputError, first_few
+from tailloss.output.frames import mark_for_excel
 from tailloss.pipeline import receipts
 from tailloss.pipeline.digests import file_digest, versions
 from tailloss.pipeline.job import Job, config_slice
@@ -74,6 +75,9 @@ def _run(job: Job, code: LoadedCode) -> None:
     )
     if changed := [path for path, stamp in stamps.items() if _stamp(path) != stamp]:
         raise InputError(f"{first_few(changed)} changed while it was being read. Run again.")
+    for draft in (job.staging / path for path in order.outputs if path.endswith(".csv")):
+        if job.config.csv_for_excel and draft.exists():
+            mark_for_excel(draft)
     outputs = {path: file_digest(job.staging / path) for path in order.outputs}
     if missing := [path for path, digest in outputs.items() if digest is None]:
         raise InputError(
