@@ -1,6 +1,7 @@
 """Plant small faults in a copy of the tree, and count how many the quick tests find."""
 
 import argparse
+import compileall
 import json
 import shutil
 import tempfile
@@ -39,6 +40,7 @@ def copy_tree(tree):
         shutil.copytree(ROOT / name, tree / name, ignore=left_out)
     for name in FILES:
         shutil.copy2(ROOT / name, tree)
+    compileall.compile_dir(tree / "src", quiet=1)
 
 
 def files_of_tests(tree, places):

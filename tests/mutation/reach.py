@@ -27,21 +27,30 @@ class QuickTest:
 
 
 def quick_tests(tree, files):
-    """The tests of these files that pass. A file is recorded anew when it or the package changes."""
-    package = hashlib.sha256()
-    for source in sorted(tree.glob("src/**/*.py")):
-        package.update(source.read_bytes())
+    """The tests of these files that pass. A record holds until a file that it involves changes."""
     tests = []
     for file in files:
-        digest = hashlib.sha256(package.digest() + (tree / file).read_bytes()).hexdigest()
-        record = tree.parent / "reach" / f"{digest[:16]}.json"
-        if not record.exists():
-            record.parent.mkdir(exist_ok=True)
-            status = run_pytest([file], _Recorder(tree, record))
-            print(f"Recorded {file}" + (": not all of it passes" if status else ""))
-        for name, seconds, lines in json.loads(record.read_text()):
+        record = tree.parent / "reach" / Path(file).with_suffix(".json")
+        if not _is_current(record, tree):
+            record.parent.mkdir(parents=True, exist_ok=True)
+            record.unlink(missing_ok=True)
+            status = run_pytest([file], _Recorder(tree, file, record))
+            failed = status not in (pytest.ExitCode.OK, pytest.ExitCode.NO_TESTS_COLLECTED)
+            print(f"Recorded {file}" + (": not all of it passes" if failed else ""))
+        for name, seconds, lines in json.loads(record.read_text())["tests"]:
             tests.append(QuickTest(name, seconds, {path: set(lines[path]) for path in lines}))
     return tests
+
+
+def _digest(path):
+    return hashlib.sha256(path.read_bytes()).hexdigest() if path.exists() else None
+
+
+def _is_current(record, tree):
+    if not record.exists():
+        return False
+    digests = json.loads(record.read_text())["digests"]
+    return all(_digest(tree / path) == digest for path, digest in digests.items())
 
 
 def _skip_other_processes(event, arguments):
@@ -52,8 +61,9 @@ def _skip_other_processes(event, arguments):
 class _Recorder:
     """A pytest plugin. A shared fixture's lines and time count for every test that uses it."""
 
-    def __init__(self, tree, record):
+    def __init__(self, tree, file, record):
         self.tree = tree
+        self.file = file
         self.record = record
         include = [f"{tree}/{package}/*" for package in PACKAGES]
         self.coverage = coverage.Coverage(data_file=None, include=include, config_file=False)
@@ -133,4 +143,6 @@ class _Recorder:
                 for path, line in reached[context]:
                     lines[path].append(line)
             rows.append([item.nodeid, sum(self.seconds[context] for context in contexts), lines])
-        self.record.write_text(json.dumps(rows))
+        involved = {self.file}.union(*(lines for _, _, lines in rows))
+        digests = {path: _digest(self.tree / path) for path in involved}
+        self.record.write_text(json.dumps({"digests": digests, "tests": rows}))
