@@ -4,13 +4,14 @@ import os
 import signal
 import sys
 from collections import Counter
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 import pytest
 
+from tests.mutation.compiled import cache_folder, reusing
 from tests.mutation.forked import run_pytest
 from tests.mutation.mutants import lines_that_run
 
@@ -36,19 +37,18 @@ def try_mutant(tree, mutant, tests, budget):
     chosen = _within(reaching, budget)
     if not chosen:
         return Outcome("not reached", "no quick test runs this line")
-    allowance = SECONDS_TO_COMPILE if mutant.path.startswith(KERNELS) else 0
-    for batch in filter(None, [chosen[:FIRST_BATCH], chosen[FIRST_BATCH:]]):
-        with _replaced(path, mutant.applied_to(source)):
-            status = _run(batch, allowance)
-        if status == 0:
-            continue
-        name = RUNNING.read_text("utf-8")
-        killer = next((test for test in batch if test.name == name), batch[0])
-        if not _passes_unmutated(killer.name, killer.seconds):
-            others = [test for test in tests if test is not killer]
-            return try_mutant(tree, mutant, others, budget)
-        return Outcome("timed out" if status == -signal.SIGPROF else "killed", name)
-    return Outcome("survived", f"{len(chosen)} of the {len(reaching)} tests that reach it")
+    is_kernel = mutant.path.startswith(KERNELS)
+    kernels = reusing(cache_folder(path.parent), path) if is_kernel else nullcontext()
+    allowance = SECONDS_TO_COMPILE if is_kernel else 0
+    with _replaced(path, mutant.applied_to(source)), kernels:
+        status = _run(chosen[:FIRST_BATCH], allowance) or _run(chosen[FIRST_BATCH:], allowance)
+    if status == 0:
+        return Outcome("survived", f"{len(chosen)} of the {len(reaching)} tests that reach it")
+    name = RUNNING.read_text("utf-8")
+    killer = next((test for test in chosen if test.name == name), chosen[0])
+    if not _passes_unmutated(killer.name, killer.seconds):
+        return try_mutant(tree, mutant, [test for test in tests if test is not killer], budget)
+    return Outcome("timed out" if status == -signal.SIGPROF else "killed", name)
 
 
 def _reaching(mutant, source, tests):
@@ -110,6 +110,8 @@ def _passes_unmutated(name, seconds):
 
 
 def _run(tests, allowance):
+    if not tests:
+        return 0
     RUNNING.write_text("on import")
     plugin = _Chosen({test.name: test.seconds for test in tests}, allowance)
     return run_pytest(sorted({test.file for test in tests}), plugin, "--exitfirst")
