@@ -9,7 +9,7 @@ from tailloss.engines.exact.blurred import blurred_atom
 from tailloss.engines.exact.doubt import calm_state, doubt, hidden_staircase
 from tailloss.engines.exact.frequencies import Frequencies, Plan
 from tailloss.engines.exact.obligors import Obligors
-from tailloss.engines.exact.refinement import grid_error
+from tailloss.engines.exact.refinement import grid_error, is_affordable
 from tailloss.engines.exact.series import Series
 from tailloss.engines.exact.states import States
 from tailloss.engines.exact.survey import Survey
@@ -146,3 +146,15 @@ def test_a_plan_gets_the_frequencies_that_it_asks_for(resolution, tail, widths):
     assert grid.count == pytest.approx(resolution * widths / 2, abs=16)
     assert 7.9 < grid.points / grid.count < 68  # points in the shortest wave
     assert grid.rates[1] * grid.period == pytest.approx(-np.log(grid.wrapped) + 2j * np.pi)
+
+
+@pytest.mark.parametrize(
+    ("share", "nu", "last_loss", "is_plain"),
+    [(1, None, 1, True), (0.5, None, 1, False), (1, 5, 1, False), (1, None, -1, False)],
+)
+def test_only_a_plain_loss_is_worth_a_long_wait(share, nu, last_loss, is_plain):
+    survey = Survey(names([1, 2, last_loss], 0.05, 0.2), share, nu, 0)
+    series = Series(survey, Plan(0, 3, 1e-3, 256))
+    for seconds, affordable in [(7, True), (9, is_plain), (79, is_plain), (81, False)]:
+        series.seconds = seconds
+        assert is_affordable(series) == affordable

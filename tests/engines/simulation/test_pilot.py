@@ -128,3 +128,12 @@ def test_the_t_scale_is_nearly_its_quantile_and_the_weight_corrects_the_rest(nu)
     assert factors.scale[1500:-1500] == pytest.approx(chi[1500:-1500] / np.sqrt(nu), rel=1e-3)
     mass = factors.weight * stats.norm.pdf(scores) / 640
     assert (mass.sum(), mass @ factors.scale**2) == pytest.approx((1, 1), abs=1e-6)
+
+
+def test_the_t_scale_goes_on_in_a_straight_line_beyond_its_table():
+    scores = np.array([-14.0, -12, -10, 10, 12, 14])
+    scale = FactorMap(tl.Model(nu=4), np.eye(1)).at(np.array([0 * scores, scores])).scale
+    rises = np.diff(np.log(scale))
+    assert (rises > 0).all()
+    assert rises[[0, 3]] == pytest.approx(rises[[1, 4]])
+    assert scale[3] == pytest.approx(stats.chi.isf(special.ndtr(-10), 4) / 2)
