@@ -6,7 +6,7 @@ import pytest
 import tailloss as tl
 from tailloss.assembly.account import describe
 from tailloss.assembly.holdings import load_comparable, load_holdings
-from tests.files import config_for, holdings, refusal, write
+from tests.files import config_for, holdings, nport, refusal, write
 
 TWO = {"issuer": ["Orvane", "Telmarix"], "ead": [30, 10], "pd": [0.01, 0.02]}
 IN_EUROS = "issuer,ead,pd,lgd,currency\nOrvane,30,0.01,0.5,EUR\nTelmarix,10,0.02,0.5,{}\n"
@@ -127,3 +127,12 @@ def test_a_book_to_compare_with_keeps_its_own_date(tmp_path, kind):
     content = "issuer,ead,pd,lgd,maturity,as of date\nOrvane,30,0.01,0.5,2030-01-01,2022-01-01\n"
     config = config_for(tmp_path, {"exposure": {"as_of": "2026-01-01"}}, **{kind: content})
     assert load_comparable(config, kind).book.maturity == pytest.approx([8])
+
+
+@pytest.mark.parametrize(("name", "rating"), [("ORVANE N P", "A"), ("QUENBY TRUST", "BB")])
+def test_a_bonds_title_stands_in_for_a_name_that_opens_alike(tmp_path, name, rating):
+    title = "Orvane Northern Pipelines Inc"
+    ratings = pd.DataFrame({"Name": [title], "Rating": ["A"]})
+    filing = nport({"name": name, "title": title})
+    book, _ = holdings(tmp_path, filing, ratings=ratings, unrated="BB")
+    assert book.positions["rating"].tolist() == [rating]

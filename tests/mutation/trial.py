@@ -25,7 +25,7 @@ RUNNING = Path("../running.txt")
 
 @dataclass(frozen=True)
 class Outcome:
-    verdict: str  # killed, timed out, survived or not reached
+    verdict: str  # killed, timed out, survived, not reached or set aside
     detail: str
 
 
@@ -33,6 +33,11 @@ def try_mutant(tree, mutant, tests, budget):
     """Run the tests that reach the mutant, until one fails or `budget` CPU seconds are planned."""
     path = tree / mutant.path
     source = path.read_text("utf-8")
+    mutated = mutant.applied_to(source)
+    try:
+        compile(mutated, mutant.path, "exec")
+    except SyntaxError:
+        return Outcome("set aside", "it is not valid Python")
     reaching = _in_order(_reaching(mutant, source, tests), mutant)
     chosen = _within(reaching, budget)
     if not chosen:
@@ -40,7 +45,7 @@ def try_mutant(tree, mutant, tests, budget):
     is_kernel = mutant.path.startswith(KERNELS)
     kernels = reusing(cache_folder(path.parent), path) if is_kernel else nullcontext()
     allowance = SECONDS_TO_COMPILE if is_kernel else 0
-    with _replaced(path, mutant.applied_to(source)), kernels:
+    with _replaced(path, mutated), kernels:
         status = _run(chosen[:FIRST_BATCH], allowance) or _run(chosen[FIRST_BATCH:], allowance)
     if status == 0:
         return Outcome("survived", f"{len(chosen)} of the {len(reaching)} tests that reach it")

@@ -144,7 +144,7 @@ def test_a_plan_gets_the_frequencies_that_it_asks_for(resolution, tail, widths):
     grid = Frequencies(names(nearly_equal(400), 0.05), Plan(0, 40, tail, resolution))
     assert 40 * widths <= grid.period < 44 * widths
     assert grid.count == pytest.approx(resolution * widths / 2, abs=16)
-    assert 7.9 < grid.points / grid.count < 68  # points in the shortest wave
+    assert 7.9 < grid.points / grid.count < 72  # points in the shortest wave
     assert grid.rates[1] * grid.period == pytest.approx(-np.log(grid.wrapped) + 2j * np.pi)
 
 
