@@ -136,3 +136,9 @@ def test_a_bonds_title_stands_in_for_a_name_that_opens_alike(tmp_path, name, rat
     filing = nport({"name": name, "title": title})
     book, _ = holdings(tmp_path, filing, ratings=ratings, unrated="BB")
     assert book.positions["rating"].tolist() == [rating]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_rows_of_equal_size_give_their_issuer_the_first_name_in_the_alphabet(order):
+    frame = pd.DataFrame({"issuer": ["Orvane Corp", "Orvane Inc"][::order], "ead": 5, "pd": 0.01})
+    assert tl.Portfolio.from_frame(frame).issuer.tolist() == ["Orvane Corp"]

@@ -149,3 +149,8 @@ def test_chances_given_the_global_factor_alone():
 @pytest.mark.parametrize(("loss", "points"), [(0.2, 1), (1.5, 3), (8, 8), (100, 20)])
 def test_a_grid_moves_a_loss_by_a_point_a_default_or_four_deviations(loss, points):
     assert equal_names(100, 0.02, 0.2, loss=0.5).rounding_bound(loss) == points
+
+
+def test_ten_names_make_three_blocks_of_sixteen_outcomes():
+    (batch,) = equal_names(10, 0.02, 0.2).batches
+    assert (batch.blocks, batch.outcomes) == (3, 48)
