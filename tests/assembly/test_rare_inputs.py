@@ -142,3 +142,15 @@ def test_a_bonds_title_stands_in_for_a_name_that_opens_alike(tmp_path, name, rat
 def test_rows_of_equal_size_give_their_issuer_the_first_name_in_the_alphabet(order):
     frame = pd.DataFrame({"issuer": ["Orvane Corp", "Orvane Inc"][::order], "ead": 5, "pd": 0.01})
     assert tl.Portfolio.from_frame(frame).issuer.tolist() == ["Orvane Corp"]
+
+
+def test_a_row_left_out_is_counted_under_its_own_reason(tmp_path):
+    content = "issuer,ead,pd,lgd,sector\nOrvane,30,0.01,0.5,energy\nTelmarix,10,0.02,0.5,water\n"
+    said = holdings(tmp_path, content, filters={"sectors": ["energy"]})[1]
+    assert "left out of the portfolio: sector filter (1), with an exposure of 10." in said
+
+
+def test_the_joined_share_is_of_what_passed_the_screens(tmp_path):
+    content = "issuer,ead,pd,sector\nOrvane,30,0.01,A\nTelmarix,10,,A\nQuenby,60,0.01,B\n"
+    facts = holdings(tmp_path, content, filters={"sectors": ["A"]}, unrated="exclude")[0].facts
+    assert (facts.covered_share, facts.joined_share) == pytest.approx((0.3, 0.75))

@@ -158,3 +158,8 @@ def test_only_a_plain_loss_is_worth_a_long_wait(share, nu, last_loss, is_plain):
     for seconds, affordable in [(7, True), (9, is_plain), (79, is_plain), (81, False)]:
         series.seconds = seconds
         assert is_affordable(series) == affordable
+
+
+def test_an_atom_needs_four_points_to_either_side():
+    found = [point for point in range(24) if blurred_atom(survival_of(np.eye(24)[point]), point, 0)]
+    assert found == list(range(5, 20))

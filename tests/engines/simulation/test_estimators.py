@@ -1,5 +1,6 @@
 """Estimates and their errors from given scenarios, where the textbook formulas are exact."""
 
+import inspect
 from types import SimpleNamespace
 
 import numpy as np
@@ -7,7 +8,7 @@ import pytest
 from scipy import stats
 
 import tailloss as tl
-from tailloss.engines.simulation import result
+from tailloss.engines.simulation import result, together
 from tailloss.engines.simulation.chunks import chunk_sizes, in_order
 from tailloss.engines.simulation.engine import block_size
 from tailloss.engines.simulation.latent import LatentBook
@@ -106,3 +107,11 @@ def test_a_run_has_at_least_64_blocks_where_it_can(scenarios, block):
 def test_chunks_come_back_whole_and_in_order(threads):
     found = in_order(lambda *chunk: chunk, chunk_sizes(100_000), threads)
     assert list(found) == [*((index, 16_384) for index in range(6)), (6, 1696)]
+
+
+def test_a_level_that_is_left_out_is_basels():
+    classes = [result.SimulatedLoss, *(c for _, c in inspect.getmembers(together, inspect.isclass))]
+    methods = [method for c in classes for _, method in inspect.getmembers(c, inspect.isfunction)]
+    levels = [inspect.signature(method).parameters.get("alpha") for method in methods]
+    defaults = {level.default for level in levels if level}
+    assert defaults - {None, inspect.Parameter.empty} == {0.999}

@@ -8,6 +8,7 @@ from scipy import special, stats
 
 import tailloss as tl
 from tailloss.engines.simulation import pilot
+from tailloss.engines.simulation.directions import tail_directions
 from tailloss.engines.simulation.factors import FactorMap
 from tailloss.engines.simulation.latent import LatentBook
 from tailloss.engines.simulation.lattice import _lattice
@@ -137,3 +138,11 @@ def test_the_t_scale_goes_on_in_a_straight_line_beyond_its_table():
     assert (rises > 0).all()
     assert rises[[0, 3]] == pytest.approx(rises[[1, 4]])
     assert scale[3] == pytest.approx(stats.chi.isf(special.ndtr(-10), 4) / 2)
+
+
+@pytest.mark.filterwarnings("error")
+def test_two_like_sectors_lead_into_the_tail_alike_and_without_a_warning():
+    book = make_book(np.ones(50), 0.02, sector=["Energy", "Retail"] * 25)
+    (found,) = tail_directions(LatentBook(book, tl.Model(rho=0.2, global_share=0.8)), 3.0)
+    # The loss follows the sectors' mean: √0.8 Y + √0.2 (Z₁ + Z₂) / 2.
+    assert found == pytest.approx(-np.sqrt(np.array([0.8, 0.05, 0.05]) / 0.9), abs=0.03)
