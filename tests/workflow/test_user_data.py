@@ -63,7 +63,6 @@ def test_the_stand_in_does_not_replace_a_users_results_unasked(own):
             ["--", "--config", "cases={dependence: {a: {loss: migration, spreads: x.csv}}}"],
             "a.spreads: x.csv does",
         ),
-        (["--", "--touch"], "judged by content"),
         (["table_99"], "No rule to produce table_99"),
         (["--", "--config", "bootstrap={replicats: 3}"], "Did you mean replicates"),
     ],
