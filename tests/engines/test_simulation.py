@@ -224,3 +224,7 @@ def test_rounding_never_picks_the_side_of_an_atom(alpha, var):
     for law in (EvenAtoms(losses), weighted_atoms(losses, np.full(10, 0.1))):
         assert law.quantile(1 - alpha) == var
         assert law.tail_share(losses, 1 - alpha).mean() == pytest.approx(1 - alpha)
+
+
+def test_the_default_number_of_scenarios_is_the_documented_one():
+    assert tl.simulate(make_book([1, 2], 0.1), sampling="plain").scenarios == 262_144
