@@ -14,7 +14,7 @@ from tailloss.calibration.fit import Calibration, fit
 from tailloss.calibration.history import History, checked_history
 from tailloss.config.loading import default_config
 from tailloss.config.schema import Config
-from tailloss.core.model import ONE_FACTOR, Model, has_sector_factors
+from tailloss.core.model import ONE_FACTOR, Model, check_model, has_sector_factors
 from tailloss.errors import InputError, Unsupported
 from tailloss.reading.history import read_history
 
@@ -157,8 +157,7 @@ def gaussian_fit(history: History) -> Calibration:
 
 
 def _check_model(model: Model) -> None:
-    if not isinstance(model, Model):
-        raise InputError(f"model must be a Model, not {model!r}.")
+    check_model(model)
     if has_sector_factors(model):
         raise Unsupported(
             "Default counts by grade say nothing on sectors. Leave out global_share and "

@@ -18,8 +18,8 @@ from tailloss.assembly.trades import read_trades
 from tailloss.config.loading import load_config
 from tailloss.config.stress import checked_stress
 from tailloss.core.migration import Migration
-from tailloss.core.model import ONE_FACTOR, Model
-from tailloss.core.portfolio import Portfolio
+from tailloss.core.model import ONE_FACTOR, Model, check_model
+from tailloss.core.portfolio import Portfolio, check_book
 from tailloss.errors import InputError
 from tailloss.reading.rows import Caution
 
@@ -178,10 +178,9 @@ def compare(
 def _computation(
     books: Sequence[Portfolio], model: Model, alpha: float, sampling: Mapping[str, Any]
 ) -> Computation:
-    if not all(isinstance(book, Portfolio) for book in books):
-        raise InputError("A book must be a Portfolio: see Portfolio.from_frame and read_portfolio.")
-    if not isinstance(model, Model):
-        raise InputError(f"model must be a Model, not {model!r}.")
+    for book in books:
+        check_book(book)
+    check_model(model)
     if unknown := sampling.keys() - set(_SAMPLING):
         raise InputError(f"There is no argument {min(unknown)}.")
     return Computation(alpha=alpha, **sampling)

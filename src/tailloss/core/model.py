@@ -185,6 +185,12 @@ def sector_factors(book: Portfolio, model: Model) -> tuple[Integers, Floats]:
     return codes, matrix.loc[names, names].to_numpy()
 
 
+def check_model(model: object) -> None:
+    """Refuse an argument that is not a model."""
+    if not isinstance(model, Model):
+        raise InputError(f"model must be a Model, not {model!r}.")
+
+
 def check_level(alpha: float) -> float:
     """Return a confidence level, or refuse it."""
     require("alpha", alpha, is_real(alpha) and 0 < alpha < 1, "between 0 and 1, such as 0.999")

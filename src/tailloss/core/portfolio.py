@@ -247,6 +247,12 @@ def restated(book: Portfolio, positions: "DataFrame", **columns: ArrayLike | Non
     return _assembled(book._given() | columns, positions, book.facts)
 
 
+def check_book(book: object) -> None:
+    """Refuse an argument that is not a portfolio."""
+    if not isinstance(book, Portfolio):
+        raise InputError("book must be a Portfolio: see Portfolio.from_frame and read_portfolio.")
+
+
 def has_own_pds(book: Portfolio) -> bool:
     """Whether the positions of some obligor have different PDs."""
     positions = book._positions

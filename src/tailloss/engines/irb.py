@@ -5,9 +5,8 @@ import numpy as np
 from tailloss.arrays import Floats
 from tailloss.core.conditional import stressed_pd
 from tailloss.core.model import basel_correlation
-from tailloss.core.portfolio import Portfolio
+from tailloss.core.portfolio import Portfolio, check_book
 from tailloss.core.positions import DEFAULT_MATURITY, sum_by_obligor
-from tailloss.errors import InputError
 
 PD_FLOOR = 0.0003
 
@@ -41,8 +40,7 @@ def irb_capital(book: Portfolio) -> Floats:
     >>> round(12.5 * float(tl.irb_capital(book)[0]), 4)
     0.9232
     """
-    if not isinstance(book, Portfolio):
-        raise InputError("book must be a Portfolio: see Portfolio.from_frame and read_portfolio.")
+    check_book(book)
     bonds = book.positions
     maturity = np.full(len(bonds), DEFAULT_MATURITY)
     if "maturity" in bonds:

@@ -3,9 +3,9 @@
 from dataclasses import MISSING, Field, fields
 from typing import Any
 
-from tailloss.core.model import Model, has_sector_factors
-from tailloss.core.portfolio import Portfolio, has_own_pds, has_shorts
-from tailloss.errors import InputError, Unsupported
+from tailloss.core.model import Model, check_model, has_sector_factors
+from tailloss.core.portfolio import Portfolio, check_book, has_own_pds, has_shorts
+from tailloss.errors import Unsupported
 
 _SECTORS = {"global_share", "sector_correlation"}
 
@@ -93,10 +93,8 @@ def supports(engine: str, book: Portfolio, model: Model) -> bool:
 
 def require_support(engine: str, book: Portfolio, model: Model) -> None:
     """Check an engine's arguments, and raise Unsupported for a feature that it does not declare."""
-    if not isinstance(book, Portfolio):
-        raise InputError("book must be a Portfolio: see Portfolio.from_frame and read_portfolio.")
-    if not isinstance(model, Model):
-        raise InputError(f"model must be a Model, not {model!r}.")
+    check_book(book)
+    check_model(model)
     used = features_in_use(book, model)
     if _clash(engine, used):
         raise Unsupported(
