@@ -6,6 +6,19 @@ import numpy as np
 from scipy import interpolate, stats
 
 
+def drawn_lgds(book, model, rng, y, z, sector):
+    """By scenario and issuer, given the global factor y and the sectors' own z."""
+    lgd = book.lgd
+    if book.lgd_sd is not None:
+        total = lgd * (1 - lgd) / book.lgd_sd**2 - 1
+        lgd = rng.beta(lgd * total, (1 - lgd) * total, (len(y), len(book)))
+    if (state := model.state_lgd) is not None:
+        rise = state.global_sensitivity * np.maximum(-y, 0)
+        rise = rise + state.sector_sensitivity * np.maximum(-z[:, sector], 0)
+        lgd = np.maximum(lgd, np.minimum(state.cap, lgd * (1 + rise)))
+    return lgd
+
+
 def correlations(book, model):
     if isinstance(model.rho, int | float):
         return np.full(len(book), float(model.rho))
@@ -35,14 +48,7 @@ def plain_losses(book, model, scenarios, seed=0):
     else:
         x *= np.sqrt(model.nu / rng.chisquare(model.nu, (scenarios, 1)))
         threshold = np.where(book.pd == 0, -np.inf, stats.t.ppf(book.pd, model.nu))
-    lgd = book.lgd
-    if book.lgd_sd is not None:
-        total = lgd * (1 - lgd) / book.lgd_sd**2 - 1
-        lgd = rng.beta(lgd * total, (1 - lgd) * total, x.shape)
-    if (state := model.state_lgd) is not None:
-        rise = state.global_sensitivity * np.maximum(-y, 0)
-        rise = rise + state.sector_sensitivity * np.maximum(-z[:, sector], 0)
-        lgd = np.maximum(lgd, np.minimum(state.cap, lgd * (1 + rise)))
+    lgd = drawn_lgds(book, model, rng, y, z, sector)
     return (x < threshold) * book.weight * lgd
 
 
@@ -74,14 +80,7 @@ def plain_ladder_losses(book, model, ladders, scenarios, seed=0):
         steps[:, i] = first + np.searchsorted(law.ppf(ladders.cumulative[first:end]), x[:, i])
     losses = ladders.loss[steps]
 
-    lgd = book.lgd
-    if book.lgd_sd is not None:
-        total = lgd * (1 - lgd) / book.lgd_sd**2 - 1
-        lgd = rng.beta(lgd * total, (1 - lgd) * total, x.shape)
-    if (state := model.state_lgd) is not None:
-        rise = state.global_sensitivity * np.maximum(-y, 0)
-        rise = rise + state.sector_sensitivity * np.maximum(-z[:, sector], 0)
-        lgd = np.maximum(lgd, np.minimum(state.cap, lgd * (1 + rise)))
+    lgd = drawn_lgds(book, model, rng, y, z, sector)
     losses += (steps == ladders.first_step[:-1]) * book.weight * (lgd - book.lgd)
 
     from_spreads = np.zeros(x.shape)
