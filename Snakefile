@@ -2,7 +2,7 @@
 # tells how to read a rule and how to add one.
 
 from tailloss.pipeline.run import Run
-from tailloss.studies.catalogue import STUDIES
+from tailloss.pipeline.catalogue import STUDIES
 
 run = Run(workflow, config)
 

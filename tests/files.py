@@ -9,7 +9,7 @@ import pytest
 import tailloss as tl
 from tailloss.config.data import FileOptions
 from tailloss.config.loading import default_config, load_config
-from tailloss.reading.exports import HOLDINGS, read_rows
+from tailloss.inputs.issuer_files import HOLDINGS, read_rows
 
 AWKWARD_NAMES = ["=SUM(A1)", "<b>x</b>", "A|B", "AT&T 5% $_#", "@cmd $x^2$", "'+1", "[bold]Z[/]"]
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import special, stats
 
-from tailloss.reading.history import SHIPPED_HISTORY
+from tailloss.inputs.history import SHIPPED_HISTORY
 
 GRADES = {"BBB": (1500, 0.003), "BB": (900, 0.01), "B": (700, 0.05)}  # obligors and PD
 

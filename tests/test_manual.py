@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import tailloss as tl
-from tailloss.studies.catalogue import STUDIES, study
+from tailloss.pipeline.catalogue import STUDIES, study
 from tests.golden.tables import GOLDEN
 
 ROOT = Path(__file__).parents[1]

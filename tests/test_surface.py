@@ -20,8 +20,8 @@ import tailloss as tl
 from tailloss.cli.main import app
 from tailloss.config.schema import Config
 from tailloss.pipeline import layout
+from tailloss.pipeline.catalogue import STUDIES
 from tailloss.resources import SHIPPED
-from tailloss.studies.catalogue import STUDIES
 
 SNAPSHOT = Path(__file__).with_name("surface.txt")
 STAGES = "ingest match lgd aggregate asrf pca monte_carlo bootstrap tables figures all"

@@ -4,7 +4,6 @@ from .analysis.history import calibrate as calibrate
 from .analysis.questions import compare as compare
 from .analysis.questions import what_if as what_if
 from .analysis.uncertainty import uncertainty as uncertainty
-from .assembly.files import read_portfolio as read_portfolio
 from .core.loss import Loss as Loss
 from .core.migration import Migration as Migration
 from .core.model import Model as Model
@@ -18,6 +17,7 @@ from .engines.pykhtin import pykhtin as pykhtin
 from .engines.simulation.engine import simulate as simulate
 from .errors import InputError as InputError
 from .errors import Unsupported as Unsupported
-from .matching.names import match_names as match_names
+from .inputs.holdings.files import read_portfolio as read_portfolio
+from .inputs.matching.names import match_names as match_names
 
 __version__: str

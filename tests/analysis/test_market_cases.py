@@ -5,13 +5,12 @@ import tailloss as tl
 from tailloss.analysis.assessment import assess
 from tailloss.analysis.cases import CaseInputs, case_meaning, set_up
 from tailloss.analysis.market_data import narrower_models, read_migration
-from tailloss.book.sample import Sample
 from tailloss.config.case_names import label, labels, slug
 from tailloss.config.cases import Case
 from tailloss.config.loading import load_config
-from tailloss.core.meaning import Meaning, meaning_of
+from tailloss.core.meaning import Meaning, loss_meaning, meaning_of
 from tailloss.core.portfolio import has_shorts
-from tailloss.tables.wording import loss_meaning
+from tailloss.present.book.sample import Sample
 from tailloss.valuation.ladders import horizon_pds
 from tailloss.valuation.today import ratings_today
 from tests.files import config_for, write

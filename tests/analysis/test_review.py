@@ -14,11 +14,11 @@ from tailloss.analysis.review import Books, review
 from tailloss.analysis.stress import read_background
 from tailloss.analysis.stress_tests import RefusedStress
 from tailloss.analysis.together import Computation, alone
-from tailloss.book.alternatives import models_table
-from tailloss.book.drivers import driver_listing, position_listing
-from tailloss.book.money import in_full
 from tailloss.config.book import RiskLimit
 from tailloss.config.loading import load_config
+from tailloss.present.book.alternatives import models_table
+from tailloss.present.book.drivers import driver_listing, position_listing
+from tailloss.present.book.money import in_full
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

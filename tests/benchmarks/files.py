@@ -13,7 +13,7 @@ HEADER = (
     "Country of Incorporation;Instrument Type;Amount Issued (EUR);Bond Grade;Sector;Seniority\n"
 )
 READING = """
-from tailloss.assembly.exports import build, ingest
+from tailloss.inputs.holdings.exports import build, ingest
 from tailloss.config.loading import load_config
 config = load_config({{"inputs": {{"pd_file": {0!r}, "bond_file": {1!r}}}}})
 """

@@ -6,9 +6,9 @@ import tailloss as tl
 from tailloss.analysis.assessment import assess
 from tailloss.analysis.cases import CaseInputs, set_up
 from tailloss.analysis.market_data import narrower_models
-from tailloss.book.summary import assessment_table, with_stand_ins
 from tailloss.config.cases import Case
 from tailloss.core.model import asset_correlation
+from tailloss.present.book.summary import assessment_table, with_stand_ins
 from tailloss.valuation.assumptions import Assumption
 from tests.valuation.books import book_of
 

@@ -12,9 +12,9 @@ import re
 import numpy as np
 from PIL import Image
 
-from tailloss.output.table_files import load_table
-from tailloss.tables.chart import DRAWN
-from tailloss.tables.table import Number, records
+from tailloss.present.chart import DRAWN
+from tailloss.present.table import Number, records
+from tailloss.present.writers.table_files import load_table
 
 ERRORS = "errors.json"
 

@@ -9,9 +9,9 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from tailloss.pipeline.catalogue import STUDIES
 from tailloss.published import published_cells
 from tailloss.storage import FORMAT_VERSION
-from tailloss.studies.catalogue import STUDIES
 from tests.golden.compare import figure_differences, run_figures, run_tables, table_differences
 from tests.golden.tables import GOLDEN
 from tests.runs import run
@@ -55,7 +55,7 @@ def test_companion_cells_agree_with_independent_values(scorecard, outside):
 
 
 def test_truncated_integrals_give_the_printed_errata(full_run):
-    from tailloss.output.table_files import load_table
+    from tailloss.present.writers.table_files import load_table
 
     printed = published_cells("lucas2002").set_index(["table", "cell"])
     for number, tolerances in (("1", 1.9 / 1.5), ("2", 1.9 / 2)):  # 1.9 units of the last digit

@@ -9,7 +9,7 @@ from cosmic_ray.ast import ast_nodes, get_ast
 from cosmic_ray.mutating import mutate_code
 from cosmic_ray.operators.provider import OperatorProvider
 
-PACKAGES = [f"src/tailloss/{name}" for name in ("engines", "assembly", "analysis")]
+PACKAGES = [f"src/tailloss/{name}" for name in ("engines", "inputs/holdings", "analysis")]
 
 _PROVIDER = OperatorProvider()
 OPERATORS = {name: _PROVIDER[name]() for name in _PROVIDER if not _PROVIDER[name].arguments()}

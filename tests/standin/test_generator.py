@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 import tailloss as tl
-from tailloss.assembly.exports import build
 from tailloss.config.loading import load_config
+from tailloss.inputs.holdings.exports import build
 from tailloss.published import published_cells
 from tailloss.resources import STAND_IN
 from tailloss.standin.generate import generate

@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 
 import tailloss as tl
-from tailloss.assembly.exports import build
 from tailloss.cli.main import main
 from tailloss.config.loading import load_config, read_layer
+from tailloss.inputs.holdings.exports import build
 from tailloss.pipeline.finished import open_run
 
 

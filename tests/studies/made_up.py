@@ -5,9 +5,9 @@ import pandas as pd
 
 import tailloss as tl
 from tailloss.analysis.measures import Measures
-from tailloss.book.sample import Sample
 from tailloss.config.case_names import slug
 from tailloss.config.loading import default_config
+from tailloss.present.book.sample import Sample
 
 BOOK = tl.Portfolio(issuer=["A", "B"], ead=[1, 3], pd=[0.01, 0.02], lgd=[0.5, 0.6])
 SAMPLE = Sample(BOOK, "stand-in", pd.DataFrame({"pd_mean": BOOK.pd}))

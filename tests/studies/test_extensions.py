@@ -6,13 +6,13 @@ import pytest
 
 import tailloss as tl
 from tailloss.analysis.history import as_history
-from tailloss.book.sample import Sample
 from tailloss.config.loading import default_config
 from tailloss.core.portfolio import restated
+from tailloss.present.book.sample import Sample
+from tailloss.present.table import records, values
 from tailloss.studies import extensions
 from tailloss.studies.extensions import cases, evidence, evidence_tables, exposure, market
 from tailloss.studies.extensions.pricing import Engine
-from tailloss.tables.table import records, values
 from tests import histories
 from tests.files import write
 from tests.runs import configure, run

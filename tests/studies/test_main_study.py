@@ -5,6 +5,9 @@ import pytest
 from tailloss.config.case_names import slug
 from tailloss.config.cases import AsrfCase, Case
 from tailloss.config.loading import default_config
+from tailloss.present.drawn import drawn_data
+from tailloss.present.table import records
+from tailloss.present.wording import IN_A_PAST_YEAR
 from tailloss.studies.kerkkonen2026 import figures
 from tailloss.studies.kerkkonen2026.finite import concentration_table, dependence_table
 from tailloss.studies.kerkkonen2026.limit import robustness_table, sensitivity_table
@@ -13,9 +16,6 @@ from tailloss.studies.kerkkonen2026.results import (
     dependence_rows,
     model_labels,
 )
-from tailloss.tables.drawn import drawn_data
-from tailloss.tables.table import records
-from tailloss.tables.wording import IN_A_PAST_YEAR
 from tests.studies.made_up import SAMPLE, default_results, measures
 
 CASES = default_config().cases

@@ -10,9 +10,9 @@ from tailloss.analysis.measures import measure_case
 from tailloss.analysis.past_years import year_state
 from tailloss.config.case_names import slug
 from tailloss.config.cases import Case
+from tailloss.present.table import records
 from tailloss.studies.kerkkonen2026.finite import dependence_table
 from tailloss.studies.kerkkonen2026.results import computed, dependence_rows
-from tailloss.tables.table import records
 from tests.studies.made_up import BOOK, SAMPLE
 
 

@@ -1,14 +1,14 @@
 import pandas as pd
 import pytest
 
-from tailloss.report.page import render
+from tailloss.present.drawn import drawn_data
+from tailloss.present.table import Column, Number, Table
+from tailloss.present.writers.html import render
 from tailloss.studies.replication.comparison_figure import computed_against_printed
 from tailloss.studies.replication.findings import findings
 from tailloss.studies.replication.results import Results
 from tailloss.studies.replication.scorecard import score
 from tailloss.studies.replication.sections import replication_page
-from tailloss.tables.drawn import drawn_data
-from tailloss.tables.table import Column, Number, Table
 
 
 def scored(study, table, cells, origin="stand-in", unit="percent"):

@@ -17,7 +17,7 @@ from tailloss.pipeline.layout import (
     stored_tables,
     table_files,
 )
-from tailloss.studies.catalogue import MAIN
+from tailloss.pipeline.catalogue import MAIN
 
 files = run.files
 settings = run.settings

@@ -13,7 +13,7 @@ rule thesis_noise:
     log:
         log_file("thesis_noise"),
     params:
-        stage="evidence.thesis_noise",
+        stage="replication.stages.thesis_noise",
         config=settings("alpha", "seed"),
         resampled=RESAMPLED,
     run:
@@ -30,7 +30,7 @@ rule wrong_models:
     log:
         log_file("wrong_models"),
     params:
-        stage="evidence.wrong",
+        stage="replication.stages.wrong",
         config=settings("alpha", "seed"),
     run:
         execute(rule, wildcards, threads)
@@ -47,7 +47,7 @@ rule stand_in_spread:
     log:
         log_file("stand_in_spread"),
     params:
-        stage="evidence.stand_in_spread",
+        stage="replication.stages.stand_in_spread",
         config=settings("alpha", "seed"),
     run:
         execute(rule, wildcards, threads)

@@ -18,7 +18,7 @@ rule extensions_calibration:
     log:
         log_file("extensions_calibration"),
     params:
-        stage="extensions.calibration",
+        stage="extensions.stages.calibration",
         config=settings("figures", *reading("history")),
         origin="user" if HISTORY else "public",
     run:
@@ -36,7 +36,7 @@ rule extensions_evidence:
     log:
         log_file("extensions_evidence"),
     params:
-        stage="extensions.model_evidence",
+        stage="extensions.stages.model_evidence",
         config=settings("figures", *ENGINE, *reading("history")),
         cases=plan.listed(ONE_FACTOR_CASES),
     run:
@@ -53,7 +53,7 @@ rule extensions_years:
     log:
         log_file("extensions_years"),
     params:
-        stage="extensions.historical_years",
+        stage="extensions.stages.historical_years",
         config=settings("figures", *reading("history")),
     run:
         execute(rule, wildcards, threads)
@@ -70,7 +70,7 @@ rule extensions_uncertainty:
     log:
         log_file("extensions_uncertainty"),
     params:
-        stage="extensions.uncertainty",
+        stage="extensions.stages.uncertainty",
         config=settings("figures", *ENGINE, *reading("history")),
     run:
         execute(rule, wildcards, threads)
@@ -87,7 +87,7 @@ rule extensions_market:
     log:
         log_file("extensions_market"),
     params:
-        stage="extensions.market_value",
+        stage="extensions.stages.market_value",
         config=settings("figures", "market", *ENGINE, *reading("transitions", "spreads")),
     run:
         execute(rule, wildcards, threads)
@@ -103,7 +103,7 @@ rule extensions_inputs:
     log:
         log_file("extensions_inputs"),
     params:
-        stage="extensions.input_limits",
+        stage="extensions.stages.input_limits",
         config=settings(*ENGINE),
         cases=plan.listed(STATE_LGD_CASES),
     run:

@@ -20,7 +20,7 @@ rule settings_tables:
     log:
         log_file("settings_tables"),
     params:
-        stage="kerkkonen2026.settings_tables",
+        stage="kerkkonen2026.stages.settings_tables",
         config=settings("alpha", "lgd", "instrument_types", "matching.method", "cases.sensitivity"),
         holdings=HOLDINGS,
     run:
@@ -38,7 +38,7 @@ rule description_tables:
     log:
         log_file("description_tables"),
     params:
-        stage="kerkkonen2026.description_tables",
+        stage="kerkkonen2026.stages.description_tables",
     run:
         execute(rule, wildcards, threads)
 
@@ -52,7 +52,7 @@ rule asrf:
     log:
         log_file("asrf"),
     params:
-        stage="kerkkonen2026.asrf",
+        stage="kerkkonen2026.stages.asrf",
         config=settings("alpha", "cases.sensitivity", "cases.robustness", *plan.keys()),
     run:
         execute(rule, wildcards, threads)
@@ -67,7 +67,7 @@ rule monte_carlo:
     log:
         log_file("monte_carlo"),
     params:
-        stage="kerkkonen2026_finite.monte_carlo",
+        stage="kerkkonen2026.finite_stages.monte_carlo",
         config=settings("alpha", "cases.concentration", "cases.dependence"),
         scored=not HOLDINGS,
     run:
@@ -83,7 +83,7 @@ rule credit_risk_plus_table:
     log:
         log_file("credit_risk_plus_table"),
     params:
-        stage="credit_risk_plus.table",
+        stage="kerkkonen2026.finite_stages.credit_risk_plus",
         config=settings("alpha"),
     run:
         execute(rule, wildcards, threads)
@@ -102,7 +102,7 @@ rule contributions:
     resources:
         mem_mb=MEMORY,
     params:
-        stage="contributions.contributions",
+        stage="kerkkonen2026.finite_stages.contributions",
         config=settings(*SAMPLING, *plan.keys(*SPLIT_CASES)),
         cases=plan.listed(run.config.contributions.cases),
     run:
@@ -117,7 +117,7 @@ rule bootstrap:
     log:
         log_file("bootstrap"),
     params:
-        stage="kerkkonen2026_finite.bootstrap",
+        stage="kerkkonen2026.finite_stages.bootstrap",
         config=settings("alpha", "bootstrap.scenarios"),
         resampled=RESAMPLED,
         scored=not HOLDINGS,
@@ -136,7 +136,7 @@ rule claims:
     log:
         log_file("claims"),
     params:
-        stage="kerkkonen2026_finite.claims",
+        stage="kerkkonen2026.finite_stages.claims",
         config=settings("alpha"),
         resampled=RESAMPLED,
     run:
@@ -151,7 +151,7 @@ rule scree_figure:
     log:
         log_file("scree_figure"),
     params:
-        stage="kerkkonen2026_figures.scree",
+        stage="kerkkonen2026.figure_stages.scree",
         config=settings("figures"),
     run:
         execute(rule, wildcards, threads)
@@ -166,7 +166,7 @@ rule model_figures:
     log:
         log_file("model_figures"),
     params:
-        stage="kerkkonen2026_figures.models",
+        stage="kerkkonen2026.figure_stages.models",
         config=settings("figures", "alpha", "cases.concentration", "cases.dependence"),
     run:
         execute(rule, wildcards, threads)
@@ -180,7 +180,7 @@ rule bootstrap_figure:
     log:
         log_file("bootstrap_figure"),
     params:
-        stage="kerkkonen2026_figures.bootstrap",
+        stage="kerkkonen2026.figure_stages.bootstrap",
         config=settings("figures", "alpha"),
         resampled=RESAMPLED,
     run:
@@ -195,7 +195,7 @@ rule comparison_figure:
     log:
         log_file("comparison_figure"),
     params:
-        stage="kerkkonen2026_figures.comparison",
+        stage="kerkkonen2026.figure_stages.comparison",
         config=settings("figures"),
     run:
         execute(rule, wildcards, threads)

@@ -4,7 +4,7 @@ rule lucas2001_tables:
     log:
         log_file("lucas2001_tables"),
     params:
-        stage="lucas2001.tables",
+        stage="lucas2001.stages.tables",
         origin="printed",
     run:
         execute(rule, wildcards, threads)
@@ -17,7 +17,7 @@ rule lucas2001_convergence:
     log:
         log_file("lucas2001_convergence"),
     params:
-        stage="lucas2001.convergence",
+        stage="lucas2001.stages.convergence",
         config=settings("convergence", "seed"),
         origin="printed",
     run:
@@ -32,7 +32,7 @@ rule lucas2001_figures:
     log:
         log_file("lucas2001_figures"),
     params:
-        stage="lucas2001.figures",
+        stage="lucas2001.stages.figures",
         config=settings("figures"),
         origin="printed",
     run:

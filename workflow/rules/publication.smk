@@ -35,7 +35,7 @@ rule scorecard:
     log:
         log_file("scorecard"),
     params:
-        stage="publication.scorecard",
+        stage="replication.report_stages.scorecard",
         studies=SCORED,
     run:
         execute(rule, wildcards, threads)
@@ -52,7 +52,7 @@ rule report:
     log:
         log_file("report"),
     params:
-        stage="report.report",
+        stage="replication.report_stages.report",
         config=settings("alpha", "cases.dependence"),
         studies=RUN,
         evidence=EVIDENCE,
@@ -69,7 +69,7 @@ rule workbook:
     log:
         log_file("workbook"),
     params:
-        stage="publication.workbook",
+        stage="replication.report_stages.workbook",
         studies=RUN,
         evidence=EVIDENCE,
     run:

@@ -1,6 +1,6 @@
 # A target for each numbered table and figure: table_05 of the main study, or lucas2001_table_02.
 
-from tailloss.studies import catalogue
+from tailloss.pipeline import catalogue
 
 SHORTCUTS = {}
 for owner in catalogue.STUDIES:

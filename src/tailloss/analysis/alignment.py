@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from tailloss.arrays import Integers
-from tailloss.assembly.obligors import with_obligors
 from tailloss.config.loading import default_config
 from tailloss.core.portfolio import Portfolio, restated
+from tailloss.inputs.holdings.obligors import with_obligors
 
 BOND_IDENTIFIERS = ("isin", "cusip")
 ABSENT = -1

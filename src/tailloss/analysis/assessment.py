@@ -8,7 +8,7 @@ from typing import Any
 from tailloss.analysis.drivers import best_loss
 from tailloss.core.facts import Facts
 from tailloss.core.loss import Loss
-from tailloss.core.meaning import Meaning, meaning_of
+from tailloss.core.meaning import Meaning, loss_meaning, meaning_of
 from tailloss.core.model import Model, given_matrix
 from tailloss.core.portfolio import Portfolio, has_own_pds, has_shorts
 from tailloss.engines.asrf import asrf
@@ -16,7 +16,6 @@ from tailloss.engines.exact.engine import exact
 from tailloss.engines.irb import irb_capital
 from tailloss.engines.support import require_support, supports
 from tailloss.errors import InputError
-from tailloss.tables.wording import loss_meaning
 from tailloss.valuation.assumptions import Assumption, AssumptionWarning
 from tailloss.valuation.ladders import assumptions_of, needs_ladders
 

@@ -10,8 +10,8 @@ from tailloss.analysis.assessment import Assessment
 from tailloss.analysis.breakdown import Breakdown, breakdown
 from tailloss.analysis.selection import find_column
 from tailloss.analysis.together import Computation, alone
-from tailloss.assembly.positions import as_own, rebuilt
 from tailloss.core.portfolio import Portfolio, from_issuers
+from tailloss.inputs.holdings.positions import as_own, rebuilt
 
 
 @dataclass(frozen=True, eq=False)

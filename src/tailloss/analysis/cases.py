@@ -9,7 +9,6 @@ import pandas as pd
 
 from tailloss.analysis.market_data import with_loss
 from tailloss.arrays import Floats
-from tailloss.assembly.positions import rebuilt
 from tailloss.calibration.pca import Components, by_sector
 from tailloss.config.cases import AsrfCase, Case
 from tailloss.core.facts import PdRule
@@ -19,11 +18,15 @@ from tailloss.core.migration import Migration
 from tailloss.core.model import Model, StateLGD, sector_factors
 from tailloss.core.portfolio import Portfolio, from_issuers, has_own_pds, has_shorts, restated, take
 from tailloss.errors import InputError, first_few
-from tailloss.tables.wording import NO_PRICES, NO_SECTORS
+from tailloss.inputs.holdings.positions import rebuilt
 from tailloss.valuation.ladders import assumptions_of
 
 if TYPE_CHECKING:
     from tailloss.analysis.stress import Background
+
+# Why a case was not computed.
+NO_PRICES = "no prices were given (--prices)"
+NO_SECTORS = "the portfolio has no sectors"
 
 
 def _shipped_background() -> "Background":

@@ -13,8 +13,8 @@ import pandas as pd
 
 from tailloss.analysis.alignment import ABSENT, places_by_name, same_bonds
 from tailloss.arrays import Floats, Integers
-from tailloss.assembly.positions import CREDIT, as_own, rebuilt
 from tailloss.core.portfolio import Portfolio
+from tailloss.inputs.holdings.positions import CREDIT, as_own, rebuilt
 from tailloss.valuation.assumptions import numbers_in
 
 CAUSES = ("size", "composition", "credit_quality", "lgd")

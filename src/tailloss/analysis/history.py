@@ -16,7 +16,7 @@ from tailloss.config.loading import default_config
 from tailloss.config.schema import Config
 from tailloss.core.model import ONE_FACTOR, Model, check_model, has_sector_factors
 from tailloss.errors import InputError, Unsupported
-from tailloss.reading.history import read_history
+from tailloss.inputs.history import read_history
 
 HistoryLike: TypeAlias = History | pd.DataFrame | str | os.PathLike[str] | None
 

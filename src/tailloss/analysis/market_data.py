@@ -10,8 +10,8 @@ from tailloss.config.schema import Config
 from tailloss.core.meaning import LOSS_KINDS, LossKind, meaning_of
 from tailloss.core.migration import Migration
 from tailloss.core.model import Model
-from tailloss.reading.spreads import read_spreads
-from tailloss.reading.transitions import read_transitions
+from tailloss.inputs.spreads import read_spreads
+from tailloss.inputs.transitions import read_transitions
 
 
 def read_migration(config: Config, case: Case | None = None) -> Migration:

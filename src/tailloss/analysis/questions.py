@@ -12,16 +12,16 @@ from tailloss.analysis.history import HistoryLike, as_history
 from tailloss.analysis.stress import Background
 from tailloss.analysis.together import MEASURES, Computation
 from tailloss.analysis.what_if import try_out
-from tailloss.assembly.files import Holdings, PathLike, as_sources
-from tailloss.assembly.ratings import rating_pds
-from tailloss.assembly.trades import read_trades
 from tailloss.config.loading import load_config
 from tailloss.config.stress import checked_stress
 from tailloss.core.migration import Migration
 from tailloss.core.model import ONE_FACTOR, Model, check_model
 from tailloss.core.portfolio import Portfolio, check_book
 from tailloss.errors import InputError
-from tailloss.reading.rows import Caution
+from tailloss.inputs.holdings.files import Holdings, PathLike, as_sources
+from tailloss.inputs.holdings.ratings import rating_pds
+from tailloss.inputs.holdings.trades import read_trades
+from tailloss.inputs.tables.rows import Caution
 
 _SAMPLING = ("method", "scenarios", "seed", "threads")
 

@@ -12,8 +12,8 @@ from tailloss.core.portfolio import Portfolio
 from tailloss.core.positions import FAULTS
 from tailloss.core.ratings import normal_rating
 from tailloss.errors import InputError, first_few
-from tailloss.reading.exports import HOLDINGS
-from tailloss.reading.headers import find_header
+from tailloss.inputs.issuer_files import HOLDINGS
+from tailloss.inputs.tables.headers import find_header
 
 Rows = NDArray[np.bool_]
 

@@ -10,9 +10,6 @@ from tailloss.analysis.history import history_of
 from tailloss.analysis.market_data import read_migration
 from tailloss.analysis.selection import Rows, chosen_rows
 from tailloss.arrays import Floats
-from tailloss.assembly.credit import RISK_FREE_GOVERNMENTS
-from tailloss.assembly.positions import rebuilt
-from tailloss.assembly.ratings import rating_pds
 from tailloss.calibration.history import History
 from tailloss.config.schema import Config
 from tailloss.config.stress import Stress
@@ -20,6 +17,9 @@ from tailloss.core.migration import Migration
 from tailloss.core.portfolio import Portfolio, restated
 from tailloss.core.ratings import SCALE
 from tailloss.errors import InputError, first_few
+from tailloss.inputs.holdings.credit import RISK_FREE_GOVERNMENTS
+from tailloss.inputs.holdings.positions import rebuilt
+from tailloss.inputs.holdings.ratings import rating_pds
 from tailloss.valuation.assumptions import assumed, numbers_in, share_of
 from tailloss.valuation.today import ratings_today, spreads_today, values_today
 

@@ -8,10 +8,10 @@ import pandas as pd
 
 from tailloss.analysis.alignment import BOND_IDENTIFIERS
 from tailloss.arrays import Floats, Integers
-from tailloss.assembly.positions import rebuilt
 from tailloss.core.portfolio import Portfolio
 from tailloss.core.positions import other_columns
 from tailloss.errors import InputError, first_few
+from tailloss.inputs.holdings.positions import rebuilt
 
 Trade = Mapping[Hashable, Any]  # the cells that a row of the trades fills
 

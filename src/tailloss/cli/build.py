@@ -32,10 +32,10 @@ def build(
     overrides: options.Overrides = None,
 ) -> None:
     """Join a PD file and a bond file into a portfolio, without the workflow."""
-    from tailloss.assembly import exports
-    from tailloss.assembly.account import describe, with_shares_as_columns
     from tailloss.config.loading import load_config
-    from tailloss.output.frames import frame_to_csv, write_frames
+    from tailloss.inputs.holdings import exports
+    from tailloss.inputs.holdings.account import describe, with_shares_as_columns
+    from tailloss.present.writers.frames import frame_to_csv, write_frames
 
     config = load_config(*options.layers(context.params, ("pd_file", "bond_file")))
     if not (config.inputs.pd_file and config.inputs.bond_file):

@@ -17,9 +17,9 @@ from tailloss.text import printable
 
 if TYPE_CHECKING:
     from tailloss.analysis.together import Computation
-    from tailloss.assembly.account import Assembly
-    from tailloss.book.comparison import Compared
     from tailloss.config.schema import Config
+    from tailloss.inputs.holdings.account import Assembly
+    from tailloss.present.book.comparison import Compared
 
 
 @takes(model_flags.MODEL, options.HOLDINGS)
@@ -36,11 +36,11 @@ def compare(
 ) -> None:
     """Set two books side by side, with why ES moved and the issuers and sectors behind it."""
     from tailloss.analysis.change import explained_change, unlike_bases
-    from tailloss.assembly.holdings import load_comparable, load_holdings
-    from tailloss.book.comparison import comparison_tables
-    from tailloss.book.money import in_full
     from tailloss.config.loading import load_config
-    from tailloss.output.terminal import show
+    from tailloss.inputs.holdings.assembly import load_comparable, load_holdings
+    from tailloss.present.book.comparison import comparison_tables
+    from tailloss.present.book.money import in_full
+    from tailloss.present.writers.terminal import show
 
     flags = context.params
     layers = options.layers(flags | {"previous": first, "portfolio": second}, ("portfolio",))
@@ -80,7 +80,7 @@ def computation_from(flags: Mapping[str, Any], config: "Config") -> "Computation
 
 
 def _opened(path: Path, read: "Callable[[], Assembly]") -> "Compared":
-    from tailloss.book.comparison import Compared
+    from tailloss.present.book.comparison import Compared
 
     if not path.exists():
         raise InputError(f"{path} does not exist. Name a holdings file, or a folder of results.")

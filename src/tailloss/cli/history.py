@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from tailloss.analysis.uncertainty import Uncertainty
     from tailloss.config.schema import Config
     from tailloss.core.model import Model
-    from tailloss.tables.chart import Chart
+    from tailloss.present.chart import Chart
 
 HistoryFiles = Annotated[
     list[Path] | None,
@@ -62,15 +62,15 @@ def calibrate(
 ) -> None:
     """Fit PDs and an asset correlation to default history."""
     from tailloss.analysis import history as analysis
-    from tailloss.book.history import calibration_table
-    from tailloss.output.frames import write_frames
-    from tailloss.output.terminal import show
+    from tailloss.present.book.history import calibration_table
+    from tailloss.present.writers.frames import write_frames
+    from tailloss.present.writers.terminal import show
 
     config, model = _settings(context.params)
     options.check_outputs([output], config.inputs.all_paths())
     fitted = analysis.calibrate(analysis.history_of(config), model)
     if figure:
-        from tailloss.book.history_figures import calibration_figure
+        from tailloss.present.book.history_figures import calibration_figure
 
         _save(lambda: calibration_figure(fitted), figure)
     if output:
@@ -94,13 +94,13 @@ def backtest(
 ) -> None:
     """Forecast each past year's defaults from the years before it, and test the forecasts."""
     from tailloss.analysis import history as analysis
-    from tailloss.book.history import backtest_table
-    from tailloss.output.terminal import show
+    from tailloss.present.book.history import backtest_table
+    from tailloss.present.writers.terminal import show
 
     config, model = _settings(context.params)
     result = analysis.backtest(analysis.history_of(config), model, seed=config.seed)
     if figure:
-        from tailloss.book.history_figures import backtest_figure
+        from tailloss.present.book.history_figures import backtest_figure
 
         _save(lambda: backtest_figure(result), figure)
     if as_json:
@@ -140,8 +140,8 @@ def _settings(flags: Mapping[str, Any]) -> tuple["Config", "Model"]:
 
 
 def _save(draw: Callable[[], "Chart"], path: Path) -> None:
+    from tailloss.present.chart import house_style
     from tailloss.storage import replacing
-    from tailloss.tables.chart import house_style
 
     # A chart saves both formats under its own name, and only one is wanted here.
     with house_style(), tempfile.TemporaryDirectory() as folder, replacing(path) as draft:

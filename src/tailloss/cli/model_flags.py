@@ -139,7 +139,7 @@ def model_from(flags: Mapping[str, Any], config: "Config") -> "Model":
     """Make the model that the flags of `MODEL` describe."""
     from tailloss.analysis.market_data import with_loss
     from tailloss.core.model import Model
-    from tailloss.reading.market import read_correlation
+    from tailloss.inputs.market import read_correlation
 
     matrix = None
     if paths := config.inputs.paths("sector_correlation"):

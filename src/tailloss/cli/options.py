@@ -145,7 +145,7 @@ def layers(flags: Mapping[str, Any], kinds: Sequence[str]) -> list[dict[str, Any
 
 def check_outputs(outputs: Sequence[Path | None], inputs: Sequence[Path]) -> None:
     """Refuse a bad name before any work, so that no output is partial and no input is lost."""
-    from tailloss.output.frames import check_frame_path
+    from tailloss.present.writers.frames import check_frame_path
 
     taken = [path.resolve() for path in inputs]
     for path in filter(None, outputs):

@@ -15,7 +15,7 @@ from tailloss.errors import first_few
 from tailloss.text import printable
 
 if TYPE_CHECKING:
-    from tailloss.assembly.account import Assembly
+    from tailloss.inputs.holdings.account import Assembly
 
 
 @takes(model_flags.MODEL, history.UNCERTAINTY, options.HOLDINGS)
@@ -41,14 +41,14 @@ def risk(
 ) -> None:
     """The tail risk of a holdings file."""
     from tailloss.analysis.market_data import narrower_models
-    from tailloss.assembly.holdings import load_holdings
-    from tailloss.book.contributions import contribution_tables
-    from tailloss.book.history import uncertainty_table
-    from tailloss.book.sample import Sample
-    from tailloss.book.summary import assessment_table, losses_table, sources_table
     from tailloss.config.loading import load_config
-    from tailloss.output.frames import write_frames
-    from tailloss.output.terminal import show
+    from tailloss.inputs.holdings.assembly import load_holdings
+    from tailloss.present.book.contributions import contribution_tables
+    from tailloss.present.book.history import uncertainty_table
+    from tailloss.present.book.sample import Sample
+    from tailloss.present.book.summary import assessment_table, losses_table, sources_table
+    from tailloss.present.writers.frames import write_frames
+    from tailloss.present.writers.terminal import show
 
     config = load_config(*options.layers(context.params, ("portfolio",)))
     options.check_outputs([contributions], config.inputs.all_paths())
@@ -89,7 +89,7 @@ def risk(
 
 def tell_account(assembly: "Assembly") -> None:
     """Say on standard error how the files were read, and which rows were left out."""
-    from tailloss.assembly.account import describe
+    from tailloss.inputs.holdings.account import describe
 
     print(printable(describe(assembly)), file=sys.stderr)
     for (file, reason), rows in assembly.excluded.groupby(["file", "reason"])["row"]:

@@ -53,14 +53,14 @@ def what_if(
     """The tail risk of a holdings file before and after trades or a stress."""
     from tailloss.analysis.stress import read_background
     from tailloss.analysis.what_if import try_out
-    from tailloss.assembly.holdings import load_holdings
-    from tailloss.assembly.trades import read_trades
-    from tailloss.book.history import source_note
-    from tailloss.book.money import in_full
-    from tailloss.book.what_if import what_if_tables
     from tailloss.config.loading import load_config
     from tailloss.config.stress import checked_stress
-    from tailloss.output.terminal import show
+    from tailloss.inputs.holdings.assembly import load_holdings
+    from tailloss.inputs.holdings.trades import read_trades
+    from tailloss.present.book.history import source_note
+    from tailloss.present.book.money import in_full
+    from tailloss.present.book.what_if import what_if_tables
+    from tailloss.present.writers.terminal import show
 
     flags = context.params
     stress = checked_stress(where=_choices(where), notches=notches, spread_bp=spread_bp, year=year)

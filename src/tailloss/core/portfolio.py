@@ -114,7 +114,7 @@ class Portfolio:
         >>> len(book), len(book.positions)
         (1, 2)
         """
-        from tailloss.assembly.frames import portfolio_from_frame
+        from tailloss.inputs.holdings.frames import portfolio_from_frame
 
         return portfolio_from_frame(frame)
 

@@ -10,7 +10,7 @@ from tailloss.pipeline.layout import OUTDATED, RESULTS
 from tailloss.pipeline.ledger import NEVER_RUN, Ledger
 from tailloss.pipeline.order import job_name
 from tailloss.pipeline.workers import JobFailed
-from tailloss.tables.table import ORIGIN_NOTES, Origin
+from tailloss.present.table import ORIGIN_NOTES, Origin
 from tailloss.text import printable
 
 

@@ -3,15 +3,15 @@
 import json
 from pathlib import Path
 
-from tailloss.book.comparison import CaseVar, Compared
 from tailloss.core.facts import stored_facts
 from tailloss.core.portfolio import from_issuers
 from tailloss.errors import InputError
-from tailloss.output.table_files import load_table
+from tailloss.pipeline.catalogue import MAIN
 from tailloss.pipeline.layout import PROVENANCE, RESULTS, WARNING, intermediate, stored_tables
+from tailloss.present.book.comparison import CaseVar, Compared
+from tailloss.present.table import values
+from tailloss.present.writers.table_files import load_table
 from tailloss.storage import read_details, read_parquet
-from tailloss.studies.catalogue import MAIN
-from tailloss.tables.table import values
 
 
 def open_run(folder: Path) -> Compared:

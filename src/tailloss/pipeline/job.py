@@ -11,16 +11,16 @@ from typing import TYPE_CHECKING, Any, cast
 import pandas as pd
 
 from tailloss.config.schema import Config
-from tailloss.output.frames import write_frame
-from tailloss.output.table_files import load_table, store_table, write_table
 from tailloss.pipeline import layout
 from tailloss.pipeline.order import Order
+from tailloss.present.table import ORIGIN_LABELS, Origin, Table
+from tailloss.present.writers.frames import write_frame
+from tailloss.present.writers.table_files import load_table, store_table, write_table
 from tailloss.storage import read_details, read_parquet, write_parquet
-from tailloss.tables.table import ORIGIN_LABELS, Origin, Table
 from tailloss.text import printable
 
 if TYPE_CHECKING:
-    from tailloss.tables.chart import Chart
+    from tailloss.present.chart import Chart
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,7 @@ class Job:
 
     def write_charts(self, owner: str, charts: Iterable["Chart"]) -> None:
         """Write figures under `results/<owner>/figures`. This needs the config key `figures`."""
-        from tailloss.output.figure_files import write_chart  # it brings Matplotlib along
+        from tailloss.present.writers.figure_files import write_chart  # it brings Matplotlib along
 
         folder = self.staging / layout.RESULTS / owner / "figures"
         for chart in charts:

@@ -1,6 +1,6 @@
 """Where a run's files are, relative to the project."""
 
-from tailloss.studies.catalogue import MAIN, study
+from tailloss.pipeline.catalogue import MAIN, study
 
 RESULTS = "results"
 INTERMEDIATE = "results/intermediate"

@@ -37,7 +37,8 @@ class LoadedCode:
             self._stage = stage
         if not stage.endswith(".py"):
             module, _, function = stage.rpartition(".")
-            return getattr(import_module(f"{_STAGES}.{module}"), function)
+            package = "tailloss.studies" if "." in module else _STAGES
+            return getattr(import_module(f"{package}.{module}"), function)
         if not Path(stage).is_file():
             raise InputError(f"The script {stage} does not exist in {Path.cwd()}.")
         if self._script is None:

@@ -6,7 +6,7 @@ from pathlib import PurePath
 from typing import Any
 
 from tailloss.pipeline.layout import RESULTS
-from tailloss.tables.table import Origin
+from tailloss.present.table import Origin
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,8 +8,8 @@ from tailloss.config.schema import Config
 from tailloss.pipeline.digests import file_digest, json_digest, versions
 from tailloss.pipeline.layout import PROVENANCE
 from tailloss.pipeline.ledger import Ledger
+from tailloss.present.table import ORIGIN_NOTES, Origin
 from tailloss.storage import FORMAT_VERSION, write_text
-from tailloss.tables.table import ORIGIN_NOTES, Origin
 
 
 def write_provenance(config: Config, origin: Origin, state: Ledger) -> None:

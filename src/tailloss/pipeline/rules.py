@@ -14,8 +14,8 @@ from tailloss.errors import InputError
 from tailloss.pipeline.layout import log_file
 from tailloss.pipeline.ledger import Ledger
 from tailloss.pipeline.order import Order, job_name
+from tailloss.present.table import Origin
 from tailloss.storage import write_text
-from tailloss.tables.table import Origin
 
 _TRIGGER = ".snakemake/tailloss-trigger"  # not under results/, since a dry run writes it too
 _DATE_RESOLUTION = 2  # seconds, on the coarsest file systems

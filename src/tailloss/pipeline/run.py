@@ -20,8 +20,8 @@ from tailloss.pipeline.provenance import recorded_origin, write_provenance
 from tailloss.pipeline.rules import Rules, allow_future_dates, stop_polling
 from tailloss.pipeline.sources import project_config, resolve
 from tailloss.pipeline.workers import Workers
+from tailloss.present.table import Origin
 from tailloss.storage import write_text
-from tailloss.tables.table import Origin
 
 
 class Run:

@@ -13,12 +13,12 @@ from contextlib import chdir, suppress
 from pathlib import Path
 
 from tailloss.errors import InputError, first_few
-from tailloss.output.frames import mark_for_excel
 from tailloss.pipeline import receipts
 from tailloss.pipeline.digests import file_digest, versions
 from tailloss.pipeline.job import Job, config_slice
 from tailloss.pipeline.loaded_code import LoadedCode
 from tailloss.pipeline.order import Order, input_label
+from tailloss.present.writers.frames import mark_for_excel
 
 
 def serve() -> None:

@@ -11,10 +11,10 @@ from tailloss.config.data import FileOptions, Inputs
 from tailloss.config.loading import load_config, read_layer
 from tailloss.config.schema import Config
 from tailloss.errors import InputError, first_few
+from tailloss.pipeline.catalogue import MAIN, STUDIES
 from tailloss.pipeline.layout import RESULTS
+from tailloss.present.table import Origin
 from tailloss.resources import STAND_IN
-from tailloss.studies.catalogue import MAIN, STUDIES
-from tailloss.tables.table import Origin
 
 LAYERS_VARIABLE = "TAILLOSS_LAYERS"  # how `tailloss run` hands its flags over, as JSON
 

@@ -9,13 +9,13 @@ import pandas as pd
 
 from tailloss.analysis.cases import CaseInputs, set_up
 from tailloss.analysis.market_data import read_migration
-from tailloss.book.sample import Sample
 from tailloss.calibration.pca import Components
 from tailloss.config.cases import Case
 from tailloss.core.facts import stored_facts
 from tailloss.core.model import Model
 from tailloss.core.portfolio import Portfolio, from_issuers
 from tailloss.pipeline.job import Job
+from tailloss.present.book.sample import Sample
 
 if TYPE_CHECKING:
     from tailloss.analysis.measures import CaseResult

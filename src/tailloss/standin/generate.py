@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tailloss.reading.cells import SYNTHETIC
+from tailloss.inputs.formats.cells import SYNTHETIC
 from tailloss.standin.exports import make_exports
 from tailloss.standin.five_year_pds import make_five_year_pds
 from tailloss.standin.prices import make_prices

@@ -5,16 +5,16 @@ from typing import Literal
 
 from tailloss.analysis.review import Books, review
 from tailloss.analysis.stress import read_background
-from tailloss.assembly.account import describe
-from tailloss.assembly.holdings import load_comparable
-from tailloss.book.account import Account
-from tailloss.book.report import BOOK_NAMES, book_page, book_sheets
 from tailloss.core.portfolio import Portfolio
-from tailloss.output.workbook import write_sheets
+from tailloss.inputs.holdings.account import describe
+from tailloss.inputs.holdings.assembly import load_comparable
 from tailloss.pipeline.job import Job
 from tailloss.pipeline.layout import BOOK_REPORT, BOOK_WORKBOOK
 from tailloss.pipeline.stored import read_sample
-from tailloss.report.page import render
+from tailloss.present.book.account import Account
+from tailloss.present.book.report import BOOK_NAMES, book_page, book_sheets
+from tailloss.present.writers.html import render
+from tailloss.present.writers.workbook import write_sheets
 from tailloss.storage import write_text
 
 _OTHERS: tuple[Literal["previous", "benchmark"], ...] = ("previous", "benchmark")

@@ -3,11 +3,11 @@
 import pandas as pd
 
 from tailloss.calibration.pca import principal_components
+from tailloss.inputs.market import read_correlation, read_prices
+from tailloss.pipeline.catalogue import MAIN
 from tailloss.pipeline.job import Job
 from tailloss.pipeline.layout import listing
-from tailloss.reading.market import read_correlation, read_prices
-from tailloss.studies.catalogue import MAIN
-from tailloss.studies.kerkkonen2026.settings import pca_table
+from tailloss.present.pca import pca_table
 
 
 def pca(job: Job) -> None:

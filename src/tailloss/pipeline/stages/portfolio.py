@@ -2,16 +2,16 @@
 
 from dataclasses import asdict
 
-from tailloss.assembly import exports
-from tailloss.assembly.account import Assembly, describe
-from tailloss.assembly.holdings import load_holdings
-from tailloss.assembly.seniority import map_lgd
 from tailloss.errors import InputError
+from tailloss.inputs.holdings import exports
+from tailloss.inputs.holdings.account import Assembly, describe
+from tailloss.inputs.holdings.assembly import load_holdings
+from tailloss.inputs.holdings.seniority import map_lgd
+from tailloss.inputs.overrides import read_overrides
 from tailloss.pipeline.job import Job
 from tailloss.pipeline.layout import listing
 from tailloss.pipeline.sources import NO_PORTFOLIO
-from tailloss.reading.overrides import read_overrides
-from tailloss.tables.table import ORIGIN_NOTES
+from tailloss.present.table import ORIGIN_NOTES
 
 
 def ingest(job: Job) -> None:

@@ -7,15 +7,15 @@ import pandas as pd
 from tailloss.analysis.history import gaussian_fit
 from tailloss.analysis.uncertainty import Source, var_band
 from tailloss.analysis.verdict import basis_of_correlation
-from tailloss.book.history import BAND_MEANING
-from tailloss.book.sample import Sample
 from tailloss.calibration.history import History
 from tailloss.core.model import ONE_FACTOR, Model
 from tailloss.core.portfolio import Portfolio
+from tailloss.present.book.history import BAND_MEANING
+from tailloss.present.book.sample import Sample
+from tailloss.present.table import Cell, Column, Table
 from tailloss.studies.extensions.pricing import Engine, inputs_note
 from tailloss.studies.kerkkonen2026.bootstrap import interval
 from tailloss.studies.kerkkonen2026.results import Estimate
-from tailloss.tables.table import Cell, Column, Table
 
 _SOURCES: dict[Source, str] = {
     "pd": "PDs",

@@ -9,7 +9,6 @@ from scipy import special
 from tailloss.analysis.history import gaussian_fit
 from tailloss.analysis.measures import Measures
 from tailloss.analysis.past_years import correlation_in_use
-from tailloss.book.history import calibration_table
 from tailloss.calibration import evidence
 from tailloss.calibration.backtest import Backtest
 from tailloss.calibration.evidence import GradeFactors, Lead, OneFactor
@@ -19,9 +18,10 @@ from tailloss.config.case_names import slug
 from tailloss.config.cases import Case
 from tailloss.core.model import Model
 from tailloss.core.portfolio import Portfolio
+from tailloss.present.book.history import calibration_table
+from tailloss.present.table import Cell, Table, count, percent
 from tailloss.studies.extensions.pricing import Engine
 from tailloss.studies.kerkkonen2026.results import CaseResults, Estimate, best_var, model_label
-from tailloss.tables.table import Cell, Table, count, percent
 
 # Table 7 stops at 10 degrees of freedom. A milder t-copula shows where the evidence turns.
 MILD_NU = 30.0

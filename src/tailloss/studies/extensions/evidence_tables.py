@@ -1,14 +1,14 @@
 """The tables of how each one-factor model fares against history."""
 
 from tailloss.analysis.verdict import limits_of
-from tailloss.book.history import origin_of, source_note
-from tailloss.book.sample import Sample
 from tailloss.calibration.backtest import RIVAL_NU, share_error
 from tailloss.calibration.evidence import POWER_HISTORIES, Lead
 from tailloss.calibration.history import History
+from tailloss.present.book.history import origin_of, source_note
+from tailloss.present.book.sample import Sample
+from tailloss.present.table import NOT_COMPUTED, Cell, Column, Number, Table, count, percent
 from tailloss.studies.extensions.evidence import ModelEvidence
 from tailloss.studies.extensions.pricing import inputs_note
-from tailloss.tables.table import NOT_COMPUTED, Cell, Column, Number, Table, count, percent
 
 _MODEL = Column("model", "Model")
 

@@ -7,14 +7,14 @@ import pandas as pd
 
 from tailloss.analysis.cases import set_up
 from tailloss.analysis.measures import NotComputed
-from tailloss.book.sample import Sample
 from tailloss.config.case_names import slug
 from tailloss.config.cases import AsrfCase, Case
 from tailloss.core.model import ONE_FACTOR, Model
 from tailloss.core.portfolio import from_issuers
+from tailloss.present.book.sample import Sample
+from tailloss.present.table import NOTE, Cell, Column, Number, Table, not_computed, percent
 from tailloss.studies.extensions.pricing import Engine
 from tailloss.studies.kerkkonen2026.results import CaseResults, best_var, model_label
-from tailloss.tables.table import NOTE, Cell, Column, Number, Table, not_computed, percent
 
 # Senior unsecured bonds in 2001, the worst year of 1982-2008 (Moody's, 2009).
 WORST_YEAR_LGD = 0.786

@@ -2,16 +2,16 @@
 
 from matplotlib.ticker import MaxNLocator
 
-from tailloss.book.sample import Sample
 from tailloss.calibration.history import History
+from tailloss.present.book.sample import Sample
+from tailloss.present.chart import COLOURS, Chart, new_figure, plain_label
+from tailloss.present.wording import level
 from tailloss.studies.extensions.bands import Band
 from tailloss.studies.extensions.evidence import ModelEvidence
 from tailloss.studies.extensions.market import HORIZONS, Series
 from tailloss.studies.extensions.pricing import inputs_note
 from tailloss.studies.extensions.years import PastYear
 from tailloss.studies.kerkkonen2026.results import Estimate
-from tailloss.tables.chart import COLOURS, Chart, new_figure, plain_label
-from tailloss.tables.wording import level
 
 _BLUE, _RED = COLOURS[:2]
 _GREY = COLOURS[-1]

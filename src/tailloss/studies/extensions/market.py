@@ -8,17 +8,17 @@ import numpy as np
 
 from tailloss.analysis.market_data import with_loss
 from tailloss.analysis.measures import NotComputed
-from tailloss.assembly.dates import count_years
-from tailloss.book.sample import Sample
 from tailloss.core.meaning import LOSS_KINDS, Meaning
 from tailloss.core.migration import Migration
 from tailloss.core.model import ONE_FACTOR, Model
 from tailloss.core.portfolio import Portfolio, restated
 from tailloss.errors import InputError
+from tailloss.inputs.holdings.dates import count_years
+from tailloss.present.book.sample import Sample
+from tailloss.present.table import NOTE, Cell, Column, Table, not_computed
+from tailloss.present.wording import LOSS_NAMES, coverage_note, level, var_meanings
 from tailloss.studies.extensions.pricing import Engine
 from tailloss.studies.kerkkonen2026.results import Estimate
-from tailloss.tables.table import NOTE, Cell, Column, Table, not_computed
-from tailloss.tables.wording import LOSS_NAMES, coverage_note, level, var_meanings
 from tailloss.valuation.assumptions import AssumptionWarning
 from tailloss.valuation.ladders import assumptions_of
 

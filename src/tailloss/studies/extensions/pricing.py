@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from tailloss.analysis.drivers import best_loss
-from tailloss.book.history import source_note
-from tailloss.book.sample import Sample
 from tailloss.calibration.history import History
 from tailloss.core.model import Model
 from tailloss.core.portfolio import Portfolio
+from tailloss.present.book.history import source_note
+from tailloss.present.book.sample import Sample
 from tailloss.studies.kerkkonen2026.results import Estimate
 
 

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 from tailloss.analysis.past_years import moments_in, year_states
-from tailloss.book.sample import Sample
 from tailloss.calibration.history import History
 from tailloss.core.model import ONE_FACTOR
 from tailloss.core.portfolio import Portfolio
+from tailloss.present.book.sample import Sample
+from tailloss.present.table import Cell, Column, Number, Table, percent
 from tailloss.studies.extensions.pricing import inputs_note
-from tailloss.tables.table import Cell, Column, Number, Table, percent
 
 
 @dataclass(frozen=True)

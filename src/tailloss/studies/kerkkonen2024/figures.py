@@ -4,6 +4,7 @@ import numpy as np
 from scipy import stats
 
 from tailloss.arrays import Floats
+from tailloss.present.chart import COLOURS, Chart, new_figure, not_drawn
 from tailloss.studies.kerkkonen2024.tables import (
     CORRELATIONS,
     LOSSES,
@@ -12,7 +13,6 @@ from tailloss.studies.kerkkonen2024.tables import (
     Samples,
     probability,
 )
-from tailloss.tables.chart import COLOURS, Chart, new_figure, not_drawn
 
 
 def make_charts(samples: Samples) -> list[Chart]:

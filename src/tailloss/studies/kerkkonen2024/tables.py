@@ -9,10 +9,10 @@ from scipy import stats
 from tailloss.arrays import Floats
 from tailloss.config.schema import Config
 from tailloss.errors import InputError, first_few
+from tailloss.inputs.issuer_files import FIVE_YEAR_PDS, read_rows
 from tailloss.limit_laws.vasicek_law import annualise, vasicek
+from tailloss.present.table import NOT_COMPUTED, Cell, Column, Number, Origin, Table, count, percent
 from tailloss.published import printed_input
-from tailloss.reading.exports import FIVE_YEAR_PDS, read_rows
-from tailloss.tables.table import NOT_COMPUTED, Cell, Column, Number, Origin, Table, count, percent
 
 LOSSES = (0.05, 0.01, 0.001)
 CORRELATIONS = (0.1, 0.2, 0.3, 0.4, 0.5)

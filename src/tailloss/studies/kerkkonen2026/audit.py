@@ -4,11 +4,11 @@ import math
 
 import pandas as pd
 
-from tailloss.book.sample import Sample
 from tailloss.core.portfolio import from_issuers
 from tailloss.engines.asrf import asrf
+from tailloss.present.book.sample import Sample
+from tailloss.present.table import NOTE, Cell, Column, Table, count, money, not_computed, percent
 from tailloss.studies.kerkkonen2026.description import NO_JOIN
-from tailloss.tables.table import NOTE, Cell, Column, Table, count, money, not_computed, percent
 
 
 def amount(value: float) -> Cell:

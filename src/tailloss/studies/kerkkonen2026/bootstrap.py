@@ -9,11 +9,12 @@ import pandas as pd
 
 from tailloss.analysis.measures import NotComputed
 from tailloss.arrays import Floats
-from tailloss.book.sample import NO_SUCH_CASE, Sample
 from tailloss.config.case_names import slug
 from tailloss.config.cases import Case
 from tailloss.core.portfolio import has_shorts
 from tailloss.engines.asrf import asrf
+from tailloss.present.book.sample import NO_SUCH_CASE, Sample
+from tailloss.present.table import NOTE, Cell, Column, Table, not_computed
 from tailloss.studies.kerkkonen2026.printed_cases import keyed, printed_key
 from tailloss.studies.kerkkonen2026.printed_column import PrintedColumns
 from tailloss.studies.kerkkonen2026.results import (
@@ -23,7 +24,6 @@ from tailloss.studies.kerkkonen2026.results import (
     best_var,
     model_labels,
 )
-from tailloss.tables.table import NOTE, Cell, Column, Table, not_computed
 
 ASRF = "asrf"  # names the row, the replicates and the printed cells of the ASRF formula
 

@@ -6,8 +6,8 @@ from itertools import pairwise
 from typing import Literal
 
 from tailloss.analysis.measures import NotComputed
+from tailloss.present.table import NOT_COMPUTED, Cell, Column, Number, Origin, Table, standard_error
 from tailloss.studies.kerkkonen2026.results import Estimate
-from tailloss.tables.table import NOT_COMPUTED, Cell, Column, Number, Origin, Table, standard_error
 
 Verdict = Literal["holds", "fails", "not resolved"]
 

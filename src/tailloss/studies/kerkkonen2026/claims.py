@@ -9,9 +9,9 @@ import pandas as pd
 from tailloss.analysis.cases import set_up
 from tailloss.analysis.measures import NotComputed
 from tailloss.arrays import Floats
-from tailloss.book.sample import Sample
 from tailloss.core.portfolio import has_shorts
 from tailloss.engines.asrf import asrf
+from tailloss.present.book.sample import Sample
 from tailloss.studies.kerkkonen2026.bootstrap import (
     ASRF,
     BootstrapRow,

@@ -4,10 +4,10 @@ import math
 import warnings
 
 from tailloss.analysis.equal_moments import equal_moments
-from tailloss.book.sample import Sample
 from tailloss.errors import InputError
-from tailloss.tables.table import NOTE, Cell, Column, Table, not_computed, percent
-from tailloss.tables.wording import level
+from tailloss.present.book.sample import Sample
+from tailloss.present.table import NOTE, Cell, Column, Table, not_computed, percent
+from tailloss.present.wording import level
 
 _COLUMNS = [
     Column("measure", "Measure"),

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from tailloss.arrays import Floats
-from tailloss.book.sample import Sample
-from tailloss.tables.table import NOTE, Cell, Column, Number, Table, count, not_computed, percent
+from tailloss.present.book.sample import Sample
+from tailloss.present.table import NOTE, Cell, Column, Number, Table, count, not_computed, percent
 
 NO_JOIN = "a holdings file has no join"
 _COLUMNS = [

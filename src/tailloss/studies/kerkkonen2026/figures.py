@@ -6,10 +6,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from tailloss.analysis.cases import NO_PRICES, NO_SECTORS
 from tailloss.analysis.measures import Measures, NotComputed
-from tailloss.book.sample import Sample
 from tailloss.calibration.pca import Components
 from tailloss.core.portfolio import has_shorts
+from tailloss.present.book.sample import Sample
+from tailloss.present.chart import COLOURS, Chart, new_figure, not_drawn, plain_label
+from tailloss.present.table import Origin
 from tailloss.studies.kerkkonen2026.bootstrap import (
     BootstrapRow,
     Resampled,
@@ -26,9 +29,6 @@ from tailloss.studies.kerkkonen2026.results import (
     computed,
     gap_to_asrf,
 )
-from tailloss.tables.chart import COLOURS, Chart, new_figure, not_drawn, plain_label
-from tailloss.tables.table import Origin
-from tailloss.tables.wording import NO_PRICES, NO_SECTORS
 
 _VAR = "VaR (% of exposure)"
 _MOST_SECTORS = 20

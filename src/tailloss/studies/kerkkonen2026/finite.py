@@ -1,18 +1,9 @@
 """Tables 6 and 7: finite portfolios, simulated and exact."""
 
 from tailloss.analysis.measures import Measures, NotComputed
-from tailloss.book.sample import Sample
-from tailloss.book.summary import stand_in_notes
-from tailloss.studies.kerkkonen2026.printed_cases import keyed, printed_key
-from tailloss.studies.kerkkonen2026.printed_column import PrintedColumns
-from tailloss.studies.kerkkonen2026.results import (
-    CaseRow,
-    Estimate,
-    cases_meaning,
-    computed,
-    gap_to_asrf,
-)
-from tailloss.tables.table import (
+from tailloss.present.book.sample import Sample
+from tailloss.present.book.summary import stand_in_notes
+from tailloss.present.table import (
     NOTE,
     Cell,
     Column,
@@ -22,6 +13,15 @@ from tailloss.tables.table import (
     not_computed,
     percent,
     standard_error,
+)
+from tailloss.studies.kerkkonen2026.printed_cases import keyed, printed_key
+from tailloss.studies.kerkkonen2026.printed_column import PrintedColumns
+from tailloss.studies.kerkkonen2026.results import (
+    CaseRow,
+    Estimate,
+    cases_meaning,
+    computed,
+    gap_to_asrf,
 )
 
 _CASE = Column("case", "", hidden=True)

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from tailloss.analysis.cases import CaseInputs, set_up
-from tailloss.book.sample import Sample
+from tailloss.analysis.cases import NO_SECTORS, CaseInputs, set_up
 from tailloss.config.case_names import label
 from tailloss.config.cases import AsrfCase
 from tailloss.core.conditional import stressed_pd
@@ -13,10 +12,10 @@ from tailloss.core.model import ONE_FACTOR, asset_correlation
 from tailloss.core.portfolio import has_shorts
 from tailloss.engines.asrf import asrf
 from tailloss.errors import InputError
+from tailloss.present.book.sample import Sample
+from tailloss.present.table import NOTE, Cell, Column, Number, Table, count, not_computed, percent
 from tailloss.studies.kerkkonen2026.printed_cases import PRINTED_ISSUERS, keyed, printed_key
 from tailloss.studies.kerkkonen2026.results import NO_ASRF
-from tailloss.tables.table import NOTE, Cell, Column, Number, Table, count, not_computed, percent
-from tailloss.tables.wording import NO_SECTORS
 
 _CASE_COLUMNS = [
     Column("case", "", hidden=True),

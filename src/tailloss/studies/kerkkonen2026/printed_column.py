@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
+from tailloss.pipeline.catalogue import MAIN
+from tailloss.present.table import Cell, Column, Number, Origin
+from tailloss.present.wording import level
 from tailloss.published import printed_values
-from tailloss.studies.catalogue import MAIN
 from tailloss.studies.kerkkonen2026.printed_cases import PRINTED_ALPHA
-from tailloss.tables.table import Cell, Column, Number, Origin
-from tailloss.tables.wording import level
 
 OTHER_LEVEL = f"the thesis prints VaR at {level(PRINTED_ALPHA)} only"
 

@@ -3,13 +3,13 @@
 import numpy as np
 
 from tailloss.analysis.measures import NotComputed
-from tailloss.book.sample import Sample
 from tailloss.core.portfolio import has_shorts
 from tailloss.engines.asrf import asrf
+from tailloss.present.book.sample import Sample
+from tailloss.present.table import NOTE, Cell, Column, Number, Table, not_computed, percent
 from tailloss.studies.kerkkonen2026.description import NO_JOIN
 from tailloss.studies.kerkkonen2026.limit import tail_shares
 from tailloss.studies.kerkkonen2026.results import NO_ASRF, CaseResults, printed_result
-from tailloss.tables.table import NOTE, Cell, Column, Number, Table, not_computed, percent
 
 _Quoted = Number | NotComputed
 

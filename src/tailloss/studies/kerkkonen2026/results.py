@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from tailloss.analysis.measures import CaseResult, Measures, NotComputed
-from tailloss.book.sample import ONE_FACTOR_LABEL, Sample
 from tailloss.config.case_names import label, slug
 from tailloss.config.cases import AsrfCase, Case
+from tailloss.present.book.sample import ONE_FACTOR_LABEL, Sample
+from tailloss.present.table import Number, percent
 from tailloss.studies.kerkkonen2026.printed_cases import printed_case, state_lgd_strength
-from tailloss.tables.table import Number, percent
 
 CaseResults = Mapping[str, CaseResult]  # by the slug of each case
 

@@ -1,19 +1,17 @@
-"""Tables 1 and 2, from the config that was used, and the PCA's table."""
+"""Tables 1 and 2, from the config that was used."""
 
+from tailloss.analysis.cases import NO_PRICES
 from tailloss.calibration.pca import Components
 from tailloss.config.schema import Config
-from tailloss.tables.table import (
+from tailloss.present.table import (
     NOT_COMPUTED,
-    NOTE,
     Cell,
     Column,
     Origin,
     Table,
-    count,
-    not_computed,
     percent,
 )
-from tailloss.tables.wording import NO_PRICES, level
+from tailloss.present.wording import level
 
 _SENIORITIES = {
     "first_lien": "First lien or first mortgage",
@@ -78,37 +76,4 @@ def settings_table(
     columns = [Column("item", "Item"), Column("setting", "Baseline setting")]
     return Table(
         "table_02", "Inputs and baseline settings", columns, list(settings.items()), origin
-    )
-
-
-def pca_table(components: Components | None, origin: Origin, notes: list[str]) -> Table:
-    """Show the variance that each principal component explains."""
-    columns = [
-        Column("component", "Component"),
-        Column("share_percent", "Variance explained"),
-        Column("cumulative_percent", "Cumulative"),
-        Column("weeks", "Weeks"),
-        NOTE,
-    ]
-    rows = [not_computed(NO_PRICES, 4)]
-    if components:
-        shares = components.shares
-        weeks = count(components.weeks, "pca_weeks")
-        rows = [
-            [
-                f"PC{k}",
-                percent(share),
-                percent(shares[:k].sum(), cell=f"pca_cumulative|pc={k}"),
-                weeks,
-                None,
-            ]
-            for k, share in enumerate(shares, 1)
-        ]
-    if origin == "stand-in":
-        notes = [
-            *notes,
-            "The synthetic prices are built to have the real ETFs' correlation matrix.",
-        ]
-    return Table(
-        "pca", "Principal components of weekly sector returns", columns, rows, origin, notes, "text"
     )

@@ -7,10 +7,10 @@ import pandas as pd
 from scipy import special
 
 from tailloss.limit_laws.finite_migration import Loans, simulate_migration
+from tailloss.present.table import Cell, Column, Table, count, percent
+from tailloss.present.wording import level
 from tailloss.studies.lucas2001 import setting
 from tailloss.studies.lucas2001.setting import LEVELS
-from tailloss.tables.table import Cell, Column, Table, count, percent
-from tailloss.tables.wording import level
 
 _MATURITY = 3
 _QUALITY = "B"

@@ -11,12 +11,12 @@ from scipy import special, stats
 from tailloss.limit_laws.migration import worse_or_equal
 from tailloss.limit_laws.student import Student
 from tailloss.limit_laws.vasicek_law import vasicek
+from tailloss.present.chart import COLOURS, Chart, label_all_x, new_figure
+from tailloss.present.drawn import set_errors
+from tailloss.present.wording import level
 from tailloss.studies.lucas2001 import setting
 from tailloss.studies.lucas2001.setting import LEVELS, MATURITIES, QUALITIES, RECONSTRUCTION
 from tailloss.studies.lucas2001.tables import LOADINGS, PDS
-from tailloss.tables.chart import COLOURS, Chart, label_all_x, new_figure
-from tailloss.tables.drawn import set_errors
-from tailloss.tables.wording import level
 
 _MARKERS = "os^D"
 _FACTOR_LAWS = {

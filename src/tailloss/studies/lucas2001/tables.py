@@ -8,9 +8,9 @@ from scipy import special
 from tailloss.limit_laws.factor_model import FactorLimit
 from tailloss.limit_laws.theorems import groups_slope, multi_factor_tail, one_factor_tail_index
 from tailloss.limit_laws.vasicek_law import vasicek
+from tailloss.present.table import Cell, Column, Number, Table, count, percent
 from tailloss.studies.lucas2001 import setting
 from tailloss.studies.lucas2001.setting import MATURITIES, QUALITIES, RATINGS
-from tailloss.tables.table import Cell, Column, Number, Table, count, percent
 
 PDS = (0.05, 0.01)
 LOADINGS = (0.1, 0.2, 0.3, 0.5)

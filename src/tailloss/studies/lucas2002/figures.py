@@ -6,10 +6,10 @@ from itertools import product
 import numpy as np
 
 from tailloss.limit_laws.factor_model import FactorLimit
+from tailloss.present.chart import Chart, label_all_x, new_figure
+from tailloss.present.wording import level
 from tailloss.studies.lucas2002.tables import calibrated
 from tailloss.studies.lucas2003.figures import densities, pair_label
-from tailloss.tables.chart import Chart, label_all_x, new_figure
-from tailloss.tables.wording import level
 
 _PAIRS = ((3, 5), (5, 3), (10, 5), (math.inf, math.inf))
 

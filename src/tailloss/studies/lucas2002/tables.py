@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from tailloss.arrays import Floats
 from tailloss.limit_laws.factor_model import FactorLimit
-from tailloss.tables.table import Cell, Column, Number, Table, percent
+from tailloss.present.table import Cell, Column, Number, Table, percent
 
 _MOMENTS = ((1, 1.5), (1, 3), (0.1, 0.15), (0.1, 0.3))  # mean and standard deviation, in percent
 _LEVELS = (99, 99.9, 99.99)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from tailloss.limit_laws.factor_model import FactorLimit
-from tailloss.tables.chart import Chart, new_figure
+from tailloss.present.chart import Chart, new_figure
 
 _PAIRS = ((3, 5), (3, 3), (5, 3), (math.inf, math.inf))
 

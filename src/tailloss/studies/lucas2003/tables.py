@@ -9,7 +9,7 @@ from tailloss.limit_laws import theorems
 from tailloss.limit_laws.credit_risk_plus import CreditRiskPlusLimit
 from tailloss.limit_laws.factor_model import FactorLimit
 from tailloss.limit_laws.student import Student
-from tailloss.tables.table import Cell, Column, Number, Table, count, percent
+from tailloss.present.table import Cell, Column, Number, Table, count, percent
 
 _PD = 0.01
 _LN_10 = math.log(10)

@@ -10,8 +10,9 @@ from tailloss.analysis.cases import set_up
 from tailloss.analysis.measures import Measures
 from tailloss.core.portfolio import Portfolio
 from tailloss.engines.simulation.engine import simulate
+from tailloss.pipeline.catalogue import MAIN
+from tailloss.present.table import NOTE, Cell, Column, Number, Table, count, not_computed, percent
 from tailloss.published import printed_values
-from tailloss.studies.catalogue import MAIN
 from tailloss.studies.kerkkonen2026.bootstrap import BootstrapRow, interval, printed_models
 from tailloss.studies.kerkkonen2026.printed_cases import PRINTED_ALPHA, printed_case
 from tailloss.studies.kerkkonen2026.printed_column import printed_spec
@@ -25,7 +26,6 @@ from tailloss.studies.replication.noise import (
     result_noise,
 )
 from tailloss.studies.replication.simulated import NONE_COMPARABLE, DistinctResult, distinct_results
-from tailloss.tables.table import NOTE, Cell, Column, Number, Table, count, not_computed, percent
 
 _COUNTS = (5, 10, 20, 50, 100, 200, 500, 1000)  # thousands of scenarios
 

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from tailloss.pipeline.catalogue import MAIN
+from tailloss.present.chart import COLOURS, Chart
+from tailloss.present.drawn import set_errors
+from tailloss.present.table import Origin
 from tailloss.published import published_cells
-from tailloss.studies.catalogue import MAIN
 from tailloss.studies.kerkkonen2026.figures import rows_figure
 from tailloss.studies.kerkkonen2026.printed_column import printed_spec
-from tailloss.tables.chart import COLOURS, Chart
-from tailloss.tables.drawn import set_errors
-from tailloss.tables.table import Origin
 
 _EDGE = 3.0  # tolerances; a cell beyond it is drawn at the edge, as an arrowhead
 _WORDS = {

@@ -3,8 +3,10 @@
 import pandas as pd
 
 from tailloss.analysis.measures import Measures
+from tailloss.pipeline.catalogue import MAIN
+from tailloss.present.table import Origin
+from tailloss.present.wording import level
 from tailloss.published import printed_values
-from tailloss.studies.catalogue import MAIN
 from tailloss.studies.kerkkonen2026.bootstrap import ASRF, Resampled, interval
 from tailloss.studies.kerkkonen2026.claim import Claim, Evidence
 from tailloss.studies.kerkkonen2026.printed_cases import PRINTED_ALPHA
@@ -20,8 +22,6 @@ from tailloss.studies.kerkkonen2026.results import (
 from tailloss.studies.replication.noise import ASSUMED_SCENARIOS, var_noise
 from tailloss.studies.replication.results import Agreement, MainResults, Results
 from tailloss.studies.replication.scorecard import AGREEING, USER_NOTE
-from tailloss.tables.table import Origin
-from tailloss.tables.wording import level
 
 _BASES = {
     "fitted": "{} of {} fitted cells match print. The stand-in was made to match them, so this is "

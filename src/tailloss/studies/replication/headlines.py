@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 from tailloss.analysis.measures import Measures
+from tailloss.pipeline.catalogue import MAIN
+from tailloss.present.wording import level, var_meaning
 from tailloss.published import printed_values
-from tailloss.studies.catalogue import MAIN
 from tailloss.studies.kerkkonen2026.printed_cases import PRINTED_ALPHA
 from tailloss.studies.kerkkonen2026.results import Estimate, best_var, printed_result
 from tailloss.studies.replication.results import MainResults, Results
-from tailloss.tables.wording import level, var_meaning
 
 _MODELS = {
     "A|global_share=0.50": "VaR, sectors with global share 0.5",

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
+from tailloss.present.listing import Listed, Listing
+from tailloss.present.table import Origin
 from tailloss.studies.replication.results import Results
 from tailloss.studies.replication.scorecard import AGREEING
-from tailloss.tables.listing import Listed, Listing
-from tailloss.tables.table import Origin
 
 _ISSUER_COLUMNS = [
     Listed("model", "Model", panel=True),

@@ -8,10 +8,10 @@ from typing import Any
 import pandas as pd
 
 from tailloss.core.facts import Facts
+from tailloss.present.table import Origin, Table
 from tailloss.studies.kerkkonen2026.bootstrap import BootstrapRow
 from tailloss.studies.kerkkonen2026.claim import Claim
 from tailloss.studies.kerkkonen2026.results import CaseResults, CaseRow
-from tailloss.tables.table import Origin, Table
 
 
 @dataclass(frozen=True)

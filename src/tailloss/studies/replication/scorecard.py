@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from tailloss.present.table import Cell, Column, Number, Origin, Table, count
 from tailloss.published import EUROS, published_cells
-from tailloss.tables.table import Cell, Column, Number, Origin, Table, count
 
 BASES = {
     "input": "A printed setting is used as printed.",

@@ -1,12 +1,12 @@
 """What the replication's report says, and in which order."""
 
-from tailloss.studies.catalogue import MAIN, study
+from tailloss.pipeline.catalogue import MAIN, study
+from tailloss.present.page import Page, Section
+from tailloss.present.table import Table
 from tailloss.studies.replication import listings
 from tailloss.studies.replication.findings import findings, model_range
 from tailloss.studies.replication.results import MainResults, Results
 from tailloss.studies.replication.scorecard import summary_table
-from tailloss.tables.page import Page, Section
-from tailloss.tables.table import Table
 
 _DRIVERS = ("summary", "issuer_contributions", "sector_contributions")
 _AUDIT = ("account", "fallback_lgd", "matching_methods")

@@ -10,8 +10,8 @@ from typing import Literal
 from tailloss.analysis.measures import Measures
 from tailloss.config.case_names import slug
 from tailloss.config.cases import Case
+from tailloss.pipeline.catalogue import MAIN
 from tailloss.published import published_cells
-from tailloss.studies.catalogue import MAIN
 from tailloss.studies.kerkkonen2026.printed_cases import PRINTED_ALPHA, printed_case
 from tailloss.studies.kerkkonen2026.results import CaseResults, Estimate, best_var, model_label
 

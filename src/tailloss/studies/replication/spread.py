@@ -9,6 +9,7 @@ from tailloss.analysis.cases import set_up
 from tailloss.analysis.measures import Measures
 from tailloss.core.portfolio import Portfolio
 from tailloss.engines.asrf import asrf
+from tailloss.present.table import NOTE, Cell, Column, Table, not_computed, percent
 from tailloss.studies.kerkkonen2026.printed_cases import printed_case
 from tailloss.studies.kerkkonen2026.printed_column import PrintedColumns
 from tailloss.studies.kerkkonen2026.results import (
@@ -20,7 +21,6 @@ from tailloss.studies.kerkkonen2026.results import (
 )
 from tailloss.studies.replication.quick_var import SCENARIOS, quick_var
 from tailloss.studies.replication.results import Range
-from tailloss.tables.table import NOTE, Cell, Column, Table, not_computed, percent
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from tailloss.analysis.cases import set_up
 from tailloss.core.model import ONE_FACTOR, Model, asset_correlation
 from tailloss.core.portfolio import Portfolio
 from tailloss.engines.asrf import asrf
+from tailloss.present.table import NOTE, Cell, Column, Table, count, not_computed
 from tailloss.studies.kerkkonen2026.printed_cases import PRINTED_ALPHA
 from tailloss.studies.kerkkonen2026.results import Estimate
 from tailloss.studies.replication.agreement import compatible_counts, fit_cells
@@ -16,7 +17,6 @@ from tailloss.studies.replication.noise import ASSUMED_SCENARIOS, JointFit, join
 from tailloss.studies.replication.quick_var import quick_var
 from tailloss.studies.replication.results import Agreement
 from tailloss.studies.replication.simulated import NONE_COMPARABLE, DistinctResult
-from tailloss.tables.table import NOTE, Cell, Column, Table, count, not_computed
 
 # Gives the wrong portfolio and model, or None for a model that the error does not touch.
 Error = Callable[[Portfolio, Model], tuple[Portfolio, Model] | None]

@@ -1,0 +1,71 @@
+"""Read default counts by year and rating."""
+
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from tailloss.calibration.history import COLUMNS, SHIPPED_NAME, History, checked_history
+from tailloss.config.data import FileOptions, Limits
+from tailloss.errors import first_few
+from tailloss.inputs.formats.containers import setting_name
+from tailloss.inputs.issuer_files import read_tables
+from tailloss.inputs.tables.fields import decide_decimal, text_field
+from tailloss.inputs.tables.headers import SPELLINGS, Schema
+from tailloss.inputs.tables.numbers import NumberColumn
+from tailloss.inputs.tables.table import RawTable
+from tailloss.resources import PUBLIC
+
+SHIPPED_HISTORY = PUBLIC / "default_counts_2000_2025.csv"
+
+_SCHEMA = Schema(
+    "history",
+    tuple((column,) for column in COLUMNS),
+    spellings={
+        "year": "Year, Cohort, Cohort Year",
+        "rating": f"{SPELLINGS['rating']}, Grade",
+        "obligors": "Obligors, Number of Obligors, Issuers, Number of Issuers, Companies, Firms",
+        "defaults": "Defaults, Number of Defaults, Defaulted, Default Count",
+    },
+)
+
+
+def read_history(paths: Sequence[Path], options: FileOptions, limits: Limits) -> History:
+    """Read the user's files, which stack, or else the shipped history."""
+    if not paths:
+        (table,) = read_tables([SHIPPED_HISTORY], _SCHEMA, FileOptions(), limits)
+        return checked_history(_rows(table, FileOptions()), SHIPPED_NAME, shipped=True)
+    frames = []
+    for table in read_tables(paths, _SCHEMA, options, limits):
+        frames.append(_rows(table, options))
+        if others := [row for row, reason in table.skipped if reason != "title"]:
+            warnings.warn(f"{table.name}, row {first_few(others)}: not a data row.", stacklevel=2)
+    return checked_history(pd.concat(frames), first_few(path.name for path in paths))
+
+
+def _rows(table: RawTable, options: FileOptions) -> pd.DataFrame:
+    columns = {field: NumberColumn(table.cells[field]) for field in COLUMNS if field != "rating"}
+    frame = pd.DataFrame({"rating": text_field(table, "rating")})
+    for field, column in columns.items():
+        heading = table.headings[field]
+        is_rate = column.is_percent | (heading.divisor is not None)
+        for row in is_rate.index[is_rate]:
+            raise table.fault(row, field, "this is a rate, and a history needs counts.")
+        # A count has no decimals, so the one mark in 1,741 or 1.741 groups thousands.
+        doubted = column.marks_in_doubt()
+        decimal = options.decimal or decide_decimal(table, field, columns)
+        if len(doubted) == 1 and not (options.decimal or column.evidence() or _all_zeros(column)):
+            decimal = "point" if doubted == {"comma"} else "comma"
+        numbers = column.read(decimal, setting_name(table.kind, "decimal"))
+        for row, fault in numbers.faults.items():
+            # Elsewhere a number may be missing, but a count may not.
+            raise table.fault(row, field, fault.replace(", or leave the cell empty", ""))
+        frame[field] = numbers.values * heading.scale
+    return frame.rename(index=lambda row: f"{table.name}, row {row}")
+
+
+def _all_zeros(column: NumberColumn) -> bool:
+    """Whether the cells in doubt all read like 12.000, which may be twelve."""
+    (mark,) = column.marks_in_doubt()
+    return bool((column.read(mark, "").values[column.ambiguous] % 1 == 0).all())

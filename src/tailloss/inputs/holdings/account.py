@@ -1,0 +1,208 @@
+"""A portfolio with the account of every row that it came from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from tailloss.core.facts import Facts
+from tailloss.core.portfolio import Portfolio, from_issuers
+from tailloss.inputs.holdings.aggregation import share_of, total
+from tailloss.inputs.holdings.conversion import amount_basis, common_currency, has_common_values
+from tailloss.inputs.holdings.positions import assumed_share
+from tailloss.inputs.holdings.screening import (
+    IN_DEFAULT,
+    LISTED_BEFORE,
+    NO_KEY,
+    NO_PD,
+    NOT_DATA,
+    OTHER_DATE,
+    UNRATED,
+    UNRATED_PUBLIC,
+)
+from tailloss.inputs.tables.rows import Caution
+
+READ = "rows read"
+USED = "in the portfolio"
+LISTED = ["file", "row", "reason", "detail", "issuer", "ead"]
+
+_AFTER_THE_SCREENS = (IN_DEFAULT, UNRATED, UNRATED_PUBLIC, NO_KEY, NO_PD)
+_NO_MORE_DEBT = (NOT_DATA, OTHER_DATE, LISTED_BEFORE)
+_TEXTS_SHOWN = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Assembly:
+    """A portfolio, and what became of every row.
+
+    Attributes
+    ----------
+    issuers
+        A row per issuer of the portfolio, with `pd_mean` beside the columns of `Portfolio`.
+    positions
+        A row per bond of the portfolio.
+    account
+        file kind, step, rows and ead, from the rows read to those in the portfolio.
+    excluded
+        file, row, reason, detail, issuer and ead of each row that is not in the portfolio.
+    fallback
+        The seniority texts in the portfolio that got the fallback LGD, with rows and ead.
+    facts
+        What the exposure is, and how much of the file stands behind it.
+    notes
+        Sentences for the user.
+    audits
+        Further lists for the user, by the name of their file.
+    """
+
+    issuers: pd.DataFrame
+    positions: pd.DataFrame
+    account: pd.DataFrame
+    excluded: pd.DataFrame
+    fallback: pd.DataFrame
+    facts: Facts
+    notes: list[str]
+    audits: dict[str, pd.DataFrame] = field(default_factory=dict)
+
+    @property
+    def book(self) -> Portfolio:
+        """The portfolio itself."""
+        return from_issuers(self.issuers, self.positions, self.facts)
+
+
+def assemble(
+    issuers: pd.DataFrame,
+    positions: pd.DataFrame,
+    files: Mapping[str, pd.DataFrame],
+    facts: Facts,
+    notes: list[str],
+    audits: dict[str, pd.DataFrame],
+) -> Assembly:
+    """Draw up the account. `files` holds each kind's rows; the last kind has the exposure."""
+    steps = []
+    left_out = []
+    for kind, rows in files.items():
+        amounts = rows.get("ead", pd.Series(np.nan, rows.index))
+        groups = [(READ, amounts), *amounts.groupby(rows["reason"])]
+        for step, part in (*groups, (USED, amounts[rows["reason"].isna()])):
+            steps.append((kind, step, len(part), total(part) if "ead" in rows else np.nan))
+        listed = rows.reindex(columns=LISTED)[rows["reason"].notna()]
+        left_out.append(listed.sort_values(["file", "row"]))
+    fallen = rows["reason"].isna() & (rows["lgd_class"] == "fallback") & (rows["ead"] > 0)
+    texts = rows.reindex(columns=["seniority"])["seniority"][fallen].astype("str")
+    fallback = rows["ead"][fallen].groupby(texts.fillna("(none given)")).agg(rows="size", ead=total)
+    fallback = fallback.sort_values("ead", ascending=False, kind="stable").reset_index()
+    facts, remarks = _with_shares(facts, rows, positions)
+    account = pd.DataFrame(steps, columns=["kind", "step", "rows", "ead"])
+    excluded = pd.concat(left_out, ignore_index=True)
+    return Assembly(issuers, positions, account, excluded, fallback, facts, notes + remarks, audits)
+
+
+def _with_shares(
+    facts: Facts, rows: pd.DataFrame, positions: pd.DataFrame
+) -> tuple[Facts, list[str]]:
+    needed = (
+        "file", "reason", "ead", "amount_currency", "amount_basis", "market_value", "fx_rate",
+        "value_currency", "fund_currency", "maybe_converted", "lgd_class", "covered_share",
+        "joined_share", "fallback_share", "assumed_rating_share",
+    )  # fmt: skip
+    is_debt = rows["is_debt"] & ~rows["reason"].isin(_NO_MORE_DEBT)
+    debt = rows[[name for name in needed if name in rows]][is_debt & rows["ead"].notna()]
+    is_used = debt["reason"].isna()
+    used = debt[is_used]
+    currency = common_currency(used)
+    sizes = debt["ead"].clip(lower=0)
+    remarks: list[str] = []
+    if debt["amount_currency"].nunique() > 1 and has_common_values(debt):
+        sizes = debt["market_value"].clip(lower=0)
+        remarks.append(
+            Caution("Debt left out is in other currencies, so shares go by market value.")
+        )
+    elif rows["amount_currency"].nunique() > 1:
+        rough = ", so the share covered is rough" if debt["amount_currency"].nunique() > 1 else ""
+        mixed = "Rows left out are in several currencies; their amounts are added as written"
+        remarks.append(Caution(f"{mixed}{rough}."))
+
+    def carried(name: str, otherwise: float) -> pd.Series:
+        """A portfolio that tailloss wrote brings the shares of the files that it was made from."""
+        return debt.get(name, pd.Series(np.nan, debt.index)).fillna(otherwise)
+
+    screened = is_used | debt["reason"].isin(_AFTER_THE_SCREENS)
+    on_fallback = carried("fallback_share", 0).mask(debt["lgd_class"] == "fallback", 1)
+    assumed_before = share_of(used["ead"], carried("assumed_rating_share", 0))
+    return replace(
+        facts,
+        currency=currency or facts.currency,
+        amount_basis=amount_basis(used),
+        covered_share=total(sizes[is_used]) / total(sizes / carried("covered_share", 1)),
+        joined_share=total(sizes[is_used]) / total((sizes / carried("joined_share", 1))[screened]),
+        assumed_rating_share=min(assumed_share(positions) + assumed_before, 1.0),
+        fallback_share=share_of(used["ead"], on_fallback),
+        defaulted_ead=facts.defaulted_ead + total(debt["ead"][debt["reason"] == IN_DEFAULT]),
+    ), remarks
+
+
+def with_shares_as_columns(assembly: Assembly) -> pd.DataFrame:
+    """Return the portfolio as `build` writes it: the obligors, then what a later run must know."""
+    facts = assembly.facts
+    positions = assembly.positions
+    fallen = positions["ead"].where(positions["lgd_fallback"], 0).sort_values()
+    frame = assembly.book.to_frame()
+    return frame.assign(
+        currency=facts.currency,
+        amount_basis=facts.amount_basis,
+        covered_share=facts.covered_share,
+        joined_share=facts.joined_share,
+        fallback_share=(fallen.groupby(positions["obligor"]).sum() / frame["ead"]).clip(upper=1),
+    ).astype({"currency": "str"})
+
+
+def describe(assembly: Assembly) -> str:
+    """Write the account as lines for a terminal."""
+    lines = list(assembly.notes)
+    for kind, steps in assembly.account.groupby("kind", sort=False):
+        has_amounts = steps["ead"].notna().any()
+        lines.append(f"{kind:<36}{'rows':>10}" + (f"{'exposure':>22}" if has_amounts else ""))
+        for _, step, rows, ead in steps.itertuples(index=False):
+            sign = {READ: " ", USED: "="}.get(step, "-")
+            lines.append(
+                f"  {sign} {step:<32}{rows:>10,}" + (f"{ead:>22,.0f}" if has_amounts else "")
+            )
+    if len(assembly.fallback):
+        lines.append("On the fallback LGD, by seniority text")
+        for text, rows, ead in assembly.fallback.head(_TEXTS_SHOWN).itertuples(index=False):
+            lines.append(f"    {' '.join(text.split())[:32]:<32}{rows:>10,}{ead:>22,.0f}")
+        if (more := len(assembly.fallback) - _TEXTS_SHOWN) > 0:
+            lines.append(f"    and {more:,} other texts")
+    return "\n".join([*lines, _summary(assembly)])
+
+
+def cautions(assembly: Assembly) -> list[str]:
+    """Return what the account says of anything dropped, merged, converted or assumed."""
+    found = [str(note) for note in assembly.notes if isinstance(note, Caution)]
+    excluded = assembly.excluded
+    reasons = excluded["reason"].mask(excluded["detail"] == "total", "total")
+    reasons = reasons[~reasons.isin([NOT_DATA, "amount is zero"])]
+    if len(reasons):
+        counts = ", ".join(f"{why} ({n:,})" for why, n in reasons.value_counts().items())
+        amount = total(excluded["ead"])
+        size = f", with an exposure of {amount:,.0f}" if amount else ""
+        found.append(f"Rows left out of the portfolio: {counts}{size}.")
+    facts = assembly.facts
+    if facts.covered_share < 1 or facts.fallback_share or facts.assumed_rating_share:
+        found.append(_summary(assembly))
+    return found
+
+
+def _summary(assembly: Assembly) -> str:
+    facts = assembly.facts
+    basis = "" if facts.amount_basis == "exposure" else f", by {facts.amount_basis}"
+    joined = ""
+    if f"{facts.joined_share:.1%}" != f"{facts.covered_share:.1%}":
+        joined = f" ({facts.joined_share:.1%} of what passed the screens)"
+    return (
+        f"Portfolio: {len(assembly.issuers):,} issuers, with {facts.covered_share:.1%} of the debt "
+        f"in the file{basis}{joined}; {facts.assumed_rating_share:.1%} of it is on an assumed "
+        f"rating or PD, and {facts.fallback_share:.1%} on the fallback LGD."
+    )

@@ -1,0 +1,177 @@
+"""Amounts in one currency and on one basis, or a refusal that says what is missing."""
+
+import numpy as np
+import pandas as pd
+
+from tailloss.config.data import Exposure
+from tailloss.core.facts import AmountBasis
+from tailloss.errors import InputError, first_few
+from tailloss.inputs.holdings.aggregation import share_of
+from tailloss.inputs.holdings.screening import in_use
+from tailloss.inputs.tables.currencies import currency_code
+from tailloss.inputs.tables.rows import Caution
+
+_HIGHEST_PRICE = 5  # on face; a market value above this shows that par is in other units
+_ALREADY_CONVERTED = (
+    "Bloomberg's Amt Out is often converted to one currency already, whatever Currency says: if "
+    "yours is, give no rates, and ignore that column with --column currency=."
+)
+
+
+def fill_from_market_value(rows: pd.DataFrame) -> None:
+    """Take the market value where par is missing, or counts shares or contracts."""
+    if "market_value" not in rows:
+        return
+    comparable = rows["value_currency"].notna() | rows["amount_currency"].isna()
+    unread = rows["ead_fault"].notna() if "ead_fault" in rows else False
+    lacks_par = rows["ead"].isna() & comparable & ~np.asarray(unread)
+    use_market_value(rows, rows["market_value"].notna() & (lacks_par | ~rows["is_debt"]))
+
+
+def to_one_currency(rows: pd.DataFrame, exposure: Exposure, holdings: bool = False) -> list[str]:
+    """Convert the amounts as far as rates allow. Holdings may fall back on their market values."""
+    notes = _convert(rows, exposure)
+    if (
+        holdings
+        and in_use(rows)["amount_currency"].nunique() > 1
+        and has_common_values(in_use(rows))
+    ):
+        use_market_value(rows, rows["market_value"].notna())
+        reason = "Par is in several currencies with no rates for them, so market values are used."
+        notes = [reason, *_convert(rows, exposure)]
+    elif "fx_rate" in rows:
+        _refuse_unexplained_rates(in_use(rows))
+    used = in_use(rows)
+    if notes and "maybe_converted" in rows:
+        notes.append(_ALREADY_CONVERTED)
+    unknown = used["amount_currency"].isna()
+    if exposure.rates and unknown.all():
+        notes.append("exposure.rates is not used, since no file names a currency.")
+    elif unknown.any() and not unknown.all():
+        notes.append(
+            f"Rows that name no currency, with {share_of(used['ead'], unknown):.1%} of the "
+            "exposure, are taken to be in that of the portfolio."
+        )
+    elif exposure.currency and used["amount_currency"].nunique() == 1:
+        own = used["amount_currency"].iloc[0]
+        if own != currency_code(exposure.currency):
+            notes.append(f"Amounts stay in {own}, for which exposure.rates has no rate.")
+    return [Caution(note) for note in (*notes, *_basis_notes(used))]
+
+
+def has_common_values(rows: pd.DataFrame) -> bool:
+    """Whether every row has a market value, all in one currency."""
+    if "market_value" not in rows:
+        return False
+    return bool(rows["market_value"].notna().all()) and rows["value_currency"].nunique() <= 1
+
+
+def common_currency(rows: pd.DataFrame) -> str | None:
+    """Return the one currency of the rows that make up a portfolio."""
+    found = sorted(rows["amount_currency"].dropna().unique())
+    if len(found) <= 1:
+        return found[0] if found else None
+    hint = ""
+    if "maybe_converted" in rows:
+        hint = f" But {_ALREADY_CONVERTED}"
+    elif amount_basis(rows) in ("market value", "exposure"):
+        hint = " If the amounts are converted already, ignore the column with --column currency=."
+    if "fx_rate" in rows and "fund_currency" not in rows:
+        hint += " The file's FX rates are not used, since it does not say which way they run."
+    raise InputError(
+        f"{rows['file'].iloc[0]}: the portfolio's amounts are in several currencies "
+        f"({first_few(found)}). Give rates with exposure.currency and exposure.rates in a "
+        f"config (--config-file), or keep one with filters.currencies.{hint}"
+    )
+
+
+def amount_basis(rows: pd.DataFrame) -> AmountBasis:
+    """Return what most of the exposure measures."""
+    return rows["ead"].abs().groupby(rows["amount_basis"]).sum().idxmax()
+
+
+def use_market_value(rows: pd.DataFrame, which: pd.Series) -> None:
+    """Take these rows at their market value."""
+    rows["ead"] = rows["ead"].mask(which, rows["market_value"])
+    rows["amount_currency"] = rows["amount_currency"].mask(which, rows["value_currency"])
+    rows["amount_basis"] = rows["amount_basis"].astype("str").mask(which, "market value")
+
+
+def _convert(rows: pd.DataFrame, exposure: Exposure) -> list[str]:
+    """The user's rates come first. The file's take the rest to the fund's currency."""
+    if exposure.rates and not exposure.currency:
+        raise InputError("exposure.rates needs exposure.currency, the currency they convert to.")
+    target = currency_code(exposure.currency) if exposure.currency else None
+    rates = {currency_code(code): rate for code, rate in exposure.rates.items()}
+    rates |= {target: 1.0} if target else {}
+    original = rows["amount_currency"]
+    sources = {}
+    if "fund_currency" in rows:
+        sources["the file's FX rates"] = _convert_by_file(rows, ~original.isin(list(rates)))
+    if target:
+        rate = rows["amount_currency"].map(rates).astype(float)
+        sources["exposure.rates"] = rate.notna() & (rows["amount_currency"] != target)
+        rows["ead"] *= rate.fillna(1)
+        rows["amount_currency"] = rows["amount_currency"].mask(rate.notna(), target)
+    used = rows["reason"].isna()
+    return [
+        f"Amounts in {first_few(sorted(original[used & changed].unique()))} are converted by "
+        f"{source}: {share_of(rows['ead'][used], changed):.1%} of the exposure."
+        for source, changed in sources.items()
+        if (used & changed).any()
+    ]
+
+
+def _convert_by_file(rows: pd.DataFrame, is_open: pd.Series) -> pd.Series:
+    rate = rows["fx_rate"].where(rows["fx_rate"] > 0)
+    at_one = rows.loc[rate == 1, "currency"].dropna().unique()
+    fund = rows["fund_currency"].fillna(at_one[0]) if len(at_one) == 1 else rows["fund_currency"]
+    is_local = (rows["amount_currency"] == rows["currency"]) & (
+        rows["amount_basis"] != "market value"
+    )
+    foreign = is_open & is_local & rate.notna() & (rows["currency"] != fund)
+    if "market_value" in rows and (foreign & rows["is_debt"]).any():
+        # A price is near par, so the market values show which way the rates run, and if they hold.
+        price = rows["price"].fillna(1) if "price" in rows else 1
+        implied = (rows["ead"] * price / rows["market_value"])[foreign & rows["is_debt"]]
+        implied = implied[implied.between(1e-12, 1e12)]
+        as_given = np.log(implied / rate).abs()
+        if np.log(implied * rate).abs().sum() < as_given.sum() / 4 and as_given.max() > 0.2:
+            rate = 1 / rate
+        misfit = np.log(implied / rate).abs().groupby(rows["currency"]).median()
+        foreign &= ~rows["currency"].isin(misfit.index[misfit > np.log(4 * _HIGHEST_PRICE)])
+    rows["ead"] = rows["ead"].mask(foreign, rows["ead"] / rate)
+    rows["amount_currency"] = rows["amount_currency"].mask(foreign, fund)
+    return foreign
+
+
+def _refuse_unexplained_rates(used: pd.DataFrame) -> None:
+    rows = used[used["amount_basis"] != "market value"]
+    are_named = "currency" in rows and rows["currency"].nunique() > 1
+    if "fund_currency" not in rows and not are_named and rows["fx_rate"].nunique() > 1:
+        raise InputError(
+            f"{rows['file'].iloc[0]}: the FX rates differ, so the amounts may be in several "
+            "currencies, but no column names them. Name one with --column currency=HEADER, or, if "
+            "the amounts are converted already, ignore the rates with --column fx_rate=."
+        )
+
+
+def _basis_notes(used: pd.DataFrame) -> list[str]:
+    is_value = used["amount_basis"] == "market value"
+    if is_value.all():
+        return ["The exposure is market value, not par."]
+    notes = []
+    if is_value.any():
+        share = share_of(used["ead"], is_value)
+        notes.append(f"{share:.1%} of the exposure has no par, and is taken at market value.")
+    if "market_value" in used:
+        alike = used["value_currency"].isna() | (used["value_currency"] == used["amount_currency"])
+        odd = alike & (used["market_value"] > _HIGHEST_PRICE * used["ead"]) & (used["ead"] > 0)
+        if odd.any() and used.loc[odd, "amount_basis"].eq("par").all():
+            notes.append(
+                f"The market value of {first_few(used.loc[odd, 'issuer'].unique(), 3)} is over "
+                f"{_HIGHEST_PRICE} times its par, so par may count units. These rows have "
+                f"{share_of(used['market_value'], odd):.1%} of the market value. To use that, give "
+                "--column ead='Market Value'."
+            )
+    return notes

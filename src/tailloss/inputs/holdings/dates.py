@@ -1,0 +1,79 @@
+"""The date of the holdings, and the years from it to each maturity."""
+
+import datetime
+
+import pandas as pd
+
+from tailloss.core.positions import DEFAULT_MATURITY, PERPETUAL
+from tailloss.errors import InputError, first_few
+from tailloss.inputs.holdings.aggregation import share_of
+from tailloss.inputs.holdings.screening import MATURED, OTHER_DATE, in_use, leave_out
+from tailloss.inputs.tables.rows import Caution
+
+_DAYS_A_YEAR = 365.25
+_NO_DATE = (
+    "the maturity is a date, and the date of the holdings is not known. Set exposure.as_of "
+    "(--as-of)."
+)
+
+
+def keep_one_date(
+    rows: pd.DataFrame, chosen: datetime.date | None, own_date_wins: bool = False
+) -> tuple[datetime.date | None, list[str]]:
+    """Leave out every snapshot but the chosen one. Return the date of what stays, and notes."""
+    dates = (
+        sorted(stamp.date() for stamp in rows["date"].dropna().unique()) if "date" in rows else []
+    )
+    if not dates:
+        return chosen, []
+    if len(dates) == 1:
+        if chosen in (None, dates[0]) or own_date_wins:
+            return dates[0], []
+        note = f"The holdings are of {dates[0]}, but maturities count from {chosen}, as you set."
+        return chosen, [Caution(note)]
+    if chosen not in dates:
+        raise InputError(
+            f"{first_few(rows['file'].unique())}: the rows are of several dates "
+            f"({first_few(dates)}), which must not be added up. Choose one of them with "
+            "exposure.as_of (--as-of), or, if all are one portfolio, ignore the dates with "
+            "--column date=."
+        )
+    leave_out(
+        rows, rows["date"].notna() & (rows["date"] != pd.Timestamp(chosen)), OTHER_DATE, "date"
+    )
+    return chosen, []
+
+
+def leave_out_matured(rows: pd.DataFrame, as_of: datetime.date | None) -> None:
+    """Leave out what was repaid by the date of the holdings."""
+    if "maturity" not in rows:
+        return
+    leave_out(rows, rows["maturity"] < 0, MATURED, "maturity")
+    if as_of:
+        leave_out(rows, rows["maturity_date"] <= pd.Timestamp(as_of), MATURED, "maturity_date")
+
+
+def count_years(rows: pd.DataFrame, as_of: datetime.date | None) -> None:
+    """Fill `maturity` from `maturity_date`, or keep as its fault that no date is known."""
+    if "maturity_date" not in rows:
+        return
+    if as_of:
+        years = (rows["maturity_date"] - pd.Timestamp(as_of)).dt.days / _DAYS_A_YEAR
+        rows["maturity"] = rows["maturity"].fillna(years.clip(0, PERPETUAL))
+    elif (dated := rows["maturity_date"].notna()).any():
+        faults = rows.get("maturity_fault", pd.Series(index=rows.index, dtype="str"))
+        faults = faults.astype("category").cat.add_categories([_NO_DATE])
+        rows["maturity_fault"] = faults.mask(dated, _NO_DATE)
+
+
+def maturity_notes(rows: pd.DataFrame) -> list[str]:
+    """Say how much of the portfolio has no maturity in years, and what would give it one."""
+    if "maturity" not in rows or not (unknown := (used := in_use(rows))["maturity"].isna()).any():
+        return []
+    faults = used.get("maturity_fault", pd.Series(dtype="str")).dropna()
+    cause = f" In row {used['row'][faults.index[0]]}, {faults.iloc[0]}" if len(faults) else ""
+    note = (
+        f"{unknown.sum():,} rows, with {share_of(used['ead'], unknown):.1%} of the exposure, have "
+        f"no maturity in years, so Basel II capital takes {DEFAULT_MATURITY}.{cause}"
+    )
+    return [Caution(note)]

@@ -1,0 +1,92 @@
+"""Read a portfolio from holdings in files or frames."""
+
+import os
+import warnings
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from tailloss.config.data import Exposure, FileOptions
+from tailloss.config.loading import load_config
+from tailloss.core.portfolio import Portfolio
+from tailloss.errors import InputError
+from tailloss.inputs.formats.containers import Source
+from tailloss.inputs.holdings.account import cautions
+from tailloss.inputs.holdings.assembly import load_holdings
+
+PathLike = str | os.PathLike[str]
+Holdings: TypeAlias = PathLike | pd.DataFrame | Sequence[PathLike | pd.DataFrame]
+
+
+def read_portfolio(
+    path: Holdings,
+    *,
+    rating_table: Holdings | None = None,
+    ratings: Holdings | None = None,
+    **settings: Any,
+) -> Portfolio:
+    """Read holdings as they were downloaded, and merge the rows of each issuer.
+
+    Parameters
+    ----------
+    path
+        A file (CSV, TSV, xlsx, xls, ods, Parquet, Excel 2003 XML or SEC Form N-PORT), a
+        DataFrame, or several to stack. A frame's rates are fractions, unless a header says not.
+    rating_table
+        Ratings and their one-year PDs, in place of S&P's default rates.
+    ratings
+        Issuers' ratings or PDs, for holdings that have none. They join by identifier and name.
+    **settings
+        The keys of the config's `reading.portfolio` (columns, sheet, encoding, decimal,
+        date_order, pd_unit, lgd_unit, rho_unit) and `exposure` (as_of, unrated, currency, rates,
+        pd_rule, shorts). Also `filters` and `instrument_types`, as in the config, and `matching`,
+        which is "improved" or "thesis".
+
+    Returns
+    -------
+    Portfolio
+        Its `positions` are the rows that were used, and its `facts` say how much they cover.
+
+    Warns
+    -----
+    UserWarning
+        Of whatever is left out, merged, converted or assumed.
+
+    Examples
+    --------
+    >>> names = ["Orvane Corp", "Telmarix Inc"]
+    >>> columns = {"Name": names, "Par": [300, 100], "Rating": ["A2", "BB"], "LGD": 0.6}
+    >>> book = tl.read_portfolio(pd.DataFrame(columns))
+    >>> book.positions["rating"].tolist(), book.facts.amount_basis
+    (['A', 'BB'], 'par')
+    """
+    layer: dict[str, Any] = {
+        "exposure": {key: settings.pop(key) for key in Exposure.model_fields if key in settings},
+        "matching": {"holdings": settings.pop("matching", None)},
+        **{key: settings.pop(key) for key in ("filters", "instrument_types") if key in settings},
+    }
+    if unknown := settings.keys() - FileOptions.model_fields.keys():
+        raise InputError(f"read_portfolio has no setting {min(unknown)}.")
+    assembly = load_holdings(
+        load_config(layer | {"reading": {"portfolio": settings}}),
+        as_sources(path),
+        ratings=() if ratings is None else as_sources(ratings),
+        rating_table=() if rating_table is None else as_sources(rating_table),
+    )
+    book = assembly.book
+    for text in cautions(assembly):
+        warnings.warn(text, stacklevel=2)
+    return book
+
+
+def as_sources(given: Holdings) -> list[Source]:
+    """Take a path, a frame or a list of them as the reader's sources."""
+    kinds = str | os.PathLike | pd.DataFrame
+    items = (
+        [given] if isinstance(given, kinds) else list(given) if isinstance(given, Iterable) else []
+    )
+    if not items or not all(isinstance(item, kinds) for item in items):
+        raise InputError("read_portfolio needs a file, a DataFrame, or a list of them.")
+    return [item if isinstance(item, pd.DataFrame) else Path(item).expanduser() for item in items]

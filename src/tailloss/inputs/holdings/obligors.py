@@ -1,0 +1,92 @@
+"""Which rows default together: those of one issuer, one family or one country's government."""
+
+import numpy as np
+import pandas as pd
+
+from tailloss.config.data import Matching
+from tailloss.inputs.formats.cells import is_missing
+from tailloss.inputs.holdings.aggregation import first_by
+from tailloss.inputs.holdings.governments import countries_of
+from tailloss.inputs.matching.groups import components, holding_keys, linked_by_identifiers
+from tailloss.inputs.matching.thesis_key import thesis_keys
+
+_NO_PARENT = (
+    r"0|\?+|\.|unknown|undisclosed|not (found|known|disclosed)|no|no parent|self|same|itself|tbd"
+    r"|independent|standalone|private|public|other|various|blank|\(blank\)|n\.?m\.?|nil|x+|tbc|missing"
+    r"|un(assigned|specified|available)|not (assigned|specified|provided|reported|listed)|keine?"
+    r"|no (data|ultimate parent|parent company)|[(\[](none|null|empty|n/a)[)\]]|aucune?"
+)
+
+
+def with_obligors(rows: pd.DataFrame, matching: Matching) -> pd.DataFrame:
+    """Add `obligor` and `obligor_name`. Obligors are numbered in the order of their names' keys."""
+    parents = _parents(rows)
+    own, above = issuer_numbers(rows, matching, parents)
+    has_parent = above.notna() & (above != own)
+    pairs = pd.DataFrame({"own": own, "above": above})[has_parent].astype(int).drop_duplicates()
+    count = int(max(own.max(), above.fillna(0).max())) + 1
+    family = components(count, pairs.itertuples(index=False, name=None))[own]
+
+    # A family is named after its topmost member, as its largest row spells that.
+    topmost = parents.where(above.notna() & ~above.isin(pairs["own"]))
+    topmost = topmost.fillna(rows["issuer"].where(~own.isin(pairs["own"])))
+    candidates = rows[["ead"]].assign(key=family, name=topmost, any_name=rows["issuer"])
+    chosen = first_by(candidates, "ead", ["name", "any_name"])
+    names = chosen["name"].fillna(chosen["any_name"])
+    if len(countries := _countries(rows, matching)):
+        several = rows["issuer"][countries.index].groupby(
+            family[rows.index.get_indexer(countries.index)]
+        )
+        for number, spellings in several:
+            if spellings.nunique() > 1 or (names == names[number]).sum() > 1:
+                names[number] = f"{countries[spellings.index[0]]} (government)"
+    keys = thesis_keys(names, matching.suffixes).fillna("~" + names)
+    order = (
+        pd.DataFrame({"sorted_by": keys, "name": names}).sort_values(["sorted_by", "name"]).index
+    )
+    obligor = order.get_indexer(family).astype(np.int64)
+    return rows.assign(obligor=obligor, obligor_name=names[order].array.take(obligor))
+
+
+def issuer_numbers(
+    rows: pd.DataFrame, matching: Matching, parents: pd.Series | None = None
+) -> tuple[pd.Series, pd.Series]:
+    """Give each row its issuer's number, and its parent's, which is missing where it has none."""
+    parents = pd.Series(index=rows.index, dtype="str") if parents is None else parents
+    places, names = pd.factorize(pd.concat([rows["issuer"], parents]))
+    spellings = names.tolist()
+    if matching.holdings == "thesis":
+        keys = thesis_keys(pd.Series(spellings, spellings), matching.suffixes).dropna().to_dict()
+    else:
+        keys = holding_keys(spellings)
+    # A name without a key must not merge with another such.
+    numbers, distinct = pd.factorize(pd.Series([keys.get(name, f"~{name}") for name in spellings]))
+    own = pd.Series(numbers[places[: len(rows)]], rows.index)
+    above = pd.Series(numbers[places[len(rows) :]], rows.index).where(parents.notna())
+    if matching.holdings == "thesis":
+        return own, above
+
+    countries = _countries(rows, matching)
+    by_country = len(distinct) + pd.Series(pd.factorize(countries)[0], countries.index)
+    above = above.map(by_country.groupby(own[countries.index]).first()).fillna(above)
+    own[countries.index] = by_country
+    companies = rows.index.difference(countries.index)
+    links = linked_by_identifiers(rows.loc[companies] if len(countries) else rows, own[companies])
+    labels = pd.Series(components(len(distinct) + countries.nunique(), links))
+    return own.map(labels), above.map(labels)
+
+
+def _countries(rows: pd.DataFrame, matching: Matching) -> pd.Series:
+    if "government" not in rows or matching.holdings == "thesis":
+        return pd.Series(index=rows.index[:0], dtype="str")
+    return countries_of(rows[rows["government"].eq(True)]).dropna()
+
+
+def _parents(rows: pd.DataFrame) -> pd.Series:
+    """A placeholder would make one family of strangers, so it counts only as an issuer's name."""
+    if "parent" not in rows:
+        return pd.Series(index=rows.index, dtype="str")
+    parents = rows["parent"].astype("str")
+    texts = parents.str.strip()
+    is_placeholder = is_missing(texts) | texts.str.fullmatch(f"(?:{_NO_PARENT})", case=False)
+    return parents.mask(is_placeholder & ~parents.isin(rows["issuer"]))

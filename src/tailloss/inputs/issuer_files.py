@@ -1,0 +1,155 @@
+"""The kinds of file that list issuers, each read through the one reader."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from tailloss.config.data import FileOptions, Limits
+from tailloss.core.positions import TERMS
+from tailloss.errors import InputError, first_few
+from tailloss.inputs.formats.containers import Source
+from tailloss.inputs.tables.fields import SHARES, typed_fields
+from tailloss.inputs.tables.headers import Schema
+from tailloss.inputs.tables.rates import OWN_HEADERS
+from tailloss.inputs.tables.rows import OTHER, Caution, FileFacts, Rows
+from tailloss.inputs.tables.snapshots import add_dates
+from tailloss.inputs.tables.table import RawTable, read_table
+from tailloss.inputs.tables.titles import stated_name
+from tailloss.inputs.tables.totals import without_totals
+from tailloss.inputs.tables.vocabulary import AGENCIES, BOND_SPELLINGS, SPELLINGS
+from tailloss.text import upper_words
+
+IDENTIFIERS = ("lei", "cik", "isin", "cusip", "identifier", "ric", "ticker")
+CREDIT_FIELDS = ("pd", "rating", *AGENCIES)
+_INSTRUMENT = (
+    "instrument_type", "security_type", "issuer_type", "seniority", "grade", "country", "sector",
+    "currency", "market_currency", "market_value", "fx_rate", "scale", "date", "maturity",
+    "floating", *TERMS, *IDENTIFIERS,
+)  # fmt: skip
+
+PD_FILE = Schema("pd_file", (("issuer",), CREDIT_FIELDS), ("sector", "country", *IDENTIFIERS))
+BOND_FILE = Schema(
+    "bond_file", (("issuer",), ("ead",)), _INSTRUMENT, BOND_SPELLINGS, keeps_others=True
+)
+HOLDINGS = Schema(
+    "portfolio",
+    (("issuer",), ("ead",)),
+    (
+        *_INSTRUMENT, "title", "parent", "lgd", "recovery", "lgd_sd", "rho", "side", "defaulted",
+        *SHARES, "amount_basis",
+    ),
+    BOND_SPELLINGS | {name: name for name in (*SHARES, "amount_basis")},
+    keeps_others=True,
+    usual=CREDIT_FIELDS,
+)  # fmt: skip
+TRADES = replace(HOLDINGS, required=(("issuer", "isin", "cusip"), ("ead",)))
+RATINGS = Schema(
+    "ratings",
+    (("issuer", "lei", "isin", "cusip", "cik"), CREDIT_FIELDS),
+    ("sector", "agency", "date", "identifier", "ric", "ticker"),
+    {"date": f"Rating Date, {BOND_SPELLINGS['date']}"},
+)
+RATING_TABLE = Schema("rating_table", (("rating",), ("pd",)))
+FIVE_YEAR_PDS = Schema(
+    "five_year_pds",
+    (("pd",),),
+    ("issuer",),
+    {"pd": f"Five-Year PD, 5Y PD, PD 5Y, 5-Year PD, {SPELLINGS['pd'].partition(';')[0]}"},
+)
+
+
+def read_rows(
+    sources: Sequence[Source], schema: Schema, options: FileOptions, limits: Limits
+) -> Rows:
+    """Read files or frames of one kind, and stack them."""
+    frames = []
+    skipped = []
+    notes = []
+    files = []
+    for table in read_tables(sources, schema, options, limits):
+        frame = typed_fields(table, options)
+        is_own = table.all_headers[:6] == OWN_HEADERS
+        if "date" in schema.fields:
+            add_dates(table, frame, options)
+        _add_shares(table, frame, is_own)
+        _note_unused(table, frame, is_own)
+        frames.append(frame.rename_axis("row").reset_index().assign(file=table.name))
+        skipped += [(table.name, row, reason) for row, reason in sorted(table.skipped)]
+        notes += table.described()
+        files.append(FileFacts(stated_name(table), is_own, table.sheet.facts, table.all_headers))
+    stacked = pd.concat(frames, ignore_index=True)
+    if "sector" in stacked:
+        stacked["sector"] = _one_spelling(stacked["sector"], notes)
+    not_data = pd.DataFrame(skipped, columns=["file", "row", "reason"])
+    return Rows(stacked, not_data, tuple(notes), tuple(files))
+
+
+def read_tables(
+    sources: Sequence[Source], schema: Schema, options: FileOptions, limits: Limits
+) -> Iterator[RawTable]:
+    """Find the table in each file or frame, and take out its totals."""
+    files: set[Path] = set()
+    names: Counter[str] = Counter()
+    for source in sources:
+        name = "The frame"
+        if isinstance(source, Path):
+            if source.resolve() in files:
+                raise InputError(f"{source} is named twice, so its rows would count twice.")
+            files.add(source.resolve())
+            name = source.name
+        names[name] += 1
+        name = f"{name} ({names[name]})" if names[name] > 1 else name
+        table = read_table(source, name, schema, options, limits)
+        yield table if schema.may_be_empty else without_totals(table)
+
+
+def _add_shares(table: RawTable, frame: pd.DataFrame, is_own: bool) -> None:
+    """Give the rows of a portfolio that tailloss wrote the shares that stood behind it."""
+    stated = table.sheet.facts
+    for name in SHARES:
+        if name in stated and name not in frame:
+            frame[name] = stated[name]
+        elif name in frame and not is_own:
+            frame[OTHER + name] = frame.pop(name)
+        elif name in frame:
+            lowest = 1e-12 if name in SHARES[:2] else 0
+            valid = frame[name].between(lowest, 1) | (table.cells[name] == "")
+            if not valid.all():
+                raise table.fault(valid.idxmin(), name, "a share must be from 0 to 1. Correct it.")
+
+
+def _note_unused(table: RawTable, frame: pd.DataFrame, is_own: bool) -> None:
+    unused = [name.removeprefix(OTHER) for name in frame if name.startswith(OTHER)]
+    if is_own and "weight" in unused:
+        del frame[OTHER + "weight"]
+        unused.remove("weight")
+    if unused:
+        table.notes.append(Caution(f"columns that no figure uses: {first_few(unused, 20)}"))
+    hidden = frame.index.intersection(list(table.sheet.appearance.hidden_rows))
+    if len(hidden):
+        note = f"hidden rows are counted (row {first_few(hidden)})"
+        if "ead" in frame and (amounts := frame["ead"].abs()).sum():
+            note += f", with {amounts[hidden].sum() / amounts.sum():.1%} of the amounts"
+        table.notes.append(Caution(f"{note}. To leave them out, delete them"))
+
+
+def _one_spelling(sectors: pd.Series, notes: list[str]) -> pd.Series:
+    """ENERGY and Energy must not become two factors. The commonest spelling stands for all."""
+    chosen: dict[str, str] = {}
+    spellings = (
+        sectors.value_counts().sort_index().sort_values(ascending=False, kind="stable").index
+    )
+    standard = {
+        text: chosen.setdefault(" ".join(upper_words(text)) or text, text) for text in spellings
+    }
+    changed = [f"{text} as {name}" for text, name in standard.items() if text != name]
+    if not changed:
+        return sectors
+    listed = first_few(changed)
+    notes.append(
+        Caution(f"Sectors that differ only in case or punctuation are read as one: {listed}.")
+    )
+    return sectors.map(standard).astype("str")

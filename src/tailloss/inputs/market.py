@@ -1,0 +1,153 @@
+"""Files with a column for each series: prices, a correlation matrix, and tables by rating."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from tailloss.config.data import FileOptions, Limits
+from tailloss.core.model import checked_correlation
+from tailloss.errors import InputError, first_few
+from tailloss.inputs.formats.cells import shown
+from tailloss.inputs.formats.containers import setting_name
+from tailloss.inputs.issuer_files import read_tables
+from tailloss.inputs.tables.dates import read_dates
+from tailloss.inputs.tables.fields import decide_decimal, text_field
+from tailloss.inputs.tables.headers import SPELLINGS, Schema
+from tailloss.inputs.tables.numbers import NumberColumn
+from tailloss.inputs.tables.rows import Rows
+from tailloss.inputs.tables.table import RawTable
+
+_PRICES = Schema(
+    "prices",
+    (("date",),),
+    ("ticker", "price"),
+    {
+        "ticker": f"{SPELLINGS['ticker']}, ETF, Instrument, {SPELLINGS['ric']}",
+        "date": f"{SPELLINGS['date']}, __index_level_0__",
+    },
+    label="date",
+)
+_MATRIX = Schema("sector_correlation", (("sector",),), label="sector")
+
+
+def read_prices(paths: Sequence[Path], options: FileOptions, limits: Limits) -> Rows:
+    """Wide or long files, as one frame with file, row, date, ticker and price."""
+    frames = []
+    skipped = []
+    notes = []
+    for table in read_tables(paths, _PRICES, options, limits):
+        if "ticker" in table.cells and "price" in table.cells:
+            frame = numbers_of(table, ["price"], options).assign(ticker=text_field(table, "ticker"))
+        else:
+            # A file with one price column and no ticker is named after its fund.
+            series = (
+                ["price"] if "price" in table.cells else [f for f in table.cells if f.isdigit()]
+            )
+            names = {f: table.headings[f].text for f in series} | {"price": Path(table.name).stem}
+            wide = numbers_of(table, series, options).rename(columns=names)
+            frame = wide.melt(var_name="ticker", value_name="price", ignore_index=False)
+        setting = setting_name("prices", "date_order")
+        dates, faults = read_dates(table.cells["date"], options.date_order, setting)
+        frame = frame.dropna().join(dates.rename("date"))
+        for row, fault in faults[faults.index.isin(frame.index)].items():
+            raise table.fault(row, "date", fault)
+        frame = frame.dropna().rename_axis("row").reset_index().assign(file=table.name)
+        unused = [(row, "no date or price") for row in table.cells.index.difference(frame["row"])]
+        skipped += [(table.name, row, reason) for row, reason in sorted(table.skipped + unused)]
+        notes += table.described()
+        frames.append(frame)
+    prices = pd.concat(frames, ignore_index=True).drop_duplicates(["date", "ticker", "price"])
+    if prices.empty:
+        raise InputError(f"{paths[0].name} has no prices. It needs dates and a column per ETF.")
+    for wrong, fault in (
+        (prices["price"] <= 0, "is not above 0. The file must hold closes, not returns"),
+        (prices.duplicated(["date", "ticker"]), "differs from an earlier row's. Keep one"),
+    ):
+        for row in prices[wrong].itertuples():
+            raise InputError(
+                f"{row.file}, row {row.row}: the price of {row.ticker} on "
+                f"{row.date:%Y-%m-%d} {fault}."
+            )
+    return Rows(prices, pd.DataFrame(skipped, columns=["file", "row", "reason"]), tuple(notes))
+
+
+def read_correlation(paths: Sequence[Path], options: FileOptions, limits: Limits) -> pd.DataFrame:
+    """A square table with the sectors down its first column. One triangle is enough."""
+    table = one_table(paths, _MATRIX, options, limits)
+    matrix = series_of(table, options)
+    matrix.index = pd.Index(text_field(table, "sector").fillna("").str.split().str.join(" "))
+    if matrix.index.has_duplicates or sorted(matrix.index) != sorted(matrix.columns):
+        raise InputError(f"{table.name} must name each sector once in its rows and in its header.")
+    try:
+        return checked_correlation(matrix.fillna(matrix.T).rename_axis(None))
+    except InputError as error:
+        raise InputError(f"{table.name}: {error}") from None
+
+
+def one_table(
+    paths: Sequence[Path], schema: Schema, options: FileOptions, limits: Limits
+) -> RawTable:
+    """Read a kind of file that does not stack."""
+    if len(paths) != 1:
+        raise InputError(f"inputs.{schema.kind} must be one file.")
+    (table,) = read_tables(paths, schema, options, limits)
+    return table
+
+
+def rating_table(
+    paths: Sequence[Path], schema: Schema, options: FileOptions, limits: Limits
+) -> RawTable:
+    """Read a table of numbers by rating, without a row of units or other words beside them."""
+    table = one_table(paths, schema, options, limits)
+    if "" in table.all_headers[1:-1]:
+        table.notes.append("a column without a header is not used")
+    has_digits = table.cells.apply(lambda cells: cells.str.contains(r"\d")).any(axis=1)
+    if len(wordy := table.cells.index[~has_digits]):
+        table.notes.append(f"row {first_few(wordy)} has no numbers, and is not used")
+    return replace(table, cells=table.cells[has_digits])
+
+
+def labels_in(table: RawTable, field: str) -> pd.Series:
+    """Return a column of labels. A row of numbers needs one."""
+    labels = table.cells[field].map(shown).str.split().str.join(" ")
+    for row in labels.index[labels == ""]:
+        raise table.fault(row, field, "the cell is empty. Fill it in, or remove the row.")
+    return labels.rename(None)
+
+
+def series_of(table: RawTable, options: FileOptions) -> pd.DataFrame:
+    """Read the columns that are no field, under their headers."""
+    series = [field for field in table.cells if field.isdigit()]
+    return numbers_of(table, series, options).rename(columns=lambda f: table.headings[f].text)
+
+
+def spread_out(table: RawTable, values: pd.DataFrame, columns: pd.Series) -> pd.DataFrame:
+    """Turn a long table's one column of `values` into a row for each rating, in their order."""
+    if values.columns.empty:
+        raise InputError(f"{table.name} has no numbers.")
+    cells = pd.MultiIndex.from_arrays([labels_in(table, "rating"), columns])
+    for row in values.index[cells.duplicated()]:
+        raise InputError(f"{table.name}, row {row} repeats an earlier row's labels. Keep one.")
+    wide = values.iloc[:, 0].set_axis(cells).unstack()
+    return wide.loc[cells.unique(0), cells.unique(1)]
+
+
+def numbers_of(table: RawTable, fields: list[str], options: FileOptions) -> pd.DataFrame:
+    """Read columns of numbers. A cell with a percent sign becomes a fraction."""
+    texts = [table.headings[field].text for field in fields]
+    if twice := [text for text in texts if texts.count(text) > 1]:
+        raise InputError(f"{table.name} has the column {twice[0]} twice. Keep one.")
+    columns = {field: NumberColumn(table.cells[field]) for field in fields}
+    values = {}
+    for field, column in columns.items():
+        decimal = options.decimal or decide_decimal(replace(table, notes=[]), field, columns)
+        numbers = column.read(decimal, setting_name(table.kind, "decimal"))
+        if not table.cells[field][~column.missing].str.contains(r"\d").any():
+            table.notes.append(f"the column {table.headings[field].text} has no numbers")
+            continue
+        for row, fault in numbers.faults.items():
+            raise table.fault(row, field, fault)
+        values[field] = numbers.values.mask(column.is_percent, numbers.values / 100)
+    return pd.DataFrame(values, index=table.cells.index)

@@ -1,0 +1,68 @@
+"""Which rows of one file belong to one issuer."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from tailloss.arrays import Integers
+from tailloss.inputs.matching.companies import Companies, company_keys, cut_width
+from tailloss.inputs.matching.identifiers import DECISIVE, issuer_identifiers
+from tailloss.inputs.matching.parsing import DOMESTIC_FORMS, Name, parse_name
+
+
+def holding_keys(names: Iterable[str]) -> dict[str, str]:
+    """Key each spelling, so that two have one key where a join would pair them by name."""
+    parsed = [_without_domestic_form(parse_name(name)) for name in names]
+    keys = company_keys(parsed)
+    if width := cut_width(keys):
+        whole = Companies(name for name in keys if len(name) > width)
+        completed = {}
+        for name in sorted(name for name in keys if len(name) in (width, width - 1)):
+            verdict = whole.find(name, width)
+            if verdict.accepted and verdict.why == "name cut short":
+                completed[keys[name]] = verdict.key
+        full_keys = {key: keys[name] for name, key in whole.keys.items()}
+        keys = {name: full_keys.get(completed.get(key) or "", key) for name, key in keys.items()}
+    return keys
+
+
+def kept_apart(names: Iterable[str]) -> list[list[str]]:
+    """Among the names of different obligors, list those that differ in form or state alone."""
+    by_core = defaultdict(list)
+    for name in map(parse_name, names):
+        by_core[name.core].append(name.text)
+    return [sorted(group) for core, group in by_core.items() if core and len(group) > 1]
+
+
+def linked_by_identifiers(rows: pd.DataFrame, numbers: pd.Series) -> list[tuple[int, int]]:
+    """Return the pairs of `numbers` whose rows share a valid identifier of an issuer or a bond."""
+
+    def is_shared(_: str, codes: pd.Series) -> pd.Series:
+        by_code = numbers.groupby(codes)
+        return by_code.transform("min") < by_code.transform("max")
+
+    pairs = []
+    for codes in issuer_identifiers(rows, (*DECISIVE, "ISIN", "CUSIP"), is_shared).values():
+        links = pd.DataFrame({"own": numbers, "first": numbers.groupby(codes).transform("min")})
+        links = links.dropna().astype(int).drop_duplicates()
+        pairs += list(links.itertuples(index=False, name=None))
+    return pairs
+
+
+def components(count: int, pairs: Iterable[tuple[int, int]]) -> Integers:
+    """Label `count` things, so that those that the pairs link, even indirectly, share one."""
+    links = np.array([pair for pair in pairs if pair[0] != pair[1]])
+    if not len(links):
+        return np.arange(count)
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    graph = coo_array((np.ones(len(links)), tuple(links.T)), shape=(count, count))
+    return connected_components(graph, directed=False)[1].astype(np.int64)
+
+
+def _without_domestic_form(name: Name) -> Name:
+    form = "INC" if name.form in DOMESTIC_FORMS else name.form
+    return Name(name.text, name.words, name.core, form, name.state, name.letters)

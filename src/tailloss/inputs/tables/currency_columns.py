@@ -1,0 +1,64 @@
+"""Know a column of currencies by its cells, under a header that the vocabulary lacks."""
+
+import re
+
+import pandas as pd
+
+from tailloss.inputs.tables.currencies import (
+    COMMON_CODES,
+    currency_code,
+    currency_codes,
+    known_code,
+)
+from tailloss.inputs.tables.rows import OTHER, Caution
+from tailloss.inputs.tables.table import RawTable
+
+_MOST_SPELLINGS = 200  # a column with more holds something else
+_NOT_OF_THE_AMOUNT = re.compile(r"coupon|cpn|hedg|settle|benchmark|ticker|symbol")
+# Under these a file gives each bond's own currency, and never the fund's.
+_OF_THE_BOND = re.compile(r"principal|issue|bond|security|position|nominal")
+
+
+def find_currency_columns(table: RawTable, frame: pd.DataFrame) -> None:
+    """Fill `currency`. Where that is one for all and another column varies, that is the bonds'."""
+    if table.headings["ead"].currency or "market_currency" in frame:
+        return
+    if "currency" in frame and (
+        _OF_THE_BOND.search(table.headings["currency"].name) or _varies(frame["currency"])
+    ):
+        return
+    found = [
+        name
+        for name in table.others
+        if not _NOT_OF_THE_AMOUNT.search(table.headings[name].name) and _are_currencies(frame[name])
+    ]
+    varied = [name for name in found if _varies(frame[name])]
+    if found and "currency" not in frame:
+        name = min(found, key=lambda name: name in varied)
+        frame["currency"] = frame.pop(name)
+        table.notes.append(Caution(f"currency from the column {name.removeprefix(OTHER)}"))
+    if varied and not _varies(frame["currency"]):
+        frame["market_currency"] = frame.pop(varied[0])
+        header = varied[0].removeprefix(OTHER)
+        table.notes.append(Caution(f"each bond's own currency is taken from the column {header}"))
+
+
+def _varies(texts: pd.Series) -> bool:
+    return currency_codes(texts).nunique() > 1
+
+
+def _are_currencies(texts: pd.Series) -> bool:
+    distinct = texts.dropna().unique()
+    if len(distinct) > _MOST_SPELLINGS or not any(map(_may_be_a_currency, distinct)):
+        return False
+    codes = [code for text in distinct if (code := known_code(currency_code(text)))]
+    # Rare codes may be words or tickers, such as ALL, so they need company.
+    if not set(codes) & set(COMMON_CODES):
+        return len(codes) == len(distinct) > 1
+    return 2 * len(codes) > len(distinct)
+
+
+def _may_be_a_currency(text: str) -> bool:
+    """Spare most files the loading of the standard's list."""
+    shape = r"[A-Z]{3}|.*(euro|dollar|yen|pound|sterling|franc|kron[ae]|peso|[€$£¥])s?"
+    return bool(re.fullmatch(shape, text, re.IGNORECASE))

@@ -1,0 +1,158 @@
+"""From a table's text to typed fields: names, amounts, rates, terms and dates."""
+
+import re
+
+import pandas as pd
+
+from tailloss.config.data import FileOptions
+from tailloss.core.positions import FAULT_SUFFIX, PERPETUAL, TERMS
+from tailloss.errors import first_few
+from tailloss.inputs.formats.cells import MARKS, UNCALCULATED, UNCALCULATED_FAULT, is_missing
+from tailloss.inputs.formats.containers import setting_name
+from tailloss.inputs.tables.amounts import settle_amounts
+from tailloss.inputs.tables.dates import read_dates
+from tailloss.inputs.tables.numbers import Decimal, NumberColumn, Numbers
+from tailloss.inputs.tables.rates import RATES, as_fractions
+from tailloss.inputs.tables.rows import OTHER, Caution
+from tailloss.inputs.tables.table import RawTable
+from tailloss.inputs.tables.terms import is_floating, scaled_term
+from tailloss.text import unescape_csv
+
+# What `build` writes beside each issuer, so that it outlives the join.
+SHARES = ("covered_share", "joined_share", "fallback_share", "assumed_rating_share")
+
+_NUMBERS = ("ead", "market_value", "fx_rate", *RATES, *TERMS, *SHARES)
+_NEVER_IN_THOUSANDS = (*RATES, "coupon", "price", "yield", "duration", *SHARES)
+_NAMES = ("issuer", "parent", "ticker", "pd_issuer", "bond_issuer")
+_YEARS = r"\x01?(-?\d{1,3}(?:[.,]\d+)?(?:E[+-]?0*[0-2]|E-\d+)?) ?(?:(Y|YRS?|YEARS?)|(M|MONTHS?))?"
+_A_YEAR_IN = {"month": 12, "day": 365.25}
+
+
+def text_field(table: RawTable, field: str) -> pd.Series:
+    """Return a column's text, missing where a cell says that there is none."""
+    cells = table.cells[field] if field in table.cells else table.others[field]
+    if (is_formula := cells == UNCALCULATED).any():
+        if field in table.cells:
+            raise table.fault(is_formula.idxmax(), field, UNCALCULATED_FAULT)
+        cells = cells.mask(is_formula, "")
+    if table.separator:
+        if (escaped := cells.str.startswith("'")).any():
+            cells = cells.mask(escaped, cells[escaped].map(unescape_csv).str.strip())
+    else:
+        cells = cells.str.lstrip("".join(MARKS))
+    missing = is_missing(cells, names=field in _NAMES)
+    return cells.mask(missing) if missing.any() else cells
+
+
+def typed_fields(table: RawTable, options: FileOptions) -> pd.DataFrame:
+    """Return the columns that `Rows.frame` describes, indexed by row number."""
+    fields = list(table.cells)
+    if table.places.get("market_value") == table.places.get("ead") or options.columns.get("ead"):
+        fields = [field for field in fields if field != "market_value"]
+    if options.columns.get("rating"):
+        fields = [field for field in fields if not field.startswith("rating_")]
+    columns = {field: NumberColumn(table.cells[field]) for field in fields if field in _NUMBERS}
+    frame = pd.DataFrame(index=table.cells.index)
+    for field in fields:
+        if field == "maturity":
+            faults = _read_maturity(table, options, frame)
+        elif field in columns:
+            numbers = _read_numbers(table, field, columns, options)
+            frame[field] = numbers.values
+            faults = numbers.faults
+        else:
+            frame[field] = text_field(table, field)
+            continue
+        if len(faults) and field == "pd":
+            others = f" Other such rows: {first_few(faults.index[1:])}." if len(faults) > 1 else ""
+            raise table.fault(faults.index[0], field, faults.iloc[0] + others)
+        if len(faults):
+            reasons = f"column {table.headings[field].text}: " + faults
+            frame[field + FAULT_SUFFIX] = reasons.astype("category")
+    for name in table.others:
+        frame[name] = text_field(table, name)
+    for field in table.cells:
+        if field not in fields and table.places[field] != table.places.get("ead"):
+            frame[OTHER + table.headings[field].text] = text_field(table, field)
+    if "floating" in frame:
+        frame["floating"] = is_floating(frame["floating"])
+    if "recovery" in frame:
+        _lgd_from_recovery(table, frame)
+    if "ead" in frame:
+        settle_amounts(table, frame, columns, options)
+    return frame
+
+
+def decide_decimal(table: RawTable, field: str, columns: dict[str, NumberColumn]) -> Decimal | None:
+    """Return the column's own evidence, else what is certain from elsewhere."""
+    column = columns[field]
+    if own := column.evidence():
+        return next(iter(own)) if len(own) == 1 else None
+    if len(doubted := column.marks_in_doubt()) != 1:
+        return None
+    (mark,) = doubted
+    is_small = field in _NEVER_IN_THOUSANDS and table.kind != "prices"
+    if is_small and table.headings[field].divisor != 10_000:
+        return mark
+    if column.has_currency[column.ambiguous].all():
+        return "point" if mark == "comma" else "comma"  # money has no three decimals
+    elsewhere = {found for other in columns.values() for found in other.evidence()}
+    if not elsewhere and table.separator == "," and mark == "point":
+        elsewhere = {"point"}
+    if len(elsewhere) != 1:
+        return None
+    (decimal,) = elsewhere
+    table.notes.append(
+        Caution(f"a decimal {decimal} in {table.headings[field].text}, as in the rest of the file")
+    )
+    return decimal
+
+
+def _read_numbers(
+    table: RawTable, field: str, columns: dict[str, NumberColumn], options: FileOptions
+) -> Numbers:
+    column = columns[field]
+    decimal = options.decimal or decide_decimal(table, field, columns)
+    numbers = column.read(decimal, setting_name(table.kind, "decimal"))
+    if field in TERMS:
+        return scaled_term(table, field, column, numbers)
+    if field in RATES:
+        return as_fractions(table, field, column, numbers, options)
+    is_weight = (column.is_percent | column.is_fraction) & numbers.values.notna()
+    if field == "ead" and 0 < is_weight.sum() < numbers.values.count():
+        reason = "this cell is a percentage, and others are amounts. Write the column in one unit."
+        mixed = pd.Series(reason, is_weight.index[is_weight], "str")
+        return Numbers(numbers.values.mask(is_weight), pd.concat([numbers.faults, mixed]))
+    return numbers
+
+
+def _lgd_from_recovery(table: RawTable, frame: pd.DataFrame) -> None:
+    blank = pd.Series(index=frame.index, dtype="str")
+    given = frame.get("lgd", pd.Series(index=frame.index, dtype=float))
+    faults = frame.pop("recovery_fault").astype("str") if "recovery_fault" in frame else blank
+    faults = frame.get("lgd_fault", blank).astype("str").fillna(faults.where(given.isna()))
+    frame["lgd"] = given.fillna(1 - frame.pop("recovery"))
+    if faults.notna().any():
+        frame["lgd_fault"] = faults
+    if given.isna().any():
+        table.notes.append(f"LGD is 1 less {table.headings['recovery'].text}")
+
+
+def _read_maturity(table: RawTable, options: FileOptions, frame: pd.DataFrame) -> pd.Series:
+    cells = table.cells["maturity"]
+    name = table.headings["maturity"].name
+    a_year = next((count for unit, count in _A_YEAR_IN.items() if unit in name), 1)
+    pattern = re.compile(_YEARS.replace("{1,3}", "+") if a_year > 1 else _YEARS, re.IGNORECASE)
+    years = {}
+    for text in cells.unique().tolist():
+        if re.fullmatch(r"perp\.?(etual)?", text, re.IGNORECASE):
+            years[text] = PERPETUAL
+        elif found := pattern.fullmatch(text):
+            divisor = 1 if found[2] else _A_YEAR_IN["month"] if found[3] else a_year
+            years[text] = float(found[1].replace(",", ".")) / divisor
+    counted = cells.isin(list(years))
+    setting = setting_name(table.kind, "date_order")
+    dates, faults = read_dates(cells[~counted], options.date_order, setting, 2099)
+    frame["maturity"] = cells[counted].map(years).astype(float)
+    frame["maturity_date"] = dates
+    return faults

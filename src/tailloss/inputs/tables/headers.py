@@ -1,0 +1,152 @@
+"""Which row is the header, and which column holds which field."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from tailloss.inputs.formats.cells import MARKS, Row
+from tailloss.inputs.tables.headings import Heading, parse_heading
+from tailloss.inputs.tables.vocabulary import SPELLINGS
+
+__all__ = ["SPELLINGS", "Header", "HeaderReader", "Schema", "find_header", "looks_numeric"]
+
+_LOOKS_NUMERIC = re.compile(r"[\s(+\-€$£]*\d[\d\s.,'’/:%)eE+\-]*")
+_LAST_RANK = 99
+
+Rank = tuple[int, int]  # the group of spellings that a header is in, and its place there
+
+
+@dataclass(frozen=True)
+class Schema:
+    """What a kind of file has: one field of each group in `required`, and any of `optional`."""
+
+    kind: str
+    required: tuple[tuple[str, ...], ...]
+    optional: tuple[str, ...] = ()
+    spellings: Mapping[str, str] | None = None
+    label: str | None = None  # the field of the first column, where the others are series
+    may_be_empty: bool = False
+    numbered_series: bool = False  # whether series may be named by numbers, as terms are
+    keeps_others: bool = False  # whether columns that are no field are read too
+    usual: tuple[str, ...] = ()  # optional fields, one of which marks the table among several
+
+    @property
+    def fields(self) -> list[str]:
+        """Every field, the required ones first."""
+        required = (field for group in self.required for field in group)
+        return [*required, *self.usual, *self.optional]
+
+    def spellings_of(self, field: str) -> list[list[str]]:
+        """Return a field's headers, in groups of one rank."""
+        text = (self.spellings or {}).get(field) or SPELLINGS[field]
+        return [group.split(", ") for group in text.split("; ")]
+
+
+@dataclass(frozen=True)
+class Header:
+    """One or two rows, read as the header of a table."""
+
+    rows: tuple[Row, ...]
+    headings: list[Heading]
+    candidates: dict[str, list[int]]  # each field's columns, the best first
+    joined: int = 0  # how many of those took both rows to name
+    rivals: Mapping[str, int] | None = None  # how many of a field's columns share the best rank
+
+    def lacks(self, schema: Schema) -> list[tuple[str, ...]]:
+        """Return the required groups of fields that have no column."""
+        return [group for group in schema.required if not self.candidates.keys() & group]
+
+    def completeness(self, schema: Schema) -> tuple[int, bool]:
+        """Return a measure that is highest for the table that the schema describes."""
+        return -len(self.lacks(schema)), bool(self.candidates.keys() & schema.usual)
+
+
+class HeaderReader:
+    """Reads rows as headers of one kind of file. `named` are the user's own choices."""
+
+    def __init__(self, schema: Schema, named: Mapping[str, str | None]) -> None:
+        self.schema = schema
+        self._chosen = {field: _squeezed(text) for field, text in named.items() if text}
+        self._known: dict[str, dict[str, Rank]] = {}
+        for field in (field for field in schema.fields if field not in named):
+            for group, texts in enumerate(schema.spellings_of(field)):
+                for place, text in enumerate(texts):
+                    ranks = self._known.setdefault(parse_heading(text).name, {})
+                    ranks.setdefault(field, (group, place))
+
+    def read(self, *lines: Row) -> Header:
+        """Read one row, or two that stand above each other."""
+        headings = []
+        found = []
+        joined = 0
+        for column in range(max(len(cells) for _, cells in lines)):
+            parts = [cells[column] for _, cells in lines if column < len(cells) and cells[column]]
+            parts = list(dict.fromkeys(parts))
+            forms = [parse_heading(text[:200]) for text in (" ".join(parts), *parts[::-1])]
+            unknown = forms[-1] if self.schema.label else forms[0]
+            headings.append(next(filter(self._ranks, forms), unknown))
+            joined += len(parts) > 1 and bool(self._ranks(forms[0]))
+            found += [(rank, column, field) for field, rank in self._ranks(headings[-1]).items()]
+        candidates: dict[str, list[int]] = {}
+        groups: dict[str, list[int]] = {}
+        for (group, _), column, field in sorted(found):
+            candidates.setdefault(field, []).append(column)
+            groups.setdefault(field, []).append(group)
+        rivals = {field: ranks.count(ranks[0]) for field, ranks in groups.items()}
+        return Header(lines, headings, candidates, joined, rivals)
+
+    def _ranks(self, heading: Heading) -> dict[str, Rank]:
+        squeezed = _squeezed(heading.text)
+        if own := [field for field, text in self._chosen.items() if text == squeezed]:
+            return dict.fromkeys(own, (0, 0))
+        ranks = self._known.get(heading.name, {})
+        if heading.divisor and "ead" in ranks:  # a weight serves only where there is no amount
+            return {"ead": (_LAST_RANK, 0)}
+        return ranks
+
+
+def find_header(
+    rows: Sequence[Row], schema: Schema, named: Mapping[str, str | None]
+) -> Header | None:
+    """Return the row, or pair of rows, that names most fields, unless a table ends above it."""
+    reader = HeaderReader(schema, named)
+    wordy = [not any(map(looks_numeric, cells)) for _, cells in rows]
+    headers = [reader.read(row) for row in rows]
+    for i in range(len(rows) - 1):
+        if wordy[i] and wordy[i + 1] and rows[i + 1][0] - rows[i][0] < 4:
+            headers.append(reader.read(rows[i], rows[i + 1]))
+
+    def merit(header: Header) -> tuple[int, ...]:
+        series = sum(bool(heading.text) for heading in header.headings) if schema.label else 0
+        fields = len(header.candidates), header.joined
+        return *header.completeness(schema), *fields, series, -len(header.rows)
+
+    best = max(headers, key=merit, default=None)
+    if schema.label and schema.label not in named and not (best and not best.lacks(schema)):
+        for i in range(len(rows) - 1):  # the corner of a matrix or a saved index has any name
+            names, values = (list(filter(None, cells[1:])) for _, cells in rows[i : i + 2])
+            heads = wordy[i]
+            # A row that was split at its decimal commas still holds its real separator.
+            if schema.numbered_series and not re.search(r"[;\t|]", "".join(rows[i][1])):
+                heads = len(names) >= len(values)
+            if heads and names and any(map(looks_numeric, values)):
+                first = next(c for c, cell in enumerate(rows[i + 1][1]) if cell)
+                return Header((rows[i],), headers[i].headings, {schema.label: [first]})
+    if best and not best.candidates:
+        return max(headers[: len(rows)], key=lambda h: sum(bool(x.text) for x in h.headings))
+    if best and not schema.label:
+        # A fuller header further down must not turn the table above it into titles.
+        for earlier, (following, _), is_wordy in zip(headers, rows[1:], wordy, strict=False):
+            has_rows = is_wordy and following < best.rows[0][0]
+            if has_rows and earlier.completeness(schema) >= best.completeness(schema):
+                return earlier
+    return best
+
+
+def looks_numeric(cell: str) -> bool:
+    """Whether a cell holds a number or a date in digits."""
+    return cell.startswith(MARKS) or bool(_LOOKS_NUMERIC.fullmatch(cell))
+
+
+def _squeezed(text: str) -> str:
+    return "".join(text.casefold().split())

@@ -1,0 +1,115 @@
+"""Numbers as people write them. The format is decided for a column as a whole."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from tailloss.inputs.formats.cells import (
+    FRACTION,
+    MARKS,
+    PERCENT,
+    UNCALCULATED,
+    UNCALCULATED_FAULT,
+    is_missing,
+    shown,
+)
+from tailloss.inputs.tables.currencies import COMMON_CODES, SIGN_PATTERN
+
+Decimal = Literal["point", "comma"]
+
+_CURRENCY = "|".join([*COMMON_CODES, SIGN_PATTERN])
+_GAP = "[ \xa0\u2009\u202f'’]"
+_EXPONENT = r"(?:[eE][+-]?\d+)?"
+
+
+def _pattern(decimal: str, group: str) -> str:
+    grouped = (rf"[1-9]\d{{0,2}}(?:{g}\d{{2,3}})*{g}\d{{3}}" for g in (group, _GAP))
+    return rf"[+-]?(?:(?:\d+|{'|'.join(grouped)})(?:{decimal}\d*)?|{decimal}\d+){_EXPONENT}"
+
+
+_PATTERNS = {"point": _pattern(r"\.", ","), "comma": _pattern(",", r"\.")}
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """A column's values, and why any cell could not be read."""
+
+    values: pd.Series
+    faults: pd.Series  # only the cells that have one
+
+
+class NumberColumn:
+    """A column of text, with what its cells say of their format and unit."""
+
+    def __init__(self, cells: pd.Series) -> None:
+        self._cells = cells
+        self._stored = cells.str.startswith(MARKS)
+        self.missing = is_missing(cells)
+        self.is_fraction = cells.str.startswith(FRACTION)
+        self.is_percent = cells.str.startswith(PERCENT) | cells.str.contains("%", regex=False)
+        self.has_currency = cells.str.contains(_CURRENCY)
+        self._text = cells
+        if (self.is_percent | self.has_currency | cells.str.contains("^['−–(-]|-$")).any():
+            text = cells.str.replace(rf"{_CURRENCY}|%", "", regex=True).str.strip().str.lstrip("'")
+            text = text.str.replace(r"^[−–-]\s*(.*)$", r"-\1", regex=True)
+            text = text.str.replace(r"^\(\s*(.*?)\s*\)$", r"-\1", regex=True)
+            self._text = text.str.replace(r"^(.*\d)-$", r"-\1", regex=True)
+        self._fits = {mark: self._text.str.fullmatch(_PATTERNS[mark]) for mark in _PATTERNS}
+        both = self._fits["point"] & self._fits["comma"]
+        self.ambiguous = both & self._text.str.contains("[.,]")
+
+    def evidence(self) -> dict[Decimal, int]:
+        """The first row that only a decimal point explains, and likewise for a comma."""
+        point = self._fits["point"]
+        comma = self._fits["comma"]
+        only: dict[Decimal, pd.Series] = {"point": point & ~comma, "comma": comma & ~point}
+        return {mark: rows.idxmax() for mark, rows in only.items() if rows.any()}
+
+    def marks_in_doubt(self) -> set[Decimal]:
+        """The marks in cells such as 1,234."""
+        doubtful = self._text[self.ambiguous]
+        signs: dict[Decimal, str] = {"point": ".", "comma": ","}
+        return {m for m, sign in signs.items() if doubtful.str.contains(sign, regex=False).any()}
+
+    def currency_signs(self) -> pd.Series:
+        """The sign or code in each cell that has one."""
+        return self._cells[self.has_currency].str.extract(f"({_CURRENCY})")[0]
+
+    def read(self, decimal: Decimal | None, setting: str) -> Numbers:
+        """With no `decimal`, a cell that depends on it is a fault."""
+        evidence = self.evidence()
+        mixed = decimal is None and len(evidence) == 2
+        mark = decimal or min(evidence, key=lambda found: evidence[found], default="point")
+        doubtful = self.ambiguous & (decimal is None)
+        readable = self._fits[mark] & ~doubtful
+        digits = self._text.str.replace("," if mark == "point" else ".", "", regex=False)
+        if digits.str.contains(_GAP).any():
+            digits = digits.str.replace(_GAP, "", regex=True)
+        digits = digits.str.replace(",", ".", regex=False).where(readable)
+        if self._stored.any():
+            digits = digits.mask(self._stored, self._cells.str.slice(1))
+        values = digits.astype(float)
+        values = values.where(np.isfinite(values))
+
+        def why(row: int) -> str:
+            if self._cells[row] == UNCALCULATED:
+                return UNCALCULATED_FAULT
+            cell = repr(shown(self._cells[row])[:60])
+            if doubtful[row] and not mixed:
+                return (
+                    f"{cell} may have a decimal or a thousands mark. Set "
+                    f"{setting} to point or comma."
+                )
+            if any(fits[row] for fits in self._fits.values()) and not readable[row]:
+                other = f", as row {evidence[mark]} has" if mark in evidence else ""
+                return (
+                    f"{cell} does not have a decimal {mark}{other}. Correct it, or set {setting}."
+                )
+            return f"{cell} is not a number. Correct it, or leave the cell empty."
+
+        faulty = self._cells[values.isna() & ~self.missing]
+        first = faulty.drop_duplicates().iloc[:1000]
+        reasons = faulty.map({cell: why(row) for row, cell in first.items()}).astype("str")
+        return Numbers(values, reasons.fillna("the cell cannot be read as a number."))

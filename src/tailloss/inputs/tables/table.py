@@ -1,0 +1,193 @@
+"""Find the table in a file: its header, its data rows, and the rows around them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from operator import itemgetter
+
+import pandas as pd
+import pyarrow as pa
+
+from tailloss.config.data import FileOptions, Limits
+from tailloss.errors import InputError, first_few
+from tailloss.inputs.formats.cells import SYNTHETIC, SYNTHETIC_NOTE, Row, Sheet
+from tailloss.inputs.formats.containers import (
+    Source,
+    damage_reported,
+    open_sheets,
+    refuse_rows,
+    setting_name,
+)
+from tailloss.inputs.tables.data_rows import Surroundings, data_rows, with_content
+from tailloss.inputs.tables.headers import Header, HeaderReader, Schema, find_header
+from tailloss.inputs.tables.headings import Heading
+from tailloss.inputs.tables.rows import OTHER, Caution
+from tailloss.inputs.tables.vocabulary import MUST_CHOOSE
+
+_HEADER_SEARCH = 60  # rows with content
+_BATCH = 20_000
+_AMOUNTS = ("ead", "market_value")
+# With the same header twice, these are refused, and of the others the first is taken.
+_ONCE_ONLY = (
+    "issuer", "parent", "rating", "sector", "instrument_type", "seniority", "grade", "country",
+    "currency", "market_currency", "fx_rate", "maturity", "lgd_sd", "recovery",
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class RawTable:
+    """Stripped text by field, indexed by row number. Series are keyed by their position."""
+
+    name: str
+    kind: str
+    cells: pd.DataFrame
+    others: pd.DataFrame  # the columns that are no field, if the schema keeps them
+    headings: dict[str, Heading]
+    places: dict[str, int]  # the column of each field, from 0
+    all_headers: list[str]
+    sheet: Sheet
+    around: Surroundings
+    skipped: list[tuple[int, str]]
+    notes: list[str]
+
+    @property
+    def separator(self) -> str:
+        """The sign between the cells of a text file, and empty for any other."""
+        return self.sheet.separator
+
+    def described(self) -> list[str]:
+        """Return a sentence on how the table was read, and one for each caution."""
+        routine = [note for note in self.notes if not isinstance(note, Caution)]
+        cautions = [Caution(f"{self.name}: {n}.") for n in self.notes if isinstance(n, Caution)]
+        return [f"{self.name}: {'; '.join(routine)}.", *cautions] if routine else [*cautions]
+
+    def fault(self, row: int, field: str, text: str) -> InputError:
+        """Make the error for one cell."""
+        return InputError(f"{self.name}, row {row}: column {self.headings[field].text}: {text}")
+
+
+def read_table(
+    source: Source, name: str, schema: Schema, options: FileOptions, limits: Limits
+) -> RawTable:
+    """Read the one table in a file or frame that has the schema's columns."""
+    sheets = open_sheets(source, schema.kind, options, limits)
+    named = {str(f): text for f, text in options.columns.items() if f in schema.fields}
+    sheet, header = _find_table(name, sheets, schema, named)
+    columns = {field: found[0] for field, found in header.candidates.items()}
+    notes = [*sheet.notes, *([f"sheet {sheet.name}"] if len(sheets) > 1 and sheet.name else [])]
+    notes += [
+        f"{field} from the column {header.headings[found[0]].text}"
+        for field, found in header.candidates.items()
+        if len(found) > 1 and field not in (*_AMOUNTS, "title")
+    ]
+    if schema.label:
+        series = (i for i, heading in enumerate(header.headings) if heading.text)
+        columns |= {str(i): i for i in series if i not in columns.values()}
+    unused = _other_columns(header, columns) if schema.keeps_others else {}
+    around = Surroundings()
+    with damage_reported(name):
+        rows = data_rows(name, sheet, header, HeaderReader(schema, named), around)
+        cells = _collect(name, rows, columns | unused, limits)
+    if cells.empty and not schema.may_be_empty:
+        raise InputError(f"{name} has a header but no rows. Export it again.")
+    if any(cell.startswith(SYNTHETIC) for _, title in around.titles for cell in title):
+        notes.append(Caution(SYNTHETIC_NOTE))
+    for field in (field for field in _AMOUNTS if field in columns):
+        # An amount that is merged over several rows stands for them all, so it counts once.
+        copies = [row for row, place in sheet.appearance.merged_copies if place == columns[field]]
+        cells.loc[cells.index.intersection(copies), field] = ""
+    return RawTable(
+        name=name,
+        kind=schema.kind,
+        cells=cells[list(columns)],
+        others=cells[list(unused)],
+        headings={field: header.headings[place] for field, place in (columns | unused).items()},
+        places=columns,
+        all_headers=[heading.text for heading in header.headings],
+        sheet=sheet,
+        around=around,
+        skipped=around.skipped,
+        notes=notes,
+    )
+
+
+def _find_table(
+    name: str, sheets: list[Sheet], schema: Schema, named: dict[str, str | None]
+) -> tuple[Sheet, Header]:
+    with damage_reported(name):
+        heads = [list(islice(with_content(sheet.rows()), _HEADER_SEARCH)) for sheet in sheets]
+    # A frame or Parquet file has its header on top, in row 0.
+    headers = [find_header(h[:1] if h and not h[0][0] else h, schema, named) for h in heads]
+    seen = [(sheet, header) for sheet, header in zip(sheets, headers, strict=True) if header]
+    if not seen:
+        raise InputError(f"{name} is empty. Export it again.")
+
+    def merit(pair: tuple[Sheet, Header]) -> tuple[int, ...]:
+        return *pair[1].completeness(schema), len(pair[1].candidates), len(pair[1].headings)
+
+    sheet, header = max(seen, key=merit)
+    _check_columns(name, header, schema, named)
+    best = header.completeness(schema)
+    whole = [other.name for other, its in seen if other.name and its.completeness(schema) == best]
+    if len(whole) > 1:
+        raise InputError(
+            f"{name}: the sheets {first_few(whole)} each hold such a table. Choose one with "
+            f"{setting_name(schema.kind, 'sheet')}."
+        )
+    return sheet, header
+
+
+def _other_columns(header: Header, fields: dict[str, int]) -> dict[str, int]:
+    others: dict[str, int] = {}
+    taken = set(fields.values())
+    for place, heading in enumerate(header.headings):
+        if heading.text and place not in taken:
+            name = OTHER + heading.text
+            others[f"{name} ({place + 1})" if name in others else name] = place
+    return others
+
+
+def _check_columns(name: str, header: Header, schema: Schema, named: dict[str, str | None]) -> None:
+    found = first_few((h.text[:40] for h in header.headings if h.text), 15)
+    setting = setting_name(schema.kind, "columns")
+    for field, text in named.items():
+        if text and field not in header.candidates:
+            raise InputError(f"{name} has no column {text}, as {setting} asks. It has: {found}.")
+    for group in header.lacks(schema):
+        known = [text for field in group[:2] for text in schema.spellings_of(field)[0][:4]]
+        raise InputError(
+            f"{name} has no column for {' or '.join(group[:2])}, such as {first_few(known, 8)}. "
+            f"It has: {found}. Name the column with {setting}."
+        )
+    for field, count in (header.rivals or {}).items():
+        texts = [header.headings[column].text for column in header.candidates[field][:count]]
+        is_required = any(field in group for group in schema.required)
+        twice = count > 1 and texts[0] == texts[1]
+        if count > 1 and (field in MUST_CHOOSE or (twice and (is_required or field in _ONCE_ONLY))):
+            remedy = "Rename one" if twice else f"Choose one with {setting}"
+            raise InputError(
+                f"{name}: the columns {first_few(texts)} could each be {field}. {remedy}."
+            )
+
+
+def _collect(
+    name: str, rows: Iterator[Row], columns: dict[str, int], limits: Limits
+) -> pd.DataFrame:
+    frames = []
+    count = 0
+    while True:
+        batch = list(islice(rows, _BATCH))
+        count += len(batch)
+        refuse_rows(name, count, limits)
+        lines = [cells for _, cells in batch]
+        texts = {
+            field: _stripped(list(map(itemgetter(place), lines)))
+            for field, place in columns.items()
+        }
+        frames.append(pd.DataFrame(texts).set_axis(pd.Index([n for n, _ in batch], dtype="int64")))
+        if len(batch) < _BATCH:
+            return pd.concat(frames)
+
+
+def _stripped(texts: list[str]) -> pd.Series:
+    return pd.Series(pa.array(texts, pa.large_string()), dtype="str").str.strip()

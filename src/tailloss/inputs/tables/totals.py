@@ -1,0 +1,249 @@
+"""Tell a total row from an issuer. A company may be called Total, or Total Energy Services.
+
+A total is shown by a total's word and an amount that sums other rows. The work is linear in the
+rows: every run of rows is a difference of two running sums.
+"""
+
+import math
+import re
+from bisect import bisect_left, insort
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from tailloss.arrays import Floats
+from tailloss.errors import first_few
+from tailloss.inputs.formats.cells import is_missing
+from tailloss.inputs.tables.numbers import Decimal, NumberColumn
+from tailloss.inputs.tables.rows import Caution
+from tailloss.inputs.tables.table import RawTable
+from tailloss.inputs.tables.vocabulary import AGENCIES
+
+_WORDS = (
+    "totals?|sum|summe|zwischensumme|gesamt|gesamtsumme|gesamtergebnis|insgesamt|yhteensä|summa|"
+    "totalt|totaal|totale|totali|totaux|gesamtbetrag|gesamtbestand|gesamtportfolio|suma|razem|"
+    "celkem|i alt|toplam|összesen|итого|всего|合計|合计|总计|小計|小计|average|mean|median"
+)
+_SUM = rf"(?:grand |sub[ -]?|sous-|weighted )?(?:{_WORDS})"
+_WHOLE = "portfolio|fund|net assets|net asset value|nav|fondsvermögen|actif net"
+# A company may have such a name too, so these are totals only if they add up.
+_HEADINGS = (
+    r"tot\.?|all(?: (?:issuers|holdings|bonds|positions|sectors))?|overall|combined|aggregate|"
+    "ensemble|(?:whole |entire )?book|.+ portfolio|energy|utilit(?:y|ies)|financials?|banks|"
+    "banking|insurance|industrials?|(?:basic )?materials|(?:information )?technology|health ?care|"
+    "communications?(?: services)?|telecommunications?|real estate|transportation|capital goods|"
+    "consumer,? (?:staples|discretionary|(?:non-?)?cyclicals?)|(?:corporate|government) bonds"
+)
+# Words that describe holdings, and that name no company by themselves.
+_GENERIC = (
+    "portfolio|fund|exposure|holdings?|bonds?|notes?|net|assets?|investments?|securities|debt|"
+    "corporates?|government|fixed|income|market|par|value|amount|long|short|term|positions?|"
+    "all|of|in|and|the|général|general|ead|loans?|obligations|issuers|eur|usd|gbp"
+)
+_REMARK = r"(?: ?\(.*\))?(?: ?[-–—] ?[\d.,]+ ?%)?:?"
+_PLAIN = re.compile(rf"(?:(?:portfolio |fund )?{_SUM}(?: (?:{_GENERIC}))*){_REMARK}")
+_NO_COMPANY = re.compile(rf"(?:{_WHOLE}|.+[ -]{_SUM}|(?:sub[ -]?|grand ){_SUM}\b.*){_REMARK}")
+_WORDY = rf"(?:{_SUM}|{_WHOLE})(?:[ :(-].*)?|(?:.*[ -]{_SUM}|{_HEADINGS}){_REMARK}"
+_LEGAL_FORM = re.compile(
+    r"\b(inc|corp|corporation|co|company|ltd|limited|llc|lp|plc|s\.?a|se|ag|n\.?v|b\.?v|spa|ab|asa"
+    r"|oyj|gmbh|sas|cv)\b"
+)
+_IDENTIFIERS = ("isin", "cusip", "identifier", "lei", "ticker")
+_OF_ONE_BOND = (*_IDENTIFIERS, "instrument_type", "seniority")
+_CREDIT = ("pd", "rating", *AGENCIES)
+_GROUPS = ("parent", "sector", "instrument_type", "security_type", "country", "currency")
+_LOOSEST = 1e-3  # how far rounding may take a sum from its total, relative to it
+
+
+@dataclass(frozen=True)
+class _Suspect:
+    """A row that may be a total."""
+
+    label: str
+    is_plain: bool  # its label is a total's word and little else
+    is_no_company: bool  # nor could its label be a company's name
+    has_credit: bool  # a PD or rating
+    lacks_credit: bool  # where the file has a column for it
+    is_described: bool  # as a single bond is
+
+
+def without_totals(table: RawTable) -> RawTable:
+    """Move the totals from the table's cells to its skipped rows."""
+    suspects = _suspects(table)
+    if not suspects:
+        return table
+    totals: set[int] = set()
+    has_amount = np.zeros(len(table.cells), bool)
+    for amounts in _amounts(table):
+        has_amount |= ~np.isnan(amounts)
+        totals |= _sums(amounts, suspects)
+    is_data = np.ones(len(table.cells), bool)
+    is_data[list(suspects)] = False
+    last_data = np.flatnonzero(is_data).max(initial=-1)
+    unproven = []
+    for place, row in suspects.items():
+        if place in totals or row.is_described or not row.label:
+            continue
+        if row.label == "total" and _is_the_company(table, row, place, last_data):
+            continue
+        if row.is_plain or (row.is_no_company and not row.has_credit):
+            totals.add(place)
+            if has_amount[place] and not re.search("average|mean|median", row.label):
+                unproven.append(table.cells.index[place])
+        elif row.is_no_company and has_amount[place]:
+            raise table.fault(
+                table.cells.index[place],
+                "ead",
+                f"{row.label!r} reads as a total, but is not the sum of other rows. Remove the "
+                "row, or rename it if it is an issuer.",
+            )
+    notes = list(table.notes)
+    if unproven:
+        notes.append(
+            Caution(
+                f"the total in row {first_few(unproven)} is not the sum of the rows. It is left "
+                "out; check that no row is missing"
+            )
+        )
+    rows = table.cells.index[sorted(totals)]
+    return replace(
+        table,
+        cells=table.cells.drop(index=rows),
+        others=table.others.drop(index=rows),
+        skipped=[*table.skipped, *((row, "total") for row in rows)],
+        notes=notes,
+    )
+
+
+def _is_the_company(table: RawTable, row: _Suspect, place: int, last_data: int) -> bool:
+    """Whether a row called Total, which sums nothing, has what a company has."""
+    if "issuer" not in table.cells:
+        return False
+    traits = table.cells.iloc[place].reindex(["rating", "sector"], fill_value="")
+    is_priced = row.has_credit or not any(field in table.cells for field in _CREDIT)
+    return not is_missing(traits).all() or (is_priced and place < last_data)
+
+
+def _suspects(table: RawTable) -> dict[int, _Suspect]:
+    cells = table.cells.reset_index(drop=True)
+    names = cells["issuer"] if "issuer" in cells else cells.iloc[:, 0]
+    labels = names.mask(is_missing(names, names=True), "")
+    unnamed = labels == ""
+    if unnamed.any():  # the word may stand in any column
+        both = pd.concat([cells, table.others.reset_index(drop=True)], axis=1)[unnamed]
+        for _, texts in both.items():
+            labels = labels.mask(_is_wordy(texts).reindex(labels.index, fill_value=False), texts)
+    suspected = _is_wordy(labels)
+    groups = pd.Series(False, cells.index)
+    if "ead" in cells:
+        # A row named as a sector heads the rows of that sector, often with their sum.
+        for field in {"sector", "instrument_type"} & set(cells):
+            groups |= labels.isin(cells[field].unique()) & ~unnamed & (cells[field] == "")
+        suspected |= unnamed | groups
+    found = cells[suspected]
+    if found.empty:
+        return {}
+    every_label = labels
+    labels = labels[suspected]
+
+    def has(fields: Iterable[str]) -> list[bool]:
+        filled = pd.Series(False, found.index)
+        for texts in (found[field] for field in fields if field in found):
+            filled |= ~is_missing(texts) & (texts != labels)
+        return filled.tolist()
+
+    others = (cells[field] for field in _GROUPS if field in cells)
+    grouped = [names[~suspected], *(texts[texts != every_label] for texts in others)]
+    group_names = {text.casefold() for texts in grouped for text in texts.unique().tolist()}
+    suspects = {}
+    asks_credit = any(field in cells for field in _CREDIT)
+    traits = (has(_CREDIT), has(_OF_ONE_BOND), has(_IDENTIFIERS))
+    for place, text, has_credit, is_described, is_identified in zip(
+        found.index, labels.tolist(), *traits, strict=True
+    ):
+        label = " ".join(text.casefold().split())
+        is_plain = bool(_PLAIN.fullmatch(label))
+        of_a_group = re.sub(rf"^{_SUM}(?: for| of)?[ :-]+|{_REMARK}$", "", label) in group_names
+        is_no_company = is_plain or of_a_group or bool(_NO_COMPANY.fullmatch(label))
+        if is_no_company or not (is_identified or _LEGAL_FORM.search(label)):
+            lacks_credit = asks_credit and not has_credit
+            suspects[place] = _Suspect(
+                label, is_plain, is_no_company, has_credit, lacks_credit, is_described
+            )
+    return suspects
+
+
+def _is_wordy(texts: pd.Series) -> pd.Series:
+    return texts.str.fullmatch(f"(?:{_WORDY})", case=False)
+
+
+def _amounts(table: RawTable) -> Iterable[Floats]:
+    """Yield each column of amounts. Par in several currencies has no total, but its value has."""
+    for field in {table.places[f]: f for f in ("market_value", "ead") if f in table.cells}.values():
+        column = NumberColumn(table.cells[field])
+        marks: list[Decimal] = ["point", "comma"] if column.ambiguous.any() else ["point"]
+        for mark in list(column.evidence())[:1] or marks:
+            yield column.read(mark, "").values.to_numpy(float)
+
+
+def _sums(amounts: Floats, suspects: dict[int, _Suspect]) -> set[int]:
+    """Return the suspects whose amount sums a run of rows above them, or below them."""
+    known = amounts[~np.isnan(amounts)]
+    unit = 1.0 if (known == known.round()).all() else 0.01  # to which they seem to be rounded
+    above = _sums_of_earlier(amounts, suspects, unit)
+    last = len(amounts) - 1
+    rest = amounts.copy()
+    rest[list(above)] = np.nan
+    mirrored = {last - place: row for place, row in suspects.items() if place not in above}
+    return above | {last - place for place in _sums_of_earlier(rest[::-1], mirrored, unit)}
+
+
+def _sums_of_earlier(amounts: Floats, suspects: dict[int, _Suspect], unit: float) -> set[int]:
+    """A run holds no total. Unless the label is proof, it starts at the top or after a suspect."""
+    data = amounts.copy()
+    data[list(suspects)] = np.nan
+    sums = np.nancumsum(data).tolist()
+    counts = np.cumsum(~np.isnan(data)).tolist()
+    anywhere = sorted({(0.0, 0), *zip(sums, counts, strict=True)})
+    # A suspect that sums nothing is a company, or the total of the rows after it: try both.
+    starts: tuple[list[tuple[float, int]], ...] = ([(0.0, 0)], [(0.0, 0)])
+    doubted_sum = 0.0
+    doubted_count = 0
+    totals = set()
+    for place in sorted(suspects):
+        row = suspects[place]
+        amount = float(amounts[place])
+        ends = [(sums[place], counts[place])]
+        ends.append((sums[place] + doubted_sum, counts[place] + doubted_count))
+        runs = [_longest_run(amount, *pair, unit) for pair in zip(ends, starts, strict=True)]
+        is_certain = row.is_no_company and not (row.label == "total" and row.has_credit)
+        if is_certain:
+            runs.append(_longest_run(amount, ends[0], anywhere, unit))
+        # One row with the same amount may be chance, unless label or blanks rule out a company.
+        is_bare = bool(row.label) and row.lacks_credit
+        needed = 1 if (is_certain or is_bare) and not row.is_described else 2
+        if not math.isnan(amount) and max(runs) >= needed and (row.label or not row.has_credit):
+            totals.add(place)
+        elif not math.isnan(amount):
+            doubted_sum += amount
+            doubted_count += 1
+        for end, earlier in zip(ends, starts, strict=True):
+            insort(earlier, end)
+    return totals
+
+
+def _longest_run(
+    amount: float, end: tuple[float, int], starts: list[tuple[float, int]], unit: float
+) -> int:
+    """Return the number of rows in a run that ends here and adds up to `amount`, or 0."""
+    wanted = end[0] - amount
+    nearest = bisect_left(starts, (wanted, 0))
+    lengths = [0]
+    for start_sum, start_count in starts[max(nearest - 1, 0) : nearest + 2]:
+        rows = end[1] - start_count
+        rounding = min(unit * (rows + 1) / 2 if rows > 1 else 0, _LOOSEST * abs(amount))
+        if abs(start_sum - wanted) <= max(rounding, 1e-6 * abs(amount)):
+            lengths.append(rows)
+    return max(lengths)

@@ -1,0 +1,77 @@
+"""The account of the data behind a report: every row, and everything that was assumed."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from tailloss.inputs.holdings.account import READ, USED
+from tailloss.present.book.money import Money
+from tailloss.present.listing import Listed, Listing
+from tailloss.present.table import Cell, Column, Table
+
+_NOTABLE = 0.01  # of the exposure
+_MOST_REASONS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Account:
+    """What reading one book has said. `steps` and `excluded` are as an `Assembly` has them."""
+
+    steps: pd.DataFrame
+    excluded: pd.DataFrame
+    notes: Sequence[str]
+
+
+def left_out_sentence(account: Account, money: Money) -> str:
+    """Name the largest amounts that are in no figure. The share covered counts only some."""
+    steps = account.steps.dropna(subset="ead")
+    used = steps.loc[steps["step"] == USED, "ead"].sum()
+    notable = steps[~steps["step"].isin([READ, USED]) & (steps["ead"].abs() >= _NOTABLE * used)]
+    largest = notable.sort_values("ead", key=abs, ascending=False).head(_MOST_REASONS)
+    named = [f"{money.text(row.ead)} ({row.step})" for row in largest.itertuples()]
+    if len(notable) > len(largest):
+        named.append("and more, listed under “The data”")
+    return f"Left out: {', '.join(named)}." if named else ""
+
+
+def steps_listing(accounts: Mapping[str, Account], money: Money) -> Listing:
+    """List the way of each book from the rows read to those in use."""
+    frames = [account.steps.assign(book=name) for name, account in accounts.items()]
+    columns = [
+        Listed("book", "Book", panel=True),
+        Listed("step", "Rows"),
+        Listed("rows", "Count", ",.0f"),
+        Listed("ead", money.heading("Amount"), money.spec),
+    ]
+    frame = pd.concat(frames)
+    if (frame.groupby("book")["kind"].nunique() > 1).any():
+        columns.insert(1, Listed("kind", "File", panel=True))
+    notes = [f"Each line between “{READ}” and “{USED}” is a reason for leaving rows out."]
+    return Listing("steps", "From the file to the figures", frame, columns, "user", notes)
+
+
+def assumptions_table(sentences: Mapping[str, Sequence[str]]) -> Table:
+    """List what was merged, converted or assumed, by book."""
+    rows: list[list[Cell]] = [[name, text] for name, texts in sentences.items() for text in texts]
+    columns = [Column("book", "Book", panel=True), Column("note", "Note")]
+    title = "What was merged, converted or assumed"
+    return Table("assumptions", title, columns, rows, "user", [] if rows else ["Nothing."])
+
+
+def excluded_listing(accounts: Mapping[str, Account], money: Money) -> Listing:
+    """List each row that is in no figure, the largest first."""
+    frames = [
+        account.excluded.sort_values("ead", ascending=False, kind="stable").assign(book=name)
+        for name, account in accounts.items()
+    ]
+    columns = [
+        Listed("book", "Book", panel=True),
+        Listed("issuer", "Issuer"),
+        Listed("ead", "Amount", money.spec),
+        Listed("reason", "Reason"),
+        Listed("detail", "Detail"),
+        Listed("file", "File"),
+        Listed("row", "Row", ".0f"),
+    ]
+    return Listing("excluded", "Rows left out", pd.concat(frames), columns, "user")

@@ -1,0 +1,182 @@
+"""What a committee reads first: the risk, what changed, and the limits."""
+
+from tailloss.analysis.assessment import Assessment
+from tailloss.analysis.change import Change, unlike_bases
+from tailloss.analysis.review import Review
+from tailloss.present.book.account import Account, left_out_sentence
+from tailloss.present.book.comparison import CAUSE_NAMES
+from tailloss.present.book.limits import limit_bars, limits_finding
+from tailloss.present.book.money import Money
+from tailloss.present.page import Bar, Bars, Block
+from tailloss.present.table import Cell, Column, Table, percent
+from tailloss.present.wording import LOSS_NAMES, level, var_meaning
+
+_COUNTED = {
+    "default": "defaults alone",
+    "migration": "defaults and changes of rating",
+    "market": "defaults, changes of rating and moves in spreads",
+}
+_BASES = {
+    "exposure": "as the file states it",
+    "par": "at par",
+    "market value": "at market value",
+    "amount issued": "in amounts issued",
+}
+_OTHER_BOOKS = {"previous": "the previous book", "benchmark": "the benchmark"}
+
+
+def subtitle(review: Review, money: Money) -> str:
+    """Give the book's date, its exposure and what that is measured in."""
+    book = review.headline.book
+    facts = book.facts
+    date = f"Holdings of {facts.as_of}" if facts.as_of else "The holdings have no date"
+    exposure = f"Exposure {money.text(book.total_ead)}, {_BASES[facts.amount_basis]}"
+    return f"{date} · {exposure} · {len(book):,} issuers, {len(book.positions):,} positions"
+
+
+def findings(review: Review, account: Account, money: Money) -> list[str]:
+    """Answer the committee's first questions, in a sentence or two each."""
+    sentences = [_risk_finding(review, money)]
+    if review.change:
+        sentences.append(_change_finding(review, review.change, money))
+    if review.limits:
+        sentences.append(limits_finding(review.limits))
+    return [*sentences, _coverage_finding(review.headline, account, money)]
+
+
+def overview(review: Review, money: Money) -> list[Block]:
+    """Return the table and the charts that stand under the findings."""
+    blocks: list[Block] = [risk_table(review, money)]
+    if review.change:
+        blocks.append(_change_bars(review.change, money))
+    if review.limits:
+        blocks.append(limit_bars(review.limits, review.headline.alpha))
+    return blocks
+
+
+def meaning(review: Review) -> str:
+    """Say what VaR and ES are, and under which model."""
+    found = review.headline
+    return (
+        f"{var_meaning(found.alpha, meaning=found.meaning)} ES is the mean loss beyond it. "
+        f"Model: {found.assumptions}."
+    )
+
+
+def default_only_note(review: Review, other: str) -> str:
+    """Say so if the comparison with another book cannot be under the leading model."""
+    if other not in review.obstacles or "book" in review.obstacles:
+        return ""
+    name = _OTHER_BOOKS[other]
+    return f"The comparison with {name} counts defaults alone, since {review.obstacles[other]}"
+
+
+def since(change: Change) -> str:
+    """Name the earlier book, by its date if it has one."""
+    date = change.before.facts.as_of
+    return date if date and date != change.after.facts.as_of else "the previous book"
+
+
+def risk_table(review: Review, money: Money) -> Table:
+    """Show EL, and VaR and ES at each level, under the leading loss and the one beside it."""
+    sides = [found for found in (review.headline, review.beside) if found]
+    shares = {"Expected loss": [found.el for found in sides]}
+    for alpha in review.levels:
+        shares[f"VaR {level(alpha)}"] = [found.loss.value_at_risk(alpha) for found in sides]
+        shares[f"ES {level(alpha)}"] = [found.loss.expected_shortfall(alpha) for found in sides]
+    total = review.headline.book.total_ead
+    rows: list[list[Cell]] = [
+        [name, *(cell for share in row for cell in (money.cell(share * total), percent(share)))]
+        for name, row in shares.items()
+    ]
+    columns = [Column("measure", "")]
+    notes = []
+    for found in sides:
+        kind = found.meaning.loss
+        group = LOSS_NAMES[kind] if found is review.headline else f"Beside it: {_beside(kind)}"
+        columns.append(Column(f"{kind}_amount", money.unit, group=group))
+        columns.append(Column(f"{kind}_percent", "Share", group=group))
+        if found.scenarios:
+            notes.append(
+                f"{LOSS_NAMES[kind]}, VaR at {level(found.alpha)} is simulated, with a standard "
+                f"error of {found.var_std_error:.3%} of the exposure."
+            )
+    if any(stand_in.key == "shipped_spreads" for stand_in in review.headline.stand_ins):
+        notes.insert(0, "Both use spreads of October 1998: give today's with --spreads.")
+    if "book" in review.obstacles:
+        notes.append(
+            "Downgrades and spreads, which can cost more than defaults, are not counted for this "
+            f"book, since {review.obstacles['book']}"
+        )
+    return Table("risk", "Loss over one year", columns, rows, "user", notes)
+
+
+def _beside(kind: str) -> str:
+    return "with spreads" if kind == "market" else "without spreads"
+
+
+def _risk_finding(review: Review, money: Money) -> str:
+    found = review.headline
+    total = found.book.total_ead
+    low, high = (money.number(end * total) for end in review.var_band)
+    return (
+        f"At {level(found.alpha)} over one year, VaR is {money.text(found.var * total)} "
+        f"({found.var:.2%}) and ES {money.text(found.es * total)} ({found.es:.2%}), from "
+        f"{_COUNTED[found.meaning.loss]}. Doubt about PDs and correlation puts that VaR between "
+        f"{low} and {f'{high} {money.scale}'.strip()}."
+    )
+
+
+def _change_finding(review: Review, change: Change, money: Money) -> str:
+    moved = change.differences["es"]
+    before = change.before.es * change.before.book.total_ead
+    if abs(moved.value) <= 2 * moved.std_error or money.number(moved.value) == money.number(0):
+        sentences = [f"ES has hardly moved since {since(change)}."]
+    else:
+        relative = f" ({moved.value / before:+.0%})" if before > 0 else ""
+        sentences = [
+            f"Since {since(change)}, ES {'rose' if moved.value > 0 else 'fell'} by "
+            f"{money.text(abs(moved.value))}{relative}."
+        ]
+        cause = max(change.attribution, key=lambda k: change.attribution[k].value * moved.value)
+        name = CAUSE_NAMES[cause] if cause == "lgd" else CAUSE_NAMES[cause].lower()
+        issuer = change.by_issuer().iloc[0]
+        sentences.append(
+            f"The largest cause is {name}, and the issuer that moved most is {issuer['issuer']}."
+        )
+    sentences.append(default_only_note(review, "previous"))
+    sentences += unlike_bases(change.before.facts, change.after.facts)
+    dates = (change.before.facts.as_of, change.after.facts.as_of)
+    if dates[0] and dates[1] and dates[0] > dates[1]:
+        sentences.append("The previous book has the later date: are the two files swapped?")
+    return " ".join(filter(None, sentences))
+
+
+def _coverage_finding(found: Assessment, account: Account, money: Money) -> str:
+    facts = found.facts
+    text = (
+        f"The figures cover {facts.covered_share:.1%} of the debt in the file. Of the exposure, "
+        f"{facts.assumed_rating_share:.1%} rests on an assumed rating or PD, and "
+        f"{facts.fallback_share:.1%} on a fallback LGD."
+    )
+    if left_out := left_out_sentence(account, money):
+        text += f" {left_out}"
+    # The shipped curves are named beside the figures themselves.
+    on_terms = [item for item in found.stand_ins if not item.key.startswith(("shipped", "safe"))]
+    if on_terms:
+        text += f" {max(on_terms, key=lambda item: item.share)}"
+    return text
+
+
+def _change_bars(change: Change, money: Money) -> Bars:
+    before = change.before.es * change.before.book.total_ead
+    after = change.after.es * change.after.book.total_ead
+    parts = {CAUSE_NAMES[cause]: part.value for cause, part in change.attribution.items()}
+    parts["In all"] = after - before
+    bars = [Bar(name, value, money.number(value, "+")) for name, value in parts.items()]
+    title = money.heading(f"Why ES went from {money.number(before)} to {money.number(after)}")
+    note = (
+        f"ES is at {level(change.after.alpha)}. Size is the total exposure, and composition is "
+        "what is held. Credit quality and LGD are those of what both books hold."
+    )
+    return Bars("change", title, bars, [note])

@@ -1,0 +1,183 @@
+"""Tables of what a default history says: the fit, the backtest, and VaR's band."""
+
+from tailloss.analysis.assessment import Assessment
+from tailloss.analysis.uncertainty import Uncertainty
+from tailloss.analysis.verdict import basis_of_correlation, limits_of
+from tailloss.calibration.backtest import SIGNIFICANCE, Backtest, share_error
+from tailloss.calibration.copula import Correlation
+from tailloss.calibration.fit import Calibration
+from tailloss.calibration.history import SHIPPED_CREDIT, History
+from tailloss.core.model import basel_correlation
+from tailloss.present.table import Cell, Column, Number, Origin, Table, count, percent
+from tailloss.present.wording import level
+
+
+def origin_of(history: History) -> Origin:
+    """Whose data a result is that rests on the history alone."""
+    return "public" if history.shipped else "user"
+
+
+def source_note(history: History) -> str:
+    """Name the history, with the credit that the shipped one must carry."""
+    if history.shipped:
+        return (
+            f"History: real counts of {history.described}, among rated companies worldwide. "
+            f"{SHIPPED_CREDIT}"
+        )
+    return f"History: the user's own counts, {history.described}."
+
+
+def model_name(rho: Correlation | None, nu: float | None) -> str:
+    """A one-factor model in words. No `rho` means a fitted one."""
+    copula = "Gaussian" if nu is None else f"t-copula with nu = {nu:g}"
+    if rho is None:
+        return f"{copula}, one factor, fitted correlation"
+    correlation = "the Basel curve" if isinstance(rho, str) else f"correlation {rho:g}"
+    return f"{copula}, one factor, {correlation}"
+
+
+def calibration_table(fitted: Calibration) -> Table:
+    """Each grade's PD and the correlation, with their intervals and the Basel curve."""
+    history = fitted.history
+    basel = basel_correlation(history.mean_rates)
+    rows: list[list[Cell]] = []
+    for place, grade in enumerate(history.grades):
+        low, high = fitted.pd_interval[grade]
+        rows.append(
+            [
+                f"PD of {grade}",
+                *(percent(value, ".4f") for value in (fitted.pd[grade], low, high)),
+                percent(history.mean_rates[place], ".4f"),
+                count(history.obligors[:, place].sum()),
+                count(history.defaults[:, place].sum()),
+                percent(basel[place], ".1f"),
+                "upper bound" if grade in fitted.upper_bounds else None,
+            ]
+        )
+    if fitted.rho_interval is not None:
+        estimates = (percent(float(value)) for value in (fitted.rho, *fitted.rho_interval))
+        rows.append(["Asset correlation", *estimates, None, None, None, None, None])
+    columns = [
+        Column("parameter", "Parameter"),
+        Column("estimate", "Estimate"),
+        Column("low", "From", group="95% interval"),
+        Column("high", "To", group="95% interval"),
+        Column("mean_rate", "Mean default rate"),
+        Column("obligor_years", "Obligor-years"),
+        Column("defaults", "Defaults"),
+        Column("basel_rho", "Basel correlation"),
+        Column("note", "Note"),
+    ]
+    given = fitted.rho if fitted.rho_interval is None else None
+    notes = [
+        f"Model: {model_name(given, fitted.nu)}. Log-likelihood: {fitted.log_likelihood:.2f}. The "
+        "intervals are profile intervals. They take years as independent, and bad years come in "
+        "runs, so they err on the narrow side."
+    ]
+    if fitted.rho_interval is not None:
+        notes.append(f"One correlation serves all grades. {basis_of_correlation(history)}")
+    if fitted.upper_bounds:
+        notes.append(
+            "A grade with no default has a 95% upper bound, capped at the top of each worse "
+            "grade's interval. It can exceed a worse grade's estimate."
+        )
+    notes.append(source_note(history))
+    title = f"PDs and correlation fitted to {history.described}"
+    return Table("calibration", title, columns, rows, origin_of(history), notes)
+
+
+def backtest_table(result: Backtest) -> Table:
+    """Each year's defaults beside their forecast, with the test's result beneath."""
+    rows: list[list[Cell]] = []
+    for row in result.years:
+        breached = [level(alpha) for alpha, years in result.breaches.items() if row.year in years]
+        rows.append(
+            [
+                str(row.year),
+                count(row.defaults),
+                Number(row.expected, ",.1f", "count"),
+                count(row.quantile_95),
+                count(row.quantile_99),
+                percent(row.percentile, ".1f"),
+                "Basel" if isinstance(row.rho, str) else percent(row.rho, ".1f"),
+                breached[-1] if breached else None,
+            ]
+        )
+    columns = [
+        Column("year", "Year"),
+        Column("defaults", "Defaults"),
+        Column("expected", "Mean", group="Forecast"),
+        Column("quantile_95", "95%", group="Forecast"),
+        Column("quantile_99", "99%", group="Forecast"),
+        Column("percentile", "Percentile"),
+        Column("rho", "Correlation"),
+        Column("breach", "Breach"),
+    ]
+    history = result.history
+    notes = [
+        f"Model: {model_name(result.rho, result.nu)}. Each forecast rests on the earlier years "
+        "alone.",
+        *backtest_findings(result),
+        limits_of(history),
+        source_note(history),
+    ]
+    title = f"Backtest on {history.described}"
+    return Table("backtest", title, columns, rows, origin_of(history), notes)
+
+
+def backtest_findings(result: Backtest) -> list[str]:
+    """The breaches, the test's verdict and its power, a sentence each."""
+    years = len(result.years)
+    breaches = "; ".join(
+        f"at {level(alpha)}, {len(found)} where {years * (1 - alpha):.1f} are expected"
+        for alpha, found in result.breaches.items()
+    )
+    outcome = "not rejected at 5%"
+    if abs(result.p_value - SIGNIFICANCE) < 2 * share_error(SIGNIFICANCE, result.histories):
+        outcome = f"on the edge of rejection at 5%, as {result.leaning}"
+    elif result.rejected:
+        outcome = f"rejected at 5%, as {result.leaning}"
+    elif min(result.power.values()) < 0.5:
+        outcome += ", though this test often misses a wrong model"
+    power = "; ".join(f"{share:.0%} under {truth}" for truth, share in result.power.items())
+    return [
+        f"Breaches in {years} {'forecast' if years == 1 else 'forecasts'}: {breaches}.",
+        f"The forecasts are {outcome}: the p-value is {result.p_value:.3f} (standard error "
+        f"{result.p_value_error:.3f}), from {result.histories} simulated histories.",
+        f"Power, or how often the test would reject this model if another were true: {power}.",
+    ]
+
+
+def uncertainty_table(found: Assessment, band: Uncertainty, origin: Origin = "user") -> Table:
+    """VaR with its band, and VaR at the history's own correlation."""
+    total = found.book.total_ead
+    spec = ",.0f" if total >= 1e5 else ",.2f"
+    figures = {
+        "Value at risk (VaR)": found.var,
+        "Band, lower end": band.var_band[0],
+        "Band, upper end": band.var_band[1],
+        f"VaR at the fitted correlation of {band.fitted_rho:.1%}": band.var_at_fitted_rho,
+    }
+    rows: list[list[Cell]] = [
+        [name, percent(value, ".3f"), Number(value * total, spec, "money")]
+        for name, value in figures.items()
+    ]
+    currency = found.facts.currency
+    columns = [
+        Column("measure", "Measure"),
+        Column("percent", "Share of EAD"),
+        Column("amount", f"Amount ({currency})" if currency else "Amount"),
+    ]
+    notes = [
+        BAND_MEANING,
+        f"The fitted correlation is one for all grades. {basis_of_correlation(band.history)}",
+        source_note(band.history),
+    ]
+    title = f"How well VaR at {level(found.alpha)} is known"
+    return Table("uncertainty", title, columns, rows, origin, notes)
+
+
+BAND_MEANING = (
+    "The band holds 90% of the VaRs when the model's PDs and correlations move as far as the "
+    "history leaves them in doubt. It does not cover a wrong copula, LGD or spreads."
+)

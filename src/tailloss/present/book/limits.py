@@ -1,0 +1,105 @@
+"""Limits and their use, as a finding, a chart and a list."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from tailloss.analysis.limits import LimitUse
+from tailloss.config.book import RiskLimit
+from tailloss.config.stress import describe_where
+from tailloss.errors import first_few
+from tailloss.present.book.comparison import MEASURE_NAMES
+from tailloss.present.listing import Listed, Listing
+from tailloss.present.page import Bar, Bars
+from tailloss.present.wording import level
+
+_NO_ROWS = "no row fits"
+_NEAREST = 3  # groups within a limit that the list shows beside its breaches
+
+
+def limit_name(limit: RiskLimit) -> str:
+    """Return a limit's label, or describe it."""
+    name = MEASURE_NAMES[limit.measure]
+    if limit.by:
+        name += f" by {limit.by.replace('_', ' ')}"
+    if limit.where:
+        name += f", {describe_where(limit.where)}"
+    return limit.label or (name if limit.by or limit.where else f"{name} of the book")
+
+
+def limits_finding(limits: Sequence[LimitUse]) -> str:
+    """Name the breaches, or else the limit that is nearest."""
+    idle = [limit_name(use.limit) for use in limits if not use.picks_rows]
+    doubt = f" No row fits the limit {first_few(idle)}: check its spelling." if idle else ""
+    return _breaches(limits) + doubt
+
+
+def _breaches(limits: Sequence[LimitUse]) -> str:
+    breached = [use for use in limits if use.breaches]
+    if not breached:
+        nearest = max(limits, key=lambda use: use.uses[0])
+        return (
+            f"No limit is breached. The nearest is {_label(nearest)}, {nearest.uses[0]:.1%} used."
+        )
+    named = [
+        f"{limit_name(use.limit)} ({first_few(use.names[: use.breaches], 2)})".removesuffix(" ()")
+        for use in breached
+    ]
+    return f"Limits breached, {len(breached)} of {len(limits)}: {'; '.join(named)}."
+
+
+def limit_bars(limits: Sequence[LimitUse], alpha: float) -> Bars:
+    """Draw each limit's use by its largest group."""
+    bars = [
+        Bar(
+            _label(use),
+            float(use.uses[0]),
+            f"{use.uses[0]:.1%} ({use.shares[0]:.2%}, limit {100 * use.limit.max:g}%)",
+            alert="Breach" if use.breaches else "",
+        )
+        for use in limits
+    ]
+    return Bars("limits", "Limits, and how much of each is used", bars, [_note(alpha)], threshold=1)
+
+
+def limit_listing(limits: Sequence[LimitUse], alpha: float) -> Listing:
+    """List every breach, and the groups that come nearest to one."""
+    frames = [
+        pd.DataFrame(
+            {
+                "limit": limit_name(use.limit),
+                "name": use.names if use.picks_rows else [_NO_ROWS],
+                "share": use.shares,
+                "max": use.limit.max,
+                "use": use.uses,
+                "status": [
+                    "Breach" if i < use.breaches else "Within" for i in range(len(use.names))
+                ],
+            }
+        ).head(use.breaches + _NEAREST)
+        for use in limits
+    ]
+    columns = [
+        Listed("limit", "Limit"),
+        Listed("name", "Group"),
+        Listed("share", "Share of exposure", ".2%"),
+        Listed("max", "At most", ".2%"),
+        Listed("use", "Used", ".1%"),
+        Listed("status", "Status"),
+    ]
+    title = "Every breach, and what comes nearest"
+    return Listing("limits", title, pd.concat(frames), columns, "user", [_note(alpha)])
+
+
+def _label(use: LimitUse) -> str:
+    group = use.names[0] if use.picks_rows else _NO_ROWS
+    if use.breaches > 1:
+        group += f" and {use.breaches - 1:,} more"
+    return f"{limit_name(use.limit)}: {group}" if group else limit_name(use.limit)
+
+
+def _note(alpha: float) -> str:
+    return (
+        f"Shares are of the total exposure. VaR and ES are at {level(alpha)}, and those of a group "
+        "are its part of the book's."
+    )

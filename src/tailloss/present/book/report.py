@@ -1,0 +1,207 @@
+"""The report on a book: its page, and the sheets of its workbook."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+from tailloss.analysis.change import unlike_bases
+from tailloss.analysis.review import Review
+from tailloss.core.model import given_matrix
+from tailloss.present.book import account, alternatives, drivers, first_page
+from tailloss.present.book.account import Account
+from tailloss.present.book.comparison import attribution_table, mover_tables, totals_table
+from tailloss.present.book.limits import limit_listing
+from tailloss.present.book.money import Money, in_full, rounded
+from tailloss.present.listing import Listing
+from tailloss.present.page import Block, Page, Section
+from tailloss.present.table import Column, Origin, Table
+from tailloss.present.wording import level
+
+BOOK_NAMES = {"book": "The book", "previous": "The previous book", "benchmark": "The benchmark"}
+
+Accounts = Mapping[str, Account]  # by a key of BOOK_NAMES
+
+_SIDES = ("Before", "Now")
+_MOST_POSITIONS = 5_000  # on the page; the workbook has any number
+
+
+def book_page(name: str, review: Review, accounts: Accounts, origin: Origin) -> Page:
+    """Describe the page, the most pressing first."""
+    money = rounded(review.headline.book)
+    sections = [
+        _changes(review, money),
+        _limits(review),
+        Section(
+            "models",
+            "How sure is this?",
+            alternatives.uncertainty_lead(review, money),
+            tables=[
+                alternatives.model_bars(review, money),
+                alternatives.models_table(review, money),
+            ],
+        ),
+        _drivers(review, money),
+        _benchmark(review, money),
+        _stresses(review, money),
+        Section("data", "The data", tables=list(_account(review, accounts).values())),
+    ]
+    return Page(
+        title=name,
+        origin=origin,
+        subtitle=first_page.subtitle(review, money),
+        findings=first_page.findings(review, accounts["book"], money),
+        overview=first_page.overview(review, money),
+        meaning=first_page.meaning(review),
+        sections=[section for section in sections if section],
+    )
+
+
+def book_sheets(
+    name: str, review: Review, accounts: Accounts, origin: Origin
+) -> dict[str, Table | Listing]:
+    """Return the same by the name of its sheet, in whole amounts and with every position."""
+    book = review.headline.book
+    money = in_full(book)
+    sentences = [
+        first_page.subtitle(review, money),
+        *first_page.findings(review, accounts["book"], money),
+        first_page.meaning(review),
+    ]
+    sheets: dict[str, Table | Listing] = {
+        "Summary": Table("", name, [Column("", "Findings")], [[s] for s in sentences], origin),
+        "Risk": first_page.risk_table(review, money),
+    }
+    sheets["Risk"] = replace(sheets["Risk"], notes=[sentences[-1], *sheets["Risk"].notes])
+    if changes := _change_tables(review, money):
+        names = ("Change", "Causes", "Moves by issuer", "Moves by sector")
+        sheets |= zip(names, changes, strict=False)
+    if review.limits:
+        sheets["Limits"] = limit_listing(review.limits, review.headline.alpha)
+    sheets["Models"] = alternatives.models_table(review, money)
+    sheets["Issuers"] = drivers.driver_listing(review, "issuer", money)
+    sheets["Positions"] = drivers.position_listing(review, money)
+    for column in review.drivers:
+        if column != "issuer":
+            listing = drivers.driver_listing(review, column, money)
+            sheets[_sheet_name("By", column, sheets)] = listing
+    if active := review.active:
+        sheets["Benchmark"] = drivers.benchmark_table(active, money)
+        for column in active.weights:
+            listing = drivers.active_listing(review, active, column)
+            sheets[_sheet_name("Active by", column, sheets)] = listing
+    if review.stresses:
+        sheets["Stresses"] = alternatives.stress_table(review, money)
+    sheets |= _account(review, accounts)
+    return {sheet: replace(table, data=origin) for sheet, table in sheets.items()}
+
+
+def _sheet_name(start: str, column: str, taken: Mapping[str, object]) -> str:
+    """Excel forbids some signs and long names, and takes no account of case."""
+    words = re.sub(r"\W+", " ", drivers.heading_of(column).lower())
+    name = f"{start} {words}"[:27].strip()
+    return f"{name} {len(taken)}" if name in taken else name
+
+
+def _for_issuers(review: Review, money: Money) -> Money:
+    found = review.headline
+    return money.for_parts(found.es * found.book.total_ead / len(found.book))
+
+
+def _change_tables(review: Review, money: Money) -> list[Table]:
+    if (change := review.change) is None:
+        return []
+    notes = [note for note in [first_page.default_only_note(review, "previous")] if note]
+    return [
+        totals_table(change, money, _SIDES, notes),
+        attribution_table(change, money),
+        *mover_tables(change, _for_issuers(review, money), _SIDES),
+    ]
+
+
+def _changes(review: Review, money: Money) -> Section | None:
+    if review.change is None:
+        return None
+    lead = "Both books are measured today, under the same model and curves."
+    before = review.change.before
+    if (
+        before.facts.as_of == review.headline.facts.as_of
+        and "maturity_date" in before.book.positions
+    ):
+        lead += (
+            " The previous book gives no other date, so its terms are counted from the same day."
+        )
+    return Section("change", "What changed", lead, tables=_change_tables(review, money))
+
+
+def _limits(review: Review) -> Section | None:
+    if not review.limits:
+        return None
+    return Section("limits", "Limits", tables=[limit_listing(review.limits, review.headline.alpha)])
+
+
+def _drivers(review: Review, money: Money) -> Section:
+    found = review.headline
+    lead = (
+        f"A part of ES at {level(found.alpha)} is the mean loss on those bonds in the years that "
+        "make the book's ES, and likewise for VaR. The parts of each table add up to the book's "
+        "figures."
+    )
+    if found.scenarios:
+        lead += " They are simulated, so small parts are rough."
+    finer = _for_issuers(review, money)
+    blocks: list[Block] = [drivers.largest_issuers(review, finer)]
+    for column in review.drivers:
+        blocks.append(
+            drivers.driver_listing(review, column, finer if column == "issuer" else money)
+        )
+    if len(found.book.positions) <= _MOST_POSITIONS:
+        blocks.append(drivers.position_listing(review, finer))
+    else:
+        lead += " The workbook has every position."
+    return Section("drivers", "What drives the risk", lead, tables=blocks)
+
+
+def _benchmark(review: Review, money: Money) -> Section | None:
+    if (active := review.active) is None:
+        return None
+    sentences = [
+        f"As a share of exposure, the book's ES is {active.book.es:.2%} and the benchmark's "
+        f"{active.benchmark.es:.2%}.",
+        first_page.default_only_note(review, "benchmark"),
+        *unlike_bases(active.book.facts, active.benchmark.facts, in_money=False),
+    ]
+    blocks: list[Block] = [drivers.benchmark_table(active, money)]
+    blocks += [drivers.active_listing(review, active, column) for column in active.weights]
+    lead = " ".join(filter(None, sentences))
+    return Section("benchmark", "Against the benchmark", lead, tables=blocks)
+
+
+def _stresses(review: Review, money: Money) -> Section | None:
+    if not review.stresses:
+        return None
+    return Section("stresses", "Stresses", tables=[alternatives.stress_table(review, money)])
+
+
+def _account(review: Review, accounts: Accounts) -> dict[str, Table | Listing]:
+    money = in_full(review.headline.book)
+    valued = {
+        "book": review.headline,
+        "previous": review.change and review.change.before,
+        "benchmark": review.active and review.active.benchmark,
+    }
+    sentences = {}
+    for key, one in accounts.items():
+        found = valued[key]
+        sentences[BOOK_NAMES[key]] = [*one.notes, *map(str, found.stand_ins if found else ())]
+        if found and given_matrix(found.model) is not None:
+            sentences[BOOK_NAMES[key]].append(
+                "In every figure, the given transition matrix replaces the rating table's PDs."
+            )
+    named = {BOOK_NAMES[key]: one for key, one in accounts.items()}
+    tables: dict[str, Table | Listing] = {
+        "Rows": account.steps_listing(named, replace(money, currency="")),
+        "Assumptions": account.assumptions_table(sentences),
+    }
+    if any(len(one.excluded) for one in accounts.values()):
+        tables["Left out"] = account.excluded_listing(named, money)
+    return tables

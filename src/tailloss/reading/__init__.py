@@ -1,1 +1,0 @@
-"""One reader for tables as people save them."""

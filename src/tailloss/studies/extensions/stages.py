@@ -1,0 +1,109 @@
+"""The tables and figures of the study `extensions`."""
+
+import pandas as pd
+
+from tailloss.analysis.history import gaussian_fit, history_of
+from tailloss.analysis.market_data import read_migration
+from tailloss.config.cases import Case
+from tailloss.pipeline.job import Job
+from tailloss.pipeline.stored import names_in, read_case_results, read_sample
+from tailloss.present.book.history import backtest_table
+from tailloss.present.book.history_figures import backtest_figure, calibration_figure
+from tailloss.present.chart import house_style
+from tailloss.studies.extensions import bands, evidence, evidence_tables, exposure, figures, market
+from tailloss.studies.extensions.pricing import Engine
+from tailloss.studies.extensions.years import past_years, years_table
+
+STUDY = "extensions"
+
+# The few simulated rows here take this part of the scenarios of a case of Table 7.
+_SCENARIO_DIVISOR = 8
+
+
+@house_style()
+def calibration(job: Job) -> None:
+    """Fit the history."""
+    history = history_of(job.config)
+    job.write_tables(STUDY, [evidence.calibration_by_grade(history)])
+    job.write_charts(STUDY, [calibration_figure(gaussian_fit(history))])
+
+
+@house_style()
+def model_evidence(job: Job) -> None:
+    """Test the one-factor models."""
+    history = history_of(job.config)
+    sample = read_sample(job)
+    alpha = job.config.alpha
+    models = evidence.weigh_models(
+        history, sample.book, _cases(job), read_case_results(job), _engine(job)
+    )
+    baseline = models[0].backtest
+    tables = [
+        evidence_tables.evidence_table(sample, history, models, alpha),
+        evidence_tables.likelihood_table(history, models),
+        backtest_table(baseline),
+    ]
+    job.write_tables(STUDY, tables)
+    charts = [figures.evidence_figure(sample, history, models, alpha), backtest_figure(baseline)]
+    job.write_charts(STUDY, charts)
+
+
+@house_style()
+def historical_years(job: Job) -> None:
+    """Put the portfolio into each past year."""
+    history = history_of(job.config)
+    sample = read_sample(job)
+    years = past_years(history, sample.book)
+    job.write_tables(STUDY, [years_table(sample, history, years)])
+    job.write_charts(STUDY, [figures.years_figure(sample, history, years)])
+
+
+@house_style()
+def uncertainty(job: Job) -> None:
+    """Give VaR's bands."""
+    history = history_of(job.config)
+    sample = read_sample(job)
+    alpha = job.config.alpha
+    parts = [job.read(f"bootstrap/{name}") for name in names_in(job, "bootstrap")]
+    found = bands.bands_of(history, sample.book, pd.concat(parts) if parts else None, _engine(job))
+    job.write_tables(STUDY, [bands.band_table(sample, history, found, alpha)])
+    job.write_charts(STUDY, [figures.band_figure(sample, history, found, alpha)])
+
+
+@house_style()
+def market_value(job: Job) -> None:
+    """Add migration, spreads and longer horizons."""
+    sample = read_sample(job)
+    migration = read_migration(job.config)
+    engine = _engine(job)
+    series = market.horizon_series(sample, migration, engine)
+    tables = [
+        market.market_table(sample, migration, engine),
+        market.horizon_table(sample, series, migration, engine.alpha),
+    ]
+    job.write_tables(STUDY, tables)
+    job.write_charts(STUDY, [figures.horizon_figure(sample, series, engine.alpha)])
+
+
+def input_limits(job: Job) -> None:
+    """Vary the LGD, and add the unjoined issuers."""
+    sample = read_sample(job)
+    engine = _engine(job)
+    universe = None
+    if job.has("universes"):
+        universes = job.read("universes")
+        universe = universes[universes["method"] == job.details("universes")["method"]]
+    tables = [
+        exposure.lgd_table(sample, _cases(job), read_case_results(job), engine),
+        exposure.coverage_table(sample, universe, engine),
+    ]
+    job.write_tables(STUDY, tables)
+
+
+def _cases(job: Job) -> dict[str, Case]:
+    return {name: Case(**case) for name, case in job.params["cases"].items()}
+
+
+def _engine(job: Job) -> Engine:
+    scenarios = max(job.config.simulation.scenarios // _SCENARIO_DIVISOR, 1000)
+    return Engine(job.config.alpha, job.config.seed, scenarios)

@@ -1,0 +1,45 @@
+"""The tables of the main study that need no simulation."""
+
+from tailloss.pipeline.catalogue import MAIN
+from tailloss.pipeline.job import Job
+from tailloss.pipeline.stored import read_case_inputs, read_components, read_sample, read_universe
+from tailloss.studies.kerkkonen2026 import audit, description, limit, settings
+
+
+def settings_tables(job: Job) -> None:
+    """Write Tables 1 and 2."""
+    components = read_components(job)
+    tables = [
+        settings.lgd_table(job.config, job.origin),
+        settings.settings_table(job.config, components, job.origin, job.params["holdings"]),
+    ]
+    job.write_tables(MAIN, tables)
+
+
+def description_tables(job: Job) -> None:
+    """Write Tables 3 and 4, and the account of the rows."""
+    sample = read_sample(job)
+    universe = read_universe(job)
+    tables = [
+        description.coverage_table(sample, universe),
+        description.portfolio_table(sample, universe),
+        audit.account_table(sample, job.read("account"), job.details("account")["notes"]),
+        audit.fallback_table(sample, job.read("fallback")),
+    ]
+    job.write_tables(MAIN, tables)
+
+
+def asrf(job: Job) -> None:
+    """Write Tables 5 and 8 to 10, and compare the two matching methods."""
+    sample = read_sample(job)
+    alpha = job.config.alpha
+    inputs = read_case_inputs(job, sample)
+    universes = job.read("universes") if job.has("universes") else None
+    tables = [
+        limit.sensitivity_table(sample, job.config.cases.sensitivity, inputs, alpha),
+        limit.issuer_table(sample, alpha),
+        limit.sector_table(sample, alpha),
+        limit.robustness_table(sample, job.config.cases.robustness, inputs, alpha),
+        audit.matching_table(sample, universes, alpha),
+    ]
+    job.write_tables(MAIN, tables)

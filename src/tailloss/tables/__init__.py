@@ -1,1 +1,0 @@
-"""Tables, charts and sentences, with no file format chosen yet."""

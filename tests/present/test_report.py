@@ -1,0 +1,171 @@
+"""`tailloss run book`: its page in headless Chromium, and its workbook."""
+
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import openpyxl
+import pandas as pd
+import pytest
+
+import tailloss as tl
+from tailloss.analysis.review import Books, review
+from tailloss.analysis.stress import read_background
+from tailloss.config.loading import load_config
+from tailloss.inputs.holdings.assembly import load_holdings
+from tailloss.present.book.account import Account, left_out_sentence
+from tailloss.present.book.money import rounded
+from tailloss.present.book.report import book_page, book_sheets
+from tailloss.present.writers.html import render
+from tailloss.present.writers.workbook import write_sheets
+from tests.files import AWKWARD_NAMES
+from tests.present.browser import chromium, found
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+EXAMPLE = Path(__file__).parents[2] / "examples/quarter"
+OF_THE_STUDIES = re.compile(r"thesis|Table \d|kerkk|lucas|scorecard|replicat", re.IGNORECASE)
+
+
+@pytest.fixture(scope="module")
+def quarter(made_once):
+    def fill(project):
+        line = (
+            f"run book --directory {project} --portfolio holdings.csv --previous previous.csv "
+            "--benchmark benchmark.csv --config-file config.yaml --name Fund"
+        )
+        command = [sys.executable, "-m", "tailloss", *line.split()]
+        subprocess.run(command, cwd=EXAMPLE, check=True)
+
+    return made_once("quarter", fill) / "results"
+
+
+@pytest.fixture(scope="module")
+def open_page():
+    with chromium() as opener:
+        yield opener
+
+
+def test_the_target_runs_nothing_of_the_studies(quarter):
+    assert {path.stem for path in (quarter / "logs").iterdir()} == {"aggregate", "book"}
+    assert (
+        json.loads((quarter / "provenance.json").read_bytes())["config"]["book"]["name"] == "Fund"
+    )
+    assert not OF_THE_STUDIES.search(
+        re.sub('data-rows=".*?"', "", (quarter / "book/report.html").read_text("utf-8"))
+    )
+
+
+def test_the_first_screen_answers_the_committee(quarter, open_page):
+    page = open_page(quarter / "book/report.html")
+    book = tl.read_portfolio(EXAMPLE / "holdings.csv")
+    loss = tl.exact(book, tl.Model(migration=tl.Migration()))
+    assert page.inner_text("h1") == "Fund"
+    total = pd.read_csv(EXAMPLE / "holdings.csv")["Par Value"].sum() / 1e6
+    assert f"2026-09-30 · Exposure EUR {total:,.1f} million, at par" in page.inner_text("header")
+    rows = page.locator("#findings-risk tbody tr").all_inner_texts()
+    var = loss.value_at_risk(0.995)
+    assert rows[1].startswith(f"VaR 99.5%\t{var * total:.1f}\t{var:.2%}")
+    assert f"({loss.expected_shortfall():.2%}), from defaults and changes" in page.inner_text("li")
+    assert "Since 2026-06-30, ES rose" in page.inner_text("#findings")
+    assert "Breach Exposure by sector: Energy" in page.locator(".alert .label").all_inner_texts()
+    last_chart = page.locator("#findings-limits .bars").bounding_box()
+    assert last_chart["y"] + last_chart["height"] <= 800
+
+
+def test_it_fits_a_phone_and_its_summary_one_printed_page(quarter, open_page):
+    page = open_page(quarter / "book/report.html", width=360)
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert page.eval_on_selector("#findings-risk .scroll", "e => e.scrollWidth <= e.clientWidth")
+    page.set_viewport_size({"width": 718, "height": 980})  # A4 or Letter, less margins of 1 cm
+    page.emulate_media(media="print")
+    summary = page.locator("#findings").bounding_box()
+    assert summary["y"] + summary["height"] <= 980
+    assert page.evaluate("document.documentElement.scrollWidth") <= 718
+
+
+def test_a_bond_is_found_and_issuers_are_sorted(quarter, open_page):
+    page = open_page(quarter / "book/report.html")
+    holdings = pd.read_csv(EXAMPLE / "holdings.csv")
+    page.click("#drivers-issuer th:has-text('Exposure') button")
+    largest = holdings.groupby("Issuer")["Par Value"].sum().idxmax()
+    assert page.inner_text("#drivers-issuer td") == largest
+    smallest = holdings.loc[holdings["Par Value"].idxmin()]
+    (row,) = found(page, smallest["ISIN"])
+    assert row.startswith(smallest["Issuer"])
+
+
+def test_the_workbook_has_every_issuer_and_position_in_numbers_that_add_up(quarter):
+    path = quarter / "book/book.xlsx"
+    holdings = pd.read_csv(EXAMPLE / "holdings.csv")
+    sheets = pd.read_excel(path, sheet_name=None, engine="calamine")
+    assert set(sheets["Positions"]["ISIN"]) == set(holdings["ISIN"])
+    assert set(sheets["Issuers"]["Issuer"]) == set(holdings["Issuer"])
+    es = next(row for row in openpyxl.load_workbook(path)["Risk"] if row[0].value == "ES 99.9%")
+    assert es[1].value == pytest.approx(es[2].value * holdings["Par Value"].sum())
+    assert es[2].number_format == "0.00%"
+    for name in ("Issuers", "Positions", "By sector", "By rating", "By country", "By maturity"):
+        sums = sheets[name][["Exposure", "Weight", "ES", "Share of ES"]].sum().tolist()
+        assert sums == pytest.approx([holdings["Par Value"].sum(), 1, es[1].value, 1])
+    assert not OF_THE_STUDIES.search(" ".join(sheet.to_csv() for sheet in sheets.values()))
+
+
+def test_users_text_stays_text(tmp_path, open_page):
+    columns = {"issuer": AWKWARD_NAMES, "ead": 10.0, "pd": 0.01, "sector": AWKWARD_NAMES}
+    own = {"<i>[Desk]/?": AWKWARD_NAMES, "<i>[desk]:?": "x", "es": "y", "name": "z", "source": "s"}
+    limit = {"measure": "exposure", "by": "issuer", "max": 0.1, "label": "<b>limit</b>"}
+    config = load_config({"book": {"drivers": list(own)}, "risk_limits": [limit]})
+    assembly = load_holdings(config, [pd.DataFrame(columns | own)])
+    book = assembly.book
+    account = Account(assembly.account, assembly.excluded, assembly.notes)
+    accounts = dict.fromkeys(("book", "previous", "benchmark"), account)
+    numbers = review(Books(book, book, book), config, read_background(config))
+    path = tmp_path / "report.html"
+    path.write_text(render(book_page("<b>=1", numbers, accounts, "user")), "utf-8")
+    page = open_page(path)
+    assert not page.locator("b, td i, th i, h3 i").count()
+    assert set(AWKWARD_NAMES) <= set(page.locator("#drivers-column_1 td").all_inner_texts())
+    summary = page.inner_text("#findings")
+    for words in ("ES has hardly moved", "1 of 1: <b>limit</b>", "since it has no ratings."):
+        assert words in summary
+    write_sheets(tmp_path / "book.xlsx", book_sheets("<b>=1", numbers, accounts, "user"))
+    sheets = openpyxl.load_workbook(tmp_path / "book.xlsx")
+    assert not [cell for sheet in sheets for row in sheet for cell in row if cell.data_type == "f"]
+    assert {cell.value for cell in sheets["Positions"]["A"][1:]} == set(AWKWARD_NAMES)
+
+
+def test_the_first_page_names_what_is_left_out_though_it_is_no_debt_to_cover():
+    rows = {"issuer": ["A", "Pool", "Fallen", "Till"], "ead": [100, 300, 20, 0.5]}
+    rows |= {"rating": ["A", "AAA", "D", None], "Instrument Type": ["Bond", "MBS", "Bond", "Cash"]}
+    assembly = load_holdings(load_config({}), [pd.DataFrame(rows)])
+    account = Account(assembly.account, assembly.excluded, [])
+    sentence = left_out_sentence(account, rounded(assembly.book))
+    assert sentence == "Left out: 300.00 (securitisations), 20.00 (in default)."
+
+
+def test_the_default_target_adds_the_books_report(holdings_run, tiny_run):
+    assert (holdings_run / "results/book/book.xlsx").exists()
+    assert not (tiny_run / "results/book").exists()
+
+
+@pytest.mark.parametrize(
+    ("total", "text"),
+    [
+        (900, "9.00"),
+        (4e7, "400,000"),
+        (5e7, "0.50 million"),
+        (2e9, "20.0 million"),
+        (3e12, "30.0 billion"),
+    ],
+)
+def test_amounts_are_rounded_to_suit_the_book(total, text):
+    book = tl.Portfolio(issuer=["A"], ead=[total], pd=[0.01], lgd=[1])
+    assert rounded(book).text(total / 100) == text
+
+
+def test_small_parts_of_a_large_book_get_a_smaller_unit():
+    money = rounded(tl.Portfolio(issuer=["A"], ead=[2e11], pd=[0.01], lgd=[1]))
+    texts = [money.for_parts(amount).text(amount) for amount in (2e8, 9e7, 9e4)]
+    assert texts == ["0.20 billion", "90.00 million", "90,000"]
