@@ -153,7 +153,7 @@ def test_a_comparison_falls_back_to_defaults_on_both_sides():
     bare = BOOK.replace("maturity", "other")
     found = reviewed(BOOK, previous=bare, benchmark=bare)
     assert (found.headline.model, list(found.obstacles)) == (MIGRATION, ["previous", "benchmark"])
-    assert found.change.differences["es"].value == 0
+    assert found.change.differences["es"].value == pytest.approx(0, abs=1e-12)
     assert found.active.book.es == found.active.benchmark.es < found.headline.es
 
 

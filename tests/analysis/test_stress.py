@@ -113,7 +113,8 @@ def test_a_downgrade_moves_the_rating_and_the_pd(row, notches, rating, pd_after,
 
 def test_an_issuer_follows_its_worst_row_unless_rows_keep_their_own():
     sub = {"issuer": "Cask Sub"}
-    assert tl.what_if(read(BOOK), where=sub, notches=2)["totals"].loc["el", "change"] == 0
+    totals = tl.what_if(read(BOOK), where=sub, notches=2)["totals"]
+    assert totals.loc["el", "change"] == pytest.approx(0, abs=1e-12)
     with pytest.warns(UserWarning, match="25.0% of the exposure was not picked, but follows"):
         answer = tl.what_if(read(BOOK), where=sub, notches=7)
     assert answer["positions"]["rating"].tolist()[2:] == ["BB-", "BB-"]
@@ -169,8 +170,9 @@ def test_bonds_without_terms_are_left_out_of_the_immediate_loss_and_counted():
     book = read(f"{header}A,100,BBB,1,3,0.05\nB,300,BBB,1,,\n")
     with pytest.warns(UserWarning, match="75.0% of the exposure is stressed but") as said:
         answer = tl.what_if(book, spread_bp=100)
-    assert immediate_loss(answer) == immediate_loss(whole) > 0
-    assert answer["totals"].loc["es", "change"] == 0
+    assert immediate_loss(whole) > 0
+    assert immediate_loss(answer) == pytest.approx(immediate_loss(whole), rel=1e-12)
+    assert answer["totals"].loc["es", "change"] == pytest.approx(0, abs=1e-12)
     for words in ("leave VaR and ES alone", "For the immediate loss"):
         assert any(words in str(warning.message) for warning in said)
     with pytest.raises(tl.InputError, match="rows picked have none"):

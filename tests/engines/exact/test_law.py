@@ -189,7 +189,10 @@ def test_too_much_work_is_refused(monkeypatch, seconds):
         tl.exact(random_book(20, median_pd=0.001)).value_at_risk()
 
 
-def test_a_tail_below_the_rounding_errors_is_refused():
+@pytest.mark.parametrize("tolerated", [np.inf, -1], ids=["refining ends", "refining gives up"])
+def test_a_tail_below_the_rounding_errors_is_refused(monkeypatch, tolerated):
+    # Left alone, the processor's rounding would pick one of the two ways.
+    monkeypatch.setattr(refinement, "TOLERATED", tolerated)
     with pytest.raises(Unsupported, match="cannot resolve a tail probability of 1e-15"):
         tl.exact(make_book(np.ones(200), 0.01), tl.Model(rho=0)).value_at_risk(1 - 1e-15)
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -116,12 +116,13 @@ class InvertedLaw:
         if self._last is None or self._last[0] != tail:
             guess = self._survey(0).rough_quantile(tail)
             first = self._first_plan(guess, _power_of_ten_below(min(tail, 1e-3)), 0.92)
-            reading = refined(self._obligors, lambda plan: self._read_quantile(plan, tail), first)
-            if reading.series.noise > 0.01 * tail:
-                raise Unsupported(
-                    f"exact cannot resolve a tail probability of {tail:.2g} on this portfolio. "
-                    "Use a lower alpha, or simulate."
-                )
+            try:
+                reading = refined(self._obligors, partial(self._read_quantile, tail=tail), first)
+            except Unsupported:
+                # In noise, rounding decides whether refining ends or gives up. Name the cause.
+                _check_above_noise(tail, self._settled(first))
+                raise
+            _check_above_noise(tail, reading.series)
             self._last = (tail, reading)
         return self._last[1]
 
@@ -234,6 +235,14 @@ class InvertedLaw:
         probability = obligors.ladders.probability
         least = probability * obligors.is_least
         return probability - (1 - tail) * least / np.bincount(obligors.owner, least)[obligors.owner]
+
+
+def _check_above_noise(tail: float, series: Series) -> None:
+    if series.noise > 0.01 * tail:
+        raise Unsupported(
+            f"exact cannot resolve a tail probability of {tail:.2g} on this portfolio. "
+            "Use a lower alpha, or simulate."
+        ) from None
 
 
 def _power_of_ten_below(tail: float) -> float:
