@@ -14,7 +14,7 @@ from PIL import Image
 
 from tailloss.present.chart import DRAWN
 from tailloss.present.table import Number, records
-from tailloss.present.writers.table_files import load_table
+from tailloss.present.writers.files import load_table
 
 ERRORS = "errors.json"
 

@@ -7,7 +7,7 @@ import pytest
 from tailloss.present.chart import Chart, house_style, new_figure
 from tailloss.present.drawn import set_errors
 from tailloss.present.table import Column, Number, Table
-from tailloss.present.writers.table_files import store_table, write_table
+from tailloss.present.writers.files import store_table, write_table
 from tests.golden.compare import figure_differences, table_differences
 from tests.golden.runs import objection
 from tests.golden.tables import renew

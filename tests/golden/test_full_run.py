@@ -55,7 +55,7 @@ def test_companion_cells_agree_with_independent_values(scorecard, outside):
 
 
 def test_truncated_integrals_give_the_printed_errata(full_run):
-    from tailloss.present.writers.table_files import load_table
+    from tailloss.present.writers.files import load_table
 
     printed = published_cells("lucas2002").set_index(["table", "cell"])
     for number, tolerances in (("1", 1.9 / 1.5), ("2", 1.9 / 2)):  # 1.9 units of the last digit

@@ -4,11 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tailloss.present.listing import Listed, Listing
 from tailloss.present.page import Bar, Bars, Page, Section
-from tailloss.present.table import Column, Number, Table
-from tailloss.present.writers.html import render
-from tailloss.present.writers.html_blocks import shown_bars
+from tailloss.present.table import Column, Number, Table, table_from_frame
+from tailloss.present.writers.html import render, shown_bars
 from tests.files import AWKWARD_NAMES
 from tests.present.browser import chromium, found
 
@@ -22,7 +20,7 @@ def report(tmp_path_factory):
     names = [*(f"Issuer {number}" for number in range(ISSUERS - len(NAMES))), *NAMES]
     frame = pd.DataFrame({"name": names, "amount": np.arange(ISSUERS) * 1000.0 - 2000, "pd": 0.015})
     frame.loc[1, "amount"] = np.nan
-    listed = [Listed("name", "Issuer"), Listed("amount", "EAD", ",.0f"), Listed("pd", "PD", ".2%")]
+    listed = [Column("name", "Issuer"), Column("amount", "EAD", ",.0f"), Column("pd", "PD", ".2%")]
     rows = [("x", "BB", 9), ("x", "A+", 10), ("x", BBB, -11), ("y", "AA", 1), ("y", "A", 20)]
     short = Table(
         "short",
@@ -32,7 +30,7 @@ def report(tmp_path_factory):
         "user",
     )
     chart = Bars("chart", NAMES[1], [Bar(name, 1, name) for name in NAMES])
-    blocks = [short, Listing("long", "Every issuer", frame, listed, "user"), chart]
+    blocks = [short, table_from_frame("long", "Every issuer", listed, frame, "user"), chart]
     page = Page(NAMES[-2], "user", NAMES, "", [Section("all", "All", tables=blocks)])
     path = tmp_path_factory.mktemp("page") / "report.html"
     path.write_text(render(page), "utf-8")

@@ -5,20 +5,19 @@ import datetime
 import openpyxl
 import pandas as pd
 
-from tailloss.present.listing import Listed, Listing
-from tailloss.present.table import Column, Table, percent
+from tailloss.present.table import Column, Table, percent, table_from_frame
 from tailloss.present.writers import workbook
 from tests.files import AWKWARD_NAMES
 
 NAMES = [*AWKWARD_NAMES, "<r><t>x</t></r>", "{=A1}", "mailto:x"]
 FRAME = pd.DataFrame({"name": NAMES, "pd": 0.015, "due": pd.Timestamp("2030-01-02"), "gap": None})
 COLUMNS = [
-    Listed("name", "=B1"),
-    Listed("pd", "PD", ".2%"),
-    Listed("due", "Due"),
-    Listed("gap", ""),
+    Column("name", "=B1"),
+    Column("pd", "PD", ".2%"),
+    Column("due", "Due"),
+    Column("gap", ""),
 ]
-LISTING = Listing("all", "=Every bond", FRAME, COLUMNS, "user", ["A note."])
+LISTING = table_from_frame("all", "=Every bond", COLUMNS, FRAME, "user", ["A note."])
 
 
 def test_percentages_are_fractions_and_text_stays_text(tmp_path):

@@ -1,20 +1,22 @@
 import csv
 import html
 import math
+import re
 import shutil
 import subprocess
+from dataclasses import replace
 
 import openpyxl
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from tailloss.errors import InputError
 from tailloss.present.chart import Chart, house_style, new_figure, plain_label
-from tailloss.present.table import Column, Number, Table, percent
-from tailloss.present.writers.figure_files import write_chart
+from tailloss.present.table import Column, Number, Table, percent, table_from_frame
+from tailloss.present.writers.files import load_table, store_table, write_chart, write_table
 from tailloss.present.writers.markdown import to_markdown
-from tailloss.present.writers.table_files import load_table, store_table, write_table
 from tailloss.present.writers.terminal import show
 from tailloss.present.writers.workbook import write_workbook
 from tailloss.storage import read_details, replacing
@@ -47,9 +49,10 @@ def test_the_csv_escape_is_undone(text):
 def test_markdown_shows_names_as_text():
     from markdown_it import MarkdownIt
 
-    page = MarkdownIt().enable("table").render(to_markdown(TABLE))
-    cells = [html.unescape(part.partition("</td>")[0]) for part in page.split("<td>")[1:]]
-    assert cells == AWKWARD_NAMES
+    table = replace(TABLE, rows=[*TABLE.rows, ["\x01", None, None], ["007", None, None]])
+    page = MarkdownIt().enable("table").render(to_markdown(table))
+    cells = [html.unescape(cell) for cell in re.findall("<tr>\n<td.*?>(.*)</td>", page)]
+    assert cells == [*AWKWARD_NAMES, "", "007"]
     assert "<b>" not in page
     assert "synthetic" in to_markdown(TABLE)
 
@@ -114,6 +117,19 @@ def test_a_stored_table_comes_back_whole_and_a_later_format_is_refused(tmp_path,
     monkeypatch.setattr("tailloss.storage.FORMAT_VERSION", 0)
     with pytest.raises(InputError, match="format version 1"):
         read_details(path)
+
+
+def test_a_list_from_a_frame_goes_to_every_writer(tmp_path):
+    due = pd.to_datetime(["2030-01-02", None], utc=True)
+    frame = pd.DataFrame({"code": [7, 8], "pd": [0.015, None], "due": due})
+    columns = [Column("code", "Code"), Column("pd", "PD", ".2%"), Column("due", "Due")]
+    table = table_from_frame("all", "All", [*columns, Column("absent", "")], frame, "user")
+    assert table.rows == [("7", 0.015, pd.Timestamp("2030-01-02")), ("8", None, None)]
+    write_table(table, tmp_path)
+    assert r"7 & 1.50\% & 2030-01-02 \\" in (tmp_path / "all.tex").read_text("utf-8")
+    assert "\n7,0.015,2030-01-02" in (tmp_path / "all.csv").read_text("utf-8")
+    store_table(table, path := tmp_path / "all.parquet")
+    assert load_table(path) == replace(table, rows=[list(row) for row in table.rows], notes=[])
 
 
 def test_a_failed_write_leaves_the_earlier_file(tmp_path):

@@ -10,7 +10,7 @@ from tailloss.pipeline.catalogue import MAIN
 from tailloss.pipeline.layout import PROVENANCE, RESULTS, WARNING, intermediate, stored_tables
 from tailloss.present.book.comparison import CaseVar, Compared
 from tailloss.present.table import values
-from tailloss.present.writers.table_files import load_table
+from tailloss.present.writers.files import load_table
 from tailloss.storage import read_details, read_parquet
 
 

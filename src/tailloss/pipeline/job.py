@@ -14,8 +14,8 @@ from tailloss.config.schema import Config
 from tailloss.pipeline import layout
 from tailloss.pipeline.order import Order
 from tailloss.present.table import ORIGIN_LABELS, Origin, Table
+from tailloss.present.writers.files import load_table, store_table, write_chart, write_table
 from tailloss.present.writers.frames import write_frame
-from tailloss.present.writers.table_files import load_table, store_table, write_table
 from tailloss.storage import read_details, read_parquet, write_parquet
 from tailloss.text import printable
 
@@ -110,8 +110,6 @@ class Job:
 
     def write_charts(self, owner: str, charts: Iterable["Chart"]) -> None:
         """Write figures under `results/<owner>/figures`. This needs the config key `figures`."""
-        from tailloss.present.writers.figure_files import write_chart  # it brings Matplotlib along
-
         folder = self.staging / layout.RESULTS / owner / "figures"
         for chart in charts:
             write_chart(chart, folder, owner, self.config.figures.notes == "caption")

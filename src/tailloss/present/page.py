@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from tailloss.present.listing import Listing
 from tailloss.present.table import Origin, Table
 
 
@@ -30,7 +29,7 @@ class Bars:
     threshold: float | None = None
 
 
-Block = Table | Listing | Bars
+Block = Table | Bars
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from datetime import datetime
+from typing import TYPE_CHECKING, Any, Literal
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Origin = Literal["stand-in", "user", "printed", "public"]
 
@@ -48,7 +52,7 @@ class Number:
     std_error: float | None = None
 
 
-Cell = Number | str | None
+Cell = Number | float | datetime | str | None
 
 
 @dataclass(frozen=True)
@@ -57,11 +61,13 @@ class Column:
 
     A `panel` column holds headings: formats for people show each once, across the table.
     Neighbours with one `group` share it as a heading above their own. A `hidden` column is in
-    the CSV alone.
+    the CSV alone. `spec` is the format of cells that are plain floats, such as ",.0f", or ".2%"
+    for fractions: a long list would be slow with a `Number` for each.
     """
 
     key: str
     header: str
+    spec: str = ""
     panel: bool = False
     group: str = ""
     hidden: bool = False
@@ -77,6 +83,9 @@ class Table:
         The file's stem: "table_03" for the paper's Table 3, words for one of our own.
     printed_in
         The `table` of the published cells that its numbers answer, such as "3".
+    is_list
+        Whether it is a list to search and filter, such as every issuer. A page folds it sooner,
+        and its sheet holds nothing but its header and rows.
     """
 
     name: str
@@ -86,10 +95,36 @@ class Table:
     data: Origin
     notes: Sequence[str] = ()
     printed_in: str = ""
+    is_list: bool = False
 
     def __post_init__(self) -> None:
         if any(len(row) != len(self.columns) for row in self.rows):
             raise ValueError(f"Each row of {self.name} needs {len(self.columns)} cells.")
+
+
+def table_from_frame(
+    name: str,
+    title: str,
+    columns: Sequence[Column],
+    frame: "pd.DataFrame",
+    data: Origin,
+    notes: Sequence[str] = (),
+) -> Table:
+    """List a frame's rows under those of the columns whose key it has."""
+    columns = [column for column in columns if column.key in frame]
+    rows = list(zip(*(_cells(frame[column.key], column) for column in columns), strict=True))
+    return Table(name, title, columns, rows, data, notes, is_list=True)
+
+
+def _cells(series: "pd.Series", column: Column) -> list[Cell]:
+    if series.dtype.kind == "M":
+        series = series.dt.tz_localize(None)  # a sheet has no time zones
+    else:
+        series = series.astype(float if column.spec else "str")
+    # Equal cells share one object, which saves memory. A gap has the code -1.
+    codes, distinct = series.factorize()
+    cells = [*distinct.tolist(), None]
+    return [cells[code] for code in codes.tolist()]
 
 
 def percent(

@@ -7,8 +7,7 @@ import pandas as pd
 
 from tailloss.inputs.holdings.account import READ, USED
 from tailloss.present.book.money import Money
-from tailloss.present.listing import Listed, Listing
-from tailloss.present.table import Cell, Column, Table
+from tailloss.present.table import Cell, Column, Table, table_from_frame
 
 _NOTABLE = 0.01  # of the exposure
 _MOST_REASONS = 3
@@ -35,20 +34,20 @@ def left_out_sentence(account: Account, money: Money) -> str:
     return f"Left out: {', '.join(named)}." if named else ""
 
 
-def steps_listing(accounts: Mapping[str, Account], money: Money) -> Listing:
+def steps_listing(accounts: Mapping[str, Account], money: Money) -> Table:
     """List the way of each book from the rows read to those in use."""
     frames = [account.steps.assign(book=name) for name, account in accounts.items()]
     columns = [
-        Listed("book", "Book", panel=True),
-        Listed("step", "Rows"),
-        Listed("rows", "Count", ",.0f"),
-        Listed("ead", money.heading("Amount"), money.spec),
+        Column("book", "Book", panel=True),
+        Column("step", "Rows"),
+        Column("rows", "Count", ",.0f"),
+        Column("ead", money.heading("Amount"), money.spec),
     ]
     frame = pd.concat(frames)
     if (frame.groupby("book")["kind"].nunique() > 1).any():
-        columns.insert(1, Listed("kind", "File", panel=True))
+        columns.insert(1, Column("kind", "File", panel=True))
     notes = [f"Each line between “{READ}” and “{USED}” is a reason for leaving rows out."]
-    return Listing("steps", "From the file to the figures", frame, columns, "user", notes)
+    return table_from_frame("steps", "From the file to the figures", columns, frame, "user", notes)
 
 
 def assumptions_table(sentences: Mapping[str, Sequence[str]]) -> Table:
@@ -59,19 +58,19 @@ def assumptions_table(sentences: Mapping[str, Sequence[str]]) -> Table:
     return Table("assumptions", title, columns, rows, "user", [] if rows else ["Nothing."])
 
 
-def excluded_listing(accounts: Mapping[str, Account], money: Money) -> Listing:
+def excluded_listing(accounts: Mapping[str, Account], money: Money) -> Table:
     """List each row that is in no figure, the largest first."""
     frames = [
         account.excluded.sort_values("ead", ascending=False, kind="stable").assign(book=name)
         for name, account in accounts.items()
     ]
     columns = [
-        Listed("book", "Book", panel=True),
-        Listed("issuer", "Issuer"),
-        Listed("ead", "Amount", money.spec),
-        Listed("reason", "Reason"),
-        Listed("detail", "Detail"),
-        Listed("file", "File"),
-        Listed("row", "Row", ".0f"),
+        Column("book", "Book", panel=True),
+        Column("issuer", "Issuer"),
+        Column("ead", "Amount", money.spec),
+        Column("reason", "Reason"),
+        Column("detail", "Detail"),
+        Column("file", "File"),
+        Column("row", "Row", ".0f"),
     ]
-    return Listing("excluded", "Rows left out", pd.concat(frames), columns, "user")
+    return table_from_frame("excluded", "Rows left out", columns, pd.concat(frames), "user")

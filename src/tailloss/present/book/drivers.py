@@ -13,27 +13,26 @@ from tailloss.core.positions import OPTIONAL, REQUIRED, other_columns
 from tailloss.core.ratings import SCALE
 from tailloss.present.book.comparison import MEASURE_NAMES
 from tailloss.present.book.money import Money
-from tailloss.present.listing import Listed, Listing
 from tailloss.present.page import Bar, Bars
-from tailloss.present.table import Cell, Column, Table, percent
+from tailloss.present.table import Cell, Column, Table, percent, table_from_frame
 from tailloss.present.wording import level
 
 _LARGEST = 10
-_NAME_COLUMNS = [Listed("issuer", "Issuer"), Listed("isin", "ISIN")]
+_NAME_COLUMNS = [Column("issuer", "Issuer"), Column("isin", "ISIN")]
 _BOND_COLUMNS = [
-    Listed("obligor_name", "Counted under"),
-    Listed("cusip", "CUSIP"),
-    Listed("sector", "Sector"),
-    Listed("country", "Country"),
-    Listed("rating", "Rating"),
-    Listed("pd", "PD", ".3%"),
-    Listed("seniority", "Seniority"),
-    Listed("lgd", "LGD", ".1%"),
-    Listed("coupon", "Coupon", ".3%"),
-    Listed("maturity_date", "Maturity"),
-    Listed("maturity", "Years", ".1f"),
+    Column("obligor_name", "Counted under"),
+    Column("cusip", "CUSIP"),
+    Column("sector", "Sector"),
+    Column("country", "Country"),
+    Column("rating", "Rating"),
+    Column("pd", "PD", ".3%"),
+    Column("seniority", "Seniority"),
+    Column("lgd", "LGD", ".1%"),
+    Column("coupon", "Coupon", ".3%"),
+    Column("maturity_date", "Maturity"),
+    Column("maturity", "Years", ".1f"),
 ]
-_SOURCE_COLUMNS = [Listed("file", "File"), Listed("row", "Row", ".0f")]
+_SOURCE_COLUMNS = [Column("file", "File"), Column("row", "Row", ".0f")]
 
 
 def heading_of(column: str) -> str:
@@ -60,11 +59,11 @@ def largest_issuers(review: Review, money: Money) -> Bars:
     return Bars("largest", money.heading("The issuers with the largest parts of ES"), bars, notes)
 
 
-def driver_listing(review: Review, column: str, money: Money) -> Listing:
+def driver_listing(review: Review, column: str, money: Money) -> Table:
     """List each value of a column with its exposure and its parts of EL, VaR and ES."""
     book = review.headline.book
     frame = review.drivers[column]
-    columns = [Listed("name", heading_of(column))]
+    columns = [Column("name", heading_of(column))]
     if column == "issuer":
         frame = frame.join(_issuer_details(review))
         columns += [c for c in _BOND_COLUMNS if c.key in ("sector", "rating", "pd", "lgd")]
@@ -77,10 +76,12 @@ def driver_listing(review: Review, column: str, money: Money) -> Listing:
         frame = frame.sort_values("es", ascending=False, kind="stable")
     frame = _with_amounts(frame, book.total_ead, review.headline.es, money)
     title = money.heading(f"By {_in_a_title(column)}")
-    return Listing(_anchor(review, column), title, frame, columns + _amounts(money), "user", notes)
+    return table_from_frame(
+        _anchor(review, column), title, columns + _amounts(money), frame, "user", notes
+    )
 
 
-def position_listing(review: Review, money: Money) -> Listing:
+def position_listing(review: Review, money: Money) -> Table:
     """List every position with its terms, the user's other columns and its parts."""
     found = review.headline
     positions = _shown_positions(review)
@@ -89,10 +90,10 @@ def position_listing(review: Review, money: Money) -> Listing:
     own = {name: f"other {name}" for name in other_columns(positions)}  # apart from our keys
     frame = positions.rename(columns=own).assign(**review.split.parts)
     frame = _with_amounts(frame, found.book.total_ead, found.es, money)
-    others = [Listed(key, name) for name, key in own.items()]
+    others = [Column(key, name) for name, key in own.items()]
     columns = [*_NAME_COLUMNS, *_amounts(money), *_BOND_COLUMNS, *others, *_SOURCE_COLUMNS]
     frame = frame.sort_values("es", ascending=False, kind="stable")
-    return Listing("positions", money.heading("Every position"), frame, columns, "user")
+    return table_from_frame("positions", money.heading("Every position"), columns, frame, "user")
 
 
 def benchmark_table(active: Active, money: Money) -> Table:
@@ -136,19 +137,19 @@ def benchmark_table(active: Active, money: Money) -> Table:
     return Table("risk", title, columns, rows, "user", notes)
 
 
-def active_listing(review: Review, active: Active, column: str) -> Listing:
+def active_listing(review: Review, active: Active, column: str) -> Table:
     """List the weights and parts of ES on both sides, the largest gap in weight first."""
     columns = [
-        Listed("name", heading_of(column)),
-        Listed("exposure_book", "Book weight", ".2%"),
-        Listed("exposure_benchmark", "Benchmark weight", ".2%"),
-        Listed("exposure_active", "Active weight", "+.2%"),
-        Listed("es_book", "Book ES", ".3%"),
-        Listed("es_benchmark", "Benchmark ES", ".3%"),
-        Listed("es_active", "Active ES", "+.3%"),
+        Column("name", heading_of(column)),
+        Column("exposure_book", "Book weight", ".2%"),
+        Column("exposure_benchmark", "Benchmark weight", ".2%"),
+        Column("exposure_active", "Active weight", "+.2%"),
+        Column("es_book", "Book ES", ".3%"),
+        Column("es_benchmark", "Benchmark ES", ".3%"),
+        Column("es_active", "Active ES", "+.3%"),
     ]
     title = f"Active weights by {_in_a_title(column)}"
-    return Listing(_anchor(review, column), title, active.weights[column], columns, "user")
+    return table_from_frame(_anchor(review, column), title, columns, active.weights[column], "user")
 
 
 def _anchor(review: Review, column: str) -> str:
@@ -194,11 +195,11 @@ def _with_amounts(frame: pd.DataFrame, total: float, es: float, money: Money) ->
     return frame.assign(**amounts, es_share=frame["es"] / es if es > 0 else math.nan)
 
 
-def _amounts(money: Money) -> list[Listed]:
+def _amounts(money: Money) -> list[Column]:
     finer = f",.{money.decimals + 1}f" if money.scale else money.spec
     return [
-        Listed("exposure_amount", "Exposure", money.spec),
-        Listed("exposure", "Weight", ".2%"),
-        *(Listed(f"{part}_amount", MEASURE_NAMES[part], finer) for part in PARTS[1:]),
-        Listed("es_share", "Share of ES", ".2%"),
+        Column("exposure_amount", "Exposure", money.spec),
+        Column("exposure", "Weight", ".2%"),
+        *(Column(f"{part}_amount", MEASURE_NAMES[part], finer) for part in PARTS[1:]),
+        Column("es_share", "Share of ES", ".2%"),
     ]

@@ -9,8 +9,8 @@ from tailloss.config.book import RiskLimit
 from tailloss.config.stress import describe_where
 from tailloss.errors import first_few
 from tailloss.present.book.comparison import MEASURE_NAMES
-from tailloss.present.listing import Listed, Listing
 from tailloss.present.page import Bar, Bars
+from tailloss.present.table import Column, Table, table_from_frame
 from tailloss.present.wording import level
 
 _NO_ROWS = "no row fits"
@@ -62,7 +62,7 @@ def limit_bars(limits: Sequence[LimitUse], alpha: float) -> Bars:
     return Bars("limits", "Limits, and how much of each is used", bars, [_note(alpha)], threshold=1)
 
 
-def limit_listing(limits: Sequence[LimitUse], alpha: float) -> Listing:
+def limit_listing(limits: Sequence[LimitUse], alpha: float) -> Table:
     """List every breach, and the groups that come nearest to one."""
     frames = [
         pd.DataFrame(
@@ -80,15 +80,15 @@ def limit_listing(limits: Sequence[LimitUse], alpha: float) -> Listing:
         for use in limits
     ]
     columns = [
-        Listed("limit", "Limit"),
-        Listed("name", "Group"),
-        Listed("share", "Share of exposure", ".2%"),
-        Listed("max", "At most", ".2%"),
-        Listed("use", "Used", ".1%"),
-        Listed("status", "Status"),
+        Column("limit", "Limit"),
+        Column("name", "Group"),
+        Column("share", "Share of exposure", ".2%"),
+        Column("max", "At most", ".2%"),
+        Column("use", "Used", ".1%"),
+        Column("status", "Status"),
     ]
     title = "Every breach, and what comes nearest"
-    return Listing("limits", title, pd.concat(frames), columns, "user", [_note(alpha)])
+    return table_from_frame("limits", title, columns, pd.concat(frames), "user", [_note(alpha)])
 
 
 def _label(use: LimitUse) -> str:

@@ -12,7 +12,6 @@ from tailloss.present.book.account import Account
 from tailloss.present.book.comparison import attribution_table, mover_tables, totals_table
 from tailloss.present.book.limits import limit_listing
 from tailloss.present.book.money import Money, in_full, rounded
-from tailloss.present.listing import Listing
 from tailloss.present.page import Block, Page, Section
 from tailloss.present.table import Column, Origin, Table
 from tailloss.present.wording import level
@@ -56,9 +55,7 @@ def book_page(name: str, review: Review, accounts: Accounts, origin: Origin) -> 
     )
 
 
-def book_sheets(
-    name: str, review: Review, accounts: Accounts, origin: Origin
-) -> dict[str, Table | Listing]:
+def book_sheets(name: str, review: Review, accounts: Accounts, origin: Origin) -> dict[str, Table]:
     """Return the same by the name of its sheet, in whole amounts and with every position."""
     book = review.headline.book
     money = in_full(book)
@@ -67,7 +64,7 @@ def book_sheets(
         *first_page.findings(review, accounts["book"], money),
         first_page.meaning(review),
     ]
-    sheets: dict[str, Table | Listing] = {
+    sheets: dict[str, Table] = {
         "Summary": Table("", name, [Column("", "Findings")], [[s] for s in sentences], origin),
         "Risk": first_page.risk_table(review, money),
     }
@@ -182,7 +179,7 @@ def _stresses(review: Review, money: Money) -> Section | None:
     return Section("stresses", "Stresses", tables=[alternatives.stress_table(review, money)])
 
 
-def _account(review: Review, accounts: Accounts) -> dict[str, Table | Listing]:
+def _account(review: Review, accounts: Accounts) -> dict[str, Table]:
     money = in_full(review.headline.book)
     valued = {
         "book": review.headline,
@@ -198,7 +195,7 @@ def _account(review: Review, accounts: Accounts) -> dict[str, Table | Listing]:
                 "In every figure, the given transition matrix replaces the rating table's PDs."
             )
     named = {BOOK_NAMES[key]: one for key, one in accounts.items()}
-    tables: dict[str, Table | Listing] = {
+    tables: dict[str, Table] = {
         "Rows": account.steps_listing(named, replace(money, currency="")),
         "Assumptions": account.assumptions_table(sentences),
     }

@@ -48,16 +48,17 @@ def check_frame_path(path: Path) -> None:
 
 def write_frame(path: Path, frame: pd.DataFrame) -> None:
     """Write a frame in the format that the extension names."""
-    _write_as(path, path, frame)
+    with replacing(path) as draft:
+        _write_as(path, draft, frame)
 
 
 def _write_as(name: Path, path: Path, frame: pd.DataFrame) -> None:
     check_frame_path(name)
     match name.suffix.lower():
-        case ".csv" if name.name.lower().endswith(_FOR_EXCEL):
-            write_text(path, "\ufeff" + frame_to_csv(frame))
         case ".csv":
             write_text(path, frame_to_csv(frame))
+            if name.name.lower().endswith(_FOR_EXCEL):
+                mark_for_excel(path)
         case ".parquet":
             write_parquet(path, frame)
         case _:

@@ -2,7 +2,9 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from itertools import groupby
 
 from tailloss.present.table import ORIGIN_NOTES, Cell, Column, Number, Table
@@ -39,24 +41,33 @@ def all_notes(table: Table) -> list[str]:
     return [ORIGIN_NOTES[table.data], *table.notes]
 
 
-def lay_out(table: Table) -> Layout:
-    """Format the numbers, lift panels into headings and leave out columns that hold nothing."""
-    panels = [i for i, column in enumerate(table.columns) if column.panel]
-    shown = [
-        i
+def filled_columns(table: Table) -> dict[int, Column]:
+    """Return the columns by their place, less the hidden ones and those that hold nothing."""
+    return {
+        i: column
         for i, column in enumerate(table.columns)
-        if not (column.panel or column.hidden)
-        and (not table.rows or any(row[i] is not None for row in table.rows))
-    ]
+        if not column.hidden and (not table.rows or any(row[i] is not None for row in table.rows))
+    }
+
+
+def lay_out(table: Table) -> Layout:
+    """Format the cells, and lift panels into headings."""
+    panels = {i: column for i, column in enumerate(table.columns) if column.panel}
+    shown = {i: column for i, column in filled_columns(table).items() if not column.panel}
+
+    def texts(row: Sequence[Cell], columns: dict[int, Column]) -> list[str]:
+        return [_text(row[i], column) for i, column in columns.items()]
+
     rows: list[list[str] | str] = []
-    for heading, run in groupby(table.rows, lambda row: [_text(row[i]) for i in panels]):
+    for heading, run in groupby(table.rows, lambda row: texts(row, panels)):
         if any(heading):
             rows.append(", ".join(filter(None, heading)))
-        rows += [[_text(row[i], table.columns[i]) for i in shown] for row in run]
-    numeric = [any(isinstance(row[i], Number) for row in table.rows) for i in shown]
-    return Layout(
-        caption(table), [table.columns[i] for i in shown], numeric, rows, all_notes(table)
-    )
+        rows += [texts(row, shown) for row in run]
+    numeric = [
+        bool(column.spec) or any(isinstance(row[i], Number) for row in table.rows)
+        for i, column in shown.items()
+    ]
+    return Layout(caption(table), list(shown.values()), numeric, rows, all_notes(table))
 
 
 def format_number(value: float, spec: str) -> str:
@@ -68,10 +79,14 @@ def format_number(value: float, spec: str) -> str:
     return format(0.0, spec) if text.startswith("-") and not re.search("[1-9]", text) else text
 
 
-def _text(cell: Cell, column: Column | None = None) -> str:
-    if not isinstance(cell, Number):
+def _text(cell: Cell, column: Column) -> str:
+    if cell is None or isinstance(cell, str):
         return " ".join((cell or "").split())
-    heading = f"{column.group} {column.header}" if column else ""
+    if isinstance(cell, datetime):
+        return str(cell).removesuffix(" 00:00:00")
+    if not isinstance(cell, Number):
+        return format_number(cell, column.spec)
+    heading = f"{column.group} {column.header}"
     signed = cell.unit == "percent" and math.isfinite(cell.value)
     sign = "%" if signed and not _UNIT_IN_HEADER.search(heading) else ""
     return format_number(cell.value, cell.spec) + sign

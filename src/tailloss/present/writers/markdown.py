@@ -2,8 +2,11 @@
 
 import re
 
+from tabulate import tabulate
+
 from tailloss.present.table import Table
 from tailloss.present.writers.layout import lay_out
+from tailloss.text import printable
 
 # An ampersand is markup only where it starts an entity, and an underscore only at a word's edge.
 _MARKDOWN_SIGNS = re.compile(r"[\\`*\[\]|$~]|(?<![^\W_])_|_(?![^\W_])")
@@ -12,7 +15,7 @@ _ENTITY_START = re.compile(r"&(?=#?\w+;)")
 
 def escape_markdown(text: str) -> str:
     """Make plain text safe for Markdown."""
-    text = _MARKDOWN_SIGNS.sub(r"\\\g<0>", _ENTITY_START.sub("&amp;", text))
+    text = _MARKDOWN_SIGNS.sub(r"\\\g<0>", _ENTITY_START.sub("&amp;", printable(text)))
     return text.replace("<", "&lt;").replace(">", "&gt;")
 
 
@@ -26,20 +29,10 @@ def to_markdown(table: Table) -> str:
         else [escape_markdown(text) for text in row]
         for row in layout.rows
     ]
-    widths = [max(3, *map(len, column)) for column in zip(headers, *rows, strict=True)]
-    shapes = list(zip(widths, layout.numeric, strict=True))
-
-    def line(cells: list[str]) -> str:
-        padded = (
-            text.rjust(width) if numeric else text.ljust(width)
-            for text, (width, numeric) in zip(cells, shapes, strict=True)
-        )
-        return f"| {' | '.join(padded)} |"
-
-    rule = ["-" * (width - 1) + (":" if numeric else "-") for width, numeric in shapes]
+    sides = ["right" if numeric else "left" for numeric in layout.numeric]
     blocks = [
         f"**{escape_markdown(layout.caption)}**",
-        "\n".join(map(line, [headers, rule, *rows])),
+        tabulate(rows, headers, "pipe", disable_numparse=True, colalign=sides if rows else None),
         *map(escape_markdown, layout.notes),
     ]
     return "\n\n".join(blocks) + "\n"

@@ -1,10 +1,11 @@
 """Workbooks of tables, a sheet each with real numbers and number formats; or of a plain frame."""
 
-import datetime
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from datetime import datetime
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -13,14 +14,12 @@ import pandas as pd
 import xlsxwriter
 
 from tailloss.errors import InputError
-from tailloss.present.listing import Listing
-from tailloss.present.table import ORIGIN_LABELS, Number, Table
-from tailloss.present.writers.layout import all_notes, caption, format_number
+from tailloss.present.table import ORIGIN_LABELS, Cell, Column, Number, Table
+from tailloss.present.writers.layout import all_notes, caption, filled_columns, format_number
 from tailloss.storage import replacing
 
 _LONGEST_NAME = 31  # of a sheet
 _MOST_ROWS = 1_048_575  # under a sheet's header
-_HEADER_ROW = 2
 _NARROWEST = 12
 _WIDEST = 60
 _OPTIONS = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
@@ -33,23 +32,21 @@ def write_workbook(path: Path, studies: Mapping[str, Sequence[Table]]) -> None:
             for table in tables:
                 about = [study, caption(table), ORIGIN_LABELS[table.data]]
                 sheet = workbook.add_sheet(f"{study} {table.name}", about)
-                workbook.fill_table(sheet, table, fractions=False)
+                workbook.fill(sheet, table, fractions=False)
 
 
-def write_sheets(path: Path, sheets: Mapping[str, Table | Listing]) -> None:
+def write_sheets(path: Path, sheets: Mapping[str, Table]) -> None:
     """Write tables under the given names. A percentage is a fraction, so that formulas work.
 
-    A listing's sheet holds nothing but its header and rows. Its notes stand in the contents.
+    A list's sheet holds nothing but its header and rows. Its notes stand in the contents.
     """
     with _opened(path, ["Shows", "Notes"]) as workbook:
         for name, table in sheets.items():
-            if isinstance(table, Table):
-                workbook.fill_table(workbook.add_sheet(name, [table.title]), table, fractions=True)
-                continue
-            for part, start in enumerate(range(0, max(len(table.frame), 1), _MOST_ROWS), 1):
-                about = [table.title, " ".join(table.notes)]
+            about = [table.title, " ".join(table.notes)] if table.is_list else [table.title]
+            for part, start in enumerate(range(0, max(len(table.rows), 1), _MOST_ROWS), 1):
                 sheet = workbook.add_sheet(f"{name} {part}" if start else name, about)
-                workbook.fill_listing(sheet, table, start)
+                rows = table.rows[start : start + _MOST_ROWS]
+                workbook.fill(sheet, replace(table, rows=rows), fractions=True)
 
 
 def write_plain_sheet(path: Path, frame: pd.DataFrame) -> None:
@@ -89,57 +86,50 @@ class _Workbook:
             _write_text(self.contents, row, place, text)
         return self._file.add_worksheet(name)
 
-    def fill_table(self, sheet: Any, table: Table, *, fractions: bool) -> None:
-        _write_text(sheet, 0, 0, caption(table), self._style(bold=True))
-        _write_text(sheet, 1, 0, all_notes(table)[0], self._style(italic=True))
-        used = [
-            index
-            for index, column in enumerate(table.columns)
-            if not column.hidden and any(row[index] is not None for row in table.rows)
-        ]
-        for place, index in enumerate(used):
-            width = _NARROWEST
-            for row, cell in enumerate((cells[index] for cells in table.rows), _HEADER_ROW + 1):
-                if cell is None:
-                    continue
-                text = format_number(cell.value, cell.spec) if isinstance(cell, Number) else cell
-                if isinstance(cell, Number) and math.isfinite(cell.value):
-                    self._write_number(sheet, row, place, cell, fractions)
-                else:
-                    _write_text(sheet, row, place, text)
-                width = max(width, len(text) + 3)
-            column = table.columns[index]
-            self._head(sheet, _HEADER_ROW, place, f"{column.group} {column.header}".strip(), width)
-        for row, note in enumerate(table.notes, _HEADER_ROW + len(table.rows) + 2):
-            _write_text(sheet, row, 0, note, self._style(italic=True))
-        sheet.freeze_panes(_HEADER_ROW + 1, 0)
+    def fill(self, sheet: Any, table: Table, *, fractions: bool) -> None:
+        columns = filled_columns(table)
+        if table.is_list:
+            top = 0
+            sheet.autofilter(0, 0, len(table.rows), len(columns) - 1)
+        else:
+            top = 2
+            _write_text(sheet, 0, 0, caption(table), self._style(bold=True))
+            _write_text(sheet, 1, 0, all_notes(table)[0], self._style(italic=True))
+            for row, note in enumerate(table.notes, top + len(table.rows) + 2):
+                _write_text(sheet, row, 0, note, self._style(italic=True))
+        for place, (index, column) in enumerate(columns.items()):
+            cells = [row[index] for row in table.rows]
+            self._fill_column(sheet, top, place, column, cells, fractions)
+        sheet.freeze_panes(top + 1, 0)
 
-    def fill_listing(self, sheet: Any, listing: Listing, start: int) -> None:
-        frame = listing.frame.iloc[start : start + _MOST_ROWS].reset_index(drop=True)
-        columns = listing.filled_columns
-        for place, column in enumerate(columns):
-            values = frame[column.key].dropna()
-            width = _NARROWEST
-            if values.dtype.kind == "M":
-                style = self._style(num_format="yyyy-mm-dd")
-                for row, date in values.dt.tz_localize(None).items():
-                    sheet.write_datetime(row + 1, place, date, style)
-            elif column.spec:
-                style = self._style(num_format=_number_format(1.0, column.spec))
-                finite = values[values.abs() < math.inf]
-                for row, value in finite.items():
-                    sheet.write_number(row + 1, place, value, style)
-                width = len(format_number(float(finite.abs().max()), column.spec)) + 3
-            else:
-                for row, text in values.astype("str").items():
-                    _write_text(sheet, row + 1, place, text)
-                    width = max(width, len(text) + 1)
-            self._head(sheet, 0, place, column.header, max(width, _NARROWEST))
-        sheet.freeze_panes(1, 0)
-        sheet.autofilter(0, 0, len(frame), len(columns) - 1)
+    def _fill_column(
+        self, sheet: Any, top: int, place: int, column: Column, cells: list[Cell], fractions: bool
+    ) -> None:
+        header = f"{column.group} {column.header}".strip()
+        _write_text(sheet, top, place, header, self._style(bold=True, bottom=1, text_wrap=True))
+        float_style = self._style(num_format=_number_format(1.0, column.spec))
+        date_style = self._style(num_format="yyyy-mm-dd")
+        longest, largest = 0, 0.0
+        for row, cell in enumerate(cells, top + 1):
+            if isinstance(cell, str):
+                _write_text(sheet, row, place, cell)
+                longest = max(longest, len(cell))
+            elif isinstance(cell, Number):
+                self._write_number(sheet, row, place, cell, fractions)
+                longest = max(longest, len(format_number(cell.value, cell.spec)))
+            elif isinstance(cell, datetime):
+                sheet.write_datetime(row, place, cell, date_style)
+            elif cell is not None and math.isfinite(cell):
+                sheet.write_number(row, place, cell, float_style)
+                largest = max(largest, abs(cell))
+        width = 3 + max(longest, len(format_number(largest, column.spec)))
+        sheet.set_column(place, place, min(max(width, _NARROWEST), _WIDEST))
 
     def _write_number(self, sheet: Any, row: int, place: int, cell: Number, fraction: bool) -> None:
         value = cell.value
+        if not math.isfinite(value):
+            _write_text(sheet, row, place, format_number(value, cell.spec))
+            return
         code = _number_format(value, cell.spec)
         if cell.unit == "percent" and fraction:
             value /= 100
@@ -148,15 +138,11 @@ class _Workbook:
             code += '"%"'
         sheet.write_number(row, place, value, self._style(num_format=code))
 
-    def _head(self, sheet: Any, row: int, place: int, header: str, width: int) -> None:
-        _write_text(sheet, row, place, header, self._style(bold=True, bottom=1, text_wrap=True))
-        sheet.set_column(place, place, min(width, _WIDEST))
-
 
 @contextmanager
 def _new_file(path: Path) -> Iterator[Any]:
     with replacing(path) as draft, xlsxwriter.Workbook(draft, _OPTIONS) as file:
-        file.set_properties({"created": datetime.datetime(2000, 1, 1)})  # so that reruns are equal
+        file.set_properties({"created": datetime(2000, 1, 1)})  # so that reruns are equal
         yield file
 
 

@@ -2,35 +2,34 @@
 
 import pandas as pd
 
-from tailloss.present.listing import Listed, Listing
-from tailloss.present.table import Origin
+from tailloss.present.table import Column, Origin, Table, table_from_frame
 from tailloss.studies.replication.results import Results
 from tailloss.studies.replication.scorecard import AGREEING
 
 _ISSUER_COLUMNS = [
-    Listed("model", "Model", panel=True),
-    Listed("issuer", "Issuer"),
-    Listed("sector", "Sector"),
-    Listed("ead", "EAD", ",.0f"),
-    Listed("pd", "PD", ".4%"),
-    Listed("lgd", "LGD", ".1%"),
-    Listed("el", "EL", ".4%"),
-    Listed("var", "Part of VaR", ".4%"),
-    Listed("es", "Part of ES", ".4%"),
+    Column("model", "Model", panel=True),
+    Column("issuer", "Issuer"),
+    Column("sector", "Sector"),
+    Column("ead", "EAD", ",.0f"),
+    Column("pd", "PD", ".4%"),
+    Column("lgd", "LGD", ".1%"),
+    Column("el", "EL", ".4%"),
+    Column("var", "Part of VaR", ".4%"),
+    Column("es", "Part of ES", ".4%"),
 ]
 _AUDIT_COLUMNS = [
-    Listed("bond_issuer", "Bond file"),
-    Listed("pd_issuer", "PD file, or the nearest miss"),
-    Listed("issuer", "Issuer"),
-    Listed("file", "File"),
-    Listed("names", "Names"),
-    Listed("rows", "Rows", ",.0f"),
-    Listed("ead", "Exposure", ",.0f"),
-    Listed("joined", "Joined"),
-    Listed("why", "Why"),
-    Listed("conflicts", "Conflicts"),
-    Listed("differ_in", "Differ in"),
-    Listed("treatment", "Treatment"),
+    Column("bond_issuer", "Bond file"),
+    Column("pd_issuer", "PD file, or the nearest miss"),
+    Column("issuer", "Issuer"),
+    Column("file", "File"),
+    Column("names", "Names"),
+    Column("rows", "Rows", ",.0f"),
+    Column("ead", "Exposure", ",.0f"),
+    Column("joined", "Joined"),
+    Column("why", "Why"),
+    Column("conflicts", "Conflicts"),
+    Column("differ_in", "Differ in"),
+    Column("treatment", "Treatment"),
 ]
 _AUDIT_TITLES = {
     "match_audit": "Every name of the bond file, the largest first",
@@ -38,17 +37,17 @@ _AUDIT_TITLES = {
     "merges": "Issuers merged from several rows",
 }
 _CELL_COLUMNS = [
-    Listed("group", "Basis", panel=True),
-    Listed("study", "Study"),
-    Listed("table", "Table"),
-    Listed("cell", "Cell"),
-    Listed("printed", "Printed", ".6g"),
-    Listed("computed", "Computed", ".6g"),
-    Listed("std_error", "s.e.", ".2g"),
-    Listed("difference", "Difference", "+.3g"),
-    Listed("tolerance", "Tolerance", ".6g"),
-    Listed("unit", "Unit"),
-    Listed("verdict", "Verdict"),
+    Column("group", "Basis", panel=True),
+    Column("study", "Study"),
+    Column("table", "Table"),
+    Column("cell", "Cell"),
+    Column("printed", "Printed", ".6g"),
+    Column("computed", "Computed", ".6g"),
+    Column("std_error", "s.e.", ".2g"),
+    Column("difference", "Difference", "+.3g"),
+    Column("tolerance", "Tolerance", ".6g"),
+    Column("unit", "Unit"),
+    Column("verdict", "Verdict"),
 ]
 _CELL_LISTS = {
     "differences": ("Cells that differ from print", ("differs", "erratum")),
@@ -58,16 +57,18 @@ _CELL_LISTS = {
 }
 
 
-def issuer_list(results: Results) -> Listing:
+def issuer_list(results: Results) -> Table:
     """List every issuer, with its contributions if some case has them."""
     frame = results.lists["contributions"]
     if frame.empty:
         frame = results.lists["portfolio"]
     notes = ["EL, VaR and ES are shares of total EAD."]
-    return Listing("issuers", "Every issuer", frame, _ISSUER_COLUMNS, results.origin, notes)
+    return table_from_frame(
+        "issuers", "Every issuer", _ISSUER_COLUMNS, frame, results.origin, notes
+    )
 
 
-def audit_lists(results: Results) -> list[Listing]:
+def audit_lists(results: Results) -> list[Table]:
     """List how names were joined or merged."""
     lists = []
     for name, title in _AUDIT_TITLES.items():
@@ -76,11 +77,11 @@ def audit_lists(results: Results) -> list[Listing]:
             continue
         if "joined" in frame:
             frame = frame.assign(joined=frame["joined"].map({True: "yes", False: "no"}))
-        lists.append(Listing(name, title, frame, _AUDIT_COLUMNS, results.origin))
+        lists.append(table_from_frame(name, title, _AUDIT_COLUMNS, frame, results.origin))
     return lists
 
 
-def scorecard_lists(scorecard: pd.DataFrame, origin: Origin) -> list[Listing]:
+def scorecard_lists(scorecard: pd.DataFrame, origin: Origin) -> list[Table]:
     """List the cells by verdict and then by basis. Plain misses come before errata."""
     shown = scorecard.assign(
         group=("Basis: " + scorecard["basis"]).fillna("Your data"),
@@ -94,5 +95,5 @@ def scorecard_lists(scorecard: pd.DataFrame, origin: Origin) -> list[Listing]:
         cells = shown[scorecard["verdict"].isin(verdicts)]
         if len(cells):
             ordered = cells.sort_values(["is_erratum", "group"], kind="stable")
-            lists.append(Listing(name, title, ordered, _CELL_COLUMNS, origin))
+            lists.append(table_from_frame(name, title, _CELL_COLUMNS, ordered, origin))
     return lists

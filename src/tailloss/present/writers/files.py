@@ -1,15 +1,21 @@
-"""A table's files: CSV, Markdown and LaTeX for people, and Parquet for later stages."""
+"""The files of a table or a figure: several formats for people, and Parquet for later stages."""
 
+import math
 from dataclasses import asdict, fields
+from datetime import datetime
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from tailloss.present.table import ORIGIN_LABELS, Cell, Column, Number, Table
 from tailloss.present.writers.frames import frame_to_csv
-from tailloss.present.writers.latex import to_latex
+from tailloss.present.writers.latex import figure_to_latex, to_latex
 from tailloss.present.writers.markdown import to_markdown
 from tailloss.storage import read_details, read_parquet, write_parquet, write_text
+
+if TYPE_CHECKING:
+    from tailloss.present.chart import Chart  # it brings Matplotlib along
 
 _NUMBER_FIELDS = [item.name for item in fields(Number)]
 
@@ -34,14 +40,17 @@ def write_table(table: Table, folder: Path, study: str = "") -> None:
     write_text(folder / f"{table.name}.tex", to_latex(table, study))
 
 
+def write_chart(chart: "Chart", folder: Path, study: str, notes_in_caption: bool = False) -> None:
+    """Write a figure of `study`, with its notes under it or in its caption."""
+    chart.save(folder, notes_in_caption)
+    latex = figure_to_latex(chart.name, chart.full_caption(notes_in_caption), study)
+    write_text(folder / f"{chart.name}.tex", latex)
+
+
 def store_table(table: Table, path: Path) -> None:
     """Keep a table whole, as a row per cell."""
-    cells = [
-        asdict(cell) if isinstance(cell, Number) else {"text": cell}
-        for row in table.rows
-        for cell in row
-    ]
-    frame = pd.DataFrame(cells, columns=["text", *_NUMBER_FIELDS])
+    cells = [_cell_fields(cell) for row in table.rows for cell in row]
+    frame = pd.DataFrame(cells, columns=["text", "date", *_NUMBER_FIELDS])
     details = {
         "name": table.name,
         "title": table.title,
@@ -49,6 +58,7 @@ def store_table(table: Table, path: Path) -> None:
         "data": table.data,
         "notes": list(table.notes),
         "printed_in": table.printed_in,
+        "is_list": table.is_list,
     }
     write_parquet(path, frame.astype({"value": float, "std_error": float}), details)
 
@@ -57,14 +67,24 @@ def load_table(path: Path) -> Table:
     """Read a table that `store_table` wrote."""
     details = read_details(path)
     columns = [Column(**column) for column in details.pop("columns")]
-    cells: list[Cell] = [
-        Number(c.value, c.spec, c.unit, c.cell, None if pd.isna(c.std_error) else c.std_error)
-        if pd.notna(c.spec)
-        else (None if pd.isna(c.text) else c.text)
-        for c in read_parquet(path).itertuples()
-    ]
+    cells = [_cell(stored) for stored in read_parquet(path).to_dict("records")]
     rows = [cells[start : start + len(columns)] for start in range(0, len(cells), len(columns))]
     return Table(columns=columns, rows=rows, **details)
+
+
+def _cell_fields(cell: Cell) -> dict[str, Any]:
+    if isinstance(cell, Number):
+        return asdict(cell)
+    if isinstance(cell, datetime):
+        return {"date": cell}
+    return {"text" if isinstance(cell, str) else "value": cell}
+
+
+def _cell(stored: dict[str, Any]) -> Cell:
+    given = {name: value for name, value in stored.items() if pd.notna(value)}
+    if "spec" in given:
+        return Number(given.pop("value", math.nan), **given)
+    return next(iter(given.values()), None)
 
 
 def _value(cell: Cell) -> object:
