@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from tailloss.inputs.matching.thesis_key import thesis_keys
+from tailloss.inputs.matching.parsing import thesis_keys
 
 SUFFIXES = ["INC", "CORP", "CO", "LP"]
 

@@ -35,7 +35,7 @@ TEXTS = {
     "clean": CLEAN,
     "byte order mark": CLEAN.encode("utf-8-sig"),
     "UTF-16": csv_text([HEADER, *ROWS], "\t").encode("utf-16"),
-    "UTF-16 without a mark": CLEAN.encode("utf-16-le"),
+    "byte order mark before a quote": CLEAN.replace("Issuer", '"Issuer"').encode("utf-8-sig"),
     "Windows-1252": CLEAN.encode("cp1252"),
     "CRLF": CLEAN.replace("\n", "\r\n"),
     "CR": CLEAN.replace("\n", "\r"),
@@ -78,6 +78,20 @@ TEXTS = {
 @pytest.mark.parametrize("form", TEXTS)
 def test_text(tmp_path, form):
     assert_clean(read(write(tmp_path / "book.csv", TEXTS[form])))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("title", ["", "© Vendor\n"])
+def test_signs_before_amounts_do_not_hide_the_encoding(tmp_path, encoding, title):
+    text = title + "Issuer;Par Value\n" + "".join(f"Acme {i};€{i}00\n" for i in range(1, 21))
+    frame = read(write(tmp_path / "bonds.csv", text.encode(encoding)), BOND_FILE).frame
+    assert (frame["ead"].sum(), set(frame["amount_currency"])) == (21_000, {"EUR"})
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-32", "utf-8"])
+def test_an_encoding_may_be_named(tmp_path, encoding):
+    text = "\ufeff" * (encoding == "utf-8") + "sep=;\n" + csv_text([HEADER, *ROWS], ";")
+    assert_clean(read(write(tmp_path / "book.csv", text.encode(encoding)), encoding=encoding))
 
 
 @pytest.mark.parametrize(

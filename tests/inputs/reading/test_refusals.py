@@ -48,7 +48,9 @@ def saved(kind):
         (HEADER + "A,1,0.1\nB,2", "row 3.*cut off"),
         (HEADER + 'A,1,0.1\n"B,2,0.1\nC,3,0.1\n', "row 3: a quotation mark"),
         ("Issuer,EAD,PD,Sector\nA,1,0.1,\nB,0.1,X\nC,1,0.1,X\n", "row 3.*damaged"),
-        ((HEADER + "É,1,0.1\nÉ").encode()[:-1], "row 3: not valid utf-8"),
+        ((HEADER + "É,1,0.1\nÉ").encode()[:-1], "cut off"),
+        (HEADER.encode() + b"\x81,1,0.1\n", "not UTF-8, UTF-16 or Windows-1252.*--encoding"),
+        ((HEADER + "A,1,0.1\n").encode("utf-16-le"), "row 1.*--encoding"),
         (HEADER + "A,1,0.1\n\0\0\0", "damaged"),
         (b"\x1f\x8b\x08\x00", "compressed with gzip"),
         ("<html><table></table></html>", "HTML"),
@@ -82,6 +84,14 @@ def test_message(tmp_path, content, message):
 def test_a_setting_settles_it(tmp_path, content, settings, ead, pd_):
     book = tl.read_portfolio(write(tmp_path / "book.csv", content), **settings)
     assert (book.ead[0], book.pd[0]) == pytest.approx((ead, pd_))
+
+
+@pytest.mark.parametrize(
+    ("encoding", "message"), [("utf-8", "row 3: not valid utf-8"), ("klingon", "not an encoding")]
+)
+def test_a_named_encoding_must_fit(tmp_path, encoding, message):
+    with pytest.raises(tl.InputError, match=message):
+        read(write(tmp_path / "book.csv", (HEADER + "É,1,0.1\nÉ").encode()[:-1]), encoding=encoding)
 
 
 def test_two_sheets_with_data_need_a_choice(tmp_path):

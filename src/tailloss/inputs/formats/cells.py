@@ -11,6 +11,8 @@ from typing import Any
 
 import pandas as pd
 
+from tailloss.inputs.tables.currencies import COMMON_CODES, SIGN_PATTERN, SIGNS
+
 NUMBER = "\x01"
 FRACTION = "\x02"  # shown as percent, so it is a fraction whatever the header says
 PERCENT = "\x03"  # shown with a literal percent sign
@@ -88,3 +90,20 @@ def is_missing(cells: pd.Series, names: bool = False) -> pd.Series:
         return suspects
     pattern = re.compile(_ABSENT if names else f"{_ABSENT_UNLESS_A_NAME}|{_ABSENT}", re.IGNORECASE)
     return cells.isin(list(filter(pattern.fullmatch, cells[suspects].unique().tolist())))
+
+
+_LITERALS = re.compile(r'"[^"]*"|[\\_*].')
+_CURRENCY = re.compile("|".join([*COMMON_CODES, SIGN_PATTERN]))
+
+
+def mark_of(number_format: str) -> str:
+    """Return the mark for a number that is shown in this format."""
+    if "%" not in number_format:
+        return NUMBER
+    return FRACTION if "%" in _LITERALS.sub("", number_format) else PERCENT
+
+
+def currency_of(number_format: str) -> str | None:
+    """Return the code of the currency that the format shows, if it shows one."""
+    shown = re.sub(r'\[\$|["\\]|_.', "", number_format)
+    return SIGNS.get(sign[0], sign[0]) if (sign := _CURRENCY.search(shown)) else None

@@ -21,10 +21,10 @@ from tailloss.inputs.formats.cells import (
     Row,
     Sheet,
     as_cell,
+    mark_of,
 )
-from tailloss.inputs.formats.number_formats import mark_of
 from tailloss.inputs.formats.xlsx_details import Details, xlsx_details
-from tailloss.inputs.formats.xml_text import attributes, local_name
+from tailloss.inputs.formats.xml_files import attributes, local_name
 
 _BYTES_A_CELL = 32
 

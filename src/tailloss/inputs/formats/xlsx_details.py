@@ -13,9 +13,8 @@ from xml.etree.ElementTree import Element
 
 from defusedxml import ElementTree
 
-from tailloss.inputs.formats.cells import NUMBER, UNCALCULATED
-from tailloss.inputs.formats.number_formats import currency_of, mark_of
-from tailloss.inputs.formats.xml_text import attributes, children, local_name
+from tailloss.inputs.formats.cells import NUMBER, UNCALCULATED, currency_of, mark_of
+from tailloss.inputs.formats.xml_files import attributes, children, local_name
 
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 _WORTH_A_PASS = re.compile(rb"""hidden=["'][1t]|[<:]f[ >/]""")

@@ -33,7 +33,7 @@ from tailloss.inputs.holdings.seniority import map_lgd
 from tailloss.inputs.issuer_files import BOND_FILE, IDENTIFIERS, PD_FILE, read_rows
 from tailloss.inputs.matching.audit import audit_names, find_collisions, to_review
 from tailloss.inputs.matching.join import link_issuers
-from tailloss.inputs.overrides import read_overrides
+from tailloss.inputs.matching.overrides import read_overrides
 
 METHODS = ("thesis", "improved")
 

@@ -7,8 +7,7 @@ from functools import cache
 import pandas as pd
 
 from tailloss.inputs.holdings.instruments import TYPE_COLUMNS, classified, plain_words
-from tailloss.inputs.matching.parsing import parse_name
-from tailloss.inputs.matching.tails import without_bond_tail
+from tailloss.inputs.matching.parsing import parse_name, without_bond_tail
 
 GOVERNMENT = "government"
 AGENCY = "agency"

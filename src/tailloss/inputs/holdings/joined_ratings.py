@@ -16,8 +16,8 @@ from tailloss.inputs.holdings.screening import in_use
 from tailloss.inputs.issuer_files import RATINGS, read_rows
 from tailloss.inputs.matching.identifiers import checked, shaped
 from tailloss.inputs.matching.join import Links, link_issuers
+from tailloss.inputs.matching.overrides import read_overrides
 from tailloss.inputs.matching.parsing import parse_name
-from tailloss.inputs.overrides import read_overrides
 from tailloss.inputs.tables.rows import Caution
 
 _BY_BOND = ("isin", "cusip")

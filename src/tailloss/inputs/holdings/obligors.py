@@ -8,7 +8,7 @@ from tailloss.inputs.formats.cells import is_missing
 from tailloss.inputs.holdings.aggregation import first_by
 from tailloss.inputs.holdings.governments import countries_of
 from tailloss.inputs.matching.groups import components, holding_keys, linked_by_identifiers
-from tailloss.inputs.matching.thesis_key import thesis_keys
+from tailloss.inputs.matching.parsing import thesis_keys
 
 _NO_PARENT = (
     r"0|\?+|\.|unknown|undisclosed|not (found|known|disclosed)|no|no parent|self|same|itself|tbd"

@@ -57,7 +57,7 @@ def find_collisions(rows: pd.DataFrame, keys: pd.Series, file: str) -> pd.DataFr
     differs = traits.drop(columns="issuer").groupby("key").nunique() > 1
     apart = differs.pop("kept apart")
     names = traits.groupby("key")["issuer"].agg(lambda group: "; ".join(sorted(set(group))))
-    found = [
+    collisions = [
         (
             file,
             key,
@@ -68,4 +68,4 @@ def find_collisions(rows: pd.DataFrame, keys: pd.Series, file: str) -> pd.DataFr
         for key, flags in zip(differs.index, differs.to_numpy(), strict=True)
         if flags.any()
     ]
-    return pd.DataFrame(found, columns=["file", "key", "names", "differ_in", "treatment"])
+    return pd.DataFrame(collisions, columns=["file", "key", "names", "differ_in", "treatment"])

@@ -50,7 +50,7 @@ def company_keys(names: Iterable[Name]) -> dict[str, str]:
         states = {n.state for n in group} - {""}
         for name in group:
             parts = ((name.form, forms), (name.state, states))
-            marks = [own for own, found in parts if len(found) > 1]
+            marks = [own for own, variants in parts if len(variants) > 1]
             keys[name.text] = "/".join([core, *marks])
     return keys
 
@@ -83,26 +83,26 @@ class Companies:
             return self._choose(name, same, "same name")
         near = self._near(name)
         shorter = (other for core in _short_names(name) for other in self._by_core.get(core, []))
-        for why, found in (
+        for why, candidates in (
             ("name cut short", self._continuations(name, width)),
             ("name cut short", self._cut_versions(name)),
             ("short name", [] if name.form else self._by_short_name.get(name.core, [])),
             ("short name", [other for other in shorter if not other.form]),
             ("typing error", [other for other in near if _is_typo(name, other)]),
         ):  # fmt: skip
-            if found:
-                return self._choose(name, found, why)
+            if candidates:
+                return self._choose(name, candidates, why)
         best = max(near, key=lambda other: _score(name, other), default=None)
         if best is None or _score(name, best) < NEAR_MISS:
             return Verdict(None, 0, False, "no similar name")
         return Verdict(self.keys[best.text], _score(name, best), False, "similar name")
 
-    def _choose(self, name: Name, found: list[Name], why: str) -> Verdict:
-        fitting = [other for other in found if not conflict(name, other)]
+    def _choose(self, name: Name, candidates: list[Name], why: str) -> Verdict:
+        fitting = [other for other in candidates if not conflict(name, other)]
         for same in (lambda n: n.form == name.form, lambda n: n.state == name.state):
             if len({other.core for other in fitting}) == 1:
                 fitting = [other for other in fitting if same(other)] or fitting
-        best = (fitting or found)[0]
+        best = (fitting or candidates)[0]
         key = self.keys[best.text]
         score = _score(name, best)
         if not fitting:

@@ -63,6 +63,15 @@ def components(count: int, pairs: Iterable[tuple[int, int]]) -> Integers:
     return connected_components(graph, directed=False)[1].astype(np.int64)
 
 
+def sets_by(labels: pd.Series, members: pd.Series) -> dict[str, set[str]]:
+    """Return the members under each label."""
+    pairs = pd.DataFrame({"label": labels, "member": members}).dropna().drop_duplicates()
+    sets = defaultdict(set)
+    for label, member in zip(pairs["label"].tolist(), pairs["member"].tolist(), strict=True):
+        sets[label].add(member)
+    return sets
+
+
 def _without_domestic_form(name: Name) -> Name:
     form = "INC" if name.form in DOMESTIC_FORMS else name.form
     return Name(name.text, name.words, name.core, form, name.state, name.letters)

@@ -34,7 +34,7 @@ def cleaned(codes: pd.Series) -> pd.Series:
 
 def shaped(rows: pd.DataFrame, field: str) -> pd.Series:
     """Return the rows' LEIs, ISINs or CUSIPs that have the right shape, from any column."""
-    found = pd.Series(index=rows.index, dtype="str")
+    well_formed = pd.Series(index=rows.index, dtype="str")
     for column in (column for column in (field, "identifier") if column in rows):
         codes = cleaned(rows[column])
         if field == "cusip":
@@ -42,8 +42,10 @@ def shaped(rows: pd.DataFrame, field: str) -> pd.Series:
             codes = codes.mask(codes.str.fullmatch(r"\d{7,8}"), codes.str.zfill(9))
             codes = codes.mask(codes.str.fullmatch(r"\d{4}0{5}"))
         whole = column == field or field != "cusip" or codes.str.len() == 9
-        found = found.fillna(codes.where(codes.str.fullmatch(f"(?:{_SHAPES[field]})") & whole))
-    return found
+        well_formed = well_formed.fillna(
+            codes.where(codes.str.fullmatch(f"(?:{_SHAPES[field]})") & whole)
+        )
+    return well_formed
 
 
 def checked(codes: pd.Series, field: str) -> pd.Series:
@@ -66,16 +68,16 @@ def issuer_identifiers(
     def picked(kind: str, codes: pd.Series) -> pd.Series:
         return codes.dropna() if matters is None else codes[codes.notna() & matters(kind, codes)]
 
-    found = {}
+    by_kind = {}
     if "LEI" in kinds:
-        found["LEI"] = checked(shaped(rows, "lei"), "lei")
+        by_kind["LEI"] = checked(shaped(rows, "lei"), "lei")
     if "CIK" in kinds and "cik" in rows:
         digits = cleaned(rows["cik"]).str.replace(r"^CIK|[.,]0+$", "", regex=True)
-        found["CIK"] = cleaned(digits.where(digits.str.fullmatch(r"\d{1,10}"))).str.lstrip("0")
+        by_kind["CIK"] = cleaned(digits.where(digits.str.fullmatch(r"\d{1,10}"))).str.lstrip("0")
     if "ISIN" in kinds or "CUSIP" in kinds:
         isins = shaped(rows, "isin")
     if "ISIN" in kinds:
-        found["ISIN"] = checked(picked("ISIN", isins), "isin")
+        by_kind["ISIN"] = checked(picked("ISIN", isins), "isin")
     if "CUSIP" in kinds:
         given = shaped(rows, "cusip")
         cusips = given.fillna(isins.where(isins.str.startswith(("US", "CA"))).str.slice(2, 11))
@@ -83,7 +85,7 @@ def issuer_identifiers(
         issuers = picked("CUSIP", issuers.mask(issuers.str.fullmatch(f"(?:{_NO_ISSUER})")))
         tried = issuers.groupby([issuers, rows["issuer"][issuers.index]]).head(_TRIES).index
         proofs = checked(given[tried], "cusip").fillna(checked(isins[tried], "isin").str.slice(2))
-        found["CUSIP"] = issuers[tried].where(proofs.str.slice(0, 6) == issuers[tried])
+        by_kind["CUSIP"] = issuers[tried].where(proofs.str.slice(0, 6) == issuers[tried])
     for kind in (kind for kind in WEAK if kind in kinds and kind.lower() in rows):
-        found[kind] = cleaned(rows[kind.lower()])
-    return {kind: c.reindex(rows.index) for kind, c in found.items() if c.notna().any()}
+        by_kind[kind] = cleaned(rows[kind.lower()])
+    return {kind: c.reindex(rows.index) for kind, c in by_kind.items() if c.notna().any()}

@@ -1,17 +1,15 @@
 """Give the rows of a PD file and of a bond file keys that are equal where the issuer is."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 
 import pandas as pd
 
 from tailloss.config.data import Matching
 from tailloss.inputs.matching.companies import Companies, Verdict, company_keys, cut_width
+from tailloss.inputs.matching.groups import sets_by
 from tailloss.inputs.matching.identifiers import DECISIVE, WEAK, issuer_identifiers
-from tailloss.inputs.matching.overrides import check_consistent
-from tailloss.inputs.matching.parsing import parse_name
-from tailloss.inputs.matching.thesis_key import thesis_keys
-from tailloss.text import upper_words
+from tailloss.inputs.matching.overrides import apply_overrides
+from tailloss.inputs.matching.parsing import parse_name, thesis_keys
 
 _APART = " (bonds only)"
 _UNDECIDED = ("similar name", "several companies fit")
@@ -48,19 +46,11 @@ def link_issuers(
         own = company_keys(map(parse_name, bond_names))
         verdicts = {name: companies.find(name, width) for name in bond_names}
         _use_identifiers(verdicts, pd_rows, pd_keys, bond_rows)
-    unused = _use_overrides(verdicts, pd_rows["issuer"], pd_keys, overrides)
+    unused = apply_overrides(verdicts, pd_rows["issuer"], pd_keys, overrides)
     taken = set(pd_keys.dropna())
     keys = {name: key + _APART * (key in taken) for name, key in own.items()}
     keys |= {name: verdict.key for name, verdict in verdicts.items() if verdict.accepted}
     return Links(pd_keys, bond_rows["issuer"].map(keys).astype("str"), verdicts, unused)
-
-
-def _sets(labels: pd.Series, members: pd.Series) -> dict[str, set[str]]:
-    pairs = pd.DataFrame({"label": labels, "member": members}).dropna().drop_duplicates()
-    sets = defaultdict(set)
-    for label, member in zip(pairs["label"].tolist(), pairs["member"].tolist(), strict=True):
-        sets[label].add(member)
-    return sets
 
 
 def _use_identifiers(
@@ -70,9 +60,9 @@ def _use_identifiers(
     shared = issuer_identifiers(bond_rows, pd_codes, lambda kind, codes: codes.isin(pd_codes[kind]))
     settled = set()
     for kind, bond_codes in shared.items():
-        owners = _sets(pd_codes[kind], pd_keys)
-        owned = _sets(pd_keys, pd_codes[kind])
-        for name, codes in _sets(bond_rows["issuer"], bond_codes).items():
+        owners = sets_by(pd_codes[kind], pd_keys)
+        owned = sets_by(pd_keys, pd_codes[kind])
+        for name, codes in sets_by(bond_rows["issuer"], bond_codes).items():
             verdict = verdicts[name]
             keys = {key for code in codes for key in owners.get(code, ())}
             if name in settled or (verdict.accepted and (kind in WEAK or verdict.key in keys)):
@@ -88,33 +78,3 @@ def _use_identifiers(
             elif verdict.accepted and kind in DECISIVE and verdict.key in owned:
                 verdicts[name] = verdict._replace(accepted=False, why=f"another {kind}")
                 settled.add(name)
-
-
-def _use_overrides(
-    verdicts: dict[str, Verdict], pd_names: pd.Series, pd_keys: pd.Series, overrides: pd.DataFrame
-) -> pd.DataFrame:
-    """Apply the decisions, and return those that name nobody."""
-    if overrides.empty:
-        return overrides.assign(reason="")
-
-    def spelling(name: str) -> str:
-        return " ".join(upper_words(name))
-
-    bond_names = pd.Series(list(verdicts))
-    names = _sets(bond_names.map(spelling), bond_names)
-    keys = _sets(pd_names.map(spelling), pd_keys)
-    found = overrides.assign(
-        name=[sorted(names.get(spelling(name), ())) for name in overrides["bond_issuer"]],
-        key=[min(keys.get(spelling(name), ()), default=None) for name in overrides["pd_issuer"]],
-    ).explode("name", ignore_index=True)
-    decided = found.dropna(subset=["name", "key"])
-    check_consistent(decided)
-    for name, key, accept in decided.sort_values("accept")[["name", "key", "accept"]].to_numpy():
-        if accept:
-            verdicts[name] = Verdict(key, 100, True, "accepted by override")
-        elif verdicts[name].key == key:
-            verdicts[name] = verdicts[name]._replace(accepted=False, why="forbidden by override")
-    unused = found.drop(decided.index).drop_duplicates(["file", "row"])
-    side = unused["name"].isna().map({True: "bond", False: "PD"})
-    reasons = [f"no such name among the {name} rows in use" for name in side]
-    return unused[list(overrides)].assign(reason=reasons)

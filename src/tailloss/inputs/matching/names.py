@@ -9,8 +9,7 @@ import pandas as pd
 from tailloss.config.loading import default_config
 from tailloss.errors import InputError
 from tailloss.inputs.matching.companies import Companies, Verdict, conflict, cut_width
-from tailloss.inputs.matching.parsing import parse_name
-from tailloss.inputs.matching.thesis_key import thesis_keys
+from tailloss.inputs.matching.parsing import parse_name, thesis_keys
 
 
 def match_names(

@@ -1,12 +1,78 @@
 """The user's own decisions on pairs of names."""
 
+from collections.abc import Sequence
+from pathlib import Path
+
 import pandas as pd
 
+from tailloss.config.data import FileOptions, Limits
 from tailloss.errors import InputError
+from tailloss.inputs.issuer_files import read_tables
+from tailloss.inputs.matching.companies import Verdict
+from tailloss.inputs.matching.groups import sets_by
+from tailloss.inputs.tables.fields import text_field
+from tailloss.inputs.tables.headers import Schema
+from tailloss.text import upper_words
+
+_SCHEMA = Schema(
+    "overrides",
+    (("bond_issuer",), ("pd_issuer",), ("decision",)),
+    spellings={
+        "bond_issuer": "bond_issuer, left",
+        "pd_issuer": "pd_issuer, right",
+        "decision": "decision",
+    },
+    may_be_empty=True,
+)
+_DECISIONS = {"accept": True, "yes": True, "forbid": False, "reject": False, "no": False}
 
 
-def check_consistent(decided: pd.DataFrame) -> None:
-    """`decided` has the overrides with the `name` and company `key` that each one found."""
+def read_overrides(paths: Sequence[Path], limits: Limits) -> pd.DataFrame:
+    """file, row, bond_issuer, pd_issuer and accept. Rows without a decision are left alone."""
+    rows = []
+    for table in read_tables(paths, _SCHEMA, FileOptions(), limits):
+        texts = pd.DataFrame({field: text_field(table, field) for field in _SCHEMA.fields})
+        for row, bond_issuer, pd_issuer, decision in texts.dropna(subset="decision").itertuples():
+            if decision.lower() not in _DECISIONS:
+                raise table.fault(row, "decision", f"{decision!r} must be accept, forbid or empty.")
+            if pd.isna(bond_issuer) or pd.isna(pd_issuer):
+                raise table.fault(row, "decision", "a decision needs both names. Fill them in.")
+            rows.append((table.name, row, bond_issuer, pd_issuer, _DECISIONS[decision.lower()]))
+    return pd.DataFrame(rows, columns=["file", "row", "bond_issuer", "pd_issuer", "accept"])
+
+
+def apply_overrides(
+    verdicts: dict[str, Verdict], pd_names: pd.Series, pd_keys: pd.Series, overrides: pd.DataFrame
+) -> pd.DataFrame:
+    """Apply the decisions, and return those that name nobody."""
+    if overrides.empty:
+        return overrides.assign(reason="")
+
+    def spelling(name: str) -> str:
+        return " ".join(upper_words(name))
+
+    bond_names = pd.Series(list(verdicts))
+    names = sets_by(bond_names.map(spelling), bond_names)
+    keys = sets_by(pd_names.map(spelling), pd_keys)
+    resolved = overrides.assign(
+        name=[sorted(names.get(spelling(name), ())) for name in overrides["bond_issuer"]],
+        key=[min(keys.get(spelling(name), ()), default=None) for name in overrides["pd_issuer"]],
+    ).explode("name", ignore_index=True)
+    decided = resolved.dropna(subset=["name", "key"])
+    _check_consistent(decided)
+    for name, key, accept in decided.sort_values("accept")[["name", "key", "accept"]].to_numpy():
+        if accept:
+            verdicts[name] = Verdict(key, 100, True, "accepted by override")
+        elif verdicts[name].key == key:
+            verdicts[name] = verdicts[name]._replace(accepted=False, why="forbidden by override")
+    unused = resolved.drop(decided.index).drop_duplicates(["file", "row"])
+    side = unused["name"].isna().map({True: "bond", False: "PD"})
+    reasons = [f"no such name among the {name} rows in use" for name in side]
+    return unused[list(overrides)].assign(reason=reasons)
+
+
+def _check_consistent(decided: pd.DataFrame) -> None:
+    """`decided` has the overrides with the `name` and company `key` that each one means."""
     for _, group in decided[decided.duplicated("name", keep=False)].groupby("name"):
         accepted = set(group.loc[group["accept"], "key"])
         if len(accepted) > 1 or accepted & set(group.loc[~group["accept"], "key"]):

@@ -1,11 +1,13 @@
-"""Split a company's name into its core, its legal form and its state tag."""
+"""A company's name in parts: its core, legal form and state tag. And the thesis's simpler key."""
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
-from tailloss.inputs.matching.tails import without_bond_tail
+import pandas as pd
+
 from tailloss.text import upper_words
 
 
@@ -55,6 +57,38 @@ _TAG = re.compile(
 _PLAIN_LETTERS = str.maketrans(
     {"Ø": "O", "Æ": "AE", "Œ": "OE", "Ł": "L", "Đ": "D", "&": " AND ", "+": " AND "}
     | dict.fromkeys("'’`´", "")
+)
+
+# A bond's tail follows its issuer's name: 4.8 09/26/32, SR UNSECURED, MTN, 144A.
+_MONTH_FIRST = r"(?:0?[1-9]|1[0-2])/\d\d(?:\d\d)?"
+_MONTH_NAMED = r"\d\d?[ -]?[A-Z]{3}[ -]?\d\d+"
+_DATE = rf"(?:\d\d?[/.-]\d\d?[/.-]\d\d+|\d{{4}}-\d\d-\d\d|{_MONTH_FIRST}|{_MONTH_NAMED})"
+_SMALL = r"(?:1[0-5]|\d)"  # a whole coupon; 66 in Phillips 66 is none
+_COUPON = rf"(?:[VF]?\d\d?[.,]\d+|(?:{_SMALL} *)?[1357]/[248]|{_SMALL}|FLOAT|VAR)"
+# No company's name goes on like this, so the tail starts here.
+_CERTAIN = re.compile(
+    rf"[\s,]+[(\[]?(?:[EG]?MTN|144-?A|REG[- ]?S|PRVT|FRN|FXD\b.*|FX-FRN|BKNT"
+    r"|FIX(?:ED)?[- ]TO[- ].*|PERP"
+    r"|(?:SR|SENIOR|JR|JUNIOR)\.? (?:UNSEC|SEC|SUBORD|NOTES?\b|NTS?\b|GLBL|NON.?PREF)\w*"
+    r"|COMPANY GUAR\w*|SUBORDINA\w*|(?:1ST|FIRST|2ND) LIEN|1ST MORTGAGE|TERM LOAN|NC\d+"
+    r"|ZERO (?:COUPON|CPN)|\d+(?:\.\d+)? ?PCT"
+    rf"|\d+(?:[.,]\d+)?\s?%|DUE (?:20\d\d|{_DATE})|{_COUPON},? (?:{_DATE}|PERP|20[2-9]\d$)|{_DATE})"
+    r"(?![^\W_]|[/-])"
+)
+# These belong to the tail only when they stand just before it, or after a legal form.
+_LIKELY = r"(?:SR|SENIOR|(?:UN)?SECURED|SUB|NOTES?|NTS?|BONDS?|DEBENTURES?|VAR|FLOAT(?:ING)?|"
+_LIKELY += r"RATE|CALLABLE|PERPETUAL|SERIES [A-Z0-9]{1,3}|\d\d?\.\d+|-)"
+# And these only after a legal form: kinds of bond, years, footnotes and a bank's branch.
+_AFTER_A_FORM = (
+    r"GLOBAL(?= (?:NOTE|BOND))|GREEN(?= BOND)|COCO|AT1|TL ?B?|B\d|(?:20)?\d\d|\d\d/\d\d"
+    r"|(?:\([A-Z\d]\))+|\(?(?:NEW YORK|LONDON|NY) BRANCH\)?"
+)
+_BRANCH = re.compile(r"/(?:NEW YORK(?: NY)?|LONDON|SINGAPORE|SYDNEY|HONG KONG)\b(?!/)")
+_COUPON_IN_FRONT = re.compile(r"^\d\d?(?:[.,]\d+)? ?% +(?=\S+ \S)")
+_BEFORE_TAIL = re.compile(rf"(?:[\s,]+{_LIKELY})+[\s,]*$")
+_AFTER_FORM = re.compile(
+    rf"\b(INC|CORP|CORPORATION|CO|LTD|LLC|LP|PLC|SA|AG|NV|BV|SE|SPA|AB)\.?"
+    rf"(?:[\s,]+(?:{_LIKELY}|{_AFTER_A_FORM}))+$"
 )
 
 
@@ -114,3 +148,30 @@ def _join_initials(words: list[str]) -> list[str]:
         joined.append(word)
         was_initial = is_initial
     return joined
+
+
+def without_bond_tail(name: str) -> str:
+    """Cut a bond's tail off a name in upper case."""
+    name = _BRANCH.sub("", _COUPON_IN_FRONT.sub("", name))
+    if tail := _CERTAIN.search(name):
+        name = _BEFORE_TAIL.sub("", name[: tail.start()])
+    return _AFTER_FORM.sub(r"\1", name)
+
+
+def thesis_keys(names: pd.Series, suffixes: Iterable[str]) -> pd.Series:
+    """Return the name key of Kerkkonen (2026), chapter 4, on the index of `names`.
+
+    It is in upper case, of letters and digits only, and without `suffixes` wherever they stand.
+    Those are read like names, so ``L.P.`` drops ``L P``. Where nothing is left the key is missing,
+    and must not be joined or grouped on.
+    """
+    phrases = {" ".join(upper_words(suffix)) for suffix in suffixes} - {""}
+    longest_first = sorted(phrases, key=lambda phrase: (-len(phrase), phrase))
+    dropped = re.compile(rf"(?<!\S)(?:{'|'.join(longest_first)})(?!\S)")
+
+    def key(name: object) -> str | None:
+        return " ".join(dropped.sub("", " ".join(upper_words(str(name)))).split()) or None
+
+    codes, distinct = pd.factorize(names)
+    keys = pd.array([key(name) for name in distinct.tolist()], dtype="str")
+    return pd.Series(keys.take(codes, allow_fill=True), index=names.index, name="key")

@@ -7,7 +7,7 @@ from tailloss.inputs.holdings import exports
 from tailloss.inputs.holdings.account import Assembly, describe
 from tailloss.inputs.holdings.assembly import load_holdings
 from tailloss.inputs.holdings.seniority import map_lgd
-from tailloss.inputs.overrides import read_overrides
+from tailloss.inputs.matching.overrides import read_overrides
 from tailloss.pipeline.job import Job
 from tailloss.pipeline.layout import listing
 from tailloss.pipeline.sources import NO_PORTFOLIO
