@@ -1,7 +1,8 @@
 """The 765 joined issuers, fitted to the thesis's deterministic cells."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -158,6 +159,18 @@ def _sectors(value: dict[str, float], by_size: Integers, rng: np.random.Generato
     return sector
 
 
+def _stressed(pds: Floats, rho: float | None = None) -> Floats:
+    return stressed_pd(pds, basel_correlation(pds) if rho is None else rho, 0.999)
+
+
+def _at_each(rows: Floats, function: Callable[[Floats], Floats]) -> Floats:
+    """Apply a costly function to every entry. The solver's rows differ in very few of them."""
+    values = np.tile(function(rows[0]), (len(rows), 1))
+    moved = rows != rows[0]
+    values[moved] = function(rows[moved])
+    return values
+
+
 def _misses(design: _Design, points: Floats, targets: Targets) -> Floats:
     book = design.unpack(points)
     ead = book["ead"]
@@ -165,12 +178,15 @@ def _misses(design: _Design, points: Floats, targets: Targets) -> Floats:
     n = len(design.sector)
     weight = ead / ead.sum(axis=1, keepdims=True)
     lgd = issuer_lgd(book)
-    rho = basel_correlation(pds)
     mean_pd = (pds + book["second_pd"]) / 2
-    stressed = stressed_pd(pds, rho, 0.999)
+    rho = _at_each(pds, basel_correlation)
+    stressed = _at_each(pds, _stressed)
 
-    def mean(values: Floats, among: Integers | slice = slice(None)) -> Floats:
-        return (weight * values)[:, among].sum(axis=1) / weight[:, among].sum(axis=1)
+    def mean(values: Floats, among: Integers | None = None) -> Floats:
+        if among is None:
+            return np.einsum("pi,pi->p", weight, values)
+        held = np.bincount(among, minlength=n).astype(float)
+        return (weight * values) @ held / (weight @ held)
 
     var = mean(lgd * stressed)
     el = mean(lgd * pds)
@@ -190,7 +206,7 @@ def _misses(design: _Design, points: Floats, targets: Targets) -> Floats:
         "5:rho|baseline": mean(rho),
         "6:var_asrf|equal_weight": (lgd * stressed).mean(axis=1),
         "10:pd_weighted_mean|pd=mean": mean(mean_pd),
-        "10:var|pd=mean": mean(lgd * stressed_pd(mean_pd, basel_correlation(mean_pd), 0.999)),
+        "10:var|pd=mean": mean(lgd * _at_each(mean_pd, _stressed)),
         "10:pd_weighted_mean|ead=top95": mean(pds, top[526]),
         "10:var|ead=top95": mean(lgd * stressed, top[526]),
         "text:top10_var_share": share[:, : len(NAMED)].sum(axis=1),
@@ -198,12 +214,13 @@ def _misses(design: _Design, points: Floats, targets: Targets) -> Floats:
     for case in ("pd=mean", "ead=top95"):
         found[f"10:var_change|{case}"] = found[f"10:var|{case}"] - var
     cases = {"baseline": (lgd, stressed)}
-    cases |= {f"rho={r}": (lgd, stressed_pd(pds, r, 0.999)) for r in (0.12, 0.24)}
+    cases |= {f"rho={r}": (lgd, _at_each(pds, partial(_stressed, rho=r))) for r in (0.12, 0.24)}
     cases |= {f"lgd={x:.2f}": (np.full_like(lgd, x), stressed) for x in (0.45, 0.6)}
     cases |= {f"lgd_scale={x}": (lgd * x, stressed) for x in (1.15, 1.25)}
     for case, (severity, rate) in cases.items():
-        parts: dict[str, Floats | float] = {"lgd": 1, "el": pds, "var": rate, "ul": rate - pds}
-        found |= {f"5:{name}|{case}": mean(severity * part) for name, part in parts.items()}
+        parts = {"lgd": mean(severity), "el": mean(severity * pds), "var": mean(severity * rate)}
+        parts["ul"] = parts["var"] - parts["el"]
+        found |= {f"5:{name}|{case}": part for name, part in parts.items()}
     for count in (10, 50):
         held = weight[:, top[count]].sum(axis=1)
         found[f"6:top10|top{count}"] = found["4:top10"] / held

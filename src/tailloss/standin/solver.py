@@ -8,6 +8,7 @@ from tailloss.arrays import Floats
 
 _NUDGE = 1e-6
 _LONGEST_STEP = 0.3
+_POINTS_AT_ONCE = 96  # so that the work stays in the cache
 
 
 def fit(
@@ -29,7 +30,7 @@ def fit(
         if np.abs(miss).max() < goal:
             break
         room = np.minimum(np.sqrt(4 * np.minimum(point - low, high - point)), 1)
-        jacobian = (residuals(point + _NUDGE * np.eye(len(point))) - miss).T / _NUDGE * room
+        jacobian = (_nudged(residuals, point) - miss).T / _NUDGE * room
         rows = np.abs(jacobian).any(axis=1)
         left, sizes, right = np.linalg.svd(jacobian[rows], full_matrices=False)
         # Damping keeps cells that nearly repeat each other from pulling the point far away.
@@ -42,3 +43,11 @@ def fit(
     if (worst := np.abs(residuals(point[None])[0]).max()) >= 1:
         raise RuntimeError(f"The fit ended {worst:.1f} tolerances from a printed cell.")
     return point
+
+
+def _nudged(residuals: Callable[[Floats], Floats], point: Floats) -> Floats:
+    """The misses with each variable in turn moved a little."""
+    n = len(point)
+    firsts = range(0, n, _POINTS_AT_ONCE)
+    nudges = (np.eye(min(_POINTS_AT_ONCE, n - first), n, first) for first in firsts)
+    return np.vstack([residuals(point + _NUDGE * nudge) for nudge in nudges])
