@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import special, stats
 
+from tailloss.calibration.history import History
 from tailloss.inputs.history import SHIPPED_HISTORY
 
 GRADES = {"BBB": (1500, 0.003), "BB": (900, 0.01), "B": (700, 0.05)}  # obligors and PD
@@ -14,16 +15,29 @@ def shipped(lowest_grades=7):
     return frame[frame["rating"].isin(frame["rating"].unique()[-lowest_grades:])]
 
 
-def drawn(seed, years=25, rho=0.12, nu=None, grades=GRADES):
+def drawn_history(seed, years=25, rho=0.12, nu=None, grades=GRADES):
+    """For tests that draw hundreds: checking a frame takes as long as fitting it."""
     rng = np.random.default_rng(seed)
-    rows = []
-    for year in range(1990, 1990 + years):
+    obligors, rates = map(np.array, zip(*grades.values(), strict=True))
+    defaults = np.empty((years, len(grades)))
+    for row in defaults:
         factor = rng.standard_normal()
         scale = np.sqrt(rng.chisquare(nu) / nu) if nu else 1
-        for grade, (obligors, rate) in grades.items():
-            defaults = rng.binomial(obligors, rate_given(rate, rho, nu, factor, scale))
-            rows.append((year, grade, obligors, defaults))
-    return pd.DataFrame(rows, columns=["year", "rating", "obligors", "defaults"])
+        row[:] = rng.binomial(obligors, rate_given(rates, rho, nu, factor, scale))
+    cohorts = np.tile(obligors.astype(float), (years, 1))
+    return History(tuple(range(1990, 1990 + years)), tuple(grades), cohorts, defaults)
+
+
+def drawn(seed, years=25, rho=0.12, nu=None, grades=GRADES):
+    history = drawn_history(seed, years, rho, nu, grades)
+    return pd.DataFrame(
+        {
+            "year": np.repeat(history.years, len(grades)),
+            "rating": list(grades) * years,
+            "obligors": history.obligors.ravel().astype(np.int64),
+            "defaults": history.defaults.ravel().astype(np.int64),
+        }
+    )
 
 
 def rate_given(rate, rho, nu, factor, scale=1):

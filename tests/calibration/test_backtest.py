@@ -95,9 +95,9 @@ def test_the_correlation_is_the_likeliest_so_far():
 
 @pytest.mark.parametrize(("rho", "runs", "years"), [(0.12, 200, 15), (None, 60, 10)])
 def test_a_true_model_is_rejected_one_time_in_twenty(rho, runs, years):
-    frames = (histories.drawn(seed, years) for seed in range(runs))
+    drawn = (histories.drawn_history(seed, years) for seed in range(runs))
     p_values = np.array(
-        [quick(frame, rho, seed=seed, simulated=19).p_value for seed, frame in enumerate(frames)]
+        [Backtest(history, rho, None, seed, 19).p_value for seed, history in enumerate(drawn)]
     )
     low, high = stats.binom.interval(0.99, runs, 0.05)
     assert low <= (p_values <= 0.05).sum() <= high
@@ -108,8 +108,8 @@ def test_a_true_model_is_rejected_one_time_in_twenty(rho, runs, years):
     ("truth", "claim", "leaning"), [(0.3, 0.05, "too narrow"), (0.03, 0.25, "too wide")]
 )
 def test_a_wrong_correlation_is_mostly_rejected(truth, claim, leaning):
-    frames = (histories.drawn(seed, rho=truth) for seed in range(20))
-    results = [quick(frame, claim) for frame in frames]
+    drawn = (histories.drawn_history(seed, rho=truth) for seed in range(20))
+    results = [Backtest(history, claim, None, 0, 59) for history in drawn]
     assert sum(result.rejected for result in results) >= 16
     assert sum(result.leaning == leaning for result in results) >= 14
 
@@ -124,8 +124,9 @@ def test_a_drift_in_the_rates_is_rejected(change, leaning):
 
 def test_the_stated_power_is_what_other_histories_meet():
     stated = quick(histories.drawn(0), simulated=499).power["twice the correlation"]
+    drawn = (histories.drawn_history(seed, rho=0.24) for seed in range(40))
     met = np.mean(
-        [quick(histories.drawn(seed, rho=0.24), seed=seed).rejected for seed in range(40)]
+        [Backtest(history, 0.12, None, seed, 59).rejected for seed, history in enumerate(drawn)]
     )
     assert stated == pytest.approx(met, abs=0.2)
     assert stated > 0.3

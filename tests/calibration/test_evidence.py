@@ -64,8 +64,8 @@ def test_a_true_t_copula_is_seldom_found_worse_and_a_false_one_mostly():
     gaussian = OneFactor(0.12)
 
     def found_worse(nu):
-        frames = (histories.drawn(seed, nu=nu) for seed in range(60))
-        leads = [evidence.lead_of(as_history(frame), student, gaussian) for frame in frames]
+        drawn = (histories.drawn_history(seed, nu=nu) for seed in range(60))
+        leads = [evidence.lead_of(history, student, gaussian) for history in drawn]
         return np.mean([lead.significant and lead.value < 0 for lead in leads])
 
     assert found_worse(nu=5) <= 0.05

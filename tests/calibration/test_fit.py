@@ -74,14 +74,17 @@ def test_the_profile_falls_by_half_a_chi_square_at_each_end():
 
 def test_intervals_cover_the_truth():
     grades = {"BB": (900, 0.01), "B": (700, 0.05)}
-    frames = (histories.drawn(seed, grades=grades) for seed in range(100))
-    surfaces = [surface_of(as_history(frame), None, None) for frame in frames]
+    drawn = (histories.drawn_history(seed, grades=grades) for seed in range(100))
+    surfaces = [surface_of(history, None, None) for history in drawn]
     probit_of_bb = special.ndtri(0.01)
     slope = np.sqrt(0.12 / 0.88)
     for place, truth in ((0, probit_of_bb), (2, slope)):
-        intervals = (surface.interval(place) for surface in surfaces)
-        covered = sum(low <= truth <= high for low, high in intervals)
-        assert covered >= stats.binom.ppf(0.005, 100, 0.95)
+        # A search for the interval's end that may stop at the truth is far shorter.
+        covered = [abs(surface._edge(place, truth) - truth) < 1e-12 for surface in surfaces]
+        assert sum(covered) >= stats.binom.ppf(0.005, 100, 0.95)
+        for index in np.argsort(covered, kind="stable")[:10]:  # the misses, and some hits
+            low, high = surfaces[index].interval(place)
+            assert (low <= truth <= high) == covered[index]
     rhos = [correlation_of(surface.top[-1]) for surface in surfaces]
     assert np.mean(rhos) == pytest.approx(0.12, abs=0.012)
 

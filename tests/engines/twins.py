@@ -87,10 +87,11 @@ def plain_ladder_losses(book, model, ladders, scenarios, seed=0):
     if ladders.spread is not None:
         tie = -model.migration.spread_correlation
         s = tie * y[:, 0] + np.sqrt(1 - tie**2) * rng.standard_normal(scenarios)
-        for step in np.unique(steps):
-            rows, columns = np.nonzero(steps == step)
-            curve = interpolate.CubicSpline(ladders.spread.nodes, ladders.spread.loss[step])
-            from_spreads[rows, columns] = curve(s[rows])
+        for i, taken in enumerate(steps.T.copy()):
+            for step in np.unique(taken):
+                rows = np.flatnonzero(taken == step)
+                curve = interpolate.CubicSpline(ladders.spread.nodes, ladders.spread.loss[step])
+                from_spreads[rows, i] = curve(s[rows])
     return losses + from_spreads, from_spreads
 
 

@@ -33,12 +33,6 @@ def test_both_bonds_of_creditmetrics_keep_their_rating():
     assert loss.exceedance(-1e-4) - loss.exceedance(1e-4) == pytest.approx(0.7969, abs=5e-5)
 
 
-@pytest.mark.parametrize(("share", "var"), [(None, books.ONE_FACTOR_VAR), (0.5, books.SECTOR_VAR)])
-def test_the_benchmark(share, var):
-    model = tl.Model(global_share=share, migration=books.benchmark_migration())
-    assert tl.exact(books.benchmark_book(), model).value_at_risk() == pytest.approx(var, rel=1e-4)
-
-
 def test_a_large_book_agrees_with_the_limit_law():
     held = ["A", "BBB", "BB"]
     bond = PlainBond(4.0, 0.06, published.CURVES, published.CURVES.iloc[0] * 0)

@@ -1,4 +1,4 @@
-"""The valuation, one bond and one flow at a time, as the manual states it."""
+"""The valuation, one bond at a time, as the manual states it."""
 
 import numpy as np
 
@@ -20,13 +20,9 @@ class PlainBond:
         return (1 + base + spread * self.ratio * multiplier + shift) ** -years
 
     def value(self, rating, horizon, multiplier=1.0, shift=0.0):
-        flows = [(date, self.coupon) for date in self.dates] + [(self.maturity, 1.0)]
-        total = 0.0
-        for date, amount in flows:
-            if date > horizon:
-                amount *= self.discount(date - horizon, rating, multiplier, shift)
-            total += amount
-        return total
+        amounts = [self.coupon] * len(self.dates) + [1.0]
+        years = np.maximum(np.array([*self.dates, self.maturity]) - horizon, 0)  # 0 once paid
+        return float(amounts @ self.discount(years, rating, multiplier, shift))
 
     def in_default(self, rating, horizon, lgd):
         if self.coupon == 0:

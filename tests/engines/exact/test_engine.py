@@ -85,7 +85,7 @@ def test_contributions_add_up_however_they_are_grouped(unlisted, migration):
         found = loss.contributions(0.99, by).set_index(by)
         assert found[["el", "var", "es"]].sum().tolist() == pytest.approx(totals, rel=1e-12)
     assert (found["es"] > 0).tolist() == [True, migration is not None, False]
-    assert loss.contributions(0.9)["var"].sum() == pytest.approx(loss.value_at_risk(0.9))
+    assert loss.contributions(0.999)["var"].sum() == pytest.approx(loss.value_at_risk(0.999))
 
 
 @pytest.mark.parametrize("nu", [None, 3])

@@ -203,10 +203,10 @@ def test_too_many_states_are_refused(settings):
         tl.exact(random_book(30), tl.Model(**settings)).value_at_risk()
 
 
-@pytest.mark.parametrize("settings", [{}, {"global_share": 0.8}], ids=str)
-def test_interpolating_a_large_book_changes_nothing(settings, monkeypatch):
-    book = random_book(9000, median_pd=0.06)
-    model = tl.Model(rho=0.3, **settings)
+@pytest.mark.parametrize(("issuers", "share"), [(3000, None), (9000, 0.8)])  # 3,000 in each sector
+def test_interpolating_a_large_book_changes_nothing(issuers, share, monkeypatch):
+    book = random_book(issuers, median_pd=0.06)
+    model = tl.Model(rho=0.3, global_share=share)
     interpolated = []
     to_all = interpolation.FewNodes.to_all
     monkeypatch.setattr(

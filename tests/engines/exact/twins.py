@@ -93,12 +93,15 @@ def convolved(book, model, nodes=64):
     for weights, own_weights, chances in _states(default_ladders(book), model, nodes):
         by_sector = []
         for sector in sorted(set(sectors)):
-            law = np.ones((nodes, len(own_weights), 1))
-            for i in np.flatnonzero(sectors == sector):
-                longer = np.zeros((*law.shape[:2], law.shape[2] + amounts[i]))
-                longer[:, :, : law.shape[2]] = law * chances[i][:, :, 1:]
-                longer[:, :, amounts[i] :] += law * chances[i][:, :, :1]
-                law = longer
+            members = np.flatnonzero(sectors == sector)
+            law = np.zeros((nodes, len(own_weights), amounts[members].sum() + 1))
+            law[:, :, 0] = 1
+            reached = 1
+            for i in sorted(members, key=amounts.take):  # small ones first, to stay short for long
+                defaulted = law[:, :, :reached] * chances[i][:, :, :1]
+                law[:, :, :reached] *= chances[i][:, :, 1:]
+                reached += amounts[i]
+                law[:, :, amounts[i] : reached] += defaulted
             by_sector.append(own_weights @ law)
         for weight, (law, *others) in zip(weights, zip(*by_sector, strict=True), strict=True):
             for other in others:

@@ -11,7 +11,7 @@ from tailloss.engines.simulation import engine
 from tailloss.engines.simulation.chunks import chunk_sizes
 from tests.books import make_book, random_book
 from tests.engines.twins import plain_losses, two_sector_law
-from tests.valuation.books import benchmark_book, benchmark_migration
+from tests.valuation.books import benchmark_book, benchmark_migration, book_of
 
 TWO_SECTORS = make_book(
     np.ones(200), np.repeat([0.01, 0.008], 100), 1.0, sector=np.repeat(["A", "B"], 100)
@@ -101,8 +101,8 @@ def test_enough_scenarios_get_no_warning(book, scenarios, sampling):
 @pytest.mark.parametrize(
     ("book", "alpha"),
     [
-        (make_book([4, 3, 2, 1], [0.01, 0.02, 0.03, 0.05]), 0.999),
-        (make_book([1, 2, 3, 4], [0.02, 0.01, 0.03, 0.005]), 0.99),
+        (book_of(ead=[4, 3, 2, 1], pd=[0.01, 0.02, 0.03, 0.05]), 0.999),
+        (book_of(ead=[1, 2, 3, 4], pd=[0.02, 0.01, 0.03, 0.005]), 0.99),
     ],
 )
 def test_errors_of_var_contributions_on_four_names(book, alpha):
