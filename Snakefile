@@ -1,10 +1,15 @@
 # Every table and figure of tailloss. The settings are in config/config.yaml, and docs/workflow.md
 # tells how to read a rule and how to add one.
 
-from tailloss.pipeline.run import Run
+from tailloss.pipeline.adapter import Adapter
 from tailloss.pipeline.catalogue import STUDIES
 
-run = Run(workflow, config)
+adapter = Adapter(workflow, config)
+run = adapter.run
+
+
+onstart:
+    adapter.prepare_jobs()
 
 
 include: "workflow/rules/common.smk"

@@ -1,3 +1,4 @@
+import compileall
 import shutil
 from pathlib import Path
 
@@ -5,7 +6,8 @@ import pytest
 from filelock import FileLock
 from hypothesis import settings
 
-from tailloss.resources import PACKAGE, SHIPPED
+from tailloss.pipeline import digests
+from tailloss.resources import PACKAGE, PUBLIC, PUBLISHED
 from tailloss.text import escape_csv
 from tests.files import AWKWARD_NAMES, write
 from tests.golden.runs import run_defaults
@@ -13,6 +15,11 @@ from tests.runs import configure, run
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    """Start the longest run first, and keep the tests that wait for it on one worker."""
+    items.sort(key=lambda item: "full_run" not in getattr(item, "fixturenames", ()))
 
 
 @pytest.fixture(scope="session")
@@ -31,6 +38,8 @@ def outside():
 @pytest.fixture(scope="session")
 def made_once(tmp_path_factory, worker_id):
     """Make a project once for all workers."""
+    # Where Python is set to write no bytecode, each job would compile the package anew.
+    compileall.compile_dir(PACKAGE, quiet=2)
     root = tmp_path_factory.getbasetemp()
     root = root if worker_id == "master" else root.parent
 
@@ -72,13 +81,12 @@ def project(tiny_run, tmp_path):
 
 
 @pytest.fixture
-def library(tmp_path):
-    """A copy of the package, laid out as in a wheel, for a test to edit and put on PYTHONPATH."""
-    left_out = shutil.ignore_patterns("shipped", "raw")
-    copy = shutil.copytree(PACKAGE, tmp_path / "library/tailloss", ignore=left_out)
-    for name in ("data", "profiles", "scripts", "workflow"):
-        shutil.copytree(SHIPPED / name, copy / "shipped" / name, ignore=left_out)
-    shutil.copy(SHIPPED / "Snakefile", copy / "shipped")
+def library(tmp_path, monkeypatch):
+    """A copy of the package and its data for a test to edit, which the ledger then reads."""
+    copy = shutil.copytree(PACKAGE, tmp_path / "library", ignore=shutil.ignore_patterns("shipped"))
+    monkeypatch.setattr(digests, "PACKAGE", copy)
+    for name, folder in {"PUBLIC": PUBLIC, "PUBLISHED": PUBLISHED}.items():
+        monkeypatch.setattr(digests, name, shutil.copytree(folder, copy / "data" / folder.name))
     return copy
 
 

@@ -1,14 +1,25 @@
-"""Run the real workflow in a folder of its own."""
+"""Run the real workflow in a folder of its own: in this process, or as a user would."""
 
+import linecache
+import logging
 import os
 import re
+import signal
 import subprocess
 import sys
+import tempfile
 from collections import Counter
+from contextlib import chdir, contextmanager, redirect_stderr, redirect_stdout
+from functools import cache
+from pathlib import Path
+from unittest import mock
 
+import pytest
 import yaml
 
+from tailloss.cli.main import main
 from tailloss.config.loading import default_config, merge
+from tailloss.pipeline.workers import start_server
 from tailloss.resources import SHIPPED
 from tests.files import write
 
@@ -41,29 +52,11 @@ def configure(project, *changes):
 
 
 def command(project, *arguments):
-    return [
-        sys.executable,
-        "-m",
-        "tailloss",
-        "run",
-        "--directory",
-        str(project),
-        *map(str, arguments),
-    ]
+    return [sys.executable, "-m", "tailloss", *_run_words(project, arguments)]
 
 
-def run(project, *arguments, status=0, **environment):
-    """Call `tailloss run`, and return what was printed."""
-    return _call(command(project, *arguments), None, status, environment)
-
-
-def snakemake(project, *arguments, status=0, **environment):
-    """The same for Snakemake's own command."""
-    words = [sys.executable, "-m", "snakemake", "-s", SHIPPED / "Snakefile", *arguments]
-    return _call(words, project, status, environment)
-
-
-def _call(words, folder, status, environment):
+def launch(words, folder=None, status=0, **environment):
+    """Start a process, as a user does. That takes seconds, so most tests use `run` instead."""
     done = subprocess.run(
         words,
         cwd=folder,
@@ -76,6 +69,66 @@ def _call(words, folder, status, environment):
     return done.stdout
 
 
+def run(project, *arguments, status=0):
+    """Call `tailloss run` in this process, and return what it and its jobs printed."""
+    return _call(main, _run_words(project, arguments), Path.cwd(), status)
+
+
+def snakemake(project, *arguments, status=0, snakefile=SHIPPED / "Snakefile"):
+    """The same for Snakemake's own command."""
+    from snakemake import cli
+
+    profile = "--workflow-profile", SHIPPED / "profiles/default"
+    return _call(cli.main, [*map(str, (*profile, "-s", snakefile, *arguments))], project, status)
+
+
+def _run_words(project, arguments):
+    return ["run", "--directory", str(project), *map(str, arguments)]
+
+
+def _call(program, words, folder, status):
+    with (
+        chdir(folder),
+        mock.patch.dict(os.environ),
+        mock.patch.object(sys, "path", sys.path.copy()),
+        mock.patch.object(logging.getLogger("snakemake"), "propagate", False),
+        _printing_to(_console()) as console,
+    ):
+        start = console.seek(0, os.SEEK_END)
+        start_server(jobs=1000)  # it serves all the tests of this process
+        linecache.clearcache()  # Snakemake reads a rule's body from it
+        on_termination = signal.getsignal(signal.SIGTERM)
+        try:
+            with pytest.raises(SystemExit) as ended:
+                program(words)
+        finally:
+            signal.signal(signal.SIGTERM, on_termination)
+        console.seek(start)
+        printed = console.read()
+    assert ended.value.code == status, printed
+    return printed
+
+
+@cache
+def _console():
+    """One file for all calls, since the fork server keeps the one that it was started with."""
+    return tempfile.TemporaryFile("a+", buffering=1, encoding="utf-8")
+
+
+@contextmanager
+def _printing_to(file):
+    saved = {number: os.dup(number) for number in (1, 2)}
+    try:
+        for number in saved:
+            os.dup2(file.fileno(), number)
+        with redirect_stdout(file), redirect_stderr(file):
+            yield file
+    finally:
+        for number, copy in saved.items():
+            os.dup2(copy, number)
+            os.close(copy)
+
+
 def jobs(output):
     """How many jobs of each rule were started, or planned in a dry run."""
     short = re.findall(r"(?m)^\[ *\d+/\d+\] (\w+)", output)
@@ -83,8 +136,8 @@ def jobs(output):
     return dict(Counter(short + full))
 
 
-def planned(project, *arguments, **environment):
-    return jobs(run(project, *arguments, "--", "--dry-run", **environment))
+def planned(project, *arguments):
+    return jobs(run(project, *arguments, "--", "--dry-run"))
 
 
 def texts(project):

@@ -21,7 +21,10 @@ def is_writable(folder: Path) -> bool:
     """Make a folder, and tell whether files can be written there."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        # Not `tempfile`, which on Windows tries other names for hours if it has no permission.
+        probe = folder / f".probe-{os.urandom(8).hex()}"
+        probe.touch(exist_ok=False)
+        probe.unlink()
     except OSError:
         return False
     return True

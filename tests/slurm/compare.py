@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from tailloss.resources import SHIPPED
-from tests.runs import configure, run, texts
+from tests.runs import command, configure, launch, texts
 
 
 def main(folder):
@@ -13,12 +13,12 @@ def main(folder):
     cluster = folder / "cluster"
     targets = ["monte_carlo", "bootstrap"]
     configure(local)
-    run(local, *targets)
+    launch(command(local, *targets))
     configure(cluster, {"simulation": {"jobs": 2}, "bootstrap": {"jobs": 2}})
     profile = "--workflow-profile", SHIPPED / "profiles/slurm"
     # This Slurm keeps no accounts, so the state of a job must come from the queue.
     queue = "--slurm-status-command", "squeue", "--slurm-init-seconds-before-status-checks", "5"
-    run(cluster, *targets, "--", *profile, *queue)
+    launch(command(cluster, *targets, "--", *profile, *queue))
     finished = subprocess.check_output(["squeue", "--noheader", "--states", "COMPLETED"], text=True)
     assert len(finished.splitlines()) >= len(list(cluster.glob("results/logs/**/*.log"))) > 0
     assert "kerkkonen2026/tables/table_11.csv" in texts(cluster)

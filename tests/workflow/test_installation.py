@@ -1,5 +1,6 @@
 """The package runs from a wheel and from a git URL, in any folder."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -13,7 +14,8 @@ from pathlib import Path
 import pytest
 from packaging.requirements import Requirement
 
-from tests.runs import configure, texts
+from tests.files import write
+from tests.runs import jobs, launch, texts
 
 ROOT = Path(__file__).parents[2]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
@@ -39,7 +41,7 @@ def source(tmp_path):
 
 
 @pytest.mark.parametrize("way", ["wheel", "git"])
-def test_an_installed_package_does_the_main_job(source, tmp_path, tiny_run, way, monkeypatch):
+def test_an_installed_package_does_the_main_job(source, tmp_path, project, way, monkeypatch):
     monkeypatch.delenv("PYTHONPATH", raising=False)
     uv = sys.executable, "-m", "uv"
     if way == "wheel":
@@ -67,13 +69,16 @@ def test_an_installed_package_does_the_main_job(source, tmp_path, tiny_run, way,
     def installed():
         return {p for p in (library / "tailloss").rglob("*") if p.suffix != ".pyc" and p.is_file()}
 
-    before = installed()
-    project = tmp_path / "a project"
-    configure(project)
-    call(programs / "tailloss", "run", "asrf" if way == "git" else "all", cwd=project)
-    assert installed() == before
-    assert "kerkkonen2026/tables/table_05.tex" in texts(project)
-    assert texts(project).items() <= texts(tiny_run).items()
+    # Neither a clone's config nor a project's file that is named like a library has any effect.
+    write(library / "tailloss/shipped/config/config.yaml", "alpha: 0.99\n")
+    write(project / "selectors.py", "raise SystemExit('This is not the library.')")
+    receipt = project / "results/.state/receipts/report.json"
+    before = installed(), texts(project), receipt.read_text()
+    (project / "results/report.html").unlink()
+    # The other jobs are current only if all their code, templates and data are installed.
+    assert jobs(launch([programs / "tailloss", "run"], project)) == {"report": 1}
+    assert (installed(), texts(project)) == before[:2]
+    assert json.loads(receipt.read_text())["code"].items() <= json.loads(before[2])["code"].items()
 
 
 def test_the_readmes_command_installs_no_linters():

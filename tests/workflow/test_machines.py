@@ -3,11 +3,12 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 from tests.files import write
-from tests.runs import configure, jobs, run, texts
+from tests.runs import command, configure, jobs, launch, run, texts
 
 KERNEL = """
 from tailloss.engines.kernels.compiler import kernel
@@ -17,17 +18,6 @@ def double(number):
     return 2 * number
 
 print(double(21), "loaded" if double.stats.cache_hits else "compiled")
-"""
-
-# Windows refuses to move or remove a file that Excel has open.
-OPEN_IN_EXCEL = """
-import sys
-
-def refuse(event, arguments):
-    if event in ("os.rename", "os.remove") and "results/tables.xlsx" in map(str, arguments[:2]):
-        raise PermissionError(13, "The file is being used by another process", arguments[0])
-
-sys.addaudithook(refuse)
 """
 
 
@@ -62,7 +52,7 @@ def test_an_unwritable_kernel_cache_is_named(tmp_path):
 @pytest.mark.skipif(sys.platform != "linux", reason="moves the cache folder as Linux does")
 def test_an_unwritable_home(tmp_path):
     home = write(tmp_path / "a file", "") / "home"
-    shown = run(tmp_path, "pca", HOME=str(home), XDG_CACHE_HOME="")
+    shown = launch(command(tmp_path, "pca"), HOME=str(home), XDG_CACHE_HOME="")
     assert f"{home}/.cache/snakemake cannot be written" in shown
     assert jobs(shown) == {"pca": 1}
 
@@ -72,13 +62,20 @@ def test_an_unwritable_project(tmp_path):
     assert f"{project} cannot be written" in run(project, status=2)
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="imitates Windows")
-def test_a_result_that_is_open_in_excel(project, tmp_path):
+def test_a_result_that_is_open_in_excel(project, monkeypatch):
+    def as_on_windows(action):
+        def refuse(*paths, **options):
+            if Path("results/tables.xlsx") in map(Path, paths):
+                raise PermissionError(13, "The file is being used by another process", paths[0])
+            return action(*paths, **options)
+
+        return refuse
+
+    for name in ("rename", "replace", "remove", "unlink"):
+        monkeypatch.setattr(os, name, as_on_windows(getattr(os, name)))
     before = texts(project)
-    hook = write(tmp_path / "hook/sitecustomize.py", OPEN_IN_EXCEL).parent
     configure(project, {"alpha": 0.99})
-    paths = os.pathsep.join([str(hook), os.environ.get("PYTHONPATH", "")])
-    shown = run(project, status=2, PYTHONPATH=paths)
+    shown = run(project, status=2)
     assert f"{project.resolve() / 'results/tables.xlsx'} must be made again" in shown
     assert "Traceback" not in shown
     assert not jobs(shown)

@@ -11,7 +11,7 @@ import pytest
 from tailloss.resources import STAND_IN
 from tests.files import write
 from tests.golden.tables import differences
-from tests.runs import configure, jobs, planned, run, texts
+from tests.runs import command, configure, jobs, launch, planned, run, texts
 
 GATHERING = {"comparison_figure", "scorecard", "report", "workbook"}
 TABLE_7 = {"monte_carlo", "model_figures", *GATHERING}
@@ -57,7 +57,8 @@ def test_edits_lead_to_the_results_of_a_clean_run_however_the_work_is_split(proj
     configure(
         clean := tmp_path / "clean", *edits, {"simulation": {"jobs": 2}, "bootstrap": {"jobs": 2}}
     )
-    assert jobs(run(clean, "--cores", 1))["draw"] == 4
+    # A process of its own has another seed for hashes, and so another order in sets.
+    assert jobs(launch(command(clean, "--cores", 1)))["draw"] == 4
     assert texts(project) == texts(clean)
 
 
@@ -106,24 +107,23 @@ def test_an_input_replaced_by_an_older_file_is_noticed(project):
     ("module", "rerun", "spared"),
     [
         ("engines/kernels/streams.py", {"simulate", "resample", "report"}, {"ingest", "pca"}),
-        ("report/templates/report.css", {"report"}, {"simulate", "asrf", "scorecard"}),
+        ("present/writers/templates/report.css", {"report"}, {"simulate", "asrf", "monte_carlo"}),
         ("studies/kerkkonen2026/__init__.py", {"report", "asrf"}, set()),
         ("studies/kerkkonen2026/figures.py", {"scree_figure"}, {"simulate", "monte_carlo"}),
-        ("shipped/data/published/kerkkonen2026.csv", {"scorecard"}, set()),
+        ("data/published/kerkkonen2026.csv", {"scorecard"}, set()),
     ],
 )
 def test_an_edit_to_the_library_reruns_what_loaded_it(project, library, module, rerun, spared):
     with (library / module).open("a") as file:
         file.write("\n")
-    rules = set(planned(project, PYTHONPATH=str(library.parent)))
+    rules = set(planned(project))
     assert rerun <= rules
     assert not spared & rules
 
 
-def test_a_moved_library_unused_code_and_the_clones_config_rerun_nothing(project, library):
+def test_a_moved_library_and_unused_code_rerun_nothing(project, library):
     write(library / "standin/solver.py", "")
-    write(library / "shipped/config/config.yaml", "alpha: 0.99\n")
-    assert not planned(project, PYTHONPATH=str(library.parent))
+    assert not planned(project)
 
 
 def test_a_dry_run_says_what_changed(project):

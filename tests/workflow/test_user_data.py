@@ -1,12 +1,11 @@
 """A user's files go through the same rules, and never mix with the stand-in."""
 
 import shutil
-import subprocess
-import sys
 
 import pandas as pd
 import pytest
 
+from tailloss.cli.main import main
 from tests.files import AWKWARD_NAMES, write
 from tests.runs import configure, run, texts
 
@@ -72,16 +71,13 @@ def test_refusals(tmp_path, arguments, message):
     assert (message in shown, "Traceback" in shown) == (True, False)
 
 
-def test_compare_finds_a_trade(own, holdings_run):
+def test_compare_finds_a_trade(own, holdings_run, capsys):
     with (own / "data/raw/book.csv").open("a") as book:
         book.write("Newcomer Inc,Shipping,50000,0.05\n")
     run(own, "aggregate")
-    done = subprocess.run(
-        [sys.executable, "-m", "tailloss", "compare", holdings_run, own],
-        capture_output=True,
-        text=True,
-    )
-    lines = [" ".join(line.split()) for line in done.stdout.splitlines()]
+    with pytest.raises(SystemExit, match="0"):
+        main(["compare", str(holdings_run), str(own)])
+    lines = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
     assert "Exposure 29,000.00 79,000.00 +50,000.00" in lines
     for title, first in (
         ("issuers", "Newcomer Inc +50,000.00"),

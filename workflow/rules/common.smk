@@ -21,7 +21,7 @@ from tailloss.pipeline.catalogue import MAIN
 
 files = run.files
 settings = run.settings
-execute = run.execute
+execute = adapter.execute
 plan = CasePlan(run.config)
 
 HOLDINGS = bool(run.config.inputs.portfolio)

@@ -6,12 +6,14 @@ import sys
 from pathlib import Path
 from typing import Annotated
 
+import platformdirs
 import typer
 from typer import Argument, Option
 
 from tailloss.cli import book_flags, options
 from tailloss.cli.flags import takes
 from tailloss.errors import InputError
+from tailloss.start_up import is_writable, scratch_folder
 
 
 @takes(options.HOLDINGS, book_flags.BOOK)
@@ -44,7 +46,6 @@ def run(
 
     Only what has changed is redone. Arguments after -- go to Snakemake.
     """
-    from tailloss.pipeline.launch import launch
     from tailloss.pipeline.sources import LAYERS_VARIABLE
 
     if cores != "all" and not (cores.isdecimal() and int(cores) > 0):
@@ -54,4 +55,38 @@ def run(
     layers = options.layers(context.params, ("pd_file", "bond_file", "portfolio", "prices"))
     layers.append(book_flags.book_layer(context.params))
     os.environ[LAYERS_VARIABLE] = json.dumps(layers, default=str)
-    sys.exit(launch(directory.absolute(), targets or [], cores, context.obj or []))
+    project = directory.absolute()
+    if not is_writable(project / ".snakemake"):
+        raise InputError(f"{project} cannot be written. Name another folder with --directory.")
+    _provide_cache()
+    from tailloss.pipeline.adapter import call_snakemake  # Snakemake finds its cache on import
+
+    passed_on = ["--printshellcmds", *context.obj] if context.obj else []
+    wanted = [_relative(target, project) for target in targets or []]
+    call_snakemake(project, wanted, ["--cores", cores, *passed_on])
+
+
+def _provide_cache() -> None:
+    """Snakemake stops if it cannot write to the user's cache folder."""
+    usual = Path(platformdirs.user_cache_dir("snakemake"))
+    if is_writable(usual):
+        return
+    os.environ["XDG_CACHE_HOME"] = str(scratch_folder())
+    os.environ.setdefault("MPLCONFIGDIR", str(scratch_folder() / "matplotlib"))
+    if not is_writable(Path(platformdirs.user_cache_dir("snakemake"))):  # Windows ignores that
+        raise InputError(f"Snakemake needs to write to {usual}, and cannot.")
+    print(
+        f"Warning: {usual} cannot be written, so this run keeps its caches in a temporary folder, "
+        "which is slower. Set XDG_CACHE_HOME to a folder of your own.",
+        file=sys.stderr,
+    )
+
+
+def _relative(target: str, project: Path) -> str:
+    """Take a file by its place in the project, or by its path from the working folder."""
+    from tailloss.pipeline.layout import RESULTS
+
+    path = Path(target).absolute()
+    if path.is_relative_to(project / RESULTS):
+        return path.relative_to(project).as_posix()
+    return target

@@ -35,8 +35,8 @@ def json_digest(value: object) -> str:
 @cache
 def versions() -> dict[str, str]:
     """Return the versions of Python, tailloss and the libraries that can change a result."""
-    found = {name: metadata.version(name) for name in ("tailloss", *_DEPENDENCIES)}
-    return {"python": platform.python_version(), **found}
+    libraries = {name: metadata.version(name) for name in ("tailloss", *_DEPENDENCIES)}
+    return {"python": platform.python_version(), **libraries}
 
 
 def code_label(path: Path) -> str:

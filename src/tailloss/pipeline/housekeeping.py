@@ -17,9 +17,9 @@ _HEADING = (
 )
 
 
-def mark_stale(state: Ledger) -> None:
+def mark_stale(ledger: Ledger) -> None:
     """Say which files no longer hold."""
-    listed = "".join(f"{path.as_posix()}\n" for path in state.stale_files())
+    listed = "".join(f"{path.as_posix()}\n" for path in ledger.stale_files())
     write_text(Path(WARNING), _HEADING + (listed or "(none)\n"))
 
 
@@ -33,11 +33,11 @@ def unmark() -> None:
     Path(WARNING).unlink(missing_ok=True)
 
 
-def back_up(state: Ledger) -> None:
+def back_up(ledger: Ledger) -> None:
     """Save what jobs will replace: Snakemake removes outputs before a job, which may then fail."""
-    for path in state.edited_files():
+    for path in ledger.edited_files():
         shutil.copyfile(path, _place(Path(OUTDATED, "edited"), path))
-    for path in state.stale_files():
+    for path in ledger.stale_files():
         backup = _BACKUPS / path
         backup.parent.mkdir(parents=True, exist_ok=True)
         # Moving the file shows now, and not halfway through the run, that it can be replaced.
@@ -66,23 +66,23 @@ def restore_lost() -> None:
     shutil.rmtree(_BACKUPS, ignore_errors=True)
 
 
-def tidy(state: Ledger, origin: str) -> None:
+def tidy(ledger: Ledger, origin: str) -> None:
     """After a good run, leave only current files where results are expected."""
     shutil.rmtree(_BACKUPS, ignore_errors=True)
-    for name, receipt in state.receipts.items():
-        if name in state.current:
+    for name, receipt in ledger.receipts.items():
+        if name in ledger.current:
             continue
         same_data = receipt.origin in (origin, "printed", "public")
         # The first release's receipts name no rule, and their jobs are stale but not gone.
-        job_is_gone = bool(receipt.rule) and state.orders[name] is None
-        for output in receipt.outputs.keys() - state.current_files:
+        job_is_gone = bool(receipt.rule) and ledger.orders[name] is None
+        for output in receipt.outputs.keys() - ledger.current_files:
             leftover = job_is_gone and output.startswith(INTERMEDIATE)
             if same_data and not leftover and Path(output).exists():
                 shutil.move(output, _place(Path(OUTDATED), Path(output)))
             Path(output).unlink(missing_ok=True)
         discard_receipt(name)
     if Path(OUTDATED).exists():
-        for path in state.current_files:
+        for path in ledger.current_files:
             (OUTDATED / _inside_results(Path(path))).unlink(missing_ok=True)
     for folder in sorted(Path(RESULTS).glob("[!.]*/**"), reverse=True):
         with suppress(OSError):  # only an empty one goes

@@ -12,7 +12,7 @@ import pandas as pd
 
 from tailloss.config.schema import Config
 from tailloss.pipeline import layout
-from tailloss.pipeline.order import Order
+from tailloss.pipeline.receipts import Order
 from tailloss.present.table import ORIGIN_LABELS, Origin, Table
 from tailloss.present.writers.files import load_table, store_table, write_chart, write_table
 from tailloss.present.writers.frames import write_frame

@@ -18,10 +18,7 @@ from typing import Any
 
 from tailloss.errors import first_few
 from tailloss.pipeline.digests import code_digest, file_digest, versions
-from tailloss.pipeline.order import Order, input_label
-from tailloss.pipeline.receipts import Receipt, read_receipts
-
-NEVER_RUN = "it has not run yet"
+from tailloss.pipeline.receipts import Order, Receipt, input_label, read_receipts
 
 _UNSET = "not set"
 
@@ -61,6 +58,12 @@ class Ledger:
         made = {path for receipt in self.receipts.values() for path in receipt.outputs}
         return [path for path in map(Path, sorted(made - self.current_files)) if path.exists()]
 
+    def describe_stale(self) -> str:
+        """Name the jobs whose files exist and no longer hold, and why. "" if there are none."""
+        files = {path.as_posix() for path in self.stale_files()}
+        names = [name for name, job in self.receipts.items() if files & job.outputs.keys()]
+        return f"{first_few(names, 3)} ({self.why_stale(names[0])})" if names else ""
+
     def edited_files(self) -> list[Path]:
         """List the results that are not as any job left them."""
         as_made = {pair for receipt in self.receipts.values() for pair in receipt.outputs.items()}
@@ -72,7 +75,7 @@ class Ledger:
 
     def _changes(self, name: str) -> Iterator[str]:
         if name not in self.receipts:
-            yield NEVER_RUN
+            yield "it has not run yet"
             return
         receipt = self.receipts[name]
         order = self.orders[name]

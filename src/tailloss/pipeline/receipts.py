@@ -1,18 +1,22 @@
-"""What each job has read and written, and the step that makes its result count."""
+"""What a job is to do, the receipt of what it did, and the step that makes its result count."""
 
 import json
 import os
 import shutil
 import uuid
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, fields
-from pathlib import Path
-from typing import Any
+from pathlib import Path, PurePath
+from typing import TYPE_CHECKING, Any
 
 from filelock import FileLock
 
-from tailloss.pipeline.layout import STATE
+from tailloss.pipeline.layout import RESULTS, STATE
 from tailloss.storage import write_text
+
+if TYPE_CHECKING:
+    from tailloss.present.table import Origin
 
 CONFIG = Path(STATE, "config.json")  # the run's settings, for its jobs
 STAGING = Path(STATE, "staging")
@@ -25,6 +29,28 @@ _TOKEN_VARIABLE = "TAILLOSS_RUN"
 
 class Superseded(Exception):
     """A later run has taken over the project."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Order:
+    """A rule with its wildcards filled in, in plain values that go into JSON.
+
+    `params` always has `stage`, the code to run, and `config`, the settings that it may see.
+    """
+
+    rule: str
+    wildcards: dict[str, str]
+    origin: "Origin"
+    params: dict[str, Any]
+    inputs: list[str]
+    named_inputs: dict[str, list[str]]
+    outputs: list[str]
+    log: str
+
+    @property
+    def name(self) -> str:
+        """The name of the job, and of its receipt."""
+        return job_name(self.rule, self.wildcards)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,15 +71,26 @@ class Receipt:
     headline: str = ""
 
 
+def job_name(rule: str, wildcards: Mapping[str, str]) -> str:
+    """Name a job in a way that can also name a file."""
+    values = [wildcards[key].replace("/", "%2F") for key in sorted(wildcards)]
+    return ".".join([rule, *values])
+
+
+def input_label(path: str) -> str:
+    """Know a raw file by its name alone, so that it may move with its project or package."""
+    return path if path.startswith(f"{RESULTS}/") else PurePath(path).name
+
+
 def read_receipts() -> dict[str, Receipt]:
     """Return the receipts by the name of their job. One that is damaged counts as absent."""
     known = {item.name for item in fields(Receipt)}
-    found = {}
+    receipts = {}
     for path in sorted(_RECEIPTS.glob("[!.]*.json")):
         with suppress(ValueError, TypeError, AttributeError):
             stored = json.loads(path.read_bytes())
-            found[path.stem] = Receipt(**{k: v for k, v in stored.items() if k in known})
-    return found
+            receipts[path.stem] = Receipt(**{k: v for k, v in stored.items() if k in known})
+    return receipts
 
 
 def discard_receipt(name: str) -> None:

@@ -1,49 +1,39 @@
-"""Run jobs in a worker, and commit their outputs."""
+"""Run one job in this process, and commit its outputs with a receipt."""
 
-import gc
-import json
 import os
+import runpy
 import shutil
 import sys
 import time
 import traceback
 import uuid
 import warnings
+from collections.abc import Callable, Iterable
 from contextlib import chdir, suppress
+from importlib import import_module
 from pathlib import Path
 
 from tailloss.errors import InputError, first_few
 from tailloss.pipeline import receipts
-from tailloss.pipeline.digests import file_digest, versions
+from tailloss.pipeline.digests import (
+    SHIPPED_DATA,
+    code_digest,
+    code_label,
+    file_digest,
+    versions,
+)
 from tailloss.pipeline.job import Job, config_slice
-from tailloss.pipeline.loaded_code import LoadedCode
-from tailloss.pipeline.order import Order, input_label
+from tailloss.pipeline.receipts import Order, input_label
 from tailloss.present.writers.frames import mark_for_excel
+from tailloss.resources import PACKAGE
 
 
-def serve() -> None:
-    """Answer each line of standard input with "done" or "failed", until there are no more."""
-    answers = os.fdopen(os.dup(sys.stdout.fileno()), "w")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # what a stage prints is no answer
-    requests = os.fdopen(os.dup(sys.stdin.fileno()), encoding="ascii")
-    with Path(os.devnull).open("rb") as nothing:  # a stage that read the requests would hang
-        os.dup2(nothing.fileno(), sys.stdin.fileno())
-    code = LoadedCode()
-    for line in requests:
-        request = json.loads(line)
-        succeeded = _attempt(Order(**request["order"]), request["threads"], code)
-        sys.stdout.flush()
-        print("done" if succeeded else "failed", file=answers, flush=True)
-        # Free what the job has left in cycles, and never search the libraries' objects again.
-        gc.collect()
-        gc.freeze()
-
-
-def _attempt(order: Order, threads: int, code: LoadedCode) -> bool:
+def attempt(order: Order, threads: int) -> bool:
+    """Tell whether the job has succeeded. If not, it has said why."""
     config = config_slice(receipts.CONFIG, order.params["config"])
     job = Job(order, config, receipts.STAGING / uuid.uuid4().hex, threads)
     try:
-        _run(job, code)
+        _run(job)
     except receipts.Superseded:
         print(f"{order.name}: a later run has taken over, so this is dropped.", file=sys.stderr)
     except (Exception, SystemExit) as error:
@@ -56,14 +46,15 @@ def _attempt(order: Order, threads: int, code: LoadedCode) -> bool:
     return False
 
 
-def _run(job: Job, code: LoadedCode) -> None:
+def _run(job: Job) -> None:
     order = job.order
     began = time.process_time()
     Path(order.log).parent.mkdir(parents=True, exist_ok=True)
     Path(order.log).write_text(f"{order.name}, on {order.origin} data\n", encoding="utf-8")
     stamps = {path: _stamp(path) for path in order.inputs}
     inputs = [[input_label(path), file_digest(path)] for path in order.inputs]
-    stage = code.load(order.params["stage"])
+    code = _Code(order.params["stage"])
+    stage = code.load()
     loaded = time.process_time()
     with warnings.catch_warnings(), chdir(Path.cwd()):  # a script may change either
         warnings.showwarning = lambda message, *_, **__: job.say(
@@ -98,6 +89,64 @@ def _run(job: Job, code: LoadedCode) -> None:
     receipts.commit(order.name, receipt, job.staging)
 
 
+class _Code:
+    """A stage, and the code that it really uses: in a fresh process, what `sys.modules` holds."""
+
+    def __init__(self, stage: str) -> None:
+        self._stage = stage
+        self._scripts = [Path(stage).absolute()] if stage.endswith(".py") else []
+        # A script can import from its own folder, and from those that Snakemake has on the path.
+        self._own_folders = {script.parent for script in self._scripts}
+        if self._scripts:
+            self._own_folders |= {Path.cwd(), Path.cwd() / "own_rules"}
+        # Taken before the code is loaded, so that an edit during a job leaves its result stale.
+        own = [path for folder in self._own_folders for path in folder.glob("*.py")]
+        self._before = _digests([*PACKAGE.rglob("*.py"), *own]) | _PRELOADED
+        self._before[SHIPPED_DATA] = code_digest(SHIPPED_DATA)
+
+    def load(self) -> Callable[[Job], None]:
+        """Find "module.function", "study.module.function", or `main` in a script."""
+        if not self._scripts:
+            module, _, function = self._stage.rpartition(".")
+            package = "tailloss.studies" if "." in module else "tailloss.pipeline.stages"
+            return getattr(import_module(f"{package}.{module}"), function)
+        (script,) = self._scripts
+        if not script.is_file():
+            raise InputError(f"The script {self._stage} does not exist in {Path.cwd()}.")
+        sys.path.insert(0, str(script.parent))
+        names = runpy.run_path(str(script))
+        if "main" not in names:
+            raise InputError(f"The script {self._stage} needs a function main(job).")
+        return names["main"]
+
+    def digests(self) -> dict[str, str | None]:
+        """Return those of the loaded modules, of the files beside them, and of the shipped data."""
+        files = _module_files(self._own_folders)
+        for folder in {path.parent for path in files if path.is_relative_to(PACKAGE)}:
+            files.update(folder.glob("*.yaml"))
+            if "jinja2" in sys.modules:  # every job loads a writer, and few fill a template
+                files.update(path for path in folder.glob("templates/**/*") if path.is_file())
+        labels = [*sorted(map(code_label, files.union(self._scripts))), SHIPPED_DATA]
+        return {label: self._before.get(label) or code_digest(label) for label in labels}
+
+
+def _module_files(own_folders: Iterable[Path] = ()) -> set[Path]:
+    """Return the files of the loaded modules of tailloss, and of packages in `own_folders`."""
+    modules = dict(sys.modules)
+    packages = {"tailloss"}
+    for name in (name for name in modules if "." not in name):
+        spec = getattr(modules[name], "__spec__", None)
+        places = [spec.origin, *(spec.submodule_search_locations or [])] if spec else []
+        if any(place and Path(place).parent in own_folders for place in places):
+            packages.add(name)
+    ours = (module for name, module in modules.items() if name.partition(".")[0] in packages)
+    return {Path(file) for module in ours if (file := getattr(module, "__file__", None))}
+
+
+def _digests(files: Iterable[Path]) -> dict[str, str | None]:
+    return {label: code_digest(label) for label in map(code_label, files)}
+
+
 def _stamp(path: str) -> tuple[int, ...]:
     """Return what differs once a file has been replaced, even if it was then put back."""
     with Path(path).open("rb") as file:  # opening it makes a network file system look afresh
@@ -114,3 +163,7 @@ def _explain(job: Job, error: BaseException) -> None:
         job.say(f"Error in {job.order.name}: {error}")
     else:
         job.say(f"Error in {job.order.name}:\n{traceback.format_exc()}")
+
+
+# The fork server loads these modules long before a job starts, and they may be edited in between.
+_PRELOADED = _digests(_module_files())

@@ -1,95 +1,107 @@
-"""The processes that run jobs. Python and its libraries take seconds to load, so they stay."""
+"""A fresh process for each job, forked from a server that has the libraries loaded.
 
-import json
+Nothing here imports NumPy, which reads its number of threads when it is loaded.
+"""
+
+import gc
+import multiprocessing
 import os
-import subprocess
+import signal
 import sys
 import threading
 from contextlib import suppress
-from dataclasses import asdict
+from importlib.machinery import ModuleSpec
+from multiprocessing.connection import wait
+from typing import Any
 
-from tailloss.pipeline.order import Order
+from tailloss.pipeline.receipts import Order
+from tailloss.start_up import tune_process
 
 # The jobs run side by side, and a sum must not depend on how many threads took part in it.
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
+_EXPLAINED = 70  # the exit status of a job that has said why it failed
+_FEW_JOBS = 3  # up to here, loading every library would take longer than it saves
+
+_lock = threading.Lock()
+_context: Any = None
 
 
 class JobFailed(Exception):
     """A job has failed, and has said why."""
 
 
-class Workers:
-    """As many processes as there are jobs at once. None outlasts both its parent and its job."""
+def start_server(jobs: int) -> None:
+    """Get ready for about so many jobs. Only the first call of a process counts.
 
-    def __init__(self) -> None:
-        self._idle: list[_Worker] = []
-        self._lock = threading.Lock()
-
-    def run(self, order: Order, threads: int) -> None:
-        """Run a job and wait for it. Snakemake calls this from several threads."""
-        worker = self._take(order.params["stage"])
-        answer = worker.ask({"order": asdict(order), "threads": threads})
-        if answer == "done":
-            with self._lock:
-                self._idle.append(worker)
+    The server ends by itself, once this process and all jobs have.
+    """
+    global _context
+    with _lock:
+        if _context is not None:
             return
-        status = worker.end()
-        if status:
-            print(
-                f"Error in {order.name}: its process ended with status {status}. If it ran out of "
-                "memory, try fewer --cores.",
-                file=sys.stderr,
-            )
-        elif not answer:
-            print(f"{order.name} was interrupted.", file=sys.stderr)
-        raise JobFailed(f"{order.name} failed: see {order.log}.")
-
-    def end(self) -> None:
-        """End the idle processes."""
-        with self._lock:
-            while self._idle:
-                self._idle.pop().end()
-
-    def _take(self, stage: str) -> "_Worker":
-        """Prefer a process that has this stage's code loaded, and else the latest in use."""
-        with self._lock:
-            for unfit in [worker for worker in self._idle if not worker.can_run(stage)]:
-                self._idle.remove(unfit)
-                unfit.end()
-            ready = [worker for worker in self._idle if worker.stage == stage] or self._idle
-            worker = ready[-1] if ready else _Worker()
-            if ready:
-                self._idle.remove(worker)
-        worker.stage = stage
-        return worker
+        # Or each job would import the program that has started Snakemake, and all that it imports.
+        main = sys.modules["__main__"]
+        main.__spec__ = main.__spec__ or ModuleSpec("__main__", None)
+        _context = multiprocessing.get_context("spawn")
+        if "forkserver" in multiprocessing.get_all_start_methods():
+            with suppress(OSError):  # the temporary folder's path may be too long for a socket
+                _start_fork_server("runner" if jobs <= _FEW_JOBS else "preload")
+                _context = multiprocessing.get_context("forkserver")
 
 
-class _Worker:
-    def __init__(self) -> None:
-        self.stage = ""
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "tailloss.pipeline"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | _ONE_THREAD,
-            encoding="ascii",
+def run_job(order: Order, threads: int) -> None:
+    """Run a job and wait for it. Snakemake calls this from several threads."""
+    start_server(1)
+    process = _context.Process(target=_work, args=(order, threads, dict(os.environ)))
+    with _lock:
+        process.start()
+    wait([process.sentinel])
+    with _lock:  # a start reads the status of every ended process, which can be read only once
+        process.join()
+        status = process.exitcode
+        process.close()
+    if status == 0:
+        return
+    if status != _EXPLAINED:
+        print(
+            f"Error in {order.name}: its process ended with status {status}. If it ran out of "
+            "memory, try fewer --cores.",
+            file=sys.stderr,
         )
+    raise JobFailed(f"{order.name} failed: see {order.log}.")
 
-    def can_run(self, stage: str) -> bool:
-        """A user's script may have changed any library's settings, so no other stage follows it."""
-        after_a_script = self.stage.endswith(".py") and stage != self.stage
-        return self._process.poll() is None and not after_a_script
 
-    def ask(self, request: dict[str, object]) -> str:
-        """Return the answer, which is empty if the process has died."""
-        assert self._process.stdin
-        assert self._process.stdout
-        with suppress(OSError):
-            print(json.dumps(request), file=self._process.stdin, flush=True)
-        return self._process.stdout.readline().strip()
+def _start_fork_server(module: str) -> None:
+    from multiprocessing import forkserver
 
-    def end(self) -> int:
-        self._process.communicate()
-        return self._process.returncode
+    forkserver.set_forkserver_preload([f"tailloss.pipeline.{module}"])
+    # The server takes no other environment than ours, and ordinary rules must get that unchanged.
+    # The safe path keeps a project's file, such as random.py, from standing in for a library.
+    changes = _ONE_THREAD | {"PYTHONSAFEPATH": "1"}
+    previous = {name: os.environ[name] for name in changes if name in os.environ}
+    os.environ.update(changes)
+    try:
+        forkserver.ensure_running()
+    finally:
+        for name in changes:
+            del os.environ[name]
+        os.environ.update(previous)
+
+
+def _work(order: Order, threads: int, environment: dict[str, str]) -> None:
+    os.environ.clear()
+    os.environ.update(environment | _ONE_THREAD)
+    tune_process()
+    gc.freeze()  # a search of the server's objects would copy their memory
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    multiprocessing.set_start_method(None, force=True)  # a script gets Python's usual one
+    try:
+        from tailloss.pipeline.runner import attempt
+
+        succeeded = attempt(order, threads)
+    except KeyboardInterrupt:
+        print(f"{order.name} was interrupted.", file=sys.stderr)
+        succeeded = False
+    sys.exit(0 if succeeded else _EXPLAINED)
