@@ -1,6 +1,9 @@
 """Small portfolios for tests."""
 
+import io
+
 import numpy as np
+import pandas
 
 import tailloss as tl
 
@@ -21,3 +24,7 @@ def random_book(n, seed=0, median_pd=0.01, **columns):
     return make_book(
         np.exp(rng.standard_normal(n)), pd, rng.uniform(0.3, 0.8, n), sector=sector, **columns
     )
+
+
+def read_text(text, **settings):
+    return tl.read_portfolio(pandas.read_csv(io.StringIO(text)), **settings)

@@ -9,6 +9,7 @@ import pytest
 import tailloss as tl
 from tailloss.config.data import FileOptions
 from tailloss.config.loading import default_config, load_config
+from tailloss.inputs.holdings.account import describe
 from tailloss.inputs.issuer_files import HOLDINGS, read_rows
 
 AWKWARD_NAMES = ["=SUM(A1)", "<b>x</b>", "A|B", "AT&T 5% $_#", "@cmd $x^2$", "'+1", "[bold]Z[/]"]
@@ -97,3 +98,8 @@ def nport(*changes):
         "<genInfo><seriesName>Invented Fund</seriesName><repPdDate>2026-03-31</repPdDate></genInfo>"
         f"<invstOrSecs>{''.join(entries)}</invstOrSecs></formData></edgarSubmission>"
     )
+
+
+def told(assembly):
+    """The account and the notes, as a command prints them."""
+    return "\n".join([describe(assembly), *map(str, assembly.book.notes)])

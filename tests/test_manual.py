@@ -5,6 +5,7 @@ import re
 import shutil
 from pathlib import Path
 
+import nbformat
 import pandas as pd
 import pytest
 
@@ -66,3 +67,20 @@ def test_the_headline_table_is_the_golden_one():
     assert shown == [
         f"{best[name]:.2f}" for name in ("one_factor", "sector_50", "state_medium", "t_5")
     ]
+
+
+def test_the_notebook(clone, monkeypatch):
+    monkeypatch.chdir("examples")
+    notebook = nbformat.read("risk.ipynb", 4)
+    nbformat.validate(notebook)
+    names = {}
+    shown = []
+    for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
+        statements, _, last = cell.source.rpartition("\n")
+        exec(statements, names)
+        shown.append(eval(last, names))
+    result, notes, ax, largest, fat_tailed = shown
+    assert "9,150,000.00" in result._repr_html_()
+    assert [key for key, _, _ in notes] == ["merged", "fallback_lgd"]
+    assert (len(ax.lines), len(largest)) == (4, 3)
+    assert fat_tailed.loc["es", "share"] > result.es

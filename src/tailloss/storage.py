@@ -1,5 +1,7 @@
 """Files that are whole or absent, and Parquet that carries its format version."""
 
+import base64
+import io
 import json
 import os
 import uuid
@@ -16,6 +18,8 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 _VERSION_KEY = b"tailloss.format_version"
 _DETAILS_KEY = b"tailloss.details"
+_ATTACHMENT_KEY = b"tailloss.attachment."
+_LONGEST_VALUE = 50_000_000  # readers refuse a value in the metadata of over 100 MB
 
 
 @contextmanager
@@ -39,9 +43,16 @@ def write_text(path: Path, text: str) -> None:
 
 
 def write_parquet(
-    path: Path, frame: "pd.DataFrame", details: Mapping[str, Any] | None = None
+    path: Path,
+    frame: "pd.DataFrame",
+    details: Mapping[str, Any] | None = None,
+    attachment: "pd.DataFrame | None" = None,
 ) -> None:
-    """Store a frame without its index, with the format version and `details` as JSON."""
+    """Store a frame without its index, with the format version and `details` as JSON.
+
+    An `attachment` is a second frame. It stands in the file's footer, where other programs do not
+    see it, and where it is lost if they edit the first.
+    """
     import pyarrow as pa
     import pyarrow.parquet as pq
 
@@ -51,8 +62,23 @@ def write_parquet(
         _VERSION_KEY: str(FORMAT_VERSION),
         _DETAILS_KEY: json.dumps(dict(details or {}), sort_keys=True),
     }
-    with replacing(path) as draft:
-        pq.write_table(table.replace_schema_metadata(metadata), draft)
+    table = table.replace_schema_metadata(metadata)
+    with replacing(path) as draft, pq.ParquetWriter(draft, table.schema) as writer:
+        writer.write_table(table)
+        if attachment is not None:
+            text = base64.b64encode(attachment.to_parquet(index=False, compression="zstd"))
+            for start in range(0, len(text), _LONGEST_VALUE):
+                key = b"%b%012d" % (_ATTACHMENT_KEY, start)
+                writer.add_key_value_metadata({key: text[start : start + _LONGEST_VALUE]})
+
+
+def read_attachment(path: Path) -> "pd.DataFrame | None":
+    """Return the frame that `write_parquet` attached, if there is one."""
+    import pyarrow.parquet as pq
+
+    footer = pq.read_metadata(path).metadata or {}
+    text = b"".join(footer[key] for key in sorted(footer) if key.startswith(_ATTACHMENT_KEY))
+    return pq.ParquetFile(io.BytesIO(base64.b64decode(text))).read().to_pandas() if text else None
 
 
 def read_details(path: Path) -> dict[str, Any]:

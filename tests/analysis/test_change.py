@@ -1,7 +1,7 @@
 """Two books side by side: the causes of a change in ES, and the noise of a difference."""
 
-import io
 from dataclasses import replace
+from functools import cache
 from itertools import permutations
 
 import numpy as np
@@ -9,9 +9,10 @@ import pandas as pd
 import pytest
 
 import tailloss as tl
-from tailloss.analysis.alignment import same_obligors
-from tailloss.analysis.change import unlike_bases
+from tailloss.analysis.compare.alignment import same_obligors
+from tailloss.analysis.compare.change import unlike_bases
 from tailloss.core.facts import Facts
+from tests.books import read_text
 
 CAUSES = ["size", "composition", "credit_quality", "lgd"]
 NAMES = ["A", "B", "C", "D"]
@@ -24,10 +25,6 @@ SIDES = {
 }
 
 
-def read(text, **settings):
-    return tl.read_portfolio(pd.read_csv(io.StringIO(text)), **settings)
-
-
 def mixed(changed):
     size, weights, pds, lgds = (SIDES[cause][cause in changed] for cause in CAUSES)
     frame = pd.DataFrame(
@@ -36,7 +33,9 @@ def mixed(changed):
     return tl.Portfolio.from_frame(frame[frame["ead"] > 0])
 
 
-def es_of(book):
+@cache
+def es_of(changed):
+    book = mixed(changed)
     return book.total_ead * tl.exact(book).expected_shortfall()
 
 
@@ -53,7 +52,7 @@ def test_each_cause_is_its_mean_effect_over_all_24_orders():
     expected = dict.fromkeys(CAUSES, 0.0)
     for order in permutations(CAUSES):
         for place, cause in enumerate(order):
-            step = es_of(mixed(order[: place + 1])) - es_of(mixed(order[:place]))
+            step = es_of(frozenset(order[: place + 1])) - es_of(frozenset(order[:place]))
             expected[cause] += step / 24
     first = mixed([])
     second = mixed(CAUSES)
@@ -73,7 +72,7 @@ def test_each_cause_is_its_mean_effect_over_all_24_orders():
 @pytest.mark.parametrize("cause", CAUSES)
 def test_one_change_has_one_cause(cause):
     parts = causes(mixed([]), mixed([cause]))
-    assert parts[cause] == pytest.approx(es_of(mixed([cause])) - es_of(mixed([])))
+    assert parts[cause] == pytest.approx(es_of(frozenset([cause])) - es_of(frozenset()))
     assert parts.drop(cause).tolist() == pytest.approx([0, 0, 0], abs=1e-12)
 
 
@@ -99,17 +98,17 @@ Bolt,,100,BB,0.5,4,
 )
 def test_bonds_are_told_apart_by_their_identifiers(old, new, cause):
     model = tl.Model(migration=tl.Migration())
-    assert moved(read(BONDS), read(BONDS.replace(old, new)), model) == [cause]
+    assert moved(read_text(BONDS), read_text(BONDS.replace(old, new)), model) == [cause]
 
 
 def test_members_that_keep_their_own_pds_are_paired_one_by_one():
     group = "issuer,parent,ead,pd,lgd\nTop,,60,0.0005,1\nSub,Top,40,0.0008,1\n"
-    first = read(group, pd_rule="own")
-    assert moved(first, read(group.replace("0.0008", "0.0002"), pd_rule="own")) == [
+    first = read_text(group, pd_rule="own")
+    assert moved(first, read_text(group.replace("0.0008", "0.0002"), pd_rule="own")) == [
         "credit_quality"
     ]
     shifted = group.replace("60", "30").replace("40", "70")
-    assert moved(first, read(shifted, pd_rule="own")) == ["composition"]
+    assert moved(first, read_text(shifted, pd_rule="own")) == ["composition"]
 
 
 def test_a_random_lgd_changes_under_lgd():
@@ -120,11 +119,11 @@ def test_a_random_lgd_changes_under_lgd():
 
 
 def test_an_issuer_is_found_under_another_spelling_or_by_its_bond():
-    first = read(
+    first = read_text(
         "issuer,isin,ead,pd,lgd\nAcme Intl Corp,,1,0.01,1\nBolt,,1,0.01,1\n"
         "Oldname,US0378331005,1,0.01,1\nSold,,1,0.01,1\n"
     )
-    second = read(
+    second = read_text(
         "issuer,isin,ead,pd,lgd\nThe ACME International Corporation,,1,0.01,1\nBolt,,1,0.01,1\n"
         "Newname,US0378331005,1,0.01,1\nBought,,1,0.01,1\n"
     )
@@ -171,8 +170,8 @@ def test_an_engine_that_is_asked_for_is_not_replaced():
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"currency": "USD"}, "different currencies (EUR and USD)"),
-        ({"amount_basis": "market value"}, "different bases (par and market value)"),
+        ({"currency": "USD"}, "different currencies, EUR and USD"),
+        ({"amount_basis": "market value"}, "different bases, par and market value"),
         ({"covered_share": 0.9}, "cover 100.0% and 90.0%"),
         ({"currency": None, "amount_basis": "exposure", "covered_share": 0.96}, None),
     ],
@@ -180,17 +179,17 @@ def test_an_engine_that_is_asked_for_is_not_replaced():
 def test_books_on_different_bases_get_a_warning(change, words):
     facts = Facts(currency="EUR", amount_basis="par")
     notes = unlike_bases(facts, replace(facts, **change))
-    assert [words in note for note in notes] == ([True] if words else [])
+    assert [words in str(note) for note in notes] == ([True] if words else [])
     assert not unlike_bases(facts, replace(facts, currency="USD"), in_money=False)
 
 
 def test_the_library_warns_of_bases_and_of_what_one_valuation_assumed():
-    first = read("issuer,ead,rating,lgd,maturity,currency\nA,1,A,1,3,EUR\n")
-    second = read("issuer,ead,rating,lgd,duration,currency\nA,1,A,1,3,USD\n")
+    first = read_text("issuer,ead,rating,lgd,maturity,currency\nA,1,A,1,3,EUR\n")
+    second = read_text("issuer,ead,rating,lgd,duration,currency\nA,1,A,1,3,USD\n")
     with pytest.warns(UserWarning, match="book|exposure") as said:
         tl.compare(first, second, tl.Model(migration=tl.Migration(base_rate=0.03)))
     notes = [str(warning.message) for warning in said]
-    for start in ("The books are in", "First book: 100.0% of the exposure has no", "Second", "100"):
+    for start in ("The books are in", "First book: Bonds without a", "Second", "Bonds are valued"):
         assert sum(note.startswith(start) for note in notes) == 1
     with pytest.raises(tl.InputError, match="must be a Portfolio"):
         tl.compare(first, "second.csv")

@@ -7,20 +7,23 @@ import pandas as pd
 import pytest
 
 import tailloss as tl
-from tailloss.analysis.assessment import _model_in_words
-from tailloss.analysis.cases import CaseInputs, set_up
-from tailloss.analysis.change import measured_change
-from tailloss.analysis.together import Computation
+from tailloss.analysis.cases import set_up
+from tailloss.analysis.compare.change import explained_change
+from tailloss.analysis.market_data import MarketData
+from tailloss.analysis.result import _model_in_words
 from tailloss.analysis.what_if import WhatIf
 from tailloss.calibration.pca import Components
 from tailloss.config.cases import Case
+from tailloss.core.computation import Computation
 from tests.books import make_book
 
 SECTORS = ["Energy", "Retail", "Tech"]
 BOOK = make_book([50, 30, 20], 0.01, 0.5, sector=SECTORS)
 MATRIX = pd.DataFrame(0.4 + 0.6 * np.eye(3), SECTORS, SECTORS)  # eigenvalues 1.8, 0.6 and 0.6
 STATE_LGD = tl.StateLGD(global_sensitivity=0.1, sector_sensitivity=0.05)
-INPUTS = CaseInputs(Components(MATRIX, 100, "2020-01-03", "2021-12-03"), matrix=MATRIX)
+INPUTS = MarketData(
+    components=Components(MATRIX, 100, "2020-01-03", "2021-12-03"), sector_correlation=MATRIX
+)
 
 
 @pytest.mark.parametrize(
@@ -72,7 +75,7 @@ def change():
     """At a PD of 50% all three default at 99.9%, so VaR and ES are the whole EAD times the LGD."""
     before = make_book([50, 30, 20], 0.5, 0.5, sector=["Energy", "Energy", "Tech"])
     after = make_book([50, 40, 70], 0.5, 0.5, sector=["Energy", "Energy", "Retail"])
-    return measured_change(before, after, tl.Model(), Computation())
+    return explained_change(before, after, tl.Model(), Computation())
 
 
 def test_a_change_by_sector_has_the_largest_move_first(change):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import tailloss as tl
-from tailloss.analysis.equal_moments import equal_moments
+from tailloss.studies.kerkkonen2026.credit_risk_plus import equal_moments
 from tests.books import make_book
 
 

@@ -1,8 +1,8 @@
 import pytest
 
 import tailloss as tl
-from tailloss.analysis.drivers import best_loss
-from tailloss.analysis.together import Computation, together
+from tailloss.analysis.measure import measure
+from tailloss.core.computation import Computation
 from tailloss.engines.exact import refinement
 from tailloss.engines.exact.engine import ExactLoss
 from tests.books import random_book
@@ -12,11 +12,11 @@ SAMPLING = {"scenarios": 8192, "seed": 3}
 
 
 def chosen_alone():
-    return best_loss(BOOK, tl.Model(), 0.99, **SAMPLING)[1]
+    return tl.risk(BOOK, alpha=0.99, **SAMPLING).loss
 
 
 def chosen_together():
-    return together([BOOK], tl.Model(), Computation(alpha=0.99, **SAMPLING)).found[0].loss
+    return measure([BOOK, BOOK], tl.Model(), Computation(alpha=0.99, **SAMPLING))[1].loss
 
 
 def refuse(*_):
@@ -53,7 +53,7 @@ def test_simulated_contributions_add_up_to_the_exact_figures(monkeypatch):
 def test_a_refused_exceedance_or_interval_is_simulated(monkeypatch):
     loss = chosen_alone()
     var = loss.value_at_risk(0.99)
-    monkeypatch.setattr(ExactLoss, "exceedance", refuse)
+    monkeypatch.setattr(ExactLoss, "_exceedance", refuse)
     monkeypatch.setattr(ExactLoss, "value_at_risk_interval", refuse)
     with pytest.warns(RuntimeWarning, match="passing a loss"):
         assert loss.exceedance(var) == pytest.approx(0.01, rel=0.3)

@@ -2,9 +2,8 @@ import pandas as pd
 import pytest
 
 import tailloss as tl
-from tailloss.analysis.assessment import assess
-from tailloss.analysis.cases import CaseInputs, case_meaning, set_up
-from tailloss.analysis.market_data import narrower_models, read_migration
+from tailloss.analysis.cases import case_meaning, set_up
+from tailloss.analysis.market_data import MarketData, read_market_data
 from tailloss.config.case_names import label, labels, slug
 from tailloss.config.cases import Case
 from tailloss.config.loading import load_config
@@ -30,14 +29,14 @@ MARKET = tl.Migration(transitions=TRANSITIONS, spreads=CURVES, spread_volatility
 )
 def test_a_case_means_what_its_model_means(keys):
     case = Case(**keys)
-    _, model = set_up(case, tl.Portfolio.from_frame(GROUP), CaseInputs(migration=MARKET))
+    _, model = set_up(case, tl.Portfolio.from_frame(GROUP), MarketData(migration=MARKET))
     assert meaning_of(model) == case_meaning(case) == Meaning(**keys)
 
 
 @pytest.mark.parametrize(("migration", "pd"), [(MARKET, 0.0018), (tl.Migration(), 0.0017)])
 def test_pd_scale_acts_under_migration_and_leaves_the_rating(migration, pd):
     book = book_of(rating=["BBB", None], pd=0.0017, pd_source=["rating", "given"], maturity=5.0)
-    inputs = CaseInputs(migration=migration)
+    inputs = MarketData(migration=migration)
     scaled, model = set_up(Case(loss="migration", pd_scale=8), book, inputs)
     assert horizon_pds(scaled, model) == pytest.approx([8 * pd, 8 * 0.0017])
     assert ratings_today(scaled, migration) == ["BBB", "BBB"]
@@ -45,7 +44,7 @@ def test_pd_scale_acts_under_migration_and_leaves_the_rating(migration, pd):
 
 def test_a_case_chooses_its_pd_rule():
     def expected_loss(book, rule):
-        return assess(*set_up(Case(pd_rule=rule), book), "asrf", 0.999).el
+        return tl.risk(*set_up(Case(pd_rule=rule), book), method="asrf").el
 
     worst = tl.Portfolio.from_frame(GROUP)
     own, _ = set_up(Case(pd_rule="own"), worst)
@@ -55,7 +54,7 @@ def test_a_case_chooses_its_pd_rule():
 
 def test_a_mean_pd_outranks_the_users_matrix():
     book = tl.Portfolio.from_frame(GROUP)
-    inputs = CaseInputs(migration=MARKET, mean_pd=book.pd / 2)
+    inputs = MarketData(migration=MARKET, mean_pd=book.pd / 2)
     found = horizon_pds(*set_up(Case(loss="migration", pd_rule="mean"), book, inputs))
     assert found == pytest.approx([0.0389 / 2] * 2)
 
@@ -68,7 +67,7 @@ def test_a_case_can_drop_the_hedges():
 
 def test_a_case_without_terms_is_refused_with_its_reason():
     with pytest.raises(tl.InputError, match="needs each bond's term"):
-        set_up(Case(loss="market"), book_of(pd=[0.01]), CaseInputs(migration=MARKET))
+        set_up(Case(loss="market"), book_of(pd=[0.01]), MarketData(migration=MARKET))
     with pytest.raises(tl.InputError, match="go with loss: migration"):
         load_config({"cases": {"dependence": {"mine": {"base_rate": 0.03}}}})
 
@@ -78,12 +77,13 @@ def test_a_cases_own_files_and_rate_outrank_the_configs(tmp_path):
     config = config_for(
         tmp_path, settings, transitions=TRANSITIONS.to_csv(), spreads="Rating,1\nA,150"
     )
-    with pytest.warns(UserWarning, match="spreads.csv: read as basis points"):
-        usual = read_migration(config)
+    market = read_market_data(config)
+    assert "spreads.csv: read as basis points" in str(market.notes[-1])
+    usual = market.migration
     assert usual.base_rate.to_dict() == {1: 0.01, 5: 0.02}
     assert (usual.spread_volatility, usual.spread_correlation) == (0.4, 0.3)
     own = str(write(tmp_path / "own.csv", "Rating,1\nA,0.02"))
-    found = read_migration(config, Case(loss="market", spreads=own, base_rate=0.0))
+    found = read_market_data(config, Case(loss="market", spreads=own, base_rate=0.0)).migration
     assert (found.spreads.loc["A", 1], found.base_rate) == (0.02, 0)
     assert found.transitions.loc["BBB", "D"] == pytest.approx(0.0018)
 
@@ -91,11 +91,12 @@ def test_a_cases_own_files_and_rate_outrank_the_configs(tmp_path):
 def test_narrower_models_keep_all_else():
     model = tl.Model(migration=MARKET, nu=4, horizon=2)
     without_spreads = tl.Migration(transitions=TRANSITIONS, spreads=CURVES)
-    assert narrower_models(model) == [
+    book = tl.Portfolio.from_frame(GROUP)
+    assert [one.model for one in tl.risk(book, model, scenarios=4096).narrower] == [
         tl.Model(nu=4, horizon=2, transitions=TRANSITIONS),
         tl.Model(migration=without_spreads, nu=4, horizon=2),
     ]
-    assert narrower_models(tl.Model()) == []
+    assert not tl.risk(book).narrower
 
 
 def test_names_of_cases():

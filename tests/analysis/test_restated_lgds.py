@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import tailloss as tl
-from tailloss.analysis import past_years
 from tailloss.analysis.cases import set_up
+from tailloss.analysis.edits import past_years
 from tailloss.calibration.copula import State
 from tailloss.config.cases import Case
 from tests.books import make_book
@@ -32,6 +32,6 @@ def test_the_bonds_of_a_case_average_to_their_issuer(case, issuers, bonds):
 def test_a_bad_year_narrows_a_random_lgd_only_as_far_as_a_beta_law_needs():
     book = make_book([1, 1], 0.02, [0.45, 0.3], lgd_sd=0.4, sector="Energy")
     rule = tl.StateLGD(global_sensitivity=0.5, sector_sensitivity=0)
-    stressed = past_years.book_in(State(-2.0), book, tl.Model(global_share=0.5, state_lgd=rule))
+    stressed, _ = past_years.in_state(State(-2.0), book, tl.Model(global_share=0.5, state_lgd=rule))
     assert stressed.lgd == pytest.approx([0.9, 0.6])
     assert stressed.lgd_sd == pytest.approx([np.sqrt(0.9 * 0.1), 0.4], rel=0.002)

@@ -1,6 +1,5 @@
 """The numbers of the report on a book: which model leads, limits, the benchmark and stresses."""
 
-import io
 from dataclasses import replace
 from functools import cache
 
@@ -8,17 +7,17 @@ import pandas as pd
 import pytest
 
 import tailloss as tl
-from tailloss.analysis.breakdown import breakdown
-from tailloss.analysis.limits import limit_use
-from tailloss.analysis.review import Books, review
-from tailloss.analysis.stress import read_background
-from tailloss.analysis.stress_tests import RefusedStress
-from tailloss.analysis.together import Computation, alone
+from tailloss.analysis.market_data import read_market_data
+from tailloss.analysis.review.breakdown import breakdown
+from tailloss.analysis.review.limits import limit_use
+from tailloss.analysis.review.review import Books, review
 from tailloss.config.book import RiskLimit
 from tailloss.config.loading import load_config
 from tailloss.present.book.alternatives import models_table
 from tailloss.present.book.drivers import driver_listing, position_listing
 from tailloss.present.book.money import in_full
+from tailloss.present.table import records
+from tests.books import read_text
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -33,14 +32,11 @@ PLAIN = "issuer,ead,pd,lgd,sector,Desk\nA,30,0.01,0.5,X,1\nA,10,0.01,0.25,X,2\nB
 MIGRATION = tl.Model(migration=tl.Migration())
 
 
-def read(text):
-    return tl.read_portfolio(pd.read_csv(io.StringIO(text)))
-
-
 def reviewed(book, settings=None, migration=None, **others):
     config = load_config(settings or {})
-    books = Books(read(book), **{kind: read(text) for kind, text in others.items()})
-    return review(books, config, read_background(config, migration))
+    books = Books(read_text(book), **{kind: read_text(text) for kind, text in others.items()})
+    market = read_market_data(config)
+    return review(books, config, replace(market, migration=migration or market.migration))
 
 
 @cache
@@ -53,14 +49,14 @@ def whole_review():
 
 def test_migration_leads_and_the_old_spreads_stand_beside_it():
     found = whole_review()
-    assert found.headline.es == tl.exact(read(BOOK), MIGRATION).expected_shortfall()
+    assert found.headline.es == tl.exact(read_text(BOOK), MIGRATION).expected_shortfall()
     assert found.headline is found.change.after is found.active.book
     assert (found.beside.meaning.loss, found.levels, found.obstacles) == (
         "market",
         [0.995, 0.999],
         {},
     )
-    assert found.var_band == tl.uncertainty(read(BOOK), MIGRATION).var_band
+    assert found.var_band == tl.uncertainty(read_text(BOOK), MIGRATION).var_band
     assert found.change.attribution["credit_quality"].value < 0
 
 
@@ -75,7 +71,7 @@ def test_the_users_own_spreads_let_the_loss_with_spreads_lead():
 
 def test_each_other_model_changes_one_thing():
     found = {other.key: other for other in whole_review().models}
-    assert {key: other.found.model for key, other in found.items()} == {
+    assert {key: other.risk.model for key, other in found.items()} == {
         "leading": MIGRATION,
         "fitted": replace(MIGRATION, rho=tl.calibrate().rho),
         "t_copula": replace(MIGRATION, nu=10),
@@ -98,24 +94,19 @@ def test_every_list_of_drivers_adds_up_to_the_headline():
 
 
 def test_stresses_are_what_what_if_gives_and_a_bad_one_has_its_reason():
-    down, wider, year, bad, case = whole_review().stresses
+    down, wider, year, bad, case = (answer for _, answer in whole_review().stresses)
     for test, keys in ((down, {"notches": 1}), (wider, {"spread_bp": 100}), (case, {"notches": 2})):
-        totals = tl.what_if(read(BOOK), MIGRATION, **keys)["totals"]
+        totals = tl.what_if(read_text(BOOK), MIGRATION, **keys)["totals"]
         assert [
-            test.result.immediate_loss,
-            test.expected_loss,
-            test.es_change.value,
+            test.edited.immediate_loss,
+            test.change.after.el * 100,
+            test.change.differences["es"].value,
         ] == pytest.approx(
             [*totals.loc[["immediate_loss", "el"], "after"], totals.loc["es", "change"]]
         )
-    in_2009 = tl.what_if(read(BOOK), MIGRATION, year=2009)["totals"].loc["el", "after"]
-    assert (year.expected_loss, year.es_change, year.result.share) == (
-        pytest.approx(in_2009),
-        None,
-        1,
-    )
-    assert isinstance(bad, RefusedStress)
-    assert "sector=Oil" in bad.reason
+    in_2009 = tl.what_if(read_text(BOOK), MIGRATION, year=2009)["totals"].loc["el", "after"]
+    assert (year.year_loss, list(year.change.differences)) == (pytest.approx(in_2009), ["el"])
+    assert "sector=Oil" in str(bad)
 
 
 def test_a_book_that_is_its_benchmark_cannot_fall_behind():
@@ -171,7 +162,7 @@ def test_a_comparison_falls_back_to_defaults_on_both_sides():
     ],
 )
 def test_a_limit_is_used_by_each_group(limit, shares, breaches):
-    use = limit_use(RiskLimit(**limit), breakdown(alone(read(PLAIN), tl.Model(), Computation())))
+    use = limit_use(RiskLimit(**limit), breakdown(tl.risk(read_text(PLAIN))))
     assert (use.names, use.breaches) == (list(shares), breaches)
     assert use.uses.tolist() == pytest.approx([share / limit["max"] for share in shares.values()])
     assert use.picks_rows == any(shares.values())
@@ -197,10 +188,10 @@ def test_a_users_matrix_gives_the_pds_even_where_only_defaults_count(terms):
     found = reviewed(book, settings, migration, previous=other, benchmark=other)
     for side in (found.change.before, found.change.after, found.active.book):
         assert side.el == pytest.approx(0.5 * (0.6 * 0.01 + 0.4 * 0.05))
-    assert "not in the transition matrix" in found.stresses[-1].reason
+    assert "not in the transition matrix" in str(found.stresses[-1][1])
     money = in_full(found.headline.book)
     for listing in (driver_listing(found, "issuer", money), position_listing(found, money)):
-        assert sorted(listing.frame["pd"]) == pytest.approx([0.01, 0.05])
+        assert sorted(row["pd"] for row in records(listing)) == pytest.approx([0.01, 0.05])
 
 
 def test_the_sector_model_says_how_much_has_no_sector():
@@ -213,8 +204,8 @@ def test_an_assumed_rating_is_not_listed_as_the_issuers_own():
     frame = pd.DataFrame({"issuer": ["A", "B"], "ead": [3, 1], "rating": ["BB", None]})
     config = load_config({})
     books = Books(tl.read_portfolio(frame, unrated="BBB"))
-    found = review(books, config, read_background(config))
+    found = review(books, config, read_market_data(config))
     money = in_full(books.book)
     for listing in (driver_listing(found, "issuer", money), position_listing(found, money)):
-        assert listing.frame["rating"].tolist() == ["BB", "BBB (assumed)"]
+        assert [row["rating"] for row in records(listing)] == ["BB", "BBB (assumed)"]
     assert driver_listing(found, "rating", money).notes[0].startswith("For 25.0% of the exposure")

@@ -1,18 +1,17 @@
 """Stresses: which rows they pick, what a downgrade and a wider spread do, and a past year."""
 
-import io
-
 import pandas as pd
 import pytest
 from scipy import stats
 
 import tailloss as tl
 from tailloss.analysis.cases import set_up
-from tailloss.analysis.history import shipped_history
-from tailloss.analysis.past_years import year_state
-from tailloss.analysis.selection import chosen_rows
+from tailloss.analysis.edits.past_years import year_states
+from tailloss.analysis.edits.selection import chosen_rows
 from tailloss.config.case_names import label
 from tailloss.config.cases import Case
+from tailloss.inputs.history import shipped_history
+from tests.books import read_text
 from tests.files import write
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -27,10 +26,6 @@ SPREADS = {"AAA": 0.002, "AA": 0.005, "A": 0.01, "BBB": 0.02, "BB": 0.04, "B": 0
 FLAT = tl.Model(
     migration=tl.Migration(spreads=pd.DataFrame({1: SPREADS, 10: SPREADS}), base_rate=0.03)
 )
-
-
-def read(text, **settings):
-    return tl.read_portfolio(pd.read_csv(io.StringIO(text)), **settings)
 
 
 def bond_value(rate):
@@ -59,12 +54,12 @@ def immediate_loss(answer):
     ],
 )
 def test_rows_are_picked_by_any_column(where, rows):
-    assert chosen_rows(read(BOOK), where).nonzero()[0].tolist() == rows
+    assert chosen_rows(read_text(BOOK), where).nonzero()[0].tolist() == rows
 
 
 def test_rows_are_picked_by_a_date():
     dated = "issuer,ead,pd,maturity\nA,1,0.01,2030-06-15\nB,1,0.01,2031-06-15\n"
-    book = read(dated, as_of="2026-01-01")
+    book = read_text(dated, as_of="2026-01-01")
     assert chosen_rows(book, {"maturity": ["2031-*"]}).tolist() == [False, True]
 
 
@@ -85,7 +80,7 @@ def test_rows_are_picked_by_a_date():
 )
 def test_a_stress_that_cannot_be_meant_is_refused(keys, message):
     with pytest.raises(tl.InputError, match=message):
-        tl.what_if(read(BOOK), **keys)
+        tl.what_if(read_text(BOOK), **keys)
 
 
 @pytest.mark.parametrize(
@@ -93,15 +88,15 @@ def test_a_stress_that_cannot_be_meant_is_refused(keys, message):
     [
         ("A,BBB,", 2, "BB+", 0.0036, ""),
         ("A,BBB,", -3, "A", 0.0006, ""),
-        ("A,B-,", 9, "C", 0.2678, "stops at the end"),
-        ("A,AA,", -5, "AAA", 0.0003, "stops at the end"),
+        ("A,B-,", 9, "C", 0.2678, "stop at the end"),
+        ("A,AA,", -5, "AAA", 0.0003, "stop at the end"),
         ("A,BBB,0.0034", 2, "BB+", 0.0072, "moves in proportion"),
         ("A,BBB,0.04", 9, "CCC", 1, "moves in proportion"),
-        ("A,,0.0058", 1, "BB-", 0.0105, "moves from the one nearest"),
+        ("A,,0.0058", 1, "BB-", 0.0105, "move from the one nearest"),
     ],
 )
 def test_a_downgrade_moves_the_rating_and_the_pd(row, notches, rating, pd_after, said, recwarn):
-    book = read(f"issuer,rating,pd,ead,lgd\n{row},30,1\nZ,A,,70,1\n")
+    book = read_text(f"issuer,rating,pd,ead,lgd\n{row},30,1\nZ,A,,70,1\n")
     answer = tl.what_if(book, where={"issuer": "A"}, notches=notches)
     positions = answer["positions"]
     assert positions["rating"].tolist() == [rating, "A"]
@@ -113,12 +108,12 @@ def test_a_downgrade_moves_the_rating_and_the_pd(row, notches, rating, pd_after,
 
 def test_an_issuer_follows_its_worst_row_unless_rows_keep_their_own():
     sub = {"issuer": "Cask Sub"}
-    totals = tl.what_if(read(BOOK), where=sub, notches=2)["totals"]
+    totals = tl.what_if(read_text(BOOK), where=sub, notches=2)["totals"]
     assert totals.loc["el", "change"] == pytest.approx(0, abs=1e-12)
-    with pytest.warns(UserWarning, match="25.0% of the exposure was not picked, but follows"):
-        answer = tl.what_if(read(BOOK), where=sub, notches=7)
+    with pytest.warns(UserWarning, match="not picked follow.*25.0% of the exposure: Cask"):
+        answer = tl.what_if(read_text(BOOK), where=sub, notches=7)
     assert answer["positions"]["rating"].tolist()[2:] == ["BB-", "BB-"]
-    answer = tl.what_if(read(BOOK, pd_rule="own"), where=sub, notches=7)
+    answer = tl.what_if(read_text(BOOK, pd_rule="own"), where=sub, notches=7)
     assert answer["positions"]["rating"].tolist()[2:] == ["BB", "BB-"]
 
 
@@ -128,13 +123,13 @@ def test_notches_follow_the_users_own_table(tmp_path):
         ("rating,pd\nA,0.001\nBBB,0.004\nBB,0.02\n", "A-", 0.004),
     ):
         path = write(tmp_path / "table.csv", table)
-        book = read(f"issuer,ead,rating,lgd\nA,1,{rating},1\n", rating_table=path)
+        book = read_text(f"issuer,ead,rating,lgd\nA,1,{rating},1\n", rating_table=path)
         answer = tl.what_if(book, notches=1, rating_table=path)
         assert answer["positions"]["pd"].tolist() == [expected]
 
 
 def test_a_government_loses_its_pd_of_zero_below_aa_minus():
-    book = read("issuer,ead,rating,lgd,Instrument Type\nUS Treasury,1,AA+,1,Treasury\n")
+    book = read_text("issuer,ead,rating,lgd,Instrument Type\nUS Treasury,1,AA+,1,Treasury\n")
     pds = [tl.what_if(book, notches=n)["positions"].loc[0, "pd"] for n in (2, 3)]
     assert [*book.pd, *pds] == [0, 0, 0.0005]
 
@@ -153,22 +148,24 @@ def test_a_government_loses_its_pd_of_zero_below_aa_minus():
 def test_the_immediate_loss_is_the_fall_in_value(own_spread, keys, before, after):
     header = "issuer,ead,rating,lgd,maturity,coupon,spread\n"
     other = "Z,300,A,0.6,4,0.05,0.012\n"
-    book = read(f"{header}A,100,BBB,0.6,3,0.05,{own_spread}\n{other}")
+    book = read_text(f"{header}A,100,BBB,0.6,3,0.05,{own_spread}\n{other}")
     answer = tl.what_if(book, FLAT, where={"issuer": "A"}, **keys)
     assert immediate_loss(answer) == pytest.approx(
         bond_value(0.03 + before) - bond_value(0.03 + after)
     )
     rating = "BB" if "notches" in keys else "BBB"
-    written = read(f"{header}A,100,{rating},0.6,3,0.05,{after}\n{other}")
+    written = read_text(f"{header}A,100,{rating},0.6,3,0.05,{after}\n{other}")
     expected = 400 * tl.exact(written, FLAT).expected_shortfall()
     assert answer["totals"].loc["es", "after"] == pytest.approx(expected)
 
 
 def test_bonds_without_terms_are_left_out_of_the_immediate_loss_and_counted():
     header = "issuer,ead,rating,lgd,maturity,coupon\n"
-    whole = tl.what_if(read(f"{header}A,100,BBB,1,3,0.05\n"), spread_bp=100)
-    book = read(f"{header}A,100,BBB,1,3,0.05\nB,300,BBB,1,,\n")
-    with pytest.warns(UserWarning, match="75.0% of the exposure is stressed but") as said:
+    whole = tl.what_if(read_text(f"{header}A,100,BBB,1,3,0.05\n"), spread_bp=100)
+    book = read_text(f"{header}A,100,BBB,1,3,0.05\nB,300,BBB,1,,\n")
+    with pytest.warns(
+        UserWarning, match="without a term are not in.*75.0% of the exposure: B"
+    ) as said:
         answer = tl.what_if(book, spread_bp=100)
     assert immediate_loss(whole) > 0
     assert immediate_loss(answer) == pytest.approx(immediate_loss(whole), rel=1e-12)
@@ -189,9 +186,9 @@ def test_a_bad_coupon_stops_only_a_stress_that_needs_it(tmp_path):
 
 
 def test_a_past_year_gives_the_loss_in_such_a_year_and_no_var():
-    book = read("issuer,ead,rating,lgd\nA,200,BB,0.5\n")
+    book = read_text("issuer,ead,rating,lgd\nA,200,BB,0.5\n")
     model = tl.Model(rho=0.2)
-    factor = year_state(shipped_history(), 2009, book, model).factor
+    factor = year_states(shipped_history(), book, model)[2009].factor
     pd_then = stats.norm.cdf((stats.norm.ppf(0.0105) - 0.2**0.5 * factor) / 0.8**0.5)
     totals = tl.what_if(book, model, notches=1, year=2009)["totals"]
     assert factor < -1
@@ -205,8 +202,8 @@ def test_a_past_year_gives_the_loss_in_such_a_year_and_no_var():
 
 def test_a_case_takes_the_same_keys():
     case = Case(where={"sector": "Energy", "rating": ["BBB*", "A"]}, notches=1, lgd=1)
-    book, _ = set_up(case, read(BOOK))
+    book, _ = set_up(case, read_text(BOOK))
     assert [*book.pd, *book.lgd] == pytest.approx([0.0017, 0.0026, 0.0058, 1, 1, 1])
     assert label(case).startswith("Sector Energy and rating BBB* or A: down 1 notch,")
-    with pytest.warns(UserWarning, match=r"spreads \+50 bp”: Spreads do not enter"):
-        set_up(Case(spread_bp=50), read(BOOK))
+    widened, _ = set_up(Case(spread_bp=50), read_text(BOOK))
+    assert "spreads_not_counted" in [note.key for note in widened.notes]

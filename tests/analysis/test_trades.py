@@ -73,7 +73,7 @@ def test_the_book_after_is_the_book_that_one_would_have_written():
 
 
 def test_a_new_bond_of_a_known_issuer_takes_what_belongs_to_the_issuer():
-    with pytest.warns(UserWarning, match="issuer's LGD: Acme Inc, with 5.0% of the exposure"):
+    with pytest.warns(UserWarning, match="issuer's LGD .4.8% of the exposure: Acme Inc"):
         answer = traded({"issuer": "Acme Inc", "ead": 10, "isin": OTHER_BOND, "maturity": 9})
     bought = answer["positions"].iloc[-1]
     assert bought[["rating", "sector", "Desk"]].tolist() == ["BBB", "Energy", "Core"]
@@ -82,7 +82,9 @@ def test_a_new_bond_of_a_known_issuer_takes_what_belongs_to_the_issuer():
 
 
 def test_a_purchase_at_a_worse_rating_says_so_and_sets_the_issuers():
-    with pytest.warns(UserWarning, match="not the book's count as given: Acme Inc, with 0.5%"):
+    with pytest.warns(
+        UserWarning, match="not the book's count as given .0.5% of the exposure: Acme Inc"
+    ):
         answer = traded({"issuer": "Acme Inc", "ead": 1, "rating": "B"})
     assert amounts(answer, "rating") == pytest.approx({"B": 101, "BB": 100})
 

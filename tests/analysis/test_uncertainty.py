@@ -4,15 +4,18 @@ import pytest
 from scipy import special
 
 import tailloss as tl
-from tailloss.analysis.history import as_history, gaussian_fit, shipped_history
-from tailloss.analysis.uncertainty import Mover, uncertainty_by, var_band
+from tailloss.analysis.history import gaussian_fit
+from tailloss.analysis.uncertainty import ShiftedParameters, uncertainty_by, var_band
 from tailloss.calibration.fit import shifts_of
+from tailloss.core.computation import Computation
+from tailloss.inputs.history import as_history, shipped_history
 from tests import histories
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*of the exposure")
 
 PDS = np.array([0.0003, 0.001, 0.006, 0.03])  # nearest to A, BBB, BB and B
 BOOK = tl.Portfolio(issuer=[*"WXYZ"], ead=[4, 3, 2, 1], pd=PDS, lgd=[0.6] * 4)
+ASRF = Computation(method="asrf")
 
 
 def asrf_var(book, model):
@@ -29,20 +32,20 @@ def test_the_band_is_that_of_every_draw(source):
     pds = special.ndtr(special.ndtri(PDS) + (0 if source == "rho" else shifts.pd[:, 1:5]))
     rho = special.ndtr(special.ndtri(0.2) + (0 if source == "pd" else shifts.rho[:, None]))
     losses = histories.rate_given(pds, rho, None, special.ndtri(0.001)) @ (0.6 * BOOK.weight)
-    band = var_band(asrf_var, BOOK, tl.Model(rho=0.2), shipped_history(), 0.999, source)
+    band = var_band(BOOK, tl.Model(rho=0.2), shipped_history(), ASRF, source)
     assert band == pytest.approx(np.quantile(losses, [0.05, 0.95]), rel=0.02)
 
 
 def test_under_a_t_copula_the_correlation_matters_less():
     def rho_against_pds(model):
-        sensitivity = Mover(BOOK, model, shipped_shifts()).sensitivity(0.999)
+        sensitivity = ShiftedParameters(BOOK, model, shipped_shifts()).sensitivity(0.999)
         return sensitivity[-1] / sensitivity[:-1].sum()
 
     assert 0 < rho_against_pds(tl.Model(nu=3)) < 0.9 * rho_against_pds(tl.Model())
 
 
 def test_the_band_is_centred_on_the_model_and_the_fitted_line_is_not():
-    found = uncertainty_by(asrf_var, BOOK, tl.Model(rho=0.4), shipped_history(), 0.999)
+    found = uncertainty_by(BOOK, tl.Model(rho=0.4), shipped_history(), ASRF)
     low, high = found.var_band
     assert np.sqrt(low * high) == pytest.approx(asrf_var(BOOK, tl.Model(rho=0.4)), rel=0.1)
     assert found.var_at_fitted_rho == pytest.approx(asrf_var(BOOK, tl.Model(rho=0.1024)), rel=1e-3)
@@ -51,7 +54,7 @@ def test_the_band_is_centred_on_the_model_and_the_fitted_line_is_not():
 
 def test_four_times_the_years_halve_the_band():
     def width(frame):
-        low, high = var_band(asrf_var, BOOK, tl.Model(), as_history(frame), 0.999)
+        low, high = var_band(BOOK, tl.Model(), as_history(frame), ASRF)
         return np.log(high / low)
 
     frame = histories.drawn(0)
@@ -61,7 +64,7 @@ def test_four_times_the_years_halve_the_band():
 
 def test_a_history_without_correlation_still_gives_a_band():
     frame = histories.drawn(0, rho=0).assign(defaults=[4, 9, 35] * 25)
-    low, high = var_band(asrf_var, BOOK, tl.Model(), as_history(frame), 0.999)
+    low, high = var_band(BOOK, tl.Model(), as_history(frame), ASRF)
     assert 0 < low < asrf_var(BOOK, tl.Model()) < high < 0.1
 
 
@@ -74,7 +77,7 @@ def test_a_pd_moves_with_its_rating_or_else_with_the_nearest_grade():
     shifts = shipped_shifts()
     draw = np.zeros(len(shifts.grades) + 1)
     draw[[shifts.grades.index("A"), shifts.grades.index("BBB")]] = [0.1, -0.2]
-    moved, _ = Mover(book, tl.Model(), shifts).moved(draw)
+    moved, _ = ShiftedParameters(book, tl.Model(), shifts).moved(draw)
     moves = {"Rated": 0.1, "Own": -0.2, "Safe": 0}
     expected = special.ndtr(special.ndtri(book.pd) + [moves[name] for name in book.issuer])
     assert moved.pd == pytest.approx(expected)
@@ -88,7 +91,7 @@ def test_a_draw_reaches_the_pds_of_a_users_matrix():
         {"issuer": ["X"], "ead": 1, "rating": "B", "maturity": 0.5, "coupon": 0.05}
     )
     book = tl.Portfolio.from_frame(frame)
-    mover = Mover(book, model, shipped_shifts())
+    mover = ShiftedParameters(book, model, shipped_shifts())
     unmoved = tl.exact(*mover.moved(np.zeros(7))).expected_loss()
     worse = mover.moved(np.full(7, 0.1))
     assert unmoved == pytest.approx(tl.exact(book, model).expected_loss())

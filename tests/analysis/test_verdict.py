@@ -1,8 +1,8 @@
 import pytest
 
 import tailloss as tl
-from tailloss.analysis.history import shipped_history
-from tailloss.analysis.verdict import verdict
+from tailloss.analysis.history import verdict
+from tailloss.inputs.history import shipped_history
 
 
 @pytest.mark.parametrize(

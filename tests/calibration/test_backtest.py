@@ -3,10 +3,10 @@ import pytest
 from scipy import stats
 
 import tailloss as tl
-from tailloss.analysis.history import as_history
 from tailloss.calibration.backtest import Backtest
 from tailloss.calibration.copula import probits_of
 from tailloss.calibration.forecast import FINE_LATTICE, TotalDefaults
+from tailloss.inputs.history import as_history
 from tests import histories
 
 

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from tailloss.analysis.history import as_history
 from tailloss.calibration import evidence
 from tailloss.calibration.copula import probits_of, simulated_defaults
 from tailloss.calibration.evidence import OneFactor
@@ -10,6 +9,7 @@ from tailloss.calibration.history import mean_rates
 from tailloss.calibration.likelihood import Counts, find_peak
 from tailloss.calibration.search import likeliest_correlation
 from tailloss.calibration.states import states_of
+from tailloss.inputs.history import as_history
 from tests import histories
 
 COPULAS = (None, 30, 10, 5, 3)

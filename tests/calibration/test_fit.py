@@ -4,9 +4,9 @@ import pytest
 from scipy import optimize, special, stats
 
 import tailloss as tl
-from tailloss.analysis.history import as_history
 from tailloss.calibration.fit import shifts_of, surface_of
 from tailloss.calibration.search import correlation_of
+from tailloss.inputs.history import as_history
 from tests import histories
 
 EARLIER = "data/default_counts_1981_2000.csv"

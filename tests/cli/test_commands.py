@@ -45,7 +45,7 @@ def test_risk_simulates_what_it_must_and_says_what_var_is(command):
         "5,000 scenarios",
         "Standard error",
         "History can test",
-        "fallback LGD: 100.0%",
+        "100.0% on a fallback LGD",
     ):
         assert words in shown
     assert f"{100 * pd.read_csv('parts.csv')['es'].sum():.3f}%" in shown

@@ -24,7 +24,7 @@ def risk(tmp_path, command):
 def test_the_three_losses_stand_side_by_side(risk):
     text = " ".join(risk(EXAMPLE, "--loss market --scenarios 16384").split())
     assert "Defaults only With migration With spreads" in text
-    for words in ("October 1998", "has no coupon", "assumed volatility of 0.4", "no ASRF VaR"):
+    for words in ("October 1998", "without a coupon", "assumed volatility of 0.4", "no ASRF VaR"):
         assert words in text
     assert "default-only" not in text
 

@@ -82,7 +82,7 @@ def test_compare_shows_names_as_text_and_warns_of_two_bases(command):
     assert {"Size +0.00", "Exposure 1,000.00 1,000.00 +0.00"} <= set(lines(shown))
     assert any(line.startswith("[bold]Acme +0.00") for line in lines(shown))
     assert "Warning" not in shown.err
-    assert "different bases (par and market value)" in command("compare book.csv valued.csv").err
+    assert "different bases, par and market value" in command("compare book.csv valued.csv").err
 
 
 @pytest.mark.parametrize(

@@ -3,13 +3,11 @@ import pandas as pd
 import pytest
 
 import tailloss as tl
-from tailloss.analysis.assessment import assess
-from tailloss.analysis.cases import CaseInputs, set_up
-from tailloss.analysis.market_data import narrower_models
+from tailloss.analysis.cases import set_up, with_loss
+from tailloss.analysis.market_data import MarketData
 from tailloss.config.cases import Case
 from tailloss.core.model import asset_correlation
-from tailloss.present.book.summary import assessment_table, with_stand_ins
-from tailloss.valuation.assumptions import Assumption
+from tailloss.present.book.summary import notes_by_case, summary_table
 from tests.valuation.books import book_of
 
 MATRIX = pd.DataFrame([[0.9, 0.09, 0.01], [0.1, 0.8, 0.1]], ["A", "B"], ["A", "B", "D"])
@@ -25,12 +23,14 @@ def test_a_default_only_loss_takes_the_matrixs_pd(engine, horizon, expected):
 
 
 def test_the_default_only_column_keeps_the_matrix():
-    assert narrower_models(tl.Model(migration=MIGRATION)) == [tl.Model(transitions=MATRIX)]
+    assert with_loss(tl.Model(migration=MIGRATION), "default", MIGRATION) == tl.Model(
+        transitions=MATRIX
+    )
 
 
 def test_a_default_only_case_scales_the_matrixs_pd():
     case = Case(transitions="matrix.csv", pd_scale=3)
-    book, model = set_up(case, BOOK, CaseInputs(migration=MIGRATION))
+    book, model = set_up(case, BOOK, MarketData(migration=MIGRATION))
     assert tl.exact(book, model).expected_loss() == pytest.approx(0.03)
 
 
@@ -57,9 +57,10 @@ def test_what_cannot_use_the_matrix_is_refused():
 
 
 def test_the_table_says_whose_pds_it_has_and_what_stood_in():
-    table = assessment_table(assess(BOOK, tl.Model(transitions=MATRIX), "exact", 0.999), "a book")
+    table = summary_table(tl.risk(BOOK, tl.Model(transitions=MATRIX)), "a book")
     assert "each rating's PD from the given transition matrix" in table.notes[1]
     assert table.notes[-1] == "Basel II capital keeps the rating table's PDs."
-    at_par = Assumption("par_coupon", 0.5, "is at par")
-    noted = with_stand_ins(table, {"One": [at_par], "Two": [at_par], "Three": []})
-    assert noted.notes == [*table.notes, "One; Two: 50.0% of the exposure is at par."]
+    at_par = tl.Note("par_coupon", "At par", "Give coupons.", 0.5)
+    assert notes_by_case({"One": [at_par], "Two": [at_par], "Three": []}) == [
+        "One; Two: At par (50.0% of the exposure). Give coupons."
+    ]

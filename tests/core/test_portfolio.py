@@ -41,7 +41,7 @@ def test_an_obligor_taken_twice_brings_its_positions_twice(book):
 
 
 def test_the_constructor_warns_of_repeated_names():
-    with pytest.warns(UserWarning, match="separate obligors.*: A, with 75.0%"):
+    with pytest.warns(UserWarning, match="separate obligors.*75.0% of the exposure: A"):
         tl.Portfolio(issuer=["A", "B", "A"], ead=[1, 1, 2], pd=[0.1] * 3, lgd=[1] * 3)
 
 

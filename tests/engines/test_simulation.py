@@ -4,6 +4,7 @@ import pytest
 from scipy import stats
 
 import tailloss as tl
+from tailloss.core.computation import Computation
 from tailloss.engines.atoms import EvenAtoms, weighted_atoms
 from tailloss.engines.kernels import compiler
 from tailloss.engines.simulation import engine
@@ -112,7 +113,7 @@ def test_importance_sampling_beats_plain_sampling_in_the_tail(book, model, alpha
 def test_threads_and_parts_change_no_digit():
     model = tl.Model(global_share=0.5, nu=5)
     one, two = (tl.simulate(BOOK, model, scenarios=70_000, threads=n) for n in (1, 8))
-    sampler = engine.prepare(BOOK, model, 70_000, 0, "importance", 0.999)
+    sampler = engine.prepare(BOOK, model, Computation(scenarios=70_000, seed=0, alpha=0.999))
     chunks = chunk_sizes(70_000)
     parts = engine.joined([engine.draw(sampler, chunks[:2]), engine.draw(sampler, chunks[2:])])
     for other in (two, engine.SimulatedLoss(sampler, parts)):

@@ -11,11 +11,11 @@ import pandas as pd
 import pytest
 
 import tailloss as tl
-from tailloss.analysis.review import Books, review
-from tailloss.analysis.stress import read_background
+from tailloss.analysis.market_data import read_market_data
+from tailloss.analysis.review.review import Books, review
 from tailloss.config.loading import load_config
 from tailloss.inputs.holdings.assembly import load_holdings
-from tailloss.present.book.account import Account, left_out_sentence
+from tailloss.present.book.account import left_out_sentence
 from tailloss.present.book.money import rounded
 from tailloss.present.book.report import book_page, book_sheets
 from tailloss.present.writers.html import render
@@ -119,18 +119,16 @@ def test_users_text_stays_text(tmp_path, open_page):
     config = load_config({"book": {"drivers": list(own)}, "risk_limits": [limit]})
     assembly = load_holdings(config, [pd.DataFrame(columns | own)])
     book = assembly.book
-    account = Account(assembly.account, assembly.excluded, assembly.notes)
-    accounts = dict.fromkeys(("book", "previous", "benchmark"), account)
-    numbers = review(Books(book, book, book), config, read_background(config))
+    numbers = review(Books(book, book, book), config, read_market_data(config))
     path = tmp_path / "report.html"
-    path.write_text(render(book_page("<b>=1", numbers, accounts, "user")), "utf-8")
+    path.write_text(render(book_page("<b>=1", numbers, "user")), "utf-8")
     page = open_page(path)
     assert not page.locator("b, td i, th i, h3 i").count()
     assert set(AWKWARD_NAMES) <= set(page.locator("#drivers-column_1 td").all_inner_texts())
     summary = page.inner_text("#findings")
     for words in ("ES has hardly moved", "1 of 1: <b>limit</b>", "since it has no ratings."):
         assert words in summary
-    write_sheets(tmp_path / "book.xlsx", book_sheets("<b>=1", numbers, accounts, "user"))
+    write_sheets(tmp_path / "book.xlsx", book_sheets("<b>=1", numbers, "user"))
     sheets = openpyxl.load_workbook(tmp_path / "book.xlsx")
     assert not [cell for sheet in sheets for row in sheet for cell in row if cell.data_type == "f"]
     assert {cell.value for cell in sheets["Positions"]["A"][1:]} == set(AWKWARD_NAMES)
@@ -140,7 +138,7 @@ def test_the_first_page_names_what_is_left_out_though_it_is_no_debt_to_cover():
     rows = {"issuer": ["A", "Pool", "Fallen", "Till"], "ead": [100, 300, 20, 0.5]}
     rows |= {"rating": ["A", "AAA", "D", None], "Instrument Type": ["Bond", "MBS", "Bond", "Cash"]}
     assembly = load_holdings(load_config({}), [pd.DataFrame(rows)])
-    account = Account(assembly.account, assembly.excluded, [])
+    account = assembly.account
     sentence = left_out_sentence(account, rounded(assembly.book))
     assert sentence == "Left out: 300.00 (securitisations), 20.00 (in default)."
 

@@ -27,7 +27,7 @@ def statistics(folder):
     others = [*sorted(folder.glob("five_year*")), folder / "sector_prices.csv"]
     sums = [pd.read_csv(path, skiprows=1, index_col=0).sum().sum() for path in others]
     risk = tl.asrf(book).value_at_risk(), (book.weight**2).sum(), book.pd.mean(), book.lgd.mean()
-    return list(book.issuer), [book.total_ead, assembly.facts.joined_share, *risk, *sums]
+    return list(book.issuer), [book.total_ead, assembly.book.facts.joined_share, *risk, *sums]
 
 
 def test_the_committed_files_are_what_the_generator_makes(tmp_path):

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import tailloss as tl
-from tailloss.analysis.measures import Measures
+from tailloss.analysis.case_figures import CaseFigures
 from tailloss.config.case_names import slug
 from tailloss.config.loading import default_config
 from tailloss.present.book.sample import Sample
@@ -20,7 +20,7 @@ def measures(var=0.03, **others):
     sizes = {"issuers": 2, "top10": 1.0, "hhi": 0.625, "global_share": 0.5, "scenarios": 1000}
     values = {"el": 0.0016, "var": var, "es": 0.04, "lgd_on_default": 1, "tail_lgd_on_default": 1}
     errors = {f"{name}_error": 1e-5 for name in values}
-    return Measures(**curve | sizes | values | errors | {"asrf_var": 0.02} | others)
+    return CaseFigures(**curve | sizes | values | errors | {"asrf_var": 0.02} | others)
 
 
 def default_results(**by_name):

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tailloss.analysis.measures import NotComputed
+from tailloss.analysis.case_figures import NotComputed
+from tailloss.analysis.result import Estimate
 from tailloss.studies.kerkkonen2026.bootstrap import BootstrapRow, Resampled, interval
 from tailloss.studies.kerkkonen2026.claim import Claim, rising
 from tailloss.studies.kerkkonen2026.claims import thesis_claims
-from tailloss.studies.kerkkonen2026.results import Estimate
 from tailloss.studies.replication.findings import claims_finding
 from tests.studies.made_up import SAMPLE, default_results, measures
 

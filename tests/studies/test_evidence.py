@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 import tailloss as tl
-from tailloss.studies.kerkkonen2026.results import Estimate
+from tailloss.analysis.result import Estimate
 from tailloss.studies.replication.agreement import compatible_counts
 from tailloss.studies.replication.noise import (
     JointFit,

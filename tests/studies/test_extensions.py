@@ -5,19 +5,19 @@ import pandas as pd
 import pytest
 
 import tailloss as tl
-from tailloss.analysis.history import as_history
 from tailloss.config.loading import default_config
+from tailloss.core.computation import Computation
 from tailloss.core.portfolio import restated
+from tailloss.inputs.history import as_history
 from tailloss.present.book.sample import Sample
 from tailloss.present.table import records, values
 from tailloss.studies import extensions
 from tailloss.studies.extensions import cases, evidence, evidence_tables, exposure, market
-from tailloss.studies.extensions.pricing import Engine
 from tests import histories
 from tests.files import write
 from tests.runs import configure, run
 
-ENGINE = Engine(alpha=0.99, seed=1, scenarios=4000)
+ENGINE = Computation(alpha=0.99, seed=1, scenarios=4000)
 NAMES = [f"Issuer {number:02d}" for number in range(30)]
 BOOK = tl.Portfolio(issuer=NAMES, ead=np.arange(1, 31), pd=[0.01] * 30, lgd=[0.6] * 30)
 SAMPLE = Sample(BOOK, "user", BOOK.to_frame())

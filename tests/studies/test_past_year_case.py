@@ -4,12 +4,12 @@ import pytest
 from scipy import stats
 
 import tailloss as tl
+from tailloss.analysis.case_figures import case_figures
 from tailloss.analysis.cases import set_up
-from tailloss.analysis.history import shipped_history
-from tailloss.analysis.measures import measure_case
-from tailloss.analysis.past_years import year_state
+from tailloss.analysis.edits.past_years import year_states
 from tailloss.config.case_names import slug
 from tailloss.config.cases import Case
+from tailloss.inputs.history import shipped_history
 from tailloss.present.table import records
 from tailloss.studies.kerkkonen2026.finite import dependence_table
 from tailloss.studies.kerkkonen2026.results import computed, dependence_rows
@@ -19,11 +19,11 @@ from tests.studies.made_up import BOOK, SAMPLE
 def test_its_row_shows_the_mean_loss():
     case = Case(rho=0.2, year=2009)
     book, model = set_up(case, BOOK)
-    found = measure_case(book, model, tl.simulate(book, model, scenarios=4096), 0.999)
+    found = case_figures(tl.risk(book, model, method="simulation", scenarios=4096), BOOK)
     rows = dependence_rows({"again": case}, {slug(case): found})
     table = dependence_table(SAMPLE, rows, 0.999, scored=False)
     (row,) = records(table)
-    factor = year_state(shipped_history(), 2009, BOOK, tl.Model(rho=0.2)).factor
+    factor = year_states(shipped_history(), BOOK, tl.Model(rho=0.2))[2009].factor
     pds = stats.norm.cdf((stats.norm.ppf([0.01, 0.02]) - 0.2**0.5 * factor) / 0.8**0.5)
     mean = pds @ [12.5, 45]
     assert row["exact_var_percent"].value == pytest.approx(mean)

@@ -1,16 +1,17 @@
 import warnings
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
 
+import tailloss as tl
 from tailloss.core.facts import Facts
 from tailloss.core.migration import Migration
 from tailloss.core.model import Model
 from tailloss.errors import InputError
-from tailloss.valuation.assumptions import AssumptionWarning
 from tailloss.valuation.curves import curves_of
-from tailloss.valuation.ladders import assumptions_of, ladders_for
+from tailloss.valuation.ladders import ladders_for, valuation_notes
 from tailloss.valuation.today import has_terms, ratings_today, spreads_today, values_today
 from tests.valuation import published
 from tests.valuation.books import book_of
@@ -23,12 +24,11 @@ FLAT = Migration(transitions=MATRIX, spreads=SPREADS, base_rate=0.04)
 
 
 def losses(book, migration=FLAT, **settings):
-    with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
-        return ladders_for(book, Model(migration=migration, **settings)).loss
+    return ladders_for(book, Model(migration=migration, **settings)).loss
 
 
 def shares(book, migration=FLAT):
-    return {item.key: item.share for item in assumptions_of(book, Model(migration=migration))}
+    return {item.key: item.share for item in valuation_notes(book, Model(migration=migration))}
 
 
 def test_without_a_coupon_a_bond_is_at_par():
@@ -91,8 +91,10 @@ def test_only_a_highly_rated_government_is_spared():
         maturity=[np.nan, 9, 9],
         floating=True,
     )
-    with pytest.warns(AssumptionWarning, match=r"33\.3% of the exposure is of governments"):
-        ladders = ladders_for(book, Model(migration=Migration(spread_volatility=0.4)))
+    ladders = ladders_for(book, Model(migration=Migration(spread_volatility=0.4)))
+    assert {note.key: note.share for note in ladders.notes}["safe_government"] == pytest.approx(
+        1 / 3
+    )
     widest = np.bincount(ladders.obligor, ladders.spread.loss[:, -1])
     assert list(ladders.loss[ladders.obligor == 0]) == pytest.approx([0.2, 0])
     assert widest[0] == 0
@@ -111,13 +113,14 @@ def test_every_stand_in_is_said_with_its_share():
     said = {"par_coupon": 0.5, "duration_only": 0.5, "floater_by_duration": 0.2}
     assert shares(book) == pytest.approx({**said, "rating_from_pd": 0.7})
     assert ratings_today(book, FLAT) == ["A", "A", "B", "A"]  # 3.16% is halfway, in logs
-    with pytest.warns(AssumptionWarning, match="100.0% of .* spreads of October 1998"):
-        ladders_for(book, Model(migration=Migration()))
+    for engine in (tl.exact, partial(tl.simulate, scenarios=256, alpha=0.5)):
+        with pytest.warns(UserWarning, match="spreads of October 1998 .100.0% of"):
+            engine(book, Model(migration=Migration()))
 
 
 def test_a_bond_with_all_its_terms_gets_no_warning():
     with warnings.catch_warnings(action="error"):
-        ladders_for(book_of(rating=["A"], maturity=5.0, coupon=0.05), Model(migration=FLAT))
+        tl.exact(book_of(rating=["A"], maturity=5.0, coupon=0.05), Model(migration=FLAT))
 
 
 @pytest.mark.parametrize(

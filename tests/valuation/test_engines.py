@@ -5,14 +5,13 @@ import pytest
 from scipy import special
 
 import tailloss as tl
-from tailloss.analysis.assessment import assess
 from tailloss.core.meaning import Meaning
 from tailloss.valuation.ladders import ladders_for
 from tests.valuation import books, published
 from tests.valuation.books import book_of
 from tests.valuation.twin import PlainBond
 
-pytestmark = pytest.mark.filterwarnings("ignore::tailloss.valuation.assumptions.AssumptionWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 CREDITMETRICS = tl.Migration(
     transitions=published.TRANSITIONS, spreads=published.CURVES, base_rate=0
@@ -63,7 +62,7 @@ def test_spread_risk_alone_has_the_quantile_of_its_factor():
 @pytest.mark.parametrize("method", ["exact", "simulation"])
 def test_the_lines_of_a_hedged_book(method):
     book = book_of(obligor=[0, 0, 1], pd=[0.02, 0.02, 0.01], ead=[60, -20, 40], lgd=0.5)
-    found = assess(book, tl.Model(horizon=2), method, 0.99, scenarios=4096, seed=1)
+    found = tl.risk(book, tl.Model(horizon=2), method=method, alpha=0.99, scenarios=4096, seed=1)
     assert found.el == pytest.approx(0.2 * (1 - 0.98**2) + 0.2 * (1 - 0.99**2))
     assert found.asrf_var is None
     assert "short positions" in found.asrf_omitted
@@ -72,9 +71,7 @@ def test_the_lines_of_a_hedged_book(method):
 
 
 def test_the_asrf_line_follows_the_horizon_and_not_the_copula():
-    found = assess(
-        book_of(pd=[0.01], lgd=1.0), tl.Model(rho=0.2, nu=4, horizon=3), "auto", 0.999, seed=1
-    )
+    found = tl.risk(book_of(pd=[0.01], lgd=1.0), tl.Model(rho=0.2, nu=4, horizon=3))
     stressed = (special.ndtri(1 - 0.99**3) + 0.2**0.5 * special.ndtri(0.999)) / 0.8**0.5
     assert found.asrf_var == pytest.approx(special.ndtr(stressed))
     assert found.loss.meaning == found.meaning == Meaning(horizon=3)
@@ -88,4 +85,6 @@ def test_a_simulated_assessment_has_an_exact_expected_loss():
     ladders = ladders_for(book, model)
     density = np.exp(-(ladders.spread.nodes**2) / 2)
     mean = ladders.probability @ (ladders.loss + ladders.spread.loss @ density / density.sum())
-    assert assess(book, model, "simulation", 0.99, scenarios=4096, seed=1).el == pytest.approx(mean)
+    assert tl.risk(
+        book, model, method="simulation", alpha=0.99, scenarios=4096, seed=1
+    ).el == pytest.approx(mean)

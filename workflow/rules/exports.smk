@@ -58,6 +58,7 @@ rule aggregate:
         rows=rules.ingest.output,
         matches=rules.match.output,
         lgd=rules.lgd.output,
+        transitions=files("transitions"),
     output:
         ASSEMBLY,
         intermediate("universes"),
@@ -67,5 +68,6 @@ rule aggregate:
         mem_mb=4000,
     params:
         stage="portfolio.aggregate",
+        config=settings(*reading("transitions")),
     run:
         execute(rule, wildcards, threads)

@@ -1,7 +1,7 @@
 # From a holdings file to a portfolio. One job does the work of the four stages for exports.
 
 HOLDINGS_KEYS = [
-    *reading("portfolio", "ratings", "rating_table"),
+    *reading("portfolio", "ratings", "rating_table", "transitions"),
     *SCREENS,
     "inputs.overrides",
     "matching",
@@ -15,6 +15,7 @@ rule aggregate:
         ratings=files("ratings"),
         rating_table=files("rating_table"),
         overrides=files("overrides"),
+        transitions=files("transitions"),
     output:
         ASSEMBLY,
         intermediate("merges"),

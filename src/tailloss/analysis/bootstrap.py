@@ -7,9 +7,9 @@ import pandas as pd
 
 from tailloss.arrays import Integers
 from tailloss.core.loss import PROBABILITY_TOLERANCE
-from tailloss.core.model import Model
+from tailloss.core.model import ONE_FACTOR, Model
 from tailloss.core.portfolio import Portfolio, take
-from tailloss.engines.asrf import asrf
+from tailloss.engines.asrf import AsrfLoss
 
 _ISSUER_STREAM = 2
 _PLAIN_STREAM = 3
@@ -27,7 +27,7 @@ def bootstrap_asrf(
 ) -> pd.DataFrame:
     """Each replicate's VaR by the ASRF formula, in the columns of `bootstrap_simulated`."""
     books = (take(book, resample(len(book), seed, replicate)) for replicate in replicates)
-    values = [asrf(drawn).value_at_risk(alpha) for drawn in books]
+    values = [AsrfLoss(drawn, ONE_FACTOR).value_at_risk(alpha) for drawn in books]
     return pd.DataFrame({"plain": values, "precise": values}, dtype=float)
 
 

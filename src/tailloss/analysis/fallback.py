@@ -1,8 +1,10 @@
 """An exact loss law that simulates the questions which the exact engine refuses."""
 
 import warnings
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
+from tailloss.core.computation import DEFAULT_LEVEL, Computation
 from tailloss.core.loss import Loss
 from tailloss.core.model import Model, check_level
 from tailloss.core.portfolio import Portfolio
@@ -12,8 +14,6 @@ from tailloss.errors import Unsupported
 if TYPE_CHECKING:
     import pandas as pd
 
-_USUAL_LEVEL = 0.999
-
 
 class ExactOrSimulated(Loss):
     """What `auto` makes of an exact law, which computes nothing until it is asked.
@@ -22,12 +22,15 @@ class ExactOrSimulated(Loss):
     simulated, with a warning, and its standard errors are the simulation's.
     """
 
-    def __init__(self, exact: Loss, book: Portfolio, model: Model, **sampling: Any) -> None:
+    def __init__(
+        self, exact: Loss, book: Portfolio, model: Model, computation: Computation
+    ) -> None:
         self.meaning = exact.meaning
+        self.notes = exact.notes
         self._exact = exact
         self._book = book
         self._model = model
-        self._sampling = sampling
+        self._computation = computation
         self._simulated: dict[float, Loss] = {}
         self._law_by_level: dict[float, Loss] = {}
 
@@ -38,23 +41,23 @@ class ExactOrSimulated(Loss):
         """Return the mean loss, which is always exact."""
         return self._exact.expected_loss()
 
-    def value_at_risk(self, alpha: float = 0.999) -> float:
+    def value_at_risk(self, alpha: float = DEFAULT_LEVEL) -> float:
         """Return the quantile at `alpha`."""
         return self._law_at(alpha).value_at_risk(alpha)
 
-    def expected_shortfall(self, alpha: float = 0.999) -> float:
+    def expected_shortfall(self, alpha: float = DEFAULT_LEVEL) -> float:
         """Return the mean of the VaRs above `alpha`."""
         return self._law_at(alpha).expected_shortfall(alpha)
 
-    def value_at_risk_error(self, alpha: float = 0.999) -> float:
+    def value_at_risk_error(self, alpha: float = DEFAULT_LEVEL) -> float:
         """Return the standard error of VaR, which is 0 where it is exact."""
         return self._law_at(alpha).value_at_risk_error(alpha)
 
-    def expected_shortfall_error(self, alpha: float = 0.999) -> float:
+    def expected_shortfall_error(self, alpha: float = DEFAULT_LEVEL) -> float:
         """Return the standard error of ES, which is 0 where it is exact."""
         return self._law_at(alpha).expected_shortfall_error(alpha)
 
-    def value_at_risk_interval(self, alpha: float = 0.999) -> tuple[float, float]:
+    def value_at_risk_interval(self, alpha: float = DEFAULT_LEVEL) -> tuple[float, float]:
         """Return the range of VaR."""
         law = self._law_at(alpha)
         try:
@@ -62,14 +65,16 @@ class ExactOrSimulated(Loss):
         except Unsupported:
             return self._simulation("VaR's interval", alpha).value_at_risk_interval(alpha)
 
-    def exceedance(self, loss: float) -> float:
+    def _exceedance(self, loss: float) -> float:
         """Return P(L > `loss`)."""
         try:
             return self._exact.exceedance(loss)
         except Unsupported:
-            return self._simulation("the chance of passing a loss", _USUAL_LEVEL).exceedance(loss)
+            return self._simulation(
+                "the chance of passing a loss", self._computation.alpha
+            ).exceedance(loss)
 
-    def contributions(self, alpha: float = 0.999, by: str = "issuer") -> "pd.DataFrame":
+    def contributions(self, alpha: float = DEFAULT_LEVEL, by: str = "issuer") -> "pd.DataFrame":
         """Return the parts of EL, VaR and ES, which add up to this law's figures."""
         law = self._law_at(alpha)
         try:
@@ -93,7 +98,7 @@ class ExactOrSimulated(Loss):
         return self._law_by_level[alpha]
 
     def _simulation(self, question: str, alpha: float) -> Loss:
-        from tailloss.engines.simulation.engine import simulate
+        from tailloss.engines.simulation.engine import simulated_loss
 
         warnings.warn(
             f"exact cannot compute {question} on this portfolio, so a simulation aimed at "
@@ -102,7 +107,7 @@ class ExactOrSimulated(Loss):
             stacklevel=2,
         )
         if alpha not in self._simulated:
-            self._simulated[alpha] = simulate(
-                self._book, self._model, alpha=alpha, **self._sampling
+            self._simulated[alpha] = simulated_loss(
+                self._book, self._model, replace(self._computation, alpha=alpha)
             )
         return self._simulated[alpha]

@@ -1,26 +1,20 @@
 """The public calls on default history, which take a frame, a file or nothing."""
 
 import functools
-import os
 import warnings
-from numbers import Integral
-from pathlib import Path
-from typing import TypeAlias
-
-import pandas as pd
 
 from tailloss.calibration.backtest import Backtest
+from tailloss.calibration.copula import Correlation
+from tailloss.calibration.evidence import Lead, OneFactor, lead_of, refitted_correlation
 from tailloss.calibration.fit import Calibration, fit
-from tailloss.calibration.history import History, checked_history
-from tailloss.config.loading import default_config
-from tailloss.config.schema import Config
+from tailloss.calibration.history import History
+from tailloss.core.computation import DEFAULT_SEED, Computation
 from tailloss.core.model import ONE_FACTOR, Model, check_model, has_sector_factors
-from tailloss.errors import InputError, Unsupported
-from tailloss.inputs.history import read_history
+from tailloss.core.ratings import SCALE
+from tailloss.errors import Unsupported
+from tailloss.inputs.history import HistoryLike, as_history
 
-HistoryLike: TypeAlias = History | pd.DataFrame | str | os.PathLike[str] | None
-
-_DOUBTFUL_RHO = 0.8
+_UNBOUNDED_RHO = 0.8
 
 
 def calibrate(history: HistoryLike = None, model: Model = ONE_FACTOR) -> Calibration:
@@ -68,13 +62,13 @@ def calibrate(history: HistoryLike = None, model: Model = ONE_FACTOR) -> Calibra
             "then no evidence for this model at the usual PDs.",
             stacklevel=2,
         )
-    warn_of_doubtful_correlation(fitted)
+    warn_of_unbounded_correlation(fitted)
     return fitted
 
 
-def warn_of_doubtful_correlation(fitted: Calibration) -> None:
+def warn_of_unbounded_correlation(fitted: Calibration) -> None:
     """Say so where the counts put next to no upper limit on a fitted correlation."""
-    if fitted.rho_interval is None or fitted.rho_interval[1] <= _DOUBTFUL_RHO:
+    if fitted.rho_interval is None or fitted.rho_interval[1] <= _UNBOUNDED_RHO:
         return
     low, high = fitted.rho_interval
     warnings.warn(
@@ -85,7 +79,9 @@ def warn_of_doubtful_correlation(fitted: Calibration) -> None:
     )
 
 
-def backtest(history: HistoryLike = None, model: Model = ONE_FACTOR, *, seed: int = 0) -> Backtest:
+def backtest(
+    history: HistoryLike = None, model: Model = ONE_FACTOR, *, seed: int = DEFAULT_SEED
+) -> Backtest:
     """Forecast each year's total defaults from the earlier years alone, and test the forecasts.
 
     Forecasts start in the sixth year. A grade's PD is the mean of its yearly rates so far. A few
@@ -97,7 +93,7 @@ def backtest(history: HistoryLike = None, model: Model = ONE_FACTOR, *, seed: in
         As for `calibrate`.
     model : Model, optional
         Its `rho` and `nu` are tested. Without a `rho`, one is fitted to the years so far.
-    seed : int, default 0
+    seed : int, default 2026
         For the simulated histories behind the p-value and the power.
 
     Returns
@@ -114,40 +110,7 @@ def backtest(history: HistoryLike = None, model: Model = ONE_FACTOR, *, seed: in
     (2009, 231, 0.93)
     """
     _check_model(model)
-    if isinstance(seed, bool) or not isinstance(seed, Integral) or seed < 0:
-        raise InputError(f"seed must be a whole number from 0 up, not {seed}.")
-    return Backtest(as_history(history), model.rho, model.nu, int(seed))
-
-
-def history_of(config: Config) -> History:
-    """Read the config's history, or else the shipped one."""
-    if paths := config.inputs.paths("history"):
-        return read_history(paths, config.reading.history, config.limits)
-    return shipped_history()
-
-
-@functools.cache
-def shipped_history() -> History:
-    """S&P's corporate default counts of 2000-2025."""
-    config = default_config()
-    return read_history([], config.reading.history, config.limits)
-
-
-def as_history(given: HistoryLike) -> History:
-    """Check a frame, read a file, or take the shipped history."""
-    if given is None:
-        return shipped_history()
-    if isinstance(given, History):
-        return given
-    if isinstance(given, pd.DataFrame):
-        rows = given.set_axis([f"The history, row {label}" for label in given.index])
-        return checked_history(rows, "the history")
-    if isinstance(given, str | os.PathLike):
-        config = default_config()
-        return read_history([Path(given).expanduser()], config.reading.history, config.limits)
-    raise InputError(
-        f"history must be a DataFrame, the path of a file or None, not a {type(given).__name__}."
-    )
+    return Backtest(as_history(history), model.rho, model.nu, Computation(seed=seed).seed)
 
 
 @functools.lru_cache(maxsize=4)
@@ -169,3 +132,64 @@ def _check_model(model: Model) -> None:
             "held to them.",
             stacklevel=3,
         )
+
+
+def verdict(history: History, model: Model, rho: Correlation | None = None) -> str:
+    """Judge a model's copula or correlation. `rho` is the one in use, if the model has none."""
+    if has_sector_factors(model):
+        return "The default counts are not by sector, so they say nothing on this."
+    if model.rho is not None:
+        rho = model.rho
+    if rho is None:
+        rho = "basel"
+    if model.nu is not None:
+        lead = lead_of(history, OneFactor(rho, model.nu), OneFactor(rho))
+        return _compared(history, lead, "the Gaussian model")
+    if isinstance(rho, str):
+        lead = lead_of(history, OneFactor(rho), OneFactor(refitted_correlation(history, None)))
+        return _compared(history, lead, "the best single correlation")
+    return _on_correlation(history, rho)
+
+
+def limits_of(history: History) -> str:
+    """What no verdict can say. It belongs once beside any number of them."""
+    return (
+        f"{len(history.years)} years of default counts cannot test a loss that comes once in "
+        "hundreds of years, and they say nothing on recoveries, downgrades or spreads."
+    )
+
+
+def basis_of_correlation(history: History) -> str:
+    """Which grades a fitted correlation rests on. Better ones may well have a higher one."""
+    speculative = [SCALE.index(grade) > SCALE.index("BBB-") for grade in history.grades]
+    share = history.defaults[:, speculative].sum() / history.defaults.sum()
+    basis = f"{share:.0%} of the defaults behind it are of companies below investment grade"
+    return f"{basis}, and better grades may have a higher one." if share > 0.5 else f"{basis}."
+
+
+def _compared(history: History, lead: Lead, rival: str) -> str:
+    if not lead.significant:
+        fit = "about as well as"
+    elif lead.value < 0:
+        fit = "clearly worse than"
+    else:
+        fit = "better than"
+    return (
+        f"At the default rates that were seen, it fits the counts of {history.period} {fit} "
+        f"{rival}."
+    )
+
+
+def _on_correlation(history: History, rho: float) -> str:
+    fitted = gaussian_fit(history)
+    low, high = fitted.rho_interval or (0.0, 1.0)
+    if rho > high:
+        place = "above"
+    elif rho < low:
+        place = "below"
+    else:
+        place = "within"
+    return (
+        f"Its correlation of {rho:.1%} is {place} the {low:.1%} to {high:.1%} that the counts of "
+        f"{history.period} allow. {basis_of_correlation(history)}"
+    )

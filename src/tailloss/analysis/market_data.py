@@ -1,50 +1,65 @@
-"""From the config, its files and a choice of loss to a model."""
+"""What a model or a stress needs beside the book: a matrix, curves, sector factors, a history."""
 
-import warnings
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import pandas as pd
 
+from tailloss.arrays import Floats
+from tailloss.calibration.history import History
+from tailloss.calibration.pca import Components
 from tailloss.config.cases import Case
 from tailloss.config.schema import Config
-from tailloss.core.meaning import LOSS_KINDS, LossKind, meaning_of
 from tailloss.core.migration import Migration
-from tailloss.core.model import Model
+from tailloss.core.notes import Note
+from tailloss.inputs.history import read_history
 from tailloss.inputs.spreads import read_spreads
 from tailloss.inputs.transitions import read_transitions
 
 
-def read_migration(config: Config, case: Case | None = None) -> Migration:
-    """Return the matrix, curves and spread risk in force, and warn of what reading converted."""
+@dataclass(frozen=True, eq=False)
+class MarketData:
+    """Each part is optional. Without a `history`, the shipped one holds.
+
+    Attributes
+    ----------
+    migration
+        The matrix, the curves and the spread risk, whichever loss is asked for.
+    components, etfs
+        The principal components of sector returns, and the ETF of each sector.
+    mean_pd
+        For each obligor of a study's portfolio, the mean of the PDs that its files gave it.
+    notes
+        What reading the files converted or assumed.
+    """
+
+    migration: Migration = field(default_factory=Migration)
+    history: History | None = None
+    sector_correlation: pd.DataFrame | None = None
+    components: Components | None = None
+    etfs: Mapping[str, str] = field(default_factory=dict)
+    mean_pd: Floats | None = None
+    notes: Sequence[Note] = ()
+
+
+def read_market_data(config: Config, case: Case | None = None) -> MarketData:
+    """Read the matrix, the curves and the history. A case's own outrank those of the config."""
     case = case or Case()
     inputs = config.inputs.model_copy(update={k: (name,) for k, name in case.own_files.items()})
     tables = {}
+    notes = []
     for kind, read in (("transitions", read_transitions), ("spreads", read_spreads)):
         if paths := inputs.paths(kind):
-            tables[kind], notes = read(paths, getattr(config.reading, kind), config.limits)
-            for note in notes:
-                warnings.warn(note, stacklevel=2)
+            tables[kind], said = read(paths, getattr(config.reading, kind), config.limits)
+            notes += said
     rate = config.market.base_rate if case.base_rate is None else case.base_rate
-    return Migration(
+    migration = Migration(
         **tables,
         base_rate=pd.Series(rate, dtype=float) if isinstance(rate, dict) else rate,
         spread_volatility=config.market.spread_volatility,
         spread_correlation=config.market.spread_correlation,
     )
-
-
-def with_loss(model: Model, loss: LossKind, migration: Migration) -> Model:
-    """Return `model` with as much of `migration` as this kind of `loss` counts."""
-    if loss == "default":
-        return replace(model, migration=None, transitions=migration.transitions)
-    if loss == "migration":
-        migration = replace(migration, spread_volatility=0.0)
-    return replace(model, migration=migration, transitions=None)
-
-
-def narrower_models(model: Model) -> list[Model]:
-    """Return the same model under each loss that counts less, the narrowest first."""
-    if model.migration is None:
-        return []
-    narrower = LOSS_KINDS[: LOSS_KINDS.index(meaning_of(model).loss)]
-    return [with_loss(model, loss, model.migration) for loss in narrower]
+    history = None
+    if paths := inputs.paths("history"):
+        history = read_history(paths, config.reading.history, config.limits)
+    return MarketData(migration, history, notes=notes)

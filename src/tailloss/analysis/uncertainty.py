@@ -4,36 +4,32 @@ An engine is too slow to run for thousands of draws. So the draws are ranked by 
 infinitely fine portfolio, and the engine runs at the typical draw of each end of the band.
 """
 
-import warnings
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 from scipy import special
 
-from tailloss.analysis.drivers import best_loss
-from tailloss.analysis.history import (
-    HistoryLike,
-    as_history,
-    gaussian_fit,
-    warn_of_doubtful_correlation,
-)
+from tailloss.analysis.history import gaussian_fit, warn_of_unbounded_correlation
+from tailloss.analysis.measure import value_at_risk
 from tailloss.arrays import Floats, Integers
 from tailloss.calibration.copula import probits_of, scale_at
 from tailloss.calibration.fit import Shifts, shifts_of
 from tailloss.calibration.history import History, nearest_grade
+from tailloss.core.computation import DEFAULT_LEVEL, DEFAULT_SEED, Computation
 from tailloss.core.matrix_pds import PD_SCALE
-from tailloss.core.model import ONE_FACTOR, Model, asset_correlation, check_level
+from tailloss.core.model import ONE_FACTOR, Model, asset_correlation
+from tailloss.core.notes import warn_of
 from tailloss.core.portfolio import Portfolio, has_own_pds, restated
+from tailloss.core.positions import numbers_in
 from tailloss.core.ratings import SCALE
 from tailloss.errors import InputError
-from tailloss.valuation.assumptions import AssumptionWarning, numbers_in
+from tailloss.inputs.history import HistoryLike, as_history
+from tailloss.valuation.ladders import valuation_notes
 
 BAND = (0.05, 0.95)
 
 Source = Literal["pd", "rho", "both"]
-VarOf = Callable[[Portfolio, Model], float]
 
 _HIGHEST_RHO = 0.999
 
@@ -72,8 +68,8 @@ def uncertainty(
     model: Model = ONE_FACTOR,
     history: HistoryLike = None,
     *,
-    alpha: float = 0.999,
-    seed: int = 0,
+    alpha: float = DEFAULT_LEVEL,
+    seed: int = DEFAULT_SEED,
 ) -> Uncertainty:
     """The band of VaR that comes from not knowing the PDs and the correlation.
 
@@ -91,7 +87,7 @@ def uncertainty(
         As for `calibrate`.
     alpha : float, default 0.999
         The level of VaR, as a fraction.
-    seed : int, default 0
+    seed : int, default 2026
         For a model that has to be simulated.
 
     Returns
@@ -109,57 +105,51 @@ def uncertainty(
     """
     if not (isinstance(book, Portfolio) and isinstance(model, Model)):
         raise InputError("uncertainty takes a Portfolio, and then a Model.")
-    return uncertainty_by(engine_var(alpha, seed=seed), book, model, as_history(history), alpha)
-
-
-def engine_var(alpha: float, **sampling: Any) -> VarOf:
-    """VaR by the best engine for each job."""
-    return lambda book, model: best_loss(book, model, alpha, **sampling)[1].value_at_risk(alpha)
+    warn_of(valuation_notes(book, model))
+    return uncertainty_by(book, model, as_history(history), Computation(alpha=alpha, seed=seed))
 
 
 def uncertainty_by(
-    var_of: VarOf, book: Portfolio, model: Model, history: History, alpha: float
+    book: Portfolio, model: Model, history: History, computation: Computation
 ) -> Uncertainty:
-    """As `uncertainty`, with three calls of the given engine."""
+    """As `uncertainty`, by any computation."""
     fitted = gaussian_fit(history)
-    warn_of_doubtful_correlation(fitted)
-    fitted_rho = float(fitted.rho)
-    at_fitted_rho = var_of(book, replace(model, rho=fitted_rho))
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", AssumptionWarning)  # the call above has said them
-        band = var_band(var_of, book, model, history, alpha)
+    warn_of_unbounded_correlation(fitted)
+    rho = float(fitted.rho)
     return Uncertainty(
-        var_band=band, fitted_rho=fitted_rho, var_at_fitted_rho=at_fitted_rho, history=history
+        var_band=var_band(book, model, history, computation),
+        fitted_rho=rho,
+        var_at_fitted_rho=value_at_risk(book, replace(model, rho=rho), computation).value,
+        history=history,
     )
 
 
 def var_band(
-    var_of: VarOf,
     book: Portfolio,
     model: Model,
     history: History,
-    alpha: float,
+    computation: Computation,
     source: Source = "both",
 ) -> tuple[float, float]:
     """The 5% and 95% quantiles of VaR, where the PDs, the correlation or both are drawn."""
     shifts = shifts_of(gaussian_fit(history))
-    mover = Mover(book, model, shifts)
+    parameters = ShiftedParameters(book, model, shifts)
     draws = np.column_stack([shifts.pd, shifts.rho])
     if source == "pd":
         draws[:, -1] = 0
     if source == "rho":
         draws[:, :-1] = 0
-    ranked = draws[np.argsort(draws @ mover.sensitivity(check_level(alpha)), kind="stable")]
+    ranked = draws[np.argsort(draws @ parameters.sensitivity(computation.alpha), kind="stable")]
     reach = len(ranked) // 100
     ends = []
     for share in BAND:
         middle = round(share * len(ranked))
         typical = ranked[middle - reach : middle + reach].mean(axis=0)
-        ends.append(var_of(*mover.moved(typical)))
+        ends.append(value_at_risk(*parameters.moved(typical), computation).value)
     return min(ends), max(ends)
 
 
-class Mover:
+class ShiftedParameters:
     """Moves a portfolio's PDs and correlations by a draw: a shift for each grade, then rho's."""
 
     def __init__(self, book: Portfolio, model: Model, shifts: Shifts) -> None:

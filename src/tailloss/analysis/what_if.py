@@ -1,51 +1,37 @@
-"""A book before and after trades and a stress."""
+"""A book before and after edits: one for `what-if`, and several for the report's stresses."""
 
-import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-import pandas as pd
-
-from tailloss.analysis.assessment import Assessment, assessment_of
-from tailloss.analysis.change import Change, measured_change
-from tailloss.analysis.past_years import expected_loss_in, loss_in, year_state
-from tailloss.analysis.stress import Background, stressed, with_terms_only
-from tailloss.analysis.together import Amount, Computation, alone
-from tailloss.analysis.trades import after_trades
-from tailloss.calibration.history import History
+from tailloss.analysis.cases import with_loss
+from tailloss.analysis.compare.change import Change, change_between
+from tailloss.analysis.edits.edit import Edit, edited
+from tailloss.analysis.edits.past_years import in_year
+from tailloss.analysis.edits.stress import Edited
+from tailloss.analysis.market_data import MarketData
+from tailloss.analysis.measure import measure
+from tailloss.analysis.result import Estimate, Risk
 from tailloss.config.stress import Stress
-from tailloss.core.meaning import meaning_of
-from tailloss.core.migration import Migration
+from tailloss.core.computation import Computation
 from tailloss.core.model import Model
-from tailloss.core.portfolio import Portfolio
-from tailloss.errors import InputError
-from tailloss.valuation.assumptions import AssumptionWarning
-from tailloss.valuation.ladders import assumptions_of
-from tailloss.valuation.today import has_terms
+from tailloss.core.notes import Note, by_weight, notes_to_json, prefixed
+from tailloss.core.portfolio import Portfolio, with_facts
+from tailloss.errors import InputError, Unsupported
+from tailloss.valuation.ladders import valuation_notes
 
 
 @dataclass(frozen=True, eq=False)
 class WhatIf:
     """The answer to one question.
 
-    Attributes
-    ----------
-    change
-        With a `year`, its `after` is the loss in such a year, and only EL is compared: a quantile
-        with the state fixed is no VaR.
-    stressed_share
-        The part of the exposure, after the trades, that was downgraded or widened.
-    immediate_loss
-        What that takes off the bonds' value at once, in money. None without terms.
-    notes
-        What was assumed.
+    With a `year` in the stress, `change.after` is the loss in such a year, and only EL is compared:
+    a quantile with the state fixed is no VaR.
     """
 
-    change: Change
     stress: Stress
-    stressed_share: float
-    immediate_loss: float | None
-    notes: list[str]
+    edited: Edited
+    change: Change
 
     @property
     def year_loss(self) -> float | None:
@@ -53,78 +39,80 @@ class WhatIf:
         after = self.change.after
         return None if self.stress.year is None else after.el * after.book.total_ead
 
+    @property
+    def notes(self) -> list[Note]:
+        """Those of the book after, and what the immediate loss assumes beside them."""
+        valuation = prefixed("For the immediate loss", self.edited.valuation)
+        return by_weight([*self.change.after.notes, *valuation])
+
     def to_json(self) -> dict[str, Any]:
         """Return what `tailloss what-if --json` prints."""
         return self.change.to_json() | {
-            "immediate_loss": self.immediate_loss,
-            "stressed_share": self.stressed_share,
+            "immediate_loss": self.edited.immediate_loss,
+            "stressed_share": self.edited.share,
             "year": self.stress.year,
             "year_loss": self.year_loss,
+            "notes": notes_to_json(self.notes),
         }
 
 
-def try_out(
-    book: Portfolio,
-    trades: pd.DataFrame | None,
-    stress: Stress,
-    model: Model,
-    background: Background,
-    how: Computation,
+def answer(
+    book: Portfolio, edit: Edit, model: Model, market: MarketData, computation: Computation
 ) -> WhatIf:
-    """Make the trades, stress what is then held, and measure the book before and after."""
-    if trades is None and not stress.changes_rows and stress.year is None:
+    """Answer one question, or refuse it."""
+    if edit.trades is None and not edit.stress.changes_rows and edit.stress.year is None:
         raise InputError(
             "There is nothing to try. Give trades, notches, spread_bp or a year (--trades, "
             "--notches, --spread-bp, --year)."
         )
-    after = book
-    notes: list[str] = []
-    if trades is not None:
-        after, notes = after_trades(book, trades)
-    share = 0.0
-    immediate_loss = 0.0 if has_terms(after) else None
-    if stress.changes_rows:
-        result = stressed(after, stress, background)
-        notes += result.notes
-        if result.immediate_loss is not None and model.migration is None:
-            notes += _valuation_notes(after, stress, background.migration)
-        after = result.book
-        share = result.share
-        immediate_loss = result.immediate_loss
-    if stress.year is None:
-        change = measured_change(book, after, model, how)
-    else:
-        in_year = _in_year(after, stress.year, model, background.history, how)
-        before = alone(book, model, how)
-        rise = in_year.el * after.total_ead - before.el * book.total_ead
-        change = Change(before, in_year, {"el": Amount(rise)})
-        if meaning_of(model).loss == "market":
-            notes.append("A year's state moves defaults and ratings only, and not spreads.")
-    notes += map(str, change.after.stand_ins)
-    return WhatIf(change, stress, share, immediate_loss, notes)
+    (outcome,) = answers(book, [edit], model, market, computation)
+    if isinstance(outcome, InputError):
+        raise outcome
+    return outcome
 
 
-def _in_year(
-    book: Portfolio, year: int, model: Model, history: History, how: Computation
-) -> Assessment:
-    state = year_state(history, year, book, model)
-    with warnings.catch_warnings(action="ignore", category=AssumptionWarning):  # see `stand_ins`
-        loss = loss_in(state, book, model, how.alpha, **how.sampling)
-        mean = expected_loss_in(state, book, model)
-    method = "simulation" if hasattr(loss, "scenarios") else "exact"
-    found = assessment_of(book, model, method, loss, how.alpha, how.seed)
-    return replace(
-        found,
-        el=mean,
-        asrf_var=None,
-        asrf_omitted=f"the factor is fixed at its state of {year}",
-    )
+def answers(
+    book: Portfolio,
+    edits: Sequence[Edit],
+    model: Model,
+    market: MarketData,
+    computation: Computation,
+) -> list[WhatIf | InputError]:
+    """Make each edit on its own, or say why the book does not allow it. All share their draws."""
+    outcomes: dict[int, WhatIf | InputError] = {}
+    results: dict[int, Edited] = {}
+    years: dict[int, Risk] = {}
+    for place, edit in enumerate(edits):
+        try:
+            result = edited(book, edit, market, model.migration is not None)
+            valuation_notes(result.book, model)  # raises for a new rating outside the matrix
+            if (year := edit.stress.year) is not None:
+                years[place] = _risk_in_year(year, result.book, model, market, computation)
+            results[place] = result
+        except InputError as error:
+            outcomes[place] = error
+    together = [place for place in results if place not in years]
+    if results:
+        risks = measure([book, *(results[place].book for place in together)], model, computation)
+    for place, result in results.items():
+        if after := years.get(place):
+            rise = after.el * after.book.total_ead - risks[0].el * book.total_ead
+            change = Change(risks[0], after, {"el": Estimate(rise)})
+        else:
+            change = change_between(risks, 1 + together.index(place))
+        outcomes[place] = WhatIf(edits[place].stress, result, change)
+    return [outcomes[place] for place in sorted(outcomes)]
 
 
-def _valuation_notes(book: Portfolio, stress: Stress, migration: Migration) -> list[str]:
-    """Say what the immediate loss rests on, which a default-only loss does not."""
-    stand_ins = assumptions_of(with_terms_only(book), Model(migration=migration))
-    notes = [f"For the immediate loss, {stand_in}" for stand_in in stand_ins]
-    if stress.spread_bp:
-        notes.append("Spreads do not enter a default-only loss, so they leave VaR and ES alone.")
-    return notes
+def _risk_in_year(
+    year: int, book: Portfolio, model: Model, market: MarketData, computation: Computation
+) -> Risk:
+    if computation.method == "creditriskplus":
+        raise Unsupported("CreditRisk+ has no past years. Choose another method (--method).")
+    in_that_year, independent = in_year(year, book, model, market.history)
+    (risk,) = measure([in_that_year], independent, computation)
+    if model.migration is not None:
+        model = with_loss(model, "migration", model.migration)
+    # Its positions and its Basel capital are still those of today.
+    today = with_facts(book, notes=in_that_year.facts.notes)
+    return replace(risk, book=today, model=model, year=year)

@@ -9,8 +9,8 @@ from typer import Option
 
 from tailloss.cli import options
 from tailloss.cli.flags import takes
+from tailloss.cli.messages import say
 from tailloss.errors import InputError
-from tailloss.text import printable
 
 
 @takes(options.READING)
@@ -42,15 +42,15 @@ def build(
         raise InputError("build needs both exports: give --pd-file and --bond-file.")
     options.check_outputs([output, review, excluded], config.inputs.all_paths())
     assembly = exports.build(config)
-    portfolio = with_shares_as_columns(assembly)
+    portfolio = with_shares_as_columns(assembly.book)
     frames = (
         (output, portfolio),
         (review, assembly.audits["match_review"]),
-        (excluded, assembly.excluded),
+        (excluded, assembly.account.excluded),
     )
     write_frames({path: frame for path, frame in frames if path})
-    print(printable(describe(assembly)), file=sys.stderr)
-    if len(assembly.excluded) and not excluded:
-        print("--excluded F lists the rows left out.", file=sys.stderr)
+    say([describe(assembly), *assembly.book.notes])
+    if len(assembly.account.excluded) and not excluded:
+        say(["--excluded F lists the rows left out."])
     if not output:
         sys.stdout.buffer.write(frame_to_csv(portfolio).encode())

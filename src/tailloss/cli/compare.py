@@ -1,23 +1,20 @@
 """The command `tailloss compare`."""
 
 import json
-import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Argument, Option
 
 from tailloss.cli import model_flags, options
 from tailloss.cli.flags import takes
-from tailloss.cli.risk import tell_account
+from tailloss.cli.messages import say, tell_account
 from tailloss.errors import InputError
-from tailloss.text import printable
 
 if TYPE_CHECKING:
-    from tailloss.analysis.together import Computation
-    from tailloss.config.schema import Config
     from tailloss.inputs.holdings.account import Assembly
     from tailloss.present.book.comparison import Compared
 
@@ -35,48 +32,33 @@ def compare(
     ] = False,
 ) -> None:
     """Set two books side by side, with why ES moved and the issuers and sectors behind it."""
-    from tailloss.analysis.change import explained_change, unlike_bases
+    from tailloss.analysis.compare.change import explained_change
     from tailloss.config.loading import load_config
-    from tailloss.inputs.holdings.assembly import load_comparable, load_holdings
+    from tailloss.core.portfolio import with_notes
+    from tailloss.inputs.holdings.assembly import load_holdings
     from tailloss.present.book.comparison import comparison_tables
     from tailloss.present.book.money import in_full
     from tailloss.present.writers.terminal import show
 
     flags = context.params
-    layers = options.layers(flags | {"previous": first, "portfolio": second}, ("portfolio",))
+    layers = options.layers(flags | {"portfolio": second}, ("portfolio",))
     config = load_config(*layers)
-    model = model_flags.model_from(flags, config)
-    if model.migration is None:
-        model_flags.refuse_unused(flags)
-    one = _opened(first, lambda: load_comparable(config, "previous"))
+    model, market, computation = model_flags.question_from(flags, config)
+    model_flags.refuse_unused(flags)
+    one = _opened(first, lambda: load_holdings(config, [first], own_date_wins=True))
     other = _opened(second, lambda: load_holdings(config))
     # A run's own level and seed hold, unless the command gives others.
     of_the_run = {} if one.alpha is None else {"alpha": one.alpha, "seed": one.seed}
     in_force = load_config(of_the_run, *layers)
-    change = explained_change(one.book, other.book, model, computation_from(flags, in_force))
-    for note in unlike_bases(one.book.facts, other.book.facts):
-        print(printable(f"Warning: {note}"), file=sys.stderr)
-    for note in change.stand_ins():
-        print(printable(note), file=sys.stderr)
+    computation = replace(computation, alpha=in_force.alpha, seed=in_force.seed)
+    before, after = (with_notes(side.book, market.notes) for side in (one, other))
+    change = explained_change(before, after, model, computation)
+    say(change.notes)
     if as_json:
         print(json.dumps(change.to_json(), indent=2))
         return
     for table in comparison_tables(one, other, change, in_full(one.book, other.book)):
         show(table)
-
-
-def computation_from(flags: Mapping[str, Any], config: "Config") -> "Computation":
-    """Read the flags that choose the engine and the sampling."""
-    from tailloss.analysis.together import Computation
-
-    return Computation(
-        alpha=config.alpha,
-        method=str(flags["method"] or model_flags.Engine.auto),
-        scenarios=flags["scenarios"],
-        seed=config.seed,
-        threads=flags["threads"],
-        variance=flags["variance"],
-    )
 
 
 def _opened(path: Path, read: "Callable[[], Assembly]") -> "Compared":
@@ -89,6 +71,6 @@ def _opened(path: Path, read: "Callable[[], Assembly]") -> "Compared":
 
         return open_run(path)
     assembly = read()
-    print(printable(f"{path}:"), file=sys.stderr)
+    say([f"{path}:"])
     tell_account(assembly)
     return Compared(str(path), assembly.book, "user")

@@ -14,8 +14,6 @@ from tailloss.cli.flags import Flags, takes
 from tailloss.errors import InputError
 
 if TYPE_CHECKING:
-    from tailloss.analysis.assessment import Assessment
-    from tailloss.analysis.uncertainty import Uncertainty
     from tailloss.config.schema import Config
     from tailloss.core.model import Model
     from tailloss.present.chart import Chart
@@ -62,13 +60,14 @@ def calibrate(
 ) -> None:
     """Fit PDs and an asset correlation to default history."""
     from tailloss.analysis import history as analysis
+    from tailloss.inputs.history import history_of
     from tailloss.present.book.history import calibration_table
     from tailloss.present.writers.frames import write_frames
     from tailloss.present.writers.terminal import show
 
     config, model = _settings(context.params)
     options.check_outputs([output], config.inputs.all_paths())
-    fitted = analysis.calibrate(analysis.history_of(config), model)
+    fitted = analysis.calibrate(history_of(config), model)
     if figure:
         from tailloss.present.book.history_figures import calibration_figure
 
@@ -94,11 +93,12 @@ def backtest(
 ) -> None:
     """Forecast each past year's defaults from the years before it, and test the forecasts."""
     from tailloss.analysis import history as analysis
+    from tailloss.inputs.history import history_of
     from tailloss.present.book.history import backtest_table
     from tailloss.present.writers.terminal import show
 
     config, model = _settings(context.params)
-    result = analysis.backtest(analysis.history_of(config), model, seed=config.seed)
+    result = analysis.backtest(history_of(config), model, seed=config.seed)
     if figure:
         from tailloss.present.book.history_figures import backtest_figure
 
@@ -107,24 +107,6 @@ def backtest(
         print(json.dumps(result.to_json(), indent=2))
     else:
         show(backtest_table(result))
-
-
-def uncertainty_with(
-    flags: Mapping[str, Any], config: "Config", found: "Assessment"
-) -> "Uncertainty | None":
-    """The band that the flags of `UNCERTAINTY` ask for, by the engine that gave `found`."""
-    if not (flags["uncertainty"] or flags["history"]):
-        return None
-    from tailloss.analysis.history import history_of
-    from tailloss.analysis.uncertainty import uncertainty_by
-
-    return uncertainty_by(
-        lambda book, model: model_flags.assess_with(flags, config, book, model).var,
-        found.book,
-        found.model,
-        history_of(config),
-        found.alpha,
-    )
 
 
 def _settings(flags: Mapping[str, Any]) -> tuple["Config", "Model"]:

@@ -13,11 +13,10 @@ from tailloss.cli.flags import Flags
 from tailloss.errors import InputError
 
 if TYPE_CHECKING:
-    from tailloss.analysis.assessment import Assessment
+    from tailloss.analysis.market_data import MarketData
     from tailloss.config.schema import Config
-    from tailloss.core.migration import Migration
+    from tailloss.core.computation import Computation
     from tailloss.core.model import Model
-    from tailloss.core.portfolio import Portfolio
 
 
 class Engine(StrEnum):
@@ -125,37 +124,32 @@ def rate_from(text: str) -> float:
     return rate / 100 if "%" in text else rate
 
 
-def migration_from(flags: Mapping[str, Any], config: "Config") -> "Migration":
-    """Read the matrix, the curves and the spread risk, whichever loss is asked for."""
-    from tailloss.analysis.market_data import read_migration
-
-    migration = read_migration(config)
-    if flags["base_rate"] is None:
-        return migration
-    return replace(migration, base_rate=rate_from(flags["base_rate"]))
-
-
-def model_from(flags: Mapping[str, Any], config: "Config") -> "Model":
-    """Make the model that the flags of `MODEL` describe."""
-    from tailloss.analysis.market_data import with_loss
-    from tailloss.core.model import Model
+def question_from(
+    flags: Mapping[str, Any], config: "Config"
+) -> tuple["Model", "MarketData", "Computation"]:
+    """Take the flags of `MODEL` as a case of the config would be taken."""
+    from tailloss.analysis.cases import model_of
+    from tailloss.analysis.market_data import read_market_data
+    from tailloss.config.cases import Case
+    from tailloss.core.computation import computation_of
     from tailloss.inputs.market import read_correlation
 
-    matrix = None
-    if paths := config.inputs.paths("sector_correlation"):
-        matrix = read_correlation(paths, config.reading.sector_correlation, config.limits)
-    model = Model(
+    paths = config.inputs.paths("sector_correlation")
+    # The model checks the values, and its messages suit a flag better than a config's do.
+    case = Case.model_construct(
         rho=correlation_from(flags["rho"]),
-        global_share=flags["global_share"],
-        sector_correlation=matrix,
-        nu=flags["nu"],
-        horizon=1.0 if flags["horizon"] is None else flags["horizon"],
-        run_off=bool(flags["run_off"]),
+        sector_correlation="file" if paths else None,
+        base_rate=flags["base_rate"] and rate_from(flags["base_rate"]),
+        **{name: flags[name] for name in ("global_share", "nu", "loss", "horizon", "run_off")},
     )
-    loss = flags["loss"] or LossChoice.default
-    if loss == LossChoice.default and not config.inputs.paths("transitions"):
-        return model
-    return with_loss(model, LossChoice(loss).value, migration_from(flags, config))
+    market = read_market_data(config, case)
+    if paths:
+        matrix = read_correlation(paths, config.reading.sector_correlation, config.limits)
+        market = replace(market, sector_correlation=matrix)
+    sampling = {name: flags[name] for name in ("scenarios", "threads", "variance")}
+    method = flags["method"] and str(flags["method"])
+    computation = computation_of(alpha=config.alpha, seed=config.seed, method=method, **sampling)
+    return model_of(case, market), market, computation
 
 
 def refuse_unused(flags: Mapping[str, Any]) -> None:
@@ -168,21 +162,3 @@ def refuse_unused(flags: Mapping[str, Any]) -> None:
                 f"--{name.replace('_', '-')} has no effect on a default-only loss. Add --loss "
                 "migration or --loss market."
             )
-
-
-def assess_with(
-    flags: Mapping[str, Any], config: "Config", book: "Portfolio", model: "Model"
-) -> "Assessment":
-    """Assess a portfolio by the engine and the sampling that the flags ask for."""
-    from tailloss.analysis.assessment import assess
-
-    return assess(
-        book,
-        model,
-        str(flags["method"] or Engine.auto),
-        config.alpha,
-        variance=flags["variance"],
-        scenarios=flags["scenarios"],
-        seed=config.seed,
-        threads=flags["threads"],
-    )

@@ -1,21 +1,17 @@
 """The command tailloss risk."""
 
 import json
-import sys
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 from typer import Argument, Option
 
 from tailloss.cli import history, model_flags, options
 from tailloss.cli.flags import takes
+from tailloss.cli.messages import say, tell_account
 from tailloss.errors import first_few
-from tailloss.text import printable
-
-if TYPE_CHECKING:
-    from tailloss.inputs.holdings.account import Assembly
 
 
 @takes(model_flags.MODEL, history.UNCERTAINTY, options.HOLDINGS)
@@ -40,35 +36,37 @@ def risk(
     ] = False,
 ) -> None:
     """The tail risk of a holdings file."""
-    from tailloss.analysis.market_data import narrower_models
+    from tailloss.analysis.library import risk_with_narrower
     from tailloss.config.loading import load_config
+    from tailloss.core.portfolio import with_notes
     from tailloss.inputs.holdings.assembly import load_holdings
     from tailloss.present.book.contributions import contribution_tables
-    from tailloss.present.book.history import uncertainty_table
-    from tailloss.present.book.sample import Sample
-    from tailloss.present.book.summary import assessment_table, losses_table, sources_table
+    from tailloss.present.book.summary import losses_table, sources_table, summary_table
     from tailloss.present.writers.frames import write_frames
     from tailloss.present.writers.terminal import show
 
-    config = load_config(*options.layers(context.params, ("portfolio",)))
+    flags = context.params
+    config = load_config(*options.layers(flags, ("portfolio",)))
     options.check_outputs([contributions], config.inputs.all_paths())
-    model = model_flags.model_from(context.params, config)
-    model_flags.refuse_unused(context.params)
+    model, market, computation = model_flags.question_from(flags, config)
+    model_flags.refuse_unused(flags)
     assembly = load_holdings(config)
-    book = assembly.book
-    found = model_flags.assess_with(context.params, config, book, model)
-    tables = [assessment_table(found, first_few(path.name for path in portfolio))]
-    narrower = [
-        model_flags.assess_with(context.params, config, book, other)
-        for other in narrower_models(model)
-    ]
-    if narrower:
-        tables.append(losses_table([*narrower, found]))
-    if band := history.uncertainty_with(context.params, config, found):
-        tables.append(uncertainty_table(found, band))
+    book = with_notes(assembly.book, market.notes)
+    result = risk_with_narrower(book, model, computation)
+    printed = result.to_json()
+    tables = [summary_table(result, first_few(path.name for path in portfolio))]
+    if result.narrower:
+        tables.append(losses_table([*result.narrower, result]))
+    if flags["uncertainty"] or flags["history"]:
+        from tailloss.analysis.uncertainty import uncertainty_by
+        from tailloss.inputs.history import as_history
+        from tailloss.present.book.history import uncertainty_table
+
+        band = uncertainty_by(book, model, as_history(market.history), computation)
+        printed |= band.to_json()
+        tables.append(uncertainty_table(result, band))
     if contributions:
-        sample = Sample(book, "user", assembly.issuers)
-        drivers, issuers = contribution_tables(sample, {"": (book, found.loss)}, config.alpha)
+        drivers, issuers = contribution_tables(book, {"": result}, config.alpha, "user")
         write_frames({contributions: issuers.drop(columns="model")})
         # The first table has said what VaR is.
         tables += [
@@ -76,21 +74,11 @@ def risk(
             for table in drivers[: 1 + (book.sector is not None)]
         ]
         if model.migration is not None:
-            tables.append(sources_table(found))
+            tables.append(sources_table(result))
     tell_account(assembly)
+    say(result.notes)
     if as_json:
-        for stand_in in found.stand_ins:
-            print(stand_in, file=sys.stderr)
-        print(json.dumps(found.to_json(narrower) | (band.to_json() if band else {}), indent=2))
+        print(json.dumps(printed, indent=2))
     else:
         for table in tables:
             show(table)
-
-
-def tell_account(assembly: "Assembly") -> None:
-    """Say on standard error how the files were read, and which rows were left out."""
-    from tailloss.inputs.holdings.account import describe
-
-    print(printable(describe(assembly)), file=sys.stderr)
-    for (file, reason), rows in assembly.excluded.groupby(["file", "reason"])["row"]:
-        print(printable(f"{file}, row {first_few(rows, 20)}: left out, {reason}."), file=sys.stderr)

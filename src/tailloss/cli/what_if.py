@@ -1,7 +1,6 @@
 """The command `tailloss what-if`."""
 
 import json
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -9,11 +8,9 @@ import typer
 from typer import Argument, Option
 
 from tailloss.cli import model_flags, options
-from tailloss.cli.compare import computation_from
 from tailloss.cli.flags import takes
-from tailloss.cli.risk import tell_account
+from tailloss.cli.messages import say, tell_account
 from tailloss.errors import InputError
-from tailloss.text import printable
 
 
 @takes(model_flags.MODEL, options.HOLDINGS)
@@ -51,10 +48,12 @@ def what_if(
     ] = False,
 ) -> None:
     """The tail risk of a holdings file before and after trades or a stress."""
-    from tailloss.analysis.stress import read_background
-    from tailloss.analysis.what_if import try_out
+    from tailloss.analysis.edits.edit import Edit
+    from tailloss.analysis.what_if import answer
     from tailloss.config.loading import load_config
     from tailloss.config.stress import checked_stress
+    from tailloss.core.portfolio import with_notes
+    from tailloss.inputs.history import as_history
     from tailloss.inputs.holdings.assembly import load_holdings
     from tailloss.inputs.holdings.trades import read_trades
     from tailloss.present.book.history import source_note
@@ -65,27 +64,21 @@ def what_if(
     flags = context.params
     stress = checked_stress(where=_choices(where), notches=notches, spread_bp=spread_bp, year=year)
     config = load_config(*options.layers(flags, ("portfolio",)))
-    model = model_flags.model_from(flags, config)
-    if model.migration is None and not stress.changes_rows:
+    model, market, computation = model_flags.question_from(flags, config)
+    if not stress.changes_rows:
         model_flags.refuse_unused(flags)
-    migration = model.migration or model_flags.migration_from(flags, config)
-    background = read_background(config, migration)
     assembly = load_holdings(config)
-    book = assembly.book
-    changes = None
-    notes: list[str] = []
-    if trades:
-        changes, notes = read_trades(trades, book, config)
-    answer = try_out(book, changes, stress, model, background, computation_from(flags, config))
+    book = with_notes(assembly.book, market.notes)
+    edit = Edit(stress, *read_trades(trades, book, config)) if trades else Edit(stress)
+    result = answer(book, edit, model, market, computation)
     tell_account(assembly)
     if year is not None:
-        notes.append(source_note(background.history))
-    for note in [*notes, *answer.notes]:
-        print(printable(note), file=sys.stderr)
+        say([source_note(as_history(market.history))])
+    say(result.notes)
     if as_json:
-        print(json.dumps(answer.to_json(), indent=2))
+        print(json.dumps(result.to_json(), indent=2))
         return
-    for table in what_if_tables(answer, bool(trades), in_full(book)):
+    for table in what_if_tables(result, bool(trades), in_full(book)):
         show(table)
 
 

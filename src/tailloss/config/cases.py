@@ -63,11 +63,6 @@ class Case(FiniteCase):
         return self.loss in ("migration", "market")
 
     @property
-    def reads_market_data(self) -> bool:
-        """Whether it migrates, or takes its PDs from a matrix that it names."""
-        return self.migrates or self.transitions is not None
-
-    @property
     def own_files(self) -> dict[str, str]:
         """The files that it names in place of those under `inputs`, by kind."""
         files = {"transitions": self.transitions, "spreads": self.spreads}

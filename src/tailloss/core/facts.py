@@ -1,11 +1,35 @@
-"""What a portfolio's exposure is, and how much of the file stands behind it."""
+"""How a portfolio was read: what its exposure is, and how much of the file stands behind it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
-from typing import Any, Literal
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any, Literal
+
+from tailloss.core.notes import Note, notes_from_json, notes_to_json
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 AmountBasis = Literal["exposure", "par", "market value", "amount issued"]
 PdRule = Literal["max", "own"]
+
+
+@dataclass(frozen=True, eq=False)
+class Account:
+    """What became of every row of the files.
+
+    Attributes
+    ----------
+    steps
+        `kind` of file, `step`, `rows` and `ead`, from the rows read to those in the portfolio.
+    excluded
+        `file`, `row`, `reason`, `detail`, `issuer` and `ead` of each row that was left out.
+    choices
+        Sentences on how each file was read, such as the column of amounts and the unit of PDs.
+    """
+
+    steps: "pd.DataFrame"
+    excluded: "pd.DataFrame"
+    choices: Sequence[str]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +58,14 @@ class Facts:
         "max" if an obligor's positions all take its worst PD, "own" if each keeps its own.
     debt_share
         For a bond file: the part of its amount that is in the kept instrument types.
+    notes
+        What reading and editing have dropped or assumed. `Portfolio.notes` has these and more.
+    rating_table
+        The PDs by rating that it was read with, which a downgrade takes too.
+    settings
+        The keys of the config that it was read with, and that trades are read with too.
+    account
+        None for a portfolio that was made from arrays.
     """
 
     currency: str | None = None
@@ -47,6 +79,15 @@ class Facts:
     defaulted_ead: float = 0.0
     pd_rule: PdRule = "max"
     debt_share: float | None = None
+    notes: tuple[Note, ...] = field(default=(), repr=False, compare=False)
+    rating_table: Mapping[str, float] | None = field(default=None, repr=False, compare=False)
+    settings: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    account: Account | None = field(default=None, repr=False, compare=False)
+
+    def to_json(self) -> dict[str, Any]:
+        """Return the form that is stored with a portfolio. The account has files of its own."""
+        stored = {name: value for name, value in vars(self).items() if name != "account"}
+        return stored | {"notes": notes_to_json(self.notes)}
 
 
 def stored_facts(details: Mapping[str, Any]) -> Facts:
@@ -54,4 +95,5 @@ def stored_facts(details: Mapping[str, Any]) -> Facts:
     known = {item.name: details[item.name] for item in fields(Facts) if item.name in details}
     covered = known.get("joined_share", 1.0) * (known.get("debt_share") or 1.0)
     known.setdefault("covered_share", covered)
+    known["notes"] = notes_from_json(known.get("notes", ()))
     return Facts(**known)

@@ -4,12 +4,13 @@ Default is the simplest ladder: a step with a loss, and a step without. Migratio
 several PDs, a bond that matures early and a hedge are more steps.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tailloss.arrays import Floats, Integers
+from tailloss.core.notes import Note
 
 SOURCES = ("default", "migration", "spread")
 
@@ -70,6 +71,8 @@ class Ladders:
         None without spread risk.
     recoverable
         Of each obligor: the amount that its LGD is a share of, as a fraction of total EAD.
+    notes
+        What the valuation had to assume.
     """
 
     first_step: Integers
@@ -78,6 +81,7 @@ class Ladders:
     split: Callable[[Floats, Floats | None], Floats]
     spread: SpreadRisk | None = None
     recoverable: Floats | None = None
+    notes: Sequence[Note] = ()
 
     @property
     def obligor(self) -> Integers:
@@ -91,3 +95,20 @@ class Ladders:
         below = np.roll(self.cumulative, 1)
         below[self.first_step[:-1]] = 0
         return self.cumulative - below
+
+    def with_cumulative(self, cumulative: Floats) -> "Ladders":
+        """Give the steps new probabilities. One that has none left goes."""
+        kept = replace(self, cumulative=cumulative).probability > 0
+
+        def split(weights: Floats, _: Floats | None = None) -> Floats:
+            on_all_steps = np.zeros(len(kept))
+            on_all_steps[kept] = weights
+            return self.split(on_all_steps, None)
+
+        return replace(
+            self,
+            first_step=np.append(0, np.cumsum(kept))[self.first_step],
+            cumulative=cumulative[kept],
+            loss=self.loss[kept],
+            split=split,
+        )

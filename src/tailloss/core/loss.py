@@ -2,11 +2,17 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from numbers import Real
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, overload
 
-from tailloss.core.meaning import Meaning, meaning_of
-from tailloss.core.model import Model
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tailloss.arrays import Floats
+from tailloss.core.computation import DEFAULT_LEVEL
+from tailloss.core.meaning import Meaning
+from tailloss.core.notes import Note
 from tailloss.errors import InputError
 
 if TYPE_CHECKING:
@@ -39,6 +45,8 @@ class Loss(ABC):
     meaning
         What the loss is: `meaning.loss` is "default", "migration" or "market" (migration and
         spreads), `meaning.horizon` is in years, and `meaning.run_off` says whether bonds run off.
+    notes
+        What valuing the bonds had to assume. The engine warns of each.
 
     Examples
     --------
@@ -51,6 +59,7 @@ class Loss(ABC):
     """
 
     meaning: Meaning = Meaning()
+    notes: Sequence[Note] = ()
 
     @abstractmethod
     def expected_loss(self) -> float:
@@ -69,7 +78,7 @@ class Loss(ABC):
         """
 
     @abstractmethod
-    def value_at_risk(self, alpha: float = 0.999) -> float:
+    def value_at_risk(self, alpha: float = DEFAULT_LEVEL) -> float:
         """Return the smallest loss whose cumulative probability reaches `alpha`. It includes EL.
 
         Parameters
@@ -90,7 +99,7 @@ class Loss(ABC):
         """
 
     @abstractmethod
-    def expected_shortfall(self, alpha: float = 0.999) -> float:
+    def expected_shortfall(self, alpha: float = DEFAULT_LEVEL) -> float:
         """Return the mean of the VaRs above `alpha`, which is right at an atom too.
 
         Parameters
@@ -111,7 +120,7 @@ class Loss(ABC):
         0.775
         """
 
-    def value_at_risk_error(self, alpha: float = 0.999) -> float:
+    def value_at_risk_error(self, alpha: float = DEFAULT_LEVEL) -> float:
         """Return the standard error of VaR, which is 0 where nothing was sampled.
 
         Parameters
@@ -132,7 +141,7 @@ class Loss(ABC):
         """
         return 0.0
 
-    def expected_shortfall_error(self, alpha: float = 0.999) -> float:
+    def expected_shortfall_error(self, alpha: float = DEFAULT_LEVEL) -> float:
         """Return the standard error of ES, which is 0 where nothing was sampled.
 
         Parameters
@@ -153,7 +162,7 @@ class Loss(ABC):
         """
         return 0.0
 
-    def value_at_risk_interval(self, alpha: float = 0.999) -> tuple[float, float]:
+    def value_at_risk_interval(self, alpha: float = DEFAULT_LEVEL) -> tuple[float, float]:
         """Return a 95% interval for a simulated VaR, and the grid's bound for an exact one.
 
         Parameters
@@ -176,29 +185,41 @@ class Loss(ABC):
         value = self.value_at_risk(alpha)
         return value, value
 
-    @abstractmethod
-    def exceedance(self, loss: float) -> float:
+    @overload
+    def exceedance(self, loss: float) -> float: ...
+    @overload
+    def exceedance(self, loss: Floats | Sequence[float]) -> Floats: ...
+    def exceedance(self, loss: ArrayLike) -> float | Floats:
         """Return P(L > `loss`).
 
         Parameters
         ----------
-        loss : float
-            A fraction of total EAD.
+        loss : float or array
+            Fractions of total EAD.
 
         Returns
         -------
-        float
-            A probability.
+        float or array
+            A probability for each.
 
         Examples
         --------
         >>> book = tl.Portfolio(issuer=["A", "B"], ead=[75, 25], pd=[0.01, 0.1], lgd=[1, 1])
         >>> round(tl.exact(book).exceedance(0.5), 6)
         0.01
+        >>> tl.exact(book, tl.Model(rho=0)).exceedance([0.1, 0.9]).round(6).tolist()
+        [0.109, 0.001]
         """
+        losses = np.asarray(loss, dtype=object)
+        chances = [self._exceedance(check_loss(one)) for one in losses.flat]
+        return np.reshape(chances, losses.shape) if losses.ndim else chances[0]
 
     @abstractmethod
-    def contributions(self, alpha: float = 0.999, by: str = "issuer") -> "pd.DataFrame":
+    def _exceedance(self, loss: float) -> float:
+        """Return P(L > `loss`) for one loss."""
+
+    @abstractmethod
+    def contributions(self, alpha: float = DEFAULT_LEVEL, by: str = "issuer") -> "pd.DataFrame":
         """Split EL, VaR and ES among those who drive them.
 
         Parameters
@@ -224,12 +245,3 @@ class Loss(ABC):
         >>> loss.contributions(0.99)["es"].round(6).tolist()
         [0.75, 0.025]
         """
-
-
-Result = TypeVar("Result", bound=Loss)
-
-
-def with_meaning(loss: Result, model: Model) -> Result:
-    """Record on an engine's result what it means under `model`, and return it."""
-    loss.meaning = meaning_of(model)
-    return loss

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tailloss.arrays import Floats, Integers
-from tailloss.core.portfolio import Portfolio
+from tailloss.core.portfolio import Portfolio, with_pds
 from tailloss.core.rating_tables import DEFAULT, NOT_RATED, state_name
 from tailloss.core.ratings import SCALE
 
@@ -64,11 +64,15 @@ def position_pds(positions: "pd.DataFrame", matrix: "pd.DataFrame | None") -> Fl
     return np.where(has_pd_from_rating(positions) & (rows >= 0), by_matrix, pds)
 
 
-def obligor_pds(book: Portfolio, matrix: "pd.DataFrame | None") -> Floats:
-    """Return each obligor's one-year PD under the user's `matrix`, weighted by its long bonds."""
-    if matrix is None:
-        return book.pd
+def with_matrix_pds(book: Portfolio, matrix: "pd.DataFrame | None") -> Portfolio:
+    """Return the book with the one-year PDs that the user's `matrix` gives it."""
+    return book if matrix is None else with_pds(book, position_pds(book.positions, matrix))
+
+
+def rise_of_mean_pds(book: Portfolio, matrix: "pd.DataFrame") -> Floats:
+    """Return what the matrix multiplies the plain mean of each obligor's own PDs by."""
     positions = book.positions
-    owner = positions["obligor"].to_numpy()
-    weight = np.where(book.ead[owner] > 0, positions["ead"].clip(lower=0), 1.0)
-    return np.bincount(owner, weight * position_pds(positions, matrix)) / np.bincount(owner, weight)
+    own = positions.filter(like="own_").rename(columns=lambda name: name.removeprefix("own_"))
+    before = np.bincount(positions["obligor"], own["pd"])
+    after = np.bincount(positions["obligor"], position_pds(own, matrix))
+    return np.divide(after, before, np.ones(len(book)), where=before > 0)

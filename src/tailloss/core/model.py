@@ -9,7 +9,7 @@ import numpy as np
 from tailloss.arrays import Floats, Integers
 from tailloss.core.checks import is_real as is_real
 from tailloss.core.checks import require
-from tailloss.core.matrix_pds import obligor_pds
+from tailloss.core.matrix_pds import with_matrix_pds
 from tailloss.core.migration import ComparedByValue, Migration
 from tailloss.core.portfolio import Portfolio
 from tailloss.core.rating_tables import checked_transitions
@@ -156,7 +156,7 @@ def asset_correlation(book: Portfolio, model: Model) -> Floats:
     if model.rho is None and book.rho is not None:
         return book.rho
     if model.rho is None or model.rho == "basel":
-        return basel_correlation(obligor_pds(book, given_matrix(model)))
+        return basel_correlation(with_matrix_pds(book, given_matrix(model)).pd)
     return np.full(len(book), float(model.rho))
 
 

@@ -1,15 +1,16 @@
 """A checked portfolio: its positions, and their view by obligor as arrays."""
 
-import warnings
 from collections import Counter
-from dataclasses import dataclass, field, fields
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tailloss.arrays import Floats
-from tailloss.core.facts import Facts
+from tailloss.core.facts import Account, Facts
+from tailloss.core.notes import Note, about, by_weight, warn_of
 from tailloss.core.positions import positions_of
 from tailloss.errors import InputError, first_few
 
@@ -18,6 +19,16 @@ if TYPE_CHECKING:
 
 _TEXT_COLUMNS = ("issuer", "sector")
 _STORED_COLUMNS = ("issuer", "sector", "ead", "weight", "pd", "lgd", "rho", "lgd_sd", "maturity")
+_FALLBACK_LGD = Note(
+    "fallback_lgd",
+    "Bonds with no LGD and no known seniority take the fallback LGD",
+    "Give their LGD, recovery or seniority, or set lgd.grid.fallback.",
+)
+_ASSUMED_PD = Note(
+    "assumed_rating",
+    "Unrated bonds take the rating or PD that --unrated gives them",
+    "Give their ratings with inputs.ratings (--ratings F).",
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -74,13 +85,14 @@ class Portfolio:
         self._check_and_freeze()
         repeated = [name for name, rows in Counter(map(str, self.issuer)).items() if rows > 1]
         if repeated:
-            share = self.weight[np.isin(self.issuer.astype(str), repeated)].sum()
-            warnings.warn(
-                f"Repeated names count as separate obligors, which understates the tail: "
-                f"{first_few(repeated)}, with {share:.1%} of the exposure. Portfolio.from_frame "
-                "merges the rows of one issuer.",
-                stacklevel=3,
+            note = Note(
+                "repeated_names",
+                "Repeated names count as separate obligors, which understates the tail",
+                "Portfolio.from_frame merges the rows of one issuer.",
             )
+            notes = about(self.positions, np.isin(self.issuer.astype(str), repeated), note)
+            object.__setattr__(self, "_facts", Facts(notes=tuple(notes)))
+            warn_of(notes)
 
     def _check_and_freeze(self) -> None:
         if not len(self.issuer):
@@ -92,15 +104,15 @@ class Portfolio:
 
     @classmethod
     def from_frame(cls, frame: "DataFrame") -> "Portfolio":
-        """Build a portfolio from the columns of a portfolio file, with rates as fractions.
+        """Read a frame as `read_portfolio` does, but refuse a row instead of leaving it out.
 
-        Rows of one issuer are merged: EAD summed, LGD weighted by EAD, and the worst PD.
+        A row without an amount keeps its issuer in the arrays, and a D rating is a PD of 1.
 
         Parameters
         ----------
         frame
-            A row per position, with `issuer`, `ead`, and `pd` or `rating`. Every row must be
-            usable. `read_portfolio` takes a frame too, and has settings for those that are not.
+            A row per position, with `issuer`, `ead`, and `pd` or `rating`, and rates as fractions.
+            The `positions` of a portfolio give that portfolio again.
 
         Returns
         -------
@@ -114,9 +126,11 @@ class Portfolio:
         >>> len(book), len(book.positions)
         (1, 2)
         """
-        from tailloss.inputs.holdings.frames import portfolio_from_frame
+        from tailloss.inputs.holdings.library import strict_portfolio
 
-        return portfolio_from_frame(frame)
+        book = strict_portfolio(frame)
+        warn_of(book.notes)
+        return book
 
     def to_frame(self) -> "DataFrame":
         """Set the arrays side by side.
@@ -156,6 +170,30 @@ class Portfolio:
     def facts(self) -> Facts:
         """The currency, basis and date of the amounts, and the shares covered or assumed."""
         return self._facts
+
+    @property
+    def account(self) -> Account | None:
+        """What became of every row of the files: frames of the `steps`, and of the `excluded`."""
+        return self._facts.account
+
+    @property
+    def notes(self) -> list[Note]:
+        """What was dropped, merged, converted or assumed, the largest share first."""
+        notes = list(self._facts.notes)
+        positions = self.positions
+        on_fallbacks = (
+            (_FALLBACK_LGD, self._facts.fallback_share, positions.get("lgd_fallback", False)),
+            (
+                _ASSUMED_PD,
+                self._facts.assumed_rating_share,
+                positions.get("pd_source") == "assumed",
+            ),
+        )
+        for note, share, rows in on_fallbacks:
+            if share:  # a portfolio that was written issuer by issuer knows no more than this
+                (named,) = about(positions, rows, note) or [note]
+                notes.append(replace(named, share=share))
+        return by_weight(notes)
 
     @property
     def total_ead(self) -> float:
@@ -245,6 +283,26 @@ def take(book: Portfolio, obligors: ArrayLike) -> Portfolio:
 def restated(book: Portfolio, positions: "DataFrame", **columns: ArrayLike | None) -> Portfolio:
     """Return the same obligors with other positions, and the arrays that follow from those."""
     return _assembled(book._given() | columns, positions, book.facts)
+
+
+def with_pds(book: Portfolio, pds: Floats) -> Portfolio:
+    """Put a PD in force for each position. An obligor's is the mean over its long bonds."""
+    positions = book.positions.assign(pd=pds)
+    owner = positions["obligor"].to_numpy()
+    weight = np.where(book.ead[owner] > 0, positions["ead"].clip(lower=0), 1.0)
+    mean = np.bincount(owner, weight * pds) / np.bincount(owner, weight)
+    by_obligor = positions["pd"].groupby(owner)  # rounding must not set one PD apart from itself
+    return restated(book, positions, pd=mean.clip(by_obligor.min(), by_obligor.max()))
+
+
+def with_facts(book: Portfolio, **changes: Any) -> Portfolio:
+    """Return the same portfolio with other facts."""
+    return _assembled(book._given(), book._positions, replace(book.facts, **changes))
+
+
+def with_notes(book: Portfolio, notes: Iterable[Note]) -> Portfolio:
+    """Return the same portfolio with further notes, which every figure of it will then carry."""
+    return with_facts(book, notes=(*book.facts.notes, *notes))
 
 
 def check_book(book: object) -> None:

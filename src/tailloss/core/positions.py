@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tailloss.arrays import Floats, Integers
+from tailloss.arrays import Flags, Floats, Integers
+from tailloss.core.notes import share_of
 from tailloss.errors import InputError, first_few
 
 if TYPE_CHECKING:
@@ -31,6 +32,8 @@ OPTIONAL = {
     "own_pd": "The one-year PD of its own row",
     "pd_source": 'Where `pd` comes from: "given", "rating", "assumed" or "government"',
     "own_pd_source": "Where `own_pd` comes from",
+    "amount_basis": "What `ead` measures, such as par or market value",
+    "amount_currency": "The currency that `ead` is in",
     "lgd_fallback": "Whether `lgd` is the fallback one",
     "rating": "The rating in force, in S&P's spelling: the one that goes with `pd`",
     "own_rating": "The rating of its own row",
@@ -96,3 +99,20 @@ def positions_of(positions: "pd.DataFrame", chosen: Integers, obligors: int) -> 
     rank_in_obligor = np.arange(len(new_owners)) - new_starts[new_owners]
     rows = by_owner[starts[chosen][new_owners] + rank_in_obligor]
     return positions.iloc[rows].assign(obligor=new_owners).reset_index(drop=True)
+
+
+def numbers_in(positions: "pd.DataFrame", column: str) -> Floats:
+    """Return a column of numbers, with NaN where it or a cell is missing."""
+    if column not in positions:
+        return np.full(len(positions), np.nan)
+    return positions[column].to_numpy(dtype=float, na_value=np.nan)
+
+
+def named(positions: "pd.DataFrame", chosen: Flags) -> str:
+    """Name the `chosen` positions for an error: their issuers, share, and first row in a file."""
+    rows = positions[chosen]
+    share = share_of(positions["ead"], chosen)
+    text = f"{first_few(rows['issuer'].unique())} ({share:.1%} of the exposure"
+    if {"file", "row"} <= set(rows):
+        text += f"; first at {rows['file'].iloc[0]}, row {rows['row'].iloc[0]}"
+    return text + ")"

@@ -6,19 +6,22 @@ import numpy as np
 from scipy import special
 
 from tailloss.arrays import Floats
+from tailloss.core.computation import DEFAULT_LEVEL
 from tailloss.core.conditional import stressed_pd, tail_pd
 from tailloss.core.ladders import SOURCES
-from tailloss.core.loss import LOSS_TOLERANCE, Loss, check_loss, with_meaning
+from tailloss.core.loss import LOSS_TOLERANCE, Loss
+from tailloss.core.meaning import meaning_of
 from tailloss.core.model import (
     ONE_FACTOR,
     Model,
     asset_correlation,
     check_level,
 )
+from tailloss.core.notes import warn_of
 from tailloss.core.portfolio import Portfolio
 from tailloss.engines.attribution import Grouping, contribution_frame, grouping
 from tailloss.engines.support import require_support
-from tailloss.valuation.ladders import horizon_pds, needs_ladders
+from tailloss.valuation.ladders import horizon_pds, needs_ladders, valuation_notes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,14 +54,18 @@ def asrf(book: Portfolio, model: Model = ONE_FACTOR) -> "AsrfLoss":
     >>> round(tl.asrf(book, tl.Model(rho=0.2)).value_at_risk(0.999), 3)
     0.146
     """
-    require_support("asrf", book, model)
-    return with_meaning(AsrfLoss(book, model), model)
+    loss = AsrfLoss(book, model)
+    warn_of(loss.notes)
+    return loss
 
 
 class AsrfLoss(Loss):
     """The result of `asrf`."""
 
     def __init__(self, book: Portfolio, model: Model) -> None:
+        require_support("asrf", book, model)
+        self.meaning = meaning_of(model)
+        self.notes = valuation_notes(book, model)
         self._book = book
         self._rho = asset_correlation(book, model)
         self._by_position = needs_ladders(book, model)
@@ -78,17 +85,16 @@ class AsrfLoss(Loss):
         """Return the mean loss."""
         return float((self._loss * self._pd).sum())
 
-    def value_at_risk(self, alpha: float = 0.999) -> float:
+    def value_at_risk(self, alpha: float = DEFAULT_LEVEL) -> float:
         """Return the loss at the factor's 1 − `alpha` quantile."""
         return float(self._var_parts(alpha).sum())
 
-    def expected_shortfall(self, alpha: float = 0.999) -> float:
+    def expected_shortfall(self, alpha: float = DEFAULT_LEVEL) -> float:
         """Return the mean of the VaRs above `alpha`."""
         return float(self._es_parts(alpha).sum())
 
-    def exceedance(self, loss: float) -> float:
+    def _exceedance(self, loss: float) -> float:
         """Return P(L > `loss`)."""
-        loss = check_loss(loss)
         threshold = special.ndtri(self._pd)
         loading = np.sqrt(self._rho)
         own = np.sqrt(1 - self._rho)
@@ -104,7 +110,7 @@ class AsrfLoss(Loss):
                 high = factor
         return float(special.ndtr(low))
 
-    def contributions(self, alpha: float = 0.999, by: str = "issuer") -> "pd.DataFrame":
+    def contributions(self, alpha: float = DEFAULT_LEVEL, by: str = "issuer") -> "pd.DataFrame":
         """Return the parts of EL, VaR and ES; see `Loss.contributions`."""
         groups = grouping(self._book, by)
         return contribution_frame(

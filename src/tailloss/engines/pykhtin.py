@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from tailloss.arrays import Floats, Integers
+from tailloss.core.computation import DEFAULT_LEVEL
 from tailloss.core.conditional import stressed_pd, tail_pd
 from tailloss.core.loss import Loss
 from tailloss.core.model import (
@@ -94,23 +95,23 @@ class PykhtinLoss(Loss):
         """Return the mean loss, which is exact."""
         return float((self._book.weight * self._book.lgd * self._book.pd).sum())
 
-    def value_at_risk(self, alpha: float = 0.999) -> float:
+    def value_at_risk(self, alpha: float = DEFAULT_LEVEL) -> float:
         """Approximate the quantile at `alpha`."""
         return self._checked(self.parts(alpha)[0], alpha)
 
-    def expected_shortfall(self, alpha: float = 0.999) -> float:
+    def expected_shortfall(self, alpha: float = DEFAULT_LEVEL) -> float:
         """Approximate the mean of the VaRs above `alpha`."""
         return self._checked(self.parts(alpha)[1], alpha)
 
-    def exceedance(self, loss: float) -> float:
+    def _exceedance(self, loss: float) -> float:
         """Refuse: the expansion gives no distribution."""
         raise Unsupported("pykhtin has no loss distribution. Use simulate or exact.")
 
-    def contributions(self, alpha: float = 0.999, by: str = "issuer") -> "pd.DataFrame":
+    def contributions(self, alpha: float = DEFAULT_LEVEL, by: str = "issuer") -> "pd.DataFrame":
         """Refuse: the expansion gives no contributions."""
         raise Unsupported("pykhtin has no contributions. Use simulate or exact.")
 
-    def parts(self, alpha: float = 0.999) -> tuple[Adjusted, Adjusted]:
+    def parts(self, alpha: float = DEFAULT_LEVEL) -> tuple[Adjusted, Adjusted]:
         """VaR and ES, each split into its one-factor limit and the two adjustments."""
         book = self._book
         factor = self._factor

@@ -9,41 +9,14 @@ from tailloss.errors import Unsupported
 
 _SECTORS = {"global_share", "sector_correlation"}
 
+_BY_BOND = {"horizon", "run_off", "transitions", "own_pds"}
+_LADDERS = {*_BY_BOND, "migration", "shorts", "in_state"}
+
 SUPPORTED: dict[str, set[str]] = {
-    "simulate": {
-        "rho",
-        *_SECTORS,
-        "nu",
-        "state_lgd",
-        "lgd_sd",
-        "migration",
-        "spread_volatility",
-        "horizon",
-        "run_off",
-        "transitions",
-        "own_pds",
-        "shorts",
-    },
-    "exact": {
-        "rho",
-        "global_share",
-        "nu",
-        "migration",
-        "horizon",
-        "run_off",
-        "transitions",
-        "own_pds",
-        "shorts",
-    },
+    "simulate": {"rho", *_SECTORS, "nu", "state_lgd", "lgd_sd", "spread_volatility", *_LADDERS},
+    "exact": {"rho", "global_share", "nu", *_LADDERS},
     "pykhtin": {"rho", *_SECTORS, "lgd_sd"},
-    "asrf": {
-        "rho",
-        "lgd_sd",
-        "horizon",
-        "run_off",
-        "transitions",
-        "own_pds",
-    },  # a random LGD averages out in the limit
+    "asrf": {"rho", "lgd_sd", *_BY_BOND},  # a random LGD averages out in the limit
     "credit_risk_plus": set(),
 }
 
@@ -64,6 +37,7 @@ _DESCRIPTIONS = {
     "transitions": "PDs from a transition matrix (transitions)",
     "own_pds": "members of a group that keep their own PDs (pd_rule own)",
     "shorts": "short positions",
+    "in_state": "a past year's changes of rating",
 }
 
 

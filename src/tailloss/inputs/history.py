@@ -1,14 +1,19 @@
 """Read default counts by year and rating."""
 
+import functools
+import os
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
 from tailloss.calibration.history import COLUMNS, SHIPPED_NAME, History, checked_history
 from tailloss.config.data import FileOptions, Limits
-from tailloss.errors import first_few
+from tailloss.config.loading import default_config
+from tailloss.config.schema import Config
+from tailloss.errors import InputError, first_few
 from tailloss.inputs.formats.containers import setting_name
 from tailloss.inputs.issuer_files import read_tables
 from tailloss.inputs.tables.fields import decide_decimal, text_field
@@ -18,6 +23,8 @@ from tailloss.inputs.tables.table import RawTable
 from tailloss.resources import PUBLIC
 
 SHIPPED_HISTORY = PUBLIC / "default_counts_2000_2025.csv"
+
+HistoryLike: TypeAlias = History | pd.DataFrame | str | os.PathLike[str] | None
 
 _SCHEMA = Schema(
     "history",
@@ -31,11 +38,39 @@ _SCHEMA = Schema(
 )
 
 
+def history_of(config: Config) -> History:
+    """Read the config's history, or else the shipped one."""
+    if paths := config.inputs.paths("history"):
+        return read_history(paths, config.reading.history, config.limits)
+    return shipped_history()
+
+
+@functools.cache
+def shipped_history() -> History:
+    """S&P's corporate default counts of 2000-2025."""
+    (table,) = read_tables([SHIPPED_HISTORY], _SCHEMA, FileOptions(), default_config().limits)
+    return checked_history(_rows(table, FileOptions()), SHIPPED_NAME, shipped=True)
+
+
+def as_history(given: HistoryLike) -> History:
+    """Check a frame, read a file, or take the shipped history."""
+    if given is None:
+        return shipped_history()
+    if isinstance(given, History):
+        return given
+    if isinstance(given, pd.DataFrame):
+        rows = given.set_axis([f"The history, row {label}" for label in given.index])
+        return checked_history(rows, "the history")
+    if isinstance(given, str | os.PathLike):
+        config = default_config()
+        return read_history([Path(given).expanduser()], config.reading.history, config.limits)
+    raise InputError(
+        f"history must be a DataFrame, the path of a file or None, not a {type(given).__name__}."
+    )
+
+
 def read_history(paths: Sequence[Path], options: FileOptions, limits: Limits) -> History:
-    """Read the user's files, which stack, or else the shipped history."""
-    if not paths:
-        (table,) = read_tables([SHIPPED_HISTORY], _SCHEMA, FileOptions(), limits)
-        return checked_history(_rows(table, FileOptions()), SHIPPED_NAME, shipped=True)
+    """Read the user's files, which stack."""
     frames = []
     for table in read_tables(paths, _SCHEMA, options, limits):
         frames.append(_rows(table, options))

@@ -8,13 +8,14 @@ from pathlib import Path
 import pandas as pd
 
 from tailloss.config.data import FileOptions, Limits
+from tailloss.core.notes import Note
 from tailloss.core.positions import TERMS
 from tailloss.errors import InputError, first_few
 from tailloss.inputs.formats.containers import Source
 from tailloss.inputs.tables.fields import SHARES, typed_fields
 from tailloss.inputs.tables.headers import Schema
 from tailloss.inputs.tables.rates import OWN_HEADERS
-from tailloss.inputs.tables.rows import OTHER, Caution, FileFacts, Rows
+from tailloss.inputs.tables.rows import OTHER, FileFacts, Rows
 from tailloss.inputs.tables.snapshots import add_dates
 from tailloss.inputs.tables.table import RawTable, read_table
 from tailloss.inputs.tables.titles import stated_name
@@ -65,9 +66,10 @@ def read_rows(
     sources: Sequence[Source], schema: Schema, options: FileOptions, limits: Limits
 ) -> Rows:
     """Read files or frames of one kind, and stack them."""
-    frames = []
+    frames: list[pd.DataFrame] = []
     skipped = []
-    notes = []
+    choices = []
+    notes: dict[Note, pd.Index] = {}
     files = []
     for table in read_tables(sources, schema, options, limits):
         frame = typed_fields(table, options)
@@ -76,15 +78,18 @@ def read_rows(
             add_dates(table, frame, options)
         _add_shares(table, frame, is_own)
         _note_unused(table, frame, is_own)
+        for note, rows in table.notes.items():
+            notes[note] = pd.Index(sum(map(len, frames)) + frame.index.isin(rows).nonzero()[0])
         frames.append(frame.rename_axis("row").reset_index().assign(file=table.name))
         skipped += [(table.name, row, reason) for row, reason in sorted(table.skipped)]
-        notes += table.described()
+        choices += table.described()
         files.append(FileFacts(stated_name(table), is_own, table.sheet.facts, table.all_headers))
     stacked = pd.concat(frames, ignore_index=True)
     if "sector" in stacked:
-        stacked["sector"] = _one_spelling(stacked["sector"], notes)
+        stacked["sector"], respelt = one_spelling(stacked["sector"])
+        notes |= respelt
     not_data = pd.DataFrame(skipped, columns=["file", "row", "reason"])
-    return Rows(stacked, not_data, tuple(notes), tuple(files))
+    return Rows(stacked, not_data, tuple(choices), notes, tuple(files))
 
 
 def read_tables(
@@ -123,33 +128,30 @@ def _add_shares(table: RawTable, frame: pd.DataFrame, is_own: bool) -> None:
 
 def _note_unused(table: RawTable, frame: pd.DataFrame, is_own: bool) -> None:
     unused = [name.removeprefix(OTHER) for name in frame if name.startswith(OTHER)]
-    if is_own and "weight" in unused:
-        del frame[OTHER + "weight"]
-        unused.remove("weight")
-    if unused:
-        table.notes.append(Caution(f"columns that no figure uses: {first_few(unused, 20)}"))
+    if unused := [name for name in unused if not (is_own and name == "weight")]:
+        text = f"columns that no figure uses: {first_few(unused, 20)}"
+        table.note("unused_columns", text, "To use one, name it with --column FIELD=HEADER.", [])
     hidden = frame.index.intersection(list(table.sheet.appearance.hidden_rows))
     if len(hidden):
-        note = f"hidden rows are counted (row {first_few(hidden)})"
-        if "ead" in frame and (amounts := frame["ead"].abs()).sum():
-            note += f", with {amounts[hidden].sum() / amounts.sum():.1%} of the amounts"
-        table.notes.append(Caution(f"{note}. To leave them out, delete them"))
+        text = f"hidden rows are counted, in row {first_few(hidden)}"
+        table.note("hidden_rows", text, "To leave them out, delete them.", hidden)
 
 
-def _one_spelling(sectors: pd.Series, notes: list[str]) -> pd.Series:
-    """ENERGY and Energy must not become two factors. The commonest spelling stands for all."""
+def one_spelling(
+    sectors: pd.Series, known: Sequence[str] = ()
+) -> tuple[pd.Series, dict[Note, pd.Index]]:
+    """ENERGY and Energy must not become two factors. A `known` or else the commonest wins."""
     chosen: dict[str, str] = {}
-    spellings = (
-        sectors.value_counts().sort_index().sort_values(ascending=False, kind="stable").index
-    )
+    counts = sectors.value_counts().sort_index().sort_values(ascending=False, kind="stable")
     standard = {
-        text: chosen.setdefault(" ".join(upper_words(text)) or text, text) for text in spellings
+        text: chosen.setdefault(" ".join(upper_words(text)) or text, text)
+        for text in [*known, *counts.index]
     }
-    changed = [f"{text} as {name}" for text, name in standard.items() if text != name]
+    changed = [text for text in counts.index if text not in (standard[text], *known)]
     if not changed:
-        return sectors
-    listed = first_few(changed)
-    notes.append(
-        Caution(f"Sectors that differ only in case or punctuation are read as one: {listed}.")
-    )
-    return sectors.map(standard).astype("str")
+        return sectors, {}
+    listed = first_few(f"{text} as {standard[text]}" for text in changed)
+    text = f"Sectors that differ only in case or punctuation are read as one: {listed}"
+    note = Note("sector_spelling", text, "To keep them apart, give them other words.")
+    respelt = sectors.isin(changed)
+    return sectors.mask(respelt, sectors.map(standard)), {note: sectors.index[respelt]}

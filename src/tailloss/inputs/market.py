@@ -36,7 +36,7 @@ def read_prices(paths: Sequence[Path], options: FileOptions, limits: Limits) -> 
     """Wide or long files, as one frame with file, row, date, ticker and price."""
     frames = []
     skipped = []
-    notes = []
+    choices = []
     for table in read_tables(paths, _PRICES, options, limits):
         if "ticker" in table.cells and "price" in table.cells:
             frame = numbers_of(table, ["price"], options).assign(ticker=text_field(table, "ticker"))
@@ -56,7 +56,7 @@ def read_prices(paths: Sequence[Path], options: FileOptions, limits: Limits) -> 
         frame = frame.dropna().rename_axis("row").reset_index().assign(file=table.name)
         unused = [(row, "no date or price") for row in table.cells.index.difference(frame["row"])]
         skipped += [(table.name, row, reason) for row, reason in sorted(table.skipped + unused)]
-        notes += table.described()
+        choices += [*table.described(), *map(str, table.notes)]
         frames.append(frame)
     prices = pd.concat(frames, ignore_index=True).drop_duplicates(["date", "ticker", "price"])
     if prices.empty:
@@ -70,7 +70,7 @@ def read_prices(paths: Sequence[Path], options: FileOptions, limits: Limits) -> 
                 f"{row.file}, row {row.row}: the price of {row.ticker} on "
                 f"{row.date:%Y-%m-%d} {fault}."
             )
-    return Rows(prices, pd.DataFrame(skipped, columns=["file", "row", "reason"]), tuple(notes))
+    return Rows(prices, pd.DataFrame(skipped, columns=["file", "row", "reason"]), tuple(choices))
 
 
 def read_correlation(paths: Sequence[Path], options: FileOptions, limits: Limits) -> pd.DataFrame:
@@ -102,10 +102,11 @@ def rating_table(
     """Read a table of numbers by rating, without a row of units or other words beside them."""
     table = one_table(paths, schema, options, limits)
     if "" in table.all_headers[1:-1]:
-        table.notes.append("a column without a header is not used")
+        table.note("unused_columns", "a column without a header is not used", "Head it.", [])
     has_digits = table.cells.apply(lambda cells: cells.str.contains(r"\d")).any(axis=1)
     if len(wordy := table.cells.index[~has_digits]):
-        table.notes.append(f"row {first_few(wordy)} has no numbers, and is not used")
+        text = f"row {first_few(wordy)} has no numbers, and is not used"
+        table.note("unused_rows", text, "If it is a rating, give its numbers.", [])
     return replace(table, cells=table.cells[has_digits])
 
 
@@ -142,10 +143,11 @@ def numbers_of(table: RawTable, fields: list[str], options: FileOptions) -> pd.D
     columns = {field: NumberColumn(table.cells[field]) for field in fields}
     values = {}
     for field, column in columns.items():
-        decimal = options.decimal or decide_decimal(replace(table, notes=[]), field, columns)
+        decimal = options.decimal or decide_decimal(replace(table, notes={}), field, columns)
         numbers = column.read(decimal, setting_name(table.kind, "decimal"))
         if not table.cells[field][~column.missing].str.contains(r"\d").any():
-            table.notes.append(f"the column {table.headings[field].text} has no numbers")
+            text = f"the column {table.headings[field].text} has no numbers"
+            table.note("unused_columns", text, "Fill it, or remove it.", [])
             continue
         for row, fault in numbers.faults.items():
             raise table.fault(row, field, fault)

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from tailloss.config.data import FileOptions, Limits
+from tailloss.core.notes import Note
 from tailloss.core.rating_tables import checked_spreads, state_name
 from tailloss.core.ratings import SCALE
 from tailloss.errors import InputError, first_few
@@ -38,7 +39,7 @@ _WIDEST = {1: (0, 1), 100: (1, 40), 10_000: (100, 10_000)}
 
 def read_spreads(
     paths: Sequence[Path], options: FileOptions, limits: Limits
-) -> tuple[pd.DataFrame, list[str]]:
+) -> tuple[pd.DataFrame, list[Note]]:
     """Return the checked spreads in fractions, ratings by years, and sentences on the reading."""
     table = rating_table(paths, _SCHEMA, options, limits)
     fields = ["spread"] if "spread" in table.cells else [f for f in table.cells if f.isdigit()]
@@ -56,12 +57,11 @@ def read_spreads(
     spreads = _without_other_rows(table, spreads.dropna(how="all"))
     spreads.columns = [_years(table, text) for text in spreads.columns]
     if len(gapped := spreads.index[spreads.isna().any(axis=1)]):
-        table.notes.append(
-            f"empty cells of {first_few(gapped)} are filled from the terms beside them"
-        )
+        text = f"empty cells of {first_few(gapped)} are filled from the terms beside them"
+        table.note("filled_spreads", text, "Give a spread for every term.")
     divisor = stated or _likely_divisor(table, spreads)
     try:
-        return checked_spreads(spreads / divisor), table.described()
+        return checked_spreads(spreads / divisor), list(table.notes)
     except InputError as error:
         raise InputError(f"{table.name}: {error}") from None
 
@@ -77,7 +77,8 @@ def _without_other_rows(table: RawTable, spreads: pd.DataFrame) -> pd.DataFrame:
     rated = spreads.index.map(_is_rating).to_numpy(dtype=bool)
     if rated.all() or rated.mean() <= 0.5:
         return spreads
-    table.notes.append(f"not a rating, and not used: {first_few(spreads.index[~rated])}")
+    text = f"not a rating, and not used: {first_few(spreads.index[~rated])}"
+    table.note("unused_rows", text, "If it is one, spell it as S&P does.", [])
     return spreads[rated]
 
 
@@ -116,7 +117,8 @@ def _likely_divisor(table: RawTable, spreads: pd.DataFrame) -> int:
     for divisor, (low, high) in _WIDEST.items():
         if low <= widest < high:
             if divisor > 1:
-                table.notes.append(f"read as {_UNITS[divisor]}, since the widest is {widest:g}")
+                text = f"read as {_UNITS[divisor]}, since the widest is {widest:g}"
+                table.note("spread_unit", text, "Write (bp) or (%) in the header.")
             return divisor
     raise InputError(
         f"{table.name}: the widest spread is {widest:g}, which does not show its unit. Write "

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tailloss.config.data import FileOptions, Limits
+from tailloss.core.notes import Note
 from tailloss.core.rating_tables import (
     DEFAULT,
     NOT_RATED,
@@ -33,12 +34,13 @@ _SCHEMA = Schema(
     numbered_series=True,
 )
 _TOTALS = re.compile(r"(row |grand )?(total|sum)s?|all|n|count|(issuer|obligor)s?( count)?", re.I)
+_GIVE_FRACTIONS = "If that is wrong, give fractions."
 _UNITS = {1: "fractions", 100: "percent", 10_000: "basis points"}
 
 
 def read_transitions(
     paths: Sequence[Path], options: FileOptions, limits: Limits
-) -> tuple[pd.DataFrame, list[str]]:
+) -> tuple[pd.DataFrame, list[Note]]:
     """Return the checked matrix in fractions, and sentences on how it was read."""
     table = rating_table(paths, _SCHEMA, options, limits)
     if "to" in table.cells and "probability" in table.cells:
@@ -50,12 +52,15 @@ def read_transitions(
     matrix = _in_fractions(table, matrix.drop(columns=totals).fillna(0))
     withdrawn = matrix.loc[:, matrix.columns.map(state_name) == NOT_RATED].to_numpy()
     if withdrawn.any():
-        table.notes.append(
+        text = (
             f"withdrawn ratings, up to {withdrawn.max():.1%} of a row, are spread over the other "
             "ratings and not over default"
         )
+        table.note(
+            "withdrawn_ratings", text, "To treat them otherwise, give a matrix without them."
+        )
     try:
-        return checked_transitions(matrix), table.described()
+        return checked_transitions(matrix), list(table.notes)
     except InputError as error:
         raise InputError(f"{table.name}: {error}") from None
 
@@ -71,7 +76,7 @@ def _in_fractions(table: RawTable, matrix: pd.DataFrame) -> pd.DataFrame:
     fits = abs(sums / whole - 1) <= ROW_ROUNDING
     # Whole percentages with a faulty row must not pass for counts.
     if fits.mean() < 0.5 and (matrix % 1 == 0).all(axis=None) and (sums > 0).all():
-        table.notes.append("read as counts")
+        table.note("matrix_unit", "read as counts", _GIVE_FRACTIONS)
         return matrix.div(sums, axis=0)
     for rating, total in sums[~fits].items():
         remedy = f"Correct it, or put withdrawn ratings in a column {NOT_RATED}"
@@ -81,5 +86,5 @@ def _in_fractions(table: RawTable, matrix: pd.DataFrame) -> pd.DataFrame:
             f"{table.name}: the row {rating} adds up to {total:.6g}, not {whole:,}. {remedy}."
         )
     if whole > 1:
-        table.notes.append(f"read as {_UNITS[whole]}")
+        table.note("matrix_unit", f"read as {_UNITS[whole]}", _GIVE_FRACTIONS)
     return matrix / whole

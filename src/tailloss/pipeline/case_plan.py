@@ -11,7 +11,7 @@ from tailloss.pipeline.layout import intermediate
 
 ASRF = "asrf"  # the bootstrap's row that is no case of Table 7
 # The kinds of input that any case may read.
-RAW_FILES = ("transitions", "spreads", "history", "rating_table")
+RAW_FILES = ("transitions", "spreads", "history")
 
 
 class CasePlan:

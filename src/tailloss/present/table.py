@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any, Literal
 if TYPE_CHECKING:
     import pandas as pd
 
+    from tailloss.analysis.result import Estimate
+
 Origin = Literal["stand-in", "user", "printed", "public"]
 
 ORIGIN_LABELS: dict[Origin, str] = {
@@ -133,6 +135,11 @@ def percent(
     """Show a fraction, and its standard error, in percent."""
     error = None if std_error is None else 100 * float(std_error)
     return Number(100 * float(fraction), spec, "percent", cell, error)
+
+
+def in_percent(estimate: "Estimate", cell: str = "", spec: str = ".2f") -> Number:
+    """Show an estimate, as the answer to the published `cell` if one is named."""
+    return percent(estimate.value, spec, cell, estimate.std_error)
 
 
 def standard_error(fraction: float | None, spec: str = ".3f") -> Number | None:

@@ -45,10 +45,10 @@ def var_meanings(alpha: float, coverage: Facts | None, meanings: Mapping[str, Me
     return " ".join(sentences)
 
 
-def coverage_note(coverage: Facts) -> str:
+def coverage_note(facts: Facts) -> str:
     """Say how much of the file's debt a figure covers, and how much of it rests on a fallback."""
     return (
-        f"Debt in the file that it covers: {coverage.covered_share:.1%}. "
-        f"Exposure on an assumed rating or PD: {coverage.assumed_rating_share:.1%}; "
-        f"on a fallback LGD: {coverage.fallback_share:.1%}."
+        f"These figures cover {facts.covered_share:.1%} of the debt in the file. Of the exposure, "
+        f"{facts.assumed_rating_share:.1%} rests on an assumed rating or PD, and "
+        f"{facts.fallback_share:.1%} on a fallback LGD."
     )

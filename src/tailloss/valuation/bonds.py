@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tailloss.arrays import Floats, Integers
+from tailloss.arrays import Flags, Floats, Integers
 from tailloss.core.migration import Migration
+from tailloss.core.notes import Note, about
 from tailloss.core.portfolio import Portfolio
-from tailloss.core.positions import FAULT_SUFFIX, refuse_faults
+from tailloss.core.positions import FAULT_SUFFIX, named, numbers_in, refuse_faults
 from tailloss.errors import InputError
-from tailloss.valuation.assumptions import Assumption, Flags, assumed, named, numbers_in
 from tailloss.valuation.credit import Credit, terms_of
 from tailloss.valuation.curves import SHIPPED_CURVES, Curves, curves_of
 from tailloss.valuation.discounting import discount_factors, flows_after
@@ -23,6 +23,53 @@ _PRICE_GAP = 0.1  # of the value on the curves: a price further from it is repor
 _SAFE_RATINGS = ("AAA", "AA+", "AA", "AA-")
 # The range of each term, as a fraction. A value outside it is a wrong unit or a placeholder.
 _RANGES = {"coupon": (0, 1), "price": (1e-4, 10), "spread": (-1, 10), "yield": (-1, 10)}
+_GIVE_TERMS = "Give their coupons and their spreads."
+_CHECK_SPREADS = "Check their spreads and ratings."
+# By key: what was assumed, and the remedy.
+_NOTES = {
+    "par_coupon": ("Bonds without a coupon are taken to be at par", "Give their coupons."),
+    "duration_only": (
+        "Bonds with only a duration are valued as zeros of that term",
+        "Give their maturities.",
+    ),
+    "floater_by_duration": (
+        "Floaters without a maturity understate their risk, unless theirs is a spread duration",
+        "Give their maturities.",
+    ),
+    "model_price": ("Market values without a price take the model's price", "Give their prices."),
+    "price_below_curve": (
+        f"Bonds priced over {_PRICE_GAP:.0%} below the curves overstate their loss in default",
+        _GIVE_TERMS,
+    ),
+    "price_above_curve": (
+        f"Bonds priced over {_PRICE_GAP:.0%} above the curves understate their loss in default",
+        _GIVE_TERMS,
+    ),
+    "safe_government": (
+        "Governments rated AA- or better have no migration or spread loss",
+        "To see a fall of theirs, try what-if with --notches.",
+    ),
+    "shipped_spreads": (
+        f"Bonds are valued on spreads of {SHIPPED_CURVES}",
+        "Give today's as spreads (--spreads).",
+    ),
+    "shipped_base_rate": (
+        f"Bonds are discounted at base rates of {SHIPPED_CURVES}",
+        "Give today's as base_rate (--base-rate).",
+    ),
+    "spread_floor": (
+        f"Bonds' own spreads are raised to {SPREAD_RATIO_BOUNDS[0]:g} times their rating's",
+        _CHECK_SPREADS,
+    ),
+    "spread_cap": (
+        f"Bonds' own spreads are cut to {SPREAD_RATIO_BOUNDS[1]:g} times their rating's",
+        _CHECK_SPREADS,
+    ),
+    "unused_yield": (
+        "Yields are not used, for want of a base rate",
+        "Give today's as base_rate (--base-rate).",
+    ),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,11 +97,11 @@ class Bonds:
     spread_ratio: Floats
     claim: Floats
     safe_government: Flags
-    assumptions: list[Assumption]
+    notes: list[Note]
 
 
 def bonds_of(book: Portfolio, migration: Migration, credit: Credit) -> Bonds:
-    """Complete the terms of each position, and record every stand-in with its share."""
+    """Complete the terms of each position, and note what that assumes."""
     positions = book.positions
     curves = curves_of(migration, credit.transitions.ratings)
     safe = np.isin(credit.transitions.ratings, _SAFE_RATINGS)[credit.rating]
@@ -86,44 +133,17 @@ def bonds_of(book: Portfolio, migration: Migration, credit: Credit) -> Bonds:
     by_duration = ~has_maturity & ~safe
     quoted = np.where(has_maturity & ~safe, numbers_in(positions, "price"), np.nan)
     everything = np.ones(len(ratio), dtype=bool)
-    notes = assumed(
+    notes = _notes_on(
         positions,
-        ("par_coupon", at_par, "has no coupon, and is taken to be at par"),
-        ("duration_only", by_duration, "has only a duration, and is valued as a zero of that term"),
-        (
-            "floater_by_duration",
-            by_duration & floating,
-            "floats and has no maturity: unless its duration is a spread duration, its risk is "
-            "understated",
-        ),
-        ("model_price", unpriced, "is a market value without a price, and takes the model's price"),
-        (
-            "price_below_curve",
-            (quoted > 0) & (quoted < (1 - _PRICE_GAP) * model_price),
-            f"is priced over {_PRICE_GAP:.0%} below its value on the curves, so its loss in "
-            "default is overstated: give its coupon and its spread",
-        ),
-        (
-            "price_above_curve",
-            quoted > (1 + _PRICE_GAP) * model_price,
-            f"is priced over {_PRICE_GAP:.0%} above its value on the curves, so its loss in "
-            "default is understated: give its coupon and its spread",
-        ),
-        (
-            "safe_government",
-            safe,
-            "is of governments rated AA- or better, and has no migration or spread loss",
-        ),
-        (
-            "shipped_spreads",
-            everything & (migration.spreads is None),
-            f"is valued on spreads of {SHIPPED_CURVES}: give today's as spreads (--spreads)",
-        ),
-        (
-            "shipped_base_rate",
-            everything & (migration.base_rate is None),
-            f"is discounted at base rates of {SHIPPED_CURVES}: give base_rate (--base-rate)",
-        ),
+        par_coupon=at_par,
+        duration_only=by_duration,
+        floater_by_duration=by_duration & floating,
+        model_price=unpriced,
+        price_below_curve=(quoted > 0) & (quoted < (1 - _PRICE_GAP) * model_price),
+        price_above_curve=quoted > (1 + _PRICE_GAP) * model_price,
+        safe_government=safe,
+        shipped_spreads=everything & (migration.spreads is None),
+        shipped_base_rate=everything & (migration.base_rate is None),
     )
     face = numbers_in(positions, "ead") / amount_per_face
     return Bonds(curves, face, maturity, coupon, ratio, claim, safe, spread_notes + notes)
@@ -151,7 +171,7 @@ def _spread_ratio(
     rating: Integers,
     maturity: Floats,
     needed: Flags,
-) -> tuple[Floats, list[Assumption]]:
+) -> tuple[Floats, list[Note]]:
     own = _checked(positions, "spread", needed)
     by_yield = needed & np.isnan(own)
     unused_yield = np.zeros(len(own), dtype=bool)
@@ -163,13 +183,19 @@ def _spread_ratio(
     of_rating = curves.spread_of(rating, maturity)
     ratio = np.divide(own, of_rating, np.ones(len(own)), where=~np.isnan(own) & (of_rating > 0))
     low, high = SPREAD_RATIO_BOUNDS
-    notes = assumed(
-        positions,
-        ("spread_floor", ratio < low, f"has its own spread raised to {low:g} times its rating's"),
-        ("spread_cap", ratio > high, f"has its own spread cut to {high:g} times its rating's"),
-        ("unused_yield", unused_yield, "has a yield that is not used, for want of a base rate"),
+    notes = _notes_on(
+        positions, spread_floor=ratio < low, spread_cap=ratio > high, unused_yield=unused_yield
     )
     return ratio.clip(low, high), notes
+
+
+def _notes_on(positions: "pd.DataFrame", **rows_by_key: Flags) -> list[Note]:
+    held = positions["ead"].to_numpy() != 0
+    return [
+        note
+        for key, rows in rows_by_key.items()
+        for note in about(positions, rows & held, Note(key, *_NOTES[key]))
+    ]
 
 
 def _checked(positions: "pd.DataFrame", column: str, needed: Flags) -> Floats:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tailloss.arrays import Floats, Integers
+from tailloss.arrays import Flags, Floats, Integers
 from tailloss.core.matrix_pds import (
     UNKNOWN,
     UNRATED,
@@ -16,14 +16,30 @@ from tailloss.core.matrix_pds import (
     rating_rows,
 )
 from tailloss.core.model import Model, given_matrix
-from tailloss.core.positions import refuse_faults
+from tailloss.core.notes import Note, about
+from tailloss.core.positions import named, numbers_in, refuse_faults
 from tailloss.core.rating_tables import state_name
 from tailloss.errors import InputError, first_few
-from tailloss.valuation.assumptions import Assumption, Flags, assumed, named, numbers_in
 from tailloss.valuation.transitions import Transitions, transitions_of
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_CONSTANT_HAZARD = Note(
+    "constant_hazard",
+    "The PDs of ratings outside S&P's matrix follow a constant hazard",
+    "Give a matrix that has them as transitions (--transitions).",
+)
+_RATING_FROM_PD = Note(
+    "rating_from_pd",
+    "Bonds without a rating take the one nearest to their PD",
+    "Give their ratings.",
+)
+_RATING_BY_LETTER = Note(
+    "rating_by_letter",
+    "Notches that the given matrix lacks take the row of their letter",
+    "Give a matrix by notch.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +60,7 @@ class Credit:
     rating: Integers
     pd: Floats
     follows_matrix: Flags
-    assumptions: list[Assumption]
+    notes: list[Note]
 
     def pd_within(self, years: Floats) -> Floats:
         """Return each position's PD within its own number of `years`."""
@@ -74,23 +90,20 @@ def credit_of(positions: "pd.DataFrame", model: Model) -> Credit:
     pds = position_pds(positions, matrix)
     if model.migration is None:
         uses_row = from_rating
-        text = "has a rating outside S&P's matrix, so its PD follows a constant hazard"
-        candidates = [("constant_hazard", from_rating & (rating == UNKNOWN), text)]
+        notes = about(positions, from_rating & (rating == UNKNOWN), _CONSTANT_HAZARD)
     else:
         uses_row = np.ones(len(positions), dtype=bool)
-        text = "has no rating, and takes the one nearest to its PD"
-        candidates = [("rating_from_pd", rating == UNRATED, text)]
+        notes = about(positions, (rating == UNRATED) & (positions["ead"] != 0), _RATING_FROM_PD)
     if "rating" in positions and (model.migration is not None or matrix is not None):
         needed_rows = np.where(uses_row, rating, UNRATED)
         refuse_unknown(positions, positions["rating"], needed_rows, transitions)
         if matrix is not None:
             by_letter = (needed_rows >= 0) & ~_is_listed(positions["rating"], transitions)
-            text = "has a notch that the given matrix lacks, and takes the row of its letter"
-            candidates.append(("rating_by_letter", by_letter, text))
+            notes += about(positions, by_letter, _RATING_BY_LETTER)
     unrated = rating < 0
     scale = pd_scales(positions)[unrated]
     rating[unrated] = transitions.nearest(pds[unrated] / np.where(scale > 0, scale, 1))
-    return Credit(transitions, rating, pds, follows_matrix, assumed(positions, *candidates))
+    return Credit(transitions, rating, pds, follows_matrix, notes)
 
 
 def _is_listed(ratings: "pd.Series", transitions: Transitions) -> Flags:

@@ -10,9 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tailloss.arrays import Floats, Integers
+from tailloss.arrays import Flags, Floats, Integers
 from tailloss.core.migration import Migration
-from tailloss.valuation.assumptions import Flags
 from tailloss.valuation.bonds import Bonds
 from tailloss.valuation.discounting import discount_factors, flows_after, flows_before
 

@@ -9,8 +9,8 @@ from tailloss.core.matrix_pds import rating_rows
 from tailloss.core.migration import Migration
 from tailloss.core.model import Model
 from tailloss.core.portfolio import Portfolio
+from tailloss.core.positions import numbers_in
 from tailloss.core.rating_tables import DEFAULT
-from tailloss.valuation.assumptions import numbers_in
 from tailloss.valuation.bonds import bonds_of, factors_today
 from tailloss.valuation.credit import credit_of, refuse_unknown
 

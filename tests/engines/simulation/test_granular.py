@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 import tailloss as tl
+from tailloss.core.computation import Computation
 from tailloss.engines.simulation import engine
 from tailloss.engines.simulation.chunks import chunk_sizes
 from tailloss.engines.simulation.sampler import GranularSampler
@@ -24,7 +25,7 @@ MANY = make_book(np.linspace(1, 2, 4000), 0.02, sector=np.tile(list("AB"), 2000)
     ],
 )
 def test_shared_shocks_keep_the_law_of_any_book(book, model):
-    fitted = engine.prepare(book, model, 200_001, 0, "importance", 0.98)
+    fitted = engine.prepare(book, model, Computation(scenarios=200_001, seed=0, alpha=0.98))
     sampler = GranularSampler(fitted.latent, fitted.proposal, (0, 0), 2048)
     loss = engine.SimulatedLoss(sampler, engine.draw(sampler, chunk_sizes(200_001)))
     parts = plain_losses(book, model, 150_000)
@@ -41,7 +42,9 @@ def test_shared_shocks_keep_the_law_of_any_book(book, model):
 
 def test_only_a_granular_book_shares_shocks():
     def shares(book, scenarios=2**17):
-        sampler = engine.prepare(book, tl.Model(), scenarios, 0, "importance", 0.999)
+        sampler = engine.prepare(
+            book, tl.Model(), Computation(scenarios=scenarios, seed=0, alpha=0.999)
+        )
         return isinstance(sampler, GranularSampler)
 
     assert shares(MANY)

@@ -6,6 +6,7 @@ import pytest
 
 import tailloss as tl
 from tailloss.analysis.bootstrap import bootstrap_simulated, resample
+from tailloss.core.computation import Computation
 from tailloss.core.portfolio import take
 from tailloss.engines.simulation import engine
 from tailloss.engines.simulation.chunks import chunk_sizes
@@ -129,7 +130,7 @@ def test_lgd_on_default_agrees_with_the_twin(sampling):
 
 def test_a_run_that_is_extended_is_the_longer_run():
     book = random_book(60)
-    sampler = engine.prepare(book, tl.Model(), 20_000, 0, "importance", 0.999)
+    sampler = engine.prepare(book, tl.Model(), Computation(scenarios=20_000, seed=0, alpha=0.999))
     start = engine.draw(sampler, chunk_sizes(20_000))
     assert engine.refined(sampler, start, 0.999, 0.5, 70_000).scenarios == 20_000
     extended = engine.refined(sampler, start, 0.999, 1e-6, 70_000)

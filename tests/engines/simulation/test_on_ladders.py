@@ -14,7 +14,7 @@ from tailloss.valuation.ladders import ladders_for
 from tests.engines.twins import plain_ladder_losses
 from tests.valuation import books
 
-pytestmark = pytest.mark.filterwarnings("ignore::tailloss.valuation.assumptions.AssumptionWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 BONDS = books.book_of(
     obligor=[0, 0, 1, 2, 3, 3, 4, 5, 6, 7],

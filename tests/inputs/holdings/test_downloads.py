@@ -51,7 +51,7 @@ def test_an_american_ishares_file(tmp_path):
         "JPY are converted",
         "33.3%",
         "TREASURY NOTE",
-        "Securitisations of 400",
+        "securitisations: 1 row of 400",
         "Weight",
     ):
         assert words in said
@@ -150,11 +150,11 @@ def test_a_real_filing_adds_up(outside, tmp_path):
         "exposure": {"unrated": "BBB"},
     }
     assembly = load_holdings(config_for(tmp_path, settings, portfolio=filing))
-    steps = assembly.account.set_index("step")[["rows", "ead"]]
+    steps = assembly.account.steps.set_index("step")[["rows", "ead"]]
     assert steps.drop(READ).sum().tolist() == pytest.approx([1685, steps.loc[READ, "ead"]])
     assert steps.loc["government or agency, unrated", "rows"] == 37
-    debt = assembly.positions.query("instrument_type == 'Debt'")["ead"].sum()
-    assert debt + assembly.facts.defaulted_ead == pytest.approx(140_135_701 + 6_493_467, abs=2)
+    debt = assembly.book.positions.query("instrument_type == 'Debt'")["ead"].sum()
+    assert debt + assembly.book.facts.defaulted_ead == pytest.approx(140_135_701 + 6_493_467, abs=2)
 
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx", "parquet"])
@@ -164,12 +164,12 @@ def test_the_shares_survive_build(tmp_path, suffix):
         "Orvane,Note,,100\nOrvane,Debenture,SR,200\nTelmarix,Bond,SR,400\nOrvane,Swap,,999\n"
     )
     assembly = build(config_for(tmp_path, pd_file="Name,PD\nOrvane,0.01\n", bond_file=bonds))
-    frame = with_shares_as_columns(assembly)
+    frame = with_shares_as_columns(assembly.book)
     assert list(frame)[:6] == ["issuer", "sector", "ead", "weight", "pd", "lgd"]
     write_frame(path := tmp_path / f"book.{suffix}", frame)
     with warnings.catch_warnings(action="ignore"):
         facts = tl.read_portfolio(path).facts
-    for found in (assembly.facts, facts):
+    for found in (assembly.book.facts, facts):
         assert (found.covered_share, found.joined_share, found.fallback_share) == (0.4, 0.5, 0.25)
         assert (found.currency, found.amount_basis) == ("EUR", "amount issued")
 

@@ -4,14 +4,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tailloss as tl
-from tailloss.analysis.cases import CaseInputs, set_up
+from tailloss.analysis.cases import set_up
+from tailloss.analysis.market_data import MarketData
 from tailloss.config.cases import AsrfCase
 from tailloss.config.loading import load_config
-from tailloss.inputs.holdings.account import READ, describe
+from tailloss.inputs.holdings.account import READ
 from tailloss.inputs.holdings.exports import build
 from tailloss.inputs.holdings.seniority import seniority_class
 from tailloss.present.writers.frames import frame_to_csv
-from tests.files import config_for
+from tests.files import config_for, told
 
 PDS = [
     ["Company Name", "TRBC Sector", "PD (%)", "CIK"],
@@ -59,15 +60,15 @@ def test_issuers(tmp_path):
     assert set_up(
         AsrfCase(pd_rule="mean"),
         assembly.book,
-        CaseInputs(mean_pd=assembly.issuers["pd_mean"].to_numpy()),
+        MarketData(mean_pd=assembly.issuers["pd_mean"].to_numpy()),
     )[0].pd == pytest.approx([0.02, 0.005])
     assert assembly.fallback.to_numpy().tolist() == [["Odd", 1, 300.3]]
-    assert "improved would change the join by +1 issuers and +50" in describe(assembly)
+    assert "improved would change the join by +1 issuers and +50" in told(assembly)
 
 
 def test_every_row_is_used_or_listed_and_the_account_adds_up(tmp_path):
     assembly = built(tmp_path)
-    listed = assembly.excluded.query("file == 'bond_file.csv'")
+    listed = assembly.account.excluded.query("file == 'bond_file.csv'")
     assert dict(listed[["row", "reason"]].to_numpy()) == {
         3: "ISIN listed before",
         5: "instrument type not kept",
@@ -77,7 +78,9 @@ def test_every_row_is_used_or_listed_and_the_account_adds_up(tmp_path):
     }
     for kind, rows in (("PD file", PDS), ("Bond file", BONDS)):
         steps = (
-            assembly.account.query(f"kind == {kind!r}").set_index("step")[["rows", "ead"]].fillna(0)
+            assembly.account.steps.query(f"kind == {kind!r}")
+            .set_index("step")[["rows", "ead"]]
+            .fillna(0)
         )
         assert steps.loc[READ, "rows"] == len(rows) - 1
         assert steps.drop(READ).sum().tolist() == pytest.approx(steps.loc[READ].tolist())
@@ -93,7 +96,7 @@ def test_row_order_changes_no_digit(tmp_path_factory, pds, bonds, method):
     folder, config = tmp_path_factory.mktemp("order"), {"matching": {"method": method}}
     usual, shuffled = built(folder, config), built(folder, config, PDS[:1] + pds, BONDS[:1] + bonds)
     assert shuffled.issuers.equals(usual.issuers)
-    assert shuffled.account.equals(usual.account)
+    assert shuffled.account.steps.equals(usual.account.steps)
 
 
 @pytest.mark.parametrize(
@@ -124,7 +127,7 @@ def test_several_currencies_need_rates_or_a_filter(tmp_path):
     converted = built(
         tmp_path, {"exposure": {"currency": "EUR", "rates": {"USD": 0.9}}}, bonds=bonds
     )
-    assert (converted.book.ead.tolist(), converted.facts.currency) == ([18, 10], "EUR")
+    assert (converted.book.ead.tolist(), converted.book.facts.currency) == ([18, 10], "EUR")
     assert built(tmp_path, {"filters": {"currencies": "USD"}}, bonds=bonds).book.total_ead == 20
 
 
@@ -161,7 +164,7 @@ def test_the_review_file_becomes_an_overrides_file(tmp_path, method):
     assembly = built(tmp_path, config, overrides=overrides)
     assert "Echo plc" in assembly.book.issuer
     assert "Crest Corp" not in assembly.book.issuer
-    assert "the override of Gone Inc and Echo plc matches nothing" in describe(assembly)
+    assert "the override of Gone Inc and Echo plc matches nothing" in told(assembly)
 
 
 @pytest.mark.parametrize(

@@ -4,11 +4,10 @@ import pytest
 
 import tailloss as tl
 from tailloss.core.ratings import normal_rating
-from tailloss.inputs.holdings.account import describe
 from tailloss.inputs.holdings.assembly import load_holdings
 from tailloss.present.writers.frames import write_frame
 from tests.books import random_book
-from tests.files import AWKWARD_NAMES, config_for, write
+from tests.files import AWKWARD_NAMES, config_for, told, write
 
 
 def test_rows_merge_by_parent_else_by_name(tmp_path):
@@ -24,8 +23,8 @@ def test_rows_merge_by_parent_else_by_name(tmp_path):
     assert book.issuer.tolist() == ["ACME CORP", "Top", "Corp", "Inc"]
     assert (book.ead.tolist(), book.pd.tolist()) == ([40, 20, 1, 1], [0.02, 0.03, 1, 0])
     assert (book.lgd[:2].tolist(), book.sector[0]) == (pytest.approx([0.5, 0.5]), "Utilities")
-    assert "ACME CORP (pd, sector)" in describe(assembly)
-    assert assembly.facts.fallback_share == pytest.approx(5 / 62)
+    assert "ACME CORP (pd, sector)" in told(assembly)
+    assert assembly.book.facts.fallback_share == pytest.approx(5 / 62)
 
 
 @pytest.mark.parametrize(
@@ -46,12 +45,15 @@ def test_unrated_and_defaulted_rows(tmp_path):
     path = write(tmp_path / "book.csv", "issuer,ead,rating\nA,1,Aaa\nB,2,NR\nC,4,WR\nD,8,SD\n")
     with pytest.raises(tl.InputError, match=r"row 3, 4.*--unrated"):
         tl.read_portfolio(path)
-    with pytest.warns(UserWarning, match=r"unrated \(2\), in default \(1\)"):
+    with pytest.warns(UserWarning, match="Left out, unrated: 2 rows of 6"):
         assert tl.read_portfolio(path, unrated="exclude").pd.tolist() == [0.0003]
     assembly = load_holdings(
         config_for(tmp_path, {"exposure": {"unrated": 0.05}}, portfolio=path.read_text())
     )
-    assert (assembly.book.pd.tolist(), assembly.facts.defaulted_ead) == ([0.0003, 0.05, 0.05], 8)
+    assert (assembly.book.pd.tolist(), assembly.book.facts.defaulted_ead) == (
+        [0.0003, 0.05, 0.05],
+        8,
+    )
 
 
 def test_a_rating_table_of_ones_own(tmp_path):
@@ -68,7 +70,7 @@ def test_maturities_in_years_or_dates(tmp_path):
         "issuer,ead,pd,maturity\nA,1,0.01,1.5\nB,1,0.01,31.12.2029\nC,1,0.01,\n",
     )
     assert tl.read_portfolio(path, as_of="2025-12-31").maturity.tolist() == [1.5, 4, 2.5]
-    assert "--as-of" in describe(load_holdings(config_for(tmp_path, portfolio=path.read_text())))
+    assert "--as-of" in told(load_holdings(config_for(tmp_path, portfolio=path.read_text())))
 
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx", "parquet"])
@@ -91,12 +93,12 @@ def test_a_frame_with_the_least_that_it_needs():
     [
         ({"pd": [0.1, np.nan]}, "pd.*NaN"),
         ({"lgd": [0.1, np.nan]}, "lgd.*NaN"),
-        ({"ead": [5, -1]}, "ead.*-1"),
+        ({"ead": [5, -1]}, "row 2: the amount -1"),
         ({"pd": [0.1, 1.5]}, "pd.*1.5"),
-        ({"pd": ["low", "high"]}, "pd must hold numbers"),
+        ({"pd": ["low", "high"]}, "pd: 'low' is not a number"),
         ({"rho": 1}, "rho"),
-        ({"LGD (%)": 0.5}, "Convert LGD"),
-        ({"issuer": ["A", None]}, "issuer is missing"),
+        ({"LGD (%)": 0.5}, "the header says percent"),
+        ({"issuer": ["A", None]}, "row 2 cannot be used: no name"),
     ],
 )
 def test_merging_hides_no_bad_row_of_a_frame(change, message):

@@ -1,5 +1,3 @@
-from dataclasses import asdict
-
 import pandas as pd
 import pytest
 
@@ -82,11 +80,13 @@ def test_stored_positions_read_back(tmp_path, kind):
         pds = "Name,PD,Sector\nORVANE INC,0.01,Energy\nORVANE LEASING,0.02,Banks\n"
         assembly = build(config_for(tmp_path, settings, pd_file=pds, bond_file=GROUP))
     write_parquet(
-        path := tmp_path / "p.parquet", assembly.positions, {"facts": asdict(assembly.facts)}
+        path := tmp_path / "p.parquet",
+        assembly.book.positions,
+        {"facts": assembly.book.facts.to_json()},
     )
     book = tl.read_portfolio(path)
     pd.testing.assert_frame_equal(book.to_frame(), assembly.book.to_frame())
-    assert (book.facts, book.positions["maturity"].tolist()) == (assembly.facts, [4, 3])
+    assert (book.facts, book.positions["maturity"].tolist()) == (assembly.book.facts, [4, 3])
 
 
 def test_trades_find_their_obligors(tmp_path):

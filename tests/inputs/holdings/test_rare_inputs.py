@@ -4,9 +4,8 @@ import pandas as pd
 import pytest
 
 import tailloss as tl
-from tailloss.inputs.holdings.account import describe
-from tailloss.inputs.holdings.assembly import load_comparable, load_holdings
-from tests.files import config_for, holdings, nport, refusal, write
+from tailloss.inputs.holdings.assembly import load_holdings
+from tests.files import config_for, holdings, nport, refusal, told, write
 
 TWO = {"issuer": ["Orvane", "Telmarix"], "ead": [30, 10], "pd": [0.01, 0.02]}
 IN_EUROS = "issuer,ead,pd,lgd,currency\nOrvane,30,0.01,0.5,EUR\nTelmarix,10,0.02,0.5,{}\n"
@@ -23,9 +22,9 @@ def test_a_frame_may_have_recoveries_and_its_names_as_the_index():
 
 @pytest.mark.parametrize(
     ("values", "years"),
-    [([3, 4], [3, 4]), (["soon", 4], None), (pd.to_datetime(["2030-01-01"] * 2), None)],
+    [([3, 4], [3, 4]), (["soon", 4], [2.5, 4]), (pd.to_datetime(["2030-01-01"] * 2), None)],
 )
-def test_a_maturity_under_another_header_counts_only_if_it_is_numbers(values, years):
+def test_a_maturity_counts_only_where_it_is_in_years(values, years):
     maturity = tl.Portfolio.from_frame(pd.DataFrame(TWO).assign(Maturity=values)).maturity
     assert (maturity if maturity is None else maturity.tolist()) == years
 
@@ -35,8 +34,11 @@ def test_a_maturity_under_another_header_counts_only_if_it_is_numbers(values, ye
     [
         (TWO, "not a dict"),
         (pd.DataFrame(TWO)[:0], "is empty"),
-        (pd.DataFrame(TWO).drop(columns="ead"), "no column ead"),
-        (pd.DataFrame(TWO, index=[7, 9]).assign(issuer=["Orvane", None]), "in row 9"),
+        (pd.DataFrame(TWO).drop(columns="ead"), "no column for ead"),
+        (
+            pd.DataFrame(TWO, index=[7, 9]).assign(issuer=["Orvane", None]),
+            "row 2 cannot be used: no name",
+        ),
     ],
 )
 def test_a_bad_frame_is_refused(frame, cause):
@@ -48,7 +50,7 @@ def test_a_bad_frame_is_refused(frame, cause):
     ("content", "settings", "amounts", "note"),
     [
         (IN_EUROS.format("EUR"), {"currency": "USD"}, [30, 10], "Amounts stay in EUR"),
-        (IN_EUROS.format(""), {}, [30, 10], "no currency, with 25.0% of the exposure"),
+        (IN_EUROS.format(""), {}, [30, 10], "that of the portfolio (25.0% of the exposure"),
         (
             pd.DataFrame(TWO).to_csv(index=False),
             {"currency": "USD", "rates": {"EUR": 2}},
@@ -116,7 +118,7 @@ def test_a_file_of_ratings_that_gives_nothing_is_named(tmp_path):
 def test_the_account_lists_ten_texts_on_the_fallback_lgd(tmp_path, texts, rest):
     rows = [f"Issuer {n},{n},0.01,Kind {n}" for n in range(1, texts + 1)]
     config = config_for(tmp_path, portfolio="\n".join(["issuer,ead,pd,seniority", *rows]))
-    lines = [line.split() for line in describe(load_holdings(config)).splitlines()]
+    lines = [line.split() for line in told(load_holdings(config)).splitlines()]
     listed = [int(line[1]) for line in lines if line[0] == "Kind"]
     assert listed == list(range(texts, texts - 10, -1))
     assert [int(line[1]) for line in lines if line[0] == "and"] == ([rest] if rest else [])
@@ -126,7 +128,9 @@ def test_the_account_lists_ten_texts_on_the_fallback_lgd(tmp_path, texts, rest):
 def test_a_book_to_compare_with_keeps_its_own_date(tmp_path, kind):
     content = "issuer,ead,pd,lgd,maturity,as of date\nOrvane,30,0.01,0.5,2030-01-01,2022-01-01\n"
     config = config_for(tmp_path, {"exposure": {"as_of": "2026-01-01"}}, **{kind: content})
-    assert load_comparable(config, kind).book.maturity == pytest.approx([8])
+    assert load_holdings(
+        config, config.inputs.paths(kind), own_date_wins=True
+    ).book.maturity == pytest.approx([8])
 
 
 @pytest.mark.parametrize(("name", "rating"), [("ORVANE N P", "A"), ("QUENBY TRUST", "BB")])
@@ -147,7 +151,7 @@ def test_rows_of_equal_size_give_their_issuer_the_first_name_in_the_alphabet(ord
 def test_a_row_left_out_is_counted_under_its_own_reason(tmp_path):
     content = "issuer,ead,pd,lgd,sector\nOrvane,30,0.01,0.5,energy\nTelmarix,10,0.02,0.5,water\n"
     said = holdings(tmp_path, content, filters={"sectors": ["energy"]})[1]
-    assert "left out of the portfolio: sector filter (1), with an exposure of 10." in said
+    assert "Left out, sector filter: 1 row of 10 (25.0% of all in the file: Telmarix)" in said
 
 
 def test_the_joined_share_is_of_what_passed_the_screens(tmp_path):

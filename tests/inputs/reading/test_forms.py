@@ -227,7 +227,7 @@ def test_files_stack_each_in_its_own_format(tmp_path):
 def test_units_in_the_header(tmp_path):
     rows = read(write(tmp_path / "book.csv", "Name,PD (bp),Exposure (EUR m),LGD %\nA,15,2.5,45\n"))
     assert rows.frame[["pd", "ead", "lgd"]].iloc[0].tolist() == pytest.approx([0.0015, 2.5e6, 0.45])
-    assert "basis points, median PD 0.15%" in rows.notes[0]
+    assert "basis points, median PD 0.15%" in rows.choices[0]
 
 
 @given(
@@ -252,4 +252,4 @@ def test_random_dialects(
 
 
 def test_the_stand_in_says_what_it_is_when_given_as_ones_own():
-    assert "synthetic" in " ".join(read(STAND_IN / "pd_export.csv", PD_FILE).notes)
+    assert "synthetic" in [note.key for note in read(STAND_IN / "pd_export.csv", PD_FILE).notes]

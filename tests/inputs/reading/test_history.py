@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import tailloss as tl
-from tailloss.analysis.history import as_history, history_of
 from tailloss.config.loading import load_config
+from tailloss.inputs.history import as_history, history_of
 from tests import histories
 from tests.files import write
 

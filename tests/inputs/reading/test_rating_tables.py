@@ -42,7 +42,7 @@ def read(tmp_path):
 def test_a_matrix_as_people_save_it(read, content, said):
     matrix, notes = read(read_transitions, content)
     pd.testing.assert_frame_equal(matrix, MATRIX)
-    assert said in " ".join(notes)
+    assert said in " ".join(map(str, notes))
 
 
 def test_internal_grades_keep_their_order_and_an_empty_cell_is_zero(read):
@@ -75,7 +75,7 @@ def test_a_bad_matrix_is_refused(read, content, message):
         (SPREADS.T * 100, "read as percent"),
         (
             "Rating,6M,5Y\nA,50,75\nB,300,450\nTreasury,400,410\n",
-            "not used: Treasury; read as basis",
+            "not used: Treasury",
         ),
         ("Rating;0,5;5\nA;0,5%;0,75%\nB;3%;4,5%\n", ""),
         ("Rating,6 months (bp),5 yr (bp)\nA,50,75\nB,300,450\n", ""),
@@ -87,7 +87,7 @@ def test_a_bad_matrix_is_refused(read, content, message):
 def test_spreads_as_people_save_them(read, content, said):
     spreads, notes = read(read_spreads, content)
     pd.testing.assert_frame_equal(spreads, SPREADS)
-    assert said in " ".join(notes)
+    assert said in " ".join(map(str, notes))
 
 
 def test_one_spread_serves_all_terms_and_a_gap_is_said(read):
@@ -95,7 +95,7 @@ def test_one_spread_serves_all_terms_and_a_gap_is_said(read):
     assert spreads.squeeze().to_dict() == pytest.approx({"AAA": 0.002, "BBB": 0.006})
     spreads, notes = read(read_spreads, "Rating,1,2,3\nA,50,,70\nB,300,400,500\n")
     assert spreads.loc["A", 2] == pytest.approx(0.006)
-    assert "empty cells of A" in notes[0]
+    assert "empty cells of A" in notes[0].text
 
 
 @pytest.mark.parametrize(

@@ -36,13 +36,13 @@ def test_a_merged_rate_serves_each_row_and_a_merged_amount_counts_once(tmp_path)
     book, _ = holdings(tmp_path, xlsx(change=lambda sheet: sheet.merge_cells("D2:D3")))
     assert book.lgd.tolist() == [0.9, 0.9]
     book, said = holdings(tmp_path, xlsx(change=lambda sheet: sheet.merge_cells("B2:B3")))
-    assert (book.total_ead, "no amount (1)" in said) == (100, True)
+    assert (book.total_ead, "no amount: 1 row" in said) == (100, True)
 
 
 def test_a_hidden_row_counts_and_is_said(tmp_path):
     data = xlsx(change=lambda sheet: setattr(sheet.row_dimensions[3], "hidden", True))
     book, said = holdings(tmp_path, data)
-    assert (book.total_ead, "hidden rows are counted (row 3), with 75.0%" in said) == (400, True)
+    assert (book.total_ead, "hidden rows are counted, in row 3 (75.0%" in said) == (400, True)
 
 
 def test_a_far_format_is_harmless_and_a_far_value_is_refused(tmp_path):
@@ -119,7 +119,7 @@ def test_excel_2003_xml_as_ishares_writes_it(tmp_path):
     text = "\ufeff\ufeff" + xml_workbook(rows, percent_column=2).replace("<!--end-->", last)
     book, said = holdings(tmp_path, text)
     assert (book.issuer.tolist(), book.ead.tolist()) == (["AT&T <1 é", "B"], [100, 1000.5])
-    assert (book.pd.tolist(), "hidden rows are counted (row 9)" in said) == ([0.01, 0.02], True)
+    assert (book.pd.tolist(), "hidden rows are counted, in row 9" in said) == ([0.01, 0.02], True)
 
 
 WORKBOOK = xml_workbook(ROWS)

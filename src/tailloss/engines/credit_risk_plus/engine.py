@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import special
 
-from tailloss.core.loss import LOSS_TOLERANCE, PROBABILITY_TOLERANCE, VAR_WINDOW, Loss, check_loss
+from tailloss.core.computation import DEFAULT_LEVEL, DEFAULT_VARIANCE
+from tailloss.core.loss import LOSS_TOLERANCE, PROBABILITY_TOLERANCE, VAR_WINDOW, Loss
 from tailloss.core.model import ONE_FACTOR, check_level
 from tailloss.core.portfolio import Portfolio
 from tailloss.engines.attribution import contribution_frame, grouping, scaled_to
@@ -28,7 +29,7 @@ _BLUR = 1e-4  # the variance that rounding may add, as a share of the loss's own
 
 
 def credit_risk_plus(
-    book: Portfolio, variance: Variance = 0.25, weights: "pd.DataFrame | None" = None
+    book: Portfolio, variance: Variance = DEFAULT_VARIANCE, weights: "pd.DataFrame | None" = None
 ) -> "CreditRiskPlusLoss":
     """Compute the one-year default loss under CreditRisk+, without sampling.
 
@@ -86,11 +87,11 @@ class CreditRiskPlusLoss(Loss):
         """Return the mean loss."""
         return float(self._losses @ self._book.pd)
 
-    def value_at_risk(self, alpha: float = 0.999) -> float:
+    def value_at_risk(self, alpha: float = DEFAULT_LEVEL) -> float:
         """Return the smallest loss whose cumulative probability reaches `alpha`."""
         return self._warn_if_impossible("VaR", self._quantile(1 - check_level(alpha)))
 
-    def expected_shortfall(self, alpha: float = 0.999) -> float:
+    def expected_shortfall(self, alpha: float = DEFAULT_LEVEL) -> float:
         """Return the mean of the VaRs above `alpha`."""
         tail = 1 - check_level(alpha)
         var = self._quantile(tail)
@@ -101,7 +102,7 @@ class CreditRiskPlusLoss(Loss):
             excess -= grid.step * (grid.tails[: int(whole)].sum() + part * grid.tails[int(whole)])
         return self._warn_if_impossible("ES", var + max(float(excess), 0) / tail)
 
-    def value_at_risk_interval(self, alpha: float = 0.999) -> tuple[float, float]:
+    def value_at_risk_interval(self, alpha: float = DEFAULT_LEVEL) -> tuple[float, float]:
         """Return VaR with a margin for the grid: a step, and the noise of rounding each default."""
         var = self._quantile(1 - check_level(alpha))
         if not var or (step := self._grid_for(var).step) == self._unit:
@@ -110,9 +111,9 @@ class CreditRiskPlusLoss(Loss):
         margin = step * (1 + 2 * math.sqrt(defaults))
         return max(var - margin, 0.0), var + margin
 
-    def exceedance(self, loss: float) -> float:
+    def _exceedance(self, loss: float) -> float:
         """Return P(L > `loss`)."""
-        loss = check_loss(loss) + LOSS_TOLERANCE
+        loss += LOSS_TOLERANCE
         if loss < 0:
             return 1.0
         if loss < self._losses[self._risky].min(initial=math.inf):
@@ -126,7 +127,7 @@ class CreditRiskPlusLoss(Loss):
             tail = np.interp(loss / grid.step - 0.5, np.arange(len(grid.tails)), grid.tails)
         return float(np.clip(tail, 0, self._any_loss))
 
-    def contributions(self, alpha: float = 0.999, by: str = "issuer") -> "pd.DataFrame":
+    def contributions(self, alpha: float = DEFAULT_LEVEL, by: str = "issuer") -> "pd.DataFrame":
         """Return the parts of EL, VaR and ES; see `Loss.contributions`."""
         groups = grouping(self._book, by)
         tail = 1 - check_level(alpha)

@@ -6,9 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tailloss.arrays import Floats
+from tailloss.core.computation import DEFAULT_LEVEL
 from tailloss.core.ladders import SOURCES, Ladders
-from tailloss.core.loss import LOSS_TOLERANCE, VAR_WINDOW, Loss, check_loss, with_meaning
+from tailloss.core.loss import LOSS_TOLERANCE, VAR_WINDOW, Loss
+from tailloss.core.meaning import meaning_of
 from tailloss.core.model import ONE_FACTOR, Model, asset_correlation, check_level, sector_factors
+from tailloss.core.notes import warn_of
 from tailloss.core.portfolio import Portfolio, has_shorts
 from tailloss.engines.attribution import contribution_frame, grouping, scaled_to
 from tailloss.engines.exact.law import InvertedLaw
@@ -54,16 +57,20 @@ def exact(book: Portfolio, model: Model = ONE_FACTOR) -> "ExactLoss":
     >>> round(tl.exact(book, tl.Model(rho=0.05)).exceedance(0.19), 9)
     0.001121172
     """
-    require_support("exact", book, model)
-    return with_meaning(ExactLoss(book, model), model)
+    loss = ExactLoss(book, model)
+    warn_of(loss.notes)
+    return loss
 
 
 class ExactLoss(Loss):
     """The result of `exact`. Ready-made `ladders` stand in for those of the book and model."""
 
     def __init__(self, book: Portfolio, model: Model, ladders: Ladders | None = None) -> None:
+        require_support("exact", book, model)
         if ladders is None:
             ladders = ladders_for(book, model) if needs_ladders(book, model) else _defaults(book)
+        self.meaning = meaning_of(model)
+        self.notes = ladders.notes
         self._book = book
         self._ladders = ladders
         self._nu = model.nu
@@ -82,31 +89,31 @@ class ExactLoss(Loss):
         """Return the mean loss."""
         return float((self._ladders.probability * self._ladders.loss).sum())
 
-    def value_at_risk(self, alpha: float = 0.999) -> float:
+    def value_at_risk(self, alpha: float = DEFAULT_LEVEL) -> float:
         """Return the quantile at `alpha`."""
         return self._obligors.base + self._law.quantile(1 - check_level(alpha))
 
-    def expected_shortfall(self, alpha: float = 0.999) -> float:
+    def expected_shortfall(self, alpha: float = DEFAULT_LEVEL) -> float:
         """Return the mean of the VaRs above `alpha`."""
         tail = 1 - check_level(alpha)
         shortfall = self._law.quantile(tail) + self._law.excess(tail) / tail
         return self._obligors.base + min(shortfall, self._obligors.highest)
 
-    def value_at_risk_interval(self, alpha: float = 0.999) -> tuple[float, float]:
+    def value_at_risk_interval(self, alpha: float = DEFAULT_LEVEL) -> tuple[float, float]:
         """Return the range of VaR under its estimated numerical error."""
         lower, upper = self._law.interval(1 - check_level(alpha))
         return self._obligors.base + lower, self._obligors.base + upper
 
-    def exceedance(self, loss: float) -> float:
+    def _exceedance(self, loss: float) -> float:
         """Return P(L > `loss`)."""
-        loss = check_loss(loss) - self._obligors.base
+        loss -= self._obligors.base
         if loss + LOSS_TOLERANCE < self._obligors.lowest:
             return 1.0
         if loss + LOSS_TOLERANCE >= self._obligors.highest:
             return 0.0
         return self._law.exceedance(loss)
 
-    def contributions(self, alpha: float = 0.999, by: str = "issuer") -> "pd.DataFrame":
+    def contributions(self, alpha: float = DEFAULT_LEVEL, by: str = "issuer") -> "pd.DataFrame":
         """Return the parts of EL, VaR and ES, by issuer, sector, source, position or a column."""
         groups = grouping(self._book, by)
         if check_level(alpha) not in self._parts:

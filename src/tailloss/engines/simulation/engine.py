@@ -1,15 +1,22 @@
 """Run a simulation: whole, in parts, or until it is precise enough."""
 
 import math
-import os
 import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
-from typing import Literal
 
 import numpy as np
 
-from tailloss.core.model import ONE_FACTOR, Model, check_level, is_real
+from tailloss.core.computation import (
+    DEFAULT_LEVEL,
+    DEFAULT_SEED,
+    Computation,
+    Sampling,
+    computation_of,
+)
+from tailloss.core.model import ONE_FACTOR, Model, is_real
+from tailloss.core.notes import warn_of
 from tailloss.core.portfolio import Portfolio
 from tailloss.engines.simulation.chunks import CHUNK, chunk_sizes, in_order, progress_bar
 from tailloss.engines.simulation.latent import LatentBook
@@ -25,14 +32,9 @@ from tailloss.engines.simulation.sampler import (
 from tailloss.engines.support import require_support
 from tailloss.errors import InputError
 
-DEFAULT_SCENARIOS = 16 * CHUNK
 DEFAULT_CAP = 512 * CHUNK
-FEWEST_SCENARIOS = 2
-MOST_SCENARIOS = 500_000_000
 
 _FEWEST_BLOCKS = 64
-
-Sampling = Literal["importance", "plain"]
 
 
 def simulate(
@@ -40,10 +42,10 @@ def simulate(
     model: Model = ONE_FACTOR,
     *,
     scenarios: int | None = None,
-    seed: int = 0,
+    seed: int = DEFAULT_SEED,
     threads: int | None = None,
     sampling: Sampling = "importance",
-    alpha: float = 0.999,
+    alpha: float = DEFAULT_LEVEL,
     relative_error: float | None = None,
 ) -> SimulatedLoss:
     """Simulate the loss of a finite portfolio under any model.
@@ -81,31 +83,37 @@ def simulate(
     >>> round(loss.value_at_risk(0.999), 2)
     0.2
     """
-    threads = checked_threads(threads)
-    if scenarios is None:
-        scenarios = DEFAULT_SCENARIOS if relative_error is None else DEFAULT_CAP
-    scenarios = checked_scenarios(scenarios)
+    if scenarios is None and relative_error is not None:
+        scenarios = DEFAULT_CAP
+    computation = computation_of(
+        alpha=alpha, scenarios=scenarios, seed=seed, threads=threads, sampling=sampling
+    )
     if relative_error is None:
-        sampler = prepare(book, model, scenarios, seed, sampling, alpha)
-        return SimulatedLoss(sampler, draw(sampler, chunk_sizes(scenarios), threads), threads)
-    if not (is_real(relative_error) and 0 < relative_error < 1):
+        loss = simulated_loss(book, model, computation)
+    elif is_real(relative_error) and 0 < relative_error < 1:
+        loss = _until_precise(book, model, computation, relative_error)
+    else:
         raise InputError(f"relative_error must be between 0 and 1, not {relative_error}.")
-    sampler = prepare(book, model, min(scenarios, 2 * CHUNK), seed, sampling, alpha)
-    return _until_precise(sampler, alpha, relative_error, scenarios, threads)
+    warn_of(loss.notes)
+    return loss
 
 
-def prepare(
-    book: Portfolio, model: Model, scenarios: int, seed: int, sampling: Sampling, alpha: float
-) -> Sampler:
+def simulated_loss(book: Portfolio, model: Model, computation: Computation) -> SimulatedLoss:
+    """Draw all the scenarios of a computation."""
+    sampler = prepare(book, model, computation)
+    draws = draw(sampler, chunk_sizes(computation.scenarios), computation.threads)
+    return SimulatedLoss(sampler, draws, computation.threads)
+
+
+def prepare(book: Portfolio, model: Model, computation: Computation) -> Sampler:
     """Set a simulation up. Separate jobs that do so alike can each `draw` some of its chunks."""
     require_support("simulate", book, model)
-    alpha = check_level(alpha)
-    seed = checked_seed(seed)
-    if sampling not in ("importance", "plain"):
-        raise InputError(f'sampling must be "importance" or "plain", not {sampling!r}.')
     latent = LatentBook(book, model)
-    block = block_size(scenarios)
-    if sampling == "importance" and (proposal := find_proposal(latent, alpha, seed)):
+    block = block_size(computation.scenarios)
+    seed = computation.seed
+    if computation.sampling == "importance" and (
+        proposal := find_proposal(latent, computation.alpha, seed)
+    ):
         return sampler_for(latent, proposal, (seed, 0), block)
     plain = DefaultSampler if latent.ladders is None else LadderSampler
     return plain(latent, (seed, 0), block)
@@ -148,22 +156,6 @@ def joined(parts: Sequence[Draws]) -> Draws:
     return Draws(loss, np.concatenate([part.weight for part in parts]))
 
 
-def checked_threads(threads: int | None) -> int:
-    """The threads to use: those asked for, up to the cores there are."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(_whole("threads", cores or 1 if threads is None else threads, 1), cores or 1)
-
-
-def checked_scenarios(scenarios: int) -> int:
-    """Return a number of scenarios, or refuse it."""
-    return _whole("scenarios", scenarios, FEWEST_SCENARIOS, MOST_SCENARIOS)
-
-
-def checked_seed(seed: int) -> int:
-    """Return a seed, or refuse it."""
-    return _whole("seed", seed, 0)
-
-
 def refined(
     sampler: Sampler,
     draws: Draws,
@@ -188,8 +180,10 @@ def refined(
 
 
 def _until_precise(
-    sampler: Sampler, alpha: float, goal: float, cap: int, threads: int
+    book: Portfolio, model: Model, computation: Computation, goal: float
 ) -> SimulatedLoss:
+    alpha, cap, threads = computation.alpha, computation.scenarios, computation.threads
+    sampler = prepare(book, model, replace(computation, scenarios=min(cap, 2 * CHUNK)))
     with progress_bar() as progress:
         draws = draw(sampler, chunk_sizes(min(cap, 2 * CHUNK)), threads)
         result = refined(sampler, draws, alpha, goal, cap, threads, progress)
@@ -205,12 +199,3 @@ def _until_precise(
         stacklevel=3,
     )
     return result
-
-
-def _whole(name: str, value: float, lowest: int, highest: float = math.inf) -> int:
-    if not (
-        is_real(value) and lowest <= value <= highest and value < math.inf and value == int(value)
-    ):
-        span = f"from {lowest:,} " + (f"to {highest:,}" if highest < math.inf else "up")
-        raise InputError(f"{name} must be a whole number {span}, not {value}.")
-    return int(value)

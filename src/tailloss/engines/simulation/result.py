@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tailloss.arrays import Floats
-from tailloss.core.loss import LOSS_TOLERANCE, Loss, check_loss, with_meaning
+from tailloss.core.computation import DEFAULT_LEVEL
+from tailloss.core.loss import LOSS_TOLERANCE, Loss, check_loss
+from tailloss.core.meaning import meaning_of
 from tailloss.core.model import check_level
 from tailloss.engines.atoms import Atoms, EvenAtoms, weighted_atoms
 from tailloss.engines.attribution import grouping
@@ -38,7 +40,8 @@ class SimulatedLoss(Loss):
         self._weight = draws.weight
         self._replays: dict[float, Replay] = {}
         self._has_warned = False
-        with_meaning(self, sampler.latent.model)
+        self.meaning = meaning_of(sampler.latent.model)
+        self.notes = sampler.latent.ladders.notes if sampler.latent.ladders else ()
 
     @property
     def scenarios(self) -> int:
@@ -62,7 +65,7 @@ class SimulatedLoss(Loss):
             return self._unseen_mass() * self._headroom(float(self._loss[0])) / _Z95
         return self._error(self._loss)
 
-    def value_at_risk(self, alpha: float = 0.999) -> float:
+    def value_at_risk(self, alpha: float = DEFAULT_LEVEL) -> float:
         """The loss at the level `alpha`. It warns if few scenarios lie in that tail."""
         tail = 1 - check_level(alpha)
         var = self._law.quantile(tail)
@@ -71,7 +74,7 @@ class SimulatedLoss(Loss):
             self._warn(f"Only {count:,} of {self.scenarios:,} scenarios lie in the tail", alpha)
         return var
 
-    def expected_shortfall(self, alpha: float = 0.999) -> float:
+    def expected_shortfall(self, alpha: float = DEFAULT_LEVEL) -> float:
         """The mean of the VaRs above `alpha`. It warns if no scenario lost more than VaR."""
         var = self.value_at_risk(alpha)
         excess = np.maximum(self._loss - var, 0)
@@ -79,16 +82,16 @@ class SimulatedLoss(Loss):
             self._warn(f"None of {self.scenarios:,} scenarios lost more than VaR", alpha)
         return var + float((self._weight * excess).mean()) / (1 - alpha)
 
-    def value_at_risk_interval(self, alpha: float = 0.999) -> tuple[float, float]:
+    def value_at_risk_interval(self, alpha: float = DEFAULT_LEVEL) -> tuple[float, float]:
         """Invert the interval of the tail probability (Woodruff, 1952), which holds at atoms."""
         self.value_at_risk(alpha)  # checks the level, and the scenarios beyond it
         return self._interval(1 - alpha)
 
-    def value_at_risk_error(self, alpha: float = 0.999) -> float:
+    def value_at_risk_error(self, alpha: float = DEFAULT_LEVEL) -> float:
         """The standard error of VaR."""
         return _error_from(self.value_at_risk(alpha), *self._interval(1 - alpha))
 
-    def expected_shortfall_error(self, alpha: float = 0.999) -> float:
+    def expected_shortfall_error(self, alpha: float = DEFAULT_LEVEL) -> float:
         """The standard error of ES. Where no scenario passed VaR, it bounds what was missed."""
         var = self.value_at_risk(alpha)
         excess = self._loss - var
@@ -96,9 +99,9 @@ class SimulatedLoss(Loss):
             return max(self.value_at_risk_error(alpha), self._unseen_shortfall(var, alpha) / _Z95)
         return self._error(np.maximum(excess, 0)) / (1 - alpha)
 
-    def exceedance(self, loss: float) -> float:
+    def _exceedance(self, loss: float) -> float:
         """P(L > `loss`)."""
-        if check_loss(loss) + LOSS_TOLERANCE < self._law.values[0]:
+        if loss + LOSS_TOLERANCE < self._law.values[0]:
             return 1.0
         return min(self._law.exceedance(loss), 1.0)
 
@@ -126,7 +129,7 @@ class SimulatedLoss(Loss):
         mean = float((self._weight * ratio).mean()) / mass
         return mean, self._error(ratio - mean * counted) / mass
 
-    def contributions(self, alpha: float = 0.999, by: str = "issuer") -> "pd.DataFrame":
+    def contributions(self, alpha: float = DEFAULT_LEVEL, by: str = "issuer") -> "pd.DataFrame":
         """Who drives the loss, with standard errors: see `Loss.contributions`."""
         var = self.value_at_risk(alpha)
         rows = grouping(self._sampler.latent.book, by)

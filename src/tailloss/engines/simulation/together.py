@@ -2,20 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tailloss.arrays import Floats, Integers
-from tailloss.core.model import Model, check_level, has_sector_factors, sector_factors
+from tailloss.core.computation import DEFAULT_LEVEL, computation_of
+from tailloss.core.model import Model, has_sector_factors, sector_factors
 from tailloss.core.portfolio import Portfolio
 from tailloss.engines.simulation.chunks import chunk_sizes
 from tailloss.engines.simulation.engine import (
-    DEFAULT_SCENARIOS,
     block_size,
-    checked_scenarios,
-    checked_seed,
-    checked_threads,
     draw,
 )
 from tailloss.engines.simulation.latent import LatentBook
@@ -49,12 +47,12 @@ class SharedLosses:
         """The standard error of a weighted sum of the expected losses."""
         return _combined(coefficients, [influence_on_mean(loss) for loss in self.losses])
 
-    def var_error(self, coefficients: ArrayLike, alpha: float = 0.999) -> float:
+    def var_error(self, coefficients: ArrayLike, alpha: float = DEFAULT_LEVEL) -> float:
         """The standard error of a weighted sum of the VaRs."""
         influences = [influence_on_var(loss, alpha) for loss in self.losses]
         return _combined(coefficients, influences)
 
-    def es_error(self, coefficients: ArrayLike, alpha: float = 0.999) -> float:
+    def es_error(self, coefficients: ArrayLike, alpha: float = DEFAULT_LEVEL) -> float:
         """The standard error of a weighted sum of the expected shortfalls."""
         influences = [influence_on_es(loss, alpha) for loss in self.losses]
         return _combined(coefficients, influences)
@@ -64,26 +62,21 @@ def simulate_together(
     books: Sequence[Portfolio],
     model: Model | Sequence[Model],
     identities: Sequence[ArrayLike] | None = None,
-    *,
-    alpha: float = 0.999,
-    scenarios: int | None = None,
-    seed: int = 0,
-    threads: int | None = None,
+    **sampling: Any,
 ) -> SharedLosses:
     """Give every book the same factors, and an obligor the same own shock in each.
 
     `identities` numbers each book's obligors in the union; by default equal names are one obligor.
     `model` may be one for each book, if they agree on sectors, `nu` and whether spreads move.
+    `sampling` has the fields of a `Computation`.
     """
     models = [model] * len(books) if isinstance(model, Model) else list(model)
     if not books or len(models) != len(books):
         raise InputError("Shared draws need at least one book, and a model for each.")
     for book, own_model in zip(books, models, strict=True):
         require_support("simulate", book, own_model)
-    alpha = check_level(alpha)
-    seed = checked_seed(seed)
-    threads = checked_threads(threads)
-    scenarios = checked_scenarios(DEFAULT_SCENARIOS if scenarios is None else scenarios)
+    computation = computation_of(**sampling)
+    scenarios, threads = computation.scenarios, computation.threads
     shared = zip(_shared_factors(books, models), _identities(books, identities), strict=True)
     latents = [
         LatentBook(book, own_model, *own)
@@ -93,7 +86,9 @@ def simulate_together(
         raise InputError("Books on shared draws must all have spread risk, or none of them.")
     losses = (
         SimulatedLoss(sampler, draw(sampler, chunk_sizes(scenarios), threads), threads)
-        for sampler in _samplers(latents, alpha, seed, block_size(scenarios))
+        for sampler in _samplers(
+            latents, computation.alpha, computation.seed, block_size(scenarios)
+        )
     )
     return SharedLosses(tuple(losses))
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import TypeAlias
@@ -12,10 +11,9 @@ import pandas as pd
 from tailloss.config.data import FileOptions, Limits
 from tailloss.core.facts import stored_facts
 from tailloss.errors import InputError, first_few
-from tailloss.inputs.formats.cells import SYNTHETIC_NOTE, Row, Sheet, as_cell
+from tailloss.inputs.formats.cells import Row, Sheet, as_cell
 from tailloss.inputs.formats.text_files import text_sheets
 from tailloss.inputs.formats.workbooks import refuse_unpacked, workbook_sheets
-from tailloss.inputs.tables.rows import Caution
 from tailloss.storage import read_details
 
 Source: TypeAlias = Path | pd.DataFrame
@@ -109,9 +107,8 @@ def _parquet_sheet(path: Path, limits: Limits) -> Sheet:
     refuse_rows(path.name, stored.num_rows, limits)
     groups = range(stored.num_row_groups)
     refuse_unpacked(path, sum(stored.row_group(i).total_byte_size for i in groups), limits)
-    notes = (Caution(SYNTHETIC_NOTE),) if details.get("origin") == "stand-in" else ()
-    facts = asdict(stored_facts(details["facts"])) if "facts" in details else {}
-    return Sheet(partial(_parquet_rows, path), notes=notes, facts=facts)
+    facts = stored_facts(details["facts"]).to_json() if "facts" in details else {}
+    return Sheet(partial(_parquet_rows, path), facts=facts | {"origin": details.get("origin")})
 
 
 def _parquet_rows(path: Path) -> Iterator[Row]:

@@ -1,14 +1,15 @@
-"""A portfolio with the account of every row that it came from."""
+"""The account of every row that a portfolio came from, and the shares that follow from it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
-from tailloss.core.facts import Facts
+from tailloss.core.facts import Account, Facts
+from tailloss.core.notes import Note, about, share_of
 from tailloss.core.portfolio import Portfolio, from_issuers
-from tailloss.inputs.holdings.aggregation import share_of, total
+from tailloss.inputs.holdings.aggregation import total
 from tailloss.inputs.holdings.conversion import amount_basis, common_currency, has_common_values
 from tailloss.inputs.holdings.positions import assumed_share
 from tailloss.inputs.holdings.screening import (
@@ -20,13 +21,13 @@ from tailloss.inputs.holdings.screening import (
     OTHER_DATE,
     UNRATED,
     UNRATED_PUBLIC,
+    left_out_notes,
 )
-from tailloss.inputs.tables.rows import Caution
 
 READ = "rows read"
 USED = "in the portfolio"
-LISTED = ["file", "row", "reason", "detail", "issuer", "ead"]
 
+_LISTED = ["file", "row", "reason", "detail", "issuer", "ead"]
 _AFTER_THE_SCREENS = (IN_DEFAULT, UNRATED, UNRATED_PUBLIC, NO_KEY, NO_PD)
 _NO_MORE_DEBT = (NOT_DATA, OTHER_DATE, LISTED_BEFORE)
 _TEXTS_SHOWN = 10
@@ -34,41 +35,25 @@ _TEXTS_SHOWN = 10
 
 @dataclass(frozen=True, eq=False)
 class Assembly:
-    """A portfolio, and what became of every row.
+    """A portfolio, and the lists that a run stores beside it.
 
     Attributes
     ----------
-    issuers
-        A row per issuer of the portfolio, with `pd_mean` beside the columns of `Portfolio`.
-    positions
-        A row per bond of the portfolio.
     account
-        file kind, step, rows and ead, from the rows read to those in the portfolio.
-    excluded
-        file, row, reason, detail, issuer and ead of each row that is not in the portfolio.
+        That of the portfolio's facts.
+    issuers
+        A row per issuer, with `pd_mean` and the shares by seniority beside the portfolio's columns.
     fallback
         The seniority texts in the portfolio that got the fallback LGD, with rows and ead.
-    facts
-        What the exposure is, and how much of the file stands behind it.
-    notes
-        Sentences for the user.
     audits
         Further lists for the user, by the name of their file.
     """
 
+    book: Portfolio
+    account: Account
     issuers: pd.DataFrame
-    positions: pd.DataFrame
-    account: pd.DataFrame
-    excluded: pd.DataFrame
     fallback: pd.DataFrame
-    facts: Facts
-    notes: list[str]
     audits: dict[str, pd.DataFrame] = field(default_factory=dict)
-
-    @property
-    def book(self) -> Portfolio:
-        """The portfolio itself."""
-        return from_issuers(self.issuers, self.positions, self.facts)
 
 
 def assemble(
@@ -76,7 +61,7 @@ def assemble(
     positions: pd.DataFrame,
     files: Mapping[str, pd.DataFrame],
     facts: Facts,
-    notes: list[str],
+    choices: Sequence[str],
     audits: dict[str, pd.DataFrame],
 ) -> Assembly:
     """Draw up the account. `files` holds each kind's rows; the last kind has the exposure."""
@@ -87,21 +72,22 @@ def assemble(
         groups = [(READ, amounts), *amounts.groupby(rows["reason"])]
         for step, part in (*groups, (USED, amounts[rows["reason"].isna()])):
             steps.append((kind, step, len(part), total(part) if "ead" in rows else np.nan))
-        listed = rows.reindex(columns=LISTED)[rows["reason"].notna()]
+        listed = rows.reindex(columns=_LISTED)[rows["reason"].notna()]
         left_out.append(listed.sort_values(["file", "row"]))
+    account = Account(
+        pd.DataFrame(steps, columns=["kind", "step", "rows", "ead"]),
+        pd.concat(left_out, ignore_index=True),
+        choices,
+    )
     fallen = rows["reason"].isna() & (rows["lgd_class"] == "fallback") & (rows["ead"] > 0)
     texts = rows.reindex(columns=["seniority"])["seniority"][fallen].astype("str")
     fallback = rows["ead"][fallen].groupby(texts.fillna("(none given)")).agg(rows="size", ead=total)
     fallback = fallback.sort_values("ead", ascending=False, kind="stable").reset_index()
-    facts, remarks = _with_shares(facts, rows, positions)
-    account = pd.DataFrame(steps, columns=["kind", "step", "rows", "ead"])
-    excluded = pd.concat(left_out, ignore_index=True)
-    return Assembly(issuers, positions, account, excluded, fallback, facts, notes + remarks, audits)
+    facts = replace(_with_shares(facts, rows, positions), account=account)
+    return Assembly(from_issuers(issuers, positions, facts), account, issuers, fallback, audits)
 
 
-def _with_shares(
-    facts: Facts, rows: pd.DataFrame, positions: pd.DataFrame
-) -> tuple[Facts, list[str]]:
+def _with_shares(facts: Facts, rows: pd.DataFrame, positions: pd.DataFrame) -> Facts:
     needed = (
         "file", "reason", "ead", "amount_currency", "amount_basis", "market_value", "fx_rate",
         "value_currency", "fund_currency", "maybe_converted", "lgd_class", "covered_share",
@@ -113,16 +99,17 @@ def _with_shares(
     used = debt[is_used]
     currency = common_currency(used)
     sizes = debt["ead"].clip(lower=0)
-    remarks: list[str] = []
-    if debt["amount_currency"].nunique() > 1 and has_common_values(debt):
-        sizes = debt["market_value"].clip(lower=0)
-        remarks.append(
-            Caution("Debt left out is in other currencies, so shares go by market value.")
-        )
-    elif rows["amount_currency"].nunique() > 1:
-        rough = ", so the share covered is rough" if debt["amount_currency"].nunique() > 1 else ""
-        mixed = "Rows left out are in several currencies; their amounts are added as written"
-        remarks.append(Caution(f"{mixed}{rough}."))
+    notes = [*facts.notes, *left_out_notes(rows)]
+    if rows["amount_currency"].nunique() > 1:
+        text = "Rows left out are in other currencies, and their amounts are added as written"
+        if debt["amount_currency"].nunique() > 1 and has_common_values(debt):
+            sizes = debt["market_value"].clip(lower=0)
+            text = "Debt left out is in other currencies, so the share covered goes by market value"
+        elif debt["amount_currency"].nunique() > 1:
+            text += ", so the share covered is rough"
+        foreign = rows["amount_currency"].notna() & (rows["amount_currency"] != currency)
+        remedy = "Give their rates with exposure.currency and exposure.rates."
+        notes += about(rows, foreign, Note("unconverted_rows", text, remedy))
 
     def carried(name: str, otherwise: float) -> pd.Series:
         """A portfolio that tailloss wrote brings the shares of the files that it was made from."""
@@ -130,7 +117,7 @@ def _with_shares(
 
     screened = is_used | debt["reason"].isin(_AFTER_THE_SCREENS)
     on_fallback = carried("fallback_share", 0).mask(debt["lgd_class"] == "fallback", 1)
-    assumed_before = share_of(used["ead"], carried("assumed_rating_share", 0))
+    assumed_before = share_of(used["ead"], carried("assumed_rating_share", 0)[is_used])
     return replace(
         facts,
         currency=currency or facts.currency,
@@ -138,17 +125,18 @@ def _with_shares(
         covered_share=total(sizes[is_used]) / total(sizes / carried("covered_share", 1)),
         joined_share=total(sizes[is_used]) / total((sizes / carried("joined_share", 1))[screened]),
         assumed_rating_share=min(assumed_share(positions) + assumed_before, 1.0),
-        fallback_share=share_of(used["ead"], on_fallback),
+        fallback_share=share_of(used["ead"], on_fallback[is_used]),
         defaulted_ead=facts.defaulted_ead + total(debt["ead"][debt["reason"] == IN_DEFAULT]),
-    ), remarks
+        notes=tuple(notes),
+    )
 
 
-def with_shares_as_columns(assembly: Assembly) -> pd.DataFrame:
+def with_shares_as_columns(book: Portfolio) -> pd.DataFrame:
     """Return the portfolio as `build` writes it: the obligors, then what a later run must know."""
-    facts = assembly.facts
-    positions = assembly.positions
+    facts = book.facts
+    positions = book.positions
     fallen = positions["ead"].where(positions["lgd_fallback"], 0).sort_values()
-    frame = assembly.book.to_frame()
+    frame = book.to_frame()
     return frame.assign(
         currency=facts.currency,
         amount_basis=facts.amount_basis,
@@ -159,9 +147,9 @@ def with_shares_as_columns(assembly: Assembly) -> pd.DataFrame:
 
 
 def describe(assembly: Assembly) -> str:
-    """Write the account as lines for a terminal."""
-    lines = list(assembly.notes)
-    for kind, steps in assembly.account.groupby("kind", sort=False):
+    """Write the account as lines for a terminal. The notes are not among them."""
+    lines = list(assembly.account.choices)
+    for kind, steps in assembly.account.steps.groupby("kind", sort=False):
         has_amounts = steps["ead"].notna().any()
         lines.append(f"{kind:<36}{'rows':>10}" + (f"{'exposure':>22}" if has_amounts else ""))
         for _, step, rows, ead in steps.itertuples(index=False):
@@ -178,25 +166,8 @@ def describe(assembly: Assembly) -> str:
     return "\n".join([*lines, _summary(assembly)])
 
 
-def cautions(assembly: Assembly) -> list[str]:
-    """Return what the account says of anything dropped, merged, converted or assumed."""
-    found = [str(note) for note in assembly.notes if isinstance(note, Caution)]
-    excluded = assembly.excluded
-    reasons = excluded["reason"].mask(excluded["detail"] == "total", "total")
-    reasons = reasons[~reasons.isin([NOT_DATA, "amount is zero"])]
-    if len(reasons):
-        counts = ", ".join(f"{why} ({n:,})" for why, n in reasons.value_counts().items())
-        amount = total(excluded["ead"])
-        size = f", with an exposure of {amount:,.0f}" if amount else ""
-        found.append(f"Rows left out of the portfolio: {counts}{size}.")
-    facts = assembly.facts
-    if facts.covered_share < 1 or facts.fallback_share or facts.assumed_rating_share:
-        found.append(_summary(assembly))
-    return found
-
-
 def _summary(assembly: Assembly) -> str:
-    facts = assembly.facts
+    facts = assembly.book.facts
     basis = "" if facts.amount_basis == "exposure" else f", by {facts.amount_basis}"
     joined = ""
     if f"{facts.joined_share:.1%}" != f"{facts.covered_share:.1%}":

@@ -11,13 +11,6 @@ def total(values: pd.Series) -> float:
     return float(np.sort(values.dropna().to_numpy(float)).sum())
 
 
-def share_of(amounts: pd.Series, part: pd.Series) -> float:
-    """Return the share of the long amounts in the rows of `part`, or in its part of each row."""
-    long = amounts.clip(lower=0)
-    whole = total(long)
-    return total(long * part.reindex(long.index).astype(float)) / whole if whole else 0.0
-
-
 def weighted_means(rows: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
     """By key: the sum of `ead`, and the EAD-weighted mean of each column."""
     rows = rows[["key", "ead", *columns]].sort_values(["key", "ead", *columns])

@@ -1,24 +1,25 @@
-"""From holdings, as a fund or a vendor hands them out, to a portfolio."""
+"""The one assembly: rows of holdings, of a frame or of a stored portfolio become a `Portfolio`."""
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Literal
 
 import pandas as pd
 
 from tailloss.config.schema import Config
-from tailloss.core.facts import Facts
+from tailloss.core.notes import Note, about
+from tailloss.core.portfolio import from_issuers
 from tailloss.core.positions import refuse_faults
+from tailloss.core.ratings import DEFAULTED
 from tailloss.errors import InputError, first_few
 from tailloss.inputs.formats.containers import Source
 from tailloss.inputs.holdings.account import Assembly, assemble
-from tailloss.inputs.holdings.aggregation import share_of, total
+from tailloss.inputs.holdings.aggregation import total
 from tailloss.inputs.holdings.conversion import fill_from_market_value, to_one_currency
 from tailloss.inputs.holdings.credit import (
     check_has_credit,
     credit_notes,
-    mark_public,
     set_known_pds,
     settle_unrated,
 )
@@ -28,36 +29,39 @@ from tailloss.inputs.holdings.dates import (
     leave_out_matured,
     maturity_notes,
 )
-from tailloss.inputs.holdings.instruments import (
-    DEBT,
-    SECURITISATIONS,
-    TYPE_COLUMNS,
-    kinds_by_type,
-    kinds_of,
-)
-from tailloss.inputs.holdings.merging import merge_holdings, merge_notes
+from tailloss.inputs.holdings.instruments import DEBT, TYPE_COLUMNS, kinds_by_type, kinds_of
+from tailloss.inputs.holdings.merging import list_merges, merge_notes
+from tailloss.inputs.holdings.obligors import with_given_obligors, with_obligors
+from tailloss.inputs.holdings.positions import as_own, as_positions, by_obligor, with_pd_rule
 from tailloss.inputs.holdings.ratings import read_rating_table
 from tailloss.inputs.holdings.screening import (
-    NOT_DATA,
-    OTHER_DATE,
+    IN_DEFAULT,
+    ZERO,
     check_filters_apply,
     check_something_left,
     in_use,
     leave_out,
+    reading_notes,
     screen_amounts,
     screen_by_filters,
     screen_by_type,
     with_reasons,
 )
 from tailloss.inputs.holdings.seniority import map_lgd
-from tailloss.inputs.holdings.stored import stored_assembly
-from tailloss.inputs.issuer_files import HOLDINGS, read_rows
+from tailloss.inputs.holdings.sources import read_holdings
 from tailloss.inputs.tables.currencies import currency_code
-from tailloss.inputs.tables.rows import Caution
 
 # The thesis's screen, which is the default. It is meant for a bond file, and not for holdings.
 _THESIS_TYPES = {"bond", "note", "fixed income"}
 _SHORTS = "Correct or remove the row, or net short holdings with exposure.shorts (--shorts net)."
+_SHORTS_NETTED = Note(
+    "shorts",
+    "Short bonds are netted in the loss, and the total exposure counts long ones only",
+    "To see the long bonds alone, remove the others.",
+)
+_RHO_BY_BASEL = Note(
+    "no_rho", "Rows without a rho take that of the Basel curve", "Fill the column."
+)
 
 
 def load_holdings(
@@ -67,78 +71,86 @@ def load_holdings(
     ratings: Sequence[Source] = (),
     rating_table: Sequence[Source] = (),
     own_date_wins: bool = False,
+    strict: bool = False,
 ) -> Assembly:
-    """Read, screen and merge holdings. Sources that are not given are those of `config.inputs`."""
+    """Read, screen and merge holdings. Sources that are not given are those of `config.inputs`.
+
+    With `own_date_wins`, a file's date outranks that of the config. With `strict`, no row is left
+    out: one without an amount or in default stays, and any other is refused.
+    """
     files = config.inputs.paths
-    sources = sources or files("portfolio")
     ratings = ratings or files("ratings")
     rating_table = rating_table or files("rating_table")
-    if stored := stored_assembly(sources, config, own_date_wins):
-        return stored
     exposure = config.exposure
-    read = read_rows(sources, HOLDINGS, config.reading.portfolio, config.limits)
+    read, earlier = read_holdings(sources or files("portfolio"), config)
     check_has_credit(read, config, ratings)
     check_filters_apply(config.filters, read.frame)
-    is_own = all(file.is_own for file in read.files)
-    rows = with_reasons(read)
+    table = read_rating_table(rating_table, config.reading.rating_table, config.limits)
+    if earlier.rating_table and not rating_table:
+        table = dict(earlier.rating_table)
 
-    as_of, date_notes = keep_one_date(rows, exposure.as_of, own_date_wins)
-    _keep_debt(rows, config, is_own)
+    rows = with_reasons(read)
+    as_of, notes = keep_one_date(rows, exposure.as_of, own_date_wins)
+    keep_debt(rows, config)
     screen_by_filters(rows, config.filters, ("country", "grade", "currency", "sector"))
     fill_from_market_value(rows)
     screen_amounts(rows, None if exposure.shorts else _SHORTS)
+    if strict:
+        rows["reason"] = rows["reason"].mask(rows["reason"] == ZERO)
     check_something_left(rows)
 
-    table = read_rating_table(rating_table, config.reading.rating_table, config.limits)
-    mark_public(rows)
-    join_notes = set_known_pds(rows, table, ratings, config)
+    choices, join_notes = set_known_pds(rows, table, ratings, config)
+    if strict:
+        rows["pd"] = rows["pd"].mask(rows["rating"] == DEFAULTED, 1.0)
+    else:
+        leave_out(rows, rows["rating"] == DEFAULTED, IN_DEFAULT, "rating")
     if exposure.as_of:
         refuse_faults(in_use(rows), "maturity")
     leave_out_matured(rows, as_of)
     count_years(rows, as_of)
+    if strict:
+        _refuse_unusable(rows)
     settle_unrated(rows, table, config)
     check_something_left(rows)
     if not (in_use(rows)["ead"] > 0).any():
         raise InputError(
             f"{rows['file'].iloc[0]}: no long position is left, so nothing is exposed."
         )
-    amount_notes = to_one_currency(rows, exposure, holdings=True)
+    notes += to_one_currency(rows, exposure, holdings=True)
     refuse_faults(in_use(rows), "lgd", "lgd_sd", "rho")
     rows = rows.assign(**map_lgd(rows, config.lgd.grid))
 
-    # A portfolio that tailloss wrote has its obligors already, and must keep them.
-    method = config.matching.method if is_own else config.matching.holdings
-    matching = config.matching.model_copy(update={"holdings": method})
-    pd_rule = exposure.pd_rule or "max"
-    issuers, positions, merges = merge_holdings(in_use(rows), matching, pd_rule)
-    notes = [
-        *read.notes,
-        *date_notes,
+    pd_rule = exposure.pd_rule or earlier.pd_rule
+    merged = with_pd_rule(as_own(_with_obligors(in_use(rows), config)), pd_rule)
+    issuers = by_obligor(merged)
+    if earlier.debt_share is not None:  # obligors from two exports have no maturity
+        issuers = issuers.drop(columns="maturity", errors="ignore")
+    positions = as_positions(merged)
+    merges = list_merges(merged, issuers)
+    notes += [
+        *reading_notes({**read.notes, **join_notes}, rows),
         *_row_notes(rows),
-        *amount_notes,
-        *join_notes,
-        *credit_notes(rows, _table_name(rating_table, config)),
+        *credit_notes(rows),
         *maturity_notes(rows),
-        *merge_notes(merges, issuers, positions),
+        *merge_notes(merges, positions),
     ]
-    facts = Facts(
+    said_again = {note.key for note in notes}
+    facts = replace(
+        earlier,
         currency=exposure.currency and currency_code(exposure.currency),
         as_of=as_of.isoformat() if as_of else None,
-        name=read.files[0].title if len(read.files) == 1 else None,
-        defaulted_ead=sum(file.stored.get("defaulted_ead", 0.0) for file in read.files),
         pd_rule=pd_rule,
+        notes=(*(note for note in earlier.notes if note.key not in said_again), *notes),
+        rating_table=table,
+        settings=earlier.settings or _settings_for_trades(config),
     )
-    return assemble(issuers, positions, {"Holdings": rows}, facts, notes, {"merges": merges})
+    choices = [*read.choices, *choices, *_rated_by(rows, rating_table, config)]
+    return assemble(issuers, positions, {"Holdings": rows}, facts, choices, {"merges": merges})
 
 
-def load_comparable(config: Config, kind: Literal["previous", "benchmark"]) -> Assembly:
-    """Read the earlier book or the benchmark as the portfolio is read, but as of its own date."""
-    return load_holdings(config, config.inputs.paths(kind), own_date_wins=True)
-
-
-def _keep_debt(rows: pd.DataFrame, config: Config, is_own: bool) -> None:
+def keep_debt(rows: pd.DataFrame, config: Config) -> None:
     """Add `is_debt`, and leave out the rest. A list of types that the user changed comes first."""
-    kinds = pd.Series(DEBT, rows.index) if is_own else kinds_of(rows)
+    kinds = kinds_of(rows)
     listed = config.instrument_types
     column = next((column for column in TYPE_COLUMNS if column in rows), None)
     if not listed:
@@ -147,46 +159,82 @@ def _keep_debt(rows: pd.DataFrame, config: Config, is_own: bool) -> None:
         is_listed = screen_by_type(rows, listed, column) & rows["reason"].isna()
         own_kinds = kinds_by_type(rows[[column]])
         kinds = kinds.mask(is_listed & own_kinds.notna() & (own_kinds != DEBT), DEBT)
+    if "is_finished" in rows:
+        kinds = kinds.mask(rows["is_finished"], DEBT)
     rows["is_debt"] = kinds == DEBT
     for kind in sorted(set(kinds.unique()) - {DEBT}):
         leave_out(rows, kinds == kind, kind, column or "")
 
 
-def _row_notes(rows: pd.DataFrame) -> list[str]:
-    notes = []
+def type_notes(rows: pd.DataFrame) -> list[Note]:
+    """Say which rows were kept as debt although their type is not known."""
     used = in_use(rows)
+    notes = []
     for column in [column for column in TYPE_COLUMNS if column in rows][:1]:
-        if (unknown := kinds_by_type(used).isna() & used[column].notna()).any():
-            notes.append(
-                f"Types that are not known, and are kept as debt: "
-                f"{first_few(used.loc[unknown, column].unique())}, with "
-                f"{share_of(used['ead'], unknown):.1%} of the exposure. To choose the types, set "
-                "instrument_types."
-            )
-    held = rows[~rows["reason"].isin([NOT_DATA, OTHER_DATE])]
-    if (pooled := held["reason"] == SECURITISATIONS).any():
-        notes.append(
-            f"Securitisations of {total(held['ead'][pooled]):,.0f} are left out, "
-            f"{share_of(held['ead'], pooled):.1%} of all that is held. The share covered is of the "
-            "other debt."
-        )
-    largest = used.loc[used["ead"].idxmax()]
-    if len(used) > 3 and math.isclose(2 * largest["ead"], total(used["ead"]), rel_tol=1e-6):
-        notes.append(
-            f"{largest['issuer']} is as large as all other rows together, and counts as an issuer. "
-            "If it is a total, remove it."
-        )
-    if (short := used["ead"] < 0).any():
-        notes.append(
-            f"{short.sum():,} short rows, of {total(used['ead'][short]):,.0f}, are netted in the "
-            "loss. The exposure counts long rows only."
-        )
-    return [Caution(note) for note in notes]
+        unknown = kinds_by_type(used).isna() & used[column].notna()
+        types = first_few(sorted(used.loc[unknown, column].unique()))
+        text = f"Types that are not known are kept as debt: {types}"
+        note = Note("unknown_type", text, "To choose the types, set instrument_types.")
+        notes += about(used, unknown, note)
+    return notes
 
 
-def _table_name(sources: Sequence[Source], config: Config) -> str:
+def _row_notes(rows: pd.DataFrame) -> list[Note]:
+    used = in_use(rows)
+    notes = type_notes(rows)
+    largest = used["ead"].idxmax()
+    if len(used) > 3 and math.isclose(2 * used["ead"][largest], total(used["ead"]), rel_tol=1e-6):
+        text = "One row is as large as all other rows together, and counts as an issuer"
+        note = Note("possible_total", text, "If it is a total, remove it.")
+        notes += about(used, used.index == largest, note)
+    if "rho" in used and used["rho"].notna().any():
+        notes += about(used, used["rho"].isna(), _RHO_BY_BASEL)
+    return notes + about(used, used["ead"] < 0, _SHORTS_NETTED)
+
+
+def _with_obligors(rows: pd.DataFrame, config: Config) -> pd.DataFrame:
+    """A portfolio that tailloss made has its obligors already, and is never merged again."""
+    if "given_obligor" in rows:
+        return with_given_obligors(rows, rows["given_obligor"], config.matching)
+    if "obligor_name" in rows:  # stacked with other holdings, but each obligor stays whole
+        parents = rows.get("parent", pd.Series(index=rows.index, dtype="str"))
+        rows = rows.assign(parent=rows["obligor_name"].fillna(parents))
+    return with_obligors(rows, config.matching)
+
+
+def _refuse_unusable(rows: pd.DataFrame) -> None:
+    if len(left_out := rows[rows["reason"].notna()]):
+        first = left_out.iloc[0]
+        detail = f" ({first['detail']})" if pd.notna(first["detail"]) else ""
+        raise InputError(
+            f"{first['file']}, row {first['row']} cannot be used: {first['reason']}{detail}. "
+            "Remove it, or use read_portfolio, which leaves such rows out and says so."
+        )
+    refuse_faults(rows, "lgd", "lgd_sd", "rho")
+    has_lgds = "lgd" in rows and "seniority" not in rows
+    # Merging would hide a missing PD or LGD.
+    from_issuers(rows[["issuer", "pd"]].assign(ead=1, lgd=rows["lgd"] if has_lgds else 1))
+
+
+def _settings_for_trades(config: Config) -> dict[str, object]:
+    return {
+        "exposure": config.exposure.model_dump(include={"currency", "rates"}),
+        "matching": config.matching.model_dump(mode="json"),
+        "lgd": config.lgd.model_dump(),
+        "instrument_types": list(config.instrument_types),
+    }
+
+
+def _rated_by(rows: pd.DataFrame, sources: Sequence[Source], config: Config) -> list[str]:
+    used = in_use(rows)
     names = [source.name if isinstance(source, Path) else "the table given" for source in sources]
     name = first_few(names) or "S&P's one-year default rates, floored at 0.03%"
     if config.inputs.paths("transitions"):
-        return f"{name}; a loss under the given transition matrix takes that matrix's PDs instead"
-    return name
+        name += "; a loss under the given transition matrix takes that matrix's PDs instead"
+    sentences = []
+    if rated := ((used["pd_source"] == "rating") & ("obligor" not in used)).sum():
+        sentences.append(f"{rated:,} rows get their PD from their rating, by {name}.")
+    for row in used[used["pd_source"] == "assumed"].head(1).itertuples():
+        rating = f"the rating {row.rating} and " if pd.notna(row.rating) else ""
+        sentences.append(f"Unrated rows get {rating}a PD of {row.pd:.3%}.")
+    return sentences

@@ -5,13 +5,14 @@ import pandas as pd
 
 from tailloss.config.data import Exposure
 from tailloss.core.facts import AmountBasis
+from tailloss.core.notes import Note, about
 from tailloss.errors import InputError, first_few
-from tailloss.inputs.holdings.aggregation import share_of
 from tailloss.inputs.holdings.screening import in_use
 from tailloss.inputs.tables.currencies import currency_code
-from tailloss.inputs.tables.rows import Caution
 
 _HIGHEST_PRICE = 5  # on face; a market value above this shows that par is in other units
+_GIVE_RATES = "Give rates with exposure.currency and exposure.rates."
+_NAME_CURRENCIES = "Name each row's currency in a column."
 _ALREADY_CONVERTED = (
     "Bloomberg's Amt Out is often converted to one currency already, whatever Currency says: if "
     "yours is, give no rates, and ignore that column with --column currency=."
@@ -28,7 +29,7 @@ def fill_from_market_value(rows: pd.DataFrame) -> None:
     use_market_value(rows, rows["market_value"].notna() & (lacks_par | ~rows["is_debt"]))
 
 
-def to_one_currency(rows: pd.DataFrame, exposure: Exposure, holdings: bool = False) -> list[str]:
+def to_one_currency(rows: pd.DataFrame, exposure: Exposure, holdings: bool = False) -> list[Note]:
     """Convert the amounts as far as rates allow. Holdings may fall back on their market values."""
     notes = _convert(rows, exposure)
     if (
@@ -37,26 +38,24 @@ def to_one_currency(rows: pd.DataFrame, exposure: Exposure, holdings: bool = Fal
         and has_common_values(in_use(rows))
     ):
         use_market_value(rows, rows["market_value"].notna())
-        reason = "Par is in several currencies with no rates for them, so market values are used."
-        notes = [reason, *_convert(rows, exposure)]
+        text = "Par is in several currencies with no rates for them, so market values are used"
+        notes = [Note("par_in_several_currencies", text, _GIVE_RATES), *_convert(rows, exposure)]
     elif "fx_rate" in rows:
         _refuse_unexplained_rates(in_use(rows))
     used = in_use(rows)
-    if notes and "maybe_converted" in rows:
-        notes.append(_ALREADY_CONVERTED)
     unknown = used["amount_currency"].isna()
     if exposure.rates and unknown.all():
-        notes.append("exposure.rates is not used, since no file names a currency.")
+        text = "exposure.rates is not used, since no file names a currency"
+        notes.append(Note("unused_rates", text, _NAME_CURRENCIES))
     elif unknown.any() and not unknown.all():
-        notes.append(
-            f"Rows that name no currency, with {share_of(used['ead'], unknown):.1%} of the "
-            "exposure, are taken to be in that of the portfolio."
-        )
+        text = "Rows that name no currency are taken to be in that of the portfolio"
+        notes += about(used, unknown, Note("no_currency", text, _NAME_CURRENCIES))
     elif exposure.currency and used["amount_currency"].nunique() == 1:
         own = used["amount_currency"].iloc[0]
         if own != currency_code(exposure.currency):
-            notes.append(f"Amounts stay in {own}, for which exposure.rates has no rate.")
-    return [Caution(note) for note in (*notes, *_basis_notes(used))]
+            text = f"Amounts stay in {own}, for which exposure.rates has no rate"
+            notes.append(Note("not_converted", text, _GIVE_RATES))
+    return notes + _basis_notes(used)
 
 
 def has_common_values(rows: pd.DataFrame) -> bool:
@@ -97,7 +96,7 @@ def use_market_value(rows: pd.DataFrame, which: pd.Series) -> None:
     rows["amount_basis"] = rows["amount_basis"].astype("str").mask(which, "market value")
 
 
-def _convert(rows: pd.DataFrame, exposure: Exposure) -> list[str]:
+def _convert(rows: pd.DataFrame, exposure: Exposure) -> list[Note]:
     """The user's rates come first. The file's take the rest to the fund's currency."""
     if exposure.rates and not exposure.currency:
         raise InputError("exposure.rates needs exposure.currency, the currency they convert to.")
@@ -114,12 +113,13 @@ def _convert(rows: pd.DataFrame, exposure: Exposure) -> list[str]:
         rows["ead"] *= rate.fillna(1)
         rows["amount_currency"] = rows["amount_currency"].mask(rate.notna(), target)
     used = rows["reason"].isna()
-    return [
-        f"Amounts in {first_few(sorted(original[used & changed].unique()))} are converted by "
-        f"{source}: {share_of(rows['ead'][used], changed):.1%} of the exposure."
-        for source, changed in sources.items()
-        if (used & changed).any()
-    ]
+    remedy = _ALREADY_CONVERTED if "maybe_converted" in rows else "exposure.rates sets the rates."
+    notes = []
+    for source, changed in sources.items():
+        currencies = first_few(sorted(original[used & changed].dropna().unique()))
+        note = Note("converted", f"Amounts in {currencies} are converted by {source}", remedy)
+        notes += about(rows.loc[used, ["issuer", "ead"]], changed[used], note)
+    return notes
 
 
 def _convert_by_file(rows: pd.DataFrame, is_open: pd.Series) -> pd.Series:
@@ -156,22 +156,15 @@ def _refuse_unexplained_rates(used: pd.DataFrame) -> None:
         )
 
 
-def _basis_notes(used: pd.DataFrame) -> list[str]:
-    is_value = used["amount_basis"] == "market value"
-    if is_value.all():
-        return ["The exposure is market value, not par."]
-    notes = []
-    if is_value.any():
-        share = share_of(used["ead"], is_value)
-        notes.append(f"{share:.1%} of the exposure has no par, and is taken at market value.")
+def _basis_notes(used: pd.DataFrame) -> list[Note]:
+    text = "Amounts without a par are taken at market value"
+    note = Note("market_value", text, "Give the par, since an LGD is a share of that.")
+    notes = about(used, used["amount_basis"] == "market value", note)
     if "market_value" in used:
         alike = used["value_currency"].isna() | (used["value_currency"] == used["amount_currency"])
         odd = alike & (used["market_value"] > _HIGHEST_PRICE * used["ead"]) & (used["ead"] > 0)
-        if odd.any() and used.loc[odd, "amount_basis"].eq("par").all():
-            notes.append(
-                f"The market value of {first_few(used.loc[odd, 'issuer'].unique(), 3)} is over "
-                f"{_HIGHEST_PRICE} times its par, so par may count units. These rows have "
-                f"{share_of(used['market_value'], odd):.1%} of the market value. To use that, give "
-                "--column ead='Market Value'."
-            )
+        if used.loc[odd, "amount_basis"].eq("par").all():
+            text = f"Market values are over {_HIGHEST_PRICE} times par, so par may count units"
+            note = Note("par_in_units", text, "To use them, give --column ead='Market Value'.")
+            notes += about(used.assign(ead=used["market_value"]), odd, note)
     return notes

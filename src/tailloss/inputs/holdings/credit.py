@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from tailloss.config.schema import Config
+from tailloss.core.notes import Note, about
 from tailloss.core.ratings import DEFAULTED, SCALE
 from tailloss.errors import InputError, first_few
 from tailloss.inputs.formats.containers import Source
-from tailloss.inputs.holdings.aggregation import share_of, total
 from tailloss.inputs.holdings.governments import GOVERNMENT, public_kinds
 from tailloss.inputs.holdings.joined_ratings import join_ratings
 from tailloss.inputs.holdings.ratings import credit_of, pd_of
@@ -20,9 +20,28 @@ from tailloss.inputs.holdings.screening import (
     leave_out,
 )
 from tailloss.inputs.issuer_files import CREDIT_FIELDS
-from tailloss.inputs.tables.rows import Caution, Rows
+from tailloss.inputs.tables.rows import Rows
 
 RISK_FREE_GOVERNMENTS = SCALE[: SCALE.index("AA-") + 1]  # as in Basel II
+
+_RISKLESS = Note(
+    "riskless_government",
+    "Governments rated AA- or better have a PD of 0",
+    "To count their risk, give them a PD.",
+)
+_OTHER_GOVERNMENTS = Note(
+    "government",
+    "Governments count as one obligor a country, and default as companies do",
+    "If one is a company, give it a sector.",
+)
+_PARTLY_IN_DEFAULT = Note(
+    "partly_in_default",
+    "Bonds that are not marked as in default stay, though others of their issuer are",
+    "If they are in default too, rate them D.",
+)
+_CERTAIN_DEFAULT = Note(
+    "certain_default", "Bonds rated D have a PD of 1", "read_portfolio leaves them out instead."
+)
 
 
 def check_has_credit(read: Rows, config: Config, ratings: Sequence[Source]) -> None:
@@ -37,33 +56,25 @@ def check_has_credit(read: Rows, config: Config, ratings: Sequence[Source]) -> N
         )
 
 
-def mark_public(rows: pd.DataFrame) -> None:
-    """Add `government`, and `is_public` for governments and their agencies alike."""
-    kinds = public_kinds(rows)
-    rows["is_public"] = kinds.notna()
-    rows["government"] = kinds == GOVERNMENT
-
-
 def set_known_pds(
     rows: pd.DataFrame, table: Mapping[str, float], ratings: Sequence[Source], config: Config
-) -> list[str]:
-    """Set `pd`, `rating` and `pd_source` where the files give them, and leave out the defaulted."""
-    credit = credit_of(in_use(rows), table)
+) -> tuple[Sequence[str], dict[Note, pd.Index]]:
+    """Set `pd`, `rating` and `pd_source` where the files give them.
+
+    Returns how the file of ratings was read, and its notes with the rows that they concern.
+    """
+    kinds = public_kinds(rows)
+    rows["is_public"] = kinds.notna()  # governments and their agencies alike
+    credit = credit_of(in_use(rows), table).assign(government=kinds == GOVERNMENT)
+    if "is_finished" in rows:  # these keep what they had
+        credit = credit.mask(rows["is_finished"], rows[list(credit)], axis=0)
     rows[list(credit)] = credit
-    notes = join_ratings(rows, table, ratings, config) if ratings else []
-    spare_governments(rows)
-    leave_out(rows, rows["rating"] == DEFAULTED, IN_DEFAULT, "rating")
-    return notes
-
-
-def spare_governments(rows: pd.DataFrame) -> None:
-    """Give the best governments a PD of 0, since the table's floor is meant for companies."""
-    is_free = (
-        rows["government"]
-        & rows["rating"].isin(RISK_FREE_GOVERNMENTS)
-        & (rows["pd_source"] == "rating")
-    )
-    rows.loc[is_free, ["pd", "pd_source"]] = [0.0, "government"]
+    rows["government"] = rows["government"].eq(True)
+    joined = join_ratings(rows, table, ratings, config) if ratings else ((), {})
+    # The table's floor is meant for companies.
+    is_free = rows["government"] & rows["rating"].isin(RISK_FREE_GOVERNMENTS)
+    rows.loc[is_free & (rows["pd_source"] == "rating"), ["pd", "pd_source"]] = [0.0, "government"]
+    return joined
 
 
 def settle_unrated(rows: pd.DataFrame, table: Mapping[str, float], config: Config) -> None:
@@ -90,39 +101,14 @@ def settle_unrated(rows: pd.DataFrame, table: Mapping[str, float], config: Confi
             rows.loc[unrated, "rating"] = choice
 
 
-def credit_notes(rows: pd.DataFrame, table_name: str) -> list[str]:
-    """Say where the PDs come from, and who is left out for want of one."""
+def credit_notes(rows: pd.DataFrame) -> list[Note]:
+    """Say who counts as riskless, and who stays although other bonds of theirs are in default."""
     used = in_use(rows)
-    notes = []
-    if rated := int((used["pd_source"] == "rating").sum()):
-        notes.append(f"{rated:,} rows get their PD from their rating, by {table_name}.")
-    cautions = []
-    if (assumed := used["pd_source"] == "assumed").any():
-        first = used[assumed].iloc[0]
-        rating = f"the rating {first['rating']} and " if pd.notna(first["rating"]) else ""
-        cautions.append(
-            f"{assumed.sum():,} unrated rows, with {share_of(used['ead'], assumed):.1%} of the "
-            f"exposure, get {rating}a PD of {first['pd']:.3%}."
-        )
-    if used["government"].any():
-        cautions.append(
-            f"{share_of(used['ead'], used['government']):.1%} of the exposure is to governments, "
-            f"and {share_of(used['ead'], used['pd_source'] == 'government'):.1%} has a PD of 0, "
-            "as a government rated AA- or better."
-        )
-    for reason, opening in (
-        (IN_DEFAULT, "In default, and so outside the portfolio"),
-        (
-            UNRATED_PUBLIC,
-            "Governments and agencies without a rating, left out whatever --unrated says",
-        ),
-    ):
-        if len(left := rows[rows["reason"] == reason].sort_values("ead", ascending=False)):
-            cautions.append(
-                f"{opening}: {first_few(left['issuer'].unique())}, with an exposure of "
-                f"{total(left['ead']):,.0f}."
-            )
     fallen = rows.loc[rows["reason"] == IN_DEFAULT, "issuer"]
-    if len(both := used.loc[used["issuer"].isin(fallen), "issuer"].unique()):
-        cautions.append(f"Other bonds of {first_few(both)} are not marked as in default, and stay.")
-    return [*notes, *map(Caution, cautions)]
+    is_riskless = used["pd_source"] == "government"
+    return [
+        *about(used, is_riskless, _RISKLESS),
+        *about(used, used["government"].eq(True) & ~is_riskless, _OTHER_GOVERNMENTS),
+        *about(used, used["issuer"].isin(fallen), _PARTLY_IN_DEFAULT),
+        *about(used, used["rating"] == DEFAULTED, _CERTAIN_DEFAULT),
+    ]

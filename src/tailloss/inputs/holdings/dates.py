@@ -4,11 +4,10 @@ import datetime
 
 import pandas as pd
 
+from tailloss.core.notes import Note, about
 from tailloss.core.positions import DEFAULT_MATURITY, PERPETUAL
 from tailloss.errors import InputError, first_few
-from tailloss.inputs.holdings.aggregation import share_of
 from tailloss.inputs.holdings.screening import MATURED, OTHER_DATE, in_use, leave_out
-from tailloss.inputs.tables.rows import Caution
 
 _DAYS_A_YEAR = 365.25
 _NO_DATE = (
@@ -19,7 +18,7 @@ _NO_DATE = (
 
 def keep_one_date(
     rows: pd.DataFrame, chosen: datetime.date | None, own_date_wins: bool = False
-) -> tuple[datetime.date | None, list[str]]:
+) -> tuple[datetime.date | None, list[Note]]:
     """Leave out every snapshot but the chosen one. Return the date of what stays, and notes."""
     dates = (
         sorted(stamp.date() for stamp in rows["date"].dropna().unique()) if "date" in rows else []
@@ -29,8 +28,8 @@ def keep_one_date(
     if len(dates) == 1:
         if chosen in (None, dates[0]) or own_date_wins:
             return dates[0], []
-        note = f"The holdings are of {dates[0]}, but maturities count from {chosen}, as you set."
-        return chosen, [Caution(note)]
+        text = f"The holdings are of {dates[0]}, but maturities count from {chosen}, as you set"
+        return chosen, [Note("other_date", text, "To use their own date, leave out --as-of.")]
     if chosen not in dates:
         raise InputError(
             f"{first_few(rows['file'].unique())}: the rows are of several dates "
@@ -66,14 +65,13 @@ def count_years(rows: pd.DataFrame, as_of: datetime.date | None) -> None:
         rows["maturity_fault"] = faults.mask(dated, _NO_DATE)
 
 
-def maturity_notes(rows: pd.DataFrame) -> list[str]:
+def maturity_notes(rows: pd.DataFrame) -> list[Note]:
     """Say how much of the portfolio has no maturity in years, and what would give it one."""
-    if "maturity" not in rows or not (unknown := (used := in_use(rows))["maturity"].isna()).any():
+    if "maturity" not in rows:
         return []
-    faults = used.get("maturity_fault", pd.Series(dtype="str")).dropna()
-    cause = f" In row {used['row'][faults.index[0]]}, {faults.iloc[0]}" if len(faults) else ""
-    note = (
-        f"{unknown.sum():,} rows, with {share_of(used['ead'], unknown):.1%} of the exposure, have "
-        f"no maturity in years, so Basel II capital takes {DEFAULT_MATURITY}.{cause}"
-    )
-    return [Caution(note)]
+    used = in_use(rows)
+    remedy = "Give their maturities."
+    if len(faults := used.get("maturity_fault", pd.Series(dtype="str")).dropna()):
+        remedy = f"In row {used['row'][faults.index[0]]}, {faults.iloc[0]}"
+    text = f"Basel II capital takes {DEFAULT_MATURITY} years for bonds with no maturity in years"
+    return about(used, used["maturity"].isna(), Note("no_maturity", text, remedy))

@@ -1,18 +1,20 @@
 """From a PD file and a bond file to a portfolio, in four steps that the workflow stores."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from tailloss.config.data import Matching
 from tailloss.config.schema import Config
 from tailloss.core.facts import Facts
+from tailloss.core.notes import Note, about
 from tailloss.errors import InputError, first_few
 from tailloss.inputs.holdings.account import Assembly, assemble
 from tailloss.inputs.holdings.aggregation import total, universe
 from tailloss.inputs.holdings.conversion import to_one_currency
 from tailloss.inputs.holdings.dates import count_years, keep_one_date
 from tailloss.inputs.holdings.instruments import DEBT, SHARES, kinds_by_type
+from tailloss.inputs.holdings.joined_ratings import unused_override_notes
 from tailloss.inputs.holdings.positions import CREDIT, as_own, as_positions, worst_rows
 from tailloss.inputs.holdings.ratings import rating_pds
 from tailloss.inputs.holdings.screening import (
@@ -23,6 +25,7 @@ from tailloss.inputs.holdings.screening import (
     check_something_left,
     in_use,
     leave_out,
+    reading_notes,
     screen_amounts,
     screen_by_filters,
     screen_by_type,
@@ -43,11 +46,12 @@ _FOR_AGGREGATING = ("issuer", "ead", "sector", "amount_currency", "reason", "det
 
 @dataclass(frozen=True, eq=False)
 class Exports:
-    """The rows of both files, each with its reason if it is left out."""
+    """The rows of both files, each with its reason if it is left out, and how they were read."""
 
     pd_rows: pd.DataFrame
     bond_rows: pd.DataFrame
-    notes: list[str]
+    choices: list[str]
+    facts: Facts
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +70,8 @@ def ingest(config: Config) -> Exports:
     companies = read_rows(config.inputs.paths("pd_file"), PD_FILE, options.pd_file, config.limits)
     bonds = read_rows(config.inputs.paths("bond_file"), BOND_FILE, options.bond_file, config.limits)
     check_filters_apply(config.filters, companies.frame, bonds.frame)
-    pd_rows = screen_pd_file(companies, config.filters, rating_pds(config))
+    table = rating_pds(config)
+    pd_rows = screen_pd_file(companies, config.filters, table)
 
     rows = with_reasons(bonds)
     as_of, date_notes = keep_one_date(rows, config.exposure.as_of)
@@ -81,9 +86,9 @@ def ingest(config: Config) -> Exports:
     check_something_left(rows)
     amount_notes = to_one_currency(rows, config.exposure)
     count_years(rows, as_of)
-    if as_of:
-        rows["date"] = pd.Timestamp(as_of)
-    return Exports(pd_rows, rows, [*companies.notes, *bonds.notes, *date_notes, *amount_notes])
+    notes = (*companies.notes, *reading_notes(bonds.notes, rows), *date_notes, *amount_notes)
+    facts = Facts(as_of=as_of.isoformat() if as_of else None, notes=notes, rating_table=table)
+    return Exports(pd_rows, rows, [*companies.choices, *bonds.choices], facts)
 
 
 def match(exports: Exports, matching: Matching, overrides: pd.DataFrame) -> Matches:
@@ -119,7 +124,7 @@ def aggregate(
     exports: Exports, matches: Matches, lgd: pd.DataFrame
 ) -> tuple[Assembly, pd.DataFrame]:
     """Return the portfolio, and every issuer of either file under each method."""
-    notes = list(exports.notes)
+    choices = list(exports.choices)
     universes = {}
     for method in METHODS:
         companies = exports.pd_rows.assign(key=matches.pd_keys[method])
@@ -143,22 +148,21 @@ def aggregate(
     eligible = total(read["ead"][read["reason"].isna()])
     if matches.method == "thesis":
         gain = portfolios["improved"]["ead"].sum() - portfolio["ead"].sum()
-        notes.append(
+        choices.append(
             f"--matching improved would change the join by "
             f"{len(portfolios['improved']) - len(portfolio):+,} issuers and {gain:+,.0f} of "
             f"exposure ({gain / eligible:+.1%})."
         )
     other_types = total(read["ead"][read["reason"] == OTHER_TYPE].clip(lower=0))
-    facts = Facts(
-        as_of=f"{read['date'].iloc[0]:%Y-%m-%d}" if "date" in read else None,
-        debt_share=eligible / (eligible + other_types),
-    )
+    positions = _positions(in_use(files["Bond file"]), in_use(files["PD file"]), portfolio)
+    notes = (*exports.facts.notes, *_audit_notes(matches.audits, positions))
+    facts = replace(exports.facts, debt_share=eligible / (eligible + other_types), notes=notes)
     assembly = assemble(
         portfolio[["issuer", "sector", "ead", "pd", "lgd", "pd_mean"]].reset_index(drop=True),
-        _positions(in_use(files["Bond file"]), in_use(files["PD file"]), portfolio),
+        positions,
         files,
         facts,
-        notes + _audit_notes(matches.audits),
+        choices,
         matches.audits,
     )
     return assembly, pd.concat(universes.values(), ignore_index=True)
@@ -187,15 +191,15 @@ def _positions(bonds: pd.DataFrame, companies: pd.DataFrame, issuers: pd.DataFra
     return as_positions(as_own(bonds.assign(obligor=obligor, **taken)))
 
 
-def _audit_notes(audits: dict[str, pd.DataFrame]) -> list[str]:
-    notes = [
-        f"{row.file}, row {row.row}: the override of {row.bond_issuer} and {row.pd_issuer} "
-        f"matches nothing: {row.reason}."
-        for row in audits["unused_overrides"].itertuples()
-    ]
+def _audit_notes(audits: dict[str, pd.DataFrame], positions: pd.DataFrame) -> list[Note]:
+    notes = unused_override_notes(audits["unused_overrides"])
     if len(collisions := audits["collisions"]):
         listed = first_few((f"[{r.names}: {r.treatment}]" for r in collisions.itertuples()), 3)
-        notes.append(f"Key collisions, where different companies may share a key: {listed}.")
+        text = f"Key collisions, where different companies may share a key: {listed}"
+        note = Note("collisions", text, "Try --matching improved.", share=0.0)
+        names = collisions["names"].str.split("; ").explode()
+        concerned = positions["issuer"].isin(names) | positions["obligor_name"].isin(names)
+        notes += about(positions, concerned, note) or [note]
     return notes
 
 

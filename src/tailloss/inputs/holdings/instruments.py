@@ -91,8 +91,8 @@ def kinds_of(rows: pd.DataFrame) -> pd.Series:
     for column, rules in evidence.items():
         if column in rows:
             kinds = kinds.fillna(classified(rows[column], rules))
-    # Whoever gave a row a PD of its own meant it as a credit.
-    without_pd = rows["pd"].isna() if "pd" in rows else True
+    # Whoever gave a row a PD of its own meant it as a credit, and so is what a book holds.
+    without_pd = rows.reindex(columns=["pd", "obligor"]).isna().all(axis=1)
     return kinds.fillna(classified(rows["issuer"].where(kinds.isna() & without_pd), _NAMES)).fillna(
         DEBT
     )

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from tailloss.config.schema import Config
+from tailloss.core.notes import Note
 from tailloss.core.ratings import DEFAULTED
 from tailloss.errors import InputError, first_few
 from tailloss.inputs.formats.containers import Source
@@ -18,50 +19,53 @@ from tailloss.inputs.matching.identifiers import checked, shaped
 from tailloss.inputs.matching.join import Links, link_issuers
 from tailloss.inputs.matching.overrides import read_overrides
 from tailloss.inputs.matching.parsing import parse_name
-from tailloss.inputs.tables.rows import Caution
 
 _BY_BOND = ("isin", "cusip")
+_SETTLE_PAIRS = "--overrides F settles pairs."
 
 
 def join_ratings(
     rows: pd.DataFrame, table: Mapping[str, float], sources: Sequence[Source], config: Config
-) -> list[str]:
-    """Fill the credit of unrated rows: by their bond, else by their issuer or country."""
+) -> tuple[Sequence[str], dict[Note, pd.Index]]:
+    """Fill the credit of unrated rows: by their bond, else by their issuer or country.
+
+    Returns how the file was read, and notes with the rows that they concern.
+    """
     read = read_rows(sources, RATINGS, config.reading.ratings, config.limits)
     listed = _current(read.frame, table, config)
     used = in_use(rows)
     unrated = used.index[used["pd"].isna() & (used["rating"] != DEFAULTED)]
+    file = read.frame["file"].iloc[0]
     if unrated.empty:
-        unused = (
-            f"{read.frame['file'].iloc[0]} is not used: every holding has its own PD or rating."
-        )
-        return [Caution(unused)]
+        text = f"{file} is not used: every holding has its own PD or rating"
+        return (), {Note("unused_ratings", text, "To use it, remove their own."): unrated}
 
-    found = []
+    candidates = []
     for field in _BY_BOND:
         codes = checked(shaped(listed, field), field)
         if codes.notna().any():
-            found.append(_taken(listed, codes, shaped(used, field)))
+            candidates.append(_taken(listed, codes, shaped(used, field)))
     if used["government"].any():
         countries = listed["issuer"].map(country_named).astype("str")
-        found.append(_taken(listed, countries, countries_of(used[used["government"]])))
+        candidates.append(_taken(listed, countries, countries_of(used[used["government"]])))
     links, keys = _linked(listed, used, config)
-    found.append(_taken(listed, links.pd_keys, keys))
-    joined = pd.concat(found)
+    candidates.append(_taken(listed, links.pd_keys, keys))
+    joined = pd.concat(candidates)
     joined = joined[~joined.index.duplicated() & joined.index.isin(unrated)]
     rows.loc[joined.index, list(CREDIT)] = joined[list(CREDIT)]
 
-    notes = [
-        *read.notes,
-        Caution(
-            f"{read.frame['file'].iloc[0]} rates {len(joined):,} of the {len(unrated):,} rows "
-            "that have no rating of their own, by identifier or name."
-        ),
-    ]
+    notes = {note: joined.index if len(rated) else rated for note, rated in read.notes.items()}
+    text = (
+        f"{file} rates {len(joined):,} of the {len(unrated):,} rows that have no rating of their "
+        "own, by identifier or name"
+    )
+    notes[Note("joined_ratings", text, _SETTLE_PAIRS)] = joined.index
     if "sector" in listed and "sector" not in rows:
         rows["sector"] = keys.map(listed["sector"].groupby(links.pd_keys).first()).astype("str")
-        notes.append(Caution("Sectors come from the file of ratings, for the names that it has."))
-    return notes + _doubts(listed, used.loc[unrated], joined.index, links)
+        text = "Sectors come from the file of ratings, for the names that it has"
+        note = Note("joined_sectors", text, "To choose them, give the holdings a column Sector.")
+        notes[note] = rows["sector"].dropna().index
+    return read.choices, notes | _pairs_to_review(listed, used.loc[unrated], joined.index, links)
 
 
 def _current(listed: pd.DataFrame, table: Mapping[str, float], config: Config) -> pd.DataFrame:
@@ -121,31 +125,39 @@ def _open_alike(one: str, other: str) -> bool:
     return parse_name(one).words[:1] == parse_name(other).words[:1]
 
 
-def _doubts(
+def _pairs_to_review(
     listed: pd.DataFrame, unrated: pd.DataFrame, joined: pd.Index, links: Links
-) -> list[str]:
+) -> dict[Note, pd.Index]:
     """List the largest joins and near misses that a person should look at."""
     partners = listed["issuer"].groupby(links.pd_keys).min()
     is_joined = unrated.index.isin(joined)
-    notes: list[str] = []
-    for rows, accepted, opening in (
-        (unrated[is_joined], True, "Joined on less than the same name or identifier"),
-        (unrated[~is_joined], False, "Not joined, though near"),
+    notes = {}
+    for key, rows, accepted, opening in (
+        ("loose_join", unrated[is_joined], True, "Joined on less than the same name or identifier"),
+        ("near_miss", unrated[~is_joined], False, "Not joined, though near"),
     ):
         sizes = rows.groupby("issuer")["ead"].sum().sort_values(ascending=False, kind="stable")
         verdicts = ((name, links.verdicts[name]) for name in sizes.index)
-        pairs = [
-            f"{name} and {partners[verdict.key]} ({verdict.why})"
+        pairs = {
+            name: f"{name} and {partners[verdict.key]} ({verdict.why})"
             for name, verdict in verdicts
             if verdict.key
             and verdict.accepted == accepted
             and not (accepted and verdict.why.startswith(("same", "accepted")))
             and not verdict.why.startswith("forbidden")
             and (verdict.why != "similar name" or _open_alike(name, partners[verdict.key]))
-        ]
+        }
         if pairs:
-            notes.append(Caution(f"{opening}: {first_few(pairs, 3)}. --overrides F settles pairs."))
-    return notes + [
-        Caution(f"{row.file}, row {row.row}: the override of {row.bond_issuer} matches nothing.")
-        for row in links.unused_overrides.itertuples()
-    ]
+            note = Note(key, f"{opening}: {first_few(pairs.values(), 3)}", _SETTLE_PAIRS)
+            notes[note] = rows.index[rows["issuer"].isin(pairs)]
+    return notes | dict.fromkeys(unused_override_notes(links.unused_overrides), joined[:0])
+
+
+def unused_override_notes(unused: pd.DataFrame) -> list[Note]:
+    """Say which of the user's pairs of names match nothing."""
+    texts = (
+        f"{row.file}, row {row.row}: the override of {row.bond_issuer} and {row.pd_issuer} "
+        f"matches nothing: {row.reason}"
+        for row in unused.itertuples()
+    )
+    return [Note("unused_override", text, "Correct the names.", share=0.0) for text in texts]

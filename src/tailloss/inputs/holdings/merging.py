@@ -1,31 +1,17 @@
-"""Rows that default together become one obligor, and the user is told."""
+"""What the user is told of the rows that became one obligor, and of those that did not."""
 
 from itertools import compress
 
 import pandas as pd
 
-from tailloss.config.data import Matching
-from tailloss.core.facts import PdRule
+from tailloss.core.notes import Note, about
 from tailloss.errors import first_few
-from tailloss.inputs.holdings.aggregation import share_of
-from tailloss.inputs.holdings.obligors import with_obligors
-from tailloss.inputs.holdings.positions import as_own, as_positions, by_obligor, with_pd_rule
+from tailloss.inputs.holdings.aggregation import total
 from tailloss.inputs.matching.groups import kept_apart
 from tailloss.inputs.matching.identifiers import cleaned
-from tailloss.inputs.tables.rows import Caution
 
-__all__ = ["list_merges", "merge_holdings", "merge_notes", "with_obligors", "worst_pd_note"]
-
+_PDS = ("own_pd", "pd")
 _NOTABLE_RISE = 0.1  # of EL, from giving each row the worst PD of its obligor
-
-
-def merge_holdings(
-    rows: pd.DataFrame, matching: Matching, pd_rule: PdRule
-) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
-    """Return the obligors, their positions, and a list of those that had several rows."""
-    rows = with_pd_rule(as_own(with_obligors(rows, matching)), pd_rule)
-    issuers = by_obligor(rows)
-    return issuers, as_positions(rows), list_merges(rows, issuers)
 
 
 def list_merges(rows: pd.DataFrame, issuers: pd.DataFrame) -> pd.DataFrame:
@@ -50,46 +36,37 @@ def list_merges(rows: pd.DataFrame, issuers: pd.DataFrame) -> pd.DataFrame:
     return merges.sort_values("ead", ascending=False, kind="stable", ignore_index=True)
 
 
-def merge_notes(merges: pd.DataFrame, issuers: pd.DataFrame, positions: pd.DataFrame) -> list[str]:
+def merge_notes(merges: pd.DataFrame, positions: pd.DataFrame) -> list[Note]:
     """Say what was merged, what might have been, and what the worst PD costs."""
-    notes = []
-    if len(merges):
-        notes.append(
-            f"Issuers with several rows, merged ({merges['rows'].sum():,} rows, with "
-            f"{merges['ead'].sum() / issuers['ead'].sum():.1%} of the exposure): "
-            f"{first_few(merges['issuer'], 3)}."
-        )
-    if len(conflicts := merges[merges["conflicts"] != ""]):
-        listed = first_few(f"{row.issuer} ({row.conflicts})" for row in conflicts.itertuples())
-        notes.append(f"Conflicts, settled by the PD rule and the largest row's sector: {listed}.")
-    for trait, groups in (
-        ("differ in legal form or state alone", kept_apart(issuers["issuer"].tolist())),
-        ("share a ticker", _sharing_a_ticker(positions)),
+    rows = positions[["ead"]].assign(issuer=positions["obligor_name"])
+    text = f"Issuers with several rows are merged, {merges['rows'].sum():,} rows in all"
+    note = Note("merged", text, "To keep two apart, give them other names and identifiers.")
+    notes = about(rows, positions["obligor"].duplicated(keep=False), note)
+    conflicts = merges[merges["conflicts"] != ""]
+    listed = first_few(f"{row.issuer} ({row.conflicts})" for row in conflicts.itertuples())
+    text = f"Conflicts are settled by the PD rule and the largest row's sector: {listed}"
+    note = Note("conflicts", text, "Make the rows of each issuer agree.")
+    notes += about(rows, rows["issuer"].isin(conflicts["issuer"]), note)
+    for key, trait, groups in (
+        ("alike_names", "differ in legal form or state alone", kept_apart(rows["issuer"].unique())),
+        ("shared_ticker", "share a ticker", _sharing_a_ticker(positions)),
     ):
-        if groups:
-            names = issuers["issuer"].isin([name for group in groups for name in group])
-            listed = first_few((f"[{'; '.join(group[:4])}]" for group in groups), 3)
-            notes.append(
-                f"Names that {trait} count as separate issuers "
-                f"({share_of(issuers['ead'], names):.1%} of the exposure): {listed}. If they "
-                "default together, give them one parent in a column Parent."
-            )
-    return [*map(Caution, notes), *worst_pd_note(positions)]
+        listed = first_few((f"[{'; '.join(group[:4])}]" for group in sorted(groups)), 3)
+        text = f"Names that {trait} count as separate issuers: {listed}"
+        note = Note(key, text, "If they default together, give them one parent in a column Parent.")
+        notes += about(
+            rows, rows["issuer"].isin([name for names in groups for name in names]), note
+        )
 
-
-def worst_pd_note(positions: pd.DataFrame) -> list[str]:
-    """Say so if the worst PD of each obligor raises EL by more than a tenth."""
     long = positions["ead"].clip(lower=0)
-    at_risk = long / long.sum() * positions["lgd"]
-    own = (at_risk * positions["own_pd"]).sum()
-    worst = (at_risk * positions["pd"]).sum()
-    if worst <= own * (1 + _NOTABLE_RISE):
-        return []
-    note = (
-        f"Each issuer's rows take its worst PD, which raises EL from {own:.3%} to {worst:.3%}. "
-        "To let them keep their own, set exposure.pd_rule to own (--pd-rule own)."
-    )
-    return [Caution(note)]
+    own, worst = (total(long * positions["lgd"] * positions[name]) / total(long) for name in _PDS)
+    if worst > own * (1 + _NOTABLE_RISE):
+        text = (
+            f"Each issuer's rows take its worst PD, which raises EL from {own:.3%} to {worst:.3%}"
+        )
+        remedy = "To let them keep their own, set exposure.pd_rule to own (--pd-rule own)."
+        notes += about(rows, positions["pd"] > positions["own_pd"], Note("worst_pd", text, remedy))
+    return notes
 
 
 def _sharing_a_ticker(positions: pd.DataFrame) -> list[list[str]]:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from tailloss.arrays import Integers
 from tailloss.config.data import Matching
 from tailloss.inputs.formats.cells import is_missing
 from tailloss.inputs.holdings.aggregation import first_by
@@ -40,6 +41,18 @@ def with_obligors(rows: pd.DataFrame, matching: Matching) -> pd.DataFrame:
         for number, spellings in several:
             if spellings.nunique() > 1 or (names == names[number]).sum() > 1:
                 names[number] = f"{countries[spellings.index[0]]} (government)"
+    return _numbered(rows, family, names, matching)
+
+
+def with_given_obligors(rows: pd.DataFrame, groups: pd.Series, matching: Matching) -> pd.DataFrame:
+    """Add the same two columns to rows whose `groups` are their obligors already."""
+    names = rows.get("obligor_name", rows["issuer"]).groupby(groups).first()
+    return _numbered(rows, groups, names, matching)
+
+
+def _numbered(
+    rows: pd.DataFrame, family: Integers | pd.Series, names: pd.Series, matching: Matching
+) -> pd.DataFrame:
     keys = thesis_keys(names, matching.suffixes).fillna("~" + names)
     order = (
         pd.DataFrame({"sorted_by": keys, "name": names}).sort_values(["sorted_by", "name"]).index

@@ -7,11 +7,12 @@ import pandas as pd
 
 from tailloss.core.facts import Facts, PdRule
 from tailloss.core.model import basel_correlation
+from tailloss.core.notes import share_of
 from tailloss.core.portfolio import Portfolio, from_issuers
 from tailloss.core.positions import DEFAULT_MATURITY, FAULTS, OPTIONAL, REQUIRED, other_columns
 from tailloss.core.ratings import RANKS
 from tailloss.errors import InputError
-from tailloss.inputs.holdings.aggregation import class_shares, first_by, share_of, weighted_means
+from tailloss.inputs.holdings.aggregation import class_shares, first_by, weighted_means
 from tailloss.inputs.holdings.seniority import seniority_classes
 from tailloss.inputs.tables.rows import OTHER
 
@@ -30,6 +31,8 @@ def as_positions(rows: pd.DataFrame) -> pd.DataFrame:
         if header in _OWN_NAMES:
             headers[name] = f"{header} (as read)"
     positions = rows[[*known, *headers]].rename(columns=headers).reset_index(drop=True)
+    for name in {"amount_basis", "amount_currency"} & set(known):
+        positions[name] = positions[name].astype("str").astype("category")
     for flag in {"floating", "government", "lgd_fallback"} & set(known):
         positions[flag] = positions[flag].astype("boolean").fillna(False).astype(bool)
     return positions
@@ -76,7 +79,7 @@ def by_obligor(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def assumed_share(positions: pd.DataFrame) -> float:
-    """Return the part of the long exposure whose PD in force is an assumed one."""
+    """Return the part of the exposure whose PD in force is an assumed one."""
     if "pd_source" not in positions:
         return 0.0
     return share_of(positions["ead"], positions["pd_source"] == "assumed")

@@ -1,13 +1,17 @@
 """Which rows are used. No row is dropped: one that is left out gets a `reason`."""
 
+import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 import pandas as pd
 
 from tailloss.config.data import Filters
+from tailloss.core.notes import LEFT_OUT, Note, about
 from tailloss.core.positions import refuse_faults
 from tailloss.core.ratings import DEFAULTED
 from tailloss.errors import InputError, first_few
+from tailloss.inputs.holdings.aggregation import total
 from tailloss.inputs.holdings.ratings import credit_of
 from tailloss.inputs.matching.identifiers import checked, cleaned, shaped
 from tailloss.inputs.tables.currencies import currency_code
@@ -23,6 +27,25 @@ UNRATED = "unrated"
 UNRATED_PUBLIC = "government or agency, unrated"
 NO_KEY = "name has no key"
 NO_PD = "no PD for this issuer"
+ZERO = "amount is zero"
+
+# By the reason for leaving rows out. The kinds of holding that are no debt have the last remedy.
+_REMEDIES = {
+    "total": "If one is an issuer, rename it.",
+    OTHER_DATE: "Choose the date with exposure.as_of (--as-of).",
+    LISTED_BEFORE: "If they are other issues, correct their ISINs.",
+    MATURED: "Check the date of the holdings (--as-of).",
+    IN_DEFAULT: "Their loss has happened, and is in none of the figures.",
+    UNRATED: "Give their ratings with inputs.ratings (--ratings F).",
+    UNRATED_PUBLIC: "--unrated does not reach them: give their ratings with --ratings F.",
+    NO_PD: "Try --matching improved, and join the rest with --overrides F.",
+    **dict.fromkeys((NO_KEY, "no name", "no amount"), "Complete those rows."),
+    **dict.fromkeys(
+        (f"{field} filter" for field in ("sector", "country", "grade", "currency")),
+        "To keep them, change filters in the config.",
+    ),
+}
+_KEEP_TYPES = "They are in no figure. If they are bonds, list their type in instrument_types."
 
 _US = dict.fromkeys(("us", "usa", "u.s.", "united states of america"), "united state")
 _FILTER_KEYS = {
@@ -55,9 +78,38 @@ def with_reasons(read: Rows) -> pd.DataFrame:
     rows = read.frame.assign(reason=blank, detail=blank)
     if len(skipped):
         rows = pd.concat([rows, skipped], ignore_index=True)
-    for flag in {"amount_is_issued", "maybe_converted"} & set(rows):
+    for flag in {"amount_is_issued", "maybe_converted", "is_finished"} & set(rows):
         rows[flag] = rows[flag].eq(True)
     return rows
+
+
+def reading_notes(notes: Mapping[Note, pd.Index], rows: pd.DataFrame) -> list[Note]:
+    """Give the reader's notes the share and the names of their rows among those in use."""
+    used = in_use(rows[["reason", "issuer", "ead"]])
+    return [
+        weighed
+        for note, labels in notes.items()
+        for weighed in about(used, used.index.isin(labels), note) or [replace(note, share=0.0)]
+    ]
+
+
+def left_out_notes(rows: pd.DataFrame) -> list[Note]:
+    """Make a note for each reason for which rows that hold something were left out."""
+    reasons = rows["reason"].mask(rows["detail"] == "total", "total")
+    notes = []
+    for reason in sorted(set(reasons.dropna().unique()) - {NOT_DATA, ZERO}):
+        chosen = reasons == reason
+        amounts = rows["ead"][chosen]
+        text = f"Left out, {reason}: {len(amounts):,} {'row' if len(amounts) == 1 else 'rows'}"
+        if gross := total(amounts.abs()):
+            text += f" of {gross:,.0f}" + (", long and short" if (amounts < 0).any() else "")
+        else:  # with no amount, nothing else shows which they are
+            text += f", at row {first_few(rows['row'][chosen].sort_values())}"
+        key = LEFT_OUT + re.sub(r"\W+", "_", reason.lower())
+        note = Note(key, text, _REMEDIES.get(reason, _KEEP_TYPES))
+        held = chosen | (reasons != OTHER_DATE)  # or the same holdings would count twice
+        notes += about(rows[["issuer", "ead"]][held], chosen[held], note)
+    return notes
 
 
 def screen_pd_file(read: Rows, filters: Filters, ratings: Mapping[str, float]) -> pd.DataFrame:
@@ -98,6 +150,8 @@ def screen_amounts(rows: pd.DataFrame, remedy_for_shorts: str | None) -> None:
     if "ead_fault" in rows:
         refuse_faults(in_use(rows), "ead")
     negative = rows["reason"].isna() & (rows["ead"] < 0)
+    if "is_finished" in rows:  # whose shorts were allowed when it was first read
+        negative &= ~rows["is_finished"]
     if remedy_for_shorts and negative.any():
         first = rows.loc[negative.idxmax()]
         raise InputError(
@@ -106,7 +160,7 @@ def screen_amounts(rows: pd.DataFrame, remedy_for_shorts: str | None) -> None:
         )
     leave_out(rows, rows["issuer"].isna(), "no name")
     leave_out(rows, rows["ead"].isna(), "no amount")
-    leave_out(rows, rows["ead"] == 0, "amount is zero")
+    leave_out(rows, rows["ead"] == 0, ZERO)
     if "isin" in rows and rows["amount_is_issued"].any():
         _leave_out_repeated_issues(rows)
 

@@ -48,4 +48,6 @@ def map_lgd(rows: pd.DataFrame, grid: LgdGrid) -> pd.DataFrame:
     if "lgd" in rows:
         classes = classes.mask(rows["lgd"].notna() & (classes == "fallback"), "given")
         lgd = rows["lgd"].fillna(lgd)
+    if "lgd_fallback" in rows:  # the positions of a portfolio, read again
+        classes = classes.mask(rows["lgd_fallback"].eq(True), "fallback")
     return pd.DataFrame({"lgd_class": classes, "lgd": lgd})

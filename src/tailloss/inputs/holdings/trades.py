@@ -1,54 +1,75 @@
 """A file of changes to a book, as rows that know their obligors."""
 
+import datetime
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from tailloss.config.schema import Config
+from tailloss.core.notes import Note, prefixed
 from tailloss.core.portfolio import Portfolio
 from tailloss.core.positions import refuse_faults
 from tailloss.core.ratings import DEFAULTED
 from tailloss.errors import InputError
 from tailloss.inputs.formats.containers import Source
+from tailloss.inputs.holdings.aggregation import total
+from tailloss.inputs.holdings.assembly import keep_debt, type_notes
 from tailloss.inputs.holdings.conversion import to_one_currency, use_market_value
-from tailloss.inputs.holdings.credit import mark_public, spare_governments
-from tailloss.inputs.holdings.dates import count_years
+from tailloss.inputs.holdings.credit import set_known_pds
+from tailloss.inputs.holdings.dates import count_years, leave_out_matured
 from tailloss.inputs.holdings.obligors import with_obligors
 from tailloss.inputs.holdings.positions import as_own, as_positions
-from tailloss.inputs.holdings.ratings import credit_of, rating_pds
+from tailloss.inputs.holdings.ratings import rating_pds
+from tailloss.inputs.holdings.screening import (
+    check_something_left,
+    in_use,
+    left_out_notes,
+    reading_notes,
+    with_reasons,
+)
 from tailloss.inputs.holdings.seniority import map_lgd
-from tailloss.inputs.issuer_files import TRADES, read_rows
+from tailloss.inputs.issuer_files import TRADES, one_spelling, read_rows
 from tailloss.inputs.matching.identifiers import cleaned
 
 
 def read_trades(
     sources: Sequence[Source], book: Portfolio, config: Config
-) -> tuple[pd.DataFrame, list[str]]:
-    """Return the trades in the columns of positions, and the notes for the user.
+) -> tuple[pd.DataFrame, list[Note]]:
+    """Take trades through the steps of the assembly, and return them in the columns of positions.
 
     `ead` is signed. `obligor` is a place in `book`, or ``len(book)`` and up for new names, which
     must bring a PD or rating. For a name in the book, what the row does not give is missing or
     absent: `own_pd`, `own_rating`, `lgd`, the terms.
     """
     read = read_rows(sources, TRADES, config.reading.portfolio, config.limits)
-    rows = read.frame
+    rows = with_reasons(read)
+    notes = dict(read.notes)
     _name_by_identifier(rows, book)
-    refuse_faults(rows, "ead", "lgd", "lgd_sd", "rho")
+    refuse_faults(in_use(rows), "ead", "lgd", "lgd_sd", "rho")
     _refuse(
         rows,
         rows["issuer"].isna() | rows["ead"].isna(),
         "a trade needs an amount, and a name or the ISIN of a bond in the book.",
     )
-    notes = [*read.notes, *_convert_as(book, rows, config)]
-    credit = credit_of(rows, rating_pds(config))
-    rows[list(credit)] = credit
+    if "sector" in rows and book.sector is not None:
+        rows["sector"], respelt = one_spelling(rows["sector"], sorted(set(book.sector)))
+        notes |= respelt
+    set_known_pds(rows, book.facts.rating_table or rating_pds(config), (), config)
+    obligors = _find_obligors(book, in_use(rows), config).reindex(rows.index)
+    is_new = obligors >= len(book)
+    given_pds = rows["pd"].where(rows["pd_source"] == "given")
+    typed = rows.assign(obligor=obligors.mask(is_new), pd=given_pds)
+    keep_debt(typed, config)
+    rows[["reason", "detail", "is_debt"]] = typed[["reason", "detail", "is_debt"]]
+    as_of = datetime.date.fromisoformat(book.facts.as_of) if book.facts.as_of else None
+    leave_out_matured(rows, as_of)
+    count_years(rows, as_of)
+    check_something_left(rows)
+    converted = _convert_as(book, rows, config)
+
     _refuse(rows, rows["rating"] == DEFAULTED, "{issuer} is in default, and cannot be traded here.")
-    mark_public(rows)
-    spare_governments(rows)
-    rows = as_own(rows)
-    rows["obligor"] = find_obligors(book, rows, config)
-    is_new = rows["obligor"] >= len(book)
     sold = is_new & (rows["ead"] < 0) & rows["pd"].isna()
     _refuse(rows, sold, "{issuer} is not in the book, so it cannot be sold. Correct the name.")
     _refuse(
@@ -59,13 +80,19 @@ def read_trades(
     lgd = map_lgd(rows, config.lgd.grid)
     rows["lgd"] = lgd["lgd"].where(is_new | (lgd["lgd_class"] != "fallback"))
     rows["lgd_fallback"] = is_new & (lgd["lgd_class"] == "fallback")
-    count_years(rows, pd.Timestamp(book.facts.as_of).date() if book.facts.as_of else None)
-    trades = as_positions(rows)
-    trades[["pd", "own_pd", "lgd"]] = rows[["pd", "own_pd", "lgd"]]
-    return trades, notes
+    used = as_own(in_use(rows.assign(obligor=obligors))).reset_index(drop=True)
+    trades = as_positions(used.astype({"obligor": np.int64}))
+    trades[["pd", "own_pd", "lgd"]] = used[["pd", "own_pd", "lgd"]]
+    said = [*reading_notes(notes, rows), *left_out_notes(rows), *type_notes(rows), *converted]
+    trades = trades.drop(columns=["amount_basis", "amount_currency"], errors="ignore")
+    to_book = total(rows["ead"].abs()) / book.positions["ead"].abs().sum()
+    notes_of_book = [
+        replace(note, key=f"traded_{note.key}", share=min(note.share * to_book, 1)) for note in said
+    ]
+    return trades, prefixed("In the trades", notes_of_book)
 
 
-def find_obligors(book: Portfolio, rows: pd.DataFrame, config: Config) -> pd.Series:
+def _find_obligors(book: Portfolio, rows: pd.DataFrame, config: Config) -> pd.Series:
     """Return each row's obligor in `book`, found as rows merge. New names count on from there."""
     held = book.positions
     held = pd.concat([held, held.assign(issuer=book.issuer[held["obligor"]])], ignore_index=True)
@@ -75,15 +102,15 @@ def find_obligors(book: Portfolio, rows: pd.DataFrame, config: Config) -> pd.Ser
     traded = pd.Series(groups[len(held) :], rows.index)
     # A spelling that is in the book settles what the key leaves open.
     spelt = held.groupby("issuer")["obligor"].agg(["first", "nunique"]).query("nunique == 1")
-    found = rows["issuer"].map(spelt["first"])
+    obligors = rows["issuer"].map(spelt["first"])
     _refuse(
         rows,
-        found.isna() & (traded.map(owners["nunique"]) > 1),
+        obligors.isna() & (traded.map(owners["nunique"]) > 1),
         "{issuer} fits several issuers of the book. Spell it as the book does.",
     )
-    found = found.fillna(traded.map(owners["first"]))
-    found[found.isna()] = len(book) + pd.factorize(traded[found.isna()])[0]
-    return found.astype(np.int64)
+    obligors = obligors.fillna(traded.map(owners["first"]))
+    obligors[obligors.isna()] = len(book) + pd.factorize(traded[obligors.isna()])[0]
+    return obligors.astype(np.int64)
 
 
 def _name_by_identifier(rows: pd.DataFrame, book: Portfolio) -> None:
@@ -96,11 +123,9 @@ def _name_by_identifier(rows: pd.DataFrame, book: Portfolio) -> None:
     rows["issuer"] = names
 
 
-def _convert_as(book: Portfolio, rows: pd.DataFrame, config: Config) -> list[str]:
+def _convert_as(book: Portfolio, rows: pd.DataFrame, config: Config) -> list[Note]:
     """Bring the amounts to the book's currency, and refuse those that measure something else."""
     facts = book.facts
-    rows["reason"] = pd.Series(index=rows.index, dtype="str")
-    rows["is_debt"] = True
     if facts.amount_basis == "market value" and "market_value" in rows:
         use_market_value(rows, rows["market_value"].notna())
     notes = to_one_currency(rows, config.exposure)
@@ -122,6 +147,7 @@ def _convert_as(book: Portfolio, rows: pd.DataFrame, config: Config) -> list[str
 
 
 def _refuse(rows: pd.DataFrame, wrong: pd.Series, message: str) -> None:
+    wrong = wrong & rows["reason"].isna()
     if wrong.any():
         first = rows[wrong].iloc[0]
         text = message.format(issuer=first["issuer"])

@@ -10,7 +10,7 @@ from tailloss.inputs.tables.currencies import SHARED_SIGNS, currency_codes
 from tailloss.inputs.tables.currency_columns import find_currency_columns
 from tailloss.inputs.tables.headings import names_of, parse_heading
 from tailloss.inputs.tables.numbers import NumberColumn
-from tailloss.inputs.tables.rows import OTHER, Caution
+from tailloss.inputs.tables.rows import OTHER
 from tailloss.inputs.tables.table import RawTable
 from tailloss.inputs.tables.titles import stated_unit
 from tailloss.inputs.tables.vocabulary import AMOUNT_BASES, OFTEN_CONVERTED
@@ -31,7 +31,7 @@ def settle_amounts(
     stated = frame.pop("amount_basis").iloc[0] if "amount_basis" in frame else None
     stated = table.sheet.facts.get("amount_basis", stated)
     basis = stated if stated in AMOUNT_BASES and basis == "exposure" else basis
-    table.notes.append(f"amounts from {heading.text}")
+    table.choices.append(f"amounts from {heading.text}")
     title = stated_unit(table)
     row_scales = _row_scales(table, frame)
     for field in (field for field in ("ead", "market_value") if field in frame):
@@ -41,9 +41,8 @@ def settle_amounts(
         frame[field] *= scale if row_scales is None else row_scales.fillna(scale)
         if scale != 1 and field == "ead":
             source = heading.text if heading.scale != 1 or not title else title.text
-            table.notes.append(
-                Caution(f"amounts are multiplied by {scale:,.0f}, as {source!r} says")
-            )
+            text = f"amounts are multiplied by {scale:,.0f}, as {source!r} says"
+            table.note("scaled_amounts", text, "If they are in full, remove those words.")
     _apply_sides(table, frame)
 
     if "currency" not in options.columns and "market_currency" not in options.columns:
@@ -129,7 +128,9 @@ def _row_scales(table: RawTable, frame: pd.DataFrame) -> pd.Series | None:
         )
     if (scales > 1).any():
         header = table.headings["scale"].text
-        table.notes.append(Caution(f"amounts are multiplied by the scale in the column {header}"))
+        text = f"amounts are multiplied by the scale in the column {header}"
+        remedy = "To ignore it, give --column scale=."
+        table.note("scaled_amounts", text, remedy, scales.index[scales > 1])
     return scales
 
 

@@ -10,7 +10,7 @@ from tailloss.inputs.tables.currencies import (
     currency_codes,
     known_code,
 )
-from tailloss.inputs.tables.rows import OTHER, Caution
+from tailloss.inputs.tables.rows import OTHER
 from tailloss.inputs.tables.table import RawTable
 
 _MOST_SPELLINGS = 200  # a column with more holds something else
@@ -36,11 +36,13 @@ def find_currency_columns(table: RawTable, frame: pd.DataFrame) -> None:
     if found and "currency" not in frame:
         name = min(found, key=lambda name: name in varied)
         frame["currency"] = frame.pop(name)
-        table.notes.append(Caution(f"currency from the column {name.removeprefix(OTHER)}"))
+        text = f"currency from the column {name.removeprefix(OTHER)}"
+        table.note("currency_column", text, "To ignore it, give --column currency=.")
     if varied and not _varies(frame["currency"]):
         frame["market_currency"] = frame.pop(varied[0])
         header = varied[0].removeprefix(OTHER)
-        table.notes.append(Caution(f"each bond's own currency is taken from the column {header}"))
+        text = f"each bond's own currency is taken from the column {header}"
+        table.note("currency_column", text, "To ignore it, give --column market_currency=.")
 
 
 def _varies(texts: pd.Series) -> bool:

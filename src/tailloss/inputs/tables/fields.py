@@ -13,7 +13,7 @@ from tailloss.inputs.tables.amounts import settle_amounts
 from tailloss.inputs.tables.dates import read_dates
 from tailloss.inputs.tables.numbers import Decimal, NumberColumn, Numbers
 from tailloss.inputs.tables.rates import RATES, as_fractions
-from tailloss.inputs.tables.rows import OTHER, Caution
+from tailloss.inputs.tables.rows import OTHER
 from tailloss.inputs.tables.table import RawTable
 from tailloss.inputs.tables.terms import is_floating, scaled_term
 from tailloss.text import unescape_csv
@@ -102,9 +102,9 @@ def decide_decimal(table: RawTable, field: str, columns: dict[str, NumberColumn]
     if len(elsewhere) != 1:
         return None
     (decimal,) = elsewhere
-    table.notes.append(
-        Caution(f"a decimal {decimal} in {table.headings[field].text}, as in the rest of the file")
-    )
+    text = f"a decimal {decimal} in {table.headings[field].text}, as in the rest of the file"
+    remedy = f"To choose it, set {setting_name(table.kind, 'decimal')}."
+    table.note("decimal_mark", text, remedy)
     return decimal
 
 
@@ -135,7 +135,7 @@ def _lgd_from_recovery(table: RawTable, frame: pd.DataFrame) -> None:
     if faults.notna().any():
         frame["lgd_fault"] = faults
     if given.isna().any():
-        table.notes.append(f"LGD is 1 less {table.headings['recovery'].text}")
+        table.choices.append(f"LGD is 1 less {table.headings['recovery'].text}")
 
 
 def _read_maturity(table: RawTable, options: FileOptions, frame: pd.DataFrame) -> pd.Series:

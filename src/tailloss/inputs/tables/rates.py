@@ -7,7 +7,6 @@ from tailloss.config.data import FileOptions
 from tailloss.inputs.formats.cells import shown
 from tailloss.inputs.formats.containers import setting_name
 from tailloss.inputs.tables.numbers import NumberColumn, Numbers
-from tailloss.inputs.tables.rows import Caution
 from tailloss.inputs.tables.table import RawTable
 
 # Each rate, with the setting for its unit.
@@ -51,14 +50,16 @@ def as_fractions(
     is_marked = column.is_fraction.any() or (column.is_percent.any() and divisor != 100)
     if is_marked and bare.any():
         note = f"{heading.text} mixes cells with and without a % sign; those without are {unit}"
-        table.notes.append(Caution(note))
+        table.note("mixed_units", note, "Write the column in one unit.", bare.index)
     divisors = np.where(column.is_fraction, 1, np.where(column.is_percent, 100, divisor or 1))
     values = numbers.values / divisors
     outside = table.cells[field][(values < 0) | (values > 1)].map(shown).astype("str")
     faults = pd.concat([numbers.faults, outside + " is outside 0 to 1 (0 to 100%). Correct it."])
     if field == "pd" and values.notna().any():
         unit = unit if len(bare) else "percent"
-        table.notes.append(f"{heading.text} read as {unit}, median PD {100 * values.median():.3g}%")
+        table.choices.append(
+            f"{heading.text} read as {unit}, median PD {100 * values.median():.3g}%"
+        )
     return Numbers(values.drop(outside.index), faults)
 
 

@@ -1,16 +1,14 @@
 """What the readers return."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
+from tailloss.core.notes import Note
+
 OTHER = "other:"  # in front of the header of a column that is no field, so that no name clashes
-
-
-class Caution(str):
-    """A note on what was dropped, merged, converted or assumed. The library warns of it."""
 
 
 @dataclass(frozen=True)
@@ -67,13 +65,16 @@ class Rows:
         ==================  ===================================================================
     skipped
         Titles, totals, footers and repeated headers: `file`, `row`, `reason`.
+    choices
+        A sentence on how each file was read: the columns chosen, the units and the median PD.
     notes
-        Sentences for the user: the columns chosen, the units assumed and the median PD.
+        What was converted or assumed, each with the labels of the rows of `frame` concerned.
     files
         What each file says of itself.
     """
 
     frame: pd.DataFrame
     skipped: pd.DataFrame
-    notes: tuple[str, ...] = ()
+    choices: tuple[str, ...] = ()
+    notes: Mapping[Note, pd.Index] = field(default_factory=dict)
     files: tuple[FileFacts, ...] = ()

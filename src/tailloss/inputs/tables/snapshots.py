@@ -8,7 +8,7 @@ from tailloss.config.data import FileOptions
 from tailloss.inputs.formats.containers import setting_name
 from tailloss.inputs.tables.dates import read_dates
 from tailloss.inputs.tables.headings import names_of
-from tailloss.inputs.tables.rows import OTHER, Caution
+from tailloss.inputs.tables.rows import OTHER
 from tailloss.inputs.tables.table import RawTable
 from tailloss.inputs.tables.titles import stated_date
 from tailloss.inputs.tables.vocabulary import ANY_DATE
@@ -27,11 +27,8 @@ def add_dates(table: RawTable, frame: pd.DataFrame, options: FileOptions) -> Non
     texts = frame.pop("date") if "date" in frame else None
     if texts is not None and _are_trade_dates(table, frame, texts, options):
         header = table.headings["date"].text
-        table.notes.append(
-            Caution(
-                f"{header} has several dates but no holding under two, so all are one portfolio"
-            )
-        )
+        text = f"{header} has several dates but no holding under two, so all are one portfolio"
+        table.note("purchase_dates", text, "If they are snapshots, save each as a file of its own.")
         frame[OTHER + header] = texts
         texts = None
     field = "date"
@@ -46,7 +43,8 @@ def add_dates(table: RawTable, frame: pd.DataFrame, options: FileOptions) -> Non
             remedy = f"Rows of several dates must be told apart. To ignore them, give {flag}."
             raise table.fault(faults.index[0], field, f"{faults.iloc[0]} {remedy}")
         if len(faults):
-            table.notes.append(Caution(f"the date is not used: {faults.iloc[0].rstrip('.')}"))
+            text = f"the date is not used: {faults.iloc[0].rstrip('.')}"
+            table.note("unused_date", text, "Give the date with exposure.as_of (--as-of).")
         elif dates.notna().any():
             frame["date"] = dates
             return

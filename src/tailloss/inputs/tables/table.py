@@ -1,6 +1,6 @@
 """Find the table in a file: its header, its data rows, and the rows around them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 from operator import itemgetter
@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from tailloss.config.data import FileOptions, Limits
+from tailloss.core.notes import Note
 from tailloss.errors import InputError, first_few
 from tailloss.inputs.formats.cells import SYNTHETIC, SYNTHETIC_NOTE, Row, Sheet
 from tailloss.inputs.formats.containers import (
@@ -21,7 +22,7 @@ from tailloss.inputs.formats.containers import (
 from tailloss.inputs.tables.data_rows import Surroundings, data_rows, with_content
 from tailloss.inputs.tables.headers import Header, HeaderReader, Schema, find_header
 from tailloss.inputs.tables.headings import Heading
-from tailloss.inputs.tables.rows import OTHER, Caution
+from tailloss.inputs.tables.rows import OTHER
 from tailloss.inputs.tables.vocabulary import MUST_CHOOSE
 
 _HEADER_SEARCH = 60  # rows with content
@@ -48,7 +49,8 @@ class RawTable:
     sheet: Sheet
     around: Surroundings
     skipped: list[tuple[int, str]]
-    notes: list[str]
+    choices: list[str]  # how it was read, such as which column has the amounts
+    notes: dict[Note, pd.Index]  # each with the rows that it concerns
 
     @property
     def separator(self) -> str:
@@ -56,10 +58,14 @@ class RawTable:
         return self.sheet.separator
 
     def described(self) -> list[str]:
-        """Return a sentence on how the table was read, and one for each caution."""
-        routine = [note for note in self.notes if not isinstance(note, Caution)]
-        cautions = [Caution(f"{self.name}: {n}.") for n in self.notes if isinstance(n, Caution)]
-        return [f"{self.name}: {'; '.join(routine)}.", *cautions] if routine else [*cautions]
+        """Return the sentence on how the table was read, if there was anything to choose."""
+        return [f"{self.name}: {'; '.join(self.choices)}."] if self.choices else []
+
+    def note(self, key: str, text: str, remedy: str, rows: Iterable[int] | None = None) -> None:
+        """Note what was converted or assumed in some `rows`, or in all of them."""
+        concerned = self.cells.index if rows is None else pd.Index(rows, dtype="int64")
+        note = Note(key, f"{self.name}: {text}", remedy, share=float(len(concerned) > 0))
+        self.notes[note] = concerned
 
     def fault(self, row: int, field: str, text: str) -> InputError:
         """Make the error for one cell."""
@@ -74,8 +80,8 @@ def read_table(
     named = {str(f): text for f, text in options.columns.items() if f in schema.fields}
     sheet, header = _find_table(name, sheets, schema, named)
     columns = {field: found[0] for field, found in header.candidates.items()}
-    notes = [*sheet.notes, *([f"sheet {sheet.name}"] if len(sheets) > 1 and sheet.name else [])]
-    notes += [
+    choices = [*sheet.notes, *([f"sheet {sheet.name}"] if len(sheets) > 1 and sheet.name else [])]
+    choices += [
         f"{field} from the column {header.headings[found[0]].text}"
         for field, found in header.candidates.items()
         if len(found) > 1 and field not in (*_AMOUNTS, "title")
@@ -90,13 +96,11 @@ def read_table(
         cells = _collect(name, rows, columns | unused, limits)
     if cells.empty and not schema.may_be_empty:
         raise InputError(f"{name} has a header but no rows. Export it again.")
-    if any(cell.startswith(SYNTHETIC) for _, title in around.titles for cell in title):
-        notes.append(Caution(SYNTHETIC_NOTE))
     for field in (field for field in _AMOUNTS if field in columns):
         # An amount that is merged over several rows stands for them all, so it counts once.
         copies = [row for row, place in sheet.appearance.merged_copies if place == columns[field]]
         cells.loc[cells.index.intersection(copies), field] = ""
-    return RawTable(
+    table = RawTable(
         name=name,
         kind=schema.kind,
         cells=cells[list(columns)],
@@ -107,8 +111,13 @@ def read_table(
         sheet=sheet,
         around=around,
         skipped=around.skipped,
-        notes=notes,
+        choices=choices,
+        notes={},
     )
+    titles = (cell for _, title in around.titles for cell in title)
+    if sheet.facts.get("origin") == "stand-in" or any(t.startswith(SYNTHETIC) for t in titles):
+        table.note("synthetic", SYNTHETIC_NOTE, "Its figures say nothing of any real portfolio.")
+    return table
 
 
 def _find_table(

@@ -17,7 +17,6 @@ from tailloss.arrays import Floats
 from tailloss.errors import first_few
 from tailloss.inputs.formats.cells import is_missing
 from tailloss.inputs.tables.numbers import Decimal, NumberColumn
-from tailloss.inputs.tables.rows import Caution
 from tailloss.inputs.tables.table import RawTable
 from tailloss.inputs.tables.vocabulary import AGENCIES
 
@@ -99,21 +98,15 @@ def without_totals(table: RawTable) -> RawTable:
                 f"{row.label!r} reads as a total, but is not the sum of other rows. Remove the "
                 "row, or rename it if it is an issuer.",
             )
-    notes = list(table.notes)
     if unproven:
-        notes.append(
-            Caution(
-                f"the total in row {first_few(unproven)} is not the sum of the rows. It is left "
-                "out; check that no row is missing"
-            )
-        )
+        text = f"the total in row {first_few(unproven)} is not the sum of the rows, and is left out"
+        table.note("unproven_total", text, "Check that no row is missing.")
     rows = table.cells.index[sorted(totals)]
     return replace(
         table,
         cells=table.cells.drop(index=rows),
         others=table.others.drop(index=rows),
         skipped=[*table.skipped, *((row, "total") for row in rows)],
-        notes=notes,
     )
 
 

@@ -19,7 +19,7 @@ def pca(job: Job) -> None:
     if paths := job.files("prices"):
         prices = read_prices(paths, config.reading.prices, config.limits)
         found, window_notes = principal_components(prices.frame, config.pca.start, config.pca.end)
-        notes = [*prices.notes, *window_notes]
+        notes = [*prices.choices, *window_notes]
         skipped = prices.skipped
         job.say("\n".join(notes))
     window = found and {"weeks": found.weeks, "start": found.start, "end": found.end}

@@ -1,17 +1,19 @@
 """From the user's files to a portfolio."""
 
-from dataclasses import asdict
-
+from tailloss.core.facts import stored_facts
+from tailloss.core.matrix_pds import rise_of_mean_pds, with_matrix_pds
 from tailloss.errors import InputError
 from tailloss.inputs.holdings import exports
 from tailloss.inputs.holdings.account import Assembly, describe
 from tailloss.inputs.holdings.assembly import load_holdings
 from tailloss.inputs.holdings.seniority import map_lgd
 from tailloss.inputs.matching.overrides import read_overrides
+from tailloss.inputs.transitions import read_transitions
 from tailloss.pipeline.job import Job
-from tailloss.pipeline.layout import listing
+from tailloss.pipeline.layout import intermediate, listing
 from tailloss.pipeline.sources import NO_PORTFOLIO
 from tailloss.present.table import ORIGIN_NOTES
+from tailloss.storage import write_parquet
 
 
 def ingest(job: Job) -> None:
@@ -20,7 +22,7 @@ def ingest(job: Job) -> None:
         raise InputError(NO_PORTFOLIO)
     read = exports.ingest(job.config)
     job.write("pd_rows", read.pd_rows)
-    job.write("bond_rows", read.bond_rows, notes=read.notes)
+    job.write("bond_rows", read.bond_rows, choices=read.choices, facts=read.facts.to_json())
 
 
 def match(job: Job) -> None:
@@ -58,17 +60,37 @@ def holdings(job: Job) -> None:
 
 
 def _read_exports(job: Job) -> exports.Exports:
-    notes = job.details("bond_rows")["notes"]
-    return exports.Exports(job.read("pd_rows"), job.read("bond_rows"), notes)
+    details = job.details("bond_rows")
+    rows = job.read("pd_rows"), job.read("bond_rows")
+    return exports.Exports(*rows, details["choices"], stored_facts(details["facts"]))
 
 
 def _write_assembly(job: Job, assembly: Assembly) -> None:
-    facts = asdict(assembly.facts)
-    job.write("portfolio", assembly.book.to_frame(), facts=facts)
-    job.write("issuers", assembly.issuers, facts=facts)
-    job.write("positions", assembly.positions, facts=facts)
-    job.write("account", assembly.account, notes=assembly.notes)
+    book = assembly.book
+    account = assembly.account
+    facts = book.facts.to_json()
+    details = {"origin": job.origin, "facts": facts}
+    write_parquet(job.output(intermediate("portfolio")), book.to_frame(), details, book.positions)
+    job.write("positions", book.positions, facts=facts)
+    _write_issuers(job, assembly)
+    job.write("account", account.steps, choices=account.choices)
     job.write("fallback", assembly.fallback)
-    job.write("excluded", assembly.excluded)
-    job.write_list(listing("excluded"), assembly.excluded)
-    job.say(f"{ORIGIN_NOTES[job.origin]}\n{describe(assembly)}")
+    job.write("excluded", account.excluded)
+    job.write_list(listing("excluded"), account.excluded)
+    job.say("\n".join([ORIGIN_NOTES[job.origin], describe(assembly), *map(str, book.notes)]))
+
+
+def _write_issuers(job: Job, assembly: Assembly) -> None:
+    """Beside the PDs as read stand those of a user's matrix, which every table of a study takes."""
+    book = assembly.book
+    issuers = assembly.issuers
+    details = {"facts": book.facts.to_json()}
+    config = job.config
+    if paths := config.inputs.paths("transitions"):
+        matrix, _ = read_transitions(paths, config.reading.transitions, config.limits)
+        details["matrix"] = matrix.to_dict("split")
+        issuers = issuers.assign(
+            matrix_pd=with_matrix_pds(book, matrix).pd,
+            matrix_pd_mean=issuers["pd_mean"] * rise_of_mean_pds(book, matrix),
+        )
+    job.write("issuers", issuers, **details)

@@ -6,18 +6,19 @@ from typing import TypeVar
 import pandas as pd
 
 from tailloss.analysis.bootstrap import bootstrap_asrf, bootstrap_simulated
-from tailloss.analysis.measures import CaseResult, Measures, NotComputed, measure_case
+from tailloss.analysis.case_figures import CaseFigures, CaseResult, NotComputed, case_figures
+from tailloss.analysis.measure import risk_of
 from tailloss.core.model import Model
 from tailloss.core.portfolio import Portfolio
 from tailloss.engines.simulation import engine
 from tailloss.engines.simulation.chunks import chunk_sizes
 from tailloss.engines.simulation.result import SimulatedLoss
-from tailloss.engines.simulation.sampler import Draws, Sampler
+from tailloss.engines.simulation.sampler import Draws
 from tailloss.engines.support import supports
 from tailloss.errors import InputError
 from tailloss.pipeline.case_plan import ASRF
 from tailloss.pipeline.job import Job
-from tailloss.pipeline.stored import names_in, read_case
+from tailloss.pipeline.stored import names_in, read_book, read_case, sampling_of
 
 Item = TypeVar("Item")
 
@@ -28,7 +29,7 @@ def draw(job: Job) -> None:
     """Draw one part of a case's scenarios."""
     name = "draws/{case}.{part}".format_map(job.order.wildcards)
     try:
-        sampler = _sampler(job, *read_case(job, job.params["case"]))
+        sampler = engine.prepare(*read_case(job, job.params["case"]), sampling_of(job))
     except InputError:  # the job that merges the parts says why
         job.write(name, pd.DataFrame())
         return
@@ -39,9 +40,10 @@ def draw(job: Job) -> None:
 
 def simulate(job: Job) -> None:
     """Simulate one case, or merge its parts, and measure it."""
+    computation = sampling_of(job)
     try:
         book, model = read_case(job, job.params["case"])
-        sampler = _sampler(job, book, model)
+        sampler = engine.prepare(book, model, computation)
     except InputError as error:
         _write_result(job, NotComputed(str(error)))
         return
@@ -56,7 +58,8 @@ def simulate(job: Job) -> None:
     else:
         cap = _MOST_EXTENSION * len(draws.loss)
         loss = engine.refined(sampler, draws, alpha, goal, cap, job.threads)
-    _write_result(job, measure_case(book, model, loss, alpha))
+    risk = risk_of(book, model, loss, computation, "simulation")
+    _write_result(job, case_figures(risk, read_book(job)))
 
 
 def resample(job: Job) -> None:
@@ -79,14 +82,6 @@ def _replicates(job: Job, book: Portfolio, model: Model) -> pd.DataFrame:
     return bootstrap_simulated(book, model, replicates, config.alpha, config.seed, *sizes)
 
 
-def _sampler(job: Job, book: Portfolio, model: Model) -> Sampler:
-    config = job.config
-    simulation = config.simulation
-    return engine.prepare(
-        book, model, simulation.scenarios, config.seed, simulation.sampling, config.alpha
-    )
-
-
 def _share(job: Job, items: Sequence[Item], parts: int) -> Sequence[Item]:
     """Return this job's run of `items`. The parts in order make up the whole."""
     part = int(job.order.wildcards["part"])
@@ -95,6 +90,6 @@ def _share(job: Job, items: Sequence[Item], parts: int) -> Sequence[Item]:
 
 def _write_result(job: Job, result: CaseResult) -> None:
     curve = pd.DataFrame({"losses": [], "tails": []}, dtype=float)
-    if isinstance(result, Measures):
+    if isinstance(result, CaseFigures):
         curve = pd.DataFrame({"losses": result.curve_losses, "tails": result.curve_tails})
     job.write(f"cases/{job.order.wildcards['case']}", curve, measures=result.to_json())

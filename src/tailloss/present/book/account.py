@@ -1,25 +1,17 @@
 """The account of the data behind a report: every row, and everything that was assumed."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 import pandas as pd
 
+from tailloss.core.facts import Account
+from tailloss.core.notes import Note
 from tailloss.inputs.holdings.account import READ, USED
 from tailloss.present.book.money import Money
 from tailloss.present.table import Cell, Column, Table, table_from_frame
 
 _NOTABLE = 0.01  # of the exposure
 _MOST_REASONS = 3
-
-
-@dataclass(frozen=True, eq=False)
-class Account:
-    """What reading one book has said. `steps` and `excluded` are as an `Assembly` has them."""
-
-    steps: pd.DataFrame
-    excluded: pd.DataFrame
-    notes: Sequence[str]
 
 
 def left_out_sentence(account: Account, money: Money) -> str:
@@ -50,12 +42,16 @@ def steps_listing(accounts: Mapping[str, Account], money: Money) -> Table:
     return table_from_frame("steps", "From the file to the figures", columns, frame, "user", notes)
 
 
-def assumptions_table(sentences: Mapping[str, Sequence[str]]) -> Table:
-    """List what was merged, converted or assumed, by book."""
-    rows: list[list[Cell]] = [[name, text] for name, texts in sentences.items() for text in texts]
+def notes_table(notes: Mapping[str, Sequence[Note]], choices: Sequence[str]) -> Table:
+    """List what was dropped, merged, converted or assumed, by book and the weightiest first."""
+    rows: list[list[Cell]] = [
+        [book, str(note)] for book, of_book in notes.items() for note in of_book
+    ]
     columns = [Column("book", "Book", panel=True), Column("note", "Note")]
-    title = "What was merged, converted or assumed"
-    return Table("assumptions", title, columns, rows, "user", [] if rows else ["Nothing."])
+    title = "What was dropped, merged, converted or assumed"
+    return Table(
+        "assumptions", title, columns, rows, "user", [*([] if rows else ["Nothing."]), *choices]
+    )
 
 
 def excluded_listing(accounts: Mapping[str, Account], money: Money) -> Table:

@@ -1,11 +1,12 @@
 """What a book could lose otherwise: under other models, and under stresses."""
 
-from tailloss.analysis.other_models import GLOBAL_SHARE, NU, OtherModel
-from tailloss.analysis.review import Review
-from tailloss.analysis.stress_tests import RefusedStress, StressTest
-from tailloss.analysis.verdict import limits_of
+from tailloss.analysis.history import limits_of
+from tailloss.analysis.review.other_models import GLOBAL_SHARE, NU, OtherModel
+from tailloss.analysis.review.review import Review
+from tailloss.analysis.what_if import WhatIf
 from tailloss.config.stress import describe_stress
 from tailloss.core.portfolio import UNKNOWN_SECTOR
+from tailloss.errors import InputError
 from tailloss.present.book.history import source_note
 from tailloss.present.book.money import Money
 from tailloss.present.book.what_if import IMMEDIATE_LOSS_NOTE
@@ -16,12 +17,12 @@ from tailloss.present.wording import level
 
 def uncertainty_lead(review: Review, money: Money) -> str:
     """Say how far VaR could be off, for want of knowing the PDs and the correlation."""
-    found = review.headline
+    risk = review.headline
     low, high = review.var_band
-    total = found.book.total_ead
+    total = risk.book.total_ead
     return (
         "PDs and correlations are estimates. If they are off by as much as default history allows, "
-        f"nine in ten VaRs at {level(found.alpha)} lie between {money.text(low * total)} "
+        f"nine in ten VaRs at {level(risk.alpha)} lie between {money.text(low * total)} "
         f"({low:.2%}) and {money.text(high * total)} ({high:.2%}). That band is centred on the "
         "leading model, and keeps its form and the LGDs. Each other model below changes one thing, "
         "and may fall outside the band."
@@ -32,7 +33,7 @@ def model_bars(review: Review, money: Money) -> Bars:
     """Draw VaR under each model, and the band around the leading one."""
     total = review.headline.book.total_ead
     bars = [
-        Bar(_model_name(other), other.found.var, money.number(other.found.var * total))
+        Bar(_model_name(other), other.risk.var, money.number(other.risk.var * total))
         for other in review.models
     ]
     low, high = review.var_band
@@ -46,11 +47,11 @@ def models_table(review: Review, money: Money) -> Table:
     total = review.headline.book.total_ead
     rows: list[list[Cell]] = []
     for other in review.models:
-        found = other.found
-        error = money.error(found.var_std_error * total)
+        risk = other.risk
+        error = money.error(risk.var_std_error * total)
         said = other.verdict or "Its defaults are those of the leading model."
-        amounts = [money.cell(found.var * total), percent(found.var), error]
-        rows.append([_model_name(other), *amounts, money.cell(found.es * total), said])
+        amounts = [money.cell(risk.var * total), percent(risk.var), error]
+        rows.append([_model_name(other), *amounts, money.cell(risk.es * total), said])
     for end, share in zip(("Low", "High"), review.var_band, strict=True):
         name = f"{end} end of the band"
         rows.append([name, money.cell(share * total), percent(share), None, None, None])
@@ -84,13 +85,13 @@ def stress_table(review: Review, money: Money) -> Table:
         NOTE,
     ]
     rows: list[list[Cell]] = []
-    for test in review.stresses:
-        described = describe_stress(test.stress) or "no change"
-        name = test.stress.label or described[0].upper() + described[1:]
-        if isinstance(test, RefusedStress):
-            rows.append([name, *not_computed(test.reason, len(columns) - 2)])
+    for stress, outcome in review.stresses:
+        described = describe_stress(stress) or "no change"
+        name = stress.label or described[0].upper() + described[1:]
+        if isinstance(outcome, InputError):
+            rows.append([name, *not_computed(outcome, len(columns) - 2)])
         else:
-            rows.append([name, *_stress_cells(review, test, money)])
+            rows.append([name, *_stress_cells(review, outcome, money)])
     notes = [
         IMMEDIATE_LOSS_NOTE,
         "A past year fixes the state of the economy, as that year's default counts imply it. Its "
@@ -105,25 +106,26 @@ def stress_table(review: Review, money: Money) -> Table:
     return Table("stresses", title, columns, rows, "user", notes)
 
 
-def _stress_cells(review: Review, test: StressTest, money: Money) -> list[Cell]:
-    result = test.result
-    notes = list(result.notes)
-    if test.stress.spread_bp and review.headline.model.migration is None:
-        notes.append("Spreads do not enter a default-only loss.")
-    immediate = None if result.immediate_loss is None else money.cell(result.immediate_loss)
-    first = [percent(result.share, ".1f"), immediate]
-    note = " ".join(notes) or None
-    if (moved := test.es_change) is None:
-        return [*first, money.cell(test.expected_loss), None, None, None, None, note]
+def _stress_cells(review: Review, answer: WhatIf, money: Money) -> list[Cell]:
+    edited = answer.edited
+    after = answer.change.after
+    known = review.headline.notes
+    note = " ".join(str(note) for note in after.notes if note not in known) or None
+    first: list[Cell] = [percent(1.0, ".1f"), None]
+    if answer.stress.changes_rows:
+        loss = edited.immediate_loss
+        first = [percent(edited.share, ".1f"), None if loss is None else money.cell(loss)]
+    el = money.cell(after.el * after.book.total_ead)
+    if (moved := answer.change.differences.get("es")) is None:
+        return [*first, el, None, None, None, None, note]
     es = review.headline.es * review.headline.book.total_ead + moved.value
-    error = money.error(moved.std_error)
-    after = [money.cell(test.expected_loss), money.cell(es), money.cell(moved.value, "+"), error]
-    return [*first, None, *after, note]
+    changes = [money.cell(moved.value, "+"), money.error(moved.error)]
+    return [*first, None, el, money.cell(es), *changes, note]
 
 
 def _model_name(other: OtherModel) -> str:
     if other.key == "fitted":
-        return f"The correlation that fits history, {other.found.model.rho:.1%}"
+        return f"The correlation that fits history, {other.risk.model.rho:.1%}"
     names = {
         "leading": "The leading model",
         "t_copula": f"Fatter tails: a t-copula with nu = {NU}",

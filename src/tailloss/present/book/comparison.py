@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from tailloss.analysis.change import Change
-from tailloss.analysis.together import MEASURES
+from tailloss.analysis.compare.change import Change
+from tailloss.analysis.measure import MEASURES
 from tailloss.core.meaning import meaning_of
 from tailloss.core.portfolio import Portfolio
 from tailloss.present.book.money import Money
@@ -86,30 +86,30 @@ def comparison_tables(
 
 def model_notes(change: Change) -> list[str]:
     """Say what the figures of a change are, and how they were computed."""
-    found = change.after
-    method = f"{found.method}, so nothing is sampled"
-    if found.scenarios:
-        method = f"simulation of {found.scenarios:,} scenarios that both share, seed {found.seed}"
+    risk = change.after
+    method = f"{risk.method}, so nothing is sampled"
+    if risk.scenarios:
+        method = f"simulation of {risk.scenarios:,} scenarios that both share, seed {risk.seed}"
     return [
-        var_meaning(found.alpha, meaning=meaning_of(found.model)),
-        f"Model: {found.assumptions}. Method: {method}.",
+        var_meaning(risk.alpha, meaning=meaning_of(risk.model)),
+        f"Model: {risk.model_in_words}. Method: {method}.",
     ]
 
 
 def totals_table(change: Change, money: Money, sides: Sides, notes: Sequence[str]) -> Table:
     """Show exposure, EL, VaR and ES of both books, in money and as shares."""
     both = (change.before, change.after)
-    sizes = [found.book.total_ead for found in both]
-    issuers = [len(found.book) for found in both]
+    sizes = [risk.book.total_ead for risk in both]
+    issuers = [len(risk.book) for risk in both]
     rows: list[list[Cell]] = [
         ["Issuers", *map(count, issuers), Number(issuers[1] - issuers[0], "+,", "count"), None],
         ["Exposure", *map(money.cell, sizes), money.cell(sizes[1] - sizes[0], "+"), None],
     ]
     for measure in MEASURES:
-        shares = [getattr(found, measure) for found in both]
+        shares = [getattr(risk, measure) for risk in both]
         amounts = [money.cell(share * size) for share, size in zip(shares, sizes, strict=True)]
         moved = change.differences[measure]
-        error = money.error(moved.std_error)
+        error = money.error(moved.error)
         name = MEASURE_NAMES[measure]
         rows.append([name, *amounts, money.cell(moved.value, "+"), error])
         rows.append([f"{name}, share of exposure", *_percents(shares[0], shares[1], ".3f"), None])
@@ -128,7 +128,7 @@ def attribution_table(change: Change, money: Money) -> Table:
         [
             CAUSE_NAMES[cause],
             money.cell(part.value, "+"),
-            money.error(part.std_error),
+            money.error(part.error),
         ]
         for cause, part in change.attribution.items()
     ]

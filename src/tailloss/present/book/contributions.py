@@ -5,15 +5,15 @@ from collections.abc import Mapping
 import pandas as pd
 
 from tailloss.analysis.cases import NO_SECTORS
-from tailloss.analysis.drivers import issuer_drivers, sector_drivers
-from tailloss.core.loss import VAR_WINDOW, Loss
+from tailloss.analysis.result import Risk
+from tailloss.core.loss import VAR_WINDOW
 from tailloss.core.portfolio import Portfolio
 from tailloss.errors import InputError
-from tailloss.present.book.sample import Sample
 from tailloss.present.table import (
     NOTE,
     Cell,
     Column,
+    Origin,
     Table,
     count,
     not_computed,
@@ -21,8 +21,6 @@ from tailloss.present.table import (
     standard_error,
 )
 from tailloss.present.wording import level, var_meanings
-
-Solved = Mapping[str, tuple[Portfolio, Loss] | InputError]  # by a case's label
 
 _ISSUERS_SHOWN = 20
 _PARTS = [
@@ -37,33 +35,32 @@ _MODEL = Column("model", "Model", panel=True)
 
 
 def contribution_tables(
-    sample: Sample, solved: Solved, alpha: float
+    portfolio: Portfolio, cases: Mapping[str, Risk | InputError], alpha: float, origin: Origin
 ) -> tuple[list[Table], pd.DataFrame]:
-    """The largest issuers and every sector as tables, and every issuer as a frame."""
+    """The largest issuers and every sector as tables, and every issuer as a frame, case by case."""
     issuer_rows: list[list[Cell]] = []
     sector_rows: list[list[Cell]] = []
     frames = []
     meanings = {}
-    for model, result in solved.items():
-        if not isinstance(result, tuple):
+    for model, result in cases.items():
+        if isinstance(result, InputError):
             issuer_rows.append([model, *not_computed(result, 2 + len(_PARTS))])
             sector_rows.append(issuer_rows[-1])
             continue
-        book, loss = result
-        meanings[model] = loss.meaning
-        frames.append(issuer_drivers(book, loss, alpha).assign(model=model))
+        meanings[model] = result.meaning
+        frames.append(_by_issuer(result).assign(model=model))
         for row in frames[-1].head(_ISSUERS_SHOWN).itertuples():
             issuer_rows.append(
                 [model, row.issuer, None if pd.isna(row.sector) else row.sector, *_parts(row)]
             )
-        if book.sector is None:
+        if result.book.sector is None:
             sector_rows.append([model, *not_computed(NO_SECTORS, 2 + len(_PARTS))])
             continue
-        for row in sector_drivers(book, loss, alpha).itertuples():
+        for row in _by_sector(result).itertuples():
             sector_rows.append([model, row.sector, count(row.issuers), *_parts(row)])
     low, high = (level(1 - edge * (1 - alpha)) for edge in VAR_WINDOW)
     notes = [
-        var_meanings(alpha, sample.facts, meanings),
+        var_meanings(alpha, portfolio.facts, meanings),
         "Parts are shares of total EAD and add up to the portfolio's figure. Those of ES are Euler "
         f"contributions. Those of VaR are averaged over the quantiles from {low} to {high}.",
     ]
@@ -82,7 +79,7 @@ def contribution_tables(
             "The issuers that contribute most to ES",
             issuer_columns,
             issuer_rows,
-            sample.origin,
+            origin,
             listed,
         ),
         Table(
@@ -90,11 +87,26 @@ def contribution_tables(
             "Contributions by sector",
             sector_columns,
             sector_rows,
-            sample.origin,
+            origin,
             notes,
         ),
     ]
-    return tables, pd.concat(frames or [sample.book.to_frame().iloc[:0]], ignore_index=True)
+    return tables, pd.concat(frames or [portfolio.to_frame().iloc[:0]], ignore_index=True)
+
+
+def _by_issuer(risk: Risk) -> pd.DataFrame:
+    parts = risk.loss.contributions(risk.alpha)[
+        ["el", "var", "es", "var_std_error", "es_std_error"]
+    ]
+    frame = risk.book.to_frame().join(parts)
+    return frame.sort_values("es", ascending=False, kind="stable", ignore_index=True)
+
+
+def _by_sector(risk: Risk) -> pd.DataFrame:
+    sectors = risk.book.to_frame().groupby("sector")
+    sizes = sectors.agg(issuers=("ead", "size"), weight=("weight", "sum"))
+    frame = risk.loss.contributions(risk.alpha, "sector").join(sizes, on="sector")
+    return frame.sort_values("es", ascending=False, kind="stable", ignore_index=True)
 
 
 def _parts(row: "pd.Series") -> list[Cell]:

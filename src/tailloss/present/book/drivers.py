@@ -4,10 +4,10 @@ import math
 
 import pandas as pd
 
-from tailloss.analysis.benchmark import Active
-from tailloss.analysis.breakdown import MATURITY_BAND, PARTS
-from tailloss.analysis.review import Review
-from tailloss.core.matrix_pds import obligor_pds, position_pds
+from tailloss.analysis.review.benchmark import Active
+from tailloss.analysis.review.breakdown import MATURITY_BAND, PARTS
+from tailloss.analysis.review.review import Review
+from tailloss.core.matrix_pds import position_pds, with_matrix_pds
 from tailloss.core.model import given_matrix
 from tailloss.core.positions import OPTIONAL, REQUIRED, other_columns
 from tailloss.core.ratings import SCALE
@@ -44,16 +44,16 @@ def heading_of(column: str) -> str:
 
 def largest_issuers(review: Review, money: Money) -> Bars:
     """Draw the issuers with the largest parts of ES."""
-    found = review.headline
+    risk = review.headline
     largest = review.split.by("issuer").nlargest(_LARGEST, "es")
     bars = [
-        Bar(name, part, money.number(part * found.book.total_ead))
+        Bar(name, part, money.number(part * risk.book.total_ead))
         for name, part in zip(largest["name"], largest["es"], strict=True)
     ]
     notes = []
-    if found.es > 0:
+    if risk.es > 0:
         notes.append(
-            f"Together they are {largest['es'].sum() / found.es:.1%} of ES, on "
+            f"Together they are {largest['es'].sum() / risk.es:.1%} of ES, on "
             f"{largest['exposure'].sum():.1%} of the exposure."
         )
     return Bars("largest", money.heading("The issuers with the largest parts of ES"), bars, notes)
@@ -83,13 +83,13 @@ def driver_listing(review: Review, column: str, money: Money) -> Table:
 
 def position_listing(review: Review, money: Money) -> Table:
     """List every position with its terms, the user's other columns and its parts."""
-    found = review.headline
+    risk = review.headline
     positions = _shown_positions(review)
     if (positions.get("obligor_name", positions["issuer"]) == positions["issuer"]).all():
         positions = positions.drop(columns="obligor_name", errors="ignore")
     own = {name: f"other {name}" for name in other_columns(positions)}  # apart from our keys
     frame = positions.rename(columns=own).assign(**review.split.parts)
-    frame = _with_amounts(frame, found.book.total_ead, found.es, money)
+    frame = _with_amounts(frame, risk.book.total_ead, risk.es, money)
     others = [Column(key, name) for name, key in own.items()]
     columns = [*_NAME_COLUMNS, *_amounts(money), *_BOND_COLUMNS, *others, *_SOURCE_COLUMNS]
     frame = frame.sort_values("es", ascending=False, kind="stable")
@@ -122,7 +122,7 @@ def benchmark_table(active: Active, money: Money) -> Table:
         Column("relative_percent", "Share", group=behind),
         Column("relative_amount", money.unit, group=behind),
     ]
-    facts = active.benchmark.facts
+    facts = active.benchmark.book.facts
     notes = [
         "Falling behind is the book's loss less the loss of the benchmark at the same size, in the "
         "same year and at the mean LGDs. "
@@ -182,7 +182,7 @@ def _shown_positions(review: Review) -> pd.DataFrame:
 def _issuer_details(review: Review) -> pd.DataFrame:
     book = review.headline.book
     details = book.to_frame()[["sector", "lgd"]]
-    details["pd"] = obligor_pds(book, given_matrix(review.headline.model))
+    details["pd"] = with_matrix_pds(book, given_matrix(review.headline.model)).pd
     positions = _shown_positions(review)
     if "rating" not in positions:
         return details

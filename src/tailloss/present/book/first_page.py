@@ -1,15 +1,16 @@
 """What a committee reads first: the risk, what changed, and the limits."""
 
-from tailloss.analysis.assessment import Assessment
-from tailloss.analysis.change import Change, unlike_bases
-from tailloss.analysis.review import Review
-from tailloss.present.book.account import Account, left_out_sentence
+from tailloss.analysis.compare.change import Change, unlike_bases
+from tailloss.analysis.result import Risk
+from tailloss.analysis.review.review import Review
+from tailloss.core.notes import by_weight
+from tailloss.present.book.account import left_out_sentence
 from tailloss.present.book.comparison import CAUSE_NAMES
 from tailloss.present.book.limits import limit_bars, limits_finding
 from tailloss.present.book.money import Money
 from tailloss.present.page import Bar, Bars, Block
 from tailloss.present.table import Cell, Column, Table, percent
-from tailloss.present.wording import LOSS_NAMES, level, var_meaning
+from tailloss.present.wording import LOSS_NAMES, coverage_note, level, var_meaning
 
 _COUNTED = {
     "default": "defaults alone",
@@ -34,14 +35,14 @@ def subtitle(review: Review, money: Money) -> str:
     return f"{date} · {exposure} · {len(book):,} issuers, {len(book.positions):,} positions"
 
 
-def findings(review: Review, account: Account, money: Money) -> list[str]:
+def findings(review: Review, money: Money) -> list[str]:
     """Answer the committee's first questions, in a sentence or two each."""
     sentences = [_risk_finding(review, money)]
     if review.change:
         sentences.append(_change_finding(review, review.change, money))
     if review.limits:
         sentences.append(limits_finding(review.limits))
-    return [*sentences, _coverage_finding(review.headline, account, money)]
+    return [*sentences, _coverage_finding(review.headline, money)]
 
 
 def overview(review: Review, money: Money) -> list[Block]:
@@ -56,10 +57,10 @@ def overview(review: Review, money: Money) -> list[Block]:
 
 def meaning(review: Review) -> str:
     """Say what VaR and ES are, and under which model."""
-    found = review.headline
+    risk = review.headline
     return (
-        f"{var_meaning(found.alpha, meaning=found.meaning)} ES is the mean loss beyond it. "
-        f"Model: {found.assumptions}."
+        f"{var_meaning(risk.alpha, meaning=risk.meaning)} ES is the mean loss beyond it. "
+        f"Model: {risk.model_in_words}."
     )
 
 
@@ -73,17 +74,17 @@ def default_only_note(review: Review, other: str) -> str:
 
 def since(change: Change) -> str:
     """Name the earlier book, by its date if it has one."""
-    date = change.before.facts.as_of
-    return date if date and date != change.after.facts.as_of else "the previous book"
+    date = change.before.book.facts.as_of
+    return date if date and date != change.after.book.facts.as_of else "the previous book"
 
 
 def risk_table(review: Review, money: Money) -> Table:
     """Show EL, and VaR and ES at each level, under the leading loss and the one beside it."""
-    sides = [found for found in (review.headline, review.beside) if found]
-    shares = {"Expected loss": [found.el for found in sides]}
+    sides = [risk for risk in (review.headline, review.beside) if risk]
+    shares = {"Expected loss": [risk.el for risk in sides]}
     for alpha in review.levels:
-        shares[f"VaR {level(alpha)}"] = [found.loss.value_at_risk(alpha) for found in sides]
-        shares[f"ES {level(alpha)}"] = [found.loss.expected_shortfall(alpha) for found in sides]
+        shares[f"VaR {level(alpha)}"] = [risk.loss.value_at_risk(alpha) for risk in sides]
+        shares[f"ES {level(alpha)}"] = [risk.loss.expected_shortfall(alpha) for risk in sides]
     total = review.headline.book.total_ead
     rows: list[list[Cell]] = [
         [name, *(cell for share in row for cell in (money.cell(share * total), percent(share)))]
@@ -91,17 +92,17 @@ def risk_table(review: Review, money: Money) -> Table:
     ]
     columns = [Column("measure", "")]
     notes = []
-    for found in sides:
-        kind = found.meaning.loss
-        group = LOSS_NAMES[kind] if found is review.headline else f"Beside it: {_beside(kind)}"
+    for risk in sides:
+        kind = risk.meaning.loss
+        group = LOSS_NAMES[kind] if risk is review.headline else f"Beside it: {_beside(kind)}"
         columns.append(Column(f"{kind}_amount", money.unit, group=group))
         columns.append(Column(f"{kind}_percent", "Share", group=group))
-        if found.scenarios:
+        if risk.scenarios:
             notes.append(
-                f"{LOSS_NAMES[kind]}, VaR at {level(found.alpha)} is simulated, with a standard "
-                f"error of {found.var_std_error:.3%} of the exposure."
+                f"{LOSS_NAMES[kind]}, VaR at {level(risk.alpha)} is simulated, with a standard "
+                f"error of {risk.var_std_error:.3%} of the exposure."
             )
-    if any(stand_in.key == "shipped_spreads" for stand_in in review.headline.stand_ins):
+    if any(note.key == "shipped_spreads" for note in review.headline.notes):
         notes.insert(0, "Both use spreads of October 1998: give today's with --spreads.")
     if "book" in review.obstacles:
         notes.append(
@@ -116,13 +117,13 @@ def _beside(kind: str) -> str:
 
 
 def _risk_finding(review: Review, money: Money) -> str:
-    found = review.headline
-    total = found.book.total_ead
+    risk = review.headline
+    total = risk.book.total_ead
     low, high = (money.number(end * total) for end in review.var_band)
     return (
-        f"At {level(found.alpha)} over one year, VaR is {money.text(found.var * total)} "
-        f"({found.var:.2%}) and ES {money.text(found.es * total)} ({found.es:.2%}), from "
-        f"{_COUNTED[found.meaning.loss]}. Doubt about PDs and correlation puts that VaR between "
+        f"At {level(risk.alpha)} over one year, VaR is {money.text(risk.var * total)} "
+        f"({risk.var:.2%}) and ES {money.text(risk.es * total)} ({risk.es:.2%}), from "
+        f"{_COUNTED[risk.meaning.loss]}. Doubt about PDs and correlation puts that VaR between "
         f"{low} and {f'{high} {money.scale}'.strip()}."
     )
 
@@ -130,7 +131,7 @@ def _risk_finding(review: Review, money: Money) -> str:
 def _change_finding(review: Review, change: Change, money: Money) -> str:
     moved = change.differences["es"]
     before = change.before.es * change.before.book.total_ead
-    if abs(moved.value) <= 2 * moved.std_error or money.number(moved.value) == money.number(0):
+    if abs(moved.value) <= 2 * moved.error or money.number(moved.value) == money.number(0):
         sentences = [f"ES has hardly moved since {since(change)}."]
     else:
         relative = f" ({moved.value / before:+.0%})" if before > 0 else ""
@@ -145,27 +146,21 @@ def _change_finding(review: Review, change: Change, money: Money) -> str:
             f"The largest cause is {name}, and the issuer that moved most is {issuer['issuer']}."
         )
     sentences.append(default_only_note(review, "previous"))
-    sentences += unlike_bases(change.before.facts, change.after.facts)
-    dates = (change.before.facts.as_of, change.after.facts.as_of)
+    sentences += map(str, unlike_bases(change.before.book.facts, change.after.book.facts))
+    dates = (change.before.book.facts.as_of, change.after.book.facts.as_of)
     if dates[0] and dates[1] and dates[0] > dates[1]:
         sentences.append("The previous book has the later date: are the two files swapped?")
     return " ".join(filter(None, sentences))
 
 
-def _coverage_finding(found: Assessment, account: Account, money: Money) -> str:
-    facts = found.facts
-    text = (
-        f"The figures cover {facts.covered_share:.1%} of the debt in the file. Of the exposure, "
-        f"{facts.assumed_rating_share:.1%} rests on an assumed rating or PD, and "
-        f"{facts.fallback_share:.1%} on a fallback LGD."
-    )
-    if left_out := left_out_sentence(account, money):
-        text += f" {left_out}"
+def _coverage_finding(risk: Risk, money: Money) -> str:
+    sentences = [coverage_note(risk.book.facts)]
+    if account := risk.book.account:
+        sentences.append(left_out_sentence(account, money))
     # The shipped curves are named beside the figures themselves.
-    on_terms = [item for item in found.stand_ins if not item.key.startswith(("shipped", "safe"))]
-    if on_terms:
-        text += f" {max(on_terms, key=lambda item: item.share)}"
-    return text
+    on_terms = (note for note in risk.loss.notes if not note.key.startswith(("shipped", "safe")))
+    sentences += map(str, by_weight(on_terms)[:1])
+    return " ".join(filter(None, sentences))
 
 
 def _change_bars(change: Change, money: Money) -> Bars:

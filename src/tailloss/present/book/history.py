@@ -1,13 +1,14 @@
 """Tables of what a default history says: the fit, the backtest, and VaR's band."""
 
-from tailloss.analysis.assessment import Assessment
+from tailloss.analysis.history import basis_of_correlation, limits_of
+from tailloss.analysis.result import Risk
 from tailloss.analysis.uncertainty import Uncertainty
-from tailloss.analysis.verdict import basis_of_correlation, limits_of
 from tailloss.calibration.backtest import SIGNIFICANCE, Backtest, share_error
 from tailloss.calibration.copula import Correlation
 from tailloss.calibration.fit import Calibration
 from tailloss.calibration.history import SHIPPED_CREDIT, History
 from tailloss.core.model import basel_correlation
+from tailloss.present.book.money import in_full
 from tailloss.present.table import Cell, Column, Number, Origin, Table, count, percent
 from tailloss.present.wording import level
 
@@ -148,32 +149,30 @@ def backtest_findings(result: Backtest) -> list[str]:
     ]
 
 
-def uncertainty_table(found: Assessment, band: Uncertainty, origin: Origin = "user") -> Table:
+def uncertainty_table(risk: Risk, band: Uncertainty, origin: Origin = "user") -> Table:
     """VaR with its band, and VaR at the history's own correlation."""
-    total = found.book.total_ead
-    spec = ",.0f" if total >= 1e5 else ",.2f"
+    total = risk.book.total_ead
+    money = in_full(risk.book)
     figures = {
-        "Value at risk (VaR)": found.var,
+        "Value at risk (VaR)": risk.var,
         "Band, lower end": band.var_band[0],
         "Band, upper end": band.var_band[1],
         f"VaR at the fitted correlation of {band.fitted_rho:.1%}": band.var_at_fitted_rho,
     }
     rows: list[list[Cell]] = [
-        [name, percent(value, ".3f"), Number(value * total, spec, "money")]
-        for name, value in figures.items()
+        [name, percent(value, ".3f"), money.cell(value * total)] for name, value in figures.items()
     ]
-    currency = found.facts.currency
     columns = [
         Column("measure", "Measure"),
         Column("percent", "Share of EAD"),
-        Column("amount", f"Amount ({currency})" if currency else "Amount"),
+        Column("amount", money.heading("Amount")),
     ]
     notes = [
         BAND_MEANING,
         f"The fitted correlation is one for all grades. {basis_of_correlation(band.history)}",
         source_note(band.history),
     ]
-    title = f"How well VaR at {level(found.alpha)} is known"
+    title = f"How well VaR at {level(risk.alpha)} is known"
     return Table("uncertainty", title, columns, rows, origin, notes)
 
 
@@ -181,3 +180,9 @@ BAND_MEANING = (
     "The band holds 90% of the VaRs when the model's PDs and correlations move as far as the "
     "history leaves them in doubt. It does not cover a wrong copula, LGD or spreads."
 )
+
+
+def inputs_note(origin: Origin, history: History) -> str:
+    """Say whose portfolio and whose history stand behind a table that has both."""
+    book = "the synthetic stand-in" if origin == "stand-in" else "the user's own"
+    return f"Portfolio: {book}. {source_note(history)}"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from tailloss.analysis.limits import LimitUse
+from tailloss.analysis.review.limits import LimitUse
 from tailloss.config.book import RiskLimit
 from tailloss.config.stress import describe_where
 from tailloss.errors import first_few

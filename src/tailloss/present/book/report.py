@@ -4,11 +4,10 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
-from tailloss.analysis.change import unlike_bases
-from tailloss.analysis.review import Review
+from tailloss.analysis.compare.change import unlike_bases
+from tailloss.analysis.review.review import Review
 from tailloss.core.model import given_matrix
 from tailloss.present.book import account, alternatives, drivers, first_page
-from tailloss.present.book.account import Account
 from tailloss.present.book.comparison import attribution_table, mover_tables, totals_table
 from tailloss.present.book.limits import limit_listing
 from tailloss.present.book.money import Money, in_full, rounded
@@ -18,13 +17,11 @@ from tailloss.present.wording import level
 
 BOOK_NAMES = {"book": "The book", "previous": "The previous book", "benchmark": "The benchmark"}
 
-Accounts = Mapping[str, Account]  # by a key of BOOK_NAMES
-
 _SIDES = ("Before", "Now")
 _MOST_POSITIONS = 5_000  # on the page; the workbook has any number
 
 
-def book_page(name: str, review: Review, accounts: Accounts, origin: Origin) -> Page:
+def book_page(name: str, review: Review, origin: Origin) -> Page:
     """Describe the page, the most pressing first."""
     money = rounded(review.headline.book)
     sections = [
@@ -42,26 +39,26 @@ def book_page(name: str, review: Review, accounts: Accounts, origin: Origin) -> 
         _drivers(review, money),
         _benchmark(review, money),
         _stresses(review, money),
-        Section("data", "The data", tables=list(_account(review, accounts).values())),
+        Section("data", "The data", tables=list(_account(review).values())),
     ]
     return Page(
         title=name,
         origin=origin,
         subtitle=first_page.subtitle(review, money),
-        findings=first_page.findings(review, accounts["book"], money),
+        findings=first_page.findings(review, money),
         overview=first_page.overview(review, money),
         meaning=first_page.meaning(review),
         sections=[section for section in sections if section],
     )
 
 
-def book_sheets(name: str, review: Review, accounts: Accounts, origin: Origin) -> dict[str, Table]:
+def book_sheets(name: str, review: Review, origin: Origin) -> dict[str, Table]:
     """Return the same by the name of its sheet, in whole amounts and with every position."""
     book = review.headline.book
     money = in_full(book)
     sentences = [
         first_page.subtitle(review, money),
-        *first_page.findings(review, accounts["book"], money),
+        *first_page.findings(review, money),
         first_page.meaning(review),
     ]
     sheets: dict[str, Table] = {
@@ -88,7 +85,7 @@ def book_sheets(name: str, review: Review, accounts: Accounts, origin: Origin) -
             sheets[_sheet_name("Active by", column, sheets)] = listing
     if review.stresses:
         sheets["Stresses"] = alternatives.stress_table(review, money)
-    sheets |= _account(review, accounts)
+    sheets |= _account(review)
     return {sheet: replace(table, data=origin) for sheet, table in sheets.items()}
 
 
@@ -100,8 +97,8 @@ def _sheet_name(start: str, column: str, taken: Mapping[str, object]) -> str:
 
 
 def _for_issuers(review: Review, money: Money) -> Money:
-    found = review.headline
-    return money.for_parts(found.es * found.book.total_ead / len(found.book))
+    risk = review.headline
+    return money.for_parts(risk.es * risk.book.total_ead / len(risk.book))
 
 
 def _change_tables(review: Review, money: Money) -> list[Table]:
@@ -121,7 +118,7 @@ def _changes(review: Review, money: Money) -> Section | None:
     lead = "Both books are measured today, under the same model and curves."
     before = review.change.before
     if (
-        before.facts.as_of == review.headline.facts.as_of
+        before.book.facts.as_of == review.headline.book.facts.as_of
         and "maturity_date" in before.book.positions
     ):
         lead += (
@@ -137,13 +134,13 @@ def _limits(review: Review) -> Section | None:
 
 
 def _drivers(review: Review, money: Money) -> Section:
-    found = review.headline
+    risk = review.headline
     lead = (
-        f"A part of ES at {level(found.alpha)} is the mean loss on those bonds in the years that "
+        f"A part of ES at {level(risk.alpha)} is the mean loss on those bonds in the years that "
         "make the book's ES, and likewise for VaR. The parts of each table add up to the book's "
         "figures."
     )
-    if found.scenarios:
+    if risk.scenarios:
         lead += " They are simulated, so small parts are rough."
     finer = _for_issuers(review, money)
     blocks: list[Block] = [drivers.largest_issuers(review, finer)]
@@ -151,7 +148,7 @@ def _drivers(review: Review, money: Money) -> Section:
         blocks.append(
             drivers.driver_listing(review, column, finer if column == "issuer" else money)
         )
-    if len(found.book.positions) <= _MOST_POSITIONS:
+    if len(risk.book.positions) <= _MOST_POSITIONS:
         blocks.append(drivers.position_listing(review, finer))
     else:
         lead += " The workbook has every position."
@@ -165,7 +162,9 @@ def _benchmark(review: Review, money: Money) -> Section | None:
         f"As a share of exposure, the book's ES is {active.book.es:.2%} and the benchmark's "
         f"{active.benchmark.es:.2%}.",
         first_page.default_only_note(review, "benchmark"),
-        *unlike_bases(active.book.facts, active.benchmark.facts, in_money=False),
+        *map(
+            str, unlike_bases(active.book.book.facts, active.benchmark.book.facts, in_money=False)
+        ),
     ]
     blocks: list[Block] = [drivers.benchmark_table(active, money)]
     blocks += [drivers.active_listing(review, active, column) for column in active.weights]
@@ -179,26 +178,24 @@ def _stresses(review: Review, money: Money) -> Section | None:
     return Section("stresses", "Stresses", tables=[alternatives.stress_table(review, money)])
 
 
-def _account(review: Review, accounts: Accounts) -> dict[str, Table]:
+def _account(review: Review) -> dict[str, Table]:
     money = in_full(review.headline.book)
-    valued = {
+    measured = {
         "book": review.headline,
         "previous": review.change and review.change.before,
         "benchmark": review.active and review.active.benchmark,
     }
-    sentences = {}
-    for key, one in accounts.items():
-        found = valued[key]
-        sentences[BOOK_NAMES[key]] = [*one.notes, *map(str, found.stand_ins if found else ())]
-        if found and given_matrix(found.model) is not None:
-            sentences[BOOK_NAMES[key]].append(
-                "In every figure, the given transition matrix replaces the rating table's PDs."
-            )
-    named = {BOOK_NAMES[key]: one for key, one in accounts.items()}
-    tables: dict[str, Table] = {
-        "Rows": account.steps_listing(named, replace(money, currency="")),
-        "Assumptions": account.assumptions_table(sentences),
+    risks = {BOOK_NAMES[key]: risk for key, risk in measured.items() if risk}
+    accounts = {name: one for name, risk in risks.items() if (one := risk.book.account)}
+    choices = [sentence for one in accounts.values() for sentence in one.choices]
+    if given_matrix(review.headline.model) is not None:
+        choices.append(
+            "In every figure, the given transition matrix replaces the rating table's PDs."
+        )
+    tables = {
+        "Rows": account.steps_listing(accounts, replace(money, currency="")),
+        "Assumptions": account.notes_table({name: r.notes for name, r in risks.items()}, choices),
     }
     if any(len(one.excluded) for one in accounts.values()):
-        tables["Left out"] = account.excluded_listing(named, money)
+        tables["Left out"] = account.excluded_listing(accounts, money)
     return tables

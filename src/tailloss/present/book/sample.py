@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from tailloss.analysis.cases import CaseInputs, case_meaning
+from tailloss.analysis.cases import case_meaning
 from tailloss.config.case_names import labels
 from tailloss.config.cases import AsrfCase
 from tailloss.core.facts import Facts
@@ -30,11 +30,6 @@ class Sample:
     def facts(self) -> Facts:
         """What stands behind the portfolio's figures."""
         return self.book.facts
-
-    @property
-    def extras(self) -> CaseInputs:
-        """What a case may need of it beyond the portfolio."""
-        return CaseInputs(mean_pd=self.issuers["pd_mean"].to_numpy())
 
     def meaning(self, alpha: float, cases: Mapping[str, AsrfCase | None] | None = None) -> str:
         """Say what VaR is in a table of these `cases`, or else as one year's loss from defaults."""

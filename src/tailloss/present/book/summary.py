@@ -1,19 +1,19 @@
 """A portfolio's headline figures, as a table."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
-from tailloss.analysis.assessment import Assessment
+from tailloss.analysis.result import Risk
 from tailloss.core.meaning import Meaning
 from tailloss.core.model import given_matrix
+from tailloss.core.notes import Note
+from tailloss.present.book.money import in_full
 from tailloss.present.table import Cell, Column, Number, Origin, Table, percent, standard_error
 from tailloss.present.wording import LOSS_NAMES, level, var_meaning
-from tailloss.valuation.assumptions import Assumption
 from tailloss.valuation.curves import SHIPPED_CURVES
 from tailloss.valuation.transitions import SHIPPED_MATRIX
 
 _MEASURES = {
-    "ead": "Exposure",
+    "exposure": "Exposure",
     "el": "Expected loss (EL)",
     "var": "Value at risk (VaR)",
     "es": "Expected shortfall (ES)",
@@ -23,49 +23,48 @@ _MEASURES = {
 }
 
 
-def assessment_table(found: Assessment, name: str, origin: Origin = "user") -> Table:
+def summary_table(risk: Risk, name: str, origin: Origin = "user") -> Table:
     """Show the headline figures, in percent and in money."""
-    errors = {"var": found.var_std_error, "es": found.es_std_error, "ul": found.var_std_error}
     rows: list[list[Cell]] = []
-    for key, text in _MEASURES.items():
-        value = 1.0 if key == "ead" else getattr(found, key)
-        error = errors.get(key)
-        if value is not None:
-            rows.append([key, text, *_share_and_amount(found, value, error), standard_error(error)])
+    for key, share, _, error in risk.summary().itertuples():
+        sampled = error if key in ("var", "es", "ul") else None
+        cells = [*_share_and_amount(risk, share, sampled), standard_error(sampled)]
+        rows.append(["ead" if key == "exposure" else key, _MEASURES[key], *cells])
     columns = [
         Column("key", "", hidden=True),
         Column("measure", "Measure"),
         Column("percent", "Share of EAD"),
-        Column("amount", _amount_header(found)),
+        Column("amount", _amount_header(risk)),
         Column("std_error_pp", "Standard error (pp)"),
     ]
     notes = [
-        var_meaning(found.alpha, found.facts, found.meaning),
-        f"Model: {found.assumptions}. Method: {_method(found)}.",
-        *map(str, found.stand_ins),
+        var_meaning(risk.alpha, risk.book.facts, risk.meaning),
+        f"Model: {risk.model_in_words}. Method: {_method(risk)}.",
     ]
-    if found.asrf_omitted:
-        notes.append(f"There is no ASRF VaR, since {found.asrf_omitted}.")
-    if found.asrf_omitted or found.meaning != Meaning():
+    if risk.asrf_omitted:
+        notes.append(f"There is no ASRF VaR, since {risk.asrf_omitted}.")
+    if risk.asrf_omitted or risk.meaning != Meaning():
         notes.append("Basel II capital follows its own rule: one year, 99.9%, long positions only.")
-    if given_matrix(found.model) is not None:
+    if given_matrix(risk.model) is not None:
         notes.append("Basel II capital keeps the rating table's PDs.")
-    if found.facts.defaulted_ead:
-        notes.append(f"In default, and in none of these figures: {found.facts.defaulted_ead:,.0f}.")
-    title = f"Tail risk of {name} at {level(found.alpha)}: {len(found.book):,} issuers"
+    if risk.book.facts.defaulted_ead:
+        notes.append(
+            f"In default, and in none of these figures: {risk.book.facts.defaulted_ead:,.0f}."
+        )
+    title = f"Tail risk of {name} at {level(risk.alpha)}: {len(risk.book):,} issuers"
     return Table("summary", title, columns, rows, origin, notes)
 
 
-def losses_table(losses: Sequence[Assessment], origin: Origin = "user") -> Table:
+def losses_table(losses: Sequence[Risk], origin: Origin = "user") -> Table:
     """Set a portfolio's losses side by side, the narrowest first, with what each rests on."""
     rows: list[list[Cell]] = []
-    currency = losses[0].facts.currency or "amount"
+    currency = losses[0].book.facts.currency or "amount"
     for key, name in (("el", "EL"), ("var", "VaR"), ("es", "ES")):
         shares: list[Cell] = [key, f"{name}, share of EAD"]
         amounts: list[Cell] = [f"{key}_amount", f"{name}, {currency}"]
-        errors = [getattr(found, f"{key}_std_error", None) or None for found in losses]
-        for found, error in zip(losses, errors, strict=True):
-            share, amount = _share_and_amount(found, getattr(found, key), error)
+        errors = [getattr(risk, f"{key}_std_error", None) or None for risk in losses]
+        for risk, error in zip(losses, errors, strict=True):
+            share, amount = _share_and_amount(risk, getattr(risk, key), error)
             shares.append(share)
             amounts.append(amount)
         rows += [shares, amounts]
@@ -73,18 +72,18 @@ def losses_table(losses: Sequence[Assessment], origin: Origin = "user") -> Table
             label = f"{name}, standard error"
             rows.append([f"{key}_std_error", label, *map(standard_error, errors)])
     columns = [Column("key", "", hidden=True), Column("measure", "Measure")]
-    columns += [Column(found.meaning.loss, LOSS_NAMES[found.meaning.loss]) for found in losses]
+    columns += [Column(risk.meaning.loss, LOSS_NAMES[risk.meaning.loss]) for risk in losses]
     notes = [
-        f"{LOSS_NAMES[found.meaning.loss]}: {rests_on(found)}. Method: {_method(found)}."
-        for found in losses
+        f"{LOSS_NAMES[risk.meaning.loss]}: {rests_on(risk)}. Method: {_method(risk)}."
+        for risk in losses
     ]
     title = f"The losses side by side, at {level(losses[0].alpha)}"
     return Table("losses", title, columns, rows, origin, notes)
 
 
-def sources_table(found: Assessment, origin: Origin = "user") -> Table:
+def sources_table(risk: Risk, origin: Origin = "user") -> Table:
     """Split EL, VaR and ES into the parts from defaults, from migration and from spreads."""
-    parts = found.loss.contributions(found.alpha, by="source")
+    parts = risk.loss.contributions(risk.alpha, by="source")
     rows: list[list[Cell]] = []
     for part in parts.itertuples():
         rows.append(
@@ -108,14 +107,14 @@ def sources_table(found: Assessment, origin: Origin = "user") -> Table:
     return Table("sources", "Contributions by source", columns, rows, origin, [note])
 
 
-def rests_on(found: Assessment) -> str:
+def rests_on(risk: Risk) -> str:
     """Say what a loss counts, and the data that it needs beyond the next narrower one."""
-    migration = found.model.migration
+    migration = risk.model.migration
     if migration is None:
         text = "counts LGD times exposure for each default, and rests on the PDs and LGDs"
-        if found.model.transitions is not None:
+        if risk.model.transitions is not None:
             text += "; a rating's PD is that of the given transition matrix"
-        elif found.meaning.horizon != 1 or found.meaning.run_off:
+        elif risk.meaning.horizon != 1 or risk.meaning.run_off:
             text += f"; a rating's PD follows {SHIPPED_MATRIX}"
         return text
     if migration.spread_volatility > 0:
@@ -132,32 +131,27 @@ def rests_on(found: Assessment) -> str:
     return f"revalues each bond at its new rating, and rests on its terms, {spreads}, and {matrix}"
 
 
-def with_stand_ins(table: Table, by_model: Mapping[str, Sequence[Assumption | str]]) -> Table:
-    """Say once under `table` what stood in for a missing input, and under which models."""
-    return replace(table, notes=[*table.notes, *stand_in_notes(by_model)])
-
-
-def stand_in_notes(by_model: Mapping[str, Sequence[Assumption | str]]) -> list[str]:
-    """Return each stand-in once, after the labels of the models that rest on it."""
+def notes_by_case(notes: Mapping[str, Sequence[Note | str]]) -> list[str]:
+    """Return each note once, after the labels of the cases that it concerns."""
     labels: dict[str, list[str]] = {}
-    for label, stand_ins in by_model.items():
-        for stand_in in stand_ins:
-            labels.setdefault(str(stand_in), []).append(label)
+    for label, of_case in notes.items():
+        for note in of_case:
+            labels.setdefault(str(note), []).append(label)
     return [f"{'; '.join(names)}: {sentence}" for sentence, names in labels.items()]
 
 
-def _share_and_amount(found: Assessment, value: float, error: float | None) -> list[Cell]:
-    total = found.book.total_ead
-    spec = ",.0f" if total >= 1e5 else ",.2f"
+def _share_and_amount(risk: Risk, value: float, error: float | None) -> list[Cell]:
+    total = risk.book.total_ead
+    spec = in_full(risk.book).spec
     amount = Number(value * total, spec, "money", std_error=error * total if error else None)
     return [percent(value, ".3f", std_error=error or None), amount]
 
 
-def _amount_header(found: Assessment) -> str:
-    return f"Amount ({found.facts.currency})" if found.facts.currency else "Amount"
+def _amount_header(risk: Risk) -> str:
+    return f"Amount ({risk.book.facts.currency})" if risk.book.facts.currency else "Amount"
 
 
-def _method(found: Assessment) -> str:
-    if found.scenarios:
-        return f"simulation of {found.scenarios:,} scenarios, seed {found.seed}"
-    return f"{found.method}, so nothing is sampled"
+def _method(risk: Risk) -> str:
+    if risk.scenarios:
+        return f"simulation of {risk.scenarios:,} scenarios, seed {risk.seed}"
+    return f"{risk.method}, so nothing is sampled"

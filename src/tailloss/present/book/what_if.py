@@ -31,13 +31,19 @@ def what_if_tables(answer: WhatIf, traded: bool, money: Money) -> list[Table]:
         steps.append(described)
     notes = [f"What is tried: {'; then '.join(steps)}."]
     if answer.stress.changes_rows:
-        notes[0] += f" The rows picked are {answer.stressed_share:.1%} of the exposure."
+        notes[0] += f" The rows picked are {answer.edited.share:.1%} of the exposure."
     if answer.stress.year is not None:
         return [_year_table(answer, money, notes)]
-    notes += [*model_notes(change), coverage_note(change.after.facts)]
+    notes += [*model_notes(change), coverage_note(change.after.book.facts)]
     totals = totals_table(change, money, _SIDES, notes)
-    if answer.stress.changes_rows and answer.immediate_loss is not None:
-        row: list[Cell] = ["Immediate loss", None, money.cell(answer.immediate_loss), None, None]
+    if answer.stress.changes_rows and answer.edited.immediate_loss is not None:
+        row: list[Cell] = [
+            "Immediate loss",
+            None,
+            money.cell(answer.edited.immediate_loss),
+            None,
+            None,
+        ]
         totals = replace(totals, rows=[*totals.rows, row], notes=[*notes, IMMEDIATE_LOSS_NOTE])
     return [totals, *mover_tables(change, money, _SIDES)]
 
@@ -51,8 +57,8 @@ def _year_table(answer: WhatIf, money: Money, notes: list[str]) -> Table:
         "With good luck (5% quantile)": (after.loss.value_at_risk(_RANGE[0]), size),
         "With bad luck (95% quantile)": (after.loss.value_at_risk(_RANGE[1]), size),
     }
-    if answer.stress.changes_rows and answer.immediate_loss is not None:
-        losses["Immediate loss, besides"] = (answer.immediate_loss / size, size)
+    if answer.stress.changes_rows and answer.edited.immediate_loss is not None:
+        losses["Immediate loss, besides"] = (answer.edited.immediate_loss / size, size)
     losses["Today's expected loss"] = (before.el, before.book.total_ead)
     losses[f"Today's VaR at {level(before.alpha)}"] = (before.var, before.book.total_ead)
     rows: list[list[Cell]] = [
@@ -67,7 +73,7 @@ def _year_table(answer: WhatIf, money: Money, notes: list[str]) -> Table:
     notes = [
         *notes,
         YEAR_NOTE,
-        f"Each figure is of {loss_meaning(before.meaning)} {coverage_note(after.facts)}",
-        f"Model: {after.assumptions}.",
+        f"Each figure is of {loss_meaning(before.meaning)} {coverage_note(after.book.facts)}",
+        f"Model: {after.model_in_words}.",
     ]
     return Table("year", f"A year like {answer.stress.year}", columns, rows, "user", notes)

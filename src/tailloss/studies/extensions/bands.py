@@ -4,18 +4,18 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from tailloss.analysis.history import gaussian_fit
+from tailloss.analysis.history import basis_of_correlation, gaussian_fit
+from tailloss.analysis.measure import value_at_risk
+from tailloss.analysis.result import Estimate
 from tailloss.analysis.uncertainty import Source, var_band
-from tailloss.analysis.verdict import basis_of_correlation
 from tailloss.calibration.history import History
+from tailloss.core.computation import Computation
 from tailloss.core.model import ONE_FACTOR, Model
 from tailloss.core.portfolio import Portfolio
-from tailloss.present.book.history import BAND_MEANING
+from tailloss.present.book.history import BAND_MEANING, inputs_note
 from tailloss.present.book.sample import Sample
-from tailloss.present.table import Cell, Column, Table
-from tailloss.studies.extensions.pricing import Engine, inputs_note
+from tailloss.present.table import Cell, Column, Table, in_percent
 from tailloss.studies.kerkkonen2026.bootstrap import interval
-from tailloss.studies.kerkkonen2026.results import Estimate
 
 _SOURCES: dict[Source, str] = {
     "pd": "PDs",
@@ -36,15 +36,13 @@ class Band:
 
 
 def bands_of(
-    history: History, book: Portfolio, replicates: pd.DataFrame | None, engine: Engine
+    history: History, book: Portfolio, replicates: pd.DataFrame | None, computation: Computation
 ) -> list[Band]:
     """The history's bands, then Table 11's if the baseline was resampled."""
 
     def band(label: str, model: Model, source: Source) -> Band:
-        var = engine.var(book, model)
-        ends = var_band(
-            lambda *job: engine.var(*job).value, book, model, history, engine.alpha, source
-        )
+        var = value_at_risk(book, model, computation)
+        ends = var_band(book, model, history, computation, source)
         low, high = (replace(var, value=end) for end in ends)
         return Band(label, var, low, high, from_history=True)
 
@@ -64,8 +62,8 @@ def band_table(sample: Sample, history: History, bands: list[Band], alpha: float
     rows: list[list[Cell]] = [
         [
             band.label,
-            *(figure.in_percent() for figure in (band.var, band.low, band.high)),
-            (band.high - band.low).in_percent(),
+            *(in_percent(figure) for figure in (band.var, band.low, band.high)),
+            in_percent(band.high - band.low),
         ]
         for band in bands
     ]
@@ -81,7 +79,7 @@ def band_table(sample: Sample, history: History, bands: list[Band], alpha: float
         f"The model is Gaussian, with one factor. {BAND_MEANING}",
         f"The fitted correlation is one for all grades. {basis_of_correlation(history)}",
         "Table 11 varies the holdings, which their owner knows exactly.",
-        inputs_note(sample, history),
+        inputs_note(sample.origin, history),
     ]
     if all(band.from_history for band in bands):
         notes[-2] = "Table 11 has no row for this model, so none stands beside these."

@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
+from tailloss.analysis.case_figures import CaseFigures
+from tailloss.analysis.edits.past_years import correlation_in_use
 from tailloss.analysis.history import gaussian_fit
-from tailloss.analysis.measures import Measures
-from tailloss.analysis.past_years import correlation_in_use
+from tailloss.analysis.measure import value_at_risk
+from tailloss.analysis.result import Estimate
 from tailloss.calibration import evidence
 from tailloss.calibration.backtest import Backtest
 from tailloss.calibration.evidence import GradeFactors, Lead, OneFactor
@@ -16,12 +18,12 @@ from tailloss.calibration.fit import fit, surface_of
 from tailloss.calibration.history import History
 from tailloss.config.case_names import slug
 from tailloss.config.cases import Case
+from tailloss.core.computation import Computation
 from tailloss.core.model import Model
 from tailloss.core.portfolio import Portfolio
 from tailloss.present.book.history import calibration_table
 from tailloss.present.table import Cell, Table, count, percent
-from tailloss.studies.extensions.pricing import Engine
-from tailloss.studies.kerkkonen2026.results import CaseResults, Estimate, best_var, model_label
+from tailloss.studies.kerkkonen2026.results import CaseResults, best_var, model_label
 
 # Table 7 stops at 10 degrees of freedom. A milder t-copula shows where the evidence turns.
 MILD_NU = 30.0
@@ -64,7 +66,7 @@ def weigh_models(
     book: Portfolio,
     cases: Mapping[str, Case],
     results: CaseResults,
-    engine: Engine,
+    computation: Computation,
 ) -> list[ModelEvidence]:
     """Test the baseline, then the history's own correlation, then the other one-factor cases."""
     fitted = round(float(gaussian_fit(history).rho), 4)
@@ -80,17 +82,19 @@ def weigh_models(
         power = None
         if tested != baseline:
             lead = evidence.lead_of(history, tested, baseline)
-            power = evidence.power_against(history, tested, baseline, engine.seed)
+            power = evidence.power_against(history, tested, baseline, computation.seed)
         # A correlation from the whole history would have seen the years that it forecasts.
         known_before = None if case is own_row else tested.rho
         rows.append(
             ModelEvidence(
                 label=model_label(case),
                 model=tested,
-                var=best_var(stored) if isinstance(stored, Measures) else engine.var(book, model),
+                var=best_var(stored)
+                if isinstance(stored, CaseFigures)
+                else value_at_risk(book, model, computation),
                 lead=lead,
                 power=power,
-                backtest=Backtest(history, known_before, case.nu, engine.seed),
+                backtest=Backtest(history, known_before, case.nu, computation.seed),
                 likelihoods=_likelihoods(history, tested),
             )
         )

@@ -1,14 +1,22 @@
 """The tables of how each one-factor model fares against history."""
 
-from tailloss.analysis.verdict import limits_of
+from tailloss.analysis.history import limits_of
 from tailloss.calibration.backtest import RIVAL_NU, share_error
 from tailloss.calibration.evidence import POWER_HISTORIES, Lead
 from tailloss.calibration.history import History
-from tailloss.present.book.history import origin_of, source_note
+from tailloss.present.book.history import inputs_note, origin_of, source_note
 from tailloss.present.book.sample import Sample
-from tailloss.present.table import NOT_COMPUTED, Cell, Column, Number, Table, count, percent
+from tailloss.present.table import (
+    NOT_COMPUTED,
+    Cell,
+    Column,
+    Number,
+    Table,
+    count,
+    in_percent,
+    percent,
+)
 from tailloss.studies.extensions.evidence import ModelEvidence
-from tailloss.studies.extensions.pricing import inputs_note
 
 _MODEL = Column("model", "Model")
 
@@ -33,7 +41,7 @@ def evidence_table(
         rows.append(
             [
                 row.label,
-                row.var.in_percent(),
+                in_percent(row.var),
                 *comparison,
                 count(len(test.breaches[0.95])),
                 Number(test.p_value, ".3f", std_error=test.p_value_error),
@@ -65,7 +73,7 @@ def evidence_table(
         "t-copula if the Gaussian were true, or a Gaussian copula if a t with "
         f"ν = {RIVAL_NU:g} were.",
         f"{limits_of(history)} They are not by sector, so the sector models are not tested.",
-        inputs_note(sample, history),
+        inputs_note(sample.origin, history),
     ]
     title = "The one-factor models against default history"
     return Table("model_evidence", title, columns, rows, sample.origin, notes)

@@ -5,15 +5,25 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from tailloss.analysis.case_figures import NotComputed
 from tailloss.analysis.cases import set_up
-from tailloss.analysis.measures import NotComputed
+from tailloss.analysis.measure import value_at_risk
 from tailloss.config.case_names import slug
 from tailloss.config.cases import AsrfCase, Case
+from tailloss.core.computation import Computation
 from tailloss.core.model import ONE_FACTOR, Model
 from tailloss.core.portfolio import from_issuers
 from tailloss.present.book.sample import Sample
-from tailloss.present.table import NOTE, Cell, Column, Number, Table, not_computed, percent
-from tailloss.studies.extensions.pricing import Engine
+from tailloss.present.table import (
+    NOTE,
+    Cell,
+    Column,
+    Number,
+    Table,
+    in_percent,
+    not_computed,
+    percent,
+)
 from tailloss.studies.kerkkonen2026.results import CaseResults, best_var, model_label
 
 # Senior unsecured bonds in 2001, the worst year of 1982-2008 (Moody's, 2009).
@@ -23,7 +33,7 @@ STATED_PDS = (0.001, 0.01, 0.03)
 
 
 def lgd_table(
-    sample: Sample, cases: Mapping[str, Case], results: CaseResults, engine: Engine
+    sample: Sample, cases: Mapping[str, Case], results: CaseResults, computation: Computation
 ) -> Table:
     """The state LGDs of Table 7 beside the worst year on record."""
     book = sample.book
@@ -37,7 +47,9 @@ def lgd_table(
         model = Model(global_share=share)
         for label, held in (("LGD as assumed", book), ("The worst year's LGD for all", worst_year)):
             mean_lgd = percent(float(held.weight @ held.lgd), ".1f")
-            rows.append([panel, label, mean_lgd, engine.var(held, model).in_percent(), None])
+            rows.append(
+                [panel, label, mean_lgd, in_percent(value_at_risk(held, model, computation)), None]
+            )
         for case in (case for case in cases.values() if case.global_share == share):
             found = results[slug(case)]
             if isinstance(found, NotComputed):
@@ -46,7 +58,7 @@ def lgd_table(
             lgd = percent(
                 found.tail_lgd_on_default, ".1f", std_error=found.tail_lgd_on_default_error
             )
-            rows.append([panel, model_label(case), lgd, best_var(found).in_percent(), None])
+            rows.append([panel, model_label(case), lgd, in_percent(best_var(found)), None])
     columns = [
         Column("panel", "Panel", panel=True),
         Column("model", "LGD"),
@@ -55,7 +67,7 @@ def lgd_table(
         NOTE,
     ]
     notes = [
-        sample.meaning(engine.alpha),
+        sample.meaning(computation.alpha),
         f"The worst year is real: senior unsecured bonds lost {WORST_YEAR_LGD:.1%} in 2001, the "
         "most in 1982-2008 (Moody's, 2009). A year at VaR's level may be worse than any of those.",
         "The mean LGD is weighted by exposure, and for a state LGD by the defaults beyond VaR.",
@@ -64,7 +76,9 @@ def lgd_table(
     return Table("downturn_lgd", title, columns, rows, sample.origin, notes)
 
 
-def coverage_table(sample: Sample, universe: pd.DataFrame | None, engine: Engine) -> Table:
+def coverage_table(
+    sample: Sample, universe: pd.DataFrame | None, computation: Computation
+) -> Table:
     """VaR of all the debt, where the issuers that found no PD are given one."""
     columns = [
         Column("assumption", "PD of the unjoined issuers"),
@@ -85,19 +99,19 @@ def coverage_table(sample: Sample, universe: pd.DataFrame | None, engine: Engine
     if len(without_debt := universe.loc[universe["ead"].isna(), "pd"]):
         pds["The mean of the PDs that found no bonds"] = float(without_debt.mean())
     pds |= {f"{pd_given:.1%} for each": pd_given for pd_given in STATED_PDS}
-    joined_var = engine.var(book, ONE_FACTOR).value * book.total_ead
+    joined_var = value_at_risk(book, ONE_FACTOR, computation).value * book.total_ead
     rows: list[list[Cell]] = []
     for label, assumed in pds.items():
         held = book
         if assumed is not None:
             held = from_issuers(debts[["issuer", "ead", "pd", "lgd"]].fillna({"pd": assumed}))
-        var = engine.var(held, ONE_FACTOR)
+        var = value_at_risk(held, ONE_FACTOR, computation)
         rows.append(
             [
                 label,
                 None if assumed is None else percent(assumed, ".3f"),
                 percent(float(np.sum(held.weight * held.pd * held.lgd)), ".3f"),
-                var.in_percent(),
+                in_percent(var),
                 Number(var.value * held.total_ead / joined_var) if joined_var else None,
                 None,
             ]
@@ -105,7 +119,7 @@ def coverage_table(sample: Sample, universe: pd.DataFrame | None, engine: Engine
     unjoined = debts["pd"].isna()
     share = debts.loc[unjoined, "ead"].sum() / debts["ead"].sum()
     notes = [
-        sample.meaning(engine.alpha),
+        sample.meaning(computation.alpha),
         f"{unjoined.sum():,} issuers, with {share:.1%} of the exposure that reached the join, have "
         "bonds and no PD. The coverage above is the first row's. In the others they are in the "
         "portfolio, and EL and VaR are shares of the whole. Their PDs are assumptions, not "

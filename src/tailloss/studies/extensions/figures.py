@@ -2,16 +2,16 @@
 
 from matplotlib.ticker import MaxNLocator
 
+from tailloss.analysis.result import Estimate
 from tailloss.calibration.history import History
+from tailloss.present.book.history import inputs_note
 from tailloss.present.book.sample import Sample
 from tailloss.present.chart import COLOURS, Chart, new_figure, plain_label
 from tailloss.present.wording import level
 from tailloss.studies.extensions.bands import Band
 from tailloss.studies.extensions.evidence import ModelEvidence
 from tailloss.studies.extensions.market import HORIZONS, Series
-from tailloss.studies.extensions.pricing import inputs_note
 from tailloss.studies.extensions.years import PastYear
-from tailloss.studies.kerkkonen2026.results import Estimate
 
 _BLUE, _RED = COLOURS[:2]
 _GREY = COLOURS[-1]
@@ -51,7 +51,7 @@ def evidence_figure(
         "diamond with the Gaussian's diamond, not with the line."
     )
     error = 100 * max(row.var.error for row in models)
-    note = inputs_note(sample, history)
+    note = inputs_note(sample.origin, history)
     return Chart("model_evidence", caption, figure, sample.origin, note, x_error=error)
 
 
@@ -68,7 +68,9 @@ def years_figure(sample: Sample, history: History, years: list[PastYear]) -> Cha
     axes.set(xlabel="Year", ylabel="Loss from defaults (% of EAD)")
     axes.legend(loc="upper right")
     caption = "Today's portfolio in the state of each past year."
-    return Chart("historical_years", caption, figure, sample.origin, inputs_note(sample, history))
+    return Chart(
+        "historical_years", caption, figure, sample.origin, inputs_note(sample.origin, history)
+    )
 
 
 def band_figure(sample: Sample, history: History, bands: list[Band], alpha: float) -> Chart:
@@ -86,7 +88,7 @@ def band_figure(sample: Sample, history: History, bands: list[Band], alpha: floa
     axes.grid(axis="x")
     caption = "The bands that hold 90% of the VaRs, by what is in doubt. The mark is VaR itself."
     error = 100 * max(max(band.low.error, band.high.error) for band in bands)
-    note = inputs_note(sample, history)
+    note = inputs_note(sample.origin, history)
     return Chart("uncertainty", caption, figure, sample.origin, note, x_error=error)
 
 

@@ -1,26 +1,26 @@
 """VaR with migration and spreads, and over one to five years, under several maturities."""
 
 import datetime
-import warnings
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tailloss.analysis.market_data import with_loss
-from tailloss.analysis.measures import NotComputed
+from tailloss.analysis.case_figures import NotComputed
+from tailloss.analysis.cases import with_loss
+from tailloss.analysis.measure import value_at_risk
+from tailloss.analysis.result import Estimate
+from tailloss.core.computation import Computation
 from tailloss.core.meaning import LOSS_KINDS, Meaning
 from tailloss.core.migration import Migration
 from tailloss.core.model import ONE_FACTOR, Model
+from tailloss.core.notes import by_weight
 from tailloss.core.portfolio import Portfolio, restated
 from tailloss.errors import InputError
 from tailloss.inputs.holdings.dates import count_years
 from tailloss.present.book.sample import Sample
-from tailloss.present.table import NOTE, Cell, Column, Table, not_computed
+from tailloss.present.table import NOTE, Cell, Column, Table, in_percent, not_computed
 from tailloss.present.wording import LOSS_NAMES, coverage_note, level, var_meanings
-from tailloss.studies.extensions.pricing import Engine
-from tailloss.studies.kerkkonen2026.results import Estimate
-from tailloss.valuation.assumptions import AssumptionWarning
-from tailloss.valuation.ladders import assumptions_of
+from tailloss.valuation.ladders import valuation_notes
 
 STAND_IN_DATE = datetime.date(2026, 4, 1)  # what its invented maturities count from
 MATURITIES = (2, 5, 10)
@@ -40,7 +40,7 @@ class Series:
     var: list[Figure]
 
 
-def market_table(sample: Sample, migration: Migration, engine: Engine) -> Table:
+def market_table(sample: Sample, migration: Migration, computation: Computation) -> Table:
     """VaR under each loss, with the file's maturities and with one maturity for all."""
     books = {_own_maturities(sample): _dated(sample)}
     books |= {
@@ -49,7 +49,7 @@ def market_table(sample: Sample, migration: Migration, engine: Engine) -> Table:
     rows: list[list[Cell]] = []
     for label, book in books.items():
         models = (with_loss(ONE_FACTOR, loss, migration) for loss in LOSS_KINDS)
-        rows.append([label, *_cells([_var(book, model, engine) for model in models])])
+        rows.append([label, *_cells([_var(book, model, computation) for model in models])])
     columns = [
         Column("maturities", "Bonds"),
         *(Column(f"{loss}_percent", LOSS_NAMES[loss], group="VaR") for loss in LOSS_KINDS),
@@ -57,7 +57,7 @@ def market_table(sample: Sample, migration: Migration, engine: Engine) -> Table:
     ]
     meanings = {LOSS_NAMES[loss]: Meaning(loss) for loss in LOSS_KINDS}
     notes = [
-        var_meanings(engine.alpha, sample.facts, meanings),
+        var_meanings(computation.alpha, sample.facts, meanings),
         f"The model is Gaussian, with one factor. Spreads have a volatility of "
         f"{migration.spread_volatility:g} in logarithms, and an assumed correlation of "
         f"{migration.spread_correlation:g} with defaults.",
@@ -67,11 +67,11 @@ def market_table(sample: Sample, migration: Migration, engine: Engine) -> Table:
     return Table("market_value", title, columns, rows, sample.origin, notes)
 
 
-def horizon_series(sample: Sample, migration: Migration, engine: Engine) -> list[Series]:
+def horizon_series(sample: Sample, migration: Migration, computation: Computation) -> list[Series]:
     """VaR from defaults, the same with run-off, and with migration, at each horizon."""
 
     def over_horizons(book: Portfolio, model: Model) -> list[Figure]:
-        return [_var(book, replace(model, horizon=years), engine) for years in HORIZONS]
+        return [_var(book, replace(model, horizon=years), computation) for years in HORIZONS]
 
     series = [
         Series("default", "Defaults only", "Any maturity", over_horizons(sample.book, ONE_FACTOR))
@@ -119,18 +119,16 @@ def horizon_table(
     return Table("horizons", "VaR over one to five years", columns, rows, sample.origin, notes)
 
 
-def _var(book: Portfolio, model: Model, engine: Engine) -> Figure:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", AssumptionWarning)  # the table's notes say them
-        try:
-            return engine.var(book, model)
-        except InputError as error:
-            return NotComputed(str(error))
+def _var(book: Portfolio, model: Model, computation: Computation) -> Figure:
+    try:
+        return value_at_risk(book, model, computation)
+    except InputError as error:
+        return NotComputed(str(error))
 
 
 def _cells(figures: list[Figure]) -> list[Cell]:
     """The figures, then a note with the first reason for a gap."""
-    cells: list[Cell] = [f.in_percent() if isinstance(f, Estimate) else None for f in figures]
+    cells: list[Cell] = [in_percent(f) if isinstance(f, Estimate) else None for f in figures]
     gaps = [figure for figure in figures if isinstance(figure, NotComputed)]
     return [*cells, *(not_computed(gaps[0].reason, 0) if gaps else [None])]
 
@@ -166,7 +164,6 @@ def _valuation_notes(sample: Sample, migration: Migration) -> list[str]:
         notes.append("The transition matrix is real: S&P's averages of 1981-2016.")
     try:
         book = _maturing_in(sample.book, SHORT_MATURITY)
-        assumptions = assumptions_of(book, Model(migration=migration))
+        return [*notes, *map(str, by_weight(valuation_notes(book, Model(migration=migration))))]
     except InputError:  # the rows give the reason
         return notes
-    return [*notes, " ".join(map(str, assumptions))] if assumptions else notes

@@ -2,16 +2,17 @@
 
 import pandas as pd
 
-from tailloss.analysis.history import gaussian_fit, history_of
-from tailloss.analysis.market_data import read_migration
+from tailloss.analysis.history import gaussian_fit
+from tailloss.analysis.market_data import read_market_data
 from tailloss.config.cases import Case
+from tailloss.core.computation import Computation
+from tailloss.inputs.history import history_of
 from tailloss.pipeline.job import Job
 from tailloss.pipeline.stored import names_in, read_case_results, read_sample
 from tailloss.present.book.history import backtest_table
 from tailloss.present.book.history_figures import backtest_figure, calibration_figure
 from tailloss.present.chart import house_style
 from tailloss.studies.extensions import bands, evidence, evidence_tables, exposure, figures, market
-from tailloss.studies.extensions.pricing import Engine
 from tailloss.studies.extensions.years import past_years, years_table
 
 STUDY = "extensions"
@@ -35,7 +36,7 @@ def model_evidence(job: Job) -> None:
     sample = read_sample(job)
     alpha = job.config.alpha
     models = evidence.weigh_models(
-        history, sample.book, _cases(job), read_case_results(job), _engine(job)
+        history, sample.book, _cases(job), read_case_results(job), _computation(job)
     )
     baseline = models[0].backtest
     tables = [
@@ -65,7 +66,9 @@ def uncertainty(job: Job) -> None:
     sample = read_sample(job)
     alpha = job.config.alpha
     parts = [job.read(f"bootstrap/{name}") for name in names_in(job, "bootstrap")]
-    found = bands.bands_of(history, sample.book, pd.concat(parts) if parts else None, _engine(job))
+    found = bands.bands_of(
+        history, sample.book, pd.concat(parts) if parts else None, _computation(job)
+    )
     job.write_tables(STUDY, [bands.band_table(sample, history, found, alpha)])
     job.write_charts(STUDY, [figures.band_figure(sample, history, found, alpha)])
 
@@ -74,28 +77,28 @@ def uncertainty(job: Job) -> None:
 def market_value(job: Job) -> None:
     """Add migration, spreads and longer horizons."""
     sample = read_sample(job)
-    migration = read_migration(job.config)
-    engine = _engine(job)
-    series = market.horizon_series(sample, migration, engine)
+    migration = read_market_data(job.config).migration
+    computation = _computation(job)
+    series = market.horizon_series(sample, migration, computation)
     tables = [
-        market.market_table(sample, migration, engine),
-        market.horizon_table(sample, series, migration, engine.alpha),
+        market.market_table(sample, migration, computation),
+        market.horizon_table(sample, series, migration, computation.alpha),
     ]
     job.write_tables(STUDY, tables)
-    job.write_charts(STUDY, [figures.horizon_figure(sample, series, engine.alpha)])
+    job.write_charts(STUDY, [figures.horizon_figure(sample, series, computation.alpha)])
 
 
 def input_limits(job: Job) -> None:
     """Vary the LGD, and add the unjoined issuers."""
     sample = read_sample(job)
-    engine = _engine(job)
+    computation = _computation(job)
     universe = None
     if job.has("universes"):
         universes = job.read("universes")
         universe = universes[universes["method"] == job.details("universes")["method"]]
     tables = [
-        exposure.lgd_table(sample, _cases(job), read_case_results(job), engine),
-        exposure.coverage_table(sample, universe, engine),
+        exposure.lgd_table(sample, _cases(job), read_case_results(job), computation),
+        exposure.coverage_table(sample, universe, computation),
     ]
     job.write_tables(STUDY, tables)
 
@@ -104,6 +107,6 @@ def _cases(job: Job) -> dict[str, Case]:
     return {name: Case(**case) for name, case in job.params["cases"].items()}
 
 
-def _engine(job: Job) -> Engine:
+def _computation(job: Job) -> Computation:
     scenarios = max(job.config.simulation.scenarios // _SCENARIO_DIVISOR, 1000)
-    return Engine(job.config.alpha, job.config.seed, scenarios)
+    return Computation(alpha=job.config.alpha, seed=job.config.seed, scenarios=scenarios, threads=1)

@@ -68,7 +68,7 @@ def read_samples(config: Config, origin: Origin) -> Samples:
     if len(rows) < 4 or rows["pd"].nunique() < 2:
         raise InputError(f"{paths[0].name} must hold at least four five-year PDs, not all equal.")
     places = first_few(f"{row.file}, row {row.row}" for row in blank.itertuples())
-    notes = tuple(read.notes)
+    notes = (*read.choices, *map(str, read.notes))
     if places:
         notes += (f"Left out for lack of a PD: {places}.",)
     five_year = np.sort(rows["pd"].to_numpy())

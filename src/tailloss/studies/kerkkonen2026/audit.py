@@ -16,7 +16,7 @@ def amount(value: float) -> Cell:
     return None if math.isnan(value) else money(value)
 
 
-def account_table(sample: Sample, account: pd.DataFrame, notes: list[str]) -> Table:
+def account_table(sample: Sample, account: pd.DataFrame, choices: list[str]) -> Table:
     """Account for every row and amount between the files and the portfolio."""
     columns = [
         Column("file", "File", panel=True),
@@ -27,7 +27,8 @@ def account_table(sample: Sample, account: pd.DataFrame, notes: list[str]) -> Ta
     rows = [[kind, step, count(n), amount(ead)] for kind, step, n, ead in account.to_numpy()]
     notes = [
         "The steps between the first and the last are rows left out; excluded.csv lists each.",
-        *notes,
+        *choices,
+        *map(str, sample.book.notes),
     ]
     return Table(
         "account", "From the rows read to the portfolio", columns, rows, sample.origin, notes

@@ -7,23 +7,18 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tailloss.analysis.measures import NotComputed
+from tailloss.analysis.case_figures import NotComputed
+from tailloss.analysis.result import Estimate
 from tailloss.arrays import Floats
 from tailloss.config.case_names import slug
 from tailloss.config.cases import Case
 from tailloss.core.portfolio import has_shorts
 from tailloss.engines.asrf import asrf
 from tailloss.present.book.sample import NO_SUCH_CASE, Sample
-from tailloss.present.table import NOTE, Cell, Column, Table, not_computed
+from tailloss.present.table import NOTE, Cell, Column, Table, in_percent, not_computed
 from tailloss.studies.kerkkonen2026.printed_cases import keyed, printed_key
 from tailloss.studies.kerkkonen2026.printed_column import PrintedColumns
-from tailloss.studies.kerkkonen2026.results import (
-    NO_ASRF,
-    CaseResults,
-    Estimate,
-    best_var,
-    model_labels,
-)
+from tailloss.studies.kerkkonen2026.results import NO_ASRF, CaseResults, best_var, model_labels
 
 ASRF = "asrf"  # names the row, the replicates and the printed cells of the ASRF formula
 
@@ -134,8 +129,8 @@ def bootstrap_table(
             [
                 model.name,
                 model.label,
-                *(estimate.in_percent(key) for estimate, key in answers),
-                *(end.in_percent() for end in interval(found.precise)),
+                *(in_percent(estimate, key) for estimate, key in answers),
+                *(in_percent(end) for end in interval(found.precise)),
                 *printed.cells(*keys),
                 None,
             ]

@@ -5,9 +5,18 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
-from tailloss.analysis.measures import NotComputed
-from tailloss.present.table import NOT_COMPUTED, Cell, Column, Number, Origin, Table, standard_error
-from tailloss.studies.kerkkonen2026.results import Estimate
+from tailloss.analysis.case_figures import NotComputed
+from tailloss.analysis.result import Estimate
+from tailloss.present.table import (
+    NOT_COMPUTED,
+    Cell,
+    Column,
+    Number,
+    Origin,
+    Table,
+    in_percent,
+    standard_error,
+)
 
 Verdict = Literal["holds", "fails", "not resolved"]
 
@@ -89,7 +98,7 @@ def claims_table(claims: list[Claim], origin: Origin, meaning: str) -> Table:
 def _cells(evidence: Evidence | NotComputed) -> list[Cell]:
     if isinstance(evidence, NotComputed):
         return [f"{NOT_COMPUTED}: {evidence.reason}", *[None] * (_MOST_VALUES + 2)]
-    values: list[Number | None] = [value.in_percent() for value in evidence.values]
+    values: list[Number | None] = [in_percent(value) for value in evidence.values]
     values += [None] * (_MOST_VALUES - len(values))
     step = min(evidence.steps, key=lambda step: step.value)
-    return [evidence.verdict, *values, step.in_percent(spec=".3f"), standard_error(step.std_error)]
+    return [evidence.verdict, *values, in_percent(step, spec=".3f"), standard_error(step.std_error)]

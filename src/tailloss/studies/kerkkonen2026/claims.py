@@ -6,11 +6,10 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from tailloss.analysis.cases import set_up
-from tailloss.analysis.measures import NotComputed
+from tailloss.analysis.case_figures import NotComputed
+from tailloss.analysis.result import Estimate
 from tailloss.arrays import Floats
 from tailloss.core.portfolio import has_shorts
-from tailloss.engines.asrf import asrf
 from tailloss.present.book.sample import Sample
 from tailloss.studies.kerkkonen2026.bootstrap import (
     ASRF,
@@ -22,11 +21,11 @@ from tailloss.studies.kerkkonen2026.bootstrap import (
 )
 from tailloss.studies.kerkkonen2026.claim import Claim, Evidence, rising
 from tailloss.studies.kerkkonen2026.description import NO_JOIN
+from tailloss.studies.kerkkonen2026.limit import asrf_risk
 from tailloss.studies.kerkkonen2026.printed_cases import printed_case
 from tailloss.studies.kerkkonen2026.results import (
     NO_ASRF,
     CaseResults,
-    Estimate,
     best_var,
     gap_to_asrf,
     printed_result,
@@ -101,8 +100,7 @@ def _inside_interval(name: str, model: Resampled | None) -> Claim:
 
 def _correlation_against_lgd(sample: Sample, alpha: float) -> Claim:
     def var(key: str) -> Estimate:
-        book, model = set_up(printed_case("5", key), sample.book)
-        return Estimate(asrf(book, model).value_at_risk(alpha))
+        return Estimate(asrf_risk(printed_case("5", key), sample, alpha).var)
 
     evidence: Evidence | NotComputed = NO_ASRF
     if not has_shorts(sample.book):

@@ -6,8 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from tailloss.analysis.case_figures import CaseFigures, NotComputed
 from tailloss.analysis.cases import NO_PRICES, NO_SECTORS
-from tailloss.analysis.measures import Measures, NotComputed
+from tailloss.analysis.result import Estimate
 from tailloss.calibration.pca import Components
 from tailloss.core.portfolio import has_shorts
 from tailloss.present.book.sample import Sample
@@ -23,7 +24,6 @@ from tailloss.studies.kerkkonen2026.limit import sector_shares
 from tailloss.studies.kerkkonen2026.results import (
     NO_ASRF,
     CaseRow,
-    Estimate,
     best_var,
     cases_meaning,
     computed,
@@ -113,7 +113,7 @@ def loss_tails(sample: Sample, cases: list[CaseRow], alpha: float) -> Chart:
     return Chart("loss_tails", caption, figure, sample.origin, note, error)
 
 
-def _telling_cases(cases: list[CaseRow]) -> dict[str, Measures]:
+def _telling_cases(cases: list[CaseRow]) -> dict[str, CaseFigures]:
     """Choose the first case, and each panel's lowest, middle and highest VaR, by label."""
     rows = computed(cases)
     chosen = rows[:1]

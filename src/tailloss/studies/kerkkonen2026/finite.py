@@ -1,8 +1,9 @@
 """Tables 6 and 7: finite portfolios, simulated and exact."""
 
-from tailloss.analysis.measures import Measures, NotComputed
+from tailloss.analysis.case_figures import CaseFigures, NotComputed
+from tailloss.analysis.result import Estimate
 from tailloss.present.book.sample import Sample
-from tailloss.present.book.summary import stand_in_notes
+from tailloss.present.book.summary import notes_by_case
 from tailloss.present.table import (
     NOTE,
     Cell,
@@ -10,22 +11,17 @@ from tailloss.present.table import (
     Number,
     Table,
     count,
+    in_percent,
     not_computed,
     percent,
     standard_error,
 )
 from tailloss.studies.kerkkonen2026.printed_cases import keyed, printed_key
 from tailloss.studies.kerkkonen2026.printed_column import PrintedColumns
-from tailloss.studies.kerkkonen2026.results import (
-    CaseRow,
-    Estimate,
-    cases_meaning,
-    computed,
-    gap_to_asrf,
-)
+from tailloss.studies.kerkkonen2026.results import CaseRow, cases_meaning, computed, gap_to_asrf
 
 _CASE = Column("case", "", hidden=True)
-_DOUBT = Column("pykhtin_unreliable", "", hidden=True)
+_UNRELIABLE = Column("pykhtin_unreliable", "", hidden=True)
 _PRINTED_VAR = Column("printed", "Printed", group="VaR")
 _FITTED_CELLS = (
     "The stand-in is fitted to the printed ASRF VaRs. The VaR of its ten largest issuers is one "
@@ -53,7 +49,7 @@ def concentration_table(sample: Sample, cases: list[CaseRow], alpha: float, scor
         Column("gap_pp", "Gap (pp)"),
         *printed.columns(Column("printed_gap_pp", "Printed gap (pp)")),
         Column("granularity_adjustment_pp", "Granularity adj. (pp)"),
-        _DOUBT,
+        _UNRELIABLE,
         NOTE,
     ]
     rows: list[list[Cell]] = []
@@ -77,20 +73,21 @@ def concentration_table(sample: Sample, cases: list[CaseRow], alpha: float, scor
                 _optional(found.asrf_var, keyed("var_asrf", key)),
                 *_var_cells(found, keyed("var_mc", key)),
                 *printed.cells(keyed("var_mc", key)),
-                gap.in_percent(keyed("gap", key)) if isinstance(gap, Estimate) else None,
+                in_percent(gap, keyed("gap", key)) if isinstance(gap, Estimate) else None,
                 *printed.cells(keyed("gap", key), spec=".3g"),
                 _optional(adjustment),
-                _doubt(found),
+                _unreliable(found),
                 f"No gap: {gap.reason}" if isinstance(gap, NotComputed) else None,
             ]
         )
     notes = [
         cases_meaning(sample, cases, alpha),
+        *notes_by_case({row.label: found.notes for row, found in computed(cases)}),
         *_sampling_notes(cases),
         *printed.notes(sample.origin, _FITTED_CELLS),
         "The gap is the exact VaR, or else the simulated one, less the ASRF VaR. The granularity "
         "adjustment approximates it.",
-        *_doubt_notes(cases, "The adjustment"),
+        *_unreliable_notes(cases, "The adjustment"),
     ]
     title = "Finite portfolios and concentration"
     return Table("table_06", title, columns, rows, sample.origin, notes, "6")
@@ -109,7 +106,7 @@ def dependence_table(sample: Sample, cases: list[CaseRow], alpha: float, scored:
         Column("es_percent", "Simulated", group="ES"),
         Column("es_std_error_pp", "s.e. (pp)", group="ES"),
         Column("exact_es_percent", "Exact", group="ES"),
-        _DOUBT,
+        _UNRELIABLE,
         NOTE,
     ]
     rows: list[list[Cell]] = []
@@ -129,25 +126,25 @@ def dependence_table(sample: Sample, cases: list[CaseRow], alpha: float, scored:
                 percent(found.es, std_error=found.es_error),
                 standard_error(found.es_error),
                 _optional(found.exact_es),
-                _doubt(found),
+                _unreliable(found),
                 None,
             ]
         )
     notes = [
         cases_meaning(sample, cases, alpha),
-        *stand_in_notes({row.label: found.stand_ins for row, found in computed(cases)}),
+        *notes_by_case({row.label: found.notes for row, found in computed(cases)}),
         *_sampling_notes(cases),
         *printed.notes(sample.origin),
         "Inferred: the thesis does not print this form, which was chosen because it reproduces "
         "the printed numbers. Raw eigenvectors overstate diversification; the rows with scaled "
         "loadings and the full matrix do not. Pykhtin's value is an analytic approximation.",
-        *_doubt_notes(cases, "It"),
+        *_unreliable_notes(cases, "It"),
     ]
     title = "Beyond the Gaussian one-factor model"
     return Table("table_07", title, columns, rows, sample.origin, notes, "7")
 
 
-def _var_cells(found: Measures, cell: str) -> list[Cell]:
+def _var_cells(found: CaseFigures, cell: str) -> list[Cell]:
     """Show VaR under `_VAR_COLUMNS`. The exact value answers `cell`, where there is one."""
     simulated_cell = cell if found.exact_var is None else ""
     return [
@@ -161,11 +158,11 @@ def _optional(fraction: float | None, cell: str = "") -> Cell:
     return None if fraction is None else percent(fraction, cell=cell)
 
 
-def _doubt(found: Measures) -> str | None:
+def _unreliable(found: CaseFigures) -> str | None:
     return "yes" if found.pykhtin_doubtful else None
 
 
-def _doubt_notes(cases: list[CaseRow], subject: str) -> list[str]:
+def _unreliable_notes(cases: list[CaseRow], subject: str) -> list[str]:
     """Name the rows on which Pykhtin's expansion fails."""
     labels = dict.fromkeys(row.label for row, found in computed(cases) if found.pykhtin_doubtful)
     return [f"{subject} is unreliable for: {'; '.join(labels)}."] if labels else []

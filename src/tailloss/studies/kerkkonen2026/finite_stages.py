@@ -1,29 +1,31 @@
 """The tables of the main study that gather its simulations."""
 
+from dataclasses import replace
 from itertools import groupby
 
 import pandas as pd
 
-from tailloss.analysis.assessment import assess
-from tailloss.analysis.drivers import best_loss
+from tailloss.analysis.cases import set_up
+from tailloss.analysis.measure import measure
+from tailloss.analysis.result import Risk, added_notes
 from tailloss.config.cases import Case
-from tailloss.core.loss import Loss
-from tailloss.core.model import ONE_FACTOR
-from tailloss.core.portfolio import Portfolio
 from tailloss.errors import InputError
 from tailloss.pipeline.catalogue import MAIN
 from tailloss.pipeline.job import Job
 from tailloss.pipeline.layout import CONTRIBUTIONS
 from tailloss.pipeline.stored import (
     names_in,
+    read_book,
     read_case,
     read_case_results,
+    read_market,
     read_sample,
     read_universe,
+    sampling_of,
 )
 from tailloss.present.book.contributions import contribution_tables
 from tailloss.present.book.sample import NO_SUCH_CASE, Sample
-from tailloss.present.book.summary import assessment_table, with_stand_ins
+from tailloss.present.book.summary import notes_by_case, summary_table
 from tailloss.studies.kerkkonen2026.bootstrap import BootstrapRow, bootstrap_rows, bootstrap_table
 from tailloss.studies.kerkkonen2026.claim import claims_table
 from tailloss.studies.kerkkonen2026.claims import thesis_claims
@@ -31,7 +33,6 @@ from tailloss.studies.kerkkonen2026.credit_risk_plus import credit_risk_plus_tab
 from tailloss.studies.kerkkonen2026.finite import concentration_table, dependence_table
 from tailloss.studies.kerkkonen2026.quoted import quoted_table
 from tailloss.studies.kerkkonen2026.results import concentration_rows, dependence_rows, model_labels
-from tailloss.valuation.ladders import assumptions_of
 
 
 def monte_carlo(job: Job) -> None:
@@ -84,28 +85,30 @@ def read_bootstrap(job: Job, sample: Sample) -> list[BootstrapRow]:
 def contributions(job: Job) -> None:
     """Write the summary, and split VaR and ES by issuer and by sector."""
     sample = read_sample(job)
-    alpha = job.config.alpha
-    sampling = vars(job.config.simulation) | {"seed": job.config.seed, "threads": job.threads}
-    solved: dict[str, tuple[Portfolio, Loss] | InputError] = {}
-    stand_ins = {}
+    computation = sampling_of(job)
     cases = job.params["cases"]
     labels = model_labels({name: Case(**case) for name, case in cases.items() if case is not None})
+    risks: dict[str, Risk | InputError] = {}
+    notes = {}
     for name, case in cases.items():
-        if case is None:
-            solved[name] = InputError(NO_SUCH_CASE)
-            continue
-        model_name = labels[name]
+        label = labels.get(name, name)
         try:
+            if case is None:
+                raise InputError(NO_SUCH_CASE)
             book, model = read_case(job, case)
-            solved[model_name] = book, best_loss(book, model, alpha, **sampling)[1]
-            stand_ins[model_name] = assumptions_of(book, model)
+            (risk,) = measure([book], model, computation)
+            risks[label] = risk
+            notes[label] = added_notes(risk, sample.book)
         except InputError as error:
-            solved[model_name] = error
-    tables, issuers = contribution_tables(sample, solved, alpha)
-    tables = [with_stand_ins(table, stand_ins) for table in tables]
-    found = assess(sample.book, ONE_FACTOR, "auto", alpha, **sampling)
-    job.write_tables(MAIN, [assessment_table(found, "the portfolio", job.origin), *tables])
-    job.write("contributions", issuers, assessment=found.to_json())
+            risks[label] = error
+    tables, issuers = contribution_tables(sample.book, risks, computation.alpha, job.origin)
+    tables = [replace(table, notes=[*table.notes, *notes_by_case(notes)]) for table in tables]
+    book, model = set_up(Case(), read_book(job), read_market(job, sample))
+    (risk,) = measure([book], model, computation)
+    summary = summary_table(risk, "the portfolio", job.origin)
+    summary = replace(summary, notes=[*summary.notes, *map(str, risk.notes)])
+    job.write_tables(MAIN, [summary, *tables])
+    job.write("contributions", issuers, assessment=risk.to_json())
     job.write_list(CONTRIBUTIONS, issuers)
 
 

@@ -4,15 +4,20 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from tailloss.analysis.cases import NO_SECTORS, CaseInputs, set_up
+from tailloss.analysis.cases import NO_SECTORS, SHIPPED_DATA, set_up
+from tailloss.analysis.market_data import MarketData
+from tailloss.analysis.measure import measure
+from tailloss.analysis.result import Risk, added_notes
 from tailloss.config.case_names import label
 from tailloss.config.cases import AsrfCase
+from tailloss.core.computation import Computation
 from tailloss.core.conditional import stressed_pd
 from tailloss.core.model import ONE_FACTOR, asset_correlation
 from tailloss.core.portfolio import has_shorts
 from tailloss.engines.asrf import asrf
 from tailloss.errors import InputError
 from tailloss.present.book.sample import Sample
+from tailloss.present.book.summary import notes_by_case
 from tailloss.present.table import NOTE, Cell, Column, Number, Table, count, not_computed, percent
 from tailloss.studies.kerkkonen2026.printed_cases import PRINTED_ISSUERS, keyed, printed_key
 from tailloss.studies.kerkkonen2026.results import NO_ASRF
@@ -24,58 +29,76 @@ _CASE_COLUMNS = [
 ]
 
 
+def asrf_risk(
+    case: AsrfCase, sample: Sample, alpha: float, market: MarketData = SHIPPED_DATA
+) -> Risk:
+    """Measure a case by the ASRF formula."""
+    book, model = set_up(case, sample.book, market)
+    return measure([book], model, Computation(alpha=alpha, method="asrf"))[0]
+
+
 def sensitivity_table(
-    sample: Sample, cases: Mapping[str, AsrfCase], inputs: CaseInputs, alpha: float
+    sample: Sample, cases: Mapping[str, AsrfCase], market: MarketData, alpha: float
 ) -> Table:
     """Make Table 5: the ASRF loss under other correlations and LGDs."""
     headers = {"lgd": "Weighted LGD", "rho": "Weighted ρ", "el": "EL", "var": "VaR", "ul": "UL"}
     rows = []
+    notes = {}
     for name, case in cases.items():
         row: list[Cell] = [name, case.group, label(case)]
         try:
-            book, model = set_up(case, sample.book, inputs)
-            loss = asrf(book, model)
+            risk = asrf_risk(case, sample, alpha, market)
         except InputError as why:
             rows.append(row + not_computed(why, len(headers)))
             continue
         key = printed_key("5", case)
-        el = loss.expected_loss()
-        var = loss.value_at_risk(alpha)
+        book = risk.book
+        notes[label(case)] = added_notes(risk, sample.book)
         row += [
             percent((book.weight * book.lgd).sum(), ".1f", keyed("lgd", key)),
-            percent((book.weight * asset_correlation(book, model)).sum(), ".1f", keyed("rho", key)),
-            percent(el, ".3f", keyed("el", key)),
-            percent(var, cell=keyed("var", key)),
-            percent(var - el, cell=keyed("ul", key)),
+            percent(
+                (book.weight * asset_correlation(book, risk.model)).sum(), ".1f", keyed("rho", key)
+            ),
+            percent(risk.el, ".3f", keyed("el", key)),
+            percent(risk.var, cell=keyed("var", key)),
+            percent(risk.ul, cell=keyed("ul", key)),
         ]
         rows.append([*row, None])
     columns = [*_CASE_COLUMNS, *(Column(f"{k}_percent", text) for k, text in headers.items()), NOTE]
     title = "Sensitivity of the ASRF loss to dependence and loss severity"
     return Table(
-        "table_05", title, columns, rows, sample.origin, [sample.meaning(alpha, cases)], "5"
+        "table_05",
+        title,
+        columns,
+        rows,
+        sample.origin,
+        [sample.meaning(alpha, cases), *notes_by_case(notes)],
+        "5",
     )
 
 
 def robustness_table(
-    sample: Sample, cases: Mapping[str, AsrfCase], inputs: CaseInputs, alpha: float
+    sample: Sample, cases: Mapping[str, AsrfCase], market: MarketData, alpha: float
 ) -> Table:
     """Make Table 10: the ASRF VaR under other rules for building the portfolio."""
     rows = []
+    notes = {}
     for name, case in cases.items():
         row: list[Cell] = [name, case.group, label(case, "All issuers (baseline)")]
         try:
-            book, model = set_up(case, sample.book, inputs)
-            var = asrf(book, model).value_at_risk(alpha)
-            baseline = asrf(sample.book).value_at_risk(alpha)
+            risk = asrf_risk(case, sample, alpha, market)
+            baseline = asrf_risk(AsrfCase(), sample, alpha, market).var
         except InputError as why:
             rows.append(row + not_computed(why, 4))
             continue
         key = printed_key("10", case)
+        book = risk.book
+        notes[label(case)] = added_notes(risk, sample.book)
         row += [
             count(len(book), keyed("issuers", key)),
             percent((book.weight * book.pd).sum(), ".4f", keyed("pd_weighted_mean", key)),
-            percent(var, cell=keyed("var", key)),
-            percent(var - baseline, cell=keyed("var_change", key)),
+            percent(risk.var, cell=keyed("var", key)),
+            percent(risk.var - baseline, cell=keyed("var_change", key)),
         ]
         rows.append([*row, None])
     columns = [
@@ -92,7 +115,7 @@ def robustness_table(
         columns,
         rows,
         sample.origin,
-        [sample.meaning(alpha, cases)],
+        [sample.meaning(alpha, cases), *notes_by_case(notes)],
         "10",
     )
 

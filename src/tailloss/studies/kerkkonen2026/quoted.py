@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tailloss.analysis.measures import NotComputed
+from tailloss.analysis.case_figures import NotComputed
 from tailloss.core.portfolio import has_shorts
 from tailloss.engines.asrf import asrf
 from tailloss.present.book.sample import Sample

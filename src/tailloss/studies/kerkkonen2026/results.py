@@ -1,14 +1,13 @@
 """The results that the study's tables, figures, claims and findings are all made from."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from tailloss.analysis.measures import CaseResult, Measures, NotComputed
+from tailloss.analysis.case_figures import CaseFigures, CaseResult, NotComputed
+from tailloss.analysis.result import Estimate
 from tailloss.config.case_names import label, slug
 from tailloss.config.cases import AsrfCase, Case
 from tailloss.present.book.sample import ONE_FACTOR_LABEL, Sample
-from tailloss.present.table import Number, percent
 from tailloss.studies.kerkkonen2026.printed_cases import printed_case, state_lgd_strength
 
 CaseResults = Mapping[str, CaseResult]  # by the slug of each case
@@ -24,29 +23,6 @@ _PANELS = {
 
 
 @dataclass(frozen=True)
-class Estimate:
-    """A fraction, with its standard error. None means that nothing was sampled."""
-
-    value: float
-    std_error: float | None = None
-
-    @property
-    def error(self) -> float:
-        """The standard error, or 0 for an exact value."""
-        return self.std_error or 0.0
-
-    def __sub__(self, other: "Estimate") -> "Estimate":
-        """Subtract an estimate whose error is independent of this one's."""
-        if self.std_error is None and other.std_error is None:
-            return Estimate(self.value - other.value)
-        return Estimate(self.value - other.value, math.hypot(self.error, other.error))
-
-    def in_percent(self, cell: str = "", spec: str = ".2f") -> Number:
-        """Show it in a table, as the answer to the published `cell` if one is named."""
-        return percent(self.value, spec, cell, self.std_error)
-
-
-@dataclass(frozen=True)
 class CaseRow:
     """A case under its name in the config, with its label and its panel for people."""
 
@@ -57,7 +33,7 @@ class CaseRow:
     result: CaseResult
 
 
-def best_var(found: Measures) -> Estimate:
+def best_var(found: CaseFigures) -> Estimate:
     """Return the exact VaR where there is one, and the simulated one elsewhere."""
     if found.exact_var is not None:
         return Estimate(found.exact_var)
@@ -119,19 +95,19 @@ def dependence_rows(cases: Mapping[str, Case], results: CaseResults) -> list[Cas
         result = _shown(case, results)
         text = labels[name]
         # In a past year's state no factor is left, so the result has no share to show.
-        if case.global_share == "pc1" and case.year is None and isinstance(result, Measures):
+        if case.global_share == "pc1" and case.year is None and isinstance(result, CaseFigures):
             text += f" ({result.global_share:.3f})"
         panel = _PANELS.get(case.group, str(case.group))
         panels.setdefault(panel, []).append(CaseRow(name, text, panel, case, result))
     return [row for rows in panels.values() for row in rows]
 
 
-def computed(rows: list[CaseRow]) -> list[tuple[CaseRow, Measures]]:
+def computed(rows: list[CaseRow]) -> list[tuple[CaseRow, CaseFigures]]:
     """Keep the rows that have a VaR, each with its result. A past year has none."""
     return [
         (row, row.result)
         for row in rows
-        if isinstance(row.result, Measures) and row.case.year is None
+        if isinstance(row.result, CaseFigures) and row.case.year is None
     ]
 
 

@@ -2,7 +2,7 @@
 
 from tailloss.pipeline.catalogue import MAIN
 from tailloss.pipeline.job import Job
-from tailloss.pipeline.stored import read_case_inputs, read_components, read_sample, read_universe
+from tailloss.pipeline.stored import read_components, read_market, read_sample, read_universe
 from tailloss.studies.kerkkonen2026 import audit, description, limit, settings
 
 
@@ -23,7 +23,7 @@ def description_tables(job: Job) -> None:
     tables = [
         description.coverage_table(sample, universe),
         description.portfolio_table(sample, universe),
-        audit.account_table(sample, job.read("account"), job.details("account")["notes"]),
+        audit.account_table(sample, job.read("account"), job.details("account")["choices"]),
         audit.fallback_table(sample, job.read("fallback")),
     ]
     job.write_tables(MAIN, tables)
@@ -33,13 +33,13 @@ def asrf(job: Job) -> None:
     """Write Tables 5 and 8 to 10, and compare the two matching methods."""
     sample = read_sample(job)
     alpha = job.config.alpha
-    inputs = read_case_inputs(job, sample)
+    market = read_market(job, sample)
     universes = job.read("universes") if job.has("universes") else None
     tables = [
-        limit.sensitivity_table(sample, job.config.cases.sensitivity, inputs, alpha),
+        limit.sensitivity_table(sample, job.config.cases.sensitivity, market, alpha),
         limit.issuer_table(sample, alpha),
         limit.sector_table(sample, alpha),
-        limit.robustness_table(sample, job.config.cases.robustness, inputs, alpha),
+        limit.robustness_table(sample, job.config.cases.robustness, market, alpha),
         audit.matching_table(sample, universes, alpha),
     ]
     job.write_tables(MAIN, tables)

@@ -6,17 +6,28 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from tailloss.analysis.case_figures import CaseFigures
 from tailloss.analysis.cases import set_up
-from tailloss.analysis.measures import Measures
+from tailloss.analysis.result import Estimate
 from tailloss.core.portfolio import Portfolio
 from tailloss.engines.simulation.engine import simulate
 from tailloss.pipeline.catalogue import MAIN
-from tailloss.present.table import NOTE, Cell, Column, Number, Table, count, not_computed, percent
+from tailloss.present.table import (
+    NOTE,
+    Cell,
+    Column,
+    Number,
+    Table,
+    count,
+    in_percent,
+    not_computed,
+    percent,
+)
 from tailloss.published import printed_values
 from tailloss.studies.kerkkonen2026.bootstrap import BootstrapRow, interval, printed_models
 from tailloss.studies.kerkkonen2026.printed_cases import PRINTED_ALPHA, printed_case
 from tailloss.studies.kerkkonen2026.printed_column import printed_spec
-from tailloss.studies.kerkkonen2026.results import CaseResults, Estimate, printed_result
+from tailloss.studies.kerkkonen2026.results import CaseResults, printed_result
 from tailloss.studies.replication.noise import (
     ASSUMED_SCENARIOS,
     COMPATIBLE_P,
@@ -84,7 +95,7 @@ def _lgds_on_default(
     book: Portfolio, results: CaseResults, seed: int
 ) -> Iterator[tuple[str, str, Estimate, float]]:
     found = printed_result(results, "7", "C|medium")
-    if not isinstance(found, Measures):
+    if not isinstance(found, CaseFigures):
         return
     plain = simulate(
         *set_up(printed_case("7", "C|medium"), book),
@@ -123,7 +134,7 @@ def noise_table(cells: list[NoisyCell]) -> Table:
                 cell.table,
                 cell.key,
                 percent(cell.printed, printed_spec(100 * cell.printed)),
-                cell.computed.in_percent(spec="#.3g"),
+                in_percent(cell.computed, spec="#.3g"),
                 percent(cell.noise, "#.2g", std_error=noise_error * cell.noise),
                 Number(cell.distance, "+.1f", std_error=error),
                 None,

@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from tailloss.analysis.measures import Measures
+from tailloss.analysis.case_figures import CaseFigures
+from tailloss.analysis.result import Estimate
 from tailloss.pipeline.catalogue import MAIN
 from tailloss.present.table import Origin
 from tailloss.present.wording import level
@@ -13,7 +14,6 @@ from tailloss.studies.kerkkonen2026.printed_cases import PRINTED_ALPHA
 from tailloss.studies.kerkkonen2026.printed_column import OTHER_LEVEL
 from tailloss.studies.kerkkonen2026.results import (
     CaseRow,
-    Estimate,
     best_var,
     computed,
     gap_to_asrf,
@@ -88,7 +88,7 @@ def _against_print(main: MainResults, alpha: float) -> list[str]:
         return [f"VaR is at {level(alpha)} here and {OTHER_LEVEL}, so its cells must differ."]
     baseline = printed_result(main.cases, "6", "baseline")
     gap = gap_to_asrf(baseline)
-    if not (isinstance(baseline, Measures) and isinstance(gap, Estimate)):
+    if not (isinstance(baseline, CaseFigures) and isinstance(gap, Estimate)):
         return []
     printed = printed_values(MAIN)
     text = (

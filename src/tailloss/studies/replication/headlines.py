@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 
-from tailloss.analysis.measures import Measures
+from tailloss.analysis.case_figures import CaseFigures
+from tailloss.analysis.result import Estimate
 from tailloss.pipeline.catalogue import MAIN
 from tailloss.present.wording import level, var_meaning
 from tailloss.published import printed_values
 from tailloss.studies.kerkkonen2026.printed_cases import PRINTED_ALPHA
-from tailloss.studies.kerkkonen2026.results import Estimate, best_var, printed_result
+from tailloss.studies.kerkkonen2026.results import best_var, printed_result
 from tailloss.studies.replication.results import MainResults, Results
 
 _MODELS = {
@@ -60,6 +61,6 @@ def _figures(main: MainResults) -> list[_Headline]:
         limit = Estimate(risk.asrf_var)
         figures.insert(1, _Headline("VaR, ASRF formula", limit, (("5", "var|baseline"),), True))
     for key, name in _MODELS.items():
-        if isinstance(found := printed_result(main.cases, "7", key), Measures):
+        if isinstance(found := printed_result(main.cases, "7", key), CaseFigures):
             figures.append(_Headline(name, best_var(found), (("7", f"var|{key}"),)))
     return figures

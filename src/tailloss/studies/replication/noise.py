@@ -7,12 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from tailloss.analysis.measures import Measures
+from tailloss.analysis.case_figures import CaseFigures
+from tailloss.analysis.measure import value_at_risk
+from tailloss.analysis.result import Estimate
+from tailloss.core.computation import Computation
 from tailloss.core.conditional import stressed_pd
-from tailloss.core.model import ONE_FACTOR, asset_correlation
+from tailloss.core.model import ONE_FACTOR, Model, asset_correlation
 from tailloss.core.portfolio import Portfolio
 from tailloss.studies.kerkkonen2026.printed_cases import PRINTED_ALPHA
-from tailloss.studies.kerkkonen2026.results import Estimate
 from tailloss.studies.replication.simulated import DistinctResult
 
 # The thesis gives no count. This is a common choice, and the tables say that it is assumed.
@@ -20,6 +22,7 @@ ASSUMED_SCENARIOS = 100_000
 COMPATIBLE_P = (0.025, 0.975)
 
 _NODES = 200
+QUICK_SCENARIOS = 65_536  # for the many wrong models and other stand-ins
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,7 @@ class JointFit:
         return COMPATIBLE_P[0] <= self.p_value <= COMPATIBLE_P[1]
 
 
-def var_noise(found: Measures, scenarios: int) -> float:
+def var_noise(found: CaseFigures, scenarios: int) -> float:
     """Return the standard deviation of the printed level's VaR over plain simulations.
 
     A sample's VaR is an order statistic, so the true probability of exceeding it has a beta law.
@@ -93,3 +96,9 @@ def joint_fit(
         noise = result_noise(result, book, scenarios) / math.sqrt(runs)
         total += distance(estimate, sum(result.printed) / runs, noise) ** 2
     return JointFit(total, len(results))
+
+
+def quick_var(book: Portfolio, model: Model, alpha: float, seed: int) -> Estimate:
+    """Return the exact VaR where there is one, and else that of a small simulation."""
+    computation = Computation(alpha=alpha, scenarios=QUICK_SCENARIOS, seed=seed, threads=1)
+    return value_at_risk(book, model, computation)

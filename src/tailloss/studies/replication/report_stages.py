@@ -17,7 +17,7 @@ from tailloss.studies.kerkkonen2026.claims import thesis_claims
 from tailloss.studies.kerkkonen2026.finite_stages import read_bootstrap
 from tailloss.studies.kerkkonen2026.results import dependence_rows
 from tailloss.studies.replication.headlines import headlines
-from tailloss.studies.replication.results import Agreement, MainResults, Range, Results, Risk
+from tailloss.studies.replication.results import Agreement, Headline, MainResults, Range, Results
 from tailloss.studies.replication.scorecard import score, summary_table
 from tailloss.studies.replication.sections import replication_page
 
@@ -72,7 +72,7 @@ def _main_results(job: Job) -> MainResults:
     return MainResults(
         facts=sample.facts,
         meaning=sample.meaning(job.config.alpha, job.config.cases.dependence),
-        risk=Risk.from_json(job.details("contributions")["assessment"]),
+        risk=Headline.from_json(job.details("contributions")["assessment"]),
         cases=cases,
         models=dependence_rows(job.config.cases.dependence, cases),
         bootstrap=bootstrap,

@@ -15,7 +15,7 @@ from tailloss.studies.kerkkonen2026.results import CaseResults, CaseRow
 
 
 @dataclass(frozen=True)
-class Risk:
+class Headline:
     """The portfolio's figures under one Gaussian factor. Losses are fractions of total EAD."""
 
     issuers: int
@@ -28,8 +28,8 @@ class Risk:
     asrf_var: float | None
 
     @classmethod
-    def from_json(cls, assessment: Mapping[str, Any]) -> "Risk":
-        """Take the figures from what `Assessment.to_json` gives."""
+    def from_json(cls, assessment: Mapping[str, Any]) -> "Headline":
+        """Take the figures from what `Risk.to_json` gives."""
         return cls(**{field.name: assessment[field.name] for field in fields(cls)})
 
 
@@ -64,7 +64,7 @@ class MainResults:
 
     facts: Facts
     meaning: str  # what VaR is in the cases of Table 7
-    risk: Risk
+    risk: Headline
     cases: CaseResults
     models: list[CaseRow]
     bootstrap: list[BootstrapRow]

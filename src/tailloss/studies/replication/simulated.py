@@ -7,13 +7,14 @@ cells would therefore count the same evidence several times.
 from dataclasses import dataclass
 from typing import Literal
 
-from tailloss.analysis.measures import Measures
+from tailloss.analysis.case_figures import CaseFigures
+from tailloss.analysis.result import Estimate
 from tailloss.config.case_names import slug
 from tailloss.config.cases import Case
 from tailloss.pipeline.catalogue import MAIN
 from tailloss.published import published_cells
 from tailloss.studies.kerkkonen2026.printed_cases import PRINTED_ALPHA, printed_case
-from tailloss.studies.kerkkonen2026.results import CaseResults, Estimate, best_var, model_label
+from tailloss.studies.kerkkonen2026.results import CaseResults, best_var, model_label
 
 Measure = Literal["var", "mean"]
 
@@ -45,7 +46,7 @@ class DistinctResult:
 
     case: Case
     measure: Measure
-    found: Measures
+    found: CaseFigures
     cells: list[PrintedCell]
 
     @property
@@ -84,7 +85,7 @@ def distinct_results(
             case = printed_case(row.table, key)
         else:
             continue
-        if not isinstance(found := results.get(slug(case)), Measures):
+        if not isinstance(found := results.get(slug(case)), CaseFigures):
             continue
         less = found.asrf_var if column == "gap" else None
         cell = PrintedCell(row.table, row.cell, row.printed / 100, row.tolerance / 100, less)

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tailloss.analysis.case_figures import CaseFigures
 from tailloss.analysis.cases import set_up
-from tailloss.analysis.measures import Measures
+from tailloss.analysis.result import Estimate
 from tailloss.core.portfolio import Portfolio
 from tailloss.engines.asrf import asrf
 from tailloss.present.table import NOTE, Cell, Column, Table, not_computed, percent
@@ -14,12 +15,11 @@ from tailloss.studies.kerkkonen2026.printed_cases import printed_case
 from tailloss.studies.kerkkonen2026.printed_column import PrintedColumns
 from tailloss.studies.kerkkonen2026.results import (
     CaseResults,
-    Estimate,
     best_var,
     gap_to_asrf,
     printed_result,
 )
-from tailloss.studies.replication.quick_var import SCENARIOS, quick_var
+from tailloss.studies.replication.noise import QUICK_SCENARIOS, quick_var
 from tailloss.studies.replication.results import Range
 
 
@@ -76,7 +76,7 @@ def spreads(
     found = []
     for shown in _SHOWN:
         result = printed_result(results, shown.table, shown.row)
-        if not isinstance(result, Measures):
+        if not isinstance(result, CaseFigures):
             continue
         ours = gap_to_asrf(result) if shown.is_gap else best_var(result)
         assert isinstance(ours, Estimate)  # the stand-in has no short positions
@@ -123,7 +123,7 @@ def spread_table(found: list[Spread], alpha: float, meaning: str) -> Table:
         "thesis's LGDs and matching whatever this run's are. The seeds were fixed in advance. All "
         "come from one generator, so the real portfolio may lie outside their range. A value is "
         "exact where it can be, and "
-        f"else simulated with {SCENARIOS:,} importance-sampled scenarios.",
+        f"else simulated with {QUICK_SCENARIOS:,} importance-sampled scenarios.",
     ]
     title = "The headline results on other stand-ins"
     if not found:

@@ -6,15 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tailloss.analysis.cases import set_up
+from tailloss.analysis.result import Estimate
 from tailloss.core.model import ONE_FACTOR, Model, asset_correlation
 from tailloss.core.portfolio import Portfolio
 from tailloss.engines.asrf import asrf
-from tailloss.present.table import NOTE, Cell, Column, Table, count, not_computed
+from tailloss.present.table import NOTE, Cell, Column, Table, count, in_percent, not_computed
 from tailloss.studies.kerkkonen2026.printed_cases import PRINTED_ALPHA
-from tailloss.studies.kerkkonen2026.results import Estimate
 from tailloss.studies.replication.agreement import compatible_counts, fit_cells
-from tailloss.studies.replication.noise import ASSUMED_SCENARIOS, JointFit, joint_fit
-from tailloss.studies.replication.quick_var import quick_var
+from tailloss.studies.replication.noise import ASSUMED_SCENARIOS, JointFit, joint_fit, quick_var
 from tailloss.studies.replication.results import Agreement
 from tailloss.studies.replication.simulated import NONE_COMPARABLE, DistinctResult
 
@@ -212,7 +211,7 @@ def wrong_models_table(tried: list[Trial]) -> Table:
             count(len(trial.telling)),
             count(sum(len(result.cells) for result in trial.results)),
             count(trial.passing_cells),
-            trial.largest_miss.in_percent(spec=".1f"),
+            in_percent(trial.largest_miss, spec=".1f"),
             *fit_cells(trial.fit),
             None,
         ]

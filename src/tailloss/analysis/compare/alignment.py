@@ -9,6 +9,7 @@ from tailloss.arrays import Integers
 from tailloss.config.loading import default_config
 from tailloss.core.portfolio import Portfolio, restated
 from tailloss.inputs.holdings.obligors import with_obligors
+from tailloss.inputs.matching.identifiers import cleaned, shaped
 
 BOND_IDENTIFIERS = ("isin", "cusip")
 ABSENT = -1
@@ -40,7 +41,8 @@ def same_obligors(book: Portfolio, other: Portfolio) -> Integers:
     rows = rows.reset_index(names=["side", "position"]).rename(columns={"obligor": "place"})
     matching = default_config().matching.model_copy(update={"method": "improved"})
     rows = with_obligors(rows, matching).sort_values("ead", ascending=False, kind="stable")
-    for key in ("obligor", *(name for name in BOND_IDENTIFIERS if name in rows)):
+    rows = rows.assign(**{name: bond_codes(rows, name) for name in BOND_IDENTIFIERS})
+    for key in ("obligor", *BOND_IDENTIFIERS):
         keyed = rows[["side", "place", key]].dropna().drop_duplicates()
         pairs = keyed.query("side == 'book'").merge(keyed.query("side == 'other'"), on=key)
         pairs = pairs[(places[pairs["place_x"]] == ABSENT) & ~pairs["place_y"].isin(places)]
@@ -67,10 +69,16 @@ def same_bonds(book: Portfolio, other: Portfolio) -> Integers:
     others = other.positions
     places = np.full(len(positions), ABSENT)
     for name in BOND_IDENTIFIERS:
-        if name in positions and name in others:
-            found = _first_places(pd.Index(others[name]), pd.Index(positions[name]))
-            places = np.where((places == ABSENT) & positions[name].notna(), found, places)
+        codes = bond_codes(positions, name)
+        partners = _first_places(pd.Index(bond_codes(others, name)), pd.Index(codes))
+        places = np.where((places == ABSENT) & codes.notna(), partners, places)
     return places
+
+
+def bond_codes(positions: pd.DataFrame, name: str) -> pd.Series:
+    """Return ISINs or CUSIPs in a form to compare. A placeholder, such as 000000000, is missing."""
+    column = positions.reindex(columns=[name])
+    return shaped(column, name).fillna(cleaned(column[name]))
 
 
 def _numbered(names: np.ndarray) -> pd.Index:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from tailloss.arrays import Flags
 from tailloss.config.stress import Where, describe_where
 from tailloss.core.portfolio import Portfolio
 from tailloss.core.positions import FAULTS
@@ -14,8 +14,6 @@ from tailloss.core.ratings import normal_rating
 from tailloss.errors import InputError, first_few
 from tailloss.inputs.issuer_files import HOLDINGS
 from tailloss.inputs.tables.headers import find_header
-
-Rows = NDArray[np.bool_]
 
 
 def find_column(book: Portfolio, name: str) -> str | None:
@@ -40,7 +38,7 @@ def column_named(book: Portfolio, name: str) -> str:
     raise InputError(f"The book has no column {name}. Its columns: {first_few(known, 40)}.")
 
 
-def rows_where(book: Portfolio, where: Where | None) -> Rows:
+def rows_where(book: Portfolio, where: Where | None) -> Flags:
     """Mark the positions that match in every column. Case is ignored, and * and ? are wildcards."""
     chosen = np.ones(len(book.positions), dtype=bool)
     for name, patterns in (where or {}).items():
@@ -48,7 +46,7 @@ def rows_where(book: Portfolio, where: Where | None) -> Rows:
     return chosen
 
 
-def chosen_rows(book: Portfolio, where: Where | None) -> Rows:
+def chosen_rows(book: Portfolio, where: Where | None) -> Flags:
     """Pick rows as `rows_where` does, but refuse a choice of none, and a value that picks none."""
     for name, patterns in (where or {}).items():
         column = column_named(book, name)
@@ -84,8 +82,8 @@ def _values(book: Portfolio, column: str) -> list[pd.Series]:
     return [values]
 
 
-def _matches(book: Portfolio, column: str, patterns: Sequence[str]) -> Rows:
-    found = np.zeros(len(book.positions), dtype=bool)
+def _matches(book: Portfolio, column: str, patterns: Sequence[str]) -> Flags:
+    matching = np.zeros(len(book.positions), dtype=bool)
     for values in _values(book, column):
         codes, distinct = values.factorize()
         texts = [" ".join(text.split()) for text in distinct.astype("str")]
@@ -95,8 +93,8 @@ def _matches(book: Portfolio, column: str, patterns: Sequence[str]) -> Rows:
             fits = np.array([bool(expression.fullmatch(text)) for text in texts], dtype=bool)
             if values.dtype.kind in "fi":
                 fits |= np.isclose(numbers, pd.to_numeric(pattern, errors="coerce"), 1e-9, 0)
-            found |= np.isin(codes, np.flatnonzero(fits))
-    return found
+            matching |= np.isin(codes, np.flatnonzero(fits))
+    return matching
 
 
 def _expression(pattern: str, column: str) -> re.Pattern[str]:

@@ -1,40 +1,37 @@
-"""Every number of the report on a book."""
+"""The report's leading model, and all that is set beside it."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from tailloss.analysis.assessment import Assessment
-from tailloss.analysis.benchmark import Active, against_benchmark
-from tailloss.analysis.breakdown import MATURITY_BAND, Breakdown, breakdown
-from tailloss.analysis.change import Change, explained_change
-from tailloss.analysis.limits import LimitUse, limit_use
-from tailloss.analysis.market_data import with_loss
-from tailloss.analysis.other_models import OtherModel, other_models
-from tailloss.analysis.selection import column_named, find_column
-from tailloss.analysis.stress import Background
-from tailloss.analysis.stress_tests import RefusedStress, StressTest, stress_tests
-from tailloss.analysis.together import Computation, alone
-from tailloss.analysis.uncertainty import engine_var, var_band
+from tailloss.analysis.cases import with_loss
+from tailloss.analysis.compare.change import Change, explained_change
+from tailloss.analysis.edits.edit import Edit
+from tailloss.analysis.edits.selection import column_named, find_column
+from tailloss.analysis.market_data import MarketData
+from tailloss.analysis.measure import measure
+from tailloss.analysis.result import Risk
+from tailloss.analysis.review.benchmark import Active, against_benchmark
+from tailloss.analysis.review.breakdown import MATURITY_BAND, Breakdown, breakdown
+from tailloss.analysis.review.limits import LimitUse, limit_use
+from tailloss.analysis.review.other_models import OtherModel, other_models
+from tailloss.analysis.uncertainty import var_band
+from tailloss.analysis.what_if import WhatIf, answers
 from tailloss.calibration.history import History
 from tailloss.config.book import NamedStress
 from tailloss.config.schema import Config
+from tailloss.core.computation import Computation
 from tailloss.core.meaning import LossKind
 from tailloss.core.migration import Migration
 from tailloss.core.model import ONE_FACTOR, Model
-from tailloss.core.portfolio import Portfolio
+from tailloss.core.portfolio import Portfolio, with_notes
 from tailloss.errors import InputError
-from tailloss.valuation.assumptions import AssumptionWarning
-from tailloss.valuation.ladders import assumptions_of
+from tailloss.inputs.history import shipped_history
+from tailloss.valuation.ladders import valuation_notes
 
 # A file need not have these. Any other driver that it lacks is a slip of the pen.
 _USUAL_DRIVERS = ("sector", "rating", "country", MATURITY_BAND)
-# Each scenario of a large book is slow to draw, and its loss is smoother.
-_SCENARIOS = 65_536
-_SCENARIOS_IF_LARGE = 16_384
-_LARGE = 2_000  # issuers
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,10 +59,12 @@ class Review:
         Of VaR and ES, rising. All but the first table are at the level of `headline`.
     drivers
         By column, as `Breakdown.by` gives them.
+    stresses
+        Each with its answer, or with the reason why the book does not allow it.
     """
 
-    headline: Assessment
-    beside: Assessment | None
+    headline: Risk
+    beside: Risk | None
     obstacles: dict[str, str]
     levels: list[float]
     split: Breakdown
@@ -75,23 +74,15 @@ class Review:
     var_band: tuple[float, float]
     models: list[OtherModel]
     active: Active | None
-    stresses: list[StressTest | RefusedStress]
+    stresses: list[tuple[NamedStress, WhatIf | InputError]]
     history: History
 
 
-def review(
-    books: Books, config: Config, background: Background, threads: int | None = None
-) -> Review:
-    """Compute the report's numbers. What valuations assume is in the results, and not warned of."""
-    with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
-        return _review(books, config, background, threads)
-
-
-def _review(books: Books, config: Config, background: Background, threads: int | None) -> Review:
-    book = books.book
-    migration = background.migration
-    scenarios = _SCENARIOS if len(book) <= _LARGE else _SCENARIOS_IF_LARGE
-    how = Computation(alpha=config.alpha, scenarios=scenarios, seed=config.seed, threads=threads)
+def review(books: Books, config: Config, market: MarketData, threads: int = 0) -> Review:
+    """Compute the report's numbers."""
+    book = with_notes(books.book, market.notes)
+    migration = market.migration
+    computation = Computation(alpha=config.alpha, seed=config.seed, threads=threads)
     obstacles = {
         name: obstacle
         for name, given in vars(books).items()
@@ -106,27 +97,33 @@ def _review(books: Books, config: Config, background: Background, threads: int |
     beside = None
     if "book" not in obstacles:
         model = with_loss(ONE_FACTOR, kinds[0], migration)
-        beside = alone(book, with_loss(ONE_FACTOR, kinds[1], migration), how)
+        (beside,) = measure([book], with_loss(ONE_FACTOR, kinds[1], migration), computation)
 
     def shared_with(name: str) -> Model:
         return defaults_alone if name in obstacles else model
 
     change = None
     if books.previous is not None:
-        change = explained_change(books.previous, book, shared_with("previous"), how)
+        change = explained_change(books.previous, book, shared_with("previous"), computation)
     # One figure of today's ES must stand everywhere, even where it is simulated.
     if change and shared_with("previous") is model:
         headline = change.after
     else:
-        headline = alone(book, model, how)
+        (headline,) = measure([book], model, computation)
     split = breakdown(headline)
     columns = _driver_columns(split.book, config.book.drivers)
     limits = [limit_use(limit, split) for limit in config.risk_limits]
     active = None
     if books.benchmark is not None:
-        own = headline if shared_with("benchmark") is model else alone(book, defaults_alone, how)
-        active = against_benchmark(own, books.benchmark, how, columns)
-    history = background.history
+        own = (
+            headline
+            if shared_with("benchmark") is model
+            else measure([book], defaults_alone, computation)[0]
+        )
+        active = against_benchmark(own, books.benchmark, computation, columns)
+    history = market.history or shipped_history()
+    stresses = _stresses(config)
+    outcomes = answers(book, list(map(Edit, stresses)), model, market, computation)
     return Review(
         headline=headline,
         beside=beside,
@@ -136,10 +133,10 @@ def _review(books: Books, config: Config, background: Background, threads: int |
         drivers={column: split.by(column) for column in columns},
         change=change,
         limits=limits,
-        var_band=var_band(engine_var(how.alpha, **how.sampling), book, model, history, how.alpha),
-        models=other_models(headline, history, how),
+        var_band=var_band(book, model, history, computation),
+        models=other_models(headline, history, computation),
         active=active,
-        stresses=stress_tests(book, _stresses(config), model, background, how),
+        stresses=list(zip(stresses, outcomes, strict=True)),
         history=history,
     )
 
@@ -153,7 +150,7 @@ def _obstacle_to_migration(book: Portfolio, migration: Migration) -> str:
             return "its maturities are dates, and its own date is not known (--as-of)."
         return "it has no maturities or durations."
     try:
-        assumptions_of(book, Model(migration=replace(migration, spread_volatility=0.0)))
+        valuation_notes(book, Model(migration=replace(migration, spread_volatility=0.0)))
     except InputError as error:
         return f"its bonds cannot be valued. {error}"
     return ""

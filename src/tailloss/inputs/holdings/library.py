@@ -1,7 +1,6 @@
-"""Read a portfolio from holdings in files or frames."""
+"""The library's ways to a portfolio: `read_portfolio` and `Portfolio.from_frame`."""
 
 import os
-import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -9,11 +8,11 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from tailloss.config.data import Exposure, FileOptions
-from tailloss.config.loading import load_config
+from tailloss.config.loading import default_config, load_config
+from tailloss.core.notes import warn_of
 from tailloss.core.portfolio import Portfolio
 from tailloss.errors import InputError
 from tailloss.inputs.formats.containers import Source
-from tailloss.inputs.holdings.account import cautions
 from tailloss.inputs.holdings.assembly import load_holdings
 
 PathLike = str | os.PathLike[str]
@@ -52,7 +51,7 @@ def read_portfolio(
     Warns
     -----
     UserWarning
-        Of whatever is left out, merged, converted or assumed.
+        Of each of its `notes`: whatever is left out, merged, converted or assumed.
 
     Examples
     --------
@@ -69,16 +68,23 @@ def read_portfolio(
     }
     if unknown := settings.keys() - FileOptions.model_fields.keys():
         raise InputError(f"read_portfolio has no setting {min(unknown)}.")
-    assembly = load_holdings(
+    book = load_holdings(
         load_config(layer | {"reading": {"portfolio": settings}}),
         as_sources(path),
         ratings=() if ratings is None else as_sources(ratings),
         rating_table=() if rating_table is None else as_sources(rating_table),
-    )
-    book = assembly.book
-    for text in cautions(assembly):
-        warnings.warn(text, stacklevel=2)
+    ).book
+    warn_of(book.notes)
     return book
+
+
+def strict_portfolio(frame: pd.DataFrame) -> Portfolio:
+    """Read a frame with the default settings, and refuse any row that would be left out."""
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"A portfolio is built from a DataFrame, not a {type(frame).__name__}.")
+    if frame.empty:
+        raise InputError("The portfolio is empty: it needs at least one issuer.")
+    return load_holdings(default_config(), [frame], strict=True).book
 
 
 def as_sources(given: Holdings) -> list[Source]:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tailloss.analysis.breakdown import Breakdown
-from tailloss.analysis.selection import column_named, rows_where
+from tailloss.analysis.edits.selection import column_named, rows_where
+from tailloss.analysis.review.breakdown import Breakdown
 from tailloss.arrays import Floats
 from tailloss.config.book import RiskLimit
 

@@ -5,12 +5,14 @@ import pytest
 from scipy import stats
 
 import tailloss as tl
-from tailloss.analysis.measures import NotComputed, measure_case, measures_from_json
+from tailloss.analysis.case_figures import NotComputed, case_figures, figures_from_json
 from tests.books import make_book
 
 
 def measured(book, model):
-    return measure_case(book, model, tl.simulate(book, model, scenarios=20_000, seed=1), 0.99)
+    return case_figures(
+        tl.risk(book, model, method="simulation", scenarios=20_000, seed=1, alpha=0.99), book
+    )
 
 
 def test_each_engine_gives_its_figures():
@@ -37,8 +39,8 @@ def test_a_state_lgd_is_measured_and_results_survive_storage():
     found = measured(make_book(np.ones(100), 0.02, 0.5, sector=["a", "b"] * 50), model)
     assert 0.5 < found.lgd_on_default < found.tail_lgd_on_default < 0.95
     for result in (found, NotComputed("There are no sectors.")):
-        assert measures_from_json(json.loads(json.dumps(result.to_json()))) == result
+        assert figures_from_json(json.loads(json.dumps(result.to_json()))) == result
 
 
 def test_a_released_failure_opens():
-    assert measures_from_json({"why": "No ETFs."}) == NotComputed("No ETFs.")
+    assert figures_from_json({"why": "No ETFs."}) == NotComputed("No ETFs.")

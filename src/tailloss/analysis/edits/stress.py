@@ -1,43 +1,62 @@
 """Downgrade some rows of a book or widen their spreads, and value what that costs at once."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from tailloss.analysis.history import history_of
-from tailloss.analysis.market_data import read_migration
-from tailloss.analysis.selection import Rows, chosen_rows
-from tailloss.arrays import Floats
-from tailloss.calibration.history import History
-from tailloss.config.schema import Config
+from tailloss.analysis.edits.selection import chosen_rows
+from tailloss.arrays import Flags, Floats
+from tailloss.config.loading import default_config
 from tailloss.config.stress import Stress
 from tailloss.core.migration import Migration
-from tailloss.core.portfolio import Portfolio, restated
+from tailloss.core.model import Model
+from tailloss.core.notes import Note, about, share_of
+from tailloss.core.portfolio import Portfolio, restated, with_notes
+from tailloss.core.positions import numbers_in
 from tailloss.core.ratings import SCALE
 from tailloss.errors import InputError, first_few
 from tailloss.inputs.holdings.credit import RISK_FREE_GOVERNMENTS
 from tailloss.inputs.holdings.positions import rebuilt
 from tailloss.inputs.holdings.ratings import rating_pds
-from tailloss.valuation.assumptions import assumed, numbers_in, share_of
+from tailloss.valuation.ladders import valuation_notes
 from tailloss.valuation.today import ratings_today, spreads_today, values_today
 
 _BASIS_POINT = 1e-4
+_NO_TERM = Note(
+    "stressed_without_term",
+    "Stressed bonds without a term are not in the immediate loss",
+    "Give their maturities.",
+)
+_SPREADS_NOT_COUNTED = Note(
+    "spreads_not_counted",
+    "Spreads do not enter a default-only loss, so they leave VaR and ES alone",
+    "Take the loss migration or market (--loss).",
+)
+_UNRATED = Note(
+    "notches_from_pd",
+    "Bonds without a rating move from the one nearest to their PD",
+    "Give their ratings.",
+)
+_OWN_PD = Note(
+    "own_pd_moved",
+    "A bond's own PD moves in proportion to its rating's",
+    "To take the PDs of the new ratings, leave out the column of PDs.",
+)
+_END_OF_SCALE = Note(
+    "end_of_scale", "Ratings stop at the end of the scale", "No stress moves a bond into default."
+)
+_FOLLOWERS = Note(
+    "follows_worst_rating",
+    "Bonds that were not picked follow their issuer's worst rating",
+    "To let them keep their own, set exposure.pd_rule to own (--pd-rule own).",
+)
 
 
 @dataclass(frozen=True, eq=False)
-class Background:
-    """What a stress needs beside the book: PDs by rating, curves to value by, and past years."""
-
-    rating_pds: Mapping[str, float]
-    migration: Migration
-    history: History
-
-
-@dataclass(frozen=True, eq=False)
-class Stressed:
-    """A book after a stress. Its amounts stay as they were read.
+class Edited:
+    """A book after an edit. A stress leaves its amounts as they were.
 
     Attributes
     ----------
@@ -45,30 +64,23 @@ class Stressed:
         The part of the exposure that the stress picked.
     immediate_loss
         The fall in the bonds' value, in money. None if they have no terms to be valued by.
+    valuation
+        What that fall assumes, if the loss is default-only and so does not say it.
     """
 
     book: Portfolio
     share: float
     immediate_loss: float | None
-    notes: list[str]
+    valuation: Sequence[Note] = ()
 
 
-def read_background(config: Config, migration: Migration | None = None) -> Background:
-    """Read what the config names. A `migration` takes the place of its matrix and curves."""
-    return Background(rating_pds(config), migration or read_migration(config), history_of(config))
-
-
-def stressed(book: Portfolio, stress: Stress, background: Background) -> Stressed:
-    """Apply the `notches` and `spread_bp` of a stress."""
-    migration = background.migration
+def stressed(book: Portfolio, stress: Stress, migration: Migration, migrates: bool) -> Edited:
+    """Apply the `notches` and `spread_bp` of a stress. `migrates` is for the notes alone."""
     picked = chosen_rows(book, stress.where)
-    after = book
-    notes: list[str] = []
-    if stress.notches:
-        after, notes = _downgraded(book, picked, stress.notches, background)
+    after = _downgraded(book, picked, stress.notches, migration) if stress.notches else book
     shift = picked * _BASIS_POINT * (stress.spread_bp or 0.0)
     positions = book.positions
-    share = share_of(positions, picked)
+    share = share_of(positions["ead"], picked)
     has_term = _has_term(positions)
     if not (has_term & picked).any():
         if stress.spread_bp:
@@ -76,10 +88,8 @@ def stressed(book: Portfolio, stress: Stress, background: Background) -> Stresse
                 "Wider spreads need each bond's term, and the rows picked have none. Give a "
                 "maturity or a duration."
             )
-        return Stressed(after, share, None, notes)
-    text = "is stressed but has no term, and is not in the immediate loss"
-    notes += map(str, assumed(positions, ("", picked & ~has_term, text)))
-    valued = with_terms_only(book)
+        return Edited(after, share, None)
+    valued = _with_terms_only(book)
     try:
         new_ratings = _new_ratings(book, after)
         loss = values_today(valued, migration) - values_today(valued, migration, new_ratings, shift)
@@ -88,28 +98,32 @@ def stressed(book: Portfolio, stress: Stress, background: Background) -> Stresse
         if stress.spread_bp:
             raise
         # A downgrade's effect on defaults does not need the term that is at fault.
-        return Stressed(after, share, None, [*notes, f"There is no immediate loss. {error}"])
-    return Stressed(after, share, float(loss.sum()), notes)
+        note = Note("no_immediate_loss", "There is no immediate loss", str(error))
+        return Edited(with_notes(after, about(positions, picked, note)), share, None)
+    notes = about(positions, picked & ~has_term, _NO_TERM)
+    valuation = []
+    if not migrates:  # else the loss itself rests on the valuation, and says so
+        notes += about(positions, shift != 0, _SPREADS_NOT_COUNTED)
+        valuation = valuation_notes(valued, Model(migration=migration))
+    return Edited(with_notes(after, notes), share, float(loss.sum()), valuation)
 
 
-def with_terms_only(book: Portfolio) -> Portfolio:
+def _with_terms_only(book: Portfolio) -> Portfolio:
     """Give the positions without a term no amount, so that a valuation passes over them."""
     positions = book.positions
     return restated(book, positions.assign(ead=positions["ead"].where(_has_term(positions), 0.0)))
 
 
-def _downgraded(
-    book: Portfolio, picked: Rows, notches: int, background: Background
-) -> tuple[Portfolio, list[str]]:
+def _downgraded(book: Portfolio, picked: Flags, notches: int, migration: Migration) -> Portfolio:
     """Move each row's own rating. Its PD moves in the proportion of the two ratings' PDs."""
     positions = book.positions
-    scale = _scale(background.rating_pds)
+    scale = _scale(book.facts.rating_table or rating_pds(default_config()))
     own_pd = positions.get("own_pd", positions["pd"]).to_numpy()
     ratings = positions.reindex(columns=["own_rating", "rating"]).astype("str")
     own_rating = ratings["own_rating"].fillna(ratings["rating"])
     unrated = picked & own_rating.isna().to_numpy()
     if unrated.any():
-        own_rating = own_rating.mask(unrated, pd.Series(ratings_today(book, background.migration)))
+        own_rating = own_rating.mask(unrated, pd.Series(ratings_today(book, migration)))
     place = scale.index.get_indexer(own_rating)
     if (unknown := picked & (place < 0)).any():
         raise InputError(
@@ -134,14 +148,13 @@ def _downgraded(
         )
     after = rebuilt(book, positions)
     followers = ~picked & (after.positions["pd"] != positions["pd"]).to_numpy()
-    notes = assumed(
-        positions,
-        ("", unrated, "has no rating, and moves from the one nearest to its PD"),
-        ("", picked & ~from_table, "has its own PD, which moves in proportion to its rating's"),
-        ("", picked & (new_place != place + notches), "stops at the end of the rating scale"),
-        ("", followers, "was not picked, but follows its issuer's worst rating"),
-    )
-    return after, [str(note) for note in notes]
+    notes = [
+        *about(positions, unrated, _UNRATED),
+        *about(positions, picked & ~from_table, _OWN_PD),
+        *about(positions, picked & (new_place != place + notches), _END_OF_SCALE),
+        *about(positions, followers, _FOLLOWERS),
+    ]
+    return with_notes(after, notes)
 
 
 def _scale(table: Mapping[str, float]) -> pd.Series:
@@ -167,7 +180,7 @@ def _with_moved_spreads(
         return after
     has_term = _has_term(positions)
     old = spreads_today(_without_own_spreads(valued), migration)
-    new = spreads_today(_without_own_spreads(with_terms_only(after)), migration)
+    new = spreads_today(_without_own_spreads(_with_terms_only(after)), migration)
     rise = np.divide(new, old, np.ones(len(old)), where=old > 0)
     moved = has_term & ((shift != 0) | (has_own & (rise != 1)))
     spreads = spreads_today(valued, migration) * rise + shift
@@ -175,7 +188,7 @@ def _with_moved_spreads(
     return restated(after, positions)
 
 
-def _has_term(positions: pd.DataFrame) -> Rows:
+def _has_term(positions: pd.DataFrame) -> Flags:
     return (numbers_in(positions, "maturity") >= 0) | (numbers_in(positions, "duration") >= 0)
 
 

@@ -11,11 +11,11 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from tailloss.analysis.alignment import ABSENT, places_by_name, same_bonds
+from tailloss.analysis.compare.alignment import ABSENT, places_by_name, same_bonds
 from tailloss.arrays import Floats, Integers
 from tailloss.core.portfolio import Portfolio
+from tailloss.core.positions import numbers_in
 from tailloss.inputs.holdings.positions import CREDIT, as_own, rebuilt
-from tailloss.valuation.assumptions import numbers_in
 
 CAUSES = ("size", "composition", "credit_quality", "lgd")
 
@@ -114,8 +114,8 @@ def _lgd_from(book: Portfolio, other: Portfolio) -> dict[str, pd.Series]:
 
 def _first_alike(wanted: pd.DataFrame, others: pd.DataFrame, keys: list[str]) -> Integers:
     firsts = others[keys].drop_duplicates().reset_index(names="place")
-    found = wanted[keys].merge(firsts, how="left", on=keys)["place"]
-    return found.fillna(ABSENT).to_numpy(np.int64)
+    places = wanted[keys].merge(firsts, how="left", on=keys)["place"]
+    return places.fillna(ABSENT).to_numpy(np.int64)
 
 
 def _taken(positions: pd.DataFrame, others: pd.DataFrame, name: str, donors: Integers) -> pd.Series:

@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from tailloss.analysis.alignment import identities, with_names_of
-from tailloss.analysis.assessment import Assessment
-from tailloss.analysis.breakdown import Breakdown, breakdown
-from tailloss.analysis.selection import find_column
-from tailloss.analysis.together import Computation, alone
-from tailloss.core.portfolio import Portfolio, from_issuers
+from tailloss.analysis.compare.alignment import identities, with_names_of
+from tailloss.analysis.edits.selection import find_column
+from tailloss.analysis.measure import measure
+from tailloss.analysis.result import Risk
+from tailloss.analysis.review.breakdown import Breakdown, breakdown
+from tailloss.core.computation import Computation
+from tailloss.core.portfolio import Portfolio, with_facts
 from tailloss.inputs.holdings.positions import as_own, rebuilt
 
 
@@ -28,28 +29,28 @@ class Active:
         `_benchmark` and `_active`, as shares of each side's EAD. The largest gaps come first.
     """
 
-    book: Assessment
-    benchmark: Assessment
-    relative: Assessment
+    book: Risk
+    benchmark: Risk
+    relative: Risk
     weights: dict[str, pd.DataFrame]
 
 
 def against_benchmark(
-    found: Assessment, benchmark: Portfolio, how: Computation, columns: Sequence[str]
+    risk: Risk, benchmark: Portfolio, computation: Computation, columns: Sequence[str]
 ) -> Active:
     """Measure a benchmark as the book was, and compare them by the `columns` that both have."""
-    benchmark = with_names_of(found.book, benchmark)
-    theirs = alone(benchmark, found.model, how)
-    splits = [breakdown(found), breakdown(theirs)]
+    benchmark = with_names_of(risk.book, benchmark)
+    (theirs,) = measure([benchmark], risk.model, computation)
+    splits = [breakdown(risk), breakdown(theirs)]
     weights = {
         column: _gaps(splits[0], splits[1], column)
         for column in columns
         if find_column(splits[1].book, column) == column
     }
     # The factor all but cancels here, which is the hardest case for the exact engine.
-    sampled = replace(how, method="simulation")
-    relative = alone(_long_short(found.book, benchmark), found.model, sampled)
-    return Active(found, theirs, relative, weights)
+    sampled = replace(computation, method="simulation")
+    (relative,) = measure([_long_short(risk.book, benchmark)], risk.model, sampled)
+    return Active(risk, theirs, relative, weights)
 
 
 def _gaps(book: Breakdown, benchmark: Breakdown, column: str) -> pd.DataFrame:
@@ -77,5 +78,4 @@ def _long_short(book: Portfolio, benchmark: Portfolio) -> Portfolio:
     )
     both = pd.concat([book.positions, short], ignore_index=True)
     both = both.drop(columns="lgd_sd", errors="ignore")  # no engine nets bonds with random LGDs
-    keeps_own = from_issuers(book.to_frame(), book.positions, replace(book.facts, pd_rule="own"))
-    return rebuilt(keeps_own, as_own(both))
+    return rebuilt(with_facts(book, pd_rule="own"), as_own(both))

@@ -1,32 +1,30 @@
 """The numbers that one case gives, from every engine that can compute it."""
 
 import warnings
-from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, field, fields
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields, replace
+from typing import Any, cast
 
 import numpy as np
 
-from tailloss.core.loss import Loss
-from tailloss.core.model import Model
+from tailloss.analysis.measure import measure
+from tailloss.analysis.result import Risk, added_notes
+from tailloss.core.matrix_pds import with_matrix_pds
 from tailloss.core.portfolio import Portfolio
-from tailloss.engines.asrf import asrf
-from tailloss.engines.exact.engine import exact
 from tailloss.engines.pykhtin import pykhtin
 from tailloss.engines.simulation.result import SimulatedLoss
 from tailloss.errors import Unsupported
-from tailloss.valuation.ladders import assumptions_of
 
 
 @dataclass(frozen=True, kw_only=True)
-class Measures:
+class CaseFigures:
     """One case's figures. Losses and their standard errors are fractions of total EAD.
 
     `el`, `var` and `es` are simulated. So are the LGDs, which are NaN without a state LGD.
     A figure that is named after another engine is None where that engine refuses the case.
     `curve_losses` holds the simulated VaR at each tail probability of `curve_tails`.
-    `pykhtin_doubtful` says that its expansion fails on this case, and `stand_ins` what the
-    valuation had to assume.
+    `pykhtin_doubtful` says that its expansion fails on this case, and `notes` what the case
+    assumes beyond the portfolio's own notes.
     """
 
     issuers: int
@@ -53,10 +51,10 @@ class Measures:
     pykhtin_var: float | None = None
     pykhtin_es: float | None = None
     pykhtin_doubtful: bool = False
-    stand_ins: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
     def to_json(self) -> dict[str, Any]:
-        """Return the form that is stored, which `measures_from_json` reads."""
+        """Return the form that is stored, which `figures_from_json` reads."""
         return asdict(self)
 
 
@@ -67,34 +65,36 @@ class NotComputed:
     reason: str
 
     def to_json(self) -> dict[str, Any]:
-        """Return the form that is stored, which `measures_from_json` reads."""
+        """Return the form that is stored, which `figures_from_json` reads."""
         return {"why": self.reason}  # the key of format 1
 
 
-CaseResult = Measures | NotComputed
+CaseResult = CaseFigures | NotComputed
 
 
-def measures_from_json(stored: Mapping[str, Any]) -> CaseResult:
+def figures_from_json(stored: Mapping[str, Any]) -> CaseResult:
     """Read what `to_json` gave, in this release or an earlier one."""
     if "why" in stored:
         return NotComputed(stored["why"])
-    known = {item.name for item in fields(Measures)}
-    return Measures(**{name: value for name, value in stored.items() if name in known})
+    known = {item.name for item in fields(CaseFigures)}
+    return CaseFigures(**{name: value for name, value in stored.items() if name in known})
 
 
-def measure_case(book: Portfolio, model: Model, loss: SimulatedLoss, alpha: float) -> Measures:
-    """Measure a simulated case, and ask the other engines for their VaR and ES."""
+def case_figures(risk: Risk, before: Portfolio) -> CaseFigures:
+    """Take the figures of a simulated case of the book `before`, and ask the other engines too."""
+    book, model, alpha = risk.book, risk.model, risk.alpha
+    loss = cast(SimulatedLoss, risk.loss)
     lgd = lgd_error = tail_lgd = tail_lgd_error = float("nan")
     if model.state_lgd is not None:  # only there is it quoted, and it draws the scenarios again
         lgd, lgd_error = loss.lgd_on_default(None)
         tail_lgd, tail_lgd_error = loss.lgd_on_default(alpha)
-    asrf_var, asrf_es = _var_and_es(asrf, book, model, alpha)
-    exact_var, exact_es = _var_and_es(exact, book, model, alpha)
-    with warnings.catch_warnings(record=True) as doubts:
+    asrf_var, asrf_es = _var_and_es(risk, "asrf")
+    exact_var, exact_es = _var_and_es(risk, "exact")
+    with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", RuntimeWarning)
-        pykhtin_var, pykhtin_es = _var_and_es(pykhtin, book, model, alpha)
+        pykhtin_var, pykhtin_es = _by_pykhtin(risk)
     tails = np.geomspace(0.3, (1 - alpha) / 30, 120)
-    return Measures(
+    return CaseFigures(
         issuers=len(book),
         top10=float(np.sort(book.weight)[-10:].sum()),
         hhi=float((book.weight**2).sum()),
@@ -102,10 +102,10 @@ def measure_case(book: Portfolio, model: Model, loss: SimulatedLoss, alpha: floa
         scenarios=loss.scenarios,
         el=loss.expected_loss(),
         el_error=loss.expected_loss_error(),
-        var=loss.value_at_risk(alpha),
-        var_error=loss.value_at_risk_error(alpha),
-        es=loss.expected_shortfall(alpha),
-        es_error=loss.expected_shortfall_error(alpha),
+        var=risk.var,
+        var_error=risk.var_std_error,
+        es=risk.es,
+        es_error=risk.es_std_error,
         lgd_on_default=lgd,
         lgd_on_default_error=lgd_error,
         tail_lgd_on_default=tail_lgd,
@@ -118,16 +118,23 @@ def measure_case(book: Portfolio, model: Model, loss: SimulatedLoss, alpha: floa
         exact_es=exact_es,
         pykhtin_var=pykhtin_var,
         pykhtin_es=pykhtin_es,
-        pykhtin_doubtful=any(issubclass(doubt.category, RuntimeWarning) for doubt in doubts),
-        stand_ins=[str(item) for item in assumptions_of(book, model)],
+        pykhtin_doubtful=any(issubclass(warning.category, RuntimeWarning) for warning in caught),
+        notes=[str(note) for note in added_notes(risk, before)],
     )
 
 
-def _var_and_es(
-    engine: Callable[[Portfolio, Model], Loss], book: Portfolio, model: Model, alpha: float
-) -> tuple[float, float] | tuple[None, None]:
+def _var_and_es(risk: Risk, method: str) -> tuple[float, float] | tuple[None, None]:
     try:
-        loss = engine(book, model)
-        return loss.value_at_risk(alpha), loss.expected_shortfall(alpha)
+        (other,) = measure([risk.book], risk.model, replace(risk.computation, method=method))
+    except Unsupported:
+        return None, None
+    return other.var, other.es
+
+
+def _by_pykhtin(risk: Risk) -> tuple[float, float] | tuple[None, None]:
+    book = with_matrix_pds(risk.book, risk.model.transitions)
+    try:
+        loss = pykhtin(book, replace(risk.model, transitions=None))
+        return loss.value_at_risk(risk.alpha), loss.expected_shortfall(risk.alpha)
     except Unsupported:
         return None, None

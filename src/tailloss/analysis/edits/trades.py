@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tailloss.analysis.alignment import BOND_IDENTIFIERS
+from tailloss.analysis.compare.alignment import BOND_IDENTIFIERS, bond_codes
 from tailloss.arrays import Floats, Integers
-from tailloss.core.portfolio import Portfolio
+from tailloss.core.notes import Note, about
+from tailloss.core.portfolio import Portfolio, with_notes
 from tailloss.core.positions import other_columns
-from tailloss.errors import InputError, first_few
+from tailloss.errors import InputError
 from tailloss.inputs.holdings.positions import rebuilt
 
 Trade = Mapping[Hashable, Any]  # the cells that a row of the trades fills
@@ -20,23 +21,43 @@ _OF_THE_ISSUER = (
     "obligor_name", "parent", "pd", "own_pd", "pd_source", "own_pd_source", "rating", "own_rating",
     "government", "sector", "country", "rho", "lei", "cik",
 )  # fmt: skip
+_ISSUERS_LGD = Note(
+    "issuers_lgd",
+    "New bonds with no LGD or seniority take their issuer's LGD",
+    "Give their LGD or seniority.",
+)
+_OWN_CREDIT = Note(
+    "purchase_rerated",
+    "Purchases whose PD or rating is not the book's count as given",
+    "To take the book's, leave theirs out.",
+)
 _ROUNDING = 1e-9  # a sale within this share of a holding is a sale of all of it
 
 
-def after_trades(book: Portfolio, trades: pd.DataFrame) -> tuple[Portfolio, list[str]]:
-    """Return the book after the trades of `read_trades`, and what was assumed on the way.
+def after_trades(book: Portfolio, trades: pd.DataFrame) -> Portfolio:
+    """Return the book after the trades of `read_trades`, with notes on what they assume.
 
     Purchases come first, so the order of the rows does not matter.
     """
+    trades = trades.assign(**{name: _as_held(book, trades, name) for name in BOND_IDENTIFIERS})
     positions, notes = _after_purchases(book, trades[trades["ead"] > 0])
     sales = trades[trades["ead"] < 0]
     positions = _after_sales(positions, sales)
     if not (positions["ead"] > 0).any():
         raise InputError("The trades sell the whole book, so nothing is left to measure.")
-    return rebuilt(book, positions), notes
+    return with_notes(rebuilt(book, positions), notes)
 
 
-def _after_purchases(book: Portfolio, purchases: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+def _as_held(book: Portfolio, trades: pd.DataFrame, name: str) -> pd.Series:
+    """Spell each identifier as the book does. A placeholder is none."""
+    held = book.positions
+    codes = bond_codes(trades, name)
+    if name not in held:
+        return codes
+    return codes.map(held[name].groupby(bond_codes(held, name)).first()).astype("str").fillna(codes)
+
+
+def _after_purchases(book: Portfolio, purchases: pd.DataFrame) -> tuple[pd.DataFrame, list[Note]]:
     held = book.positions
     amounts = held["ead"].to_numpy().copy()
     rows_of = held.groupby("obligor").indices
@@ -68,10 +89,7 @@ def _after_purchases(book: Portfolio, purchases: pd.DataFrame) -> tuple[pd.DataF
     new_names = purchases[purchases["obligor"] >= len(book)]
     added = pd.DataFrame([bond for bond in bought if bond["ead"] > 0])
     parts_of_book = [part for part in (held.assign(ead=amounts), added, new_names) if len(part)]
-    notes = [
-        *_note(book, without_lgd, "New bonds with no LGD or seniority take their issuer's LGD"),
-        *_note(book, rerated, "Purchases whose PD or rating is not the book's count as given"),
-    ]
+    notes = [*_about(book, without_lgd, _ISSUERS_LGD), *_about(book, rerated, _OWN_CREDIT)]
     return pd.concat(parts_of_book, ignore_index=True), notes
 
 
@@ -136,9 +154,7 @@ def _shares(amounts: Floats) -> Floats:
     return sizes / sizes.sum()
 
 
-def _note(book: Portfolio, trades: list[Trade], text: str) -> list[str]:
-    if not trades:
-        return []
-    share = sum(trade["ead"] for trade in trades) / book.total_ead
-    names = first_few(dict.fromkeys(trade["issuer"] for trade in trades), 3)
-    return [f"{text}: {names}, with {share:.1%} of the exposure."]
+def _about(book: Portfolio, purchases: list[Trade], note: Note) -> list[Note]:
+    bought = pd.DataFrame(purchases, columns=["issuer", "ead"])
+    rows = pd.concat([bought, book.positions[["issuer", "ead"]]], ignore_index=True)
+    return about(rows, rows.index < len(bought), note)

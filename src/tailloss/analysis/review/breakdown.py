@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tailloss.analysis.assessment import Assessment
-from tailloss.analysis.selection import Rows
+from tailloss.analysis.result import Risk
+from tailloss.arrays import Flags
 from tailloss.core.portfolio import Portfolio, restated
 from tailloss.core.positions import PERPETUAL
 from tailloss.engines.attribution import grouping
@@ -33,7 +33,7 @@ class Breakdown:
     book: Portfolio
     parts: pd.DataFrame
 
-    def by(self, column: str, counted: Rows | None = None) -> pd.DataFrame:
+    def by(self, column: str, counted: Flags | None = None) -> pd.DataFrame:
         """Return `name` and the `PARTS` for each value of a column, over the `counted` rows."""
         book = self.book
         if column in ("source", "position"):  # a user's column, and not what `grouping` means
@@ -47,10 +47,10 @@ class Breakdown:
         return frame[groups.of_positions(weights[:, None]) > 0]
 
 
-def breakdown(found: Assessment) -> Breakdown:
+def breakdown(risk: Risk) -> Breakdown:
     """Split the figures of a book at their own level."""
-    parts = found.loss.contributions(found.alpha, "position")[PARTS]
-    book = found.book
+    parts = risk.loss.contributions(risk.alpha, "position")[PARTS]
+    book = risk.book
     return Breakdown(
         _with_maturity_bands(book), parts.assign(exposure=parts["exposure"] / book.total_ead)
     )

@@ -1,0 +1,1 @@
+"""Two books side by side: what is the same in both, what changed, and why."""

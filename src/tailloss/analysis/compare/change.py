@@ -1,0 +1,146 @@
+"""How risk changes from one book to another, who moved it, and why."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tailloss.analysis.compare.alignment import identities, with_names_of
+from tailloss.analysis.compare.attribution import mixtures
+from tailloss.analysis.measure import MEASURES, Measure, combined, measure
+from tailloss.analysis.result import SCHEMA_VERSION, Estimate, Risk
+from tailloss.core.computation import Computation
+from tailloss.core.facts import Facts
+from tailloss.core.model import Model
+from tailloss.core.notes import Note, by_weight, notes_to_json, prefixed
+from tailloss.core.portfolio import UNKNOWN_SECTOR, Portfolio
+
+_NOTABLE_GAP = 0.05  # between the shares of their files that two books cover
+
+
+@dataclass(frozen=True, eq=False)
+class Change:
+    """Two books' figures, and the second's less the first's in money.
+
+    Attributes
+    ----------
+    differences
+        Of EL, VaR and ES; or of EL alone, where the quantiles of the two sides are not comparable.
+    attribution
+        The change of ES by cause. Empty unless it was asked for.
+    """
+
+    before: Risk
+    after: Risk
+    differences: dict[Measure, Estimate]
+    attribution: dict[str, Estimate] = field(default_factory=dict)
+
+    @property
+    def notes(self) -> list[Note]:
+        """Why the books may not be comparable, and their notes, marked unless both have them."""
+        before, after = self.before.notes, self.after.notes
+        return by_weight(
+            [
+                *unlike_bases(self.before.book.facts, self.after.book.facts),
+                *(note for note in before if note in after),
+                *prefixed("First book", (note for note in before if note not in after)),
+                *prefixed("Second book", (note for note in after if note not in before)),
+            ]
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        """Both sides as `tailloss risk --json` has them, and the changes in money."""
+        result: dict[str, Any] = {
+            "schema_version": SCHEMA_VERSION,
+            "before": self.before.to_json(),
+            "after": self.after.to_json(),
+        }
+        for name in MEASURES:
+            amount = self.differences.get(name)
+            result[f"{name}_change"] = amount and amount.value
+            result[f"{name}_change_std_error"] = amount and amount.error
+        if parts := self.attribution.items():
+            result["es_attribution"] = {cause: part.value for cause, part in parts}
+            result["es_attribution_std_error"] = {cause: part.error for cause, part in parts}
+        return result | {"notes": notes_to_json(self.notes)}
+
+    def by_issuer(self) -> pd.DataFrame:
+        """Each issuer's exposure and parts in money, before and after; the largest move first."""
+        numbers = identities([self.before.book, self.after.book])
+        before = self._parts(self.before).set_axis(numbers[0])
+        return self._side_by_side(before, self._parts(self.after).set_axis(numbers[1]), "issuer")
+
+    def by_sector(self) -> pd.DataFrame:
+        """The same for each sector."""
+        sides = []
+        for risk in (self.before, self.after):
+            sectors = UNKNOWN_SECTOR if risk.book.sector is None else risk.book.sector
+            parts = self._parts(risk).drop(columns="issuer").assign(sector=sectors)
+            sums = parts.groupby("sector").sum()
+            sides.append(sums.assign(sector=sums.index).rename_axis(None))
+        return self._side_by_side(sides[0], sides[1], "sector")
+
+    def _parts(self, risk: Risk) -> pd.DataFrame:
+        amounts = {f"{name}_amount": name for name in self.differences}
+        parts = risk.loss.contributions(risk.alpha)
+        return parts[["issuer", "exposure", *amounts]].rename(columns=amounts)
+
+    def _side_by_side(self, before: pd.DataFrame, after: pd.DataFrame, by: str) -> pd.DataFrame:
+        before, after = before.align(after, axis=0)
+        frame = pd.DataFrame({by: after[by].fillna(before[by])})
+        for name in ("exposure", *self.differences):
+            frame[f"{name}_before"] = before[name].fillna(0)
+            frame[f"{name}_after"] = after[name].fillna(0)
+            frame[f"{name}_change"] = frame[f"{name}_after"] - frame[f"{name}_before"]
+        ranked_by = "es_change" if "es" in self.differences else "el_change"
+        frame = frame.sort_values(ranked_by, key=abs, ascending=False, kind="stable")
+        return frame.reset_index(drop=True)
+
+
+def change_between(risks: Sequence[Risk], place: int) -> Change:
+    """Compare one of several books that were measured together with the first of them."""
+    sizes = np.zeros(len(risks))
+    sizes[[0, place]] = -risks[0].book.total_ead, risks[place].book.total_ead
+    return Change(risks[0], risks[place], {name: combined(risks, name, sizes) for name in MEASURES})
+
+
+def explained_change(
+    first: Portfolio, second: Portfolio, model: Model, computation: Computation
+) -> Change:
+    """Measure any two books, and split the change of ES by its causes."""
+    mixed = mixtures(first, with_names_of(first, second))
+    risks = measure(mixed.books, model, computation)
+    causes = {
+        cause: combined(risks, "es", weights) for cause, weights in mixed.coefficients.items()
+    }
+    return replace(change_between(risks, 1), attribution=causes)
+
+
+def unlike_bases(first: Facts, second: Facts, *, in_money: bool = True) -> list[Note]:
+    """Say why the figures of two books may not be comparable. Shares need no common currency."""
+    notes = []
+    currencies = (first.currency, second.currency)
+    if in_money and None not in currencies and len(set(currencies)) > 1:
+        text = (
+            f"The books are in different currencies, {first.currency} and {second.currency}, and "
+            "are compared as if they were not"
+        )
+        remedy = "Convert one with exposure.currency and exposure.rates."
+        notes.append(Note("different_currencies", text, remedy))
+    bases = (first.amount_basis, second.amount_basis)
+    if "exposure" not in bases and len(set(bases)) > 1:
+        text = (
+            f"The books are read on different bases, {bases[0]} and {bases[1]}, so a part of each "
+            "difference is one of prices"
+        )
+        remedy = "Name the same kind of amount for both with --column ead=HEADER."
+        notes.append(Note("different_bases", text, remedy))
+    if (gap := abs(first.covered_share - second.covered_share)) > _NOTABLE_GAP:
+        text = (
+            f"The books cover {first.covered_share:.1%} and {second.covered_share:.1%} of the debt "
+            "in their files, so a part of each difference is one of data"
+        )
+        notes.append(Note("different_coverage", text, "See what each leaves out.", gap))
+    return notes

@@ -1,0 +1,112 @@
+"""A book and a model in the state of a past year.
+
+The state sets every sector's factor, since the counts do not tell sectors apart. Obligors are then
+independent, so the usual engines give the loss law, from conditional probabilities and no
+correlation. Defaults and ratings move, and spreads do not.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from tailloss.calibration.copula import Correlation, State, probability_in
+from tailloss.calibration.history import History
+from tailloss.calibration.states import states_of
+from tailloss.core.model import Model, asset_correlation
+from tailloss.core.notes import Note, about
+from tailloss.core.portfolio import Portfolio, restated, with_notes, with_pds
+from tailloss.errors import InputError, Unsupported
+from tailloss.inputs.history import shipped_history
+from tailloss.valuation.ladders import (
+    ModelInState,
+    horizon_pds,
+    needs_ladders,
+    valuation_notes,
+)
+
+_SPREADS_STAY = Note(
+    "year_without_spreads",
+    "A year's state moves defaults and ratings only, and not spreads",
+    "Add spread_bp (--spread-bp) for those.",
+)
+_MEAN_LGD = Note(
+    "year_at_mean_lgd",
+    "In a past year's state, random LGDs take their mean",
+    "That narrows the range, and leaves the expected loss as it is.",
+)
+
+
+def correlation_in_use(book: Portfolio, model: Model) -> Correlation:
+    """The correlation to read a history with. A portfolio's own column counts by its mean."""
+    if model.rho is None and book.rho is not None:
+        return float(book.weight @ book.rho)
+    return "basel" if model.rho is None else model.rho
+
+
+def year_states(history: History, book: Portfolio, model: Model) -> dict[int, State]:
+    """Each year's state, at the mean default rates and the correlation in use."""
+    return states_of(history, correlation_in_use(book, model), model.nu)
+
+
+def in_year(
+    year: int, book: Portfolio, model: Model, history: History | None
+) -> tuple[Portfolio, Model]:
+    """Fix the factor at its state in a year of the history, or else of the shipped one."""
+    history = history or shipped_history()
+    if year not in history.years:
+        gaps = "" if np.ptp(history.years) < len(history.years) else ", with gaps"
+        raise InputError(
+            f"There is no year {year} in {history.name}: the years are {history.years[0]} to "
+            f"{history.years[-1]}{gaps}. Choose one of them, or give another --history."
+        )
+    return in_state(year_states(history, book, model)[year], book, model)
+
+
+def in_state(state: State, book: Portfolio, model: Model) -> tuple[Portfolio, Model]:
+    """Return the book and the model whose loss is that in the state, for any engine to compute."""
+    if model.horizon != 1:
+        raise Unsupported(
+            f"A past year's state holds for one year, not for a horizon of {model.horizon:g}."
+        )
+    rho = asset_correlation(book, model)
+    book = _with_lgd_in(state, book, model)
+    positions = book.positions
+    owner = positions["obligor"].to_numpy()
+    notes = []
+    if (migration := model.migration) is None:
+        notes += valuation_notes(book, model)
+        book = with_pds(book, probability_in(state, horizon_pds(book, model), rho[owner], model.nu))
+        independent = Model(rho=0)
+    else:
+        notes += [_SPREADS_STAY] if migration.spread_volatility else []
+        independent = ModelInState(
+            rho=0,
+            migration=replace(migration, spread_volatility=0.0),
+            run_off=model.run_off,
+            in_state=lambda steps: probability_in(
+                state, steps.cumulative, rho[steps.obligor], model.nu
+            ),
+        )
+    if book.lgd_sd is not None and needs_ladders(book, independent):
+        notes += about(positions, book.lgd_sd[owner] > 0, _MEAN_LGD)
+        book = restated(book, book.positions, lgd_sd=np.zeros(len(book)))
+    return with_notes(book, notes), independent
+
+
+def _with_lgd_in(state: State, book: Portfolio, model: Model) -> Portfolio:
+    """Apply a state LGD, with the global factor and each sector's factor at the state."""
+    if (rule := model.state_lgd) is None:
+        return book
+    share = model.global_share or 0.0
+    own_driver = math.sqrt((1 - math.sqrt(share)) / (1 + math.sqrt(share)))
+    sensitivity = rule.global_sensitivity + rule.sector_sensitivity * own_driver
+    raised = book.lgd * (1 + sensitivity * max(-state.factor, 0))
+    lgd = np.maximum(np.minimum(raised, rule.cap), book.lgd)
+    ratio = np.divide(lgd, book.lgd, np.ones(len(book)), where=book.lgd > 0)
+    positions = book.positions
+    positions["lgd"] = np.minimum(positions["lgd"] * ratio[positions["obligor"]], 1)
+    if book.lgd_sd is None:
+        return restated(book, positions, lgd=lgd)
+    widest = 0.999 * np.sqrt(lgd * (1 - lgd))  # that a beta law with this mean allows
+    return restated(book, positions, lgd=lgd, lgd_sd=np.minimum(book.lgd_sd, widest))

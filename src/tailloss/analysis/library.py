@@ -1,0 +1,268 @@
+"""The library's questions about a book: its risk, what if, and what changed."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from tailloss.analysis.cases import with_loss
+from tailloss.analysis.compare.change import Change, explained_change, unlike_bases
+from tailloss.analysis.edits.edit import Edit
+from tailloss.analysis.market_data import MarketData
+from tailloss.analysis.measure import MEASURES, measure
+from tailloss.analysis.result import Risk
+from tailloss.analysis.what_if import answer
+from tailloss.config.loading import load_config
+from tailloss.config.stress import checked_stress
+from tailloss.core.computation import DEFAULT_LEVEL, DEFAULT_SEED, Computation, computation_of
+from tailloss.core.meaning import LOSS_KINDS
+from tailloss.core.migration import Migration
+from tailloss.core.model import ONE_FACTOR, Model, check_model
+from tailloss.core.notes import warn_of
+from tailloss.core.portfolio import Portfolio, check_book, with_facts
+from tailloss.inputs.history import HistoryLike, as_history
+from tailloss.inputs.holdings.library import Holdings, as_sources
+from tailloss.inputs.holdings.ratings import read_rating_table
+from tailloss.inputs.holdings.trades import read_trades
+
+
+def risk(
+    book: Portfolio,
+    model: Model = ONE_FACTOR,
+    *,
+    alpha: float = DEFAULT_LEVEL,
+    method: str = "auto",
+    scenarios: int | None = None,
+    seed: int = DEFAULT_SEED,
+    threads: int | None = None,
+    variance: float | None = None,
+) -> Risk:
+    """Compute what `tailloss risk` does: EL, VaR and ES, with all that they assume.
+
+    Parameters
+    ----------
+    book : Portfolio
+        The holdings.
+    model : Model, optional
+        Any model. By default it is one Gaussian factor, and one year's loss from defaults.
+    alpha : float, default 0.999
+        The level of VaR and ES, as a fraction.
+    method : str, default "auto"
+        "asrf", "exact", "simulation" or "creditriskplus". "auto" is exact where that applies, and
+        else a simulation.
+    scenarios, seed, threads : int, optional
+        For a simulation, as `simulate` takes them.
+    variance : float, default 0.25
+        Of the factors of CreditRisk+.
+
+    Returns
+    -------
+    Risk
+        The figures with their `notes` and their `loss`, and `summary`, `to_json` and `plot`.
+
+    Warns
+    -----
+    UserWarning
+        Of each note that valuing the bonds adds. Reading the book has warned of the others.
+
+    Examples
+    --------
+    >>> result = tl.risk(tl.read_portfolio("examples/holdings.csv"), alpha=0.999)
+    >>> round(result.var, 4), result.method
+    (0.1017, 'exact')
+    """
+    computation = computation_of(
+        alpha=alpha,
+        method=method,
+        scenarios=scenarios,
+        seed=seed,
+        threads=threads,
+        variance=variance,
+    )
+    result = risk_with_narrower(book, model, computation)
+    warn_of(result.loss.notes)
+    return result
+
+
+def risk_with_narrower(book: Portfolio, model: Model, computation: Computation) -> Risk:
+    """Measure a book, and beside a loss with migration each loss that counts less."""
+    (result,) = measure([book], model, computation)
+    if (migration := model.migration) is None:
+        return result
+    kinds = LOSS_KINDS[: LOSS_KINDS.index(result.meaning.loss)]
+    narrower = [
+        measure([book], with_loss(model, kind, migration), computation)[0] for kind in kinds
+    ]
+    return replace(result, narrower=narrower)
+
+
+def what_if(
+    book: Portfolio,
+    model: Model = ONE_FACTOR,
+    *,
+    trades: Holdings | None = None,
+    where: Mapping[str, str | Sequence[str]] | None = None,
+    notches: int | None = None,
+    spread_bp: float | None = None,
+    year: int | None = None,
+    alpha: float = DEFAULT_LEVEL,
+    history: HistoryLike = None,
+    rating_table: Holdings | None = None,
+    **sampling: Any,
+) -> dict[str, pd.DataFrame]:
+    """Measure a book before and after trades and a stress.
+
+    The trades come first, and the stress applies to what is then held. A difference is exact, or
+    comes from draws that both books share.
+
+    Parameters
+    ----------
+    book : Portfolio
+        The holdings today.
+    model : Model, optional
+        Any model. Its `migration`, if it has one, also gives the curves for the immediate loss.
+    trades : DataFrame or path, optional
+        Changes, in the columns of a holdings file. A negative amount sells, and a new name brings
+        its rating or PD.
+    where : dict, optional
+        The rows to stress: for each column, a value or a list of them. ``*`` stands for any text.
+        All rows by default.
+    notches : int, optional
+        Downgrade those rows by so many notches. A negative number upgrades them.
+    spread_bp : float, optional
+        Widen their spreads by so many basis points.
+    year : int, optional
+        Put the factor at this year's state.
+    alpha : float, default 0.999
+        The level of VaR and ES, as a fraction.
+    history : DataFrame or path, optional
+        The default counts behind `year`, as for `calibrate`.
+    rating_table : DataFrame or path, optional
+        The PDs of new ratings, in place of the table that the book was read with.
+    **sampling
+        `method`, `scenarios`, `seed`, `threads` and `variance`, as for `risk`.
+
+    Returns
+    -------
+    dict of DataFrame
+        ``"totals"`` has the rows `exposure`, `el`, `var`, `es` and `immediate_loss`, and the
+        columns `before`, `after`, `change` and `std_error`, all in money. With a `year`, `el`
+        after is the expected loss in such a year, and `var` and `es` after are missing.
+        ``"issuers"`` has each issuer's exposure and parts of those measures, before and after.
+        ``"positions"`` is the book after, as `Portfolio.positions` has it.
+
+    Raises
+    ------
+    InputError
+        If a trade sells more than is held, or the stress picks no rows.
+
+    Examples
+    --------
+    >>> book = tl.read_portfolio("examples/holdings.csv")
+    >>> sale = pd.DataFrame({"issuer": ["Gorevane Pipeline LP"], "ead": [-7e6]})
+    >>> answer = tl.what_if(book, trades=sale, where={"sector": "Energy"}, notches=2)
+    >>> answer["totals"].loc["exposure", ["before", "after"]].tolist()
+    [90000000.0, 83000000.0]
+    """
+    check_book(book)
+    check_model(model)
+    computation = computation_of(alpha=alpha, **sampling)
+    edit = Edit(checked_stress(where=where, notches=notches, spread_bp=spread_bp, year=year))
+    config = load_config(book.facts.settings)
+    if rating_table is not None:
+        sources = as_sources(rating_table)
+        table = read_rating_table(sources, config.reading.rating_table, config.limits)
+        book = with_facts(book, rating_table=table)
+    if trades is not None:
+        edit = Edit(edit.stress, *read_trades(as_sources(trades), book, config))
+    migration = model.migration or Migration(transitions=model.transitions)
+    result = answer(book, edit, model, MarketData(migration, as_history(history)), computation)
+    known = book.notes
+    warn_of(note for note in result.notes if note not in known)
+    totals = _totals(result.change)
+    totals.loc["immediate_loss", ["after", "change"]] = result.edited.immediate_loss
+    return {
+        "totals": totals,
+        "issuers": result.change.by_issuer(),
+        "positions": result.change.after.book.positions,
+    }
+
+
+def compare(
+    first: Portfolio,
+    second: Portfolio,
+    model: Model = ONE_FACTOR,
+    *,
+    alpha: float = DEFAULT_LEVEL,
+    **sampling: Any,
+) -> dict[str, pd.DataFrame]:
+    """Measure two books under one model, and say why ES differs.
+
+    Each cause gets its mean effect over all orders of changing size, composition, credit quality
+    and LGD. So the four add up to the change, and swapping the books only turns their signs.
+
+    Parameters
+    ----------
+    first, second : Portfolio
+        Such as the holdings of two dates. Issuers are paired by name and identifiers.
+    model : Model, optional
+        Any model.
+    alpha : float, default 0.999
+        The level of VaR and ES, as a fraction.
+    **sampling
+        As for `what_if`.
+
+    Returns
+    -------
+    dict of DataFrame
+        ``"totals"`` and ``"issuers"`` as for `what_if`. ``"es_attribution"`` has the rows `size`,
+        `composition`, `credit_quality` and `lgd`, and the columns `change` and `std_error`, in
+        money.
+
+    Warns
+    -----
+    UserWarning
+        If the books are in two currencies, or one is at par and the other at market value.
+
+    References
+    ----------
+    Shapley, L. S. (1953). A value for n-person games. Contributions to the Theory of Games II.
+
+    Examples
+    --------
+    >>> june = tl.Portfolio(issuer=["A"], ead=[100], pd=[0.01], lgd=[0.5])
+    >>> july = tl.Portfolio(issuer=["A"], ead=[200], pd=[0.01], lgd=[0.7])
+    >>> tl.compare(june, july)["es_attribution"]["change"].round(6).to_dict()
+    {'size': 60.0, 'composition': 0.0, 'credit_quality': 0.0, 'lgd': 30.0}
+    """
+    check_book(first)
+    check_book(second)
+    change = explained_change(first, second, model, computation_of(alpha=alpha, **sampling))
+    # Reading each book has warned of its own notes.
+    valuations = {note.key for risk in (change.before, change.after) for note in risk.loss.notes}
+    warn_of(unlike_bases(first.facts, second.facts))
+    warn_of(note for note in change.notes if note.key in valuations)
+    causes = {cause: (part.value, part.error) for cause, part in change.attribution.items()}
+    return {
+        "totals": _totals(change),
+        "es_attribution": pd.DataFrame.from_dict(causes, "index", columns=["change", "std_error"]),
+        "issuers": change.by_issuer(),
+    }
+
+
+def _totals(change: Change) -> pd.DataFrame:
+    before = change.before.book.total_ead
+    after = change.after.book.total_ead
+    rows = {"exposure": [before, after, after - before, 0.0]}
+    for name in MEASURES:
+        rows[name] = [getattr(change.before, name) * before, math.nan, math.nan, math.nan]
+        if moved := change.differences.get(name):
+            rows[name][1:] = [
+                getattr(change.after, name) * after,
+                moved.value,
+                moved.error,
+            ]
+    columns = ["before", "after", "change", "std_error"]
+    return pd.DataFrame.from_dict(rows, "index", float, columns)

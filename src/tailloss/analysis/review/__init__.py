@@ -1,0 +1,1 @@
+"""Every number of the report on a book."""

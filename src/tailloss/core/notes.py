@@ -1,0 +1,107 @@
+"""Notes: each says one thing that was dropped, merged, converted or assumed."""
+
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+LEFT_OUT = "left_out_"  # how the key starts for rows that are in no figure
+
+_NAMES_KEPT = 3
+
+
+@dataclass(frozen=True)
+class Note:
+    """One thing that was dropped, merged, converted or assumed on the way to a number.
+
+    ``str(note)`` is the sentence that the command prints and the library warns of.
+
+    Attributes
+    ----------
+    key
+        The kind of note, for programs to go by, such as "fallback_lgd".
+    text
+        What was done.
+    remedy
+        What to do if that is not right.
+    share
+        The part of the exposure that it concerns, counting long and short amounts alike. For rows
+        that were left out, it is their part of all the amounts in the file.
+    names
+        The largest issuers that it concerns, the largest first.
+
+    Examples
+    --------
+    >>> frame = pd.DataFrame({"issuer": ["A", "B"], "ead": [3, 1], "pd": 0.01, "lgd": [0.4, None]})
+    >>> (note,) = tl.read_portfolio(frame).notes
+    >>> note.key, note.share, note.names
+    ('fallback_lgd', 0.25, ('B',))
+    """
+
+    key: str
+    text: str
+    remedy: str
+    share: float = 1.0
+    names: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        extent = []
+        if self.share:
+            share = f"{self.share:.1%}" if self.share >= 0.0005 else "under 0.1%"
+            whole = "all in the file" if self.key.startswith(LEFT_OUT) else "the exposure"
+            extent.append(f"{share} of {whole}")
+        if 0 < len(self.names) < _NAMES_KEPT:
+            extent.append("; ".join(self.names))
+        elif self.names and self.share < 1:
+            extent.append("above all " + "; ".join(self.names))
+        bracket = f" ({': '.join(extent)})" if extent else ""
+        return f"{self.text}{bracket}. {self.remedy}"
+
+
+def about(rows: "pd.DataFrame", chosen: ArrayLike, note: Note) -> list[Note]:
+    """Return the note with the share and the names of the `chosen` rows, or none without any."""
+    chosen = np.asarray(chosen, dtype=bool)
+    if not chosen.any():
+        return []
+    sizes = rows["ead"][chosen].abs().groupby(rows["issuer"][chosen]).sum()
+    names = tuple(map(str, sizes.nlargest(_NAMES_KEPT).index))
+    return [replace(note, share=share_of(rows["ead"], chosen), names=names)]
+
+
+def share_of(amounts: ArrayLike, part: ArrayLike) -> float:
+    """Return the share of the amounts, long and short alike, in the `part` of each row."""
+    sizes = np.abs(np.nan_to_num(np.asarray(amounts, dtype=float)))
+    whole = np.sort(sizes).sum()  # sorted, so that the order of the rows changes no digit
+    return float(np.sort(sizes * np.asarray(part, dtype=float)).sum() / whole) if whole else 0.0
+
+
+def prefixed(opening: str, notes: Iterable[Note]) -> list[Note]:
+    """Say what the notes are of, such as a file or one of two books."""
+    return [replace(note, text=f"{opening}: {note.text}") for note in notes]
+
+
+def by_weight(notes: Iterable[Note]) -> list[Note]:
+    """Return each note once, the one with the largest share first."""
+    return sorted(dict.fromkeys(notes), key=lambda note: -note.share)
+
+
+def warn_of(notes: Iterable[Note]) -> None:
+    """Warn the caller of a public function of each note."""
+    for note in by_weight(notes):
+        warnings.warn(str(note), stacklevel=3)
+
+
+def notes_to_json(notes: Iterable[Note]) -> list[dict[str, Any]]:
+    """Return the form in which notes are printed as JSON, and stored."""
+    return [asdict(note) | {"names": list(note.names)} for note in notes]
+
+
+def notes_from_json(stored: Iterable[Mapping[str, Any]]) -> tuple[Note, ...]:
+    """Read what `notes_to_json` gave."""
+    return tuple(Note(**{**note, "names": tuple(note["names"])}) for note in stored)
