@@ -9,6 +9,7 @@ import pytest
 import tailloss as tl
 from tailloss.analysis.cases import set_up
 from tailloss.analysis.compare.change import explained_change
+from tailloss.analysis.edits.stress import Edited
 from tailloss.analysis.market_data import MarketData
 from tailloss.analysis.result import _model_in_words
 from tailloss.analysis.what_if import WhatIf
@@ -88,7 +89,9 @@ def test_a_change_by_sector_has_the_largest_move_first(change):
 
 @pytest.mark.parametrize(("year", "loss"), [(None, None), (2008, 40)])
 def test_the_json_of_a_what_if_is_in_money(change, year, loss):
-    printed = WhatIf(change, SimpleNamespace(year=year), 0.25, 7.0, []).to_json()
+    printed = WhatIf(
+        SimpleNamespace(year=year), Edited(change.after.book, 0.25, 7.0), change
+    ).to_json()
     expected = {"el_change": 15, "var_change": 30, "es_change": 30, "es_change_std_error": 0}
     expected |= {"stressed_share": 0.25, "immediate_loss": 7, "year": year, "year_loss": loss}
     assert {key: printed[key] for key in expected} == pytest.approx(expected)
