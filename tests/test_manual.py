@@ -11,10 +11,11 @@ import pytest
 
 import tailloss as tl
 from tailloss.pipeline.catalogue import STUDIES, study
+from tailloss.resources import PACKAGE
 from tests.golden.tables import GOLDEN
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("data/*/README.md")]
+PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("data/*/README.md")]
 
 
 def blocks(page, language):
@@ -84,3 +85,9 @@ def test_the_notebook(clone, monkeypatch):
     assert [key for key, _, _ in notes] == ["merged", "fallback_lgd"]
     assert (len(ax.lines), len(largest)) == (4, 3)
     assert fat_tailed.loc["es", "share"] > result.es
+
+
+def test_the_architecture_names_only_code_that_exists():
+    paths = re.findall(r"`(\w+/[\w/.]*)`", (ROOT / "docs/architecture.md").read_text("utf-8"))
+    assert len(paths) > 10
+    assert not [path for path in paths if not ((PACKAGE / path).exists() or (ROOT / path).exists())]

@@ -1,6 +1,7 @@
-"""What users' programs rely on. Lines may be added to surface.txt, and never changed or removed.
+"""What the manual shows, and so what users' programs rely on.
 
-After adding to the surface on purpose, renew it with `python -m tests.test_surface`.
+After a change on purpose, renew surface.txt with `python -m tests.test_surface`. A line that goes
+or changes needs an upgrade step in CHANGELOG.md.
 """
 
 import inspect
@@ -24,11 +25,14 @@ from tailloss.pipeline.catalogue import STUDIES
 from tailloss.resources import SHIPPED
 
 SNAPSHOT = Path(__file__).with_name("surface.txt")
+ROOT = Path(__file__).parents[1]
+MANUAL = "".join(page.read_text("utf-8") for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")])
 STAGES = "ingest match lgd aggregate asrf pca monte_carlo bootstrap tables figures all"
 STAGES += " book figure_01 " + " ".join(f"table_{number:02d}" for number in range(1, 12))
-HOLDINGS = str(Path(__file__).parents[1] / "examples" / "holdings.csv")
+HOLDINGS = str(ROOT / "examples/holdings.csv")
+SIMULATED = ["--method", "simulation", "--alpha", "0.99"]  # which is the quickest on so few names
 JSON_CALLS = {
-    "risk": [HOLDINGS, "--loss", "migration", "--uncertainty"],
+    "risk": [HOLDINGS, "--loss", "migration", "--uncertainty", "--scenarios", "4096", *SIMULATED],
     "what-if": [HOLDINGS, "--notches", "1"],
     "compare": [HOLDINGS, HOLDINGS],
     "calibrate": [],
@@ -57,7 +61,7 @@ def library(module):
         ):
             yield from arguments(full, item)
             for member, value in vars(item).items():
-                if member.startswith("_"):
+                if not re.search(rf"[`.]{member}[`(\s]", MANUAL) or member.startswith("_"):
                     continue
                 if inspect.isroutine(value):
                     yield from arguments(f"{full}.{member}", getattr(item, member))
@@ -125,7 +129,7 @@ def test_the_public_surface_is_as_pinned():
 
 
 def test_the_manual_has_every_flag_and_json_key():
-    page = (Path(__file__).parents[1] / "docs/commands.md").read_text("utf-8")
+    page = (ROOT / "docs/commands.md").read_text("utf-8")
     lines = [line.split() for line in SNAPSHOT.read_text("utf-8").splitlines()]
     flags = [words[-1] for words in lines if words[0] == "command" and words[-1].startswith("--")]
     keys = [words[-1] for words in lines if words[0] == "json"]

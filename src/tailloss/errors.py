@@ -1,6 +1,7 @@
-"""The errors that bad input raises."""
+"""The errors that bad input raises, and the checks of single arguments."""
 
 from collections.abc import Iterable
+from numbers import Real
 
 
 class InputError(ValueError):
@@ -30,3 +31,14 @@ def first_few(items: Iterable[object], limit: int = 5) -> str:
     texts = [str(item) for item in items]
     rest = f" and {len(texts) - limit:,} more" if len(texts) > limit else ""
     return ", ".join(texts[:limit]) + rest
+
+
+def is_real(value: object) -> bool:
+    """Whether `value` is a number, which True and False are not."""
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def require(name: str, value: object, valid: bool, rule: str) -> None:
+    """Refuse the `value` of the argument `name` unless it is `valid`, and state the `rule`."""
+    if not valid:
+        raise InputError(f"{name} must be {rule}, not {value}.")

@@ -11,8 +11,8 @@ from tailloss.analysis.market_data import read_market_data
 from tailloss.analysis.review.breakdown import breakdown
 from tailloss.analysis.review.limits import limit_use
 from tailloss.analysis.review.review import Books, review
-from tailloss.config.book import RiskLimit
 from tailloss.config.loading import load_config
+from tailloss.config.schema import RiskLimit
 from tailloss.present.book.alternatives import models_table
 from tailloss.present.book.drivers import driver_listing, position_listing
 from tailloss.present.book.money import in_full

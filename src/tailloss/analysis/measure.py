@@ -78,7 +78,7 @@ def combined(risks: Sequence[Risk], name: Measure, coefficients: ArrayLike) -> E
     if first.method != "simulation" or (name == "el" and first.model.state_lgd is None):
         return Estimate(value)
     from tailloss.engines.simulation.result import SimulatedLoss
-    from tailloss.engines.simulation.together import SharedLosses
+    from tailloss.engines.simulation.shared_draws import SharedLosses
 
     shared = SharedLosses(tuple(cast(SimulatedLoss, risk.loss) for risk in risks))
     if name == "el":
@@ -101,7 +101,7 @@ def _losses(
         variance = DEFAULT_VARIANCE if computation.variance is None else computation.variance
         return [credit_risk_plus(book, variance) for book in books]
     from tailloss.engines.simulation.engine import simulated_loss
-    from tailloss.engines.simulation.together import simulate_together
+    from tailloss.engines.simulation.shared_draws import simulate_together
 
     if len(books) == 1:
         return [simulated_loss(books[0], model, computation)]

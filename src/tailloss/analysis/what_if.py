@@ -91,15 +91,15 @@ def answers(
             results[place] = result
         except InputError as error:
             outcomes[place] = error
-    together = [place for place in results if place not in years]
+    same_draws = [place for place in results if place not in years]
     if results:
-        risks = measure([book, *(results[place].book for place in together)], model, computation)
+        risks = measure([book, *(results[place].book for place in same_draws)], model, computation)
     for place, result in results.items():
         if after := years.get(place):
             rise = after.el * after.book.total_ead - risks[0].el * book.total_ead
             change = Change(risks[0], after, {"el": Estimate(rise)})
         else:
-            change = change_between(risks, 1 + together.index(place))
+            change = change_between(risks, 1 + same_draws.index(place))
         outcomes[place] = WhatIf(edits[place].stress, result, change)
     return [outcomes[place] for place in sorted(outcomes)]
 

@@ -2,9 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Option
 
@@ -17,24 +16,6 @@ if TYPE_CHECKING:
     from tailloss.config.schema import Config
     from tailloss.core.computation import Computation
     from tailloss.core.model import Model
-
-
-class Engine(StrEnum):
-    """The choices of --method."""
-
-    auto = "auto"
-    asrf = "asrf"
-    exact = "exact"
-    simulation = "simulation"
-    creditriskplus = "creditriskplus"
-
-
-class LossChoice(StrEnum):
-    """The choices of --loss."""
-
-    default = "default"
-    migration = "migration"
-    market = "market"
 
 
 def _scenarios(text: str | None) -> int | None:
@@ -59,7 +40,7 @@ COPULA: Flags = {
 }
 LOSS: Flags = {
     "loss": Annotated[
-        LossChoice | None,
+        Literal["default", "migration", "market"] | None,
         Option(help="default counts defaults; migration adds downgrades; market adds spreads."),
     ],
     "horizon": Annotated[
@@ -84,7 +65,7 @@ MODEL: Flags = {
         float | None, Option(metavar="A", help="The level of VaR and ES; 0.999 by default.")
     ],
     "method": Annotated[
-        Engine | None,
+        Literal["auto", "asrf", "exact", "simulation", "creditriskplus"] | None,
         Option(help="auto, the default, is exact where that applies, else simulation."),
     ],
     **LOSS,
@@ -146,15 +127,14 @@ def question_from(
     if paths:
         matrix = read_correlation(paths, config.reading.sector_correlation, config.limits)
         market = replace(market, sector_correlation=matrix)
-    sampling = {name: flags[name] for name in ("scenarios", "threads", "variance")}
-    method = flags["method"] and str(flags["method"])
-    computation = computation_of(alpha=config.alpha, seed=config.seed, method=method, **sampling)
+    sampling = {name: flags[name] for name in ("method", "scenarios", "threads", "variance")}
+    computation = computation_of(alpha=config.alpha, seed=config.seed, **sampling)
     return model_of(case, market), market, computation
 
 
 def refuse_unused(flags: Mapping[str, Any]) -> None:
     """Refuse a flag that only a valuation reads, if the loss is default-only."""
-    if flags["loss"] not in (None, LossChoice.default):
+    if flags["loss"] not in (None, "default"):
         return
     for name in ("spreads", "base_rate"):
         if flags[name] is not None:

@@ -1,9 +1,8 @@
 """Flags that several commands share, and the layer of settings that they make."""
 
 from collections.abc import Mapping, Sequence
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from typer import Option
 
@@ -14,25 +13,10 @@ _KINDS = (
     "pd_file", "bond_file", "portfolio", "prices", "rating_table", "sector_correlation",
     "five_year_pds", "ratings", "transitions", "spreads", "history",
 )  # fmt: skip
-_READING = (
-    "column",
-    "sheet",
-    "encoding",
-    "decimal",
-    "date_order",
-    "pd_unit",
-    "lgd_unit",
-    "rho_unit",
-)
+_UNITS = ("pd_unit", "lgd_unit", "rho_unit")
+_READING = ("column", "sheet", "encoding", "decimal", "date_order", *_UNITS)
 _FILES = (*_KINDS, "overrides", "previous", "benchmark")
 _EXPOSURE = ("as_of", "unrated", "pd_rule", "shorts")
-
-
-class Method(StrEnum):
-    """The choices of --matching."""
-
-    thesis = "thesis"
-    improved = "improved"
 
 
 def files(text: str) -> Any:
@@ -51,7 +35,9 @@ RatingTable = Annotated[
 SectorCorrelation = Annotated[
     Path | None, Option(metavar="F", help="A correlation matrix by sector.")
 ]
-Matching = Annotated[Method | None, Option(help="How names are matched; thesis by default.")]
+Matching = Annotated[
+    Literal["thesis", "improved"] | None, Option(help="How names are matched; thesis by default.")
+]
 ConfigFile = Annotated[
     list[Path] | None, Option(metavar="F", help="Settings that differ from the defaults.")
 ]
@@ -107,7 +93,8 @@ HOLDINGS: Flags = {
     ],
     "overrides": Overrides,
     "matching": Annotated[
-        Method | None, Option(help="How holdings merge into issuers; improved by default.")
+        Literal["thesis", "improved"] | None,
+        Option(help="How holdings merge into issuers; improved by default."),
     ],
     "pd_rule": Annotated[
         str | None,
@@ -136,7 +123,7 @@ def layers(flags: Mapping[str, Any], kinds: Sequence[str]) -> list[dict[str, Any
         "inputs": inputs,
         "reading": _reading(flags, kinds),
         "exposure": {key: flags[key] for key in _EXPOSURE if flags.get(key) is not None},
-        "matching": dict.fromkeys(("method", "holdings"), str(method)) if method else {},
+        "matching": dict.fromkeys(("method", "holdings"), method) if method else {},
     }
     layer |= {key: flags[key] for key in ("alpha", "seed") if flags.get(key) is not None}
     layer |= {"overwrite": True} if flags.get("overwrite") else {}

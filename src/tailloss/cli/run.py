@@ -3,20 +3,56 @@
 import json
 import os
 import sys
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import platformdirs
 import typer
 from typer import Argument, Option
 
-from tailloss.cli import book_flags, options
-from tailloss.cli.flags import takes
+from tailloss.cli import model_flags, options
+from tailloss.cli.flags import Flags, takes
 from tailloss.errors import InputError
 from tailloss.start_up import is_writable, scratch_folder
 
+_BOOK_REPORT: Flags = {
+    "previous": Annotated[
+        list[Path] | None, options.files("The holdings of an earlier date, for the book's report.")
+    ],
+    "benchmark": Annotated[
+        list[Path] | None, options.files("The holdings of a benchmark, for the same.")
+    ],
+    "name": Annotated[str | None, Option(metavar="TEXT", help="The title of the book's report.")],
+    "levels": Annotated[
+        list[float] | None,
+        Option(
+            "--alpha",
+            metavar="A",
+            help="A level of VaR and ES. Repeat it for the book's report: the highest leads.",
+        ),
+    ],
+    **{name: model_flags.LOSS[name] for name in ("transitions", "spreads", "base_rate")},
+    "history": Annotated[
+        list[Path] | None, options.files("Defaults by year and rating, in place of S&P's.")
+    ],
+}
 
-@takes(options.HOLDINGS, book_flags.BOOK)
+
+def _book_layer(flags: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the settings that the flags make, other than those of files."""
+    layer: dict[str, Any] = {"book": {}}
+    if flags["name"]:
+        layer["book"]["name"] = flags["name"]
+    if flags["levels"]:
+        layer["book"]["levels"] = list(flags["levels"])
+        layer["alpha"] = max(flags["levels"])
+    if flags["base_rate"] is not None:
+        layer["market"] = {"base_rate": model_flags.rate_from(flags["base_rate"])}
+    return layer
+
+
+@takes(options.HOLDINGS, _BOOK_REPORT)
 def run(
     context: typer.Context,
     targets: Annotated[
@@ -53,7 +89,7 @@ def run(
     if directory.is_file():
         raise InputError(f"--directory {directory} is a file. Name a folder.")
     layers = options.layers(context.params, ("pd_file", "bond_file", "portfolio", "prices"))
-    layers.append(book_flags.book_layer(context.params))
+    layers.append(_book_layer(context.params))
     os.environ[LAYERS_VARIABLE] = json.dumps(layers, default=str)
     project = directory.absolute()
     if not is_writable(project / ".snakemake"):

@@ -56,9 +56,9 @@ def what_if(
     from tailloss.inputs.history import as_history
     from tailloss.inputs.holdings.assembly import load_holdings
     from tailloss.inputs.holdings.trades import read_trades
+    from tailloss.present.book.comparison import what_if_tables
     from tailloss.present.book.history import source_note
     from tailloss.present.book.money import in_full
-    from tailloss.present.book.what_if import what_if_tables
     from tailloss.present.writers.terminal import show
 
     flags = context.params

@@ -89,6 +89,8 @@ def _listed(value: object) -> object:
 
 
 Fraction = Annotated[float, Field(ge=0, le=1)]
+Rate = Annotated[float, Field(ge=-0.1, le=0.5)]
+BaseRate = Rate | dict[Annotated[float, Field(ge=0)], Rate]  # one rate, or rates by years
 Limit = Annotated[int, BeforeValidator(_whole), Field(ge=1)]
 Count = Annotated[Limit, AfterValidator(_fits_memory)]
 Texts = Annotated[tuple[str, ...], BeforeValidator(_listed)]

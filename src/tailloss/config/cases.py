@@ -4,8 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from tailloss.config.base import Count, Fraction, Section
-from tailloss.config.market import BaseRate
+from tailloss.config.base import BaseRate, Count, Fraction, Section
 from tailloss.config.stress import Stress
 
 Scale = Annotated[float, Field(ge=0)]

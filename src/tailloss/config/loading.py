@@ -161,5 +161,5 @@ def _explain(keys: tuple[Any, ...], fault: Mapping[str, Any]) -> str:
         close = difflib.get_close_matches(str(keys[-1]), known, n=1)
         hint = f"Did you mean {close[0]}?" if close else f"The keys here are {', '.join(known)}."
         return f"{name} is not a setting. {hint}"
-    found = "" if isinstance(fault["input"], Mapping) else f" (found {fault['input']!r})"
-    return f"{name}: {fault['msg'].removeprefix('Value error, ')}{found}."
+    given = "" if isinstance(fault["input"], Mapping) else f" (found {fault['input']!r})"
+    return f"{name}: {fault['msg'].removeprefix('Value error, ')}{given}."

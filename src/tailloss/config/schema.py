@@ -5,12 +5,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field, ValidationInfo, field_validator
 
-from tailloss.config.base import Count, Section, Texts
-from tailloss.config.book import Book, RiskLimit
+from tailloss.config.base import BaseRate, Count, Section, Texts
 from tailloss.config.cases import Cases
 from tailloss.config.data import Exposure, Filters, Inputs, Lgd, Limits, Matching, Reading
-from tailloss.config.figures import Figures
-from tailloss.config.market import Market
+from tailloss.config.stress import NamedStress
 
 
 class Simulation(Section):
@@ -53,6 +51,43 @@ class Pca(Section):
     sector_etfs: dict[str, str]
 
 
+class Market(Section):
+    """What a valuation needs beside the files `inputs.transitions` and `inputs.spreads`."""
+
+    base_rate: BaseRate | None = None
+    spread_volatility: Annotated[float, Field(gt=0, le=2)]
+    spread_correlation: Annotated[float, Field(ge=-1, le=1)]
+
+
+class RiskLimit(Section):
+    """The most that a measure may be, as a share of EAD.
+
+    It holds for each value of the column `by`, or without one for the whole book. `where` narrows
+    it to some rows.
+    """
+
+    measure: Literal["var", "es", "exposure"]
+    max: Annotated[float, Field(gt=0, le=1)]
+    by: str | None = None
+    where: dict[str, Texts] | None = None
+    label: str | None = None
+
+
+class BookReport(Section):
+    """What the report is called, and what it shows."""
+
+    name: str | None = None
+    levels: tuple[Annotated[float, Field(ge=0.5, lt=1)], ...] = ()
+    drivers: Texts = ()
+    stresses: dict[str, NamedStress] = Field(default_factory=dict)
+
+
+class Figures(Section):
+    """`notes` says whether a figure's notes stand under it, or in its caption."""
+
+    notes: Literal["figure", "caption"] = "figure"
+
+
 class Config(Section):
     """Every setting. defaults.yaml says what each means."""
 
@@ -71,7 +106,7 @@ class Config(Section):
     alpha: Annotated[float, Field(ge=0.5, lt=1)]
     seed: Annotated[int, Field(ge=0, lt=2**63)]
     market: Market
-    book: Book
+    book: BookReport
     risk_limits: tuple[RiskLimit, ...] = ()
     simulation: Simulation
     pca: Pca

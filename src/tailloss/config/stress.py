@@ -61,3 +61,9 @@ def describe_where(where: Where | None) -> str:
     """Put a choice of rows in words."""
     parts = [f"{name} {' or '.join(values)}" for name, values in (where or {}).items()]
     return " and ".join(parts) or "all bonds"
+
+
+class NamedStress(Stress):
+    """A row of the report's stresses. Without a label it is described by its keys."""
+
+    label: str | None = None

@@ -5,9 +5,8 @@ import os
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from tailloss.core.checks import is_real, require
 from tailloss.core.model import check_level
-from tailloss.errors import InputError
+from tailloss.errors import InputError, is_real, require
 
 DEFAULT_LEVEL = 0.999
 DEFAULT_SEED = 2026

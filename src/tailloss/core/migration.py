@@ -3,8 +3,8 @@
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
-from tailloss.core.checks import is_real, require
 from tailloss.core.rating_tables import checked_base_rate, checked_spreads, checked_transitions
+from tailloss.errors import is_real, require
 
 if TYPE_CHECKING:
     import pandas as pd

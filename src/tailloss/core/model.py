@@ -7,13 +7,11 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from tailloss.arrays import Floats, Integers
-from tailloss.core.checks import is_real as is_real
-from tailloss.core.checks import require
 from tailloss.core.matrix_pds import with_matrix_pds
 from tailloss.core.migration import ComparedByValue, Migration
 from tailloss.core.portfolio import Portfolio
 from tailloss.core.rating_tables import checked_transitions
-from tailloss.errors import InputError, first_few
+from tailloss.errors import InputError, first_few, is_real, require
 
 if TYPE_CHECKING:
     import pandas as pd

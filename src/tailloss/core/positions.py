@@ -71,9 +71,9 @@ def refuse_faults(rows: "pd.DataFrame", *fields: str) -> None:
         column = field + FAULT_SUFFIX
         if column not in rows or not (faulty := rows[column].notna()).any():
             continue
-        found = rows.loc[faulty, ["file", "row", column]]
-        file, row, fault = found.iloc[0]
-        others = found.loc[found["file"] == file, "row"].iloc[1:]
+        faults = rows.loc[faulty, ["file", "row", column]]
+        file, row, fault = faults.iloc[0]
+        others = faults.loc[faults["file"] == file, "row"].iloc[1:]
         also = f" Other such rows: {first_few(others)}." if len(others) else ""
         raise InputError(f"{file}, row {row}: {fault}{also}")
 

@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tailloss.arrays import Floats
-from tailloss.core.checks import is_real, require
 from tailloss.core.ratings import SCALE, normal_rating
-from tailloss.errors import InputError, first_few
+from tailloss.errors import InputError, first_few, is_real, require
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -91,9 +91,9 @@ def _label(part: str) -> str:
     words = _REMARKS.sub("", part).split()
     # Spaces may stand inside one rating, or between several.
     for pieces in (["".join(words)], words):
-        found = [match for piece in pieces if (match := _RATING.fullmatch(piece))]
-        if found and len(found) == len(pieces):
-            return counted_rating(_spelt(match[1], match[2]) for match in found)
+        matches = [match for piece in pieces if (match := _RATING.fullmatch(piece))]
+        if matches and len(matches) == len(pieces):
+            return counted_rating(_spelt(match[1], match[2]) for match in matches)
     return "".join(words)
 
 

@@ -1,11 +1,14 @@
-"""Quantiles of a discrete law, with one rule for ties."""
+"""Discrete laws: their quantiles, with one rule for ties, and the unit that their atoms share."""
 
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
 from tailloss.arrays import Floats
 from tailloss.core.loss import LOSS_TOLERANCE, PROBABILITY_TOLERANCE
+
+_MOST_UNITS = 1 << 22
 
 
 class Atoms:
@@ -71,3 +74,18 @@ def weighted_atoms(losses: Floats, weights: Floats) -> Atoms:
     """The law of losses in any order, each with its weight as its mass."""
     order = np.argsort(losses)
     return Atoms(losses[order], weights[order])
+
+
+def common_unit(losses: Floats) -> float | None:
+    """Find the largest loss of which all these positive ones are multiples, unless it is tiny."""
+    unit = float(losses.min())
+    while losses.sum() / unit < _MOST_UNITS:
+        multiples = losses / unit
+        uneven = multiples[np.abs(multiples - np.round(multiples)) > 1e-13 * multiples]
+        if not len(uneven):
+            return unit
+        parts = Fraction(uneven[0]).limit_denominator(1 << 16).denominator
+        if parts == 1:
+            break
+        unit /= parts
+    return None

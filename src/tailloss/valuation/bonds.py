@@ -1,4 +1,4 @@
-"""The bond behind each position, with stand-ins for the terms that it lacks."""
+"""The bond behind each position, with what is assumed for the terms that it lacks."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -12,8 +12,13 @@ from tailloss.core.portfolio import Portfolio
 from tailloss.core.positions import FAULT_SUFFIX, named, numbers_in, refuse_faults
 from tailloss.errors import InputError
 from tailloss.valuation.credit import Credit, terms_of
-from tailloss.valuation.curves import SHIPPED_CURVES, Curves, curves_of
-from tailloss.valuation.discounting import discount_factors, flows_after
+from tailloss.valuation.curves import (
+    SHIPPED_CURVES,
+    Curves,
+    curves_of,
+    discount_factors,
+    flows_after,
+)
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from tailloss.arrays import Flags, Floats, Integers
 from tailloss.core.migration import Migration
 from tailloss.valuation.bonds import Bonds
-from tailloss.valuation.discounting import discount_factors, flows_after, flows_before
+from tailloss.valuation.curves import discount_factors, flows_after, flows_before
 
 _REVERSION_YEARS = 2  # spreads revert, so their variance grows no further
 _FACTOR_RANGE = 6.0  # the spread factor is beyond it once in a billion years

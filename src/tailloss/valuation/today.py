@@ -44,7 +44,7 @@ def values_today(
 ) -> Floats:
     """Return each position's value in money, with its accrued coupon.
 
-    Stand-ins for missing terms are settled on the `book` as it is, so the difference between two
+    Missing terms are settled on the `book` as it is, so the difference between two
     calls is the loss from the stress alone.
 
     Parameters

@@ -7,7 +7,7 @@ import numpy as np
 from tailloss.analysis.edits.selection import column_named, rows_where
 from tailloss.analysis.review.breakdown import Breakdown
 from tailloss.arrays import Floats
-from tailloss.config.book import RiskLimit
+from tailloss.config.schema import RiskLimit
 
 _ROUNDING = 1e-9  # a share that equals its limit to within this is no breach
 

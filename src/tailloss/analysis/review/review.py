@@ -8,19 +8,20 @@ import pandas as pd
 from tailloss.analysis.cases import with_loss
 from tailloss.analysis.compare.change import Change, explained_change
 from tailloss.analysis.edits.edit import Edit
+from tailloss.analysis.edits.past_years import correlation_in_use
 from tailloss.analysis.edits.selection import column_named, find_column
+from tailloss.analysis.history import gaussian_fit, verdict
 from tailloss.analysis.market_data import MarketData
 from tailloss.analysis.measure import measure
 from tailloss.analysis.result import Risk
 from tailloss.analysis.review.benchmark import Active, against_benchmark
 from tailloss.analysis.review.breakdown import MATURITY_BAND, Breakdown, breakdown
 from tailloss.analysis.review.limits import LimitUse, limit_use
-from tailloss.analysis.review.other_models import OtherModel, other_models
 from tailloss.analysis.uncertainty import var_band
 from tailloss.analysis.what_if import WhatIf, answers
 from tailloss.calibration.history import History
-from tailloss.config.book import NamedStress
 from tailloss.config.schema import Config
+from tailloss.config.stress import NamedStress
 from tailloss.core.computation import Computation
 from tailloss.core.meaning import LossKind
 from tailloss.core.migration import Migration
@@ -32,6 +33,9 @@ from tailloss.valuation.ladders import valuation_notes
 
 # A file need not have these. Any other driver that it lacks is a slip of the pen.
 _USUAL_DRIVERS = ("sector", "rating", "country", MATURITY_BAND)
+# Of the models that stand beside the leading one:
+NU = 10
+GLOBAL_SHARE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +45,15 @@ class Books:
     book: Portfolio
     previous: Portfolio | None = None
     benchmark: Portfolio | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class OtherModel:
+    """A model that differs from the leading one in one respect, which `key` names."""
+
+    key: str
+    risk: Risk
+    verdict: str | None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -170,3 +183,27 @@ def _stresses(config: Config) -> list[NamedStress]:
         if keys.keys() - {"label"} and keys.keys() <= NamedStress.model_fields.keys():
             stresses.append(NamedStress(**keys))
     return stresses
+
+
+def other_models(leading: Risk, history: History, computation: Computation) -> list[OtherModel]:
+    """Return the leading model, and then each alternative that the book allows."""
+    book = leading.book
+    model = leading.model
+    alternatives = {
+        "fitted": replace(model, rho=float(gaussian_fit(history).rho)),
+        "t_copula": replace(model, nu=NU),
+    }
+    if book.sector is not None:
+        alternatives["sectors"] = replace(model, global_share=GLOBAL_SHARE)
+    risks = {"leading": leading}
+    risks |= {key: measure([book], other, computation)[0] for key, other in alternatives.items()}
+    models = [
+        OtherModel(key, one, verdict(history, one.model, correlation_in_use(book, one.model)))
+        for key, one in risks.items()
+    ]
+    if model.migration is not None:
+        (defaults_only,) = measure(
+            [book], with_loss(model, "default", model.migration), computation
+        )
+        models.append(OtherModel("defaults", defaults_only, None))
+    return models

@@ -12,8 +12,8 @@ from tailloss.core.computation import DEFAULT_LEVEL, DEFAULT_VARIANCE
 from tailloss.core.loss import LOSS_TOLERANCE, PROBABILITY_TOLERANCE, VAR_WINDOW, Loss
 from tailloss.core.model import ONE_FACTOR, check_level
 from tailloss.core.portfolio import Portfolio
+from tailloss.engines.atoms import common_unit
 from tailloss.engines.attribution import contribution_frame, grouping, scaled_to
-from tailloss.engines.common_unit import common_unit
 from tailloss.engines.credit_risk_plus.factors import Factor, Variance, gamma_factors
 from tailloss.engines.credit_risk_plus.grid import Grid, log_generating
 from tailloss.engines.support import require_support

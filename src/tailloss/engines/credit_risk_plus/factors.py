@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tailloss.arrays import Floats, Integers
-from tailloss.core.model import is_real
 from tailloss.core.portfolio import Portfolio
-from tailloss.errors import InputError, first_few
+from tailloss.errors import InputError, first_few, is_real
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,7 +10,7 @@ from scipy import special
 
 from tailloss.arrays import Floats, Integers
 from tailloss.core.ladders import Ladders
-from tailloss.engines.common_unit import common_unit
+from tailloss.engines.atoms import common_unit
 
 _BATCH_OUTCOMES = 1024  # keeps a batch's arrays in the processor's cache
 _OBLIGORS_IN_A_BLOCK = {2: 4, 3: 2, 4: 2}  # by ladder length, for 16 joint outcomes at most

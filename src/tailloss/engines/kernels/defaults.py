@@ -231,7 +231,7 @@ def draw_defaults(book: Obligors, draws: Scenarios, coefficients: Floats) -> tup
                 points += drawn
 
             # Short loops without branches on chance, which a processor cannot predict.
-            found = 0
+            candidates = 0
             while points:
                 batch = min(points, _BATCH)
                 points -= batch
@@ -248,22 +248,22 @@ def draw_defaults(book: Obligors, draws: Scenarios, coefficients: Floats) -> tup
                 for n in range(batch):
                     i = hit[at(n)]
                     is_new = last_seen[at(i)] != s
-                    candidate[at(found)] = i
-                    mark[at(found)] = hit_mark[at(n)]
+                    candidate[at(candidates)] = i
+                    mark[at(candidates)] = hit_mark[at(n)]
                     last_seen[at(i)] = s
-                    found += is_new
+                    candidates += is_new
             for n in range(dense_count):
                 k = dense[n]
                 limit = bound[k]
                 for i in range(first_issuer[first + k], first_issuer[first + k + 1]):
                     state, u = uniform(state)
-                    candidate[at(found)] = i
-                    mark[at(found)] = u
-                    found += u < limit
+                    candidate[at(candidates)] = i
+                    mark[at(candidates)] = u
+                    candidates += u < limit
 
             lost = 0.0
             lost_weight = 0.0
-            for n in range(found):
+            for n in range(candidates):
                 j = at(candidate[at(n)])
                 falls = _is_below_cdf(mark[at(n)], issuers[j, 0] * scale - issuers[j, 1] * value)
                 exposure = falls * issuers[j, 2]

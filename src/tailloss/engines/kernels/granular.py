@@ -93,12 +93,12 @@ def draw_granular(steps: Steps, points: Points, block: int, key: np.uint64, tall
         for row in range(sets):
             highest = max(level * lowest_scale[row], level * highest_scale[row])
             bound[row] = normal_cdf(highest - slope * lowest_factor[row])
-        found = 0
+        hits = 0
         for row in range(sets):
-            chosen[at(found)] = row
-            found += (ranks[row] <= bound[row]) & wanted[row]
+            chosen[at(hits)] = row
+            hits += (ranks[row] <= bound[row]) & wanted[row]
 
-        for place in range(found):
+        for place in range(hits):
             row = chosen[place]
             rank = ranks[row]
             for point in range(SET):

@@ -85,7 +85,7 @@ def _add_on_first_step(
 
 @kernel
 def _find_steps(
-    found: Ranks, starts: Ranks, shifts: Ranks, limits: Ranks, last: int, size: int
+    reached: Ranks, starts: Ranks, shifts: Ranks, limits: Ranks, last: int, size: int
 ) -> None:
     """`limits` is flat here, since rows at known offsets compile to a tighter loop."""
     for k in range(last, last + -last % _AT_ONCE):
@@ -94,22 +94,22 @@ def _find_steps(
     for repeat in range(len(shifts)):
         shift = shifts[repeat]
         for t in range(size):
-            found[repeat, t] = last
+            reached[repeat, t] = last
         for k in range(0, last, _AT_ONCE):
             row = at(k * ROW)
             for t in range(size):
                 rank = _rank(starts[t], shift)
-                step = found[repeat, t]
+                step = reached[repeat, t]
                 for ahead in range(_AT_ONCE):
                     step = np.int32(step - (rank < limits[row + at(ahead * ROW + t)]))
-                found[repeat, t] = step
+                reached[repeat, t] = step
 
 
 @kernel
-def _add_by_step(total: Floats, values: Floats, found: Ranks, size: int) -> None:
-    for repeat in range(len(found)):
+def _add_by_step(total: Floats, values: Floats, reached: Ranks, size: int) -> None:
+    for repeat in range(len(reached)):
         for t in range(size):
-            total[repeat, t] += values[at(found[repeat, t])]
+            total[repeat, t] += values[at(reached[repeat, t])]
 
 
 @kernel
@@ -125,11 +125,11 @@ def _fill_ranks(starts: Ranks, shifts: Ranks, state: np.uint64) -> None:
 
 @kernel
 def _add_with_spreads(
-    total: Floats, by_node: Floats, first_node: Integers, node_weight: Floats, found: Ranks
+    total: Floats, by_node: Floats, first_node: Integers, node_weight: Floats, reached: Ranks
 ) -> None:
-    for repeat in range(len(found)):
+    for repeat in range(len(reached)):
         for t in range(len(first_node)):
-            total[repeat, t] += loss_at(by_node, found[repeat, t], first_node[t], node_weight, t)
+            total[repeat, t] += loss_at(by_node, reached[repeat, t], first_node[t], node_weight, t)
 
 
 @kernel
@@ -139,7 +139,7 @@ def _add_lgd_excess(
     steps: Steps,
     obligor: int,
     multipliers: Floats,
-    found: Ranks,
+    reached: Ranks,
     start: int,
     state: np.uint64,
     has_counted_state: bool,
@@ -148,10 +148,10 @@ def _add_lgd_excess(
     lgd = steps.lgd[obligor]
     precision = steps.lgd_precision[obligor]
     coefficients = tally.coefficients
-    repeats = len(found)
+    repeats = len(reached)
     for repeat in range(repeats):
         for t, multiplier in enumerate(multipliers):
-            if found[repeat, t]:
+            if reached[repeat, t]:
                 continue
             drawn = lgd
             if precision > 0:
@@ -188,7 +188,7 @@ def draw_steps(
     flat_limits = limits.ravel()
     is_new = class_starts(steps)
     factors = points.factor.astype(np.float32)
-    found = np.zeros((repeats, ROW), np.int32)
+    reached = np.zeros((repeats, ROW), np.int32)
     starts = np.zeros(TILE, np.int32)
     shifts = np.zeros(repeats, np.int32)
     sizes = np.zeros(TILE)
@@ -247,10 +247,10 @@ def draw_steps(
             precision = steps.lgd_precision[obligor]
             is_simple = last == 1 and not has_spread
             if is_tallied or precision > 0 or not is_simple:
-                _find_steps(found, starts, shifts, flat_limits, last, size)
+                _find_steps(reached, starts, shifts, flat_limits, last, size)
 
             if is_tallied:
-                tally_steps(tally, points, found, wanted, start, first, last)
+                tally_steps(tally, points, reached, wanted, start, first, last)
             elif is_simple:
                 base_loss += steps.loss[end - 1]
                 jump = steps.loss[first] - steps.loss[end - 1]
@@ -268,17 +268,19 @@ def draw_steps(
                     _add_on_first_step(tilt_sum, sizes, starts, shifts, limits, size)
             else:
                 if is_tilted:
-                    _add_by_step(tilt_sum, steps.tilt[first:end], found, size)
+                    _add_by_step(tilt_sum, steps.tilt[first:end], reached, size)
                 if has_spread:
-                    _add_with_spreads(loss, by_node[first:end], first_node, node_weight, found)
+                    _add_with_spreads(loss, by_node[first:end], first_node, node_weight, reached)
                 else:
-                    _add_by_step(loss, steps.loss[first:end], found, size)
+                    _add_by_step(loss, steps.loss[first:end], reached, size)
 
             has_counted = is_simple and not is_tallied
             if recoverable and (precision > 0 or (has_state and not has_counted)):
                 own = multipliers[own_factor, start : start + size] if has_state else np.ones(size)
                 state = scramble(state)
-                _add_lgd_excess(loss, tally, steps, obligor, own, found, start, state, has_counted)
+                _add_lgd_excess(
+                    loss, tally, steps, obligor, own, reached, start, state, has_counted
+                )
 
         for t in range(size):
             for repeat in range(repeats):

@@ -20,16 +20,22 @@ class Tally(NamedTuple):
 
 @kernel
 def tally_steps(
-    tally: Tally, points: Points, found: Ranks, wanted: Integers, start: int, first: int, last: int
+    tally: Tally,
+    points: Points,
+    reached: Ranks,
+    wanted: Integers,
+    start: int,
+    first: int,
+    last: int,
 ) -> None:
-    """Add the `wanted` scenarios of a tile to the steps that one obligor is `found` on."""
+    """Add the `wanted` scenarios of a tile to the steps that one obligor has `reached`."""
     coefficients = tally.coefficients
     by_step = tally.by_step
     by_node = tally.by_node
     first_node = points.first_node
     node_weight = points.node_weight
     for row in range(len(wanted)):
-        step = found[at(wanted[row, 0]), at(wanted[row, 1])]
+        step = reached[at(wanted[row, 0]), at(wanted[row, 1])]
         if step == last and not len(by_node):
             continue
         point = at(start + wanted[row, 1])

@@ -15,7 +15,7 @@ from tailloss.core.computation import (
     Sampling,
     computation_of,
 )
-from tailloss.core.model import ONE_FACTOR, Model, is_real
+from tailloss.core.model import ONE_FACTOR, Model
 from tailloss.core.notes import warn_of
 from tailloss.core.portfolio import Portfolio
 from tailloss.engines.simulation.chunks import CHUNK, chunk_sizes, in_order, progress_bar
@@ -30,7 +30,7 @@ from tailloss.engines.simulation.sampler import (
     sampler_for,
 )
 from tailloss.engines.support import require_support
-from tailloss.errors import InputError
+from tailloss.errors import InputError, is_real
 
 DEFAULT_CAP = 512 * CHUNK
 

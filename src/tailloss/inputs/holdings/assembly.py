@@ -30,8 +30,12 @@ from tailloss.inputs.holdings.dates import (
     maturity_notes,
 )
 from tailloss.inputs.holdings.instruments import DEBT, TYPE_COLUMNS, kinds_by_type, kinds_of
-from tailloss.inputs.holdings.merging import list_merges, merge_notes
-from tailloss.inputs.holdings.obligors import with_given_obligors, with_obligors
+from tailloss.inputs.holdings.obligors import (
+    list_merges,
+    merge_notes,
+    with_given_obligors,
+    with_obligors,
+)
 from tailloss.inputs.holdings.positions import as_own, as_positions, by_obligor, with_pd_rule
 from tailloss.inputs.holdings.ratings import read_rating_table
 from tailloss.inputs.holdings.screening import (

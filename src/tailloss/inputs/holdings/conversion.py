@@ -67,9 +67,9 @@ def has_common_values(rows: pd.DataFrame) -> bool:
 
 def common_currency(rows: pd.DataFrame) -> str | None:
     """Return the one currency of the rows that make up a portfolio."""
-    found = sorted(rows["amount_currency"].dropna().unique())
-    if len(found) <= 1:
-        return found[0] if found else None
+    currencies = sorted(rows["amount_currency"].dropna().unique())
+    if len(currencies) <= 1:
+        return currencies[0] if currencies else None
     hint = ""
     if "maybe_converted" in rows:
         hint = f" But {_ALREADY_CONVERTED}"
@@ -79,7 +79,7 @@ def common_currency(rows: pd.DataFrame) -> str | None:
         hint += " The file's FX rates are not used, since it does not say which way they run."
     raise InputError(
         f"{rows['file'].iloc[0]}: the portfolio's amounts are in several currencies "
-        f"({first_few(found)}). Give rates with exposure.currency and exposure.rates in a "
+        f"({first_few(currencies)}). Give rates with exposure.currency and exposure.rates in a "
         f"config (--config-file), or keep one with filters.currencies.{hint}"
     )
 

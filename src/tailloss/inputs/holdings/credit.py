@@ -85,11 +85,12 @@ def settle_unrated(rows: pd.DataFrame, table: Mapping[str, float], config: Confi
     if choice == "exclude":
         leave_out(rows, unrated, UNRATED)
     elif choice is None and unrated.any():
-        found = rows[unrated]
-        file = found["file"].iloc[0]
+        refused = rows[unrated]
+        file = refused["file"].iloc[0]
+        rows_there = refused.loc[refused["file"] == file, "row"]
         raise InputError(
-            f"{file}, row {first_few(found.loc[found['file'] == file, 'row'])}: no pd or rating, "
-            f"so {first_few(found['issuer'].unique(), 3)} is unrated. Set exposure.unrated "
+            f"{file}, row {first_few(rows_there)}: no pd or rating, "
+            f"so {first_few(refused['issuer'].unique(), 3)} is unrated. Set exposure.unrated "
             "(--unrated) to a rating such as BBB, to a PD such as 0.02, or to exclude."
         )
     elif unrated.any():

@@ -93,8 +93,8 @@ def public_kinds(rows: pd.DataFrame) -> pd.Series:
     )
     pairs = list(zip(rows["issuer"][worth_a_look], labels[worth_a_look].fillna(""), strict=True))
     kinds = {pair: _public_kind(*pair) for pair in set(pairs)}
-    found = pd.Series([kinds[pair] for pair in pairs], rows.index[worth_a_look], "str")
-    return found.reindex(rows.index)
+    public = pd.Series([kinds[pair] for pair in pairs], rows.index[worth_a_look], "str")
+    return public.reindex(rows.index)
 
 
 def countries_of(rows: pd.DataFrame) -> pd.Series:

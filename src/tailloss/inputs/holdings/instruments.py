@@ -76,9 +76,9 @@ Rules = tuple[tuple[str, str], ...]
 
 def kinds_by_type(rows: pd.DataFrame) -> pd.Series:
     """Return what the type columns make of each row. It is missing where they say nothing known."""
-    found = [classified(rows[column], _TYPES) for column in TYPE_COLUMNS if column in rows]
+    by_column = [classified(rows[column], _TYPES) for column in TYPE_COLUMNS if column in rows]
     kinds = pd.Series(index=rows.index, dtype="str")
-    for own in found:
+    for own in by_column:
         kinds = kinds.mask(kinds.isna() | ((kinds == DEBT) & own.notna()), own)
     return kinds
 

@@ -3,23 +3,33 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 
 from tailloss.config.data import Limits
+from tailloss.config.loading import default_config
 from tailloss.config.schema import Config
-from tailloss.core.facts import Facts, stored_facts
+from tailloss.core.facts import Facts, PdRule, stored_facts
 from tailloss.core.notes import Note
 from tailloss.core.portfolio import from_issuers
 from tailloss.core.positions import REQUIRED, other_columns
+from tailloss.errors import InputError
 from tailloss.inputs.formats.cells import SYNTHETIC_NOTE
 from tailloss.inputs.formats.containers import Source, check_file, damage_reported
-from tailloss.inputs.holdings.positions import CREDIT
+from tailloss.inputs.holdings.positions import CREDIT, as_own, with_pd_rule
+from tailloss.inputs.holdings.ratings import rating_pds
 from tailloss.inputs.issuer_files import HOLDINGS, read_rows
-from tailloss.inputs.tables.rows import OTHER, Rows
+from tailloss.inputs.tables.rows import OTHER, FileFacts, Rows
 from tailloss.storage import read_attachment, read_details, read_parquet
 
 _MARKS_OF_POSITIONS = {*REQUIRED, "obligor_name", "own_pd"}
+_ISSUERS_ONLY = Note(
+    "issuers_only",
+    "The stored portfolio has a row for each issuer, with no ratings, terms or short bonds",
+    "Give the positions.parquet of that run, or the original holdings.",
+)
+_PD_RULES: tuple[PdRule, ...] = ("max", "own")
 
 
 def read_holdings(sources: Sequence[Source], config: Config) -> tuple[Rows, Facts]:
@@ -28,6 +38,9 @@ def read_holdings(sources: Sequence[Source], config: Config) -> tuple[Rows, Fact
     The rows of a portfolio that tailloss made are marked `is_finished`. If they are all that there
     is, `given_obligor` says which of them are one obligor.
     """
+    files = [source.resolve() for source in sources if isinstance(source, Path)]
+    if twice := [file for file in files if files.count(file) > 1]:
+        raise InputError(f"{twice[0]} is named twice, so its rows would count twice.")
     finished = [_positions_in(source, config.limits) for source in sources]
     stated = [facts for _, facts in filter(None, finished)]
     frames = [_as_rows(*pair, config) for pair in filter(None, finished)]
@@ -35,7 +48,7 @@ def read_holdings(sources: Sequence[Source], config: Config) -> tuple[Rows, Fact
     if ordinary := [source for source, own in zip(sources, finished, strict=True) if not own]:
         read = read_rows(ordinary, HOLDINGS, config.reading.portfolio, config.limits)
         frames.insert(0, read.frame)
-        stated += [replace(stored_facts(file.stored), name=file.title) for file in read.files]
+        stated += map(_facts_of, read.files)
     rows = pd.concat(frames, ignore_index=True)
     if read.files and all(file.is_own for file in read.files):
         weights = pd.to_numeric(rows.pop(OTHER + "weight"), errors="coerce")
@@ -53,6 +66,13 @@ def read_holdings(sources: Sequence[Source], config: Config) -> tuple[Rows, Fact
             notes=tuple(note for one in stated for note in one.notes),
         )
     return replace(read, frame=rows), facts
+
+
+def _facts_of(file: FileFacts) -> Facts:
+    facts = replace(stored_facts(file.stored), name=file.title)
+    if file.is_own and "covered_share" in file.stored:  # stored without its positions
+        return replace(facts, notes=(*facts.notes, _ISSUERS_ONLY))
+    return facts
 
 
 def _numbers_fit_names(rows: pd.DataFrame) -> bool:
@@ -80,14 +100,14 @@ def _as_rows(positions: pd.DataFrame, facts: Facts, config: Config) -> pd.DataFr
     if not (rows["pd_source"] == "assumed").any():
         shares["assumed_rating_share"] = facts.assumed_rating_share
     if "maturity" in rows or "maturity_date" in rows:
-        rows = rows.reindex(columns=list({**rows, "maturity": 0, "maturity_date": 0}))
-        rows["maturity_date"] = pd.to_datetime(rows["maturity_date"])
+        terms = rows.reindex(columns=["maturity", "maturity_date"])
+        rows["maturity"] = terms["maturity"]
+        rows["maturity_date"] = pd.to_datetime(terms["maturity_date"])
         if config.exposure.as_of:  # the years are counted again
             rows["maturity"] = rows["maturity"].mask(rows["maturity_date"].notna())
             rows = rows.drop(columns="maturity_fault", errors="ignore")
-    from_issuers(
-        rows.reindex(columns=list(REQUIRED)).assign(ead=1)
-    )  # merging would hide a bad cell
+    # This checks each row, since merging would hide a bad cell.
+    from_issuers(rows[list(REQUIRED)].assign(ead=1))
     return rows.assign(
         **shares, date=pd.to_datetime(facts.as_of), amount_is_issued=False, is_finished=True
     )
@@ -96,11 +116,8 @@ def _as_rows(positions: pd.DataFrame, facts: Facts, config: Config) -> pd.DataFr
 def _positions_in(path: Source, limits: Limits) -> tuple[pd.DataFrame, Facts] | None:
     """Return the positions of a portfolio with its facts, or None for ordinary holdings."""
     if isinstance(path, pd.DataFrame):
-        return (
-            _of_frame(path.reset_index(drop=True))
-            if _MARKS_OF_POSITIONS.issubset(path.columns)
-            else None
-        )
+        is_positions = _MARKS_OF_POSITIONS.issubset(path.columns)
+        return _of_frame(path.reset_index(drop=True)) if is_positions else None
     check_file(path, limits)
     with damage_reported(path.name):
         with path.open("rb") as file:
@@ -121,15 +138,17 @@ def _positions_in(path: Source, limits: Limits) -> tuple[pd.DataFrame, Facts] | 
 
 
 def _of_frame(positions: pd.DataFrame) -> tuple[pd.DataFrame, Facts]:
-    """A frame has no facts, and may have been edited, so the PDs in force show its rule."""
-    pds = positions.groupby("obligor_name")["pd"]
-    if (positions["pd"] == positions["own_pd"]).all() and (pds.nunique() > 1).any():
-        return positions, Facts(pd_rule="own")
-    worst = positions.groupby("obligor_name")["own_pd"].transform("max")
-    edited = (positions["pd"] != worst) & (positions["pd"] != positions["own_pd"])
-    if edited.any():
-        sources = positions.get("own_pd_source", pd.Series("given", positions.index))
-        positions = positions.assign(
-            own_pd=positions["pd"], own_pd_source=sources.mask(edited, "given")
-        )
-    return positions, Facts()
+    """A frame has no facts and may have been edited, so the PDs in force decide."""
+    in_force = positions.reindex(columns=["pd", "rating"])
+    by_rule = {
+        rule: with_pd_rule(positions.assign(obligor=positions["obligor_name"].factorize()[0]), rule)
+        for rule in _PD_RULES
+    }
+    for rule, unedited in by_rule.items():
+        if in_force.compare(unedited[["pd", "rating"]].astype(in_force.dtypes)).empty:
+            return positions, Facts(pd_rule=rule)
+    by_table = in_force["rating"].map(rating_pds(default_config()))
+    known = (positions["own_pd"], by_rule["max"]["pd"], by_table)
+    is_new = pd.concat(known, axis=1).ne(positions["pd"], axis=0).all(axis=1)
+    sources = positions.get("pd_source", pd.Series("given", positions.index))
+    return as_own(positions.assign(pd_source=sources.mask(is_new, "given"))), Facts()

@@ -13,19 +13,25 @@ from tailloss.present.pca import pca_table
 def pca(job: Job) -> None:
     """Find the correlation matrix of weekly returns, and its principal components."""
     config = job.config
-    found = None
+    components = None
     notes: list[str] = []
     skipped = pd.DataFrame(columns=["file", "row", "reason"])
     if paths := job.files("prices"):
         prices = read_prices(paths, config.reading.prices, config.limits)
-        found, window_notes = principal_components(prices.frame, config.pca.start, config.pca.end)
+        components, window_notes = principal_components(
+            prices.frame, config.pca.start, config.pca.end
+        )
         notes = [*prices.choices, *window_notes]
         skipped = prices.skipped
         job.say("\n".join(notes))
-    window = found and {"weeks": found.weeks, "start": found.start, "end": found.end}
-    job.write("pca", found.correlation if found else pd.DataFrame(), window=window)
+    window = components and {
+        "weeks": components.weeks,
+        "start": components.start,
+        "end": components.end,
+    }
+    job.write("pca", components.correlation if components else pd.DataFrame(), window=window)
     job.write_list(listing("excluded_prices"), skipped)
-    job.write_tables(MAIN, [pca_table(found, job.origin, notes)])
+    job.write_tables(MAIN, [pca_table(components, job.origin, notes)])
 
 
 def sector_correlation(job: Job) -> None:

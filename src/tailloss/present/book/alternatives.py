@@ -1,15 +1,14 @@
 """What a book could lose otherwise: under other models, and under stresses."""
 
 from tailloss.analysis.history import limits_of
-from tailloss.analysis.review.other_models import GLOBAL_SHARE, NU, OtherModel
-from tailloss.analysis.review.review import Review
+from tailloss.analysis.review.review import GLOBAL_SHARE, NU, OtherModel, Review
 from tailloss.analysis.what_if import WhatIf
 from tailloss.config.stress import describe_stress
 from tailloss.core.portfolio import UNKNOWN_SECTOR
 from tailloss.errors import InputError
+from tailloss.present.book.comparison import IMMEDIATE_LOSS_NOTE
 from tailloss.present.book.history import source_note
 from tailloss.present.book.money import Money
-from tailloss.present.book.what_if import IMMEDIATE_LOSS_NOTE
 from tailloss.present.page import Bar, Bars
 from tailloss.present.table import NOTE, Cell, Column, Table, not_computed, percent
 from tailloss.present.wording import level

@@ -8,7 +8,7 @@ from tailloss.calibration.copula import Correlation
 from tailloss.calibration.fit import Calibration
 from tailloss.calibration.history import SHIPPED_CREDIT, History
 from tailloss.core.model import basel_correlation
-from tailloss.present.book.money import in_full
+from tailloss.present.book.money import amounts_table, in_full
 from tailloss.present.table import Cell, Column, Number, Origin, Table, count, percent
 from tailloss.present.wording import level
 
@@ -130,8 +130,8 @@ def backtest_findings(result: Backtest) -> list[str]:
     """The breaches, the test's verdict and its power, a sentence each."""
     years = len(result.years)
     breaches = "; ".join(
-        f"at {level(alpha)}, {len(found)} where {years * (1 - alpha):.1f} are expected"
-        for alpha, found in result.breaches.items()
+        f"at {level(alpha)}, {len(breached)} where {years * (1 - alpha):.1f} are expected"
+        for alpha, breached in result.breaches.items()
     )
     outcome = "not rejected at 5%"
     if abs(result.p_value - SIGNIFICANCE) < 2 * share_error(SIGNIFICANCE, result.histories):
@@ -149,31 +149,22 @@ def backtest_findings(result: Backtest) -> list[str]:
     ]
 
 
-def uncertainty_table(risk: Risk, band: Uncertainty, origin: Origin = "user") -> Table:
+def uncertainty_table(risk: Risk, band: Uncertainty) -> Table:
     """VaR with its band, and VaR at the history's own correlation."""
-    total = risk.book.total_ead
-    money = in_full(risk.book)
     figures = {
         "Value at risk (VaR)": risk.var,
         "Band, lower end": band.var_band[0],
         "Band, upper end": band.var_band[1],
         f"VaR at the fitted correlation of {band.fitted_rho:.1%}": band.var_at_fitted_rho,
     }
-    rows: list[list[Cell]] = [
-        [name, percent(value, ".3f"), money.cell(value * total)] for name, value in figures.items()
-    ]
-    columns = [
-        Column("measure", "Measure"),
-        Column("percent", "Share of EAD"),
-        Column("amount", money.heading("Amount")),
-    ]
+    amounts = {name: (share, risk.book.total_ead) for name, share in figures.items()}
     notes = [
         BAND_MEANING,
         f"The fitted correlation is one for all grades. {basis_of_correlation(band.history)}",
         source_note(band.history),
     ]
     title = f"How well VaR at {level(risk.alpha)} is known"
-    return Table("uncertainty", title, columns, rows, origin, notes)
+    return amounts_table("uncertainty", title, amounts, in_full(risk.book), notes)
 
 
 BAND_MEANING = (

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from tailloss.analysis.review.limits import LimitUse
-from tailloss.config.book import RiskLimit
+from tailloss.config.schema import RiskLimit
 from tailloss.config.stress import describe_where
 from tailloss.errors import first_few
 from tailloss.present.book.comparison import MEASURE_NAMES
@@ -30,8 +30,8 @@ def limit_name(limit: RiskLimit) -> str:
 def limits_finding(limits: Sequence[LimitUse]) -> str:
     """Name the breaches, or else the limit that is nearest."""
     idle = [limit_name(use.limit) for use in limits if not use.picks_rows]
-    doubt = f" No row fits the limit {first_few(idle)}: check its spelling." if idle else ""
-    return _breaches(limits) + doubt
+    misspelt = f" No row fits the limit {first_few(idle)}: check its spelling." if idle else ""
+    return _breaches(limits) + misspelt
 
 
 def _breaches(limits: Sequence[LimitUse]) -> str:

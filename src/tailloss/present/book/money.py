@@ -1,9 +1,10 @@
 """Amounts of money, in a unit that suits the size of a book."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from tailloss.core.portfolio import Portfolio
-from tailloss.present.table import Number
+from tailloss.present.table import Cell, Column, Number, Table, percent
 
 _SCALES = {"billion": 1e9, "million": 1e6}
 _WHOLE_FROM = 1e5  # a smaller book needs its decimals
@@ -75,3 +76,23 @@ def rounded(book: Portfolio) -> Money:
             decimals = 1 if book.total_ead >= 1000 * size else 2
             return Money(book.facts.currency or "", scale, decimals)
     return in_full(book)
+
+
+def amounts_table(
+    name: str,
+    title: str,
+    amounts: Mapping[str, tuple[float, float]],
+    money: Money,
+    notes: list[str],
+) -> Table:
+    """List figures, each given as its share and the total that it is a share of."""
+    rows: list[list[Cell]] = [
+        [label, percent(share, ".3f"), money.cell(share * total)]
+        for label, (share, total) in amounts.items()
+    ]
+    columns = [
+        Column("measure", "Measure"),
+        Column("percent", "Share of EAD"),
+        Column("amount", money.heading("Amount")),
+    ]
+    return Table(name, title, columns, rows, "user", notes)

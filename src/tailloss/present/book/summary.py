@@ -34,12 +34,12 @@ def summary_table(risk: Risk, name: str, origin: Origin = "user") -> Table:
         Column("key", "", hidden=True),
         Column("measure", "Measure"),
         Column("percent", "Share of EAD"),
-        Column("amount", _amount_header(risk)),
+        Column("amount", in_full(risk.book).heading("Amount")),
         Column("std_error_pp", "Standard error (pp)"),
     ]
     notes = [
         var_meaning(risk.alpha, risk.book.facts, risk.meaning),
-        f"Model: {risk.model_in_words}. Method: {_method(risk)}.",
+        f"Model: {risk.model_in_words}. Method: {method_in_words(risk)}.",
     ]
     if risk.asrf_omitted:
         notes.append(f"There is no ASRF VaR, since {risk.asrf_omitted}.")
@@ -55,7 +55,7 @@ def summary_table(risk: Risk, name: str, origin: Origin = "user") -> Table:
     return Table("summary", title, columns, rows, origin, notes)
 
 
-def losses_table(losses: Sequence[Risk], origin: Origin = "user") -> Table:
+def losses_table(losses: Sequence[Risk]) -> Table:
     """Set a portfolio's losses side by side, the narrowest first, with what each rests on."""
     rows: list[list[Cell]] = []
     currency = losses[0].book.facts.currency or "amount"
@@ -74,14 +74,14 @@ def losses_table(losses: Sequence[Risk], origin: Origin = "user") -> Table:
     columns = [Column("key", "", hidden=True), Column("measure", "Measure")]
     columns += [Column(risk.meaning.loss, LOSS_NAMES[risk.meaning.loss]) for risk in losses]
     notes = [
-        f"{LOSS_NAMES[risk.meaning.loss]}: {rests_on(risk)}. Method: {_method(risk)}."
+        f"{LOSS_NAMES[risk.meaning.loss]}: {rests_on(risk)}. Method: {method_in_words(risk)}."
         for risk in losses
     ]
     title = f"The losses side by side, at {level(losses[0].alpha)}"
-    return Table("losses", title, columns, rows, origin, notes)
+    return Table("losses", title, columns, rows, "user", notes)
 
 
-def sources_table(risk: Risk, origin: Origin = "user") -> Table:
+def sources_table(risk: Risk) -> Table:
     """Split EL, VaR and ES into the parts from defaults, from migration and from spreads."""
     parts = risk.loss.contributions(risk.alpha, by="source")
     rows: list[list[Cell]] = []
@@ -104,7 +104,7 @@ def sources_table(risk: Risk, origin: Origin = "user") -> Table:
         "Default is the loss on defaulted bonds, migration that on the others at today's spreads, "
         "and spread the rest. The parts are shares of total EAD, and add up."
     )
-    return Table("sources", "Contributions by source", columns, rows, origin, [note])
+    return Table("sources", "Contributions by source", columns, rows, "user", [note])
 
 
 def rests_on(risk: Risk) -> str:
@@ -147,11 +147,8 @@ def _share_and_amount(risk: Risk, value: float, error: float | None) -> list[Cel
     return [percent(value, ".3f", std_error=error or None), amount]
 
 
-def _amount_header(risk: Risk) -> str:
-    return f"Amount ({risk.book.facts.currency})" if risk.book.facts.currency else "Amount"
-
-
-def _method(risk: Risk) -> str:
+def method_in_words(risk: Risk) -> str:
+    """Name the engine, and the sampling if there was any."""
     if risk.scenarios:
         return f"simulation of {risk.scenarios:,} scenarios, seed {risk.seed}"
     return f"{risk.method}, so nothing is sampled"

@@ -95,8 +95,8 @@ def simulate_together(
 
 def _samplers(latents: list[LatentBook], alpha: float, seed: int, block: int) -> list[Sampler]:
     """One mixture that covers every book's tail, and for like books the same tilt in money."""
-    found = [(latent, find_proposal(latent, alpha, seed)) for latent in latents]
-    fitted = [(latent, proposal) for latent, proposal in found if proposal]
+    proposals = [(latent, find_proposal(latent, alpha, seed)) for latent in latents]
+    fitted = [(latent, proposal) for latent, proposal in proposals if proposal]
     if not fitted:
         return [LadderSampler(latent, (seed, 0), block) for latent in latents]
     shifted: list[Component] = []
@@ -105,10 +105,10 @@ def _samplers(latents: list[LatentBook], alpha: float, seed: int, block: int) ->
             _merge(shifted, replace(part, share=part.share / len(fitted)))
     components = (Component(PLAIN_SHARE, fitted[0][1].components[0].direction), *shifted)
     repeats = min(proposal.repeats for _, proposal in fitted)
-    is_granular = len(fitted) == len(found) and all(own.is_granular for _, own in fitted)
+    is_granular = len(fitted) == len(proposals) and all(own.is_granular for _, own in fitted)
     per_money = np.median([own.tilt / latent.book.total_ead for latent, own in fitted])
     samplers: list[Sampler] = []
-    for latent, own in found:
+    for latent, own in proposals:
         tilt = float(per_money * latent.book.total_ead)
         if own and not own.tilt / _LIKE_TILT <= tilt <= own.tilt * _LIKE_TILT:
             tilt = own.tilt

@@ -5,7 +5,7 @@ import pytest
 
 import tailloss as tl
 from tailloss.core.portfolio import take
-from tailloss.engines.simulation.together import simulate_together
+from tailloss.engines.simulation.shared_draws import simulate_together
 from tests.books import make_book, random_book
 from tests.valuation.books import benchmark_book, benchmark_migration
 
