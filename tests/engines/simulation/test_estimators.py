@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import tailloss as tl
-from tailloss.engines.simulation import result, together
+from tailloss.engines.simulation import result, shared_draws
 from tailloss.engines.simulation.chunks import chunk_sizes, in_order
 from tailloss.engines.simulation.engine import block_size
 from tailloss.engines.simulation.latent import LatentBook
@@ -110,7 +110,8 @@ def test_chunks_come_back_whole_and_in_order(threads):
 
 
 def test_a_level_that_is_left_out_is_basels():
-    classes = [result.SimulatedLoss, *(c for _, c in inspect.getmembers(together, inspect.isclass))]
+    shared = inspect.getmembers(shared_draws, inspect.isclass)
+    classes = [result.SimulatedLoss, *(c for _, c in shared)]
     methods = [method for c in classes for _, method in inspect.getmembers(c, inspect.isfunction)]
     levels = [inspect.signature(method).parameters.get("alpha") for method in methods]
     defaults = {level.default for level in levels if level}
