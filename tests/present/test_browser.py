@@ -6,7 +6,7 @@ from tests.files import AWKWARD_NAMES
 from tests.present.browser import chromium, found
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def open_report():
     with chromium() as open_page:
         yield lambda project, width=1200: open_page(project / "results/report.html", width)

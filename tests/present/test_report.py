@@ -48,6 +48,20 @@ def open_page():
         yield opener
 
 
+@pytest.fixture(scope="module")
+def opened(quarter, open_page):
+    return open_page(quarter / "book/report.html")
+
+
+@pytest.fixture
+def page(opened):
+    opened.set_viewport_size({"width": 1280, "height": 800})
+    opened.emulate_media(media="screen")
+    opened.fill("#search", "")
+    opened.evaluate("scrollTo(0, 0)")
+    return opened
+
+
 def test_the_target_runs_nothing_of_the_studies(quarter):
     assert {path.stem for path in (quarter / "logs").iterdir()} == {"aggregate", "book"}
     assert (
@@ -58,8 +72,7 @@ def test_the_target_runs_nothing_of_the_studies(quarter):
     )
 
 
-def test_the_first_screen_answers_the_committee(quarter, open_page):
-    page = open_page(quarter / "book/report.html")
+def test_the_first_screen_answers_the_committee(page):
     book = tl.read_portfolio(EXAMPLE / "holdings.csv")
     loss = tl.exact(book, tl.Model(migration=tl.Migration()))
     assert page.inner_text("h1") == "Fund"
@@ -75,8 +88,8 @@ def test_the_first_screen_answers_the_committee(quarter, open_page):
     assert last_chart["y"] + last_chart["height"] <= 800
 
 
-def test_it_fits_a_phone_and_its_summary_one_printed_page(quarter, open_page):
-    page = open_page(quarter / "book/report.html", width=360)
+def test_it_fits_a_phone_and_its_summary_one_printed_page(page):
+    page.set_viewport_size({"width": 360, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     assert page.eval_on_selector("#findings-risk .scroll", "e => e.scrollWidth <= e.clientWidth")
     page.set_viewport_size({"width": 718, "height": 980})  # A4 or Letter, less margins of 1 cm
@@ -86,8 +99,7 @@ def test_it_fits_a_phone_and_its_summary_one_printed_page(quarter, open_page):
     assert page.evaluate("document.documentElement.scrollWidth") <= 718
 
 
-def test_a_bond_is_found_and_issuers_are_sorted(quarter, open_page):
-    page = open_page(quarter / "book/report.html")
+def test_a_bond_is_found_and_issuers_are_sorted(page):
     holdings = pd.read_csv(EXAMPLE / "holdings.csv")
     page.click("#drivers-issuer th:has-text('Exposure') button")
     largest = holdings.groupby("Issuer")["Par Value"].sum().idxmax()
