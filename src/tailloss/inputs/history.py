@@ -80,7 +80,7 @@ def read_history(paths: Sequence[Path], options: FileOptions, limits: Limits) ->
 
 
 def _rows(table: RawTable, options: FileOptions) -> pd.DataFrame:
-    columns = {field: NumberColumn(table.cells[field]) for field in COLUMNS if field != "rating"}
+    columns = {field: NumberColumn(table, field) for field in COLUMNS if field != "rating"}
     frame = pd.DataFrame({"rating": text_field(table, "rating")})
     for field, column in columns.items():
         heading = table.headings[field]

@@ -9,7 +9,6 @@ import pandas as pd
 from tailloss.config.data import FileOptions, Limits
 from tailloss.core.model import checked_correlation
 from tailloss.errors import InputError, first_few
-from tailloss.inputs.formats.cells import shown
 from tailloss.inputs.formats.containers import setting_name
 from tailloss.inputs.issuer_files import read_tables
 from tailloss.inputs.tables.dates import read_dates
@@ -51,7 +50,7 @@ def read_prices(paths: Sequence[Path], options: FileOptions, limits: Limits) -> 
         setting = setting_name("prices", "date_order")
         dates, faults = read_dates(table.cells["date"], options.date_order, setting)
         frame = frame.dropna().join(dates.rename("date"))
-        for row, fault in faults[faults.index.isin(frame.index)].items():
+        for row, fault in table.explained("date", faults[faults.index.isin(frame.index)]).items():
             raise table.fault(row, "date", fault)
         frame = frame.dropna().rename_axis("row").reset_index().assign(file=table.name)
         unused = [(row, "no date or price") for row in table.cells.index.difference(frame["row"])]
@@ -112,7 +111,7 @@ def rating_table(
 
 def labels_in(table: RawTable, field: str) -> pd.Series:
     """Return a column of labels. A row of numbers needs one."""
-    labels = table.cells[field].map(shown).str.split().str.join(" ")
+    labels = table.cells[field].str.split().str.join(" ")
     for row in labels.index[labels == ""]:
         raise table.fault(row, field, "the cell is empty. Fill it in, or remove the row.")
     return labels.rename(None)
@@ -140,7 +139,7 @@ def numbers_of(table: RawTable, fields: list[str], options: FileOptions) -> pd.D
     texts = [table.headings[field].text for field in fields]
     if twice := [text for text in texts if texts.count(text) > 1]:
         raise InputError(f"{table.name} has the column {twice[0]} twice. Keep one.")
-    columns = {field: NumberColumn(table.cells[field]) for field in fields}
+    columns = {field: NumberColumn(table, field) for field in fields}
     values = {}
     for field, column in columns.items():
         decimal = options.decimal or decide_decimal(replace(table, notes={}), field, columns)

@@ -97,7 +97,7 @@ def _stated_divisor(table: RawTable, fields: list[str]) -> int | None:
     for field in fields:
         cells = table.cells[field]
         table.cells[field] = cells.str.replace(r"(?i)\s*bps?$", "", regex=True)
-        column = NumberColumn(table.cells[field])
+        column = NumberColumn(table, field)
         marked = column.is_percent | column.is_fraction  # these are read as fractions
         for row in cells.index[~marked & ~column.missing & marked.any()]:
             raise table.fault(row, field, "this cell has no % sign, and others have. Use one unit.")

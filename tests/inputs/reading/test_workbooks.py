@@ -5,11 +5,12 @@ import zipfile
 from dataclasses import replace
 
 import openpyxl
+import pandas as pd
 import pytest
 import xlsxwriter
 
 from tailloss.inputs.formats import containers
-from tests.files import holdings, nport, refusal, xml_workbook
+from tests.files import holdings, nport, read, refusal, write, xml_workbook
 
 HEADER = ["Issuer", "Exposure", "PD", "LGD"]
 ROWS = [HEADER, ["Orvane", 100, 0.01, 0.9], ["Telmarix", 300, 0.02, 0.9]]
@@ -66,6 +67,33 @@ def test_formulas_that_were_never_calculated(tmp_path):
 
     assert "never calculated" in refusal(tmp_path, written(0))
     assert holdings(tmp_path, written(0.9))[0].lgd.tolist() == [0.9]
+
+
+def test_an_uncalculated_maturity_is_named_and_an_equals_sign_is_text(tmp_path):
+    def typed(sheet):
+        sheet["A2"].data_type = "s"
+
+    rows = [["Issuer", "Exposure", "Maturity"], ["=", 1, "=TODAY()"]]
+    frame = read(write(tmp_path / "book.xlsx", xlsx(rows, typed))).frame
+    assert frame["issuer"].tolist() == ["="]
+    assert "never calculated" in frame["maturity_fault"][0]
+
+
+@pytest.mark.parametrize("sign", "\x00\x01\x02\x03\x04")
+def test_no_text_passes_for_a_stored_number_or_a_formula(sign):
+    frame = read(pd.DataFrame({"Issuer": [sign, "B"], "Exposure": [f"{sign}5", 7]})).frame
+    assert frame["issuer"].tolist() == [sign, "B"]
+    assert "is not a number" in frame["ead_fault"][0]
+    assert frame["ead"][1] == 7
+
+
+def test_a_stored_number_is_no_evidence_for_a_decimal_point(tmp_path):
+    rows = [["Issuer", "Exposure"], ["A", 1.234], ["B", 0.5], ["C", "2,5"]]
+    assert read(write(tmp_path / "book.xlsx", xlsx(rows))).frame["ead"].tolist() == [
+        1.234,
+        0.5,
+        2.5,
+    ]
 
 
 def test_formats_that_mix_units(tmp_path):

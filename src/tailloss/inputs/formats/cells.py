@@ -1,4 +1,4 @@
-"""Every container's cells as text. A mark in front tells a stored number from typed digits."""
+"""Every container's cells as text, whose type tells a stored number from typed digits."""
 
 import datetime
 import decimal
@@ -13,12 +13,6 @@ import pandas as pd
 
 from tailloss.inputs.tables.currencies import COMMON_CODES, SIGN_PATTERN, SIGNS
 
-NUMBER = "\x01"
-FRACTION = "\x02"  # shown as percent, so it is a fraction whatever the header says
-PERCENT = "\x03"  # shown with a literal percent sign
-MARKS = (NUMBER, FRACTION, PERCENT)
-
-UNCALCULATED = "\x04"  # the whole cell: a formula whose result the file does not hold
 UNCALCULATED_FAULT = (
     "the cell holds a formula that was never calculated. Open the file in a spreadsheet, and "
     "save it."
@@ -38,7 +32,40 @@ _ABSENT_UNLESS_A_NAME = (
 # How all of those start. A million cells are sifted by this first, which is several times quicker.
 _MAY_BE_ABSENT = r"^(?:$|-\D|-$|[–—#<]|N[/.]|NA[NT]?$|NULL|NONE|NOT? |K\.|ERR:|UNABLE|ACCESS D)"
 
+_LITERALS = re.compile(r'"[^"]*"|[\\_*].')
+_CURRENCY = re.compile("|".join([*COMMON_CODES, SIGN_PATTERN]))
+
 Row = tuple[int, list[str]]  # its number as an editor shows it, and its cells
+
+
+class StoredNumber(str):
+    """A number that the file holds as one, so that its decimal mark is a point."""
+
+    __slots__ = ()
+
+
+class StoredFraction(StoredNumber):
+    """Formatted as percent, so it is a fraction whatever the header says."""
+
+    __slots__ = ()
+
+
+class StoredPercent(StoredNumber):
+    """Formatted with a literal percent sign."""
+
+    __slots__ = ()
+
+
+class Uncalculated(str):
+    """A formula whose result the file does not hold."""
+
+
+UNCALCULATED = Uncalculated("=")
+
+# A column of a frame forgets these types, so their codes are kept beside it. Text has the code 0.
+TYPE_CODES: dict[type, int] = {
+    StoredNumber: 1, StoredFraction: 2, StoredPercent: 3, Uncalculated: 4,
+}  # fmt: skip
 
 
 @dataclass
@@ -65,22 +92,17 @@ class Sheet:
     facts: Mapping[str, Any] = field(default_factory=dict)  # what it states, named as in Facts
 
 
-def as_cell(value: object, mark: str = NUMBER) -> str:
-    """Write a stored value as text, with `mark` before a number."""
+def as_cell(value: object, number_type: type[str] = StoredNumber) -> str:
+    """Write a stored value as text, a number as `number_type`."""
     if isinstance(value, str):
         return value
     if isinstance(value, float):
-        return "" if math.isnan(value) else mark + str(value).removesuffix(".0")
+        return "" if math.isnan(value) else number_type(str(value).removesuffix(".0"))
     if value is None or value is pd.NaT or value is pd.NA:
         return ""
     if isinstance(value, numbers.Real | decimal.Decimal) and not isinstance(value, bool):
-        return mark + str(value).removesuffix(".0") if value == value else ""
+        return number_type(str(value).removesuffix(".0")) if value == value else ""
     return value.isoformat() if isinstance(value, datetime.date) else str(value)
-
-
-def shown(cell: str) -> str:
-    """Return a cell without its mark."""
-    return cell.lstrip("".join(MARKS))
 
 
 def is_missing(cells: pd.Series, names: bool = False) -> pd.Series:
@@ -92,15 +114,11 @@ def is_missing(cells: pd.Series, names: bool = False) -> pd.Series:
     return cells.isin(list(filter(pattern.fullmatch, cells[suspects].unique().tolist())))
 
 
-_LITERALS = re.compile(r'"[^"]*"|[\\_*].')
-_CURRENCY = re.compile("|".join([*COMMON_CODES, SIGN_PATTERN]))
-
-
-def mark_of(number_format: str) -> str:
-    """Return the mark for a number that is shown in this format."""
+def number_type_of(number_format: str) -> type[str]:
+    """Return the type of a number that is shown in this format."""
     if "%" not in number_format:
-        return NUMBER
-    return FRACTION if "%" in _LITERALS.sub("", number_format) else PERCENT
+        return StoredNumber
+    return StoredFraction if "%" in _LITERALS.sub("", number_format) else StoredPercent
 
 
 def currency_of(number_format: str) -> str | None:

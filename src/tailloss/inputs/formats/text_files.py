@@ -16,8 +16,9 @@ from tailloss.inputs.formats.xml_files import xml_sheets
 _USUAL_ENCODINGS = ["utf_8", "utf_16", "cp1252"]
 _CONTROL_CHARACTERS = re.compile("[\x00-\x08]")
 
-# Stands for a row whose quotes do not pair. That is harmless in a title, and an error in the data.
-BROKEN = "\x00"
+
+class BadQuotes(str):
+    """Starts a row whose quotes do not pair: harmless in a title, and an error in the data."""
 
 
 def text_sheets(path: Path, encoding: str | None, setting: str) -> list[Sheet]:
@@ -76,7 +77,7 @@ def _rows(path: Path, encoding: str, separator: str) -> Iterator[Row]:
             try:
                 cells = next(reader, None)
             except csv.Error as error:
-                yield start, [BROKEN, str(error)]
+                yield start, [BadQuotes('"'), str(error)]
             else:
                 if cells is None:
                     return

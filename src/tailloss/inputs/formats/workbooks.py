@@ -14,14 +14,15 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum
 from tailloss.config.data import Limits
 from tailloss.errors import InputError
 from tailloss.inputs.formats.cells import (
-    FRACTION,
-    NUMBER,
     UNCALCULATED,
     Appearance,
     Row,
     Sheet,
+    StoredFraction,
+    StoredNumber,
+    Uncalculated,
     as_cell,
-    mark_of,
+    number_type_of,
 )
 from tailloss.inputs.formats.xlsx_details import Details, xlsx_details
 from tailloss.inputs.formats.xml_files import attributes, local_name
@@ -66,7 +67,7 @@ def _rows(
         return
     left = sheet.start[1]
     # A formula without a result has no value, so it may lie outside the range of the values.
-    blanks = [place for place, mark in details.marks.items() if mark == UNCALCULATED]
+    blanks = [place for place, cell_type in details.types.items() if cell_type is Uncalculated]
     height = max([sheet.end[0], *(row for row, _ in blanks)]) + 1
     width = max([sheet.end[1], *(column for _, column in blanks)]) + 1 - left
     appearance.hidden_rows = {row + 1 for row in details.hidden_rows}
@@ -80,12 +81,12 @@ def _rows(
     above = [""] * width
     padded = chain(sheet.iter_rows(), repeat([]))
     for row, values in zip(range(height), padded, strict=False):
-        if details.marks:
+        if details.types:
             values = [*values, *[""] * (width - len(values))]
-            marks = [details.marks.get((row, left + i), NUMBER) for i in range(len(values))]
+            types = [details.types.get((row, left + i), StoredNumber) for i in range(len(values))]
             cells = [
-                m if m == UNCALCULATED else as_cell(v, m)
-                for v, m in zip(values, marks, strict=True)
+                UNCALCULATED if cell_type is Uncalculated else as_cell(value, cell_type)
+                for value, cell_type in zip(values, types, strict=True)
             ]
         else:
             cells = list(map(as_cell, values))
@@ -118,15 +119,17 @@ def _xls_details(path: Path, name: str) -> Details:
     import xlrd
 
     book = xlrd.open_workbook(path, formatting_info=True, logfile=io.StringIO())
-    formats = [mark_of(book.format_map[xf.format_key].format_str or "") for xf in book.xf_list]
+    formats = [
+        number_type_of(book.format_map[xf.format_key].format_str or "") for xf in book.xf_list
+    ]
     sheet = book.sheet_by_name(name)
-    marks = {
-        (row, column): mark
+    types = {
+        (row, column): cell_type
         for row in range(sheet.nrows)
         for column in range(sheet.row_len(row))
-        if (mark := formats[sheet.cell_xf_index(row, column)]) != NUMBER
+        if (cell_type := formats[sheet.cell_xf_index(row, column)]) is not StoredNumber
     }
-    return Details(marks, hidden_rows={r for r, info in sheet.rowinfo_map.items() if info.hidden})
+    return Details(types, hidden_rows={r for r, info in sheet.rowinfo_map.items() if info.hidden})
 
 
 def _ods_details(archive: zipfile.ZipFile, name: str) -> Details:
@@ -145,8 +148,8 @@ def _ods_details(archive: zipfile.ZipFile, name: str) -> Details:
             columns = range(left, left + int(cell.get("number-columns-repeated", 1)))
             kind = cell.get("value-type")
             if kind == "percentage" or ("formula" in cell and not kind):
-                mark = FRACTION if kind else UNCALCULATED
-                details.marks |= {(i, j): mark for i in rows for j in columns}
+                cell_type = StoredFraction if kind else Uncalculated
+                details.types |= {(i, j): cell_type for i in rows for j in columns}
             if kind and attributes(row).get("visibility") in ("collapse", "filter"):
                 details.hidden_rows.update(rows)
             left = columns.stop

@@ -13,7 +13,7 @@ from xml.etree.ElementTree import Element
 
 from defusedxml import ElementTree
 
-from tailloss.inputs.formats.cells import NUMBER, UNCALCULATED, currency_of, mark_of
+from tailloss.inputs.formats.cells import StoredNumber, Uncalculated, currency_of, number_type_of
 from tailloss.inputs.formats.xml_files import attributes, children, local_name
 
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
@@ -27,7 +27,7 @@ _SMALL_SHEET = 1 << 20  # bytes, up to which a pass costs nothing
 class Details:
     """Cells are keyed by row and column, both from 0."""
 
-    marks: dict[tuple[int, int], str] = field(default_factory=dict)
+    types: dict[tuple[int, int], type[str]] = field(default_factory=dict)
     currencies: dict[tuple[int, int], str] = field(default_factory=dict)
     hidden_rows: set[int] = field(default_factory=set)
     area: int = 0  # of the rectangle that holds every value, in cells; 0 if it is known to be small
@@ -37,12 +37,16 @@ def xlsx_details(archive: zipfile.ZipFile, sheet: str, largest_area: float) -> D
     """Read the details of one sheet. The slow pass is made only where it may find something."""
     part, recalculates = _sheet_part(archive, sheet)
     formats = _cell_formats(archive)
-    marks = [mark_of(text) for text in formats]
+    types = [number_type_of(text) for text in formats]
     currencies = [currency_of(text) for text in formats]
     # One currency on every cell is often a habit of the spreadsheet, and proves nothing.
     has_currencies = len(set(currencies) - {None}) > 1
     details = Details()
-    if set(marks) <= {NUMBER} and not has_currencies and _is_plain(archive, part, largest_area):
+    if (
+        set(types) <= {StoredNumber}
+        and not has_currencies
+        and _is_plain(archive, part, largest_area)
+    ):
         return details
     zeros: list[tuple[int, int]] = []
     height = 0
@@ -50,7 +54,7 @@ def xlsx_details(archive: zipfile.ZipFile, sheet: str, largest_area: float) -> D
     for place, cell in _cells(archive, part, details.hidden_rows):
         parts = {local_name(child): child.text for child in cell}
         if "f" in parts and not parts.get("v") and cell.get("t") != "str":
-            details.marks[place] = UNCALCULATED
+            details.types[place] = Uncalculated
         elif "f" in parts and parts.get("v") == "0":
             zeros.append(place)
         elif "f" in parts:
@@ -60,12 +64,12 @@ def xlsx_details(archive: zipfile.ZipFile, sheet: str, largest_area: float) -> D
         height = max(height, place[0] + 1)
         width = max(width, place[1] + 1)
         if (style := int(cell.get("s", 0))) < len(formats):
-            if marks[style] != NUMBER:
-                details.marks.setdefault(place, marks[style])
+            if types[style] is not StoredNumber:
+                details.types.setdefault(place, types[style])
             if has_currencies and (code := currencies[style]):
                 details.currencies[place] = code
     if recalculates:  # some programs write 0 for every result, and leave the rest to Excel
-        details.marks |= dict.fromkeys(zeros, UNCALCULATED)
+        details.types |= dict.fromkeys(zeros, Uncalculated)
     details.area = height * width
     return details
 

@@ -13,13 +13,13 @@ from defusedxml import ElementTree
 
 from tailloss.errors import InputError
 from tailloss.inputs.formats.cells import (
-    NUMBER,
     UNCALCULATED,
     Appearance,
     Row,
     Sheet,
+    StoredNumber,
     currency_of,
-    mark_of,
+    number_type_of,
 )
 
 # iShares' workbooks leave & and < unescaped, and use HTML's names for letters.
@@ -202,7 +202,7 @@ def _value(cell: Element, has_formula: bool, number_format: str) -> str:
         float(text)
     except ValueError:  # iShares writes its dashes, and sometimes thousands marks, as numbers
         return text
-    return (mark_of(number_format) if number_format else NUMBER) + text.removesuffix(".0")
+    return number_type_of(number_format)(text.removesuffix(".0"))
 
 
 def _nport_sheet(text: str, name: str) -> Sheet:
@@ -265,11 +265,11 @@ def _number(text: str) -> str:
         float(text)
     except ValueError:
         return text
-    return NUMBER + text
+    return StoredNumber(text)
 
 
 def _price(value: str, par: str, rate: str) -> str:
     try:
-        return f"{NUMBER}{abs(100 * float(value) * float(rate) / float(par))}"
+        return StoredNumber(abs(100 * float(value) * float(rate) / float(par)))
     except (ValueError, ZeroDivisionError):
         return ""

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from tailloss.errors import InputError
-from tailloss.inputs.formats.cells import Row, Sheet, shown
-from tailloss.inputs.formats.text_files import BROKEN
+from tailloss.inputs.formats.cells import Row, Sheet
+from tailloss.inputs.formats.text_files import BadQuotes
 from tailloss.inputs.tables.headers import Header, HeaderReader, looks_numeric
 
 _FOOTER = re.compile(
@@ -76,7 +76,7 @@ def data_rows(
                 around.last_header = number
                 continue
             _refuse_header(name, reader.read((number, cells)), reader)
-        if cells[0] == BROKEN:
+        if isinstance(cells[0], BadQuotes):
             raise InputError(
                 f"{name}, row {number}: a quotation mark is not paired ({cells[1]}). The file is "
                 "damaged or cut off: export it again."
@@ -166,7 +166,7 @@ def _is_remark(cells: list[str], width: int, set_apart: bool) -> bool:
     filled = [cell for cell in cells if cell.strip()]
     if len(filled) > 3 and len(cells) == width:
         return False
-    text = " ".join(map(shown, filled))
+    text = " ".join(filled)
     others = (cell for cell in filled[1:] if not _DATE.match(cell))
     has_value = any(looks_numeric(cell) or _HAS_VALUE.match(cell) for cell in others)
     if _FOOTER.search(text):

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import pandas as pd
 
-from tailloss.inputs.formats.cells import UNCALCULATED, UNCALCULATED_FAULT, is_missing, shown
+from tailloss.inputs.formats.cells import is_missing
 
 # How each month's name starts in English, German, French, Dutch, Italian and Spanish.
 _MONTH_NAMES = (
@@ -26,7 +26,7 @@ def read_dates(
 ) -> tuple[pd.Series, pd.Series]:
     """Return the dates, and for each cell that gave none, why."""
     texts = cells[~is_missing(cells)]
-    readings = {text: _readings(shown(text), century_ends) for text in texts.unique()}
+    readings = {text: _readings(text, century_ends) for text in texts.unique()}
     shown_orders = list(dict.fromkeys(next(iter(r)) for r in readings.values() if len(r) == 1))
     order = order or next(iter(shown_orders), None)
     if order is None and all("/" not in text and "-" not in text for text in readings):
@@ -43,10 +43,8 @@ def read_dates(
             )
         elif found:
             faults[text] = f"{text!r} is not in the order {order}. Correct it, or set {setting}."
-        elif text == UNCALCULATED:
-            faults[text] = UNCALCULATED_FAULT
         else:
-            faults[text] = f"{shown(text)[:60]!r} is not a date. Write it as 2026-02-28."
+            faults[text] = f"{text[:60]!r} is not a date. Write it as 2026-02-28."
     codes, distinct = pd.factorize(cells)
     known = pd.Series(dates, dtype="datetime64[s]").reindex(distinct)
     stamps = pd.Series(known.array.take(codes, allow_fill=True), cells.index)

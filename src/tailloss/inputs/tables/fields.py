@@ -7,7 +7,7 @@ import pandas as pd
 from tailloss.config.data import FileOptions
 from tailloss.core.positions import FAULT_SUFFIX, PERPETUAL, TERMS
 from tailloss.errors import first_few
-from tailloss.inputs.formats.cells import MARKS, UNCALCULATED, UNCALCULATED_FAULT, is_missing
+from tailloss.inputs.formats.cells import UNCALCULATED_FAULT, Uncalculated, is_missing
 from tailloss.inputs.formats.containers import setting_name
 from tailloss.inputs.tables.amounts import settle_amounts
 from tailloss.inputs.tables.dates import read_dates
@@ -24,22 +24,19 @@ SHARES = ("covered_share", "joined_share", "fallback_share", "assumed_rating_sha
 _NUMBERS = ("ead", "market_value", "fx_rate", *RATES, *TERMS, *SHARES)
 _NEVER_IN_THOUSANDS = (*RATES, "coupon", "price", "yield", "duration", *SHARES)
 _NAMES = ("issuer", "parent", "ticker", "pd_issuer", "bond_issuer")
-_YEARS = r"\x01?(-?\d{1,3}(?:[.,]\d+)?(?:E[+-]?0*[0-2]|E-\d+)?) ?(?:(Y|YRS?|YEARS?)|(M|MONTHS?))?"
+_YEARS = r"(-?\d{1,3}(?:[.,]\d+)?(?:E[+-]?0*[0-2]|E-\d+)?) ?(?:(Y|YRS?|YEARS?)|(M|MONTHS?))?"
 _A_YEAR_IN = {"month": 12, "day": 365.25}
 
 
 def text_field(table: RawTable, field: str) -> pd.Series:
     """Return a column's text, missing where a cell says that there is none."""
     cells = table.cells[field] if field in table.cells else table.others[field]
-    if (is_formula := cells == UNCALCULATED).any():
+    if (is_formula := table.holds(field, Uncalculated)).any():
         if field in table.cells:
             raise table.fault(is_formula.idxmax(), field, UNCALCULATED_FAULT)
         cells = cells.mask(is_formula, "")
-    if table.separator:
-        if (escaped := cells.str.startswith("'")).any():
-            cells = cells.mask(escaped, cells[escaped].map(unescape_csv).str.strip())
-    else:
-        cells = cells.str.lstrip("".join(MARKS))
+    if table.separator and (escaped := cells.str.startswith("'")).any():
+        cells = cells.mask(escaped, cells[escaped].map(unescape_csv).str.strip())
     missing = is_missing(cells, names=field in _NAMES)
     return cells.mask(missing) if missing.any() else cells
 
@@ -51,7 +48,7 @@ def typed_fields(table: RawTable, options: FileOptions) -> pd.DataFrame:
         fields = [field for field in fields if field != "market_value"]
     if options.columns.get("rating"):
         fields = [field for field in fields if not field.startswith("rating_")]
-    columns = {field: NumberColumn(table.cells[field]) for field in fields if field in _NUMBERS}
+    columns = {field: NumberColumn(table, field) for field in fields if field in _NUMBERS}
     frame = pd.DataFrame(index=table.cells.index)
     for field in fields:
         if field == "maturity":
@@ -155,4 +152,4 @@ def _read_maturity(table: RawTable, options: FileOptions, frame: pd.DataFrame) -
     dates, faults = read_dates(cells[~counted], options.date_order, setting, 2099)
     frame["maturity"] = cells[counted].map(years).astype(float)
     frame["maturity_date"] = dates
-    return faults
+    return table.explained("maturity", faults)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from tailloss.inputs.formats.cells import MARKS, Row
+from tailloss.inputs.formats.cells import Row, StoredNumber
 from tailloss.inputs.tables.headings import Heading, parse_heading
 from tailloss.inputs.tables.vocabulary import SPELLINGS
 
@@ -145,7 +145,7 @@ def find_header(
 
 def looks_numeric(cell: str) -> bool:
     """Whether a cell holds a number or a date in digits."""
-    return cell.startswith(MARKS) or bool(_LOOKS_NUMERIC.fullmatch(cell))
+    return isinstance(cell, StoredNumber) or bool(_LOOKS_NUMERIC.fullmatch(cell))
 
 
 def _squeezed(text: str) -> str:

@@ -4,7 +4,6 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from tailloss.inputs.formats.cells import shown
 from tailloss.inputs.tables.currencies import (
     COMMON_CODES,
     SHARED_SIGNS,
@@ -38,7 +37,7 @@ class Heading:
 @lru_cache(maxsize=8192)
 def parse_heading(text: str) -> Heading:
     """Split a header such as "Par Value (EUR m)" or "pd_pct"."""
-    text = " ".join(unescape_csv(shown(text).strip("\ufeff")).split())
+    text = " ".join(unescape_csv(text.strip("\ufeff")).split())
     spaced = _SCALE_AFTER.sub(r"\1 \2", _THOUSANDS.sub("", text).replace("_", " "))
     spaced = _SCALE_BEFORE.sub(lambda m: f"{m[1].lower().replace('t', 'k')} {m[2]}", spaced)
     words: list[str] = []

@@ -1,21 +1,20 @@
 """Numbers as people write them. The format is decided for a column as a whole."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from tailloss.inputs.formats.cells import (
-    FRACTION,
-    MARKS,
-    PERCENT,
-    UNCALCULATED,
-    UNCALCULATED_FAULT,
+    StoredFraction,
+    StoredNumber,
+    StoredPercent,
     is_missing,
-    shown,
 )
 from tailloss.inputs.tables.currencies import COMMON_CODES, SIGN_PATTERN
+from tailloss.inputs.tables.table import RawTable
 
 Decimal = Literal["point", "comma"]
 
@@ -43,16 +42,18 @@ class Numbers:
 class NumberColumn:
     """A column of text, with what its cells say of their format and unit."""
 
-    def __init__(self, cells: pd.Series) -> None:
-        self._cells = cells
-        self._stored = cells.str.startswith(MARKS)
-        self.missing = is_missing(cells)
-        self.is_fraction = cells.str.startswith(FRACTION)
-        self.is_percent = cells.str.startswith(PERCENT) | cells.str.contains("%", regex=False)
+    def __init__(self, table: RawTable, field: str) -> None:
+        self._cells = cells = table.cells[field]
+        self._explained = partial(table.explained, field)
+        self._stored = table.holds(field, StoredNumber)
+        self.missing = is_missing(cells) & ~self._stored
+        self.is_fraction = table.holds(field, StoredFraction)
+        self.is_percent = table.holds(field, StoredPercent) | cells.str.contains("%", regex=False)
         self.has_currency = cells.str.contains(_CURRENCY)
-        self._text = cells
-        if (self.is_percent | self.has_currency | cells.str.contains("^['−–(-]|-$")).any():
-            text = cells.str.replace(rf"{_CURRENCY}|%", "", regex=True).str.strip().str.lstrip("'")
+        # A stored number says nothing of how the others are written.
+        self._text = text = cells.mask(self._stored, "") if self._stored.any() else cells
+        if (self.is_percent | self.has_currency | text.str.contains("^['−–(-]|-$")).any():
+            text = text.str.replace(rf"{_CURRENCY}|%", "", regex=True).str.strip().str.lstrip("'")
             text = text.str.replace(r"^[−–-]\s*(.*)$", r"-\1", regex=True)
             text = text.str.replace(r"^\(\s*(.*?)\s*\)$", r"-\1", regex=True)
             self._text = text.str.replace(r"^(.*\d)-$", r"-\1", regex=True)
@@ -89,14 +90,12 @@ class NumberColumn:
             digits = digits.str.replace(_GAP, "", regex=True)
         digits = digits.str.replace(",", ".", regex=False).where(readable)
         if self._stored.any():
-            digits = digits.mask(self._stored, self._cells.str.slice(1))
+            digits = digits.mask(self._stored, self._cells)
         values = digits.astype(float)
         values = values.where(np.isfinite(values))
 
         def why(row: int) -> str:
-            if self._cells[row] == UNCALCULATED:
-                return UNCALCULATED_FAULT
-            cell = repr(shown(self._cells[row])[:60])
+            cell = repr(self._cells[row][:60])
             if doubtful[row] and not mixed:
                 return (
                     f"{cell} may have a decimal or a thousands mark. Set "
@@ -112,4 +111,6 @@ class NumberColumn:
         faulty = self._cells[values.isna() & ~self.missing]
         first = faulty.drop_duplicates().iloc[:1000]
         reasons = faulty.map({cell: why(row) for row, cell in first.items()}).astype("str")
-        return Numbers(values, reasons.fillna("the cell cannot be read as a number."))
+        return Numbers(
+            values, self._explained(reasons.fillna("the cell cannot be read as a number."))
+        )

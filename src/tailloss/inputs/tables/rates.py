@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from tailloss.config.data import FileOptions
-from tailloss.inputs.formats.cells import shown
 from tailloss.inputs.formats.containers import setting_name
 from tailloss.inputs.tables.numbers import NumberColumn, Numbers
 from tailloss.inputs.tables.table import RawTable
@@ -53,7 +52,7 @@ def as_fractions(
         table.note("mixed_units", note, "Write the column in one unit.", bare.index)
     divisors = np.where(column.is_fraction, 1, np.where(column.is_percent, 100, divisor or 1))
     values = numbers.values / divisors
-    outside = table.cells[field][(values < 0) | (values > 1)].map(shown).astype("str")
+    outside = table.cells[field][(values < 0) | (values > 1)]
     faults = pd.concat([numbers.faults, outside + " is outside 0 to 1 (0 to 100%). Correct it."])
     if field == "pd" and values.notna().any():
         unit = unit if len(bare) else "percent"

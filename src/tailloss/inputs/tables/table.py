@@ -5,13 +5,22 @@ from dataclasses import dataclass
 from itertools import islice
 from operator import itemgetter
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from tailloss.config.data import FileOptions, Limits
 from tailloss.core.notes import Note
 from tailloss.errors import InputError, first_few
-from tailloss.inputs.formats.cells import SYNTHETIC, SYNTHETIC_NOTE, Row, Sheet
+from tailloss.inputs.formats.cells import (
+    SYNTHETIC,
+    SYNTHETIC_NOTE,
+    TYPE_CODES,
+    UNCALCULATED_FAULT,
+    Row,
+    Sheet,
+    Uncalculated,
+)
 from tailloss.inputs.formats.containers import (
     Source,
     damage_reported,
@@ -43,6 +52,7 @@ class RawTable:
     kind: str
     cells: pd.DataFrame
     others: pd.DataFrame  # the columns that are no field, if the schema keeps them
+    types: pd.DataFrame  # the `TYPE_CODES` of both; a text file needs none
     headings: dict[str, Heading]
     places: dict[str, int]  # the column of each field, from 0
     all_headers: list[str]
@@ -66,6 +76,17 @@ class RawTable:
         concerned = self.cells.index if rows is None else pd.Index(rows, dtype="int64")
         note = Note(key, f"{self.name}: {text}", remedy, share=float(len(concerned) > 0))
         self.notes[note] = concerned
+
+    def holds(self, field: str, cell_type: type[str]) -> pd.Series:
+        """Tell which cells of a column the file holds as this type."""
+        if field not in self.types:
+            return pd.Series(False, self.cells.index)
+        codes = [code for known, code in TYPE_CODES.items() if issubclass(known, cell_type)]
+        return self.types[field].reindex(self.cells.index).isin(codes)
+
+    def explained(self, field: str, faults: pd.Series) -> pd.Series:
+        """Name the cause of those faults of a column that come from formulas without a result."""
+        return faults.mask(self.holds(field, Uncalculated)[faults.index], UNCALCULATED_FAULT)
 
     def fault(self, row: int, field: str, text: str) -> InputError:
         """Make the error for one cell."""
@@ -93,18 +114,21 @@ def read_table(
     around = Surroundings()
     with damage_reported(name):
         rows = data_rows(name, sheet, header, HeaderReader(schema, named), around)
-        cells = _collect(name, rows, columns | unused, limits)
+        cells, types = _collect(name, rows, columns | unused, limits, is_text=bool(sheet.separator))
     if cells.empty and not schema.may_be_empty:
         raise InputError(f"{name} has a header but no rows. Export it again.")
     for field in (field for field in _AMOUNTS if field in columns):
         # An amount that is merged over several rows stands for them all, so it counts once.
         copies = [row for row, place in sheet.appearance.merged_copies if place == columns[field]]
-        cells.loc[cells.index.intersection(copies), field] = ""
+        if len(merged := cells.index.intersection(copies)):
+            cells.loc[merged, field] = ""
+            types.loc[merged, field] = 0
     table = RawTable(
         name=name,
         kind=schema.kind,
         cells=cells[list(columns)],
         others=cells[list(unused)],
+        types=types,
         headings={field: header.headings[place] for field, place in (columns | unused).items()},
         places=columns,
         all_headers=[heading.text for heading in header.headings],
@@ -180,22 +204,29 @@ def _check_columns(name: str, header: Header, schema: Schema, named: dict[str, s
 
 
 def _collect(
-    name: str, rows: Iterator[Row], columns: dict[str, int], limits: Limits
-) -> pd.DataFrame:
-    frames = []
+    name: str, rows: Iterator[Row], columns: dict[str, int], limits: Limits, *, is_text: bool
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the columns' texts, and the codes of their types."""
+    texts = []
+    types = []
     count = 0
     while True:
         batch = list(islice(rows, _BATCH))
         count += len(batch)
         refuse_rows(name, count, limits)
+        numbers = pd.Index([number for number, _ in batch], dtype="int64")
         lines = [cells for _, cells in batch]
-        texts = {
-            field: _stripped(list(map(itemgetter(place), lines)))
-            for field, place in columns.items()
-        }
-        frames.append(pd.DataFrame(texts).set_axis(pd.Index([n for n, _ in batch], dtype="int64")))
+        by_field = {field: list(map(itemgetter(place), lines)) for field, place in columns.items()}
+        stripped = {field: _stripped(cells) for field, cells in by_field.items()}
+        texts.append(pd.DataFrame(stripped).set_axis(numbers))
+        codes = {} if is_text else {field: _type_codes(cells) for field, cells in by_field.items()}
+        types.append(pd.DataFrame(codes, numbers))
         if len(batch) < _BATCH:
-            return pd.concat(frames)
+            return pd.concat(texts), pd.concat(types)
+
+
+def _type_codes(cells: list[str]) -> np.ndarray:
+    return np.array([TYPE_CODES.get(type(cell), 0) for cell in cells], np.int8)
 
 
 def _stripped(texts: list[str]) -> pd.Series:

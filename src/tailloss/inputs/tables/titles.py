@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 import pandas as pd
 
 from tailloss.errors import InputError
-from tailloss.inputs.formats.cells import SYNTHETIC, Row, shown
+from tailloss.inputs.formats.cells import SYNTHETIC, Row
 from tailloss.inputs.tables.currencies import COMMON_CODES, SIGN_PATTERN
 from tailloss.inputs.tables.dates import read_dates
 from tailloss.inputs.tables.headings import Heading, parse_heading
@@ -92,7 +92,7 @@ def _units(rows: Iterable[Row]) -> Iterator[tuple[int, Heading]]:
 
 
 def _filled(cells: list[str]) -> list[str]:
-    return [text for cell in cells if (text := shown(cell).strip("\ufeff \t\xa0"))]
+    return [text for cell in cells if (text := cell.strip("\ufeff \t\xa0"))]
 
 
 def _date_texts(rows: Iterable[Row]) -> Iterable[tuple[int, str]]:

@@ -175,7 +175,7 @@ def _is_wordy(texts: pd.Series) -> pd.Series:
 def _amounts(table: RawTable) -> Iterable[Floats]:
     """Yield each column of amounts. Par in several currencies has no total, but its value has."""
     for field in {table.places[f]: f for f in ("market_value", "ead") if f in table.cells}.values():
-        column = NumberColumn(table.cells[field])
+        column = NumberColumn(table, field)
         marks: list[Decimal] = ["point", "comma"] if column.ambiguous.any() else ["point"]
         for mark in list(column.evidence())[:1] or marks:
             yield column.read(mark, "").values.to_numpy(float)
