@@ -83,7 +83,7 @@ def _text(cell: Cell, column: Column) -> str:
     if cell is None or isinstance(cell, str):
         return " ".join((cell or "").split())
     if isinstance(cell, datetime):
-        return str(cell).removesuffix(" 00:00:00")
+        return datetime.isoformat(cell, " ").removesuffix(" 00:00:00")  # pandas' own is slow
     if not isinstance(cell, Number):
         return format_number(cell, column.spec)
     heading = f"{column.group} {column.header}"
