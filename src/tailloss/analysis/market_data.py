@@ -13,8 +13,7 @@ from tailloss.config.schema import Config
 from tailloss.core.migration import Migration
 from tailloss.core.notes import Note
 from tailloss.inputs.history import read_history
-from tailloss.inputs.spreads import read_spreads
-from tailloss.inputs.transitions import read_transitions
+from tailloss.inputs.rating_tables import read_spreads, read_transitions
 
 
 @dataclass(frozen=True, eq=False)

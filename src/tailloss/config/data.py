@@ -80,7 +80,7 @@ class Reading(Section):
     history: FileOptions = FileOptions()
 
 
-class Limits(Section):
+class SizeLimits(Section):
     """The largest input that is read."""
 
     file_megabytes: Limit

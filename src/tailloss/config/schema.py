@@ -7,7 +7,7 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from tailloss.config.base import BaseRate, Count, Section, Texts
 from tailloss.config.cases import Cases
-from tailloss.config.data import Exposure, Filters, Inputs, Lgd, Limits, Matching, Reading
+from tailloss.config.data import Exposure, Filters, Inputs, Lgd, Matching, Reading, SizeLimits
 from tailloss.config.stress import NamedStress
 
 
@@ -99,7 +99,7 @@ class Config(Section):
     stand_in: bool = False
     overwrite: bool = False
     csv_for_excel: bool = False
-    limits: Limits
+    limits: SizeLimits
     instrument_types: Texts
     matching: Matching
     lgd: Lgd

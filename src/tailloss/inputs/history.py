@@ -10,16 +10,17 @@ from typing import TypeAlias
 import pandas as pd
 
 from tailloss.calibration.history import COLUMNS, SHIPPED_NAME, History, checked_history
-from tailloss.config.data import FileOptions, Limits
+from tailloss.config.data import FileOptions, SizeLimits
 from tailloss.config.loading import default_config
 from tailloss.config.schema import Config
 from tailloss.errors import InputError, first_few
 from tailloss.inputs.formats.containers import setting_name
 from tailloss.inputs.issuer_files import read_tables
 from tailloss.inputs.tables.fields import decide_decimal, text_field
-from tailloss.inputs.tables.headers import SPELLINGS, Schema
+from tailloss.inputs.tables.headers import Schema
 from tailloss.inputs.tables.numbers import NumberColumn
 from tailloss.inputs.tables.table import RawTable
+from tailloss.inputs.tables.vocabulary import SPELLINGS
 from tailloss.resources import PUBLIC
 
 SHIPPED_HISTORY = PUBLIC / "default_counts_2000_2025.csv"
@@ -69,7 +70,7 @@ def as_history(given: HistoryLike) -> History:
     )
 
 
-def read_history(paths: Sequence[Path], options: FileOptions, limits: Limits) -> History:
+def read_history(paths: Sequence[Path], options: FileOptions, limits: SizeLimits) -> History:
     """Read the user's files, which stack."""
     frames = []
     for table in read_tables(paths, _SCHEMA, options, limits):
@@ -88,10 +89,10 @@ def _rows(table: RawTable, options: FileOptions) -> pd.DataFrame:
         for row in is_rate.index[is_rate]:
             raise table.fault(row, field, "this is a rate, and a history needs counts.")
         # A count has no decimals, so the one mark in 1,741 or 1.741 groups thousands.
-        doubted = column.marks_in_doubt()
+        marks = column.ambiguous_marks()
         decimal = options.decimal or decide_decimal(table, field, columns)
-        if len(doubted) == 1 and not (options.decimal or column.evidence() or _all_zeros(column)):
-            decimal = "point" if doubted == {"comma"} else "comma"
+        if len(marks) == 1 and not (options.decimal or column.evidence() or _all_zeros(column)):
+            decimal = "point" if marks == {"comma"} else "comma"
         numbers = column.read(decimal, setting_name(table.kind, "decimal"))
         for row, fault in numbers.faults.items():
             # Elsewhere a number may be missing, but a count may not.
@@ -101,6 +102,6 @@ def _rows(table: RawTable, options: FileOptions) -> pd.DataFrame:
 
 
 def _all_zeros(column: NumberColumn) -> bool:
-    """Whether the cells in doubt all read like 12.000, which may be twelve."""
-    (mark,) = column.marks_in_doubt()
+    """Whether the ambiguous cells all read like 12.000, which may be twelve."""
+    (mark,) = column.ambiguous_marks()
     return bool((column.read(mark, "").values[column.ambiguous] % 1 == 0).all())

@@ -7,19 +7,19 @@ from pathlib import Path
 
 import pandas as pd
 
-from tailloss.config.data import FileOptions, Limits
+from tailloss.config.data import FileOptions, SizeLimits
 from tailloss.core.notes import Note
 from tailloss.core.positions import TERMS
 from tailloss.errors import InputError, first_few
 from tailloss.inputs.formats.containers import Source
 from tailloss.inputs.tables.fields import SHARES, typed_fields
 from tailloss.inputs.tables.headers import Schema
-from tailloss.inputs.tables.rates import OWN_HEADERS
 from tailloss.inputs.tables.rows import OTHER, FileFacts, Rows
 from tailloss.inputs.tables.snapshots import add_dates
 from tailloss.inputs.tables.table import RawTable, read_table
 from tailloss.inputs.tables.titles import stated_name
 from tailloss.inputs.tables.totals import without_totals
+from tailloss.inputs.tables.units import OWN_HEADERS
 from tailloss.inputs.tables.vocabulary import AGENCIES, BOND_SPELLINGS, SPELLINGS
 from tailloss.text import upper_words
 
@@ -63,7 +63,7 @@ FIVE_YEAR_PDS = Schema(
 
 
 def read_rows(
-    sources: Sequence[Source], schema: Schema, options: FileOptions, limits: Limits
+    sources: Sequence[Source], schema: Schema, options: FileOptions, limits: SizeLimits
 ) -> Rows:
     """Read files or frames of one kind, and stack them."""
     frames: list[pd.DataFrame] = []
@@ -93,7 +93,7 @@ def read_rows(
 
 
 def read_tables(
-    sources: Sequence[Source], schema: Schema, options: FileOptions, limits: Limits
+    sources: Sequence[Source], schema: Schema, options: FileOptions, limits: SizeLimits
 ) -> Iterator[RawTable]:
     """Find the table in each file or frame, and take out its totals."""
     files: set[Path] = set()

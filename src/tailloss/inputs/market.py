@@ -1,4 +1,4 @@
-"""Files with a column for each series: prices, a correlation matrix, and tables by rating."""
+"""Files with a column for each series: prices, and a correlation matrix."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,17 +6,18 @@ from pathlib import Path
 
 import pandas as pd
 
-from tailloss.config.data import FileOptions, Limits
+from tailloss.config.data import FileOptions, SizeLimits
 from tailloss.core.model import checked_correlation
-from tailloss.errors import InputError, first_few
+from tailloss.errors import InputError
 from tailloss.inputs.formats.containers import setting_name
 from tailloss.inputs.issuer_files import read_tables
 from tailloss.inputs.tables.dates import read_dates
 from tailloss.inputs.tables.fields import decide_decimal, text_field
-from tailloss.inputs.tables.headers import SPELLINGS, Schema
+from tailloss.inputs.tables.headers import Schema
 from tailloss.inputs.tables.numbers import NumberColumn
 from tailloss.inputs.tables.rows import Rows
 from tailloss.inputs.tables.table import RawTable
+from tailloss.inputs.tables.vocabulary import SPELLINGS
 
 _PRICES = Schema(
     "prices",
@@ -31,7 +32,7 @@ _PRICES = Schema(
 _MATRIX = Schema("sector_correlation", (("sector",),), label="sector")
 
 
-def read_prices(paths: Sequence[Path], options: FileOptions, limits: Limits) -> Rows:
+def read_prices(paths: Sequence[Path], options: FileOptions, limits: SizeLimits) -> Rows:
     """Wide or long files, as one frame with file, row, date, ticker and price."""
     frames = []
     skipped = []
@@ -72,7 +73,9 @@ def read_prices(paths: Sequence[Path], options: FileOptions, limits: Limits) -> 
     return Rows(prices, pd.DataFrame(skipped, columns=["file", "row", "reason"]), tuple(choices))
 
 
-def read_correlation(paths: Sequence[Path], options: FileOptions, limits: Limits) -> pd.DataFrame:
+def read_correlation(
+    paths: Sequence[Path], options: FileOptions, limits: SizeLimits
+) -> pd.DataFrame:
     """A square table with the sectors down its first column. One triangle is enough."""
     table = one_table(paths, _MATRIX, options, limits)
     matrix = series_of(table, options)
@@ -86,7 +89,7 @@ def read_correlation(paths: Sequence[Path], options: FileOptions, limits: Limits
 
 
 def one_table(
-    paths: Sequence[Path], schema: Schema, options: FileOptions, limits: Limits
+    paths: Sequence[Path], schema: Schema, options: FileOptions, limits: SizeLimits
 ) -> RawTable:
     """Read a kind of file that does not stack."""
     if len(paths) != 1:
@@ -95,43 +98,10 @@ def one_table(
     return table
 
 
-def rating_table(
-    paths: Sequence[Path], schema: Schema, options: FileOptions, limits: Limits
-) -> RawTable:
-    """Read a table of numbers by rating, without a row of units or other words beside them."""
-    table = one_table(paths, schema, options, limits)
-    if "" in table.all_headers[1:-1]:
-        table.note("unused_columns", "a column without a header is not used", "Head it.", [])
-    has_digits = table.cells.apply(lambda cells: cells.str.contains(r"\d")).any(axis=1)
-    if len(wordy := table.cells.index[~has_digits]):
-        text = f"row {first_few(wordy)} has no numbers, and is not used"
-        table.note("unused_rows", text, "If it is a rating, give its numbers.", [])
-    return replace(table, cells=table.cells[has_digits])
-
-
-def labels_in(table: RawTable, field: str) -> pd.Series:
-    """Return a column of labels. A row of numbers needs one."""
-    labels = table.cells[field].str.split().str.join(" ")
-    for row in labels.index[labels == ""]:
-        raise table.fault(row, field, "the cell is empty. Fill it in, or remove the row.")
-    return labels.rename(None)
-
-
 def series_of(table: RawTable, options: FileOptions) -> pd.DataFrame:
     """Read the columns that are no field, under their headers."""
     series = [field for field in table.cells if field.isdigit()]
     return numbers_of(table, series, options).rename(columns=lambda f: table.headings[f].text)
-
-
-def spread_out(table: RawTable, values: pd.DataFrame, columns: pd.Series) -> pd.DataFrame:
-    """Turn a long table's one column of `values` into a row for each rating, in their order."""
-    if values.columns.empty:
-        raise InputError(f"{table.name} has no numbers.")
-    cells = pd.MultiIndex.from_arrays([labels_in(table, "rating"), columns])
-    for row in values.index[cells.duplicated()]:
-        raise InputError(f"{table.name}, row {row} repeats an earlier row's labels. Keep one.")
-    wide = values.iloc[:, 0].set_axis(cells).unstack()
-    return wide.loc[cells.unique(0), cells.unique(1)]
 
 
 def numbers_of(table: RawTable, fields: list[str], options: FileOptions) -> pd.DataFrame:

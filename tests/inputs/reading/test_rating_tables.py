@@ -5,8 +5,7 @@ import pytest
 from tailloss.config.data import FileOptions
 from tailloss.config.loading import default_config
 from tailloss.errors import InputError
-from tailloss.inputs.spreads import read_spreads
-from tailloss.inputs.transitions import read_transitions
+from tailloss.inputs.rating_tables import read_spreads, read_transitions
 from tests.files import write
 
 MATRIX = pd.DataFrame([[0.9, 0.09, 0.01], [0.1, 0.8, 0.1]], ["A", "B"], ["A", "B", "D"])

@@ -153,6 +153,11 @@ def test_excel_2003_xml_as_ishares_writes_it(tmp_path):
 WORKBOOK = xml_workbook(ROWS)
 
 
+def test_cdata_is_not_repaired(tmp_path):
+    text = WORKBOOK.replace("Orvane", "<![CDATA[A & B]]>").replace("Telmarix", "C & D")
+    assert holdings(tmp_path, text)[0].issuer.tolist() == ["A & B", "C & D"]
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [

@@ -2,7 +2,6 @@
 
 import datetime
 import decimal
-import math
 import numbers
 import re
 from collections.abc import Callable, Iterator, Mapping
@@ -32,6 +31,7 @@ _ABSENT_UNLESS_A_NAME = (
 # How all of those start. A million cells are sifted by this first, which is several times quicker.
 _MAY_BE_ABSENT = r"^(?:$|-\D|-$|[–—#<]|N[/.]|NA[NT]?$|NULL|NONE|NOT? |K\.|ERR:|UNABLE|ACCESS D)"
 
+_NUMBERS = (float, int, numbers.Real, decimal.Decimal)  # the first two are quicker to test for
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].')
 _CURRENCY = re.compile("|".join([*COMMON_CODES, SIGN_PATTERN]))
 
@@ -96,11 +96,9 @@ def as_cell(value: object, number_type: type[str] = StoredNumber) -> str:
     """Write a stored value as text, a number as `number_type`."""
     if isinstance(value, str):
         return value
-    if isinstance(value, float):
-        return "" if math.isnan(value) else number_type(str(value).removesuffix(".0"))
     if value is None or value is pd.NaT or value is pd.NA:
         return ""
-    if isinstance(value, numbers.Real | decimal.Decimal) and not isinstance(value, bool):
+    if isinstance(value, _NUMBERS) and not isinstance(value, bool):
         return number_type(str(value).removesuffix(".0")) if value == value else ""
     return value.isoformat() if isinstance(value, datetime.date) else str(value)
 

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from tailloss.config.data import FileOptions, Limits
+from tailloss.config.data import FileOptions, SizeLimits
 from tailloss.core.facts import stored_facts
 from tailloss.errors import InputError, first_few
 from tailloss.inputs.formats.cells import Row, Sheet, as_cell
@@ -19,7 +19,7 @@ from tailloss.storage import read_details
 Source: TypeAlias = Path | pd.DataFrame
 
 
-def check_file(path: Path, limits: Limits) -> None:
+def check_file(path: Path, limits: SizeLimits) -> None:
     """Refuse a file that is absent, empty or too large."""
     if not path.is_file():
         fault = "is a folder, not a file" if path.is_dir() else "does not exist"
@@ -33,7 +33,7 @@ def check_file(path: Path, limits: Limits) -> None:
         )
 
 
-def refuse_rows(name: str, rows: int, limits: Limits) -> None:
+def refuse_rows(name: str, rows: int, limits: SizeLimits) -> None:
     """Refuse more rows than the limits allow."""
     if rows > limits.rows:
         raise InputError(
@@ -47,7 +47,7 @@ def setting_name(kind: str, key: str) -> str:
     return f"reading.{kind}.{key} (--{flag})"
 
 
-def open_sheets(path: Source, kind: str, options: FileOptions, limits: Limits) -> list[Sheet]:
+def open_sheets(path: Source, kind: str, options: FileOptions, limits: SizeLimits) -> list[Sheet]:
     """Return the ways to see a file or frame as rows, or the one that the options choose."""
     if isinstance(path, pd.DataFrame):
         return [Sheet(partial(_frame_rows, path), is_frame=True)]
@@ -99,7 +99,7 @@ def _frame_rows(frame: pd.DataFrame) -> Iterator[Row]:
         yield number, [as_cell(value) for value in values]
 
 
-def _parquet_sheet(path: Path, limits: Limits) -> Sheet:
+def _parquet_sheet(path: Path, limits: SizeLimits) -> Sheet:
     import pyarrow.parquet as pq
 
     stored = pq.read_metadata(path)

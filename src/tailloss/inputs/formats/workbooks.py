@@ -11,7 +11,7 @@ from pathlib import Path
 from defusedxml import ElementTree
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
-from tailloss.config.data import Limits
+from tailloss.config.data import SizeLimits
 from tailloss.errors import InputError
 from tailloss.inputs.formats.cells import (
     UNCALCULATED,
@@ -30,7 +30,7 @@ from tailloss.inputs.formats.xml_files import attributes, local_name
 _BYTES_A_CELL = 32
 
 
-def workbook_sheets(path: Path, limits: Limits) -> list[Sheet]:
+def workbook_sheets(path: Path, limits: SizeLimits) -> list[Sheet]:
     """Return the worksheets, each of which is read when its rows are asked for."""
     parts = []
     if zipfile.is_zipfile(path):
@@ -49,7 +49,7 @@ def workbook_sheets(path: Path, limits: Limits) -> list[Sheet]:
     return sheets
 
 
-def refuse_unpacked(path: Path, size: int, limits: Limits) -> None:
+def refuse_unpacked(path: Path, size: int, limits: SizeLimits) -> None:
     """Refuse a file that would take more memory than the limits allow."""
     if size > limits.unpacked_megabytes * 1e6:
         raise InputError(
@@ -96,7 +96,7 @@ def _rows(
         yield row + 1, cells
 
 
-def _details(path: Path, sheet: str, limits: Limits) -> Details:
+def _details(path: Path, sheet: str, limits: SizeLimits) -> Details:
     if not zipfile.is_zipfile(path):
         return _xls_details(path, sheet)
     largest_area = limits.unpacked_megabytes * 1e6 / _BYTES_A_CELL

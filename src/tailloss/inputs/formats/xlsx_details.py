@@ -42,11 +42,8 @@ def xlsx_details(archive: zipfile.ZipFile, sheet: str, largest_area: float) -> D
     # One currency on every cell is often a habit of the spreadsheet, and proves nothing.
     has_currencies = len(set(currencies) - {None}) > 1
     details = Details()
-    if (
-        set(types) <= {StoredNumber}
-        and not has_currencies
-        and _is_plain(archive, part, largest_area)
-    ):
+    has_formats = has_currencies or set(types) - {StoredNumber}
+    if not has_formats and _is_plain(archive, part, largest_area):
         return details
     zeros: list[tuple[int, int]] = []
     height = 0

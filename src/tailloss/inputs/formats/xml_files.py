@@ -24,7 +24,9 @@ from tailloss.inputs.formats.cells import (
 
 # iShares' workbooks leave & and < unescaped, and use HTML's names for letters.
 _LOOSE = re.compile(
-    r"<!\[CDATA\[|&(?!(?:amp|lt|gt|quot|apos|#\d+|#x[0-9a-fA-F]+);)(?:[A-Za-z]{2,8};)?|<(?=[\s\d=])"
+    r"(<!\[CDATA\[.*?(?:\]\]>|\Z))"
+    r"|&(?!(?:amp|lt|gt|quot|apos|#\d+|#x[0-9a-fA-F]+);)(?:[A-Za-z]{2,8};)?|<(?=[\s\d=])",
+    re.DOTALL,
 )
 
 _MOST_COLUMNS = 16_384  # as in Excel
@@ -102,18 +104,8 @@ def children(element: Element, name: str) -> Iterator[Element]:
 
 
 def _repaired(text: str) -> str:
-    pieces = []
-    done = 0
-    while loose := _LOOSE.search(text, done):
-        pieces.append(text[done : loose.start()])
-        if loose[0] == "<![CDATA[":
-            end = text.find("]]>", loose.end())
-            done = end if end >= 0 else len(text)
-            pieces.append(text[loose.start() : done])
-        else:
-            done = loose.end()
-            pieces.append(html.escape(html.unescape(loose[0])))
-    return "".join(pieces) + text[done:]
+    """Escape the loose signs, except in CDATA."""
+    return _LOOSE.sub(lambda loose: loose[1] or html.escape(html.unescape(loose[0])), text)
 
 
 def _workbook_sheets(text: str, name: str) -> list[Sheet]:

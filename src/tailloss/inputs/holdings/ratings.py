@@ -5,7 +5,7 @@ from functools import cache
 
 import pandas as pd
 
-from tailloss.config.data import FileOptions, Limits
+from tailloss.config.data import FileOptions, SizeLimits
 from tailloss.config.loading import default_config
 from tailloss.config.schema import Config
 from tailloss.core.ratings import (
@@ -26,7 +26,7 @@ _YES = "y|yes|true|1|d|default|defaulted"
 
 
 def read_rating_table(
-    paths: Sequence[Source], options: FileOptions, limits: Limits
+    paths: Sequence[Source], options: FileOptions, limits: SizeLimits
 ) -> dict[str, float]:
     """Return the user's table, or else S&P's default rates with a floor of 0.03%."""
     if not paths:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from tailloss.config.data import Limits
+from tailloss.config.data import SizeLimits
 from tailloss.config.loading import default_config
 from tailloss.config.schema import Config
 from tailloss.core.facts import Facts, PdRule, stored_facts
@@ -113,7 +113,7 @@ def _as_rows(positions: pd.DataFrame, facts: Facts, config: Config) -> pd.DataFr
     )
 
 
-def _positions_in(path: Source, limits: Limits) -> tuple[pd.DataFrame, Facts] | None:
+def _positions_in(path: Source, limits: SizeLimits) -> tuple[pd.DataFrame, Facts] | None:
     """Return the positions of a portfolio with its facts, or None for ordinary holdings."""
     if isinstance(path, pd.DataFrame):
         is_positions = _MARKS_OF_POSITIONS.issubset(path.columns)

@@ -1,4 +1,4 @@
-"""What a person should check in a join: doubtful names, and companies that share a key."""
+"""What a person should check in a join: uncertain names, and companies that share a key."""
 
 import pandas as pd
 
@@ -35,7 +35,7 @@ def audit_names(
 
 
 def to_review(audit: pd.DataFrame) -> pd.DataFrame:
-    """The doubtful rows. With `decision` filled in, this is an overrides file."""
+    """The uncertain rows. With `decision` filled in, this is an overrides file."""
     return audit[~audit["why"].isin(_CERTAIN)].assign(decision="")
 
 

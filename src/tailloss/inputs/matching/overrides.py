@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from tailloss.config.data import FileOptions, Limits
+from tailloss.config.data import FileOptions, SizeLimits
 from tailloss.errors import InputError
 from tailloss.inputs.issuer_files import read_tables
 from tailloss.inputs.matching.companies import Verdict
@@ -27,7 +27,7 @@ _SCHEMA = Schema(
 _DECISIONS = {"accept": True, "yes": True, "forbid": False, "reject": False, "no": False}
 
 
-def read_overrides(paths: Sequence[Path], limits: Limits) -> pd.DataFrame:
+def read_overrides(paths: Sequence[Path], limits: SizeLimits) -> pd.DataFrame:
     """file, row, bond_issuer, pd_issuer and accept. Rows without a decision are left alone."""
     rows = []
     for table in read_tables(paths, _SCHEMA, FileOptions(), limits):

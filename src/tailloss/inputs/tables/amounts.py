@@ -1,14 +1,20 @@
 """Everything in a file that bears on its amounts: their basis, scale, sign and currency."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
 from tailloss.config.data import FileOptions
-from tailloss.inputs.tables.currencies import SHARED_SIGNS, currency_codes
-from tailloss.inputs.tables.currency_columns import find_currency_columns
-from tailloss.inputs.tables.headings import names_of, parse_heading
+from tailloss.inputs.tables.currencies import (
+    COMMON_CODES,
+    SHARED_SIGNS,
+    currency_code,
+    currency_codes,
+    known_code,
+)
+from tailloss.inputs.tables.headers import names_of, parse_heading
 from tailloss.inputs.tables.numbers import NumberColumn
 from tailloss.inputs.tables.rows import OTHER
 from tailloss.inputs.tables.table import RawTable
@@ -18,6 +24,11 @@ from tailloss.inputs.tables.vocabulary import AMOUNT_BASES, OFTEN_CONVERTED
 _SHORT = "short|sell|sold|sale|s"
 _LONG = "long|buy|bought|purchase|l|b"
 _NO_SCALE = ("1", "unit", "units", "ones", "actual", "actuals")
+
+_MOST_SPELLINGS = 200  # a column with more holds something else
+_NOT_OF_THE_AMOUNT = re.compile(r"coupon|cpn|hedg|settle|benchmark|ticker|symbol")
+# Under these a file gives each bond's own currency, and never the fund's.
+_OF_THE_BOND = re.compile(r"principal|issue|bond|security|position|nominal")
 
 
 def settle_amounts(
@@ -46,7 +57,7 @@ def settle_amounts(
     _apply_sides(table, frame)
 
     if "currency" not in options.columns and "market_currency" not in options.columns:
-        find_currency_columns(table, frame)
+        _find_currency_columns(table, frame)
     blank = pd.Series(index=frame.index, dtype="str")
     listed = currency_codes(frame["currency"]) if "currency" in frame else blank
     own = listed
@@ -62,10 +73,10 @@ def settle_amounts(
         # A title may speak of the market values alone, so a column of currencies outranks it.
         if not code and title and by_row.isna().all():
             code = title.currency
-        found = blank.fillna(code) if code else by_row
-        if "base" in table.headings[field].name and found.nunique() > 1:
-            found = blank  # in the fund's base currency, which the file does not name
-        return _shown_currencies(table, field, columns[field], found)
+        codes = blank.fillna(code) if code else by_row
+        if "base" in table.headings[field].name and codes.nunique() > 1:
+            codes = blank  # in the fund's base currency, which the file does not name
+        return _shown_currencies(table, field, columns[field], codes)
 
     is_value = basis == "market value" and fund is not None
     frame["amount_currency"] = currency_of("ead", fund if is_value else own)
@@ -154,3 +165,53 @@ def _apply_sides(table: RawTable, frame: pd.DataFrame) -> None:
         return
     for field in (field for field in ("ead", "market_value") if field in frame):
         frame[field] = frame[field].mask(is_short, -frame[field].abs())
+
+
+def _find_currency_columns(table: RawTable, frame: pd.DataFrame) -> None:
+    """Fill `currency` from a column that is known by its cells, and not by its header.
+
+    Where that is one for all and another column varies, that is the bonds' own.
+    """
+    if table.headings["ead"].currency or "market_currency" in frame:
+        return
+    if "currency" in frame and (
+        _OF_THE_BOND.search(table.headings["currency"].name) or _varies(frame["currency"])
+    ):
+        return
+    candidates = [
+        name
+        for name in table.others
+        if not _NOT_OF_THE_AMOUNT.search(table.headings[name].name) and _are_currencies(frame[name])
+    ]
+    varied = [name for name in candidates if _varies(frame[name])]
+    if candidates and "currency" not in frame:
+        name = min(candidates, key=lambda name: name in varied)
+        frame["currency"] = frame.pop(name)
+        text = f"currency from the column {name.removeprefix(OTHER)}"
+        table.note("currency_column", text, "To ignore it, give --column currency=.")
+    if varied and not _varies(frame["currency"]):
+        frame["market_currency"] = frame.pop(varied[0])
+        header = varied[0].removeprefix(OTHER)
+        text = f"each bond's own currency is taken from the column {header}"
+        table.note("currency_column", text, "To ignore it, give --column market_currency=.")
+
+
+def _varies(texts: pd.Series) -> bool:
+    return currency_codes(texts).nunique() > 1
+
+
+def _are_currencies(texts: pd.Series) -> bool:
+    distinct = texts.dropna().unique()
+    if len(distinct) > _MOST_SPELLINGS or not any(map(_may_be_a_currency, distinct)):
+        return False
+    codes = [code for text in distinct if (code := known_code(currency_code(text)))]
+    # Rare codes may be words or tickers, such as ALL, so they need company.
+    if not set(codes) & set(COMMON_CODES):
+        return len(codes) == len(distinct) > 1
+    return 2 * len(codes) > len(distinct)
+
+
+def _may_be_a_currency(text: str) -> bool:
+    """Spare most files the loading of the standard's list."""
+    shape = r"[A-Z]{3}|.*(euro|dollar|yen|pound|sterling|franc|kron[ae]|peso|[€$£¥])s?"
+    return bool(re.fullmatch(shape, text, re.IGNORECASE))

@@ -33,15 +33,15 @@ def read_dates(
         order = "dmy"  # nobody who writes dots puts the month first
     dates = {}
     faults = {}
-    for text, found in readings.items():
-        if order in found or (len(found) == 2 and found["dmy"] == found["mdy"]):
-            dates[text] = found[order or "dmy"]
-        elif len(found) == 2:
+    for text, by_order in readings.items():
+        if order in by_order or (len(by_order) == 2 and by_order["dmy"] == by_order["mdy"]):
+            dates[text] = by_order[order or "dmy"]
+        elif len(by_order) == 2:
             faults[text] = (
-                f"{text!r} may be {found['dmy']:%d %B} or {found['mdy']:%d %B}. "
+                f"{text!r} may be {by_order['dmy']:%d %B} or {by_order['mdy']:%d %B}. "
                 f"Set {setting} to dmy or mdy."
             )
-        elif found:
+        elif by_order:
             faults[text] = f"{text!r} is not in the order {order}. Correct it, or set {setting}."
         else:
             faults[text] = f"{text[:60]!r} is not a date. Write it as 2026-02-28."
@@ -67,10 +67,10 @@ def _readings(text: str, century_ends: int) -> Readings:
         orders = dict.fromkeys(orders, (first, second, third))
     elif any(months):
         orders = dict.fromkeys(orders, orders["mdy" if months[0] else "dmy"])
-    found = {}
+    readings = {}
     for order, (year, month, day) in orders.items():
         with suppress(ValueError, OverflowError):
             full = int(year) if len(year) != 2 else century_ends - (century_ends - int(year)) % 100
             if full >= 1000:
-                found[order] = datetime.date(full, int(month), int(day))
-    return found
+                readings[order] = datetime.date(full, int(month), int(day))
+    return readings

@@ -12,10 +12,9 @@ from tailloss.inputs.formats.containers import setting_name
 from tailloss.inputs.tables.amounts import settle_amounts
 from tailloss.inputs.tables.dates import read_dates
 from tailloss.inputs.tables.numbers import Decimal, NumberColumn, Numbers
-from tailloss.inputs.tables.rates import RATES, as_fractions
 from tailloss.inputs.tables.rows import OTHER
 from tailloss.inputs.tables.table import RawTable
-from tailloss.inputs.tables.terms import is_floating, scaled_term
+from tailloss.inputs.tables.units import RATES, as_fractions, is_floating, scaled_term
 from tailloss.text import unescape_csv
 
 # What `build` writes beside each issuer, so that it outlives the join.
@@ -85,15 +84,15 @@ def decide_decimal(table: RawTable, field: str, columns: dict[str, NumberColumn]
     column = columns[field]
     if own := column.evidence():
         return next(iter(own)) if len(own) == 1 else None
-    if len(doubted := column.marks_in_doubt()) != 1:
+    if len(marks := column.ambiguous_marks()) != 1:
         return None
-    (mark,) = doubted
+    (mark,) = marks
     is_small = field in _NEVER_IN_THOUSANDS and table.kind != "prices"
     if is_small and table.headings[field].divisor != 10_000:
         return mark
     if column.has_currency[column.ambiguous].all():
         return "point" if mark == "comma" else "comma"  # money has no three decimals
-    elsewhere = {found for other in columns.values() for found in other.evidence()}
+    elsewhere = {shown for other in columns.values() for shown in other.evidence()}
     if not elsewhere and table.separator == "," and mark == "point":
         elsewhere = {"point"}
     if len(elsewhere) != 1:
@@ -144,9 +143,9 @@ def _read_maturity(table: RawTable, options: FileOptions, frame: pd.DataFrame) -
     for text in cells.unique().tolist():
         if re.fullmatch(r"perp\.?(etual)?", text, re.IGNORECASE):
             years[text] = PERPETUAL
-        elif found := pattern.fullmatch(text):
-            divisor = 1 if found[2] else _A_YEAR_IN["month"] if found[3] else a_year
-            years[text] = float(found[1].replace(",", ".")) / divisor
+        elif term := pattern.fullmatch(text):
+            divisor = 1 if term[2] else _A_YEAR_IN["month"] if term[3] else a_year
+            years[text] = float(term[1].replace(",", ".")) / divisor
     counted = cells.isin(list(years))
     setting = setting_name(table.kind, "date_order")
     dates, faults = read_dates(cells[~counted], options.date_order, setting, 2099)

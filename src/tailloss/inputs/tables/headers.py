@@ -1,19 +1,84 @@
-"""Which row is the header, and which column holds which field."""
+"""Which row is the header, which column holds which field, and what its heading says of units."""
 
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from tailloss.inputs.formats.cells import Row, StoredNumber
-from tailloss.inputs.tables.headings import Heading, parse_heading
-from tailloss.inputs.tables.vocabulary import SPELLINGS
+from tailloss.inputs.tables.currencies import (
+    COMMON_CODES,
+    SHARED_SIGNS,
+    SIGN_PATTERN,
+    SIGNS,
+    known_code,
+)
+from tailloss.inputs.tables.vocabulary import AMOUNT_SCALES, RATE_DIVISORS, SPELLINGS
+from tailloss.text import unescape_csv
 
-__all__ = ["SPELLINGS", "Header", "HeaderReader", "Schema", "find_header", "looks_numeric"]
+_WORD = re.compile(rf"(?<![^\W_])(?:{SIGN_PATTERN})|[^\W_]+|[%€$£¥]", re.IGNORECASE)
+_CODE = "|".join(COMMON_CODES)
+# A scale written onto a currency, as in EURm, kEUR, TEUR and USD000.
+_SCALE_AFTER = re.compile(rf"\b({_CODE})(k|m|mn|mm|bn|000s?)\b", re.IGNORECASE)
+_SCALE_BEFORE = re.compile(rf"\b([kmt])((?:{_CODE})\b|€)", re.IGNORECASE)
+_THOUSANDS = re.compile(r"\b1[,.' ](?=000)|(?<=000)['’](?=s)")
+_OF_AN_AMOUNT = re.compile(r"amount|amt|value|exposure|^(ead|par|nominal|notional|face|mv)$")
 
 _LOOKS_NUMERIC = re.compile(r"[\s(+\-€$£]*\d[\d\s.,'’/:%)eE+\-]*")
 _LAST_RANK = 99
 
 Rank = tuple[int, int]  # the group of spellings that a header is in, and its place there
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A header's text, its name without marks, and the marks."""
+
+    text: str
+    name: str
+    divisor: int | None = None  # 100 for percent
+    currency: str | None = None
+    scale: float = 1.0
+
+
+@lru_cache(maxsize=8192)
+def parse_heading(text: str) -> Heading:
+    """Split a header such as "Par Value (EUR m)" or "pd_pct"."""
+    text = " ".join(unescape_csv(text.strip("\ufeff")).split())
+    spaced = _SCALE_AFTER.sub(r"\1 \2", _THOUSANDS.sub("", text).replace("_", " "))
+    spaced = _SCALE_BEFORE.sub(lambda m: f"{m[1].lower().replace('t', 'k')} {m[2]}", spaced)
+    words: list[str] = []
+    currencies: dict[str, str] = {}
+    divisor = None
+    scale = 1.0
+    for written in _WORD.findall(spaced):
+        word = written.casefold()
+        if word in RATE_DIVISORS:
+            divisor = RATE_DIVISORS[word]
+        elif code := _currency(written, "".join(words), text):
+            currencies[written] = code
+        elif words and word in AMOUNT_SCALES:
+            scale *= AMOUNT_SCALES[word]
+        elif word != "in" and not (words and word == "x"):
+            words.append(word)
+    certain = [code for written, code in currencies.items() if written not in SHARED_SIGNS]
+    currency = next(iter(certain or currencies.values()), None)
+    return Heading(text, "".join(words), divisor, currency, scale)
+
+
+def names_of(spellings: str) -> list[str]:
+    """Return the names of a list of headers, as the vocabulary writes one."""
+    return [parse_heading(text).name for text in re.split("[,;] ", spellings)]
+
+
+def _currency(word: str, name_so_far: str, text: str) -> str | None:
+    upper = word.upper()
+    if upper in SIGNS or upper in COMMON_CODES:
+        # In front, it marks only an amount: USD Exposure, but not USD Cash.
+        is_mark = name_so_far or _OF_AN_AMOUNT.search(text.casefold())
+        return SIGNS.get(upper, upper) if is_mark else None
+    may_be_code = (len(word) == 3 and word.isupper()) or upper in ("EURO", "EUROS")
+    return known_code(word) if may_be_code and _OF_AN_AMOUNT.search(name_so_far) else None
 
 
 @dataclass(frozen=True)
@@ -77,7 +142,7 @@ class HeaderReader:
     def read(self, *lines: Row) -> Header:
         """Read one row, or two that stand above each other."""
         headings = []
-        found = []
+        matches = []
         joined = 0
         for column in range(max(len(cells) for _, cells in lines)):
             parts = [cells[column] for _, cells in lines if column < len(cells) and cells[column]]
@@ -86,10 +151,10 @@ class HeaderReader:
             unknown = forms[-1] if self.schema.label else forms[0]
             headings.append(next(filter(self._ranks, forms), unknown))
             joined += len(parts) > 1 and bool(self._ranks(forms[0]))
-            found += [(rank, column, field) for field, rank in self._ranks(headings[-1]).items()]
+            matches += [(rank, column, field) for field, rank in self._ranks(headings[-1]).items()]
         candidates: dict[str, list[int]] = {}
         groups: dict[str, list[int]] = {}
-        for (group, _), column, field in sorted(found):
+        for (group, _), column, field in sorted(matches):
             candidates.setdefault(field, []).append(column)
             groups.setdefault(field, []).append(group)
         rivals = {field: ranks.count(ranks[0]) for field, ranks in groups.items()}

@@ -68,11 +68,11 @@ class NumberColumn:
         only: dict[Decimal, pd.Series] = {"point": point & ~comma, "comma": comma & ~point}
         return {mark: rows.idxmax() for mark, rows in only.items() if rows.any()}
 
-    def marks_in_doubt(self) -> set[Decimal]:
+    def ambiguous_marks(self) -> set[Decimal]:
         """The marks in cells such as 1,234."""
-        doubtful = self._text[self.ambiguous]
+        texts = self._text[self.ambiguous]
         signs: dict[Decimal, str] = {"point": ".", "comma": ","}
-        return {m for m, sign in signs.items() if doubtful.str.contains(sign, regex=False).any()}
+        return {m for m, sign in signs.items() if texts.str.contains(sign, regex=False).any()}
 
     def currency_signs(self) -> pd.Series:
         """The sign or code in each cell that has one."""
@@ -82,9 +82,9 @@ class NumberColumn:
         """With no `decimal`, a cell that depends on it is a fault."""
         evidence = self.evidence()
         mixed = decimal is None and len(evidence) == 2
-        mark = decimal or min(evidence, key=lambda found: evidence[found], default="point")
-        doubtful = self.ambiguous & (decimal is None)
-        readable = self._fits[mark] & ~doubtful
+        mark = decimal or min(evidence, key=lambda shown: evidence[shown], default="point")
+        undecided = self.ambiguous & (decimal is None)
+        readable = self._fits[mark] & ~undecided
         digits = self._text.str.replace("," if mark == "point" else ".", "", regex=False)
         if digits.str.contains(_GAP).any():
             digits = digits.str.replace(_GAP, "", regex=True)
@@ -96,7 +96,7 @@ class NumberColumn:
 
         def why(row: int) -> str:
             cell = repr(self._cells[row][:60])
-            if doubtful[row] and not mixed:
+            if undecided[row] and not mixed:
                 return (
                     f"{cell} may have a decimal or a thousands mark. Set "
                     f"{setting} to point or comma."

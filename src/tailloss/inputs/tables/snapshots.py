@@ -7,7 +7,7 @@ import pandas as pd
 from tailloss.config.data import FileOptions
 from tailloss.inputs.formats.containers import setting_name
 from tailloss.inputs.tables.dates import read_dates
-from tailloss.inputs.tables.headings import names_of
+from tailloss.inputs.tables.headers import names_of
 from tailloss.inputs.tables.rows import OTHER
 from tailloss.inputs.tables.table import RawTable
 from tailloss.inputs.tables.titles import stated_date

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, repeat
 from operator import itemgetter
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from tailloss.config.data import FileOptions, Limits
+from tailloss.config.data import FileOptions, SizeLimits
 from tailloss.core.notes import Note
 from tailloss.errors import InputError, first_few
 from tailloss.inputs.formats.cells import (
@@ -28,9 +28,8 @@ from tailloss.inputs.formats.containers import (
     refuse_rows,
     setting_name,
 )
-from tailloss.inputs.tables.data_rows import Surroundings, data_rows, with_content
-from tailloss.inputs.tables.headers import Header, HeaderReader, Schema, find_header
-from tailloss.inputs.tables.headings import Heading
+from tailloss.inputs.tables.body import Surroundings, body_rows, with_content
+from tailloss.inputs.tables.headers import Header, HeaderReader, Heading, Schema, find_header
 from tailloss.inputs.tables.rows import OTHER
 from tailloss.inputs.tables.vocabulary import MUST_CHOOSE
 
@@ -94,18 +93,18 @@ class RawTable:
 
 
 def read_table(
-    source: Source, name: str, schema: Schema, options: FileOptions, limits: Limits
+    source: Source, name: str, schema: Schema, options: FileOptions, limits: SizeLimits
 ) -> RawTable:
     """Read the one table in a file or frame that has the schema's columns."""
     sheets = open_sheets(source, schema.kind, options, limits)
     named = {str(f): text for f, text in options.columns.items() if f in schema.fields}
     sheet, header = _find_table(name, sheets, schema, named)
-    columns = {field: found[0] for field, found in header.candidates.items()}
+    columns = {field: places[0] for field, places in header.candidates.items()}
     choices = [*sheet.notes, *([f"sheet {sheet.name}"] if len(sheets) > 1 and sheet.name else [])]
     choices += [
-        f"{field} from the column {header.headings[found[0]].text}"
-        for field, found in header.candidates.items()
-        if len(found) > 1 and field not in (*_AMOUNTS, "title")
+        f"{field} from the column {header.headings[places[0]].text}"
+        for field, places in header.candidates.items()
+        if len(places) > 1 and field not in (*_AMOUNTS, "title")
     ]
     if schema.label:
         series = (i for i, heading in enumerate(header.headings) if heading.text)
@@ -113,7 +112,7 @@ def read_table(
     unused = _other_columns(header, columns) if schema.keeps_others else {}
     around = Surroundings()
     with damage_reported(name):
-        rows = data_rows(name, sheet, header, HeaderReader(schema, named), around)
+        rows = body_rows(name, sheet, header, HeaderReader(schema, named), around)
         cells, types = _collect(name, rows, columns | unused, limits, is_text=bool(sheet.separator))
     if cells.empty and not schema.may_be_empty:
         raise InputError(f"{name} has a header but no rows. Export it again.")
@@ -181,16 +180,16 @@ def _other_columns(header: Header, fields: dict[str, int]) -> dict[str, int]:
 
 
 def _check_columns(name: str, header: Header, schema: Schema, named: dict[str, str | None]) -> None:
-    found = first_few((h.text[:40] for h in header.headings if h.text), 15)
+    listed = first_few((h.text[:40] for h in header.headings if h.text), 15)
     setting = setting_name(schema.kind, "columns")
     for field, text in named.items():
         if text and field not in header.candidates:
-            raise InputError(f"{name} has no column {text}, as {setting} asks. It has: {found}.")
+            raise InputError(f"{name} has no column {text}, as {setting} asks. It has: {listed}.")
     for group in header.lacks(schema):
         known = [text for field in group[:2] for text in schema.spellings_of(field)[0][:4]]
         raise InputError(
             f"{name} has no column for {' or '.join(group[:2])}, such as {first_few(known, 8)}. "
-            f"It has: {found}. Name the column with {setting}."
+            f"It has: {listed}. Name the column with {setting}."
         )
     for field, count in (header.rivals or {}).items():
         texts = [header.headings[column].text for column in header.candidates[field][:count]]
@@ -204,29 +203,28 @@ def _check_columns(name: str, header: Header, schema: Schema, named: dict[str, s
 
 
 def _collect(
-    name: str, rows: Iterator[Row], columns: dict[str, int], limits: Limits, *, is_text: bool
+    name: str, rows: Iterator[Row], columns: dict[str, int], limits: SizeLimits, *, is_text: bool
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return the columns' texts, and the codes of their types."""
     texts = []
     types = []
     count = 0
     while True:
-        batch = list(islice(rows, _BATCH))
+        # Not a list of pairs, which would double the garbage collector's work.
+        batch = dict(islice(rows, _BATCH))
         count += len(batch)
         refuse_rows(name, count, limits)
-        numbers = pd.Index([number for number, _ in batch], dtype="int64")
-        lines = [cells for _, cells in batch]
-        by_field = {field: list(map(itemgetter(place), lines)) for field, place in columns.items()}
-        stripped = {field: _stripped(cells) for field, cells in by_field.items()}
+        numbers = pd.Index(list(batch), dtype="int64")
+        stripped, codes = {}, {}
+        for field, place in columns.items():
+            cells = list(map(itemgetter(place), batch.values()))
+            stripped[field] = _stripped(cells)
+            if not is_text:
+                codes[field] = np.fromiter(map(TYPE_CODES.get, map(type, cells), repeat(0)), "int8")
         texts.append(pd.DataFrame(stripped).set_axis(numbers))
-        codes = {} if is_text else {field: _type_codes(cells) for field, cells in by_field.items()}
         types.append(pd.DataFrame(codes, numbers))
         if len(batch) < _BATCH:
             return pd.concat(texts), pd.concat(types)
-
-
-def _type_codes(cells: list[str]) -> np.ndarray:
-    return np.array([TYPE_CODES.get(type(cell), 0) for cell in cells], np.int8)
 
 
 def _stripped(texts: list[str]) -> pd.Series:

@@ -10,7 +10,7 @@ from tailloss.errors import InputError
 from tailloss.inputs.formats.cells import SYNTHETIC, Row
 from tailloss.inputs.tables.currencies import COMMON_CODES, SIGN_PATTERN
 from tailloss.inputs.tables.dates import read_dates
-from tailloss.inputs.tables.headings import Heading, parse_heading
+from tailloss.inputs.tables.headers import Heading, parse_heading
 from tailloss.inputs.tables.table import RawTable
 from tailloss.inputs.tables.vocabulary import AMOUNT_SCALES
 
@@ -39,15 +39,15 @@ def stated_date(table: RawTable, order: str | None) -> datetime.date | None:
     """Return the date of the holdings, where the file states one that cannot be misread."""
     if stated := table.sheet.facts.get("as_of"):
         return _date(stated, None)
-    found = list(_date_texts(table.around.titles))
+    above = list(_date_texts(table.around.titles))
     between = [row for row in table.around.remarks if row[0] < table.around.last_header]
     for number, text in _date_texts(between):
-        if found and text not in (earlier for _, earlier in found):
+        if above and text not in (earlier for _, earlier in above):
             raise InputError(
                 f"{table.name}, row {number}: a second table has the date {text}, and the first "
-                f"has {found[0][1]}. Save each date as a file of its own."
+                f"has {above[0][1]}. Save each date as a file of its own."
             )
-    return next(filter(None, (_date(text, order) for _, text in found)), None)
+    return next(filter(None, (_date(text, order) for _, text in above)), None)
 
 
 def stated_name(table: RawTable) -> str | None:
@@ -86,8 +86,8 @@ def _units(rows: Iterable[Row]) -> Iterator[tuple[int, Heading]]:
         text = " ".join(filled)
         # With a number beside it, the unit is that number's, as in "Net assets (USD m): 512".
         has_number = any(re.fullmatch(r"[\d.,]+", cell) for cell in filled)
-        if len(text) < _LONGEST_STATEMENT and not has_number and (found := _UNIT.search(text)):
-            unit = parse_heading(f"amount {found[found.lastindex or 0]}")
+        if len(text) < _LONGEST_STATEMENT and not has_number and (match := _UNIT.search(text)):
+            unit = parse_heading(f"amount {match[match.lastindex or 0]}")
             yield number, Heading(text, "", None, unit.currency, unit.scale)
 
 
@@ -98,8 +98,8 @@ def _filled(cells: list[str]) -> list[str]:
 def _date_texts(rows: Iterable[Row]) -> Iterable[tuple[int, str]]:
     for number, cells in rows:
         text = " ".join(_filled(cells))
-        if len(text) < _LONGEST_STATEMENT and (found := _AS_OF.search(text)):
-            yield number, found[1].strip(" .)")
+        if len(text) < _LONGEST_STATEMENT and (match := _AS_OF.search(text)):
+            yield number, match[1].strip(" .)")
 
 
 def _date(text: str, order: str | None) -> datetime.date | None:

@@ -135,15 +135,15 @@ def _suspects(table: RawTable) -> dict[int, _Suspect]:
         for field in {"sector", "instrument_type"} & set(cells):
             groups |= labels.isin(cells[field].unique()) & ~unnamed & (cells[field] == "")
         suspected |= unnamed | groups
-    found = cells[suspected]
-    if found.empty:
+    suspect_rows = cells[suspected]
+    if suspect_rows.empty:
         return {}
     every_label = labels
     labels = labels[suspected]
 
     def has(fields: Iterable[str]) -> list[bool]:
-        filled = pd.Series(False, found.index)
-        for texts in (found[field] for field in fields if field in found):
+        filled = pd.Series(False, suspect_rows.index)
+        for texts in (suspect_rows[field] for field in fields if field in suspect_rows):
             filled |= ~is_missing(texts) & (texts != labels)
         return filled.tolist()
 
@@ -154,7 +154,7 @@ def _suspects(table: RawTable) -> dict[int, _Suspect]:
     asks_credit = any(field in cells for field in _CREDIT)
     traits = (has(_CREDIT), has(_OF_ONE_BOND), has(_IDENTIFIERS))
     for place, text, has_credit, is_described, is_identified in zip(
-        found.index, labels.tolist(), *traits, strict=True
+        suspect_rows.index, labels.tolist(), *traits, strict=True
     ):
         label = " ".join(text.casefold().split())
         is_plain = bool(_PLAIN.fullmatch(label))
@@ -202,14 +202,14 @@ def _sums_of_earlier(amounts: Floats, suspects: dict[int, _Suspect], unit: float
     anywhere = sorted({(0.0, 0), *zip(sums, counts, strict=True)})
     # A suspect that sums nothing is a company, or the total of the rows after it: try both.
     starts: tuple[list[tuple[float, int]], ...] = ([(0.0, 0)], [(0.0, 0)])
-    doubted_sum = 0.0
-    doubted_count = 0
+    unproven_sum = 0.0
+    unproven_count = 0
     totals = set()
     for place in sorted(suspects):
         row = suspects[place]
         amount = float(amounts[place])
         ends = [(sums[place], counts[place])]
-        ends.append((sums[place] + doubted_sum, counts[place] + doubted_count))
+        ends.append((sums[place] + unproven_sum, counts[place] + unproven_count))
         runs = [_longest_run(amount, *pair, unit) for pair in zip(ends, starts, strict=True)]
         is_certain = row.is_no_company and not (row.label == "total" and row.has_credit)
         if is_certain:
@@ -220,8 +220,8 @@ def _sums_of_earlier(amounts: Floats, suspects: dict[int, _Suspect], unit: float
         if not math.isnan(amount) and max(runs) >= needed and (row.label or not row.has_credit):
             totals.add(place)
         elif not math.isnan(amount):
-            doubted_sum += amount
-            doubted_count += 1
+            unproven_sum += amount
+            unproven_count += 1
         for end, earlier in zip(ends, starts, strict=True):
             insort(earlier, end)
     return totals

@@ -8,7 +8,7 @@ from tailloss.inputs.holdings.account import Assembly, describe
 from tailloss.inputs.holdings.assembly import load_holdings
 from tailloss.inputs.holdings.seniority import map_lgd
 from tailloss.inputs.matching.overrides import read_overrides
-from tailloss.inputs.transitions import read_transitions
+from tailloss.inputs.rating_tables import read_transitions
 from tailloss.pipeline.job import Job
 from tailloss.pipeline.layout import intermediate, listing
 from tailloss.pipeline.sources import NO_PORTFOLIO

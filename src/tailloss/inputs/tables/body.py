@@ -1,4 +1,4 @@
-"""Tell a table's data from the titles, footers and further headers around it.
+"""Tell a table's body from the titles, footers and further headers around it.
 
 A row with a name and a number is data until something shows otherwise.
 """
@@ -45,7 +45,7 @@ def with_content(rows: Iterator[Row]) -> Iterator[Row]:
     )
 
 
-def data_rows(
+def body_rows(
     name: str, sheet: Sheet, header: Header, reader: HeaderReader, around: Surroundings
 ) -> Iterator[Row]:
     """Yield the data rows at full width, and note the others in `around`."""
