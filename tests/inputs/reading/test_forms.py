@@ -201,6 +201,12 @@ def test_rows_that_are_not_data_are_listed(tmp_path):
     }
 
 
+def test_a_first_row_without_a_number_is_no_part_of_the_header(tmp_path):
+    rows = "Issuer,Amount Issued (EUR)\nCrest,--\nAcme,100\n"
+    frame = read(write(tmp_path / "bonds.csv", rows), BOND_FILE).frame
+    assert frame["issuer"].tolist() == ["Crest", "Acme"]
+
+
 def test_a_company_may_be_called_total(tmp_path):
     rows = [HEADER, ["Total", "Energy", 1, 5], ["Total SA", "", 1, 5], ["Sum Inc", "", 1, 10]]
     assert len(read(write(tmp_path / "book.csv", rows)).frame) == 3

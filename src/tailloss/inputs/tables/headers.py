@@ -150,7 +150,9 @@ class HeaderReader:
             forms = [parse_heading(text[:200]) for text in (" ".join(parts), *parts[::-1])]
             unknown = forms[-1] if self.schema.label else forms[0]
             headings.append(next(filter(self._ranks, forms), unknown))
-            joined += len(parts) > 1 and bool(self._ranks(forms[0]))
+            # A dash under a heading adds nothing to it, and is a missing value.
+            is_split = len(parts) > 1 and all(map(_WORD.search, parts))
+            joined += is_split and bool(self._ranks(forms[0]))
             matches += [(rank, column, field) for field, rank in self._ranks(headings[-1]).items()]
         candidates: dict[str, list[int]] = {}
         groups: dict[str, list[int]] = {}
