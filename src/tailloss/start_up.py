@@ -3,9 +3,6 @@
 import atexit
 import gc
 import os
-import shutil
-import tempfile
-from functools import cache
 from pathlib import Path
 
 
@@ -30,9 +27,8 @@ def is_writable(folder: Path) -> bool:
     return True
 
 
-@cache
 def scratch_folder() -> Path:
-    """A private folder that lasts as long as this process."""
-    folder = Path(tempfile.mkdtemp(prefix="tailloss-"))
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return folder
+    """A private folder that lasts as long as this process, which shares it with its jobs."""
+    from multiprocessing.util import get_temp_dir
+
+    return Path(get_temp_dir())

@@ -1,5 +1,6 @@
 """The CPU time of the main study, beside that of the first release."""
 
+import ctypes
 import os
 import re
 import subprocess
@@ -7,6 +8,7 @@ import sys
 import tarfile
 import tempfile
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
 from io import BytesIO
 from pathlib import Path
@@ -42,6 +44,7 @@ def timed_run(source, project, *arguments):
     environment = os.environ | {"PYTHONPATH": str(source / "src")}
     environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     project.mkdir(exist_ok=True)
+    adopt_orphans()
     began = os.times().elapsed
     with (project / "printed.txt").open("w") as printed:
         parent = subprocess.Popen(
@@ -52,20 +55,21 @@ def timed_run(source, project, *arguments):
             start_new_session=True,
         )
         _, status, usage = os.wait4(parent.pid, 0)
+    wall = os.times().elapsed - began
     assert status == 0, (project / "printed.txt").read_text()
-    # The usage includes each descendant that its parent has waited for, so none may be left.
-    assert not group_exists(parent.pid), "A process has outlived the run, and is not counted."
-    bytes_a_unit = 1 if sys.platform == "darwin" else 1024
-    peak = usage.ru_maxrss * bytes_a_unit / 1e9
-    return Cost(usage.ru_utime + usage.ru_stime, os.times().elapsed - began, peak)
+    usages = [usage]
+    with suppress(ChildProcessError):
+        while True:  # the fork server ends just after the run, and its usage includes the jobs'
+            usages.append(os.wait4(-parent.pid, 0)[2])
+    cpu = sum(usage.ru_utime + usage.ru_stime for usage in usages)
+    return Cost(cpu, wall, max(usage.ru_maxrss for usage in usages) * 1024 / 1e9)
 
 
-def group_exists(group):
-    try:
-        os.killpg(group, 0)
-    except ProcessLookupError:
-        return False
-    return True
+def adopt_orphans():
+    """Become the parent of the processes that outlive a run, so that their time can be read."""
+    assert sys.platform == "linux", "Only Linux can count the CPU time of a run's jobs."
+    pr_set_child_subreaper = 36
+    assert ctypes.CDLL(None).prctl(pr_set_child_subreaper, 1, 0, 0, 0) == 0
 
 
 def warm_up(source, project):

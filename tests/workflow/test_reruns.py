@@ -130,6 +130,7 @@ def test_a_dry_run_says_what_changed(project):
     configure(project, {"lgd": {"grid": {"junior": 0.9}}})
     shown = run(project, "lgd", "--", "--dry-run")
     assert "reason: lgd.grid.junior was 0.8, and is 0.9\n" in shown
+    assert "not current by the ledger:\n        lgd\n" in shown
 
 
 def test_cases_in_another_order_are_a_change(project):

@@ -92,6 +92,16 @@ def test_one_thread_is_for_stages_alone(tmp_path, temporary):
     assert (tmp_path / "b.txt").read_text() == "['7', '']"
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="has no fork server")
+def test_a_server_that_ends_while_it_loads_gives_no_traceback(tmp_path, monkeypatch):
+    def read_nothing(_):
+        raise EOFError
+
+    monkeypatch.setattr("multiprocessing.context.ForkServerProcess.start", read_nothing)
+    shown = toy(set_up(tmp_path), "ours", status=1)
+    assert ("ours was stopped before" in shown, "EOFError" in shown) == (True, False)
+
+
 def test_a_job_in_a_second_snakemake_as_on_a_clusters_node(tmp_path):
     write(tmp_path / "profile/config.yaml", "cores: 1\nscheduler: greedy\n")
     os.utime(set_up(tmp_path) / "note.txt", (4e9, 4e9))

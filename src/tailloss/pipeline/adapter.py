@@ -6,7 +6,7 @@ rule is Snakemake's alone. What goes beyond Snakemake's public interface is in `
 
 import logging
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property, partial
 from pathlib import Path, PurePath
@@ -186,6 +186,9 @@ class _LedgerReason(Reason):
 
     def __str__(self) -> str:
         return self._why_stale or super().__str__()
+
+    def get_names(self) -> Iterable[str]:
+        return ["not current by the ledger"] if self._why_stale else super().get_names()
 
     def clear(self) -> None:
         super().clear()

@@ -4,14 +4,16 @@ Of tailloss it loads only what every job needs, so that a receipt names no other
 does it load Jinja, by which a receipt knows that its job has used the templates.
 """
 
+import os
 import signal
 from importlib import import_module
 
 from tailloss.pipeline.digests import versions
-from tailloss.start_up import scratch_folder, tune_process
+from tailloss.pipeline.workers import JOBS_VARIABLE
+from tailloss.start_up import tune_process
 
-_MODULES = (
-    "tailloss.pipeline.runner",
+_FEW_JOBS = 3  # up to here, loading every library would take longer than it saves
+_LIBRARIES = (
     "pyarrow.dataset",
     "pyarrow.parquet",
     "pyarrow.pandas_compat",
@@ -23,9 +25,10 @@ _MODULES = (
 
 signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C needs no traceback from here
 tune_process()
-scratch_folder()  # where the usual cache of kernels cannot be written, all jobs share this one
-for name in _MODULES:
-    import_module(name)
+import_module("tailloss.pipeline.runner")
 versions()
-# Numba sets its compiler up at the first call of a kernel, even of one that is cached.
-import_module("numba").njit(lambda: None).targetctx.refresh()
+if int(os.environ.get(JOBS_VARIABLE, 0)) > _FEW_JOBS:
+    for name in _LIBRARIES:
+        import_module(name)
+    # Numba sets its compiler up at the first call of a kernel, even of one that is cached.
+    import_module("numba").njit(lambda: None).targetctx.refresh()

@@ -17,12 +17,13 @@ from typing import Any
 from tailloss.pipeline.receipts import Order
 from tailloss.start_up import tune_process
 
+JOBS_VARIABLE = "TAILLOSS_JOBS"  # tells the fork server how many jobs to expect
+
 # The jobs run side by side, and a sum must not depend on how many threads took part in it.
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 _EXPLAINED = 70  # the exit status of a job that has said why it failed
-_FEW_JOBS = 3  # up to here, loading every library would take longer than it saves
 
 _lock = threading.Lock()
 _context: Any = None
@@ -47,7 +48,7 @@ def start_server(jobs: int) -> None:
         _context = multiprocessing.get_context("spawn")
         if "forkserver" in multiprocessing.get_all_start_methods():
             with suppress(OSError):  # the temporary folder's path may be too long for a socket
-                _start_fork_server("runner" if jobs <= _FEW_JOBS else "preload")
+                _start_fork_server(jobs)
                 _context = multiprocessing.get_context("forkserver")
 
 
@@ -55,8 +56,12 @@ def run_job(order: Order, threads: int) -> None:
     """Run a job and wait for it. Snakemake calls this from several threads."""
     start_server(1)
     process = _context.Process(target=_work, args=(order, threads, dict(os.environ)))
-    with _lock:
-        process.start()
+    try:
+        with _lock:
+            process.start()
+    except (EOFError, ConnectionError):  # the server has ended, as on Ctrl-C while it was loading
+        print(f"{order.name} was stopped before it could start.", file=sys.stderr)
+        raise JobFailed(f"{order.name} did not start.") from None
     wait([process.sentinel])
     with _lock:  # a start reads the status of every ended process, which can be read only once
         process.join()
@@ -73,13 +78,13 @@ def run_job(order: Order, threads: int) -> None:
     raise JobFailed(f"{order.name} failed: see {order.log}.")
 
 
-def _start_fork_server(module: str) -> None:
+def _start_fork_server(jobs: int) -> None:
     from multiprocessing import forkserver
 
-    forkserver.set_forkserver_preload([f"tailloss.pipeline.{module}"])
+    forkserver.set_forkserver_preload(["tailloss.pipeline.preload"])
     # The server takes no other environment than ours, and ordinary rules must get that unchanged.
     # The safe path keeps a project's file, such as random.py, from standing in for a library.
-    changes = _ONE_THREAD | {"PYTHONSAFEPATH": "1"}
+    changes = _ONE_THREAD | {"PYTHONSAFEPATH": "1", JOBS_VARIABLE: str(jobs)}
     previous = {name: os.environ[name] for name in changes if name in os.environ}
     os.environ.update(changes)
     try:
