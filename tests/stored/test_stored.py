@@ -1,5 +1,6 @@
 """What users stored with an earlier release opens whole. Never regenerate these files."""
 
+import shutil
 from pathlib import Path
 
 import pytest
@@ -30,3 +31,19 @@ def test_a_stored_project(project, monkeypatch, capsys):
     for title in ("Tail risk at 99.9%", "The issuers whose", "The sectors whose", "VaR by case"):
         assert title in printed
     assert "Exposure 1,000,000,000 1,000,000,000 +0" in " ".join(printed.split())
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_stored_hedged_book_keeps_its_bonds(tmp_path):
+    project = Path(__file__).parent / "hedged_format_1"
+    stored = project / "results/intermediate"
+    books = [tl.read_portfolio(path) for path in sorted(stored.iterdir())]
+    for book in (*books, open_run(project).book):
+        assert book.positions[["ead", "rating"]].to_numpy().tolist() == [
+            [60, "BBB"],
+            [20, "B"],
+            [-20, "BB"],
+        ]
+        assert tl.risk(book).el == pytest.approx((30 * 0.0017 + 10 * 0.0389 - 12 * 0.0058) / 80)
+    moved = tl.read_portfolio(shutil.copy(stored / "portfolio.parquet", tmp_path))
+    assert (moved.total_ead, moved.notes[0].key) == (80, "issuers_only")

@@ -17,7 +17,7 @@ from tailloss.core.positions import REQUIRED, other_columns
 from tailloss.errors import InputError
 from tailloss.inputs.formats.cells import SYNTHETIC_NOTE
 from tailloss.inputs.formats.containers import Source, check_file, damage_reported
-from tailloss.inputs.holdings.positions import CREDIT, as_own, with_pd_rule
+from tailloss.inputs.holdings.positions import CREDIT, as_own, by_obligor, with_pd_rule
 from tailloss.inputs.holdings.ratings import rating_pds
 from tailloss.inputs.issuer_files import HOLDINGS, read_rows
 from tailloss.inputs.tables.rows import OTHER, FileFacts, Rows
@@ -127,7 +127,7 @@ def _positions_in(path: Source, limits: SizeLimits) -> tuple[pd.DataFrame, Facts
         if "facts" not in (details := read_details(path)):
             return None
         if positions is None:
-            positions = read_parquet(path)
+            positions = _stored_beside(path, read_parquet(path))
     if not _MARKS_OF_POSITIONS.issubset(positions.columns):
         return None
     facts = stored_facts(details["facts"])
@@ -135,6 +135,16 @@ def _positions_in(path: Source, limits: SizeLimits) -> tuple[pd.DataFrame, Facts
     text = f"{path.name}: the positions of an earlier run{origin}, with the PDs and LGDs it had"
     note = Note("earlier_run", text, "To take others, give the original holdings.")
     return positions, replace(facts, notes=(*facts.notes, note))
+
+
+def _stored_beside(path: Path, stored: pd.DataFrame) -> pd.DataFrame:
+    """Find the bonds of issuers that were stored without them, if their run's file still fits."""
+    beside = path.with_name("positions.parquet")
+    if "obligor" in stored or not beside.is_file() or read_details(beside) != read_details(path):
+        return stored
+    positions = read_parquet(beside)
+    issuers = by_obligor(positions).reindex(columns=["ead", "pd", "lgd"])
+    return positions if issuers.equals(stored.reindex(columns=issuers.columns)) else stored
 
 
 def _of_frame(positions: pd.DataFrame) -> tuple[pd.DataFrame, Facts]:

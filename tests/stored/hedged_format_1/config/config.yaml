@@ -1,0 +1,2 @@
+inputs: {portfolio: data/raw/holdings.csv}
+exposure: {shorts: net, pd_rule: own}
