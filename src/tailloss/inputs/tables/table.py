@@ -222,9 +222,10 @@ def _collect(
             if not is_text:
                 codes[field] = np.fromiter(map(TYPE_CODES.get, map(type, cells), repeat(0)), "int8")
         texts.append(pd.DataFrame(stripped).set_axis(numbers))
-        types.append(pd.DataFrame(codes, numbers))
+        types.append(pd.DataFrame(codes, range(len(batch))))
         if len(batch) < _BATCH:
-            return pd.concat(texts), pd.concat(types)
+            table = pd.concat(texts)
+            return table, pd.concat(types).set_axis(table.index)  # one index serves both
 
 
 def _stripped(texts: list[str]) -> pd.Series:
