@@ -112,7 +112,7 @@ def test_importance_sampling_beats_plain_sampling_in_the_tail(book, model, alpha
 
 def test_threads_and_parts_change_no_digit():
     model = tl.Model(global_share=0.5, nu=5)
-    one, two = (tl.simulate(BOOK, model, scenarios=70_000, threads=n) for n in (1, 8))
+    one, two = (tl.simulate(BOOK, model, scenarios=70_000, seed=0, threads=n) for n in (1, 8))
     sampler = engine.prepare(BOOK, model, Computation(scenarios=70_000, seed=0, alpha=0.999))
     chunks = chunk_sizes(70_000)
     parts = engine.joined([engine.draw(sampler, chunks[:2]), engine.draw(sampler, chunks[2:])])

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import tailloss as tl
+from tailloss.core.computation import Computation
 from tailloss.engines.simulation import engine
 from tailloss.engines.simulation.chunks import chunk_sizes
 from tailloss.engines.simulation.sampler import GranularSampler
@@ -64,7 +65,8 @@ def test_a_simulated_lgd_follows_the_sectors_own_factor(sectors, years, sampling
 
 def test_so_it_does_where_scenarios_share_their_shocks():
     model = tl.Model(rho=RHO, global_share=SHARE, state_lgd=RULE)
-    fitted = engine.prepare(book_of(list(SECTORS)), model, 2**17, 0, "importance", 0.9)
+    computation = Computation(scenarios=2**17, seed=0, alpha=0.9)
+    fitted = engine.prepare(book_of(list(SECTORS)), model, computation)
     sampler = GranularSampler(fitted.latent, fitted.proposal, (0, 0), 2048)
     loss = engine.SimulatedLoss(sampler, engine.draw(sampler, chunk_sizes(2**17)))
     assert_has_the_expected_loss(loss, list(SECTORS))
