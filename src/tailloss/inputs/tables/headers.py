@@ -24,7 +24,7 @@ _SCALE_BEFORE = re.compile(rf"\b([kmt])((?:{_CODE})\b|€)", re.IGNORECASE)
 _THOUSANDS = re.compile(r"\b1[,.' ](?=000)|(?<=000)['’](?=s)")
 _OF_AN_AMOUNT = re.compile(r"amount|amt|value|exposure|^(ead|par|nominal|notional|face|mv)$")
 
-_LOOKS_NUMERIC = re.compile(r"[\s(+\-€$£]*\d[\d\s.,'’/:%)eE+\-]*")
+_LOOKS_NUMERIC = re.compile(r"[\s(+\-€$£]*[.,]?\d[\d\s.,'’/:%)eE+\-]*")
 _LAST_RANK = 99
 
 Rank = tuple[int, int]  # the group of spellings that a header is in, and its place there
