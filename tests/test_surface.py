@@ -61,7 +61,7 @@ def library(module):
         ):
             yield from arguments(full, item)
             for member, value in vars(item).items():
-                if not re.search(rf"[`.]{member}[`(\s]", MANUAL) or member.startswith("_"):
+                if not re.search(rf"[`.]{member}[`(),\s]", MANUAL) or member.startswith("_"):
                     continue
                 if inspect.isroutine(value):
                     yield from arguments(f"{full}.{member}", getattr(item, member))

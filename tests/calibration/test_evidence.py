@@ -6,9 +6,8 @@ from tailloss.calibration import evidence
 from tailloss.calibration.copula import probits_of, simulated_defaults
 from tailloss.calibration.evidence import OneFactor
 from tailloss.calibration.history import mean_rates
-from tailloss.calibration.likelihood import Counts, find_peak
+from tailloss.calibration.likelihood import Counts, find_peak, states_of
 from tailloss.calibration.search import likeliest_correlation
-from tailloss.calibration.states import states_of
 from tailloss.inputs.history import as_history
 from tests import histories
 

@@ -1,5 +1,6 @@
 """The one function that measures. Commands, library calls, cases and reports all come here."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Literal, cast
@@ -73,7 +74,8 @@ def value_at_risk(book: Portfolio, model: Model, computation: Computation) -> Es
 
 def combined(risks: Sequence[Risk], name: Measure, coefficients: ArrayLike) -> Estimate:
     """Add up a measure of books that were measured together, each times its coefficient."""
-    value = float(np.dot(coefficients, [getattr(risk, name) for risk in risks]))
+    # A dot product may fuse its steps, and equal terms would then not cancel exactly.
+    value = math.fsum(np.multiply(coefficients, [getattr(risk, name) for risk in risks]))
     first = risks[0]
     if first.method != "simulation" or (name == "el" and first.model.state_lgd is None):
         return Estimate(value)
@@ -101,8 +103,8 @@ def _losses(
         variance = DEFAULT_VARIANCE if computation.variance is None else computation.variance
         return [credit_risk_plus(book, variance) for book in books]
     from tailloss.engines.simulation.engine import simulated_loss
-    from tailloss.engines.simulation.shared_draws import simulate_together
+    from tailloss.engines.simulation.shared_draws import simulate_on_shared_draws
 
     if len(books) == 1:
         return [simulated_loss(books[0], model, computation)]
-    return simulate_together(books, model, identities(books), **asdict(computation)).losses
+    return simulate_on_shared_draws(books, model, identities(books), **asdict(computation)).losses

@@ -12,9 +12,8 @@ from scipy import optimize, special
 from tailloss.arrays import Floats
 from tailloss.calibration.copula import Correlation, probits_of, scale_at, simulated_defaults
 from tailloss.calibration.history import History, mean_rates
-from tailloss.calibration.likelihood import Counts, find_peak
+from tailloss.calibration.likelihood import Counts, at_mean_rates, find_peak
 from tailloss.calibration.search import likeliest_correlation
-from tailloss.calibration.states import at_mean_rates
 
 POWER_HISTORIES = 400
 

@@ -150,8 +150,8 @@ def _whole_numbers(cells: pd.Series) -> pd.Series:
     values = pd.to_numeric(cells.astype(object), errors="coerce").astype(float)
     valid = np.isfinite(values) & (values >= 0) & (values == values.round())
     for place, cell in cells[~valid.to_numpy()].items():
-        found = "is missing" if pd.isna(cell) else f"is {cell}"
-        raise InputError(f"{place}: {cells.name} must be a whole number, 0 or more, but {found}.")
+        fault = "is missing" if pd.isna(cell) else f"is {cell}"
+        raise InputError(f"{place}: {cells.name} must be a whole number, 0 or more, but {fault}.")
     return values
 
 

@@ -13,7 +13,8 @@ import numpy as np
 from scipy import special
 
 from tailloss.arrays import Floats
-from tailloss.calibration.copula import Probits
+from tailloss.calibration.copula import Correlation, Probits, State, probits_of
+from tailloss.calibration.history import History
 
 _FACTOR_NODES = 16
 _SCALE_NODES = 12
@@ -170,3 +171,18 @@ def _log_density_of_log_scale(scale: Floats, nu: float) -> Floats:
     half = nu / 2
     constant = math.log(2) + half * (math.log(half) - 1) - math.lgamma(half)
     return constant + nu * np.log(scale) - half * (scale**2 - 1)
+
+
+def at_mean_rates(history: History, rho: Correlation, nu: float | None) -> Posterior:
+    """Weigh each year's states, with each grade's PD at its mean default rate."""
+    counts = Counts(history.obligors, history.defaults)
+    return posterior(counts, probits_of(history.mean_rates, rho, nu))
+
+
+def states_of(history: History, rho: Correlation, nu: float | None) -> dict[int, State]:
+    """Each year's mean state given its counts, at the mean default rates."""
+    weighed = at_mean_rates(history, rho, nu)
+    return {
+        year: State(float(factor), 1.0 if nu is None else float(scale))
+        for year, factor, scale in zip(history.years, weighed.factor, weighed.scale, strict=True)
+    }

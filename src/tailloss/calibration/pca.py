@@ -65,14 +65,12 @@ def principal_components(
         raise InputError(f"The price of {first_few(flat)} never changes. Remove it from the file.")
     first = last_days.shift()[returns.index[0]]
     last = last_days[returns.index[-1]]
-    found = Components(returns.corr(), len(returns), f"{first:%Y-%m-%d}", f"{last:%Y-%m-%d}")
-    notes = [
-        f"PCA: {found.weeks:,} weekly log returns, from the closes of {found.start} to {found.end}."
-    ]
+    pca = Components(returns.corr(), len(returns), f"{first:%Y-%m-%d}", f"{last:%Y-%m-%d}")
+    notes = [f"PCA: {pca.weeks:,} weekly log returns, from the closes of {pca.start} to {pca.end}."]
     if lost := len(every_week) - len(returns):
         gappy = first_few(every_week.columns[every_week.isna().any()])
         notes.append(f"{lost:,} weeks are left out because of gaps in {gappy}.")
-    return found, notes
+    return pca, notes
 
 
 def by_sector(

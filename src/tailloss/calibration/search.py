@@ -59,13 +59,13 @@ class Surface:
 
     def _cost(self, point: Floats) -> tuple[float, Floats]:
         """Minus the log-likelihood, and its gradient."""
-        found = posterior(self._counts, self._probits(point))
+        weighed = posterior(self._counts, self._probits(point))
 
         def change_along(direction: Floats) -> Floats:
             above = self._probits(point + _DIFFERENCE * direction)
             below = self._probits(point - _DIFFERENCE * direction)
-            change = found.by_level * (above.level - below.level)
-            change += found.by_slope * (above.slope - below.slope)
+            change = weighed.by_level * (above.level - below.level)
+            change += weighed.by_slope * (above.slope - below.slope)
             return change / (2 * _DIFFERENCE)
 
         # A PD moves its own grade only, so one difference serves all the PDs.
@@ -73,7 +73,7 @@ class Surface:
         gradient = change_along(along_pds)
         if self._rho is None:
             gradient = np.append(gradient, change_along(1 - along_pds).sum())
-        return -float(found.log_likelihood.sum()), -gradient
+        return -float(weighed.log_likelihood.sum()), -gradient
 
     def _information(self, point: Floats) -> Floats:
         """Minus the Hessian, made positive definite where the surface is flat or curves up."""
@@ -127,15 +127,15 @@ def _reach(distance: Callable[[float], float], start: float, step: float, limit:
     outside = None
     step = min(step, span)
     for _ in range(40):
-        found = distance(start + direction * step)
-        if abs(found - Z_95) < 2e-3 or (found < Z_95 and step == span):
+        reached = distance(start + direction * step)
+        if abs(reached - Z_95) < 2e-3 or (reached < Z_95 and step == span):
             break
-        if found < Z_95:
-            inside = (step, found)
+        if reached < Z_95:
+            inside = (step, reached)
         else:
-            outside = (step, found)
+            outside = (step, reached)
         if outside is None:
-            step = min(step * Z_95 / max(found, 0.5), span)
+            step = min(step * Z_95 / max(reached, 0.5), span)
         else:
             step = float(np.interp(Z_95, (inside[1], outside[1]), (inside[0], outside[0])))
     return start + direction * step

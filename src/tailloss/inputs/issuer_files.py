@@ -10,8 +10,8 @@ import pandas as pd
 from tailloss.config.data import FileOptions, SizeLimits
 from tailloss.core.notes import Note
 from tailloss.core.positions import TERMS
-from tailloss.errors import InputError, first_few
-from tailloss.inputs.formats.containers import Source
+from tailloss.errors import first_few
+from tailloss.inputs.formats.containers import Source, check_distinct
 from tailloss.inputs.tables.fields import SHARES, typed_fields
 from tailloss.inputs.tables.headers import Schema
 from tailloss.inputs.tables.rows import OTHER, FileFacts, Rows
@@ -96,15 +96,10 @@ def read_tables(
     sources: Sequence[Source], schema: Schema, options: FileOptions, limits: SizeLimits
 ) -> Iterator[RawTable]:
     """Find the table in each file or frame, and take out its totals."""
-    files: set[Path] = set()
+    check_distinct(sources)
     names: Counter[str] = Counter()
     for source in sources:
-        name = "The frame"
-        if isinstance(source, Path):
-            if source.resolve() in files:
-                raise InputError(f"{source} is named twice, so its rows would count twice.")
-            files.add(source.resolve())
-            name = source.name
+        name = source.name if isinstance(source, Path) else "The frame"
         names[name] += 1
         name = f"{name} ({names[name]})" if names[name] > 1 else name
         table = read_table(source, name, schema, options, limits)

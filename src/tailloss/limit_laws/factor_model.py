@@ -142,9 +142,9 @@ class FactorLimit:
 
         start = math.asinh(Student(shock_df).ppf(mean))
         for logit in (-1.0, 1.0, -4.0):
-            found = optimize.root(misses, [logit, start], method="lm", tol=1e-13)
-            if np.abs(found.fun).max() < 1e-9:
-                return law(found.x)
+            solution = optimize.root(misses, [logit, start], method="lm", tol=1e-13)
+            if np.abs(solution.fun).max() < 1e-9:
+                return law(solution.x)
         raise InputError(f"No loading was found for mean {mean} and std {std}.")
 
     @property

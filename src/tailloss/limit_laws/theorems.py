@@ -229,10 +229,10 @@ def multi_factor_tail(
     reach = np.sqrt((1 - r2) / r2)
     groups = range(len(r2))
     subsets = (list(chosen) for size in groups for chosen in combinations(groups, size + 1))
-    found = [(losses[s].sum(), _least_square(units[s], reach[s])) for s in subsets]
-    found = [(loss, index) for loss, index in found if math.isfinite(index)]
-    largest = max(loss for loss, _ in found)
-    theorem = min(index for loss, index in found if loss > largest * (1 - 1e-12))
+    candidates = [(losses[s].sum(), _least_square(units[s], reach[s])) for s in subsets]
+    candidates = [(loss, index) for loss, index in candidates if math.isfinite(index)]
+    largest = max(loss for loss, _ in candidates)
+    theorem = min(index for loss, index in candidates if loss > largest * (1 - 1e-12))
 
     def gain(factors: Floats) -> float:
         return -(

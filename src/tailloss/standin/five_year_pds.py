@@ -41,13 +41,13 @@ def _sample(
 
     def misses(points: Floats) -> Floats:
         x = np.exp(points)
-        found = {
+        cells = {
             "mean": x.mean(axis=1),
             "stdev": stats.sem(x, axis=1),
             "skewness": stats.skew(x, axis=1, bias=False),
             "kurtosis": stats.kurtosis(x, axis=1, bias=False),
         }
-        wanted = {name: targets[f"{table}:stat={name}"] for name in found}
-        return np.column_stack([(found[k] - t.value) / t.tolerance for k, t in wanted.items()])
+        wanted = {name: targets[f"{table}:stat={name}"] for name in cells}
+        return np.column_stack([(cells[k] - t.value) / t.tolerance for k, t in wanted.items()])
 
     return rng.permutation(np.exp(fit(misses, start, (low, high), steps=400, goal=0.3)))

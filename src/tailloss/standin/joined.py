@@ -193,7 +193,7 @@ def _misses(design: _Design, points: Floats, targets: Targets) -> Floats:
     top = {k: design.by_size[:k] for k in _EDGES}
     share = weight * lgd * stressed / var[:, None]
     unexpected = weight * lgd * (stressed - pds) / (var - el)[:, None]
-    found = {
+    cells = {
         "3:secured_share|matched": mean(book["first_lien"] + book["senior_secured"]),
         "3:subordinated_share|matched": mean(book["subordinated"]),
         "4:ead_mean": ead.mean(axis=1),
@@ -212,7 +212,7 @@ def _misses(design: _Design, points: Floats, targets: Targets) -> Floats:
         "text:top10_var_share": share[:, : len(NAMED)].sum(axis=1),
     }
     for case in ("pd=mean", "ead=top95"):
-        found[f"10:var_change|{case}"] = found[f"10:var|{case}"] - var
+        cells[f"10:var_change|{case}"] = cells[f"10:var|{case}"] - var
     cases = {"baseline": (lgd, stressed)}
     cases |= {f"rho={r}": (lgd, _at_each(pds, partial(_stressed, rho=r))) for r in (0.12, 0.24)}
     cases |= {f"lgd={x:.2f}": (np.full_like(lgd, x), stressed) for x in (0.45, 0.6)}
@@ -220,21 +220,21 @@ def _misses(design: _Design, points: Floats, targets: Targets) -> Floats:
     for case, (severity, rate) in cases.items():
         parts = {"lgd": mean(severity), "el": mean(severity * pds), "var": mean(severity * rate)}
         parts["ul"] = parts["var"] - parts["el"]
-        found |= {f"5:{name}|{case}": part for name, part in parts.items()}
+        cells |= {f"5:{name}|{case}": part for name, part in parts.items()}
     for count in (10, 50):
         held = weight[:, top[count]].sum(axis=1)
-        found[f"6:top10|top{count}"] = found["4:top10"] / held
-        found[f"6:hhi|top{count}"] = mean(weight, top[count]) / held
-        found[f"6:var_asrf|top{count}"] = mean(lgd * stressed, top[count])
-    found["6:var_mc|top10"] = (weight * lgd)[:, 0] / found["4:top10"]  # the largest name alone
-    found["6:gap|top10"] = found["6:var_mc|top10"] - found["6:var_asrf|top10"]
+        cells[f"6:top10|top{count}"] = cells["4:top10"] / held
+        cells[f"6:hhi|top{count}"] = mean(weight, top[count]) / held
+        cells[f"6:var_asrf|top{count}"] = mean(lgd * stressed, top[count])
+    cells["6:var_mc|top10"] = (weight * lgd)[:, 0] / cells["4:top10"]  # the largest name alone
+    cells["6:gap|top10"] = cells["6:var_mc|top10"] - cells["6:var_asrf|top10"]
     columns = {"weight": weight, "pd": pds, "stressed_pd": stressed, "var_share": share}
     for rank in range(len(NAMED)):
-        found |= {f"8:{name}|rank={rank + 1}": x[:, rank] for name, x in columns.items()}
+        cells |= {f"8:{name}|rank={rank + 1}": x[:, rank] for name, x in columns.items()}
     for sector in sorted(set(design.sector)):
         for name, parts_ in (("var_share", share), ("ul_share", unexpected)):
-            found[f"9:{name}|{sector}"] = parts_[:, design.sector == sector].sum(axis=1)
-    misses = [(x - targets[key].value) / targets[key].tolerance for key, x in found.items()]
+            cells[f"9:{name}|{sector}"] = parts_[:, design.sector == sector].sum(axis=1)
+    misses = [(x - targets[key].value) / targets[key].tolerance for key, x in cells.items()]
 
     # Each quantile must fall inside its pinned issuer, and the ranking must hold.
     def inside(members: Integers, level: float) -> Floats:

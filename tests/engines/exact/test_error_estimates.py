@@ -6,13 +6,13 @@ from scipy import stats
 
 from tailloss.core.ladders import Ladders
 from tailloss.engines.exact.blurred import blurred_atom
-from tailloss.engines.exact.doubt import calm_state, doubt, hidden_staircase
 from tailloss.engines.exact.frequencies import Frequencies, Plan
 from tailloss.engines.exact.obligors import Obligors
 from tailloss.engines.exact.refinement import grid_error, is_affordable
 from tailloss.engines.exact.series import Series
 from tailloss.engines.exact.states import States
 from tailloss.engines.exact.survey import Survey
+from tailloss.engines.exact.truncation import calm_state, hidden_staircase, truncation_error
 
 
 def names(losses, pd, rho=0.0):
@@ -57,16 +57,16 @@ def test_what_does_not_stand_out_is_no_atom(heavy, point, noise):
     assert blurred_atom(survival_of(masses), point, noise) is None
 
 
-def test_doubt_adds_the_last_change_the_hidden_steps_and_the_curvature():
+def test_the_error_adds_the_last_change_the_hidden_steps_and_the_curvature():
     grid = Frequencies(names(nearly_equal(400), 0.05), Plan(0, 40, 1e-3, 128))
     loss = grid.spacing * np.arange(3000)
     still = np.zeros(3000)
-    assert doubt(grid, 1 - 0.03 * loss, still, 0.5) == pytest.approx(0.015)
+    assert truncation_error(grid, 1 - 0.03 * loss, still, 0.5) == pytest.approx(0.015)
     # A chord misses the parabola x² by a quarter of the square of its length.
-    assert doubt(grid, loss**2, still, 0) == pytest.approx(grid.spacing**2 / 4)
+    assert truncation_error(grid, loss**2, still, 0) == pytest.approx(grid.spacing**2 / 4)
     blip = still.copy()
     blip[1500] = -1e-3
-    spread = doubt(grid, still, blip, 0)
+    spread = truncation_error(grid, still, blip, 0)
     wave = grid.points // grid.passed
     assert spread[1500 - wave : 1500 + wave] == pytest.approx(4e-3)
     assert not spread[np.abs(np.arange(3000) - 1500) > 2 * wave + 2].any()
@@ -108,14 +108,14 @@ def test_a_complete_series_is_the_binomial_law_but_for_noise(tail):
     var = law.isf(tail)
     series = Series(Survey(names(np.ones(300), 0.05), 1, None, 0), Plan(0, 1.2 * var, tail, 128))
     assert series.smoothing_bounds(tail) == (var, var)
-    assert series.exceedance_doubt(var) == series.rounding(var) == 0
+    assert series.error_at(var) == series.rounding(var) == 0
     # The noise is estimated for roundings that are independent. Those of equal names add up.
     assert abs(series.exceedance(var) - law.sf(var)) <= np.sqrt(300) * series.noise < 1e-10
     assert series.slack(tail) - series.noise == pytest.approx(0, abs=1e-8 * tail)
 
 
 @pytest.mark.parametrize(("resolution", "widest"), [(128, 8), (1024, 0.4)])
-def test_a_smoothed_staircase_is_within_its_doubt(resolution, widest):
+def test_a_smoothed_staircase_is_within_its_error(resolution, widest):
     law = stats.binom(300, 0.05)
     survey = Survey(names(nearly_equal(300), 0.05), 1, None, 0)
     series = Series(survey, Plan(0, 32, 1e-3, resolution))
@@ -123,7 +123,7 @@ def test_a_smoothed_staircase_is_within_its_doubt(resolution, widest):
     assert lower <= law.isf(1e-3) <= upper < lower + widest
     for loss in np.arange(20.05, 30, 0.3):
         error = abs(series.exceedance(loss) - law.sf(loss))
-        assert error <= series.exceedance_doubt(loss) < 2 * law.sf(loss - 2)
+        assert error <= series.error_at(loss) < 2 * law.sf(loss - 2)
     # The factors are integrated to 1e-7, and what wraps round is damped by exp(-14).
     assert 1e-3 * (1e-7 + np.exp(-14)) < series.slack(1e-3) < 1e-8
 

@@ -5,7 +5,7 @@ import pytest
 
 import tailloss as tl
 from tailloss.core.portfolio import take
-from tailloss.engines.simulation.shared_draws import simulate_together
+from tailloss.engines.simulation.shared_draws import simulate_on_shared_draws
 from tests.books import make_book, random_book
 from tests.valuation.books import benchmark_book, benchmark_migration
 
@@ -19,7 +19,9 @@ def test_the_errors_of_a_change_are_small_and_honest():
     exact = [tl.exact(book, SECTORS) for book in (BOOK, sold)]
     scores = []
     for seed in range(40):
-        shared = simulate_together([BOOK, sold], SECTORS, alpha=0.99, scenarios=8192, seed=seed)
+        shared = simulate_on_shared_draws(
+            [BOOK, sold], SECTORS, alpha=0.99, scenarios=8192, seed=seed
+        )
         gaps = [
             [
                 loss.expected_loss() - truth.expected_loss(),
@@ -42,7 +44,9 @@ def test_the_errors_of_a_change_are_small_and_honest():
 def test_a_book_in_another_order_has_the_same_scenarios():
     book = benchmark_book(30)
     model = tl.Model(migration=benchmark_migration(spread_volatility=0.4), global_share=0.5, nu=6)
-    shared = simulate_together([book, take(book, np.arange(30)[::-1])], model, scenarios=4096)
+    shared = simulate_on_shared_draws(
+        [book, take(book, np.arange(30)[::-1])], model, scenarios=4096
+    )
     first, second = shared.losses
     assert first.expected_shortfall() == pytest.approx(second.expected_shortfall(), rel=1e-5)
     assert shared.es_error([-1, 1]) < 1e-3 * first.expected_shortfall_error()
@@ -53,14 +57,16 @@ def test_books_may_differ_in_sectors_models_and_risk():
     other = make_book([5, 1, 2], [0.01, 0.05, 0.02], sector=["A new one", "Sector 2", "Sector 2"])
     riskless = replace(other, pd=np.zeros(3))
     models = [SECTORS, replace(SECTORS, rho=0.5), SECTORS]
-    shared = simulate_together([BOOK, other, riskless], models, scenarios=30_000)
+    shared = simulate_on_shared_draws([BOOK, other, riskless], models, scenarios=30_000)
     for book, model, loss in zip([BOOK, other], models, shared.losses, strict=False):
         exact = tl.exact(book, model).expected_shortfall()
         error = loss.expected_shortfall_error()
         assert loss.expected_shortfall() == pytest.approx(exact, abs=4 * error)
         assert error < 0.01 * exact
     assert shared.losses[2].expected_shortfall() == 0
-    assert simulate_together([riskless], SECTORS, scenarios=100).losses[0].value_at_risk() == 0
+    assert (
+        simulate_on_shared_draws([riskless], SECTORS, scenarios=100).losses[0].value_at_risk() == 0
+    )
 
 
 @pytest.mark.parametrize(
@@ -74,4 +80,4 @@ def test_books_may_differ_in_sectors_models_and_risk():
 )
 def test_what_cannot_share_draws_is_refused(arguments, message):
     with pytest.raises(tl.InputError, match=message):
-        simulate_together(*arguments)
+        simulate_on_shared_draws(*arguments)

@@ -12,7 +12,7 @@ import numpy as np
 
 from tailloss.calibration.copula import Correlation, State, probability_in
 from tailloss.calibration.history import History
-from tailloss.calibration.states import states_of
+from tailloss.calibration.likelihood import states_of
 from tailloss.core.model import Model, asset_correlation
 from tailloss.core.notes import Note, about
 from tailloss.core.portfolio import Portfolio, restated, with_notes, with_pds

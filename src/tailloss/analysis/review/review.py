@@ -105,15 +105,15 @@ def review(books: Books, config: Config, market: MarketData, threads: int = 0) -
     kinds: list[LossKind] = ["migration", "market"]
     if migration.spreads is not None:
         kinds.reverse()
-    defaults_alone = with_loss(ONE_FACTOR, "default", migration)
-    model = defaults_alone
+    default_only = with_loss(ONE_FACTOR, "default", migration)
+    model = default_only
     beside = None
     if "book" not in obstacles:
         model = with_loss(ONE_FACTOR, kinds[0], migration)
         (beside,) = measure([book], with_loss(ONE_FACTOR, kinds[1], migration), computation)
 
     def shared_with(name: str) -> Model:
-        return defaults_alone if name in obstacles else model
+        return default_only if name in obstacles else model
 
     change = None
     if books.previous is not None:
@@ -131,7 +131,7 @@ def review(books: Books, config: Config, market: MarketData, threads: int = 0) -
         own = (
             headline
             if shared_with("benchmark") is model
-            else measure([book], defaults_alone, computation)[0]
+            else measure([book], default_only, computation)[0]
         )
         active = against_benchmark(own, books.benchmark, computation, columns)
     history = market.history or shipped_history()

@@ -86,7 +86,7 @@ class InvertedLaw:
                 tail = _power_of_ten_below(max(chance, 1e-3 * series.plan.tail, _SMALLEST_TAIL))
                 series = self._settled(replace(series.plan, tail=min(tail, series.plan.tail / 10)))
             # A tail probability moves about four times as much as its quantile.
-            error = series.exceedance_doubt(loss) / max(chance, 1e-10) / 4
+            error = series.error_at(loss) / max(chance, 1e-10) / 4
             return Reading(chance, series, grid_error(self._obligors, series.plan, loss) or error)
 
         first = self._first_plan(loss, 1e-3, 1.0)

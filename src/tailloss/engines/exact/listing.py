@@ -19,14 +19,14 @@ _MOST_CELLS = 1 << 23  # nodes times the outcomes of a sector
 
 def can_list(obligors: Obligors) -> bool:
     """Whether the joint outcomes are few enough."""
-    return bool(np.log2(obligors.lengths[obligors.in_doubt]).sum() <= math.log2(MOST_OUTCOMES))
+    return bool(np.log2(obligors.lengths[obligors.uncertain]).sum() <= math.log2(MOST_OUTCOMES))
 
 
 class ListedLaw:
     """Every joint outcome of the obligors, with its probability."""
 
     def __init__(self, obligors: Obligors, global_share: float, nu: float | None) -> None:
-        members = obligors.in_doubt[np.argsort(obligors.sector[obligors.in_doubt], kind="stable")]
+        members = obligors.uncertain[np.argsort(obligors.sector[obligors.uncertain], kind="stable")]
         self._steps = len(obligors.loss)
         self._members = [
             obligors.batch_of(np.array([member]), obligors.lengths[member], 1) for member in members

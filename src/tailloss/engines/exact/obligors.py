@@ -1,4 +1,4 @@
-"""The ladders whose step is in doubt, in batches that NumPy can work on at once."""
+"""The ladders whose step is uncertain, in batches that NumPy can work on at once."""
 
 import math
 from collections.abc import Callable
@@ -109,7 +109,7 @@ class Obligors:
         The ends of the loss's range.
     first_gap
         The distance from `lowest` to the next possible loss.
-    in_doubt
+    uncertain
         The obligors that are in the batches.
     """
 
@@ -139,16 +139,16 @@ class Obligors:
         self.is_monotone = not (np.diff(self.loss)[same_ladder] > 0).any()
         self.lengths = np.diff(ladders.first_step)
         # A perfect hedge leaves the total alone, but its two legs still have contributions.
-        self.in_doubt = np.flatnonzero(self.lengths > 1 if hedged else most > least)
+        self.uncertain = np.flatnonzero(self.lengths > 1 if hedged else most > least)
         self.sector = np.zeros(len(rho), dtype=np.int64)
-        self.sector[self.in_doubt] = np.unique(sector[self.in_doubt], return_inverse=True)[1]
+        self.sector[self.uncertain] = np.unique(sector[self.uncertain], return_inverse=True)[1]
         self.sectors = int(self.sector.max()) + 1
         self.slope = np.sqrt(rho / (1 - rho))
-        self.steepest = float(self.slope[self.in_doubt].max(initial=0))
+        self.steepest = float(self.slope[self.uncertain].max(initial=0))
         self.level = _thresholds(ladders.cumulative, nu) / np.sqrt(1 - rho)[self.owner]
 
     def __len__(self) -> int:
-        return len(self.in_doubt)
+        return len(self.uncertain)
 
     @cached_property
     def unit(self) -> float | None:
@@ -157,15 +157,15 @@ class Obligors:
 
     @cached_property
     def batches(self) -> list[Batch]:
-        """The obligors in doubt, in the order of their sectors."""
+        """The uncertain obligors, in the order of their sectors."""
         # Long ladders are padded to a multiple of four steps, which makes for fewer batches.
         padded = np.where(self.lengths > 4, -(-self.lengths // 4) * 4, self.lengths)
         first_level = self.level[self.ladders.first_step[:-1]]
-        keys = np.array([self.slope, first_level, padded, self.sector])[:, self.in_doubt]
+        keys = np.array([self.slope, first_level, padded, self.sector])[:, self.uncertain]
         order = np.lexsort(keys)
         changes = np.flatnonzero(np.diff(keys[2:, order]).any(axis=0)) + 1
         batches = []
-        for alike in np.split(self.in_doubt[order], changes):
+        for alike in np.split(self.uncertain[order], changes):
             length = int(padded[alike[0]])
             block = min(_OBLIGORS_IN_A_BLOCK.get(length, 1), len(alike))
             size = max(_BATCH_OUTCOMES // length**block, 1) * block

@@ -9,12 +9,12 @@ import numpy as np
 from tailloss.arrays import Floats
 from tailloss.core.loss import LOSS_TOLERANCE, PROBABILITY_TOLERANCE
 from tailloss.engines.exact.blurred import BlurredAtom, blurred_atom
-from tailloss.engines.exact.doubt import FEWER, calm_state, doubt, hidden_staircase
 from tailloss.engines.exact.frequencies import STRIDE, TINY, Frequencies, Plan
 from tailloss.engines.exact.interpolation import Complexes
 from tailloss.engines.exact.states import States
 from tailloss.engines.exact.survey import Survey, scale_error
 from tailloss.engines.exact.transform import Transform
+from tailloss.engines.exact.truncation import FEWER, calm_state, hidden_staircase, truncation_error
 
 _FIRST = 0.4  # the part of a plan's width that is read
 _LAST = 1.1
@@ -60,9 +60,9 @@ class Series:
         value = self.quantile(tail)
         tail = self._level(tail)
         # The true table only falls, so a bound at one point holds for those after it.
-        most = self._survival + self._doubt
+        most = self._survival + self._error
         most[self._first :] = np.minimum.accumulate(most[self._first :])
-        lower = self._crossing(self._survival - self._doubt, tail)
+        lower = self._crossing(self._survival - self._error, tail)
         return min(lower, value), max(self._crossing(most, tail), value)
 
     def slack(self, tail: float) -> float:
@@ -77,9 +77,9 @@ class Series:
             return float(self._survival[atom.first - 1 if is_passed else atom.last])
         return self._at(self._survival, loss)
 
-    def exceedance_doubt(self, loss: float) -> float:
+    def error_at(self, loss: float) -> float:
         """What the missing frequencies could change in P(L > `loss`)."""
-        return 0.0 if self.grid.is_complete else self._at(self._doubt, loss)
+        return 0.0 if self.grid.is_complete else self._at(self._error, loss)
 
     def excess(self, loss: float) -> float:
         """E[max(L − loss, 0)]: the mean, less the integral of P(L > x) up to `loss`."""
@@ -185,13 +185,13 @@ class Series:
         return self._halves.sum(axis=0)
 
     @cached_property
-    def _doubt(self) -> Floats:
+    def _error(self) -> Floats:
         """How far the table of P(L > x) may be off, for the frequencies that it lacks."""
         grid = self.grid
         last_terms = self._terms.sum(axis=0) * (grid.kernel() - grid.kernel(FEWER))
         chances = self._obligors.chances_given(*self._calm_state, self._global_share)
         staircase = hidden_staircase(self._obligors, grid, chances)
-        return doubt(grid, self._survival, grid.table(last_terms, self._size), staircase)
+        return truncation_error(grid, self._survival, grid.table(last_terms, self._size), staircase)
 
     def _level(self, tail: float) -> float:
         """Where the law is flat at `tail`, within its error, the tie goes to the lower loss."""

@@ -146,7 +146,7 @@ def _scale_rule(
     bend = max(-math.log(farthest), _LEAST_LOG_DENSITY / nu) - 1
     bend = min(bend, -3)
     # The more the factors move the loss, the more they smooth what the scale does to it.
-    slope = obligors.slope[obligors.in_doubt]
+    slope = obligors.slope[obligors.uncertain]
     correlation = float(np.mean(slope**2 / (1 + slope**2))) * (1 + global_share) / 2
     step = 1 / math.sqrt(4 / min(max(correlation, 0.07), 0.25) + 2 * nu) / 2**halvings
     reach = math.sqrt(-_LEAST_LOG_DENSITY / nu)

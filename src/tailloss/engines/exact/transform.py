@@ -64,8 +64,8 @@ class Transform:
                 weighted[layer.nodes] *= layer.onto_nodes(others)
             for batch in batches:
                 outcomes = joint(phases(batch), batch.block)
-                if found := self._on_few_nodes(batch, outcomes):
-                    few, own = found
+                if on_nodes := self._on_few_nodes(batch, outcomes):
+                    few, own = on_nodes
                     on_few = own * few.from_all(weighted / (few.to_all(own) + _NOT_ZERO))
                     expected = _on_outcomes(batch, few, outcomes, on_few)
                 else:
@@ -116,8 +116,8 @@ class Transform:
         product = None
         for batch in batches:
             outcomes = joint(phases(batch), batch.block)
-            if found := self._on_few_nodes(batch, outcomes):
-                few, values = found
+            if on_nodes := self._on_few_nodes(batch, outcomes):
+                few, values = on_nodes
                 more = few.to_all(values)
                 product = more if product is None else np.multiply(product, more, out=product)
             else:

@@ -58,7 +58,7 @@ class SharedLosses:
         return _combined(coefficients, influences)
 
 
-def simulate_together(
+def simulate_on_shared_draws(
     books: Sequence[Portfolio],
     model: Model | Sequence[Model],
     identities: Sequence[ArrayLike] | None = None,

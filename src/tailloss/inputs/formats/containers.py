@@ -1,6 +1,6 @@
 """Open a file by what it holds, whatever its extension says."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -31,6 +31,13 @@ def check_file(path: Path, limits: SizeLimits) -> None:
             f"{path.name} is {size / 1e6:,.0f} MB, above the limit of {limits.file_megabytes:,}. "
             "Split it, or raise limits.file_megabytes."
         )
+
+
+def check_distinct(sources: Sequence[Source]) -> None:
+    """Refuse a file that is named twice."""
+    files = [source.resolve() for source in sources if isinstance(source, Path)]
+    if twice := [file for file in files if files.count(file) > 1]:
+        raise InputError(f"{twice[0]} is named twice, so its rows would count twice.")
 
 
 def refuse_rows(name: str, rows: int, limits: SizeLimits) -> None:

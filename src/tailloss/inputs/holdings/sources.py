@@ -14,9 +14,8 @@ from tailloss.core.facts import Facts, PdRule, stored_facts
 from tailloss.core.notes import Note
 from tailloss.core.portfolio import from_issuers
 from tailloss.core.positions import REQUIRED, other_columns
-from tailloss.errors import InputError
 from tailloss.inputs.formats.cells import SYNTHETIC_NOTE
-from tailloss.inputs.formats.containers import Source, check_file, damage_reported
+from tailloss.inputs.formats.containers import Source, check_distinct, check_file, damage_reported
 from tailloss.inputs.holdings.positions import CREDIT, as_own, by_obligor, with_pd_rule
 from tailloss.inputs.holdings.ratings import rating_pds
 from tailloss.inputs.issuer_files import HOLDINGS, read_rows
@@ -38,9 +37,7 @@ def read_holdings(sources: Sequence[Source], config: Config) -> tuple[Rows, Fact
     The rows of a portfolio that tailloss made are marked `is_finished`. If they are all that there
     is, `given_obligor` says which of them are one obligor.
     """
-    files = [source.resolve() for source in sources if isinstance(source, Path)]
-    if twice := [file for file in files if files.count(file) > 1]:
-        raise InputError(f"{twice[0]} is named twice, so its rows would count twice.")
+    check_distinct(sources)
     finished = [_positions_in(source, config.limits) for source in sources]
     stated = [facts for _, facts in filter(None, finished)]
     frames = [_as_rows(*pair, config) for pair in filter(None, finished)]

@@ -91,7 +91,7 @@ def comparison_tables(
     tables = [
         totals_table(change, money, sides, notes),
         attribution_table(change, money),
-        *mover_tables(change, money, sides),
+        *largest_move_tables(change, money, sides),
     ]
     if first.cases and second.cases and first.alpha == second.alpha:
         tables.append(_cases_table(first.cases, second.cases, sides))
@@ -152,7 +152,7 @@ def attribution_table(change: Change, money: Money) -> Table:
     return Table("attribution", money.heading("Why ES moved"), columns, rows, "user", [CAUSES_NOTE])
 
 
-def mover_tables(change: Change, money: Money, sides: Sides) -> list[Table]:
+def largest_move_tables(change: Change, money: Money, sides: Sides) -> list[Table]:
     """Show the issuers and, where there are any, the sectors whose part of ES moved most."""
     tables = [_movers(change.by_issuer(), "issuer", money, sides)]
     if change.before.book.sector is not None or change.after.book.sector is not None:
@@ -229,7 +229,7 @@ def what_if_tables(answer: WhatIf, traded: bool, money: Money) -> list[Table]:
             None,
         ]
         totals = replace(totals, rows=[*totals.rows, row], notes=[*notes, IMMEDIATE_LOSS_NOTE])
-    return [totals, *mover_tables(change, money, _SIDES)]
+    return [totals, *largest_move_tables(change, money, _SIDES)]
 
 
 def _year_table(answer: WhatIf, money: Money, notes: list[str]) -> Table:

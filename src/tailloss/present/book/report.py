@@ -8,7 +8,7 @@ from tailloss.analysis.compare.change import unlike_bases
 from tailloss.analysis.review.review import Review
 from tailloss.core.model import given_matrix
 from tailloss.present.book import account, alternatives, drivers, first_page
-from tailloss.present.book.comparison import attribution_table, mover_tables, totals_table
+from tailloss.present.book.comparison import attribution_table, largest_move_tables, totals_table
 from tailloss.present.book.limits import limit_listing
 from tailloss.present.book.money import Money, in_full, rounded
 from tailloss.present.page import Block, Page, Section
@@ -108,7 +108,7 @@ def _change_tables(review: Review, money: Money) -> list[Table]:
     return [
         totals_table(change, money, _SIDES, notes),
         attribution_table(change, money),
-        *mover_tables(change, _for_issuers(review, money), _SIDES),
+        *largest_move_tables(change, _for_issuers(review, money), _SIDES),
     ]
 
 

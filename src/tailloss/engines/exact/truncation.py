@@ -18,7 +18,9 @@ _SAFETY = 4.0
 _FEW_DEFAULTS = 4.0
 
 
-def doubt(grid: Frequencies, survival: Floats, last_change: Floats, staircase: float) -> Floats:
+def truncation_error(
+    grid: Frequencies, survival: Floats, last_change: Floats, staircase: float
+) -> Floats:
     """The error of a table of P(L > x), from what its last terms changed and from hidden steps."""
     density = np.abs(np.gradient(survival)) / grid.spacing
     errors = _SAFETY * np.abs(last_change) + staircase * density
