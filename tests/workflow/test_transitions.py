@@ -1,7 +1,9 @@
 """The tables of a run, its stored portfolio and the library give one answer."""
 
+import pandas as pd
 import pytest
 
+import tailloss as tl
 from tests.files import write
 from tests.runs import configure, run
 
