@@ -6,7 +6,7 @@ rule kerkkonen2024_tables:
     log:
         log_file("kerkkonen2024_tables"),
     params:
-        stage="kerkkonen2024.stages.tables",
+        stage="kerkkonen2024.tables.write",
         config=settings(*reading("five_year_pds")),
     run:
         execute(rule, wildcards, threads)
@@ -20,7 +20,7 @@ rule kerkkonen2024_figures:
     log:
         log_file("kerkkonen2024_figures"),
     params:
-        stage="kerkkonen2024.stages.figures",
+        stage="kerkkonen2024.figures.write",
         config=settings("figures", *reading("five_year_pds")),
     run:
         execute(rule, wildcards, threads)

@@ -4,7 +4,7 @@ rule lucas2001_tables:
     log:
         log_file("lucas2001_tables"),
     params:
-        stage="lucas2001.stages.tables",
+        stage="lucas2001.tables.write",
         origin="printed",
     run:
         execute(rule, wildcards, threads)
@@ -17,7 +17,7 @@ rule lucas2001_convergence:
     log:
         log_file("lucas2001_convergence"),
     params:
-        stage="lucas2001.stages.convergence",
+        stage="lucas2001.convergence.write",
         config=settings("convergence", "seed"),
         origin="printed",
     run:
@@ -32,7 +32,7 @@ rule lucas2001_figures:
     log:
         log_file("lucas2001_figures"),
     params:
-        stage="lucas2001.stages.figures",
+        stage="lucas2001.figures.write",
         config=settings("figures"),
         origin="printed",
     run:

@@ -4,7 +4,7 @@ rule lucas2002_tables:
     log:
         log_file("lucas2002_tables"),
     params:
-        stage="lucas2002.stages.tables",
+        stage="lucas2002.tables.write",
         origin="printed",
     run:
         execute(rule, wildcards, threads)
@@ -16,7 +16,7 @@ rule lucas2002_figures:
     log:
         log_file("lucas2002_figures"),
     params:
-        stage="lucas2002.stages.figures",
+        stage="lucas2002.figures.write",
         config=settings("figures"),
         origin="printed",
     run:

@@ -4,7 +4,7 @@ rule lucas2003_tables:
     log:
         log_file("lucas2003_tables"),
     params:
-        stage="lucas2003.stages.tables",
+        stage="lucas2003.tables.write",
         config=settings("seed"),
         origin="printed",
     run:
@@ -17,7 +17,7 @@ rule lucas2003_figures:
     log:
         log_file("lucas2003_figures"),
     params:
-        stage="lucas2003.stages.figures",
+        stage="lucas2003.figures.write",
         config=settings("figures"),
         origin="printed",
     run:

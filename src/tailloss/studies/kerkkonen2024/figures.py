@@ -4,7 +4,8 @@ import numpy as np
 from scipy import stats
 
 from tailloss.arrays import Floats
-from tailloss.present.chart import COLOURS, Chart, new_figure, not_drawn
+from tailloss.pipeline.job import Job
+from tailloss.present.chart import COLOURS, Chart, house_style, new_figure, not_drawn
 from tailloss.studies.kerkkonen2024.tables import (
     CORRELATIONS,
     LOSSES,
@@ -12,24 +13,25 @@ from tailloss.studies.kerkkonen2024.tables import (
     QUANTILES,
     Samples,
     probability,
+    read_samples,
 )
 
 
-def make_charts(samples: Samples) -> list[Chart]:
+@house_style()
+def write(job: Job) -> None:
     """Draw Figures 1 to 5."""
-    curves = [_probabilities(number, samples) for number in (4, 5)]
-    if not len(samples.annual):
-        blanks = [
-            not_drawn(f"figure_0{number}", "The sample of PDs.", NO_SAMPLE, samples.origin)
-            for number in (1, 2, 3)
+    samples = read_samples(job.config, job.origin)
+    if len(samples.annual):
+        charts = [
+            _density("figure_01", "Five-year", samples.five_year, samples),
+            _density("figure_02", "Annual", samples.annual, samples),
+            _quantiles(samples),
         ]
-        return blanks + curves
-    return [
-        _density("figure_01", "Five-year", samples.five_year, samples),
-        _density("figure_02", "Annual", samples.annual, samples),
-        _quantiles(samples),
-        *curves,
-    ]
+    else:
+        names = ("figure_01", "figure_02", "figure_03")
+        charts = [not_drawn(name, "The sample of PDs.", NO_SAMPLE, job.origin) for name in names]
+    charts += [_probabilities(number, samples) for number in (4, 5)]
+    job.write_charts("kerkkonen2024", charts)
 
 
 def _density(name: str, horizon: str, pds: Floats, samples: Samples) -> Chart:
@@ -59,40 +61,22 @@ def _quantiles(samples: Samples) -> Chart:
     axes.set(xlabel="Quantile level (%)", ylabel="Annual PD (%)")
     axes.margins(y=0.1)
     axes.grid()
-    return Chart(
-        "figure_03",
-        "The annual PD by quantile, with the points of Table 3.",
-        figure,
-        samples.origin,
-    )
+    caption = "The annual PD by quantile, with the points of Table 3."
+    return Chart("figure_03", caption, figure, samples.origin)
 
 
 def _probabilities(number: int, samples: Samples) -> Chart:
-    (pds, origin) = samples.quantiles
+    pds, origin = samples.quantiles
     figure = new_figure(2.9)
     grid = np.linspace(pds[0], pds[-1], 300)
     for axes, loss in zip(figure.subplots(1, len(LOSSES), sharey=True), LOSSES, strict=True):
         for colour, rho in zip(COLOURS, CORRELATIONS, strict=False):
-            axes.plot(
-                100 * grid,
-                100 * probability(number, loss, grid, rho),
-                color=colour,
-                label=f"ρ = {rho}",
-            )
-            axes.plot(
-                100 * pds,
-                100 * probability(number, loss, pds, rho),
-                "o",
-                color=colour,
-                markersize=3,
-            )
+            curve, dots = (100 * probability(number, loss, x, rho) for x in (grid, pds))
+            axes.plot(100 * grid, curve, color=colour, label=f"ρ = {rho}")
+            axes.plot(100 * pds, dots, "o", color=colour, markersize=3)
         axes.set(title=f"x = {loss}", xlabel="Annual PD (%)")
         axes.grid()
     figure.axes[0].set_ylabel(f"P(loss {'≤' if number == 4 else '>'} x) (%)")
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=5)
-    return Chart(
-        f"figure_0{number}",
-        f"Table {number} against the PD; the dots are its cells.",
-        figure,
-        origin,
-    )
+    caption = f"Table {number} against the PD; the dots are its cells."
+    return Chart(f"figure_0{number}", caption, figure, origin)

@@ -11,6 +11,7 @@ from tailloss.config.schema import Config
 from tailloss.errors import InputError, first_few
 from tailloss.inputs.issuer_files import FIVE_YEAR_PDS, read_rows
 from tailloss.limit_laws.vasicek_law import annualise, vasicek
+from tailloss.pipeline.job import Job
 from tailloss.present.table import NOT_COMPUTED, Cell, Column, Number, Origin, Table, count, percent
 from tailloss.published import printed_input
 
@@ -75,26 +76,30 @@ def read_samples(config: Config, origin: Origin) -> Samples:
     return Samples(five_year, annualise(five_year), origin, notes)
 
 
-def make_tables(samples: Samples) -> list[Table]:
-    """Make Tables 1 to 5."""
+def write(job: Job) -> None:
+    """Write Tables 1 to 5."""
+    samples = read_samples(job.config, job.origin)
+    for note in samples.notes:
+        job.say(note)
     pds, origin = samples.quantiles
     rows: list[list[Cell]] = [
         [percent(level, ".0f"), percent(x, cell=f"pd={name}")]
         for (name, level), x in zip(QUANTILES.items(), pds, strict=True)
     ]
     columns = [Column("quantile_percent", "Quantile"), Column("pd_percent", "Annual PD")]
-    return [
+    tables = [
         *_sample_tables(samples),
         Table("table_03", "Quantiles of the annual PD", columns, rows, origin, printed_in="3"),
         _probability_table(4, pds, origin),
         _probability_table(5, pds, origin),
     ]
+    job.write_tables("kerkkonen2024", tables)
 
 
 def probability(table: int, loss: float, pds: Floats, rho: float) -> Floats:
     """Return P(L ≤ loss) for Table 4, and P(L > loss) for Table 5. A PD of 0 or 1 is certain."""
-    found = (vasicek.cdf if table == 4 else vasicek.sf)(loss, pds, rho)
-    return np.where(np.isin(pds, [0, 1]), (pds > loss) == (table == 5), found)
+    chances = (vasicek.cdf if table == 4 else vasicek.sf)(loss, pds, rho)
+    return np.where(np.isin(pds, [0, 1]), (pds > loss) == (table == 5), chances)
 
 
 def _statistics(x: Floats, answering: set[str]) -> list[Cell]:
@@ -166,9 +171,6 @@ def _probability_table(number: int, pds: Floats, origin: Origin) -> Table:
         Column(f"rho_{rho}_percent", f"ρ = {rho}", group="Probability (%)") for rho in CORRELATIONS
     ]
     title = f"Probability that the loss {'is at most' if number == 4 else 'exceeds'} x"
-    notes = []
-    if number == 5:
-        notes.append(
-            "The paper calls this the inverse distribution. It is 1 − F(x), not a quantile."
-        )
+    misnomer = "The paper calls this the inverse distribution. It is 1 − F(x), not a quantile."
+    notes = [misnomer] if number == 5 else []
     return Table(f"table_0{number}", title, columns, rows, origin, notes, str(number))

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import special
 
 from tailloss.limit_laws.finite_migration import Loans, simulate_migration
+from tailloss.pipeline.job import Job
 from tailloss.present.table import Cell, Column, Table, count, percent
 from tailloss.present.wording import level
 from tailloss.studies.lucas2001 import setting
@@ -17,16 +18,20 @@ _QUALITY = "B"
 _SIZES = range(100, 1001, 100)
 
 
+def write(job: Job) -> None:
+    """Run the simulation, and write its table and what Figure 7 draws."""
+    size = job.config.convergence
+    gaps = convergence_gaps(size.runs, size.scenarios, job.config.seed)
+    job.write("convergence", gaps)
+    job.write_tables("lucas2001", [convergence_table(gaps, size.runs, size.scenarios)])
+
+
 def convergence_gaps(runs: int, scenarios: int, seed: int) -> pd.DataFrame:
     """Simulate each portfolio's quantiles less the limit's: case, loans, level, gap, std_error."""
     cases = list(product(setting.FACTORS, "MY", (0, 10), _SIZES))
     portfolios = [_loans(*case) for case in cases]
-    quantiles = np.array(
-        [
-            np.quantile(simulate_migration(portfolios, scenarios, (seed, run)), LEVELS, axis=1).T
-            for run in range(runs)
-        ]
-    )
+    losses = (simulate_migration(portfolios, scenarios, (seed, run)) for run in range(runs))
+    quantiles = np.array([np.quantile(run, LEVELS, axis=1).T for run in losses])
     means = quantiles.mean(axis=0)
     errors = quantiles.std(axis=0, ddof=1) / np.sqrt(runs)
     rows = []
@@ -57,21 +62,15 @@ def convergence_table(gaps: pd.DataFrame, runs: int, scenarios: int) -> Table:
         "average quality. With v = 10, a tenth of each rating's loans is ten times as large.",
         setting.RECONSTRUCTION,
     ]
-    return Table(
-        "convergence",
-        "Quantiles of finite portfolios against the limit law",
-        columns,
-        rows,
-        "printed",
-        notes,
-    )
+    title = "Quantiles of finite portfolios against the limit law"
+    return Table("convergence", title, columns, rows, "printed", notes)
 
 
 def _loans(factor: str, spread: str, dispersion: int, size: int) -> Loans:
     held = setting.holdings(_QUALITY)
     ratings = []
     notionals = []
-    r2 = []
+    r2: list[float] = []
     for rating, row in enumerate(held.itertuples()):
         loans = round(size * row.obligors_percent / 100)
         large = round(loans / 10) if dispersion else 0
@@ -79,16 +78,7 @@ def _loans(factor: str, spread: str, dispersion: int, size: int) -> Loans:
         for members, notional in ((loans - large, unit), (large, unit * dispersion)):
             ratings += [rating] * members
             notionals += [notional] * members
-            r2 += [
-                *special.betaincinv(
-                    *setting.beta_parameters(spread), np.arange(1, members + 1) / (members + 1)
-                )
-            ]
-    return Loans(
-        setting.TRANSITIONS,
-        setting.bond_losses(_MATURITY),
-        ratings,
-        notionals,
-        r2,
-        setting.FACTORS[factor],
-    )
+            levels = np.arange(1, members + 1) / (members + 1)
+            r2.extend(special.betaincinv(*setting.beta_parameters(spread), levels))
+    losses = setting.bond_losses(_MATURITY)
+    return Loans(setting.TRANSITIONS, losses, ratings, notionals, r2, setting.FACTORS[factor])

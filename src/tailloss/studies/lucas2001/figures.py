@@ -1,7 +1,6 @@
 """Figures 1 to 7 of Lucas et al. (2001)."""
 
 from itertools import pairwise, product
-from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -11,7 +10,8 @@ from scipy import special, stats
 from tailloss.limit_laws.migration import worse_or_equal
 from tailloss.limit_laws.student import Student
 from tailloss.limit_laws.vasicek_law import vasicek
-from tailloss.present.chart import COLOURS, Chart, label_all_x, new_figure
+from tailloss.pipeline.job import Job
+from tailloss.present.chart import COLOURS, Chart, house_style, label_all_x, new_figure
 from tailloss.present.drawn import set_errors
 from tailloss.present.wording import level
 from tailloss.studies.lucas2001 import setting
@@ -25,17 +25,19 @@ _FACTOR_LAWS = {
 }
 
 
-def make_charts(convergence: DataFrame) -> list[Chart]:
-    """Draw all seven. The last shows what `convergence_gaps` gives."""
-    return [
+@house_style()
+def write(job: Job) -> None:
+    """Draw all seven."""
+    charts = [
         _rating_bins(),
         _densities(),
         _r2_spreads(),
         _box_plots("figure_04", "normal"),
         _factor_laws(),
         _box_plots("figure_06", "t5"),
-        _convergence(convergence),
+        _convergence(job.read("convergence")),
     ]
+    job.write_charts("lucas2001", charts)
 
 
 def _rating_bins() -> Chart:
@@ -46,13 +48,8 @@ def _rating_bins() -> Chart:
     for number, (rating, (high, low)) in enumerate(zip(row, pairwise(edges), strict=True)):
         x = np.linspace(low, high, 100)
         middle = (low + high) / 2
-        axes.fill_between(
-            x,
-            stats.norm.pdf(x),
-            color=colormaps["RdBu"](0.95 - number / 7.6),
-            edgecolor="black",
-            linewidth=0.5,
-        )
+        colour = colormaps["RdBu"](0.95 - number / 7.6)
+        axes.fill_between(x, stats.norm.pdf(x), color=colour, edgecolor="black", linewidth=0.5)
         height = stats.norm.pdf(middle)
         arrow = {"arrowstyle": "-", "linewidth": 0.5}
         lift = 0.03 if rating == "BBB" else 0.07 + 0.05 * (number % 2)
@@ -60,9 +57,8 @@ def _rating_bins() -> Chart:
             rating, (middle, height), (middle, height + lift), ha="center", arrowprops=arrow
         )
     axes.set(xlabel="Surplus S", ylabel="Density", ylim=(0, 0.47))
-    return Chart(
-        "figure_01", "A BBB obligor's surplus, cut into its eight end ratings.", figure, "printed"
-    )
+    caption = "A BBB obligor's surplus, cut into its eight end ratings."
+    return Chart("figure_01", caption, figure, "printed")
 
 
 def _densities() -> Chart:
@@ -71,17 +67,11 @@ def _densities() -> Chart:
         x = np.linspace(pd / 200, 3.5 * pd, 400)
         for loading in LOADINGS:
             axes.plot(100 * x, vasicek.pdf(x, pd, loading**2) / 100, label=f"ρ = {loading}")
-        axes.set(
-            title=f"PD {pd:.0%}",
-            xlabel="Loss (%)",
-            ylabel="Density",
-            xlim=(0, None),
-            ylim=(0, None),
-        )
+        axes.set(title=f"PD {pd:.0%}", xlabel="Loss (%)", ylabel="Density")
+        axes.set(xlim=(0, None), ylim=(0, None))
     axes.legend()
-    return Chart(
-        "figure_02", "Densities of the limiting default loss; ρ is a loading.", figure, "printed"
-    )
+    caption = "Densities of the limiting default loss; ρ is a loading."
+    return Chart("figure_02", caption, figure, "printed")
 
 
 def _r2_spreads() -> Chart:
@@ -137,28 +127,19 @@ def _factor_laws() -> Chart:
     figure = new_figure(2.8)
     x = np.linspace(0, 5, 400)
     axes = figure.subplots()
-    for number, (name, law) in enumerate(
-        {"Normal": Student(), "t(5), unit variance": Student(5)}.items()
+    for name, law, colour, style, top in (
+        ("Normal", Student(), COLOURS[0], "-", 0.33),
+        ("t(5), unit variance", Student(5), COLOURS[1], "--", 0.26),
     ):
-        style: dict[str, Any] = {"color": COLOURS[number], "linestyle": ("-", "--")[number]}
-        axes.plot(x, law.pdf(x), label=name, **style)
+        axes.plot(x, law.pdf(x), label=name, color=colour, linestyle=style)
         for p in LEVELS:
-            top = 0.33 - 0.07 * number
-            axes.vlines(law.ppf(p), 0, top, linewidth=0.7, **style)
-            axes.text(
-                float(law.ppf(p)),
-                top,
-                level(p),
-                color=COLOURS[number],
-                fontsize=7,
-                ha="center",
-                va="bottom",
-            )
+            quantile = float(law.ppf(p))
+            axes.vlines(quantile, 0, top, linewidth=0.7, color=colour, linestyle=style)
+            axes.text(quantile, top, level(p), color=colour, fontsize=7, ha="center", va="bottom")
     axes.set(xlabel="Factor", ylabel="Density", xlim=(0, 5), ylim=(0, None))
     axes.legend(loc="upper right")
-    return Chart(
-        "figure_05", "The normal and the t(5) density, with their quantiles.", figure, "printed"
-    )
+    caption = "The normal and the t(5) density, with their quantiles."
+    return Chart("figure_05", caption, figure, "printed")
 
 
 def _convergence(gaps: DataFrame) -> Chart:

@@ -3,11 +3,13 @@
 import math
 from itertools import product
 
+from pandas import Series
 from scipy import special
 
 from tailloss.limit_laws.factor_model import FactorLimit
 from tailloss.limit_laws.theorems import groups_slope, multi_factor_tail, one_factor_tail_index
 from tailloss.limit_laws.vasicek_law import vasicek
+from tailloss.pipeline.job import Job
 from tailloss.present.table import Cell, Column, Number, Table, count, percent
 from tailloss.studies.lucas2001 import setting
 from tailloss.studies.lucas2001.setting import MATURITIES, QUALITIES, RATINGS
@@ -17,9 +19,10 @@ LOADINGS = (0.1, 0.2, 0.3, 0.5)
 _CAPITAL = 0.08
 
 
-def make_tables() -> list[Table]:
-    """Make Tables 1 to 4, and the table of tail indices."""
-    return [_moments(), _market(), _portfolios(), _exceedances(), _tail_indices()]
+def write(job: Job) -> None:
+    """Write Tables 1 to 4, and the table of tail indices."""
+    tables = [_moments(), _market(), _portfolios(), _exceedances(), _tail_indices()]
+    job.write_tables("lucas2001", tables)
 
 
 def _moments() -> Table:
@@ -41,35 +44,22 @@ def _moments() -> Table:
     notes = [
         "ρ is a loading, and the kurtosis is not excess. Five cells at ρ = 0.5 correct the paper."
     ]
-    return Table(
-        "table_01", "Moments of the limiting default loss", columns, rows, "printed", notes, "1"
-    )
+    title = "Moments of the limiting default loss"
+    return Table("table_01", title, columns, rows, "printed", notes, "1")
 
 
 def _market() -> Table:
-    def points(value: float, cell: str) -> Number:
-        return Number(value, ".0f", "bp", cell)
+    def points(values: Series, key: str) -> list[Cell]:
+        return [Number(x, ".0f", "bp", f"{key}={name}") for name, x in values.items()]
 
     moves = setting.TRANSITIONS
-    yields = setting.YIELDS
-    rows: list[list[Cell]] = [
-        [
-            rating,
-            *(points(x, f"from={rating}|to={end}") for end, x in moves.loc[rating].items()),
-            *(
-                points(x, f"spread={rating}|maturity={m}")
-                for m, x in yields["spread_bp"].loc[rating].items()
-            ),
-        ]
-        for rating in RATINGS
-    ]
-    absorbed = setting.PRINTED_TRANSITIONS.loc["D", moves.columns].items()
-    rows.append(
-        ["D", *(points(x, f"from=D|to={end}") for end, x in absorbed), *[None] * len(MATURITIES)]
-    )
-    base = (
-        points(x, f"yield=base|maturity={m}") for m, x in yields["base_yield_bp"].iloc[0].items()
-    )
+    rows: list[list[Cell]] = []
+    for rating in RATINGS:
+        spreads = points(setting.YIELDS["spread_bp"].loc[rating], f"spread={rating}|maturity")
+        rows.append([rating, *points(moves.loc[rating], f"from={rating}|to"), *spreads])
+    absorbed = points(setting.PRINTED_TRANSITIONS.loc["D", moves.columns], "from=D|to")
+    rows.append(["D", *absorbed, *[None] * len(MATURITIES)])
+    base = points(setting.YIELDS["base_yield_bp"].iloc[0], "yield=base|maturity")
     rows.append(["Base yield", *[None] * moves.shape[1], *base])
     columns = [
         Column("rating", "Rating"),
@@ -77,44 +67,30 @@ def _market() -> Table:
     ]
     columns += [Column(f"spread_{m}_bp", f"{m} y", group="Spread") for m in MATURITIES]
     notes = ["Three rows do not sum to 10,000. The model divides each by its sum."]
-    return Table(
-        "table_02", "Transitions and yields, in basis points", columns, rows, "printed", notes, "2"
-    )
+    title = "Transitions and yields, in basis points"
+    return Table("table_02", title, columns, rows, "printed", notes, "2")
 
 
 def _portfolios() -> Table:
-    rows: list[list[Cell]] = [
-        [
-            rating,
-            *(
-                percent(
-                    setting.holdings(q).loc[rating, "obligors_percent"] / 100,
-                    ".0f",
-                    f"quality={q}|rating={rating}",
-                )
-                for q in QUALITIES
-            ),
-            Number(size, ".0f", "index", f"size={rating}"),
-        ]
-        for rating, size in setting.holdings("B")["relative_exposure_size"].items()
-    ]
+    shares = {q: setting.holdings(q)["obligors_percent"] / 100 for q in QUALITIES}
+    rows: list[list[Cell]] = []
+    for rating, size in setting.holdings("B")["relative_exposure_size"].items():
+        cells = [percent(shares[q][rating], ".0f", f"quality={q}|rating={rating}") for q in shares]
+        rows.append([rating, *cells, Number(size, ".0f", "index", f"size={rating}")])
     names = zip(QUALITIES, ("High", "Average", "Low"), strict=True)
     columns = [
         Column("rating", "Rating"),
         *(Column(f"{q}_percent", f"{name} ({q})", group="Share of obligors") for q, name in names),
         Column("size", "Exposure size"),
     ]
-    return Table(
-        "table_03", "Portfolios of three qualities", columns, rows, "printed", printed_in="3"
-    )
+    title = "Portfolios of three qualities"
+    return Table("table_03", title, columns, rows, "printed", printed_in="3")
 
 
 def _exceedances() -> Table:
     rows: list[list[Cell]] = []
     for factor, maturity, spread in product(setting.FACTORS, MATURITIES, setting.CONCENTRATIONS):
-        laws = {
-            quality: setting.limit_law(factor, spread, maturity, quality) for quality in QUALITIES
-        }
+        laws = {q: setting.limit_law(factor, spread, maturity, q) for q in QUALITIES}
         loss = _CAPITAL - setting.ADDED_LOSSES[maturity]
         key = f"factor={factor}|maturity={maturity}|r2={spread}"
         # Taking the normal cdf of a t factor is wrong, and is what comes near the printed panel.
@@ -123,14 +99,8 @@ def _exceedances() -> Table:
         cells += [
             Number(1e4 * law.sf(x), "#.3g", "bp") for x in (loss, _CAPITAL) for law in laws.values()
         ]
-        rows.append(
-            [
-                "Normal factor" if factor == "normal" else "t(5) factor",
-                count(maturity),
-                spread,
-                *cells,
-            ]
-        )
+        panel = "Normal factor" if factor == "normal" else "t(5) factor"
+        rows.append([panel, count(maturity), spread, *cells])
     groups = {
         "reconstructed": "Fitted to reach print",
         "proper_law": "Fitted, proper factor law",
@@ -149,15 +119,8 @@ def _exceedances() -> Table:
         "For t(5), the first group is a variant that takes the normal cdf of the factor, which is "
         "wrong but comes near print. The second is the proper model with the same constants.",
     ]
-    return Table(
-        "table_04",
-        "Probability of a loss above 8%, in basis points",
-        columns,
-        rows,
-        "printed",
-        notes,
-        "4",
-    )
+    title = "Probability of a loss above 8%, in basis points"
+    return Table("table_04", title, columns, rows, "printed", notes, "4")
 
 
 def _tail_indices() -> Table:
@@ -175,21 +138,14 @@ def _tail_indices() -> Table:
         peak = None if tail.peak is None else Number(round(float(tail.peak[0]), 3), ".3f")
         indices = Number(tail.theorem, ".3f"), Number(tail.alpha, ".3f")
         rows.append(["3", name, *indices, None, percent(tail.largest_loss, ".3f"), peak])
-    headers = {
-        "theorem": "Theorem",
-        "case": "Two equal groups with PD 5%",
-        "formula": "By the theorem",
-        "index": "Right index",
-        "slope": "Measured slope",
-        "largest_loss_percent": "Largest loss",
-        "peak": "At factor",
-    }
+    columns = [
+        Column("theorem", "Theorem"),
+        Column("case", "Two equal groups with PD 5%"),
+        Column("formula", "By the theorem"),
+        Column("index", "Right index"),
+        Column("slope", "Measured slope"),
+        Column("largest_loss_percent", "Largest loss"),
+        Column("peak", "At factor"),
+    ]
     notes = ["Theorem 3 fails where the largest loss occurs at a finite value of the factor."]
-    return Table(
-        "tail_indices",
-        "Tail indices",
-        [Column(*item) for item in headers.items()],
-        rows,
-        "printed",
-        notes,
-    )
+    return Table("tail_indices", "Tail indices", columns, rows, "printed", notes)

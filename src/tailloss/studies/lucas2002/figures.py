@@ -6,7 +6,8 @@ from itertools import product
 import numpy as np
 
 from tailloss.limit_laws.factor_model import FactorLimit
-from tailloss.present.chart import Chart, label_all_x, new_figure
+from tailloss.pipeline.job import Job
+from tailloss.present.chart import Chart, house_style, label_all_x, new_figure
 from tailloss.present.wording import level
 from tailloss.studies.lucas2002.tables import calibrated
 from tailloss.studies.lucas2003.figures import densities, pair_label
@@ -14,9 +15,10 @@ from tailloss.studies.lucas2003.figures import densities, pair_label
 _PAIRS = ((3, 5), (5, 3), (10, 5), (math.inf, math.inf))
 
 
-def make_charts() -> list[Chart]:
+@house_style()
+def write(job: Job) -> None:
     """Draw Figures 1 and 2."""
-    return [densities(), _tail_fits()]
+    job.write_charts("lucas2002", [densities(), _tail_fits()])
 
 
 def _tail_fits() -> Chart:
@@ -32,12 +34,8 @@ def _tail_fits() -> Chart:
             ("EVT index", "--", law.tail_index()),
             ("Fitted index", "-.", law.fitted_tail_index(p)),
         ):
-            axes.semilogy(
-                100 * loss,
-                alpha * (1 - loss) ** (alpha - 1) / (1 - start) ** alpha,
-                style,
-                label=name,
-            )
+            power_law = alpha * (1 - loss) ** (alpha - 1) / (1 - start) ** alpha
+            axes.semilogy(100 * loss, power_law, style, label=name)
         axes.set(
             title=f"{pair_label(mu, nu)}, beyond {level(p)}",
             ylim=(max(exact.min() / 30, 1e-5), 5 * exact.max()),

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from tailloss.arrays import Floats
 from tailloss.limit_laws.factor_model import FactorLimit
+from tailloss.pipeline.job import Job
 from tailloss.present.table import Cell, Column, Number, Table, percent
 
 _MOMENTS = ((1, 1.5), (1, 3), (0.1, 0.15), (0.1, 0.3))  # mean and standard deviation, in percent
@@ -45,28 +46,26 @@ def _calibrate(
 calibrated: Callable[..., FactorLimit] = cache(_calibrate)
 
 
-def make_tables() -> list[Table]:
-    """Make Tables 1 and 2, each in both forms."""
-    return [make(kind) for kind in (FactorLimit, Truncated) for make in (_capital, _tail_indices)]
+def write(job: Job) -> None:
+    """Write Tables 1 and 2, each in both forms."""
+    capital = "Economic capital under Student t factors, in % of exposure"
+    indices = "Tail indices by extreme value theory (EVT), and fitted beyond a quantile"
+    for kind in (FactorLimit, Truncated):
+        tables = [
+            _table(1, capital, kind, _LEVELS, _capital),
+            _table(2, indices, kind, (None, *_LEVELS), _tail_index),
+        ]
+        job.write_tables("lucas2002", tables)
 
 
-def _capital(kind: type[FactorLimit]) -> Table:
-    def cell(law: FactorLimit, level: float | None, key: str) -> Cell:
-        return percent(law.economic_capital((level or 0) / 100), "#.4g", key)
-
-    return _table(
-        1, "Economic capital under Student t factors, in % of exposure", kind, _LEVELS, cell
-    )
+def _capital(law: FactorLimit, level: float | None, key: str) -> Cell:
+    return percent(law.economic_capital((level or 0) / 100), "#.4g", key)
 
 
-def _tail_indices(kind: type[FactorLimit]) -> Table:
-    def cell(law: FactorLimit, level: float | None, key: str) -> Cell:
-        if level is None:
-            return Number(law.tail_index(), "#.4g", cell=f"alpha=evt|{key}")
-        return Number(law.fitted_tail_index(level / 100), "#.4g", cell=f"alpha=ml|{key}")
-
-    title = "Tail indices by extreme value theory (EVT), and fitted beyond a quantile"
-    return _table(2, title, kind, (None, *_LEVELS), cell)
+def _tail_index(law: FactorLimit, level: float | None, key: str) -> Cell:
+    if level is None:
+        return Number(law.tail_index(), "#.4g", cell=f"alpha=evt|{key}")
+    return Number(law.fitted_tail_index(level / 100), "#.4g", cell=f"alpha=ml|{key}")
 
 
 def _table(
@@ -91,16 +90,9 @@ def _table(
         key, group = (f"p_{level}", f"At {level}%{unit[1]}") if level else ("evt", "EVT")
         columns.append(Column(f"{key}_nu_{nu:g}{unit[0]}", f"ν = {degrees(nu)}", group=group))
     notes = ["μ and ν are the degrees of freedom of the factor and of the shock."]
+    name = f"table_0{number}"
     if kind is Truncated:
-        return Table(
-            f"table_0{number}_truncated",
-            f"{title}, with truncated integrals",
-            columns,
-            rows,
-            "printed",
-            [*notes, _TRUNCATION],
-        )
-    notes.append(
-        f"Many cells with a small μ correct the paper; table_0{number}_truncated shows the cause."
-    )
-    return Table(f"table_0{number}", title, columns, rows, "printed", notes, str(number))
+        title += ", with truncated integrals"
+        return Table(f"{name}_truncated", title, columns, rows, "printed", [*notes, _TRUNCATION])
+    notes.append(f"Many cells with a small μ correct the paper; {name}_truncated shows the cause.")
+    return Table(name, title, columns, rows, "printed", notes, str(number))

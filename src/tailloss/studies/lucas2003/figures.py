@@ -5,9 +5,16 @@ import math
 import numpy as np
 
 from tailloss.limit_laws.factor_model import FactorLimit
-from tailloss.present.chart import Chart, new_figure
+from tailloss.pipeline.job import Job
+from tailloss.present.chart import Chart, house_style, new_figure
 
 _PAIRS = ((3, 5), (3, 3), (5, 3), (math.inf, math.inf))
+
+
+@house_style()
+def write(job: Job) -> None:
+    """Draw the figure."""
+    job.write_charts("lucas2003", [densities()])
 
 
 def pair_label(mu: float, nu: float) -> str:
