@@ -7,7 +7,7 @@ import tailloss as tl
 from tailloss.analysis.edits import past_years
 from tailloss.calibration.copula import State
 from tailloss.inputs.history import shipped_history
-from tailloss.studies.extensions.years import mean_and_sd
+from tailloss.studies.extensions.history import mean_and_sd
 from tests import histories
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*of the exposure")

@@ -10,7 +10,7 @@ from tailloss.resources import STAND_IN
 from tailloss.standin.generate import generate
 from tailloss.standin.others import fit_other
 from tailloss.standin.targets import fitted_targets
-from tailloss.studies.replication.other_stand_ins import read_other_stand_ins
+from tailloss.studies.replication.spread import read_other_stand_ins
 
 OTHER_STAND_INS = STAND_IN / "other_portfolios.csv"
 

@@ -28,4 +28,4 @@ def default_results(**by_name):
     config = default_config().cases
     cases = {**config.concentration, **config.dependence}
     results = {slug(case): measures() for case in cases.values()}
-    return results | {slug(cases[name]): found for name, found in by_name.items()}
+    return results | {slug(cases[name]): result for name, result in by_name.items()}

@@ -7,8 +7,7 @@ import pytest
 from tailloss.analysis.case_figures import NotComputed
 from tailloss.analysis.result import Estimate
 from tailloss.studies.kerkkonen2026.bootstrap import BootstrapRow, Resampled, interval
-from tailloss.studies.kerkkonen2026.claim import Claim, rising
-from tailloss.studies.kerkkonen2026.claims import thesis_claims
+from tailloss.studies.kerkkonen2026.claims import Claim, rising, thesis_claims
 from tailloss.studies.replication.findings import claims_finding
 from tests.studies.made_up import SAMPLE, default_results, measures
 
@@ -69,8 +68,8 @@ def test_the_ranking_is_judged_replicate_by_replicate():
         )
         for rank, key in enumerate(["sector", "asrf", "one_factor", "state_lgd"])
     ]
-    alone, noisy = evidence("The ranking", bootstrap=rows)
-    assert (alone.verdict, noisy.verdict) == ("holds", "not resolved")
+    precise, noisy = evidence("The ranking", bootstrap=rows)
+    assert (precise.verdict, noisy.verdict) == ("holds", "not resolved")
     assert noisy.values[0].value == pytest.approx(1 - 1.645 * np.sqrt(2), abs=0.2)
     rows[:2] = [replace(rows[0], key="asrf"), replace(rows[1], key="sector")]
     assert evidence("The ranking", bootstrap=rows)[0].verdict == "fails"
@@ -81,10 +80,10 @@ def test_a_random_sample_is_not_called_selective():
     universe = pd.DataFrame(rng.random((900, 3)), columns=["pd", "ead", "secured"])
     universe.loc[300:599, "pd"] = np.nan
     universe.loc[600:, "ead"] = np.nan
-    verdicts = [found.verdict for found in evidence("The matched", universe=universe)]
+    verdicts = [claim.verdict for claim in evidence("The matched", universe=universe)]
     assert verdicts == ["not resolved"] * 3
     universe.loc[:299] *= [0.5, 2, 0.5]
-    assert [found.verdict for found in evidence("The matched", universe=universe)] == ["holds"] * 3
+    assert [claim.verdict for claim in evidence("The matched", universe=universe)] == ["holds"] * 3
 
 
 def test_the_report_counts_the_fitted_claims_apart_on_the_stand_in_only():

@@ -5,15 +5,15 @@ from scipy import stats
 
 import tailloss as tl
 from tailloss.analysis.result import Estimate
+from tailloss.studies.kerkkonen2026.credit_risk_plus import gaussian_variance
 from tailloss.studies.replication.agreement import compatible_counts
 from tailloss.studies.replication.noise import (
     JointFit,
     distance,
+    distinct_results,
     joint_fit,
-    loss_deviation,
     var_noise,
 )
-from tailloss.studies.replication.simulated import distinct_results
 from tailloss.studies.replication.wrong_models import Trial
 from tests.studies.made_up import BOOK, TAIL_SCALE, default_results, measures
 
@@ -37,7 +37,7 @@ def test_the_deviation_of_two_issuers():
     book = tl.Portfolio(issuer=["A", "B"], ead=[1, 3], pd=[0.01, 0.02], lgd=[1, 1], rho=[0.2, 0.2])
     both = stats.multivariate_normal(cov=[[1, 0.2], [0.2, 1]]).cdf(stats.norm.ppf(book.pd))
     variance = (0.01 * 0.99 + 9 * 0.02 * 0.98 + 6 * (both - 0.0002)) / 16
-    assert loss_deviation(book) == pytest.approx(math.sqrt(variance), rel=1e-3)
+    assert math.sqrt(gaussian_variance(book)) == pytest.approx(math.sqrt(variance), rel=1e-3)
 
 
 def test_a_distance_counts_our_error_and_the_rounding_of_print():
@@ -64,5 +64,5 @@ def test_a_result_tells_once_any_of_its_cells_leaves_its_tolerance(var, passing)
     # The cells print 3.20 ± 0.224 twice, a gap of 0.185 ± 0.224, and 3.26 ± 0.228 twice.
     results = default_results(baseline=measures(asrf_var=0.03015))
     trial = Trial("", distinct_results(results, 0.999)[:1], [Estimate(var)], JointFit(0, 1))
-    assert (trial.passing_cells, len(trial.telling)) == (passing, int(passing < 5))
+    assert (trial.passing_cells, len(trial.revealing)) == (passing, int(passing < 5))
     assert trial.largest_miss.value == pytest.approx(var / 0.032 - 1)

@@ -12,7 +12,7 @@ from tailloss.inputs.history import as_history
 from tailloss.present.book.sample import Sample
 from tailloss.present.table import records, values
 from tailloss.studies import extensions
-from tailloss.studies.extensions import cases, evidence, evidence_tables, exposure, market
+from tailloss.studies.extensions import assumptions, cases, evidence
 from tests import histories
 from tests.files import write
 from tests.runs import configure, run
@@ -40,18 +40,20 @@ def test_evidence_favours_the_copula_that_made_the_history():
     baseline, fitted, _, student = models
     assert baseline.lead is None
     assert fitted.backtest.rho is None  # it must not see the years that it forecasts
-    table = evidence_tables.evidence_table(SAMPLE, history, models, 0.99)
+    table = evidence.evidence_table(SAMPLE, history, models, 0.99)
     assert records(table)[-1]["fit"] == "worse"
     assert 100 * student.var.value == pytest.approx(var_percent(BOOK, tl.Model(nu=3)))
-    assert student.likelihoods.as_stated < student.likelihoods.free < baseline.likelihoods.free
-    assert evidence_tables.likelihood_table(history, models).data == "user"
+    likelihoods = evidence.likelihood_table(history, models)
+    of_baseline, *_, of_student = values(likelihoods, "free")
+    assert of_student["as_stated"] < of_student["free"] < of_baseline["free"]
+    assert likelihoods.data == "user"
 
 
 def test_the_unjoined_issuers_take_each_stated_pd():
     unjoined = pd.DataFrame({"issuer": ["X", "Y"], "ead": [300.0, 235.0], "lgd": 0.4})
     without_bonds = pd.DataFrame({"issuer": ["V", "W"], "pd": [0.02, 0.06]})
     universe = pd.concat([BOOK.to_frame(), unjoined, without_bonds], ignore_index=True)
-    table = exposure.coverage_table(SAMPLE, universe, ENGINE)
+    table = assumptions.coverage_table(SAMPLE, universe, ENGINE)
     rows = values(table, "pd_percent")
     assert [row["pd_percent"] for row in rows] == pytest.approx([1, 4, 0.1, 1, 3])
     whole = tl.Portfolio(
@@ -68,12 +70,14 @@ def test_the_unjoined_issuers_take_each_stated_pd():
 
 
 def test_the_worst_years_lgd_scales_var():
-    assumed, worst = values(exposure.lgd_table(SAMPLE, {}, {}, ENGINE), "var_percent")
+    assumed, worst = values(assumptions.lgd_table(SAMPLE, {}, {}, ENGINE), "var_percent")
     assert worst["var_percent"] / assumed["var_percent"] == pytest.approx(0.786 / 0.6, rel=1e-3)
 
 
 def test_horizons_follow_a_constant_hazard_until_the_bonds_run_off():
-    series = {one.key: one.var for one in market.horizon_series(SAMPLE, tl.Migration(), ENGINE)}
+    series = {
+        one.key: one.var for one in assumptions.horizon_series(SAMPLE, tl.Migration(), ENGINE)
+    }
     one_year_rho = 0.24 - 0.12 * (1 - np.exp(-0.5))
     three_years = var_percent(replace(BOOK, pd=[1 - 0.99**3] * 30), tl.Model(rho=one_year_rho))
     assert 100 * series["default"][2].value == pytest.approx(three_years, rel=1e-3)
@@ -84,7 +88,10 @@ def test_horizons_follow_a_constant_hazard_until_the_bonds_run_off():
 def test_the_stand_ins_maturities_count_from_its_own_date():
     positions = BOOK.positions.assign(maturity_date=pd.Timestamp("2028-04-01"))
     sample = Sample(restated(BOOK, positions), "stand-in", BOOK.to_frame())
-    series = {one.key: one.var for one in market.horizon_series(sample, tl.Migration(), ENGINE)}
+    formula = replace(ENGINE, method="asrf")  # it follows the PD smoothly, and skips migration
+    series = {
+        one.key: one.var for one in assumptions.horizon_series(sample, tl.Migration(), formula)
+    }
     assert series["run_off"][4].value == pytest.approx(series["default"][1].value, rel=1e-2)
 
 
@@ -93,11 +100,13 @@ def test_the_study_runs_on_a_users_holdings_and_history(tmp_path):
     write(tmp_path / "book.csv", [["issuer", "ead", "rating"], *rows])
     histories.drawn(0, years=7).to_csv(tmp_path / "counts.csv", index=False)
     inputs = {"portfolio": "book.csv", "history": "counts.csv"}
-    configure(tmp_path, {"inputs": inputs, "studies": ["extensions"]})
-    run(tmp_path)
+    unsimulated = {"cases": {"dependence": {"one_factor": None}}, "bootstrap": {"cases": []}}
+    configure(tmp_path, {"inputs": inputs, "studies": ["extensions"]}, unsimulated)
+    run(tmp_path, "report")
     folder = tmp_path / "results/extensions/tables"
     texts = {name: (folder / f"{name}.md").read_text("utf-8") for name in extensions.TABLES}
     assert not [name for name, text in texts.items() if "stand-in" in text or "CEREP" in text]
     assert "a holdings file has no join" in texts["coverage"]
+    assert "Table 11 has no row for this model" in texts["uncertainty"]
     assert pd.read_csv(folder / "historical_years.csv")["year"].tolist() == list(range(1990, 1997))
     assert extensions.TITLE in (tmp_path / "results/report.html").read_text("utf-8")

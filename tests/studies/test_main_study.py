@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 
+from tailloss.analysis.cases import SHIPPED_DATA
 from tailloss.config.case_names import slug
 from tailloss.config.cases import AsrfCase, Case
 from tailloss.config.loading import default_config
@@ -65,10 +66,10 @@ def test_tables_5_6_and_10_explain_a_row_for_a_past_year(year):
     case = AsrfCase(year=year)
     cases = {"row": case}
     tables = [
-        sensitivity_table(SAMPLE, cases, SAMPLE.extras, 0.999),
+        sensitivity_table(SAMPLE, cases, SHIPPED_DATA, 0.999),
         concentration_table(
             SAMPLE, concentration_rows(cases, {slug(case): measures()}), 0.999, scored=True
         ),
-        robustness_table(SAMPLE, cases, SAMPLE.extras, 0.999),
+        robustness_table(SAMPLE, cases, SHIPPED_DATA, 0.999),
     ]
     assert {IN_A_PAST_YEAR in table.notes[0] for table in tables} == {year is not None}

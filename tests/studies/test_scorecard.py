@@ -4,7 +4,7 @@ import pytest
 from tailloss.present.drawn import drawn_data
 from tailloss.present.table import Column, Number, Table
 from tailloss.present.writers.html import render
-from tailloss.studies.replication.comparison_figure import computed_against_printed
+from tailloss.studies.kerkkonen2026.figures import computed_against_printed
 from tailloss.studies.replication.findings import findings
 from tailloss.studies.replication.results import Results
 from tailloss.studies.replication.scorecard import score

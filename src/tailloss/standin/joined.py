@@ -13,7 +13,7 @@ from tailloss.core.conditional import stressed_pd
 from tailloss.core.model import basel_correlation
 from tailloss.standin.solver import fit
 from tailloss.standin.targets import Target, Targets
-from tailloss.studies.kerkkonen2026.printed_cases import PRINTED_ISSUERS
+from tailloss.studies.kerkkonen2026.printed import PRINTED_ISSUERS
 
 NAMED = PRINTED_ISSUERS  # they come first in every array
 # How many issuers have secured debt, subordinated debt, and two rows in the PD file.

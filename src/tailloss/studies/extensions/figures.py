@@ -8,10 +8,9 @@ from tailloss.present.book.history import inputs_note
 from tailloss.present.book.sample import Sample
 from tailloss.present.chart import COLOURS, Chart, new_figure, plain_label
 from tailloss.present.wording import level
-from tailloss.studies.extensions.bands import Band
+from tailloss.studies.extensions.assumptions import HORIZONS, Series
 from tailloss.studies.extensions.evidence import ModelEvidence
-from tailloss.studies.extensions.market import HORIZONS, Series
-from tailloss.studies.extensions.years import PastYear
+from tailloss.studies.extensions.history import Band, PastYear
 
 _BLUE, _RED = COLOURS[:2]
 _GREY = COLOURS[-1]
@@ -34,11 +33,11 @@ def evidence_figure(
     leads = [row.lead.value if row.lead else 0.0 for row in models]
     errors = [2 * row.lead.std_error if row.lead else 0.0 for row in models]
     right.errorbar(leads, places, xerr=errors, fmt="o", markersize=4, label="One factor, ± 2 s.e.")
-    baseline = models[0].likelihoods.as_stated
+    baseline = models[0].log_likelihood
     by_grade = {
-        place: row.likelihoods.grade_factors.log_likelihood - baseline
+        place: row.grade_factors.log_likelihood - baseline
         for place, row in enumerate(models)
-        if row.likelihoods.grade_factors
+        if row.grade_factors
     }
     right.plot(
         list(by_grade.values()), list(by_grade), "D", color=_RED, ms=4, label="A factor a grade"
@@ -68,9 +67,8 @@ def years_figure(sample: Sample, history: History, years: list[PastYear]) -> Cha
     axes.set(xlabel="Year", ylabel="Loss from defaults (% of EAD)")
     axes.legend(loc="upper right")
     caption = "Today's portfolio in the state of each past year."
-    return Chart(
-        "historical_years", caption, figure, sample.origin, inputs_note(sample.origin, history)
-    )
+    note = inputs_note(sample.origin, history)
+    return Chart("historical_years", caption, figure, sample.origin, note)
 
 
 def band_figure(sample: Sample, history: History, bands: list[Band], alpha: float) -> Chart:

@@ -8,12 +8,12 @@ from tailloss.config.cases import Case
 from tailloss.core.computation import Computation
 from tailloss.inputs.history import history_of
 from tailloss.pipeline.job import Job
-from tailloss.pipeline.stored import names_in, read_case_results, read_sample
+from tailloss.pipeline.stored import names_in, read_case_results, read_sample, read_universe
 from tailloss.present.book.history import backtest_table
 from tailloss.present.book.history_figures import backtest_figure, calibration_figure
 from tailloss.present.chart import house_style
-from tailloss.studies.extensions import bands, evidence, evidence_tables, exposure, figures, market
-from tailloss.studies.extensions.years import past_years, years_table
+from tailloss.studies.extensions import assumptions, evidence, figures
+from tailloss.studies.extensions.history import band_table, bands_of, past_years, years_table
 
 STUDY = "extensions"
 
@@ -40,8 +40,8 @@ def model_evidence(job: Job) -> None:
     )
     baseline = models[0].backtest
     tables = [
-        evidence_tables.evidence_table(sample, history, models, alpha),
-        evidence_tables.likelihood_table(history, models),
+        evidence.evidence_table(sample, history, models, alpha),
+        evidence.likelihood_table(history, models),
         backtest_table(baseline),
     ]
     job.write_tables(STUDY, tables)
@@ -66,11 +66,9 @@ def uncertainty(job: Job) -> None:
     sample = read_sample(job)
     alpha = job.config.alpha
     parts = [job.read(f"bootstrap/{name}") for name in names_in(job, "bootstrap")]
-    found = bands.bands_of(
-        history, sample.book, pd.concat(parts) if parts else None, _computation(job)
-    )
-    job.write_tables(STUDY, [bands.band_table(sample, history, found, alpha)])
-    job.write_charts(STUDY, [figures.band_figure(sample, history, found, alpha)])
+    bands = bands_of(history, sample.book, pd.concat(parts) if parts else None, _computation(job))
+    job.write_tables(STUDY, [band_table(sample, history, bands, alpha)])
+    job.write_charts(STUDY, [figures.band_figure(sample, history, bands, alpha)])
 
 
 @house_style()
@@ -79,10 +77,10 @@ def market_value(job: Job) -> None:
     sample = read_sample(job)
     migration = read_market_data(job.config).migration
     computation = _computation(job)
-    series = market.horizon_series(sample, migration, computation)
+    series = assumptions.horizon_series(sample, migration, computation)
     tables = [
-        market.market_table(sample, migration, computation),
-        market.horizon_table(sample, series, migration, computation.alpha),
+        assumptions.market_table(sample, migration, computation),
+        assumptions.horizon_table(sample, series, migration, computation.alpha),
     ]
     job.write_tables(STUDY, tables)
     job.write_charts(STUDY, [figures.horizon_figure(sample, series, computation.alpha)])
@@ -92,13 +90,9 @@ def input_limits(job: Job) -> None:
     """Vary the LGD, and add the unjoined issuers."""
     sample = read_sample(job)
     computation = _computation(job)
-    universe = None
-    if job.has("universes"):
-        universes = job.read("universes")
-        universe = universes[universes["method"] == job.details("universes")["method"]]
     tables = [
-        exposure.lgd_table(sample, _cases(job), read_case_results(job), computation),
-        exposure.coverage_table(sample, universe, computation),
+        assumptions.lgd_table(sample, _cases(job), read_case_results(job), computation),
+        assumptions.coverage_table(sample, read_universe(job), computation),
     ]
     job.write_tables(STUDY, tables)
 

@@ -1,7 +1,6 @@
 """Table 11: how VaR varies when the issuers are resampled."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,13 +11,19 @@ from tailloss.analysis.result import Estimate
 from tailloss.arrays import Floats
 from tailloss.config.case_names import slug
 from tailloss.config.cases import Case
+from tailloss.core.model import ONE_FACTOR
 from tailloss.core.portfolio import has_shorts
-from tailloss.engines.asrf import asrf
+from tailloss.pipeline.job import Job
+from tailloss.pipeline.stored import names_in, read_case_results
 from tailloss.present.book.sample import NO_SUCH_CASE, Sample
 from tailloss.present.table import NOTE, Cell, Column, Table, in_percent, not_computed
-from tailloss.studies.kerkkonen2026.printed_cases import keyed, printed_key
-from tailloss.studies.kerkkonen2026.printed_column import PrintedColumns
-from tailloss.studies.kerkkonen2026.results import NO_ASRF, CaseResults, best_var, model_labels
+from tailloss.studies.kerkkonen2026.printed import PrintedColumns, keyed, printed_key
+from tailloss.studies.kerkkonen2026.results import (
+    NO_ASRF,
+    asrf_risk,
+    best_var,
+    model_labels,
+)
 
 ASRF = "asrf"  # names the row, the replicates and the printed cells of the ASRF formula
 
@@ -61,32 +66,32 @@ def interval(values: Floats) -> tuple[Estimate, Estimate]:
     return sample_quantile(values, 0.05), sample_quantile(values, 0.95)
 
 
-def bootstrap_rows(
-    sample: Sample,
-    cases: Mapping[str, Case | None],
-    results: CaseResults,
-    replicates: Mapping[str, pd.DataFrame],
-    alpha: float,
-) -> list[BootstrapRow]:
-    """Pair each model's VaR with its replicates, which are keyed like `results`."""
+def read_bootstrap(job: Job, sample: Sample) -> list[BootstrapRow]:
+    """Pair each model's VaR with its replicates. The rule needs the param `resampled`."""
+    results = read_case_results(job)
+    cases = {
+        name: None if case is None else Case(**case)
+        for name, case in job.params["resampled"].items()
+    }
 
     def resampled(point: Estimate, name: str) -> Resampled | NotComputed:
-        frame = replicates[name]
+        parts = [part for part in names_in(job, "bootstrap") if part.rpartition(".")[0] == name]
+        frame = pd.concat(job.read(f"bootstrap/{part}") for part in parts)
         if frame.empty:
             return NotComputed("it cannot be resampled; results/logs/resample says why")
         return Resampled(point, frame["plain"].to_numpy(), frame["precise"].to_numpy())
 
     limit: Resampled | NotComputed = NO_ASRF
     if not has_shorts(sample.book):
-        limit = resampled(Estimate(asrf(sample.book).value_at_risk(alpha)), ASRF)
+        limit = resampled(Estimate(asrf_risk(sample.book, ONE_FACTOR, job.config.alpha).var), ASRF)
     rows = [BootstrapRow(ASRF, "ASRF formula", ASRF, None, limit)]
     labels = model_labels({name: case for name, case in cases.items() if case is not None})
     for name, case in cases.items():
         if case is None:
             rows.append(BootstrapRow(name, name, None, None, NotComputed(NO_SUCH_CASE)))
             continue
-        found = results[slug(case)]
-        result = found if isinstance(found, NotComputed) else resampled(best_var(found), slug(case))
+        point = results[slug(case)]
+        result = point if isinstance(point, NotComputed) else resampled(best_var(point), slug(case))
         rows.append(BootstrapRow(name, labels[name], printed_key("11", case), case, result))
     return rows
 
@@ -94,11 +99,6 @@ def bootstrap_rows(
 def printed_models(rows: list[BootstrapRow]) -> dict[str, Resampled]:
     """Keep the computed models that the thesis prints too, by the key of its row."""
     return {row.key: row.result for row in rows if row.key and isinstance(row.result, Resampled)}
-
-
-def bootstrap_meaning(sample: Sample, rows: list[BootstrapRow], alpha: float) -> str:
-    """Say what VaR is in these rows."""
-    return sample.meaning(alpha, {row.name: row.case for row in rows})
 
 
 def bootstrap_table(
@@ -113,32 +113,25 @@ def bootstrap_table(
         *_interval_columns("", "With simulation noise"),
         *_interval_columns("issuers_", "Issuers alone"),
         *printed.columns(
-            Column("printed", "Point", group="Printed"), *_interval_columns("printed_", "Printed")
+            Column("printed", "Point", group="Published"),
+            *_interval_columns("printed_", "Published"),
         ),
         NOTE,
     ]
     rows: list[list[Cell]] = []
     for model in models:
-        found = model.result
-        if isinstance(found, NotComputed):
-            rows.append([model.name, model.label, *not_computed(found.reason, len(columns) - 3)])
+        result = model.result
+        if isinstance(result, NotComputed):
+            rows.append([model.name, model.label, *not_computed(result.reason, len(columns) - 3)])
             continue
         keys = [keyed(what, model.key) for what in ("point", "p5", "p95")]
-        answers = zip([found.point, *interval(found.plain)], keys, strict=True)
-        rows.append(
-            [
-                model.name,
-                model.label,
-                *(in_percent(estimate, key) for estimate, key in answers),
-                *(in_percent(end) for end in interval(found.precise)),
-                *printed.cells(*keys),
-                None,
-            ]
-        )
+        answers = map(in_percent, [result.point, *interval(result.plain)], keys)
+        precise = map(in_percent, interval(result.precise))
+        rows.append([model.name, model.label, *answers, *precise, *printed.cells(*keys), None])
     sizes = (len(model.result.plain) for model in models if isinstance(model.result, Resampled))
     replicates = next(sizes, 0)
     notes = [
-        bootstrap_meaning(sample, models, alpha),
+        sample.meaning(alpha, {model.name: model.case for model in models}),
         f"The bootstrap is inferred: {replicates:,} replicates resample the issuers "
         f"with replacement, and each has the noise of {scenarios:,} plain scenarios. The "
         "interval for issuers alone leaves nearly all of that noise out. Neither covers "

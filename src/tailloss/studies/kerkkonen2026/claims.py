@@ -1,16 +1,28 @@
-"""What the thesis claims, each claim with the results that test it."""
+"""What the thesis claims, and how each verdict follows from estimates and their errors."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from itertools import pairwise
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from tailloss.analysis.case_figures import NotComputed
+from tailloss.analysis.cases import set_up
 from tailloss.analysis.result import Estimate
 from tailloss.arrays import Floats
 from tailloss.core.portfolio import has_shorts
 from tailloss.present.book.sample import Sample
+from tailloss.present.table import (
+    NOT_COMPUTED,
+    Cell,
+    Column,
+    Origin,
+    Table,
+    in_percent,
+    standard_error,
+)
 from tailloss.studies.kerkkonen2026.bootstrap import (
     ASRF,
     BootstrapRow,
@@ -19,22 +31,106 @@ from tailloss.studies.kerkkonen2026.bootstrap import (
     printed_models,
     sample_quantile,
 )
-from tailloss.studies.kerkkonen2026.claim import Claim, Evidence, rising
-from tailloss.studies.kerkkonen2026.description import NO_JOIN
-from tailloss.studies.kerkkonen2026.limit import asrf_risk
-from tailloss.studies.kerkkonen2026.printed_cases import printed_case
+from tailloss.studies.kerkkonen2026.printed import printed_case
 from tailloss.studies.kerkkonen2026.results import (
     NO_ASRF,
+    NO_JOIN,
     CaseResults,
+    asrf_risk,
     best_var,
     gap_to_asrf,
     printed_result,
 )
 
+Verdict = Literal["holds", "fails", "not resolved"]
+
+# With a dozen claims of up to three steps, two errors would let chance decide one now and then.
+DECISIVE_ERRORS = 3
+_MOST_VALUES = 4
+
 _NOT_RESAMPLED = NotComputed("bootstrap.cases lacks a model that it needs")
 _MODELS = {ASRF: "ASRF", "one_factor": "one factor", "sector": "sectors", "state_lgd": "state LGD"}
 _RANKING = ("sector", ASRF, "one_factor", "state_lgd")  # by printed VaR
 _FEWEST_ISSUERS = 10  # on each side of the join, for an error that means something
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The values that are shown for a claim, and the steps that must all be above 0.
+
+    Where a step is the lower end of an interval, `upper_ends` has the other. Only that can refute.
+    """
+
+    values: Sequence[Estimate]
+    steps: Sequence[Estimate]
+    upper_ends: Sequence[Estimate] = ()
+
+    @property
+    def verdict(self) -> Verdict:
+        """One step that is clearly not above 0 refutes; all must be clearly above to confirm."""
+        if any(
+            step.value <= -DECISIVE_ERRORS * step.error for step in self.upper_ends or self.steps
+        ):
+            return "fails"
+        if all(step.value > DECISIVE_ERRORS * step.error for step in self.steps):
+            return "holds"
+        return "not resolved"
+
+
+@dataclass(frozen=True)
+class Claim:
+    """`shows` names the values. A `fitted` claim rests on cells that the stand-in was fitted to."""
+
+    text: str
+    shows: str
+    evidence: Evidence | NotComputed
+    fitted: bool = False
+
+
+def rising(values: Sequence[Estimate | NotComputed]) -> Evidence | NotComputed:
+    """Weigh the claim that each value is above the one before it."""
+    estimates = []
+    for value in values:
+        if isinstance(value, NotComputed):
+            return value
+        estimates.append(value)
+    return Evidence(estimates, [after - before for before, after in pairwise(estimates)])
+
+
+def claims_table(claims: list[Claim], origin: Origin, meaning: str) -> Table:
+    """Show each claim's verdict, its values, and the step that comes nearest to refuting it."""
+    columns = [
+        Column("claim", "Claim"),
+        Column("verdict", "On these data"),
+        *(Column(f"value_{k}_percent", str(k), group="Value") for k in range(1, _MOST_VALUES + 1)),
+        Column("smallest_step_pp", "Size (pp)", group="Smallest step"),
+        Column("step_std_error_pp", "s.e. (pp)", group="Smallest step"),
+        Column("values", "The values are"),
+    ]
+    rows: list[list[Cell]] = []
+    for claim in claims:
+        shows = claim.shows
+        if claim.fitted and origin == "stand-in":
+            shows += ". Fitted, so no evidence"
+        rows.append([claim.text, *_cells(claim.evidence), shows])
+    notes = [
+        meaning,
+        "A step is the rise from one value to the next. "
+        f"A claim holds if every step is more than {DECISIVE_ERRORS} standard errors above 0, and "
+        "fails if one is that far below. Otherwise it is not resolved. A ranking holds if the P5 "
+        "of each difference is that far above 0, and fails if a P95 is that far below. The errors "
+        "are those of the simulation, or for the matched sample those of sampling issuers.",
+    ]
+    return Table("claims", "The thesis's claims, tested", columns, rows, origin, notes)
+
+
+def _cells(evidence: Evidence | NotComputed) -> list[Cell]:
+    if isinstance(evidence, NotComputed):
+        return [f"{NOT_COMPUTED}: {evidence.reason}", *[None] * (_MOST_VALUES + 2)]
+    values: list[Cell] = [in_percent(value) for value in evidence.values]
+    values += [None] * (_MOST_VALUES - len(values))
+    step = min(evidence.steps, key=lambda step: step.value)
+    return [evidence.verdict, *values, in_percent(step, spec=".3f"), standard_error(step.std_error)]
 
 
 def thesis_claims(
@@ -58,35 +154,23 @@ def thesis_claims(
 
 def _vars(results: CaseResults, keys: Sequence[str]) -> list[Estimate | NotComputed]:
     cases = (printed_result(results, "7", key) for key in keys)
-    return [found if isinstance(found, NotComputed) else best_var(found) for found in cases]
+    return [case if isinstance(case, NotComputed) else best_var(case) for case in cases]
 
 
 def _orders_of_cases(results: CaseResults) -> list[Claim]:
     portfolios = ["equal_weight", "baseline", "top50", "top10"]
-    shares = [f"A|global_share={share:.2f}" for share in (0.25, 0.5, 0.75, 1)]
-    copulas = ["B|gaussian", "B|nu=10", "B|nu=5", "B|nu=3"]
-    strengths = ["C|constant", "C|mild", "C|medium", "C|strong"]
+    shares = rising(_vars(results, [f"A|global_share={g:.2f}" for g in (0.25, 0.5, 0.75, 1)]))
+    copulas = rising(_vars(results, ["B|gaussian", "B|nu=10", "B|nu=5", "B|nu=3"]))
+    strengths = rising(_vars(results, ["C|constant", "C|mild", "C|medium", "C|strong"]))
     return [
         Claim(
             "The gap to ASRF grows with concentration",
             "Gaps of equal weights, the baseline, the top 50 and the top 10",
             rising([gap_to_asrf(printed_result(results, "6", key)) for key in portfolios]),
         ),
-        Claim(
-            "VaR falls with the global share",
-            "VaRs at shares of 0.25, 0.5, 0.75 and 1",
-            rising(_vars(results, shares)),
-        ),
-        Claim(
-            "VaR rises as ν falls",
-            "VaRs of the Gaussian model and at ν = 10, 5 and 3",
-            rising(_vars(results, copulas)),
-        ),
-        Claim(
-            "State LGD: constant < mild < medium < strong",
-            "VaRs in that order",
-            rising(_vars(results, strengths)),
-        ),
+        Claim("VaR falls with the global share", "VaRs at shares of 0.25, 0.5, 0.75 and 1", shares),
+        Claim("VaR rises as ν falls", "VaRs of the Gaussian model and at ν = 10, 5 and 3", copulas),
+        Claim("State LGD: constant < mild < medium < strong", "VaRs in that order", strengths),
     ]
 
 
@@ -100,7 +184,7 @@ def _inside_interval(name: str, model: Resampled | None) -> Claim:
 
 def _correlation_against_lgd(sample: Sample, alpha: float) -> Claim:
     def var(key: str) -> Estimate:
-        return Estimate(asrf_risk(printed_case("5", key), sample, alpha).var)
+        return Estimate(asrf_risk(*set_up(printed_case("5", key), sample.book), alpha).var)
 
     evidence: Evidence | NotComputed = NO_ASRF
     if not has_shorts(sample.book):
@@ -161,36 +245,31 @@ def _selectivity(universe: pd.DataFrame | None) -> list[Claim]:
         "larger issuers": "Median EADs of unmatched and of matched issuers, over that of all",
         "less secured debt": "Secured shares of EAD, matched and unmatched",
     }
+    contrasts = [NotComputed(NO_JOIN)] * 3 if universe is None else _sample_contrasts(universe)
     return [
         Claim(f"The matched sample is selective: {what}", text, evidence, fitted=True)
-        for (what, text), evidence in zip(shows.items(), _sample_contrasts(universe), strict=True)
+        for (what, text), evidence in zip(shows.items(), contrasts, strict=True)
     ]
 
 
-def _sample_contrasts(universe: pd.DataFrame | None) -> list[Evidence | NotComputed]:
+def _sample_contrasts(universe: pd.DataFrame) -> list[Evidence | NotComputed]:
     """Set the matched issuers against the others: by PD, by size and by security."""
-    if universe is None:
-        return [NotComputed(NO_JOIN)] * 3
+    universe = universe.assign(size=universe["ead"] / universe["ead"].median())
     matched = universe.dropna(subset=["pd", "ead"])
     unmatched = universe.drop(matched.index)
     rated = unmatched.dropna(subset="pd")
     indebted = unmatched.dropna(subset="ead")
-    typical_ead = universe["ead"].median()
 
     def contrast(
-        measure: Callable[[pd.DataFrame], Estimate], lower: pd.DataFrame, higher: pd.DataFrame
+        statistic: Callable[[pd.DataFrame], Estimate], lower: pd.DataFrame, higher: pd.DataFrame
     ) -> Evidence | NotComputed:
         if min(len(lower), len(higher)) < _FEWEST_ISSUERS:
             return NotComputed(f"a side of the join has fewer than {_FEWEST_ISSUERS} issuers")
-        return rising([measure(lower), measure(higher)])
+        return rising([statistic(lower), statistic(higher)])
 
     return [
         contrast(lambda side: sample_quantile(side["pd"].to_numpy(), 0.5), matched, rated),
-        contrast(
-            lambda side: sample_quantile(side["ead"].to_numpy() / typical_ead, 0.5),
-            indebted,
-            matched,
-        ),
+        contrast(lambda side: sample_quantile(side["size"].to_numpy(), 0.5), indebted, matched),
         contrast(_secured_share, matched, indebted),
     ]
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from tailloss.analysis.measure import measure
+from tailloss.core.computation import DEFAULT_LEVEL, Computation
 from tailloss.core.loss import Loss
 from tailloss.core.model import ONE_FACTOR, asset_correlation
 from tailloss.core.portfolio import Portfolio, restated
-from tailloss.engines.credit_risk_plus.engine import credit_risk_plus
-from tailloss.engines.exact.engine import exact
 from tailloss.engines.support import require_support
 from tailloss.errors import InputError, Unsupported
 from tailloss.present.book.sample import Sample
@@ -25,6 +25,8 @@ _COLUMNS = [
     Column("difference_pp", "Difference (pp)"),
     NOTE,
 ]
+
+_STEP = 0.05  # of the trapezoid rule on the factor: enough for correlations up to 0.99
 
 
 def credit_risk_plus_table(sample: Sample, alpha: float) -> Table:
@@ -49,7 +51,7 @@ def credit_risk_plus_table(sample: Sample, alpha: float) -> Table:
 
 
 def _rows(sample: Sample, alpha: float) -> tuple[list[list[Cell]], float]:
-    pair = equal_moments(sample.book)
+    pair = equal_moments(sample.book, alpha)
     laws = (pair.gaussian, pair.credit_risk_plus)
     measures = {
         "Expected loss": [law.expected_loss() for law in laws],
@@ -59,20 +61,11 @@ def _rows(sample: Sample, alpha: float) -> tuple[list[list[Cell]], float]:
         if tail < 0.5 or tail == 1 - alpha:
             measures[f"VaR at {level(1 - tail)}"] = [law.value_at_risk(1 - tail) for law in laws]
     measures[f"ES at {level(alpha)}"] = [law.expected_shortfall(alpha) for law in laws]
-    rows: list[list[Cell]] = [
-        [
-            name,
-            percent(gaussian),
-            percent(gamma),
-            percent(round(gamma - gaussian, 12), "+.2f"),
-            None,
-        ]
-        for name, (gaussian, gamma) in measures.items()
-    ]
+    rows: list[list[Cell]] = []
+    for name, (gaussian, gamma) in measures.items():
+        difference = percent(round(gamma - gaussian, 12), "+.2f")
+        rows.append([name, percent(gaussian), percent(gamma), difference, None])
     return rows, pair.factor_variance
-
-
-_STEP = 0.05  # of the trapezoid rule on the factor: enough for correlations up to 0.99
 
 
 @dataclass(frozen=True)
@@ -85,12 +78,12 @@ class EqualMoments:
     factor_variance: float
 
 
-def equal_moments(book: Portfolio) -> EqualMoments:
+def equal_moments(book: Portfolio, alpha: float = DEFAULT_LEVEL) -> EqualMoments:
     """Find the variance of one gamma factor at which the two models' variances agree."""
     require_support("credit_risk_plus", book, ONE_FACTOR)
     losses = book.weight * book.lgd
     mean = float(losses @ book.pd)
-    variance = _gaussian_variance(book)
+    variance = gaussian_variance(book)
     from_factor = variance - float(losses**2 @ book.pd)
     if from_factor <= 0:
         raise Unsupported(
@@ -98,11 +91,14 @@ def equal_moments(book: Portfolio) -> EqualMoments:
         )
     without_sectors = restated(book, book.positions, sector=None)
     factor_variance = from_factor / mean**2
-    gamma = credit_risk_plus(without_sectors, factor_variance)
-    return EqualMoments(exact(book), gamma, variance, factor_variance)
+    poisson = Computation(alpha=alpha, method="creditriskplus", variance=factor_variance)
+    (gamma,) = measure([without_sectors], ONE_FACTOR, poisson)
+    (gaussian,) = measure([book], ONE_FACTOR, Computation(alpha=alpha, method="exact"))
+    return EqualMoments(gaussian.loss, gamma.loss, variance, factor_variance)
 
 
-def _gaussian_variance(book: Portfolio) -> float:
+def gaussian_variance(book: Portfolio) -> float:
+    """Return the variance of the loss under one Gaussian factor."""
     losses = book.weight * book.lgd
     rho = asset_correlation(book, ONE_FACTOR)
     thresholds = special.ndtri(book.pd)

@@ -5,9 +5,8 @@ from tailloss.pipeline.job import Job
 from tailloss.pipeline.stored import read_case_results, read_components, read_sample
 from tailloss.present.chart import house_style
 from tailloss.studies.kerkkonen2026 import figures
-from tailloss.studies.kerkkonen2026.finite_stages import read_bootstrap
+from tailloss.studies.kerkkonen2026.bootstrap import read_bootstrap
 from tailloss.studies.kerkkonen2026.results import concentration_rows, dependence_rows
-from tailloss.studies.replication.comparison_figure import computed_against_printed
 from tailloss.studies.replication.scorecard import score
 
 
@@ -46,4 +45,4 @@ def bootstrap(job: Job) -> None:
 def comparison(job: Job) -> None:
     """Draw the computed cells against the printed ones."""
     scorecard = score(MAIN, job.tables(MAIN), job.origin)
-    job.write_charts(MAIN, [computed_against_printed(scorecard, job.origin)])
+    job.write_charts(MAIN, [figures.computed_against_printed(scorecard, job.origin)])

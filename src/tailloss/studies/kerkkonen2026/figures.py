@@ -1,8 +1,10 @@
 """The figures of the main study."""
 
+import re
 import textwrap
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -11,16 +13,15 @@ from tailloss.analysis.cases import NO_PRICES, NO_SECTORS
 from tailloss.analysis.result import Estimate
 from tailloss.calibration.pca import Components
 from tailloss.core.portfolio import has_shorts
+from tailloss.pipeline.catalogue import MAIN
 from tailloss.present.book.sample import Sample
 from tailloss.present.chart import COLOURS, Chart, new_figure, not_drawn, plain_label
+from tailloss.present.drawn import set_errors
 from tailloss.present.table import Origin
-from tailloss.studies.kerkkonen2026.bootstrap import (
-    BootstrapRow,
-    Resampled,
-    bootstrap_meaning,
-    interval,
-)
+from tailloss.published import published_cells
+from tailloss.studies.kerkkonen2026.bootstrap import BootstrapRow, Resampled, interval
 from tailloss.studies.kerkkonen2026.limit import sector_shares
+from tailloss.studies.kerkkonen2026.printed import printed_spec
 from tailloss.studies.kerkkonen2026.results import (
     NO_ASRF,
     CaseRow,
@@ -32,6 +33,18 @@ from tailloss.studies.kerkkonen2026.results import (
 
 _VAR = "VaR (% of exposure)"
 _MOST_SECTORS = 20
+_EDGE = 3.0  # tolerances; a cell beyond it is drawn at the edge, as an arrowhead
+_WORDS = {
+    **{word: word.upper() for word in ("mc", "asrf", "es", "lgd", "pca", "pc", "pc1", "p5", "p95")},
+    "var": "VaR",
+    "nu": "ν",
+}
+_STYLES = {
+    "predicted": ("Predicted: the fit never saw it", COLOURS[0]),
+    "inferred": ("Inferred: the method was chosen to match", COLOURS[1]),
+    "recomputed": ("Recomputed from public inputs", COLOURS[2]),
+    "fitted": ("Fitted: a match is no evidence", "#999999"),
+}
 
 
 def scree(components: Components | None, origin: Origin) -> Chart:
@@ -62,10 +75,10 @@ def var_by_case(sample: Sample, cases: list[CaseRow], alpha: float) -> Chart:
     caption = "VaR under each model: exact, or simulated with two standard errors on either side."
     if not (rows := computed(cases)):
         return not_drawn("var_by_case", caption, _reason(cases), sample.origin)
-    sizes = np.array([100 * best_var(found).value for _, found in rows])
-    errors = np.array([100 * best_var(found).error for _, found in rows])
+    sizes = np.array([100 * best_var(result).value for _, result in rows])
+    errors = np.array([100 * best_var(result).error for _, result in rows])
     panels = np.array([row.panel for row, _ in rows])
-    figure, axes = rows_figure([row.label for row, _ in rows])
+    figure, axes = _rows_figure([row.label for row, _ in rows])
     for number, panel in enumerate(dict.fromkeys(panels)):
         places = np.flatnonzero(panels == panel)
         bars = axes.barh(
@@ -91,10 +104,10 @@ def loss_tails(sample: Sample, cases: list[CaseRow], alpha: float) -> Chart:
         return not_drawn("loss_tails", caption, _reason(cases), sample.origin)
     figure = new_figure(4.2)
     axes = figure.subplots()
-    for number, (name, found) in enumerate(curves.items()):
+    for number, (name, result) in enumerate(curves.items()):
         style = ("-", "--", "-.")[number % 3]
-        losses = 100 * np.array(found.curve_losses)
-        axes.semilogy(losses, found.curve_tails, style, label=_short(name, 80))
+        losses = 100 * np.array(result.curve_losses)
+        axes.semilogy(losses, result.curve_tails, style, label=_short(name, 80))
     axes.axhline(1 - alpha, color="#555555", linewidth=0.7, linestyle=":")
     axes.annotate(
         "VaR",
@@ -108,7 +121,7 @@ def loss_tails(sample: Sample, cases: list[CaseRow], alpha: float) -> Chart:
     axes.grid()
     axes.legend(loc="upper right", fontsize=7, frameon=True, framealpha=0.9, edgecolor="white")
     # The curves end 30 times as far out as VaR, where about a 30th of its scenarios lie.
-    error = 100 * np.sqrt(30) * max(found.var_error for found in curves.values())
+    error = 100 * np.sqrt(30) * max(result.var_error for result in curves.values())
     note = cases_meaning(sample, cases, alpha)
     return Chart("loss_tails", caption, figure, sample.origin, note, error)
 
@@ -118,10 +131,10 @@ def _telling_cases(cases: list[CaseRow]) -> dict[str, CaseFigures]:
     rows = computed(cases)
     chosen = rows[:1]
     for panel in dict.fromkeys(row.panel for row, _ in rows):
-        members = [(row, found) for row, found in rows if row.panel == panel]
+        members = [(row, result) for row, result in rows if row.panel == panel]
         members.sort(key=lambda member: best_var(member[1]).value)
         chosen += [members[0], members[len(members) // 2], members[-1]]
-    by_label = {row.label: found for row, found in chosen}
+    by_label = {row.label: result for row, result in chosen}
     return dict(list(by_label.items())[: len(COLOURS)])
 
 
@@ -133,13 +146,13 @@ def concentration_gap(sample: Sample, cases: list[CaseRow], alpha: float) -> Cha
     )
     if not (rows := sorted(computed(cases), key=lambda row: row[1].hhi)):
         return not_drawn("concentration_gap", caption, _reason(cases), sample.origin)
-    gaps = [gap for _, found in rows if isinstance(gap := gap_to_asrf(found), Estimate)]
+    gaps = [gap for _, result in rows if isinstance(gap := gap_to_asrf(result), Estimate)]
     if len(gaps) < len(rows):
         return not_drawn("concentration_gap", caption, NO_ASRF.reason, sample.origin)
-    limit = 100 * np.array([found.asrf_var for _, found in rows])
-    finite = 100 * np.array([best_var(found).value for _, found in rows])
+    limit = 100 * np.array([result.asrf_var for _, result in rows])
+    finite = 100 * np.array([best_var(result).value for _, result in rows])
     places = np.arange(len(rows))
-    figure, axes = rows_figure([f"{row.label}, HHI {found.hhi:.4f}" for row, found in rows], 0.4)
+    figure, axes = _rows_figure([f"{row.label}, HHI {result.hhi:.4f}" for row, result in rows], 0.4)
     axes.hlines(places, limit, finite, color="#999999")
     axes.plot(limit, places, "o", markerfacecolor="white", label="ASRF formula")
     axes.plot(finite, places, "o", label="Finite portfolio")
@@ -170,7 +183,7 @@ def sector_bars(sample: Sample, alpha: float) -> Chart:
     if len(sectors) > _MOST_SECTORS:
         caption += f" The largest {_MOST_SECTORS} are shown."
         sectors = sectors.head(_MOST_SECTORS)
-    figure, axes = rows_figure(list(sectors.index), 0.32)
+    figure, axes = _rows_figure(list(sectors.index), 0.32)
     places = np.arange(len(sectors))
     axes.barh(places - 0.19, 100 * sectors["weight"], 0.36, color="#bbbbbb", label="Exposure")
     bars = axes.barh(places + 0.19, 100 * sectors["var_share"], 0.36, color=COLOURS[0], label="VaR")
@@ -187,7 +200,7 @@ def bootstrap_intervals(sample: Sample, rows: list[BootstrapRow], alpha: float) 
     caption = "Bootstrap intervals of VaR, from the 5th to the 95th percentile (inferred method)."
     if not models:
         return not_drawn("bootstrap_intervals", caption, "Table 11 says why", sample.origin)
-    figure, axes = rows_figure([name for name, _ in models], 0.45)
+    figure, axes = _rows_figure([name for name, _ in models], 0.45)
     places = np.arange(len(models))
     noisy = [interval(model.plain) for _, model in models]
     precise = [interval(model.precise) for _, model in models]
@@ -203,11 +216,86 @@ def bootstrap_intervals(sample: Sample, rows: list[BootstrapRow], alpha: float) 
     axes.set_xlabel(_VAR)
     figure.legend(loc="outside upper right", ncols=3)
     error = 100 * max(end.error for ends in noisy + precise for end in ends)
-    note = bootstrap_meaning(sample, rows, alpha)
+    note = sample.meaning(alpha, {row.name: row.case for row in rows})
     return Chart("bootstrap_intervals", caption, figure, sample.origin, note, error)
 
 
-def rows_figure(labels: list[str], row_height: float = 0.29) -> tuple[Figure, Axes]:
+def computed_against_printed(scorecard: pd.DataFrame, origin: Origin) -> Chart:
+    """Draw the main study's scorecard: a row for each cell, but one for all the fitted cells."""
+    # A user's scorecard has no basis, but the same cells deserve a row of their own.
+    cells = scorecard.assign(kind=published_cells(MAIN)["basis"])
+    cells = cells[cells["computed"].notna() & (cells["kind"] != "input")]
+    # A count has no tolerance: it is either right or beyond the edge.
+    tolerance = cells["tolerance"].clip(lower=1e-9)
+    cells = cells.assign(
+        miss=cells["difference"] / tolerance, miss_error=cells["std_error"].fillna(0) / tolerance
+    )
+    pooled = cells[cells["kind"] == "fitted"]
+    single = pd.concat(cells[cells["kind"] == kind] for kind in _STYLES if kind != "fitted")
+
+    labels = [_label(cell.table, cell.cell) for cell in single.itertuples()]
+    others = "fitted" if origin == "stand-in" else "other"
+    figure, axes = _rows_figure([*labels, f"{len(pooled)} {others} cells"], 0.155)
+    single = single.assign(row=np.arange(len(single)))
+    scatter = 0.6 * (np.arange(len(pooled)) % 7 / 6 - 0.5)
+    placed = pd.concat([single, pooled.assign(row=len(single) + scatter)])
+
+    axes.axvspan(-1, 1, color="#f0f0f0", zorder=0)
+    axes.axvline(0, color="black", linewidth=0.6)
+    if origin == "stand-in":
+        for kind, (name, colour) in _STYLES.items():
+            _draw(axes, placed[placed["kind"] == kind], name, colour, 2 if kind == "fitted" else 4)
+        figure.legend(loc="outside upper center", ncols=2)
+    else:
+        _draw(axes, placed, "Your files", COLOURS[0], 3)
+    values = axes.twinx()
+    values.set_ylim(axes.get_ylim())
+    values.set_yticks(single["row"], [_pair(x.computed, x.printed) for x in single.itertuples()])
+    values.tick_params(length=0, labelsize=7)
+    reach = min(max(1.25, 1.1 * placed["miss"].abs().max()), 1.05 * _EDGE)
+    axes.set(xlabel="Computed less printed, in tolerances", xlim=(-reach, reach))
+    axes.tick_params(axis="y", labelsize=7)
+
+    caption = "Each cell's difference from print over its tolerance. The band is within tolerance."
+    note = (
+        "A simulated VaR's tolerance is ours: 7% of print. A gap has the tolerance of its VaR. "
+        "On the right: computed against printed."
+    )
+    if (placed["miss"].abs() > _EDGE).any():
+        note += f" Arrowheads lie more than {_EDGE:g} tolerances out."
+    label_error = placed["std_error"].fillna(0).max()
+    return Chart("computed_against_printed", caption, figure, origin, note, x_error=label_error)
+
+
+def _label(table: str, cell: str) -> str:
+    place = "Text" if table == "text" else f"Table {table}"
+    words = re.sub("[a-z]+[0-9]*", lambda word: _WORDS.get(word[0], word[0]), cell)
+    words = words.replace("global_share", "share")
+    return f"{place}: {words.replace('|', ', ').replace('_', ' ')}"
+
+
+def _pair(computed: float, printed: float) -> str:
+    """Write both with the thesis's digits."""
+    return " against ".join(
+        format(value, printed_spec(value)).removesuffix(".") for value in (computed, printed)
+    )
+
+
+def _draw(axes: Axes, cells: pd.DataFrame, name: str, colour: str, size: float) -> None:
+    miss = cells["miss"]
+    for marker, chosen, label in (
+        ("o", miss.abs() <= _EDGE, name),
+        ("<", miss < -_EDGE, None),
+        (">", miss > _EDGE, None),
+    ):
+        if chosen.any() or (label and len(cells)):
+            x = miss[chosen].clip(-_EDGE, _EDGE)
+            y = cells["row"][chosen]
+            (line,) = axes.plot(x, y, marker, color=colour, markersize=size, label=label)
+            set_errors(line, "x", cells["miss_error"][chosen])
+
+
+def _rows_figure(labels: list[str], row_height: float = 0.29) -> tuple[Figure, Axes]:
     """Start a figure with a labelled row for each text, the first on top."""
     figure = new_figure(min(1.1 + row_height * len(labels), 40))
     axes = figure.subplots()

@@ -16,13 +16,12 @@ from tailloss.present.table import (
     percent,
     standard_error,
 )
-from tailloss.studies.kerkkonen2026.printed_cases import keyed, printed_key
-from tailloss.studies.kerkkonen2026.printed_column import PrintedColumns
+from tailloss.studies.kerkkonen2026.printed import PrintedColumns, keyed, printed_key
 from tailloss.studies.kerkkonen2026.results import CaseRow, cases_meaning, computed, gap_to_asrf
 
 _CASE = Column("case", "", hidden=True)
 _UNRELIABLE = Column("pykhtin_unreliable", "", hidden=True)
-_PRINTED_VAR = Column("printed", "Printed", group="VaR")
+_PRINTED_VAR = Column("printed", "Published", group="VaR")
 _FITTED_CELLS = (
     "The stand-in is fitted to the printed ASRF VaRs. The VaR of its ten largest issuers is one "
     "issuer's loss, and so is fitted too: agreement in that row is no evidence."
@@ -47,43 +46,41 @@ def concentration_table(sample: Sample, cases: list[CaseRow], alpha: float, scor
         *_VAR_COLUMNS,
         *printed.columns(_PRINTED_VAR),
         Column("gap_pp", "Gap (pp)"),
-        *printed.columns(Column("printed_gap_pp", "Printed gap (pp)")),
+        *printed.columns(Column("printed_gap_pp", "Published gap (pp)")),
         Column("granularity_adjustment_pp", "Granularity adj. (pp)"),
         _UNRELIABLE,
         NOTE,
     ]
     rows: list[list[Cell]] = []
     for row in cases:
-        found = row.result
-        if isinstance(found, NotComputed):
-            rows.append([row.name, row.label, *not_computed(found.reason, len(columns) - 3)])
+        result = row.result
+        if isinstance(result, NotComputed):
+            rows.append([row.name, row.label, *not_computed(result.reason, len(columns) - 3)])
             continue
         key = printed_key("6", row.case)
-        gap = gap_to_asrf(found)
+        gap = gap_to_asrf(result)
         adjustment = None
-        if found.pykhtin_var is not None and found.asrf_var is not None:
-            adjustment = found.pykhtin_var - found.asrf_var
+        if result.pykhtin_var is not None and result.asrf_var is not None:
+            adjustment = result.pykhtin_var - result.asrf_var
         rows.append(
             [
                 row.name,
                 row.label,
-                count(found.issuers, keyed("issuers", key)),
-                percent(found.top10, cell=keyed("top10", key)),
-                Number(found.hhi, ".5f", cell=keyed("hhi", key)),
-                _optional(found.asrf_var, keyed("var_asrf", key)),
-                *_var_cells(found, keyed("var_mc", key)),
+                count(result.issuers, keyed("issuers", key)),
+                percent(result.top10, cell=keyed("top10", key)),
+                Number(result.hhi, ".5f", cell=keyed("hhi", key)),
+                _optional(result.asrf_var, keyed("var_asrf", key)),
+                *_var_cells(result, keyed("var_mc", key)),
                 *printed.cells(keyed("var_mc", key)),
                 in_percent(gap, keyed("gap", key)) if isinstance(gap, Estimate) else None,
                 *printed.cells(keyed("gap", key), spec=".3g"),
                 _optional(adjustment),
-                _unreliable(found),
+                "yes" if result.pykhtin_doubtful else None,
                 f"No gap: {gap.reason}" if isinstance(gap, NotComputed) else None,
             ]
         )
     notes = [
-        cases_meaning(sample, cases, alpha),
-        *notes_by_case({row.label: found.notes for row, found in computed(cases)}),
-        *_sampling_notes(cases),
+        *_case_notes(sample, cases, alpha),
         *printed.notes(sample.origin, _FITTED_CELLS),
         "The gap is the exact VaR, or else the simulated one, less the ASRF VaR. The granularity "
         "adjustment approximates it.",
@@ -112,28 +109,26 @@ def dependence_table(sample: Sample, cases: list[CaseRow], alpha: float, scored:
     rows: list[list[Cell]] = []
     for row in cases:
         names: list[Cell] = [row.name, row.panel, row.label]
-        found = row.result
-        if isinstance(found, NotComputed):
-            rows.append(names + not_computed(found.reason, len(columns) - 4))
+        result = row.result
+        if isinstance(result, NotComputed):
+            rows.append(names + not_computed(result.reason, len(columns) - 4))
             continue
         cell = keyed("var", printed_key("7", row.case))
         rows.append(
             [
                 *names,
-                *_var_cells(found, cell),
+                *_var_cells(result, cell),
                 *printed.cells(cell),
-                _optional(found.pykhtin_var),
-                percent(found.es, std_error=found.es_error),
-                standard_error(found.es_error),
-                _optional(found.exact_es),
-                _unreliable(found),
+                _optional(result.pykhtin_var),
+                percent(result.es, std_error=result.es_error),
+                standard_error(result.es_error),
+                _optional(result.exact_es),
+                "yes" if result.pykhtin_doubtful else None,
                 None,
             ]
         )
     notes = [
-        cases_meaning(sample, cases, alpha),
-        *notes_by_case({row.label: found.notes for row, found in computed(cases)}),
-        *_sampling_notes(cases),
+        *_case_notes(sample, cases, alpha),
         *printed.notes(sample.origin),
         "Inferred: the thesis does not print this form, which was chosen because it reproduces "
         "the printed numbers. Raw eigenvectors overstate diversification; the rows with scaled "
@@ -144,13 +139,13 @@ def dependence_table(sample: Sample, cases: list[CaseRow], alpha: float, scored:
     return Table("table_07", title, columns, rows, sample.origin, notes, "7")
 
 
-def _var_cells(found: CaseFigures, cell: str) -> list[Cell]:
+def _var_cells(result: CaseFigures, cell: str) -> list[Cell]:
     """Show VaR under `_VAR_COLUMNS`. The exact value answers `cell`, where there is one."""
-    simulated_cell = cell if found.exact_var is None else ""
+    simulated_cell = cell if result.exact_var is None else ""
     return [
-        percent(found.var, cell=simulated_cell, std_error=found.var_error),
-        standard_error(found.var_error),
-        _optional(found.exact_var, cell),
+        percent(result.var, cell=simulated_cell, std_error=result.var_error),
+        standard_error(result.var_error),
+        _optional(result.exact_var, cell),
     ]
 
 
@@ -158,19 +153,19 @@ def _optional(fraction: float | None, cell: str = "") -> Cell:
     return None if fraction is None else percent(fraction, cell=cell)
 
 
-def _unreliable(found: CaseFigures) -> str | None:
-    return "yes" if found.pykhtin_doubtful else None
-
-
 def _unreliable_notes(cases: list[CaseRow], subject: str) -> list[str]:
     """Name the rows on which Pykhtin's expansion fails."""
-    labels = dict.fromkeys(row.label for row, found in computed(cases) if found.pykhtin_doubtful)
+    labels = dict.fromkeys(row.label for row, result in computed(cases) if result.pykhtin_doubtful)
     return [f"{subject} is unreliable for: {'; '.join(labels)}."] if labels else []
 
 
-def _sampling_notes(cases: list[CaseRow]) -> list[str]:
-    counts = sorted({found.scenarios for _, found in computed(cases)})
-    if not counts:
-        return []
-    size = f"{counts[0]:,}" if len(counts) == 1 else f"from {counts[0]:,} to {counts[-1]:,}"
-    return [f"Each case has {size} scenarios; s.e. is the standard error of the simulation."]
+def _case_notes(sample: Sample, cases: list[CaseRow], alpha: float) -> list[str]:
+    """Say what VaR is, what single cases assume, and how many scenarios they have."""
+    assumed = notes_by_case({row.label: result.notes for row, result in computed(cases)})
+    notes = [cases_meaning(sample, cases, alpha), *assumed]
+    if counts := sorted({result.scenarios for _, result in computed(cases)}):
+        size = f"{counts[0]:,}" if len(counts) == 1 else f"from {counts[0]:,} to {counts[-1]:,}"
+        notes.append(
+            f"Each case has {size} scenarios; s.e. is the standard error of the simulation."
+        )
+    return notes

@@ -1,9 +1,6 @@
 """The tables of the main study that gather its simulations."""
 
 from dataclasses import replace
-from itertools import groupby
-
-import pandas as pd
 
 from tailloss.analysis.cases import set_up
 from tailloss.analysis.measure import measure
@@ -14,7 +11,6 @@ from tailloss.pipeline.catalogue import MAIN
 from tailloss.pipeline.job import Job
 from tailloss.pipeline.layout import CONTRIBUTIONS
 from tailloss.pipeline.stored import (
-    names_in,
     read_book,
     read_case,
     read_case_results,
@@ -24,14 +20,13 @@ from tailloss.pipeline.stored import (
     sampling_of,
 )
 from tailloss.present.book.contributions import contribution_tables
-from tailloss.present.book.sample import NO_SUCH_CASE, Sample
+from tailloss.present.book.sample import NO_SUCH_CASE
 from tailloss.present.book.summary import notes_by_case, summary_table
-from tailloss.studies.kerkkonen2026.bootstrap import BootstrapRow, bootstrap_rows, bootstrap_table
-from tailloss.studies.kerkkonen2026.claim import claims_table
-from tailloss.studies.kerkkonen2026.claims import thesis_claims
+from tailloss.studies.kerkkonen2026.bootstrap import bootstrap_table, read_bootstrap
+from tailloss.studies.kerkkonen2026.claims import claims_table, thesis_claims
 from tailloss.studies.kerkkonen2026.credit_risk_plus import credit_risk_plus_table
 from tailloss.studies.kerkkonen2026.finite import concentration_table, dependence_table
-from tailloss.studies.kerkkonen2026.quoted import quoted_table
+from tailloss.studies.kerkkonen2026.limit import quoted_table
 from tailloss.studies.kerkkonen2026.results import concentration_rows, dependence_rows, model_labels
 
 
@@ -67,19 +62,6 @@ def claims(job: Job) -> None:
         sample, read_case_results(job), read_bootstrap(job, sample), read_universe(job), alpha
     )
     job.write_tables(MAIN, [claims_table(tested, job.origin, sample.meaning(alpha))])
-
-
-def read_bootstrap(job: Job, sample: Sample) -> list[BootstrapRow]:
-    """Read the rows of Table 11, for a rule with its replicates and the param `resampled`."""
-    by_case = groupby(names_in(job, "bootstrap"), lambda part: part.rpartition(".")[0])
-    replicates = {
-        name: pd.concat(job.read(f"bootstrap/{part}") for part in parts) for name, parts in by_case
-    }
-    cases = {
-        name: None if case is None else Case(**case)
-        for name, case in job.params["resampled"].items()
-    }
-    return bootstrap_rows(sample, cases, read_case_results(job), replicates, job.config.alpha)
 
 
 def contributions(job: Job) -> None:

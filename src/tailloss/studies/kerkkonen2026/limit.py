@@ -1,26 +1,31 @@
-"""Tables 5, 8, 9 and 10: what the ASRF formula gives."""
+"""What the ASRF formula gives: Tables 5 and 8 to 10, and the figures that the text quotes."""
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
-from tailloss.analysis.cases import NO_SECTORS, SHIPPED_DATA, set_up
+from tailloss.analysis.case_figures import NotComputed
+from tailloss.analysis.cases import NO_SECTORS, set_up
 from tailloss.analysis.market_data import MarketData
-from tailloss.analysis.measure import measure
-from tailloss.analysis.result import Risk, added_notes
+from tailloss.analysis.result import added_notes
 from tailloss.config.case_names import label
 from tailloss.config.cases import AsrfCase
-from tailloss.core.computation import Computation
 from tailloss.core.conditional import stressed_pd
 from tailloss.core.model import ONE_FACTOR, asset_correlation
 from tailloss.core.portfolio import has_shorts
-from tailloss.engines.asrf import asrf
 from tailloss.errors import InputError
 from tailloss.present.book.sample import Sample
 from tailloss.present.book.summary import notes_by_case
 from tailloss.present.table import NOTE, Cell, Column, Number, Table, count, not_computed, percent
-from tailloss.studies.kerkkonen2026.printed_cases import PRINTED_ISSUERS, keyed, printed_key
-from tailloss.studies.kerkkonen2026.results import NO_ASRF
+from tailloss.studies.kerkkonen2026.printed import PRINTED_ISSUERS, keyed, printed_key
+from tailloss.studies.kerkkonen2026.results import (
+    NO_ASRF,
+    NO_JOIN,
+    CaseResults,
+    asrf_risk,
+    printed_result,
+)
 
 _CASE_COLUMNS = [
     Column("case", "", hidden=True),
@@ -28,13 +33,7 @@ _CASE_COLUMNS = [
     Column("scenario", "Scenario"),
 ]
 
-
-def asrf_risk(
-    case: AsrfCase, sample: Sample, alpha: float, market: MarketData = SHIPPED_DATA
-) -> Risk:
-    """Measure a case by the ASRF formula."""
-    book, model = set_up(case, sample.book, market)
-    return measure([book], model, Computation(alpha=alpha, method="asrf"))[0]
+_Quoted = Number | NotComputed
 
 
 def sensitivity_table(
@@ -43,22 +42,21 @@ def sensitivity_table(
     """Make Table 5: the ASRF loss under other correlations and LGDs."""
     headers = {"lgd": "Weighted LGD", "rho": "Weighted ρ", "el": "EL", "var": "VaR", "ul": "UL"}
     rows = []
-    notes = {}
+    added = {}
     for name, case in cases.items():
         row: list[Cell] = [name, case.group, label(case)]
         try:
-            risk = asrf_risk(case, sample, alpha, market)
+            risk = asrf_risk(*set_up(case, sample.book, market), alpha)
         except InputError as why:
             rows.append(row + not_computed(why, len(headers)))
             continue
         key = printed_key("5", case)
         book = risk.book
-        notes[label(case)] = added_notes(risk, sample.book)
+        added[label(case)] = added_notes(risk, sample.book)
+        rho = (book.weight * asset_correlation(book, risk.model)).sum()
         row += [
             percent((book.weight * book.lgd).sum(), ".1f", keyed("lgd", key)),
-            percent(
-                (book.weight * asset_correlation(book, risk.model)).sum(), ".1f", keyed("rho", key)
-            ),
+            percent(rho, ".1f", keyed("rho", key)),
             percent(risk.el, ".3f", keyed("el", key)),
             percent(risk.var, cell=keyed("var", key)),
             percent(risk.ul, cell=keyed("ul", key)),
@@ -66,15 +64,8 @@ def sensitivity_table(
         rows.append([*row, None])
     columns = [*_CASE_COLUMNS, *(Column(f"{k}_percent", text) for k, text in headers.items()), NOTE]
     title = "Sensitivity of the ASRF loss to dependence and loss severity"
-    return Table(
-        "table_05",
-        title,
-        columns,
-        rows,
-        sample.origin,
-        [sample.meaning(alpha, cases), *notes_by_case(notes)],
-        "5",
-    )
+    notes = [sample.meaning(alpha, cases), *notes_by_case(added)]
+    return Table("table_05", title, columns, rows, sample.origin, notes, "5")
 
 
 def robustness_table(
@@ -82,18 +73,18 @@ def robustness_table(
 ) -> Table:
     """Make Table 10: the ASRF VaR under other rules for building the portfolio."""
     rows = []
-    notes = {}
+    added = {}
     for name, case in cases.items():
         row: list[Cell] = [name, case.group, label(case, "All issuers (baseline)")]
         try:
-            risk = asrf_risk(case, sample, alpha, market)
-            baseline = asrf_risk(AsrfCase(), sample, alpha, market).var
+            risk = asrf_risk(*set_up(case, sample.book, market), alpha)
+            baseline = asrf_risk(*set_up(AsrfCase(), sample.book, market), alpha).var
         except InputError as why:
             rows.append(row + not_computed(why, 4))
             continue
         key = printed_key("10", case)
         book = risk.book
-        notes[label(case)] = added_notes(risk, sample.book)
+        added[label(case)] = added_notes(risk, sample.book)
         row += [
             count(len(book), keyed("issuers", key)),
             percent((book.weight * book.pd).sum(), ".4f", keyed("pd_weighted_mean", key)),
@@ -109,21 +100,15 @@ def robustness_table(
         Column("var_change_pp", "ΔVaR (pp)"),
         NOTE,
     ]
-    return Table(
-        "table_10",
-        "Robustness of the ASRF VaR",
-        columns,
-        rows,
-        sample.origin,
-        [sample.meaning(alpha, cases), *notes_by_case(notes)],
-        "10",
-    )
+    title = "Robustness of the ASRF VaR"
+    notes = [sample.meaning(alpha, cases), *notes_by_case(added)]
+    return Table("table_10", title, columns, rows, sample.origin, notes, "10")
 
 
 def tail_shares(sample: Sample, alpha: float) -> pd.DataFrame:
     """List each issuer's stressed PD and shares of ASRF VaR and UL, the largest first."""
     book = sample.book
-    parts = asrf(book).contributions(alpha)
+    parts = asrf_risk(book, ONE_FACTOR, alpha).loss.contributions(alpha)
     unexpected = parts["var"] - parts["el"]
     shares = book.to_frame().assign(
         stressed_pd=stressed_pd(book.pd, asset_correlation(book, ONE_FACTOR), alpha),
@@ -148,18 +133,13 @@ def issuer_table(sample: Sample, alpha: float) -> Table:
         refusal = not_computed(NO_ASRF.reason, len(columns))
         return Table("table_08", title, [*columns, NOTE], [refusal], sample.origin)
     largest = tail_shares(sample, alpha).head(10)
-    rows = [
-        [
-            count(rank),
-            issuer["issuer"],
-            None if pd.isna(issuer["sector"]) else issuer["sector"],
-            *(
-                percent(issuer[k], ".3f" if k == "pd" else ".2f", f"{k}|rank={rank}")
-                for k in headers
-            ),
+    rows: list[list[Cell]] = []
+    for rank, issuer in enumerate(largest.to_dict("records"), 1):
+        sector = None if pd.isna(issuer["sector"]) else issuer["sector"]
+        cells = [
+            percent(issuer[k], ".3f" if k == "pd" else ".2f", f"{k}|rank={rank}") for k in headers
         ]
-        for rank, issuer in enumerate(largest.to_dict("records"), 1)
-    ]
+        rows.append([count(rank), issuer["issuer"], sector, *cells])
     notes = [sample.meaning(alpha)]
     if sample.origin == "stand-in":
         notes.append(_real_names_note(list(largest["issuer"])))
@@ -205,12 +185,63 @@ def sector_table(sample: Sample, alpha: float) -> Table:
         NOTE,
     ]
     rows = rows or [not_computed(NO_ASRF.reason if has_shorts(sample.book) else NO_SECTORS, 4)]
-    return Table(
-        "table_09",
-        "The ASRF VaR by sector",
-        columns,
-        rows,
-        sample.origin,
-        [sample.meaning(alpha)],
-        "9",
+    title = "The ASRF VaR by sector"
+    return Table("table_09", title, columns, rows, sample.origin, [sample.meaning(alpha)], "9")
+
+
+def quoted_table(sample: Sample, results: CaseResults, alpha: float) -> Table:
+    """Compute each quoted figure, or say why it cannot be."""
+    top_share, proxy, shortfall = _limit_figures(sample, alpha)
+    lgd, tail_lgd = _lgds_on_default(results)
+    share = sample.facts.debt_share
+    debt_share = percent(share, ".1f", "debt_only_share") if share else NotComputed(NO_JOIN)
+    figures: dict[str, _Quoted] = {
+        "Share of the bond file's amount in the kept types": debt_share,
+        "Share of ASRF VaR from the ten largest contributors": top_share,
+        "Simulated mean loss, one factor": _mean_loss(results),
+        "ES proxy: the mean of 50 ASRF quantiles (inferred)": proxy,
+        "ES of the ASRF model": shortfall,
+        "LGD on default, medium state LGD (inferred)": lgd,
+        "The same at or past VaR (inferred)": tail_lgd,
+    }
+    rows: list[list[Cell]] = [
+        [name, cell, None] if isinstance(cell, Number) else [name, *not_computed(cell.reason, 1)]
+        for name, cell in figures.items()
+    ]
+    columns = [Column("figure", "Figure"), Column("value_percent", "Value"), NOTE]
+    title = "Figures that the thesis quotes in its text"
+    notes = [sample.meaning(alpha)]
+    return Table("quoted_figures", title, columns, rows, sample.origin, notes, "text")
+
+
+def _limit_figures(sample: Sample, alpha: float) -> tuple[_Quoted, _Quoted, _Quoted]:
+    """Return the ten largest contributors' share of the ASRF VaR, the ES proxy and the true ES."""
+    if has_shorts(sample.book):
+        return NO_ASRF, NO_ASRF, NO_ASRF
+    limit = asrf_risk(sample.book, ONE_FACTOR, alpha)
+    levels = np.linspace(alpha, 1 - (1 - alpha) / 100, 50)
+    proxy = float(np.mean([limit.loss.value_at_risk(level) for level in levels]))
+    top_share = tail_shares(sample, alpha)["var_share"].head(10).sum()
+    top_cell = percent(top_share, ".1f", "top10_var_share")
+    return top_cell, percent(proxy, cell="es_proxy"), percent(limit.es)
+
+
+def _mean_loss(results: CaseResults) -> _Quoted:
+    result = printed_result(results, "6", "baseline")
+    if isinstance(result, NotComputed):
+        return result
+    return percent(result.el, ".3f", "mc_mean_loss", result.el_error)
+
+
+def _lgds_on_default(results: CaseResults) -> tuple[_Quoted, _Quoted]:
+    """Return the LGD on default over all scenarios, and over those in the tail."""
+    result = printed_result(results, "7", "C|medium")
+    if isinstance(result, NotComputed):
+        return result, result
+    cell = "lgd_on_default|medium"
+    return (
+        percent(result.lgd_on_default, ".1f", cell, result.lgd_on_default_error),
+        percent(
+            result.tail_lgd_on_default, ".1f", f"tail_{cell}", result.tail_lgd_on_default_error
+        ),
     )

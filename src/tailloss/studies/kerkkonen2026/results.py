@@ -4,14 +4,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from tailloss.analysis.case_figures import CaseFigures, CaseResult, NotComputed
-from tailloss.analysis.result import Estimate
+from tailloss.analysis.measure import measure
+from tailloss.analysis.result import Estimate, Risk
 from tailloss.config.case_names import label, slug
 from tailloss.config.cases import AsrfCase, Case
+from tailloss.core.computation import Computation
+from tailloss.core.model import Model
+from tailloss.core.portfolio import Portfolio
 from tailloss.present.book.sample import ONE_FACTOR_LABEL, Sample
-from tailloss.studies.kerkkonen2026.printed_cases import printed_case, state_lgd_strength
+from tailloss.studies.kerkkonen2026.printed import printed_case, state_lgd_strength
 
 CaseResults = Mapping[str, CaseResult]  # by the slug of each case
 
+NO_JOIN = "a holdings file has no join"
 NO_ASRF = NotComputed("the ASRF formula does not cover short positions")
 
 _PANELS = {
@@ -33,20 +38,25 @@ class CaseRow:
     result: CaseResult
 
 
-def best_var(found: CaseFigures) -> Estimate:
+def asrf_risk(book: Portfolio, model: Model, alpha: float) -> Risk:
+    """Measure a book by the ASRF formula."""
+    return measure([book], model, Computation(alpha=alpha, method="asrf"))[0]
+
+
+def best_var(result: CaseFigures) -> Estimate:
     """Return the exact VaR where there is one, and the simulated one elsewhere."""
-    if found.exact_var is not None:
-        return Estimate(found.exact_var)
-    return Estimate(found.var, found.var_error)
+    if result.exact_var is not None:
+        return Estimate(result.exact_var)
+    return Estimate(result.var, result.var_error)
 
 
-def gap_to_asrf(found: CaseResult) -> Estimate | NotComputed:
+def gap_to_asrf(result: CaseResult) -> Estimate | NotComputed:
     """Return what a finite portfolio's VaR adds to the ASRF formula's, under one factor."""
-    if isinstance(found, NotComputed):
-        return found
-    if found.asrf_var is None:
+    if isinstance(result, NotComputed):
+        return result
+    if result.asrf_var is None:
         return NO_ASRF
-    return best_var(found) - Estimate(found.asrf_var)
+    return best_var(result) - Estimate(result.asrf_var)
 
 
 def printed_result(results: CaseResults, table: str, key: str) -> CaseResult:
@@ -113,16 +123,16 @@ def computed(rows: list[CaseRow]) -> list[tuple[CaseRow, CaseFigures]]:
 
 def _shown(case: AsrfCase, results: CaseResults) -> CaseResult:
     """Find a case's result. For a past year, the mean loss takes the place of VaR and ES."""
-    found = results[slug(case)]
-    if case.year is None or isinstance(found, NotComputed):
-        return found
-    mean = found.asrf_var  # with the factor fixed, the formula gives the exact mean
+    result = results[slug(case)]
+    if case.year is None or isinstance(result, NotComputed):
+        return result
+    mean = result.asrf_var  # with the factor fixed, the formula gives the exact mean
     return replace(
-        found,
-        var=found.el,
-        var_error=found.el_error,
-        es=found.el,
-        es_error=found.el_error,
+        result,
+        var=result.el,
+        var_error=result.el_error,
+        es=result.el,
+        es_error=result.el_error,
         exact_var=mean,
         exact_es=mean,
         pykhtin_var=None,

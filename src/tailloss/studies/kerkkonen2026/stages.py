@@ -3,15 +3,15 @@
 from tailloss.pipeline.catalogue import MAIN
 from tailloss.pipeline.job import Job
 from tailloss.pipeline.stored import read_components, read_market, read_sample, read_universe
-from tailloss.studies.kerkkonen2026 import audit, description, limit, settings
+from tailloss.studies.kerkkonen2026 import description, limit
 
 
 def settings_tables(job: Job) -> None:
     """Write Tables 1 and 2."""
     components = read_components(job)
     tables = [
-        settings.lgd_table(job.config, job.origin),
-        settings.settings_table(job.config, components, job.origin, job.params["holdings"]),
+        description.lgd_table(job.config, job.origin),
+        description.settings_table(job.config, components, job.origin, job.params["holdings"]),
     ]
     job.write_tables(MAIN, tables)
 
@@ -23,8 +23,8 @@ def description_tables(job: Job) -> None:
     tables = [
         description.coverage_table(sample, universe),
         description.portfolio_table(sample, universe),
-        audit.account_table(sample, job.read("account"), job.details("account")["choices"]),
-        audit.fallback_table(sample, job.read("fallback")),
+        description.account_table(sample, job.read("account"), job.details("account")["choices"]),
+        description.fallback_table(sample, job.read("fallback")),
     ]
     job.write_tables(MAIN, tables)
 
@@ -40,6 +40,6 @@ def asrf(job: Job) -> None:
         limit.issuer_table(sample, alpha),
         limit.sector_table(sample, alpha),
         limit.robustness_table(sample, job.config.cases.robustness, market, alpha),
-        audit.matching_table(sample, universes, alpha),
+        description.matching_table(sample, universes, alpha),
     ]
     job.write_tables(MAIN, tables)

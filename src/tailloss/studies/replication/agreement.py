@@ -1,16 +1,18 @@
 """How much the agreement with the thesis's simulated cells shows."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 from scipy import special
 
 from tailloss.analysis.case_figures import CaseFigures
 from tailloss.analysis.cases import set_up
+from tailloss.analysis.measure import measure
 from tailloss.analysis.result import Estimate
+from tailloss.core.computation import Computation
 from tailloss.core.portfolio import Portfolio
-from tailloss.engines.simulation.engine import simulate
+from tailloss.engines.simulation.result import SimulatedLoss
 from tailloss.pipeline.catalogue import MAIN
 from tailloss.present.table import (
     NOTE,
@@ -25,18 +27,19 @@ from tailloss.present.table import (
 )
 from tailloss.published import printed_values
 from tailloss.studies.kerkkonen2026.bootstrap import BootstrapRow, interval, printed_models
-from tailloss.studies.kerkkonen2026.printed_cases import PRINTED_ALPHA, printed_case
-from tailloss.studies.kerkkonen2026.printed_column import printed_spec
+from tailloss.studies.kerkkonen2026.printed import PRINTED_ALPHA, printed_case, printed_spec
 from tailloss.studies.kerkkonen2026.results import CaseResults, printed_result
 from tailloss.studies.replication.noise import (
     ASSUMED_SCENARIOS,
     COMPATIBLE_P,
+    NONE_COMPARABLE,
+    DistinctResult,
     JointFit,
     distance,
+    distinct_results,
     joint_fit,
     result_noise,
 )
-from tailloss.studies.replication.simulated import NONE_COMPARABLE, DistinctResult, distinct_results
 
 _COUNTS = (5, 10, 20, 50, 100, 200, 500, 1000)  # thousands of scenarios
 
@@ -44,102 +47,80 @@ _COUNTS = (5, 10, 20, 50, 100, 200, 500, 1000)  # thousands of scenarios
 _NOISE_ERROR = 0.03
 
 
-@dataclass(frozen=True)
-class NoisyCell:
-    """A simulated cell. `distance` is its miss in units of `noise`, the thesis's own."""
-
-    basis: str
-    table: str
-    key: str
-    printed: float
-    computed: Estimate
-    noise: float
-    distance: float
-
-
-def noisy_cells(
-    book: Portfolio, results: CaseResults, bootstrap: list[BootstrapRow], alpha: float, seed: int
-) -> list[NoisyCell]:
-    """List each simulated cell that the run computes, at the assumed count of scenarios."""
-    if alpha != PRINTED_ALPHA:
-        return []
-    cells = []
+def _noise_rows(
+    book: Portfolio, results: CaseResults, bootstrap: list[BootstrapRow], seed: int
+) -> Iterator[list[Cell]]:
+    """Give a row to each simulated cell that the run computes, at the assumed scenario count."""
     for basis in ("predicted", "inferred"):
-        for result in distinct_results(results, alpha, basis):
+        for result in distinct_results(results, PRINTED_ALPHA, basis):
             noise = result_noise(result, book, ASSUMED_SCENARIOS)
             for cell in result.cells:
                 less = cell.less or 0.0
                 computed = result.estimate - Estimate(less)
-                far = distance(result.estimate, cell.printed + less, noise)
-                cells.append(
-                    NoisyCell(basis, cell.table, cell.key, cell.printed, computed, noise, far)
-                )
-    for table, key, computed, noise in (
-        *_interval_ends(bootstrap),
-        *_lgds_on_default(book, results, seed),
-    ):
+                miss = distance(result.estimate, cell.printed + less, noise)
+                shown = _noise_cells(cell.key, cell.printed, computed, noise, miss)
+                yield [basis, cell.table, *shown]
+    # The thesis is taken to have as many replicates as we have, and so as much noise.
+    ends = [
+        ("11", f"{name}|{key}", end, end.error)
+        for key, model in printed_models(bootstrap).items()
+        for name, end in zip(("p5", "p95"), interval(model.plain), strict=True)
+    ]
+    for table, key, computed, noise in (*ends, *_lgds_on_default(book, results, seed)):
         printed = printed_values(MAIN)[table, key] / 100
-        far = distance(computed, printed, noise)
-        cells.append(NoisyCell("inferred", table, key, printed, computed, noise, far))
-    return cells
+        miss = distance(computed, printed, noise)
+        yield ["inferred", table, *_noise_cells(key, printed, computed, noise, miss)]
 
 
-def _interval_ends(bootstrap: list[BootstrapRow]) -> Iterator[tuple[str, str, Estimate, float]]:
-    """Take the thesis to have as many replicates as we have, and so as much noise."""
-    for key, model in printed_models(bootstrap).items():
-        for name, end in zip(("p5", "p95"), interval(model.plain), strict=True):
-            yield "11", f"{name}|{key}", end, end.error
+def _noise_cells(
+    key: str, printed: float, computed: Estimate, noise: float, miss: float
+) -> list[Cell]:
+    """Show a cell whose `miss` is in units of `noise`, the thesis's own."""
+    # An interval's end takes its noise from a few order statistics, which is far rougher.
+    noise_error = 0.2 if key.startswith(("p5", "p95", "tail")) else _NOISE_ERROR
+    own_error = computed.error / noise if noise else 0.0
+    return [
+        key,
+        percent(printed, printed_spec(100 * printed)),
+        in_percent(computed, spec="#.3g"),
+        percent(noise, "#.2g", std_error=noise_error * noise),
+        Number(miss, "+.1f", std_error=own_error + noise_error * abs(miss)),
+        None,
+    ]
 
 
 def _lgds_on_default(
     book: Portfolio, results: CaseResults, seed: int
 ) -> Iterator[tuple[str, str, Estimate, float]]:
-    found = printed_result(results, "7", "C|medium")
-    if not isinstance(found, CaseFigures):
+    medium = printed_result(results, "7", "C|medium")
+    if not isinstance(medium, CaseFigures):
         return
-    plain = simulate(
-        *set_up(printed_case("7", "C|medium"), book),
-        scenarios=ASSUMED_SCENARIOS,
-        sampling="plain",
-        seed=seed,
-        threads=1,
+    book, model = set_up(printed_case("7", "C|medium"), book)
+    as_the_thesis = Computation(
+        method="simulation", scenarios=ASSUMED_SCENARIOS, sampling="plain", seed=seed, threads=1
     )
-    overall = Estimate(found.lgd_on_default, found.lgd_on_default_error)
-    in_tail = Estimate(found.tail_lgd_on_default, found.tail_lgd_on_default_error)
+    plain = cast(SimulatedLoss, measure([book], model, as_the_thesis)[0].loss)
+    overall = Estimate(medium.lgd_on_default, medium.lgd_on_default_error)
+    in_tail = Estimate(medium.tail_lgd_on_default, medium.tail_lgd_on_default_error)
     yield "text", "lgd_on_default|medium", overall, plain.lgd_on_default(None)[1]
     yield "text", "tail_lgd_on_default|medium", in_tail, plain.lgd_on_default(PRINTED_ALPHA)[1]
 
 
-def noise_table(cells: list[NoisyCell]) -> Table:
+def noise_table(
+    book: Portfolio, results: CaseResults, bootstrap: list[BootstrapRow], alpha: float, seed: int
+) -> Table:
     """Show each simulated cell's distance from print."""
     columns = [
         Column("basis", "Basis", panel=True),
         Column("table", "Table"),
         Column("cell", "Cell"),
-        Column("printed", "Printed"),
+        Column("printed", "Published"),
         Column("computed_percent", "Computed"),
         Column("thesis_noise_pp", "Thesis's noise (pp)"),
         Column("distance", "Distance"),
         NOTE,
     ]
-    rows: list[list[Cell]] = []
-    for cell in cells:
-        # An interval's end takes its noise from a few order statistics, which is far rougher.
-        noise_error = 0.2 if cell.key.startswith(("p5", "p95", "tail")) else _NOISE_ERROR
-        own_error = cell.computed.error / cell.noise if cell.noise else 0.0
-        error = own_error + noise_error * abs(cell.distance)
-        rows.append(
-            [
-                cell.basis,
-                cell.table,
-                cell.key,
-                percent(cell.printed, printed_spec(100 * cell.printed)),
-                in_percent(cell.computed, spec="#.3g"),
-                percent(cell.noise, "#.2g", std_error=noise_error * cell.noise),
-                Number(cell.distance, "+.1f", std_error=error),
-                None,
-            ]
-        )
+    rows = list(_noise_rows(book, results, bootstrap, seed)) if alpha == PRINTED_ALPHA else []
     notes = [
         "The thesis gives no scenario count. Its noise is the standard deviation of a cell over "
         f"plain simulations of {ASSUMED_SCENARIOS:,} scenarios; for the end of an interval, over "

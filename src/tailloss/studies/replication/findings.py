@@ -9,9 +9,8 @@ from tailloss.present.table import Origin
 from tailloss.present.wording import level
 from tailloss.published import printed_values
 from tailloss.studies.kerkkonen2026.bootstrap import ASRF, Resampled, interval
-from tailloss.studies.kerkkonen2026.claim import Claim, Evidence
-from tailloss.studies.kerkkonen2026.printed_cases import PRINTED_ALPHA
-from tailloss.studies.kerkkonen2026.printed_column import OTHER_LEVEL
+from tailloss.studies.kerkkonen2026.claims import Claim, Evidence
+from tailloss.studies.kerkkonen2026.printed import OTHER_LEVEL, PRINTED_ALPHA
 from tailloss.studies.kerkkonen2026.results import (
     CaseRow,
     best_var,
@@ -20,7 +19,7 @@ from tailloss.studies.kerkkonen2026.results import (
     printed_result,
 )
 from tailloss.studies.replication.noise import ASSUMED_SCENARIOS, var_noise
-from tailloss.studies.replication.results import Agreement, MainResults, Results
+from tailloss.studies.replication.results import MainResults, Results
 from tailloss.studies.replication.scorecard import AGREEING, USER_NOTE
 
 _BASES = {
@@ -45,12 +44,12 @@ def findings(results: Results) -> list[str]:
     thesis = [*_against_print(main, results.alpha), *_intervals(main), claims]
     if results.origin == "user":
         return [*book, f"The rest compares with the thesis. {USER_NOTE}", *thesis, *cells]
-    return thesis + agreement_findings(main.agreement) + cells + book
+    return [*thesis, *main.agreement, *cells, *book]
 
 
 def model_range(models: list[CaseRow]) -> str:
     """Say between which cases of Table 7 VaR runs."""
-    sizes = sorted((best_var(found).value, row.label) for row, found in computed(models))
+    sizes = sorted((best_var(result).value, row.label) for row, result in computed(models))
     if not sizes:
         return "No model of Table 7 was computed."
     low, high = (f"{var:.2%} ({name})" for var, name in (sizes[0], sizes[-1]))
@@ -58,29 +57,6 @@ def model_range(models: list[CaseRow]) -> str:
     if missing := len(models) - len(sizes):
         text += f" {missing} of them could not be computed; the table says why."
     return text
-
-
-def agreement_findings(agreement: Agreement | None) -> list[str]:
-    """Say how far the predicted cells agree with print, and how little that shows."""
-    if agreement is None:
-        return []
-    counts = "No count from 5,000 to 1,000,000 scenarios fits the printed numbers."
-    if agreement.fewest_scenarios and agreement.most_scenarios:
-        counts = (
-            f"Counts of about {agreement.fewest_scenarios:,.0f} to "
-            f"{agreement.most_scenarios:,.0f} fit the printed numbers."
-        )
-    return [
-        f"The {agreement.cells} simulated cells that the fit never saw are {agreement.results} "
-        f"distinct results. {agreement.results_within} of those are within 7% of print, and the "
-        f"largest miss is {agreement.largest_miss:.1%}. That is weak evidence: "
-        f"{agreement.wrong_models_unnoticed} of {agreement.wrong_models} models that are wrong on "
-        "purpose pass as well. The 7% is ours, and was set when trial portfolios had already "
-        "come within 6%.",
-        f"If the thesis ran {ASSUMED_SCENARIOS:,} plain scenarios, the {agreement.results} misses "
-        f"together give χ² = {agreement.chi_square:.1f} (p = {agreement.p_value:.2f}) against its "
-        f"own noise. It states no count. {counts}",
-    ]
 
 
 def _against_print(main: MainResults, alpha: float) -> list[str]:
@@ -101,10 +77,10 @@ def _against_print(main: MainResults, alpha: float) -> list[str]:
             f" With equal weights the gap is {100 * equal.value:+.2f} pp, where it "
             f"prints {printed['6', 'gap|equal_weight']:+g}."
         )
-    if others := main.gap_range:
+    if gaps := main.gaps:
         text += (
-            f" On {others.stand_ins} other stand-ins the first gap runs from "
-            f"{100 * others.low:.3f} to {100 * others.high:.3f} pp."
+            f" On {len(gaps)} other stand-ins the first gap runs from "
+            f"{100 * min(gaps):.3f} to {100 * max(gaps):.3f} pp."
         )
     first = printed["6", "var_mc|baseline"]
     second = printed["7", "var|A|global_share=1.00"]
@@ -162,29 +138,29 @@ def _book(main: MainResults, alpha: float) -> list[str]:
     risk = main.risk
     currency = main.facts.currency
 
-    def loss(share: float) -> str:
-        return f"{share:.2%} ({_money(share * risk.total_ead, currency)})"
+    def loss(name: str) -> str:
+        return f"{risk[name]:.2%} ({_money(risk[name] * risk['total_ead'], currency)})"
 
-    found = [
-        f"The portfolio has {risk.issuers:,} issuers and an exposure of "
-        f"{_money(risk.total_ead, currency)}. Its expected loss is {loss(risk.el)} a year.",
-        f"Under one Gaussian factor, VaR at {level(alpha)} is {loss(risk.var)}. The mean loss of "
-        f"the worst year in {1 / (1 - alpha):,.0f} (ES) is {loss(risk.es)}.",
+    sentences = [
+        f"The portfolio has {risk['issuers']:,} issuers and an exposure of "
+        f"{_money(risk['total_ead'], currency)}. Its expected loss is {loss('el')} a year.",
+        f"Under one Gaussian factor, VaR at {level(alpha)} is {loss('var')}. The mean loss of "
+        f"the worst year in {1 / (1 - alpha):,.0f} (ES) is {loss('es')}.",
     ]
-    if risk.asrf_var is not None:
-        gap = risk.var - risk.asrf_var
+    if (asrf_var := risk["asrf_var"]) is not None:
+        gap = risk["var"] - asrf_var
         side = "less" if gap >= 0 else "more"
-        found.append(
+        sentences.append(
             "The ASRF formula, which ignores the size of single names, gives a VaR of "
-            f"{risk.asrf_var:.2%}. That is {100 * abs(gap):.2f} pp {side}."
+            f"{asrf_var:.2%}. That is {100 * abs(gap):.2f} pp {side}."
         )
-    found.append(model_range(main.models))
+    sentences.append(model_range(main.models))
     if defaulted := main.facts.defaulted_ead:
-        found.append(
+        sentences.append(
             f"A further {_money(defaulted, currency)} is in default already, and in "
             "none of these figures."
         )
-    return found
+    return sentences
 
 
 def _drivers(contributions: pd.DataFrame) -> list[str]:
@@ -192,30 +168,30 @@ def _drivers(contributions: pd.DataFrame) -> list[str]:
         return []
     model = contributions["model"].iloc[0]
     parts = contributions[contributions["model"] == model]
-    found = []
+    sentences = []
     for group in ("issuer", "sector"):
         largest = parts.groupby(group, sort=False)["es"].sum().nlargest(3)
         if listed := "; ".join(f"{name}, {100 * es:.2f} pp" for name, es in largest.items()):
-            found.append(f"The {group}s that add most to ES ({model}): {listed}.")
-    return found
+            sentences.append(f"The {group}s that add most to ES ({model}): {listed}.")
+    return sentences
 
 
 def _scorecard(scorecard: pd.DataFrame) -> list[str]:
     missing = scorecard["verdict"] == "not_computed"
     cells = scorecard[~missing]
-    found = []
+    sentences = []
     for basis, sentence in _BASES.items():
         if len(verdicts := cells.loc[cells["basis"] == basis, "verdict"]):
-            found.append(sentence.format(verdicts.isin(AGREEING).sum(), len(verdicts)))
+            sentences.append(sentence.format(verdicts.isin(AGREEING).sum(), len(verdicts)))
     if len(near := cells[cells["basis"] == "approximate"]):
         # A cell that is printed as 0 has no relative miss.
         worst = (near["difference"] / near["printed"].where(near["printed"] > 0)).abs().max()
-        found.append(
+        sentences.append(
             f"{len(near)} cells of {', '.join(near['study'].unique())} are only approximated, with "
             f"constants fitted to them. They miss by up to {worst:.1%}, and count as no match."
         )
     if errata := (cells["verdict"] == "erratum").sum():
-        found.append(f"{errata} printed cells are wrong, and the scorecard corrects them.")
+        sentences.append(f"{errata} printed cells are wrong, and the scorecard corrects them.")
     if missing.any():
-        found.append(f"{missing.sum()} printed cells were not computed; they count as no miss.")
-    return found
+        sentences.append(f"{missing.sum()} printed cells were not computed; they count as no miss.")
+    return sentences

@@ -1,8 +1,13 @@
-"""How far a result lies from print, in units of the noise of the thesis's own simulation."""
+"""The thesis's simulated results, and how far ours lie from them in units of its own noise.
+
+The thesis prints one result in several tables, and a VaR once more as its gap to ASRF. Counting
+cells would therefore count the same evidence several times.
+"""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from scipy import special
@@ -10,12 +15,20 @@ from scipy import special
 from tailloss.analysis.case_figures import CaseFigures
 from tailloss.analysis.measure import value_at_risk
 from tailloss.analysis.result import Estimate
+from tailloss.config.case_names import slug
+from tailloss.config.cases import Case
 from tailloss.core.computation import Computation
-from tailloss.core.conditional import stressed_pd
-from tailloss.core.model import ONE_FACTOR, Model, asset_correlation
+from tailloss.core.model import Model
 from tailloss.core.portfolio import Portfolio
-from tailloss.studies.kerkkonen2026.printed_cases import PRINTED_ALPHA
-from tailloss.studies.replication.simulated import DistinctResult
+from tailloss.pipeline.catalogue import MAIN
+from tailloss.published import published_cells
+from tailloss.studies.kerkkonen2026.credit_risk_plus import gaussian_variance
+from tailloss.studies.kerkkonen2026.printed import PRINTED_ALPHA, printed_case
+from tailloss.studies.kerkkonen2026.results import CaseResults, best_var
+
+Measure = Literal["var", "mean"]
+
+NONE_COMPARABLE = "the run has none of the thesis's simulated cases at its level of 99.9%"
 
 # The thesis gives no count. This is a common choice, and the tables say that it is assumed.
 ASSUMED_SCENARIOS = 100_000
@@ -23,6 +36,72 @@ COMPATIBLE_P = (0.025, 0.975)
 
 _NODES = 200
 QUICK_SCENARIOS = 65_536  # for the many wrong models and other stand-ins
+
+
+@dataclass(frozen=True)
+class PrintedCell:
+    """A published cell, in fractions. A gap prints a VaR `less` the ASRF VaR."""
+
+    table: str
+    key: str
+    printed: float
+    tolerance: float
+    less: float | None = None
+
+    def agrees_with(self, result: float) -> bool:
+        """Say whether the result behind this cell puts it within its tolerance."""
+        return abs(result - (self.less or 0.0) - self.printed) <= self.tolerance
+
+
+@dataclass(frozen=True)
+class DistinctResult:
+    """The VaR or the mean loss of one case, and every cell that prints it."""
+
+    case: Case
+    measure: Measure
+    figures: CaseFigures
+    cells: list[PrintedCell]
+
+    @property
+    def estimate(self) -> Estimate:
+        """Our value: the exact one where there is one."""
+        if self.measure == "mean":
+            return Estimate(self.figures.el, self.figures.el_error)
+        return best_var(self.figures)
+
+    @property
+    def printed(self) -> list[float]:
+        """The values that the thesis prints for it. Two that differ come from two runs."""
+        return sorted({cell.printed for cell in self.cells if cell.less is None})
+
+
+def distinct_results(
+    results: CaseResults, alpha: float, basis: str = "predicted"
+) -> list[DistinctResult]:
+    """Group the simulated cells of one basis by result. Cases that the run lacks are left out."""
+    if alpha != PRINTED_ALPHA:
+        return []
+    distinct: dict[tuple[str, Measure], DistinctResult] = {}
+    cells = published_cells(MAIN)
+    for row in cells[cells["basis"] == basis].itertuples():
+        column, _, key = row.cell.partition("|")
+        measure: Measure = "var"
+        if row.cell == "mc_mean_loss":
+            case = Case()
+            measure = "mean"
+        elif row.table in ("6", "7") or column == "point":
+            case = printed_case(row.table, key)
+        else:
+            continue
+        if not isinstance(figures := results.get(slug(case)), CaseFigures):
+            continue
+        less = figures.asrf_var if column == "gap" else None
+        cell = PrintedCell(row.table, row.cell, row.printed / 100, row.tolerance / 100, less)
+        result = distinct.setdefault(
+            (slug(case), measure), DistinctResult(case, measure, figures, [])
+        )
+        result.cells.append(cell)
+    return list(distinct.values())
 
 
 @dataclass(frozen=True)
@@ -43,7 +122,7 @@ class JointFit:
         return COMPATIBLE_P[0] <= self.p_value <= COMPATIBLE_P[1]
 
 
-def var_noise(found: CaseFigures, scenarios: int) -> float:
+def var_noise(figures: CaseFigures, scenarios: int) -> float:
     """Return the standard deviation of the printed level's VaR over plain simulations.
 
     A sample's VaR is an order statistic, so the true probability of exceeding it has a beta law.
@@ -51,29 +130,15 @@ def var_noise(found: CaseFigures, scenarios: int) -> float:
     """
     beyond = (1 - PRINTED_ALPHA) * scenarios
     tails = special.betaincinv(beyond + 1, scenarios - beyond, (np.arange(_NODES) + 0.5) / _NODES)
-    losses = np.interp(-np.log(tails), -np.log(found.curve_tails), found.curve_losses)
+    losses = np.interp(-np.log(tails), -np.log(figures.curve_tails), figures.curve_losses)
     return float(losses.std())
-
-
-def loss_deviation(book: Portfolio) -> float:
-    """Return the standard deviation of the loss under one Gaussian factor."""
-    factors, weights = special.roots_hermitenorm(24)
-    weights = weights / weights.sum()
-    rho = asset_correlation(book, ONE_FACTOR)
-    # The outer nodes weigh nothing, and their levels would round to 0 and 1.
-    levels = np.clip(special.ndtr(factors), 1e-15, 1 - 1e-15)
-    pds = np.array([stressed_pd(book.pd, rho, level) for level in levels])
-    losses = book.weight * book.lgd
-    means = pds @ losses
-    variances = (pds * (1 - pds)) @ losses**2
-    return math.sqrt(weights @ (variances + (means - weights @ means) ** 2))
 
 
 def result_noise(result: DistinctResult, book: Portfolio, scenarios: int) -> float:
     """Return a result's standard deviation over plain runs. `book` is the whole portfolio."""
     if result.measure == "mean":
-        return loss_deviation(book) / math.sqrt(scenarios)
-    return var_noise(result.found, scenarios)
+        return math.sqrt(gaussian_variance(book) / scenarios)
+    return var_noise(result.figures, scenarios)
 
 
 def distance(computed: Estimate, printed: float, noise: float) -> float:

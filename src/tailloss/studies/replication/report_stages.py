@@ -1,7 +1,5 @@
 """The scorecard and the workbook, which gather the studies of a run."""
 
-from typing import TypeVar
-
 import pandas as pd
 
 from tailloss.errors import InputError
@@ -13,13 +11,14 @@ from tailloss.present.writers.frames import write_frame
 from tailloss.present.writers.html import render
 from tailloss.present.writers.workbook import write_workbook
 from tailloss.storage import write_text
+from tailloss.studies.kerkkonen2026.bootstrap import read_bootstrap
 from tailloss.studies.kerkkonen2026.claims import thesis_claims
-from tailloss.studies.kerkkonen2026.finite_stages import read_bootstrap
 from tailloss.studies.kerkkonen2026.results import dependence_rows
-from tailloss.studies.replication.headlines import headlines
-from tailloss.studies.replication.results import Agreement, Headline, MainResults, Range, Results
+from tailloss.studies.replication.results import MainResults, Results, headlines
 from tailloss.studies.replication.scorecard import score, summary_table
 from tailloss.studies.replication.sections import replication_page
+
+_LISTS = ("portfolio", "contributions", "merges", "match_audit", "collisions", "scorecard")
 
 
 def scorecard(job: Job) -> None:
@@ -41,10 +40,6 @@ def workbook(job: Job) -> None:
     if evidence := job.params["evidence"]:
         tables[REPLICATION] = job.tables(REPLICATION, *evidence)
     write_workbook(job.output(WORKBOOK), tables)
-
-
-_LISTS = ("portfolio", "contributions", "merges", "match_audit", "collisions", "scorecard")
-_Summary = TypeVar("_Summary", Agreement, Range)
 
 
 def report(job: Job) -> None:
@@ -72,18 +67,12 @@ def _main_results(job: Job) -> MainResults:
     return MainResults(
         facts=sample.facts,
         meaning=sample.meaning(job.config.alpha, job.config.cases.dependence),
-        risk=Headline.from_json(job.details("contributions")["assessment"]),
+        risk=job.details("contributions")["assessment"],
         cases=cases,
         models=dependence_rows(job.config.cases.dependence, cases),
         bootstrap=bootstrap,
         claims=thesis_claims(sample, cases, bootstrap, read_universe(job), job.config.alpha),
         contributions=job.read("contributions"),
-        agreement=_summary(job, "agreement", Agreement),
-        gap_range=_summary(job, "gap_range", Range),
+        agreement=job.read("agreement")["finding"].tolist() if job.has("agreement") else (),
+        gaps=job.read("gap_range")["gap"].tolist() if job.has("gap_range") else (),
     )
-
-
-def _summary(job: Job, name: str, kind: type[_Summary]) -> _Summary | None:
-    """Read a result that is stored as one row, or as none."""
-    rows = job.read(name).to_dict("records") if job.has(name) else []
-    return kind(**rows[0]) if rows else None

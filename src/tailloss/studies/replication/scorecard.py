@@ -47,8 +47,8 @@ def score(study: str, tables: Iterable[Table], origin: Origin) -> pd.DataFrame:
         verdict = _verdict(number, cell.printed, cell.tolerance, cell.basis)
         data = "printed" if cell.basis == "input" and data != "user" else data
         rows.append((number.value, number.std_error, number.value - cell.printed, data, verdict))
-    found = pd.DataFrame(rows, columns=["computed", "std_error", "difference", "data", "verdict"])
-    scorecard = cells.join(found.astype({"std_error": float}))
+    scores = pd.DataFrame(rows, columns=["computed", "std_error", "difference", "data", "verdict"])
+    scorecard = cells.join(scores.astype({"std_error": float}))
     return scorecard.assign(basis=scorecard["basis"].mask(scorecard["data"] == "user"))
 
 
@@ -76,4 +76,4 @@ def summary_table(scorecard: pd.DataFrame, origin: Origin) -> Table:
         *(Column(verdict, verdict.replace("_", " ").capitalize()) for verdict in VERDICTS),
         Column("meaning", "What a cell shows"),
     ]
-    return Table("scorecard_summary", "Printed cells by basis and verdict", columns, rows, origin)
+    return Table("scorecard_summary", "Published cells by basis and verdict", columns, rows, origin)

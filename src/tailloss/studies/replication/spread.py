@@ -2,118 +2,92 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from tailloss.analysis.case_figures import CaseFigures
 from tailloss.analysis.cases import set_up
 from tailloss.analysis.result import Estimate
 from tailloss.core.portfolio import Portfolio
-from tailloss.engines.asrf import asrf
-from tailloss.present.table import NOTE, Cell, Column, Table, not_computed, percent
-from tailloss.studies.kerkkonen2026.printed_cases import printed_case
-from tailloss.studies.kerkkonen2026.printed_column import PrintedColumns
+from tailloss.present.table import NOTE, Cell, Column, Table, in_percent, not_computed
+from tailloss.studies.kerkkonen2026.printed import PrintedColumns, printed_case
 from tailloss.studies.kerkkonen2026.results import (
     CaseResults,
+    asrf_risk,
     best_var,
     gap_to_asrf,
     printed_result,
 )
 from tailloss.studies.replication.noise import QUICK_SCENARIOS, quick_var
-from tailloss.studies.replication.results import Range
 
-
-@dataclass(frozen=True)
-class Shown:
-    """A result whose spread is shown: the VaR of a printed row, or its gap to ASRF."""
-
-    column: Column
-    table: str
-    row: str
-    cell: str
-    is_gap: bool = False
-
-
-def _var(key: str, header: str, row: str) -> Shown:
-    return Shown(Column(f"{key}_percent", header, group="VaR"), "7", row, f"var|{row}")
-
-
-def _gap(key: str, header: str, row: str) -> Shown:
-    column = Column(f"{key}_pp", header, group="Gap to ASRF (pp)")
-    return Shown(column, "6", row, f"gap|{row}", is_gap=True)
-
-
+# A column's key and header, and the thesis's table and cell that it computes.
 _SHOWN = (
-    _var("one_factor", "One factor", "A|global_share=1.00"),
-    _var("sector_50", "Sectors, 0.50", "A|global_share=0.50"),
-    _var("state_medium", "Medium state LGD", "C|medium"),
-    _var("t_5", "ν = 5", "B|nu=5"),
-    _gap("gap", "Baseline", "baseline"),
-    _gap("gap_equal_weight", "Equal weights", "equal_weight"),
-    _gap("gap_top_50", "Top 50", "top50"),
+    ("one_factor_percent", "One factor", "7", "var|A|global_share=1.00"),
+    ("sector_50_percent", "Sectors, 0.50", "7", "var|A|global_share=0.50"),
+    ("state_medium_percent", "Medium state LGD", "7", "var|C|medium"),
+    ("t_5_percent", "ν = 5", "7", "var|B|nu=5"),
+    ("gap_pp", "Baseline", "6", "gap|baseline"),
+    ("gap_equal_weight_pp", "Equal weights", "6", "gap|equal_weight"),
+    ("gap_top_50_pp", "Top 50", "6", "gap|top50"),
 )
 
 
 @dataclass(frozen=True)
 class Spread:
-    """A headline result on the shipped stand-in, and on each other one by its seed."""
+    """A headline result in print, on the shipped stand-in, and on each other one by its seed."""
 
-    shown: Shown
+    column: Column
+    printed: Cell
     ours: Estimate
     others: dict[int, Estimate]
 
     def over_others(self, statistic: Callable[[Sequence[float]], float]) -> Estimate:
         """Apply a statistic to the others. Its error is taken to be the largest of theirs."""
-        values = [found.value for found in self.others.values()]
-        error = max(found.error for found in self.others.values())
+        values = [other.value for other in self.others.values()]
+        error = max(other.error for other in self.others.values())
         return Estimate(float(statistic(values)), error or None)
 
 
-def spreads(
+def spreads_of(
     results: CaseResults, others: dict[int, Portfolio], alpha: float, seed: int
 ) -> list[Spread]:
     """Compute on the other portfolios each headline result that the run has for ours."""
-    found = []
-    for shown in _SHOWN:
-        result = printed_result(results, shown.table, shown.row)
-        if not isinstance(result, CaseFigures):
+    spreads = []
+    for key, header, table, cell in _SHOWN:
+        kind, _, row = cell.partition("|")
+        if not isinstance(result := printed_result(results, table, row), CaseFigures):
             continue
-        ours = gap_to_asrf(result) if shown.is_gap else best_var(result)
+        ours = gap_to_asrf(result) if kind == "gap" else best_var(result)
         assert isinstance(ours, Estimate)  # the stand-in has no short positions
         values = {}
         for number, other in others.items():
-            book, model = set_up(printed_case(shown.table, shown.row), other)
+            book, model = set_up(printed_case(table, row), other)
             values[number] = quick_var(book, model, alpha, seed)
-            if shown.is_gap:
-                values[number] -= Estimate(asrf(book).value_at_risk(alpha))
-        found.append(Spread(shown, ours, values))
-    return found
-
-
-def gap_range(found: list[Spread]) -> Range | None:
-    """Return the range of the baseline's gap to ASRF, if the run has that case."""
-    for spread in found:
-        if spread.shown.cell == "gap|baseline":
-            low = spread.over_others(min).value
-            return Range(len(spread.others), low, spread.over_others(max).value)
-    return None
+            if kind == "gap":
+                values[number] -= Estimate(asrf_risk(book, model, alpha).var)
+        column = Column(key, header, group="Gap to ASRF (pp)" if kind == "gap" else "VaR")
+        (printed,) = PrintedColumns(table, alpha, shown=True).cells(cell, spec=".3g")
+        spreads.append(Spread(column, printed, ours, values))
+    return spreads
 
 
 def _noise_note(spread: Spread) -> str:
     """Keep the noise of a short simulation from being read as a difference between stand-ins."""
     return (
-        f"“{spread.shown.column.header}” is simulated, with a standard error of up to "
+        f"“{spread.column.header}” is simulated, with a standard error of up to "
         f"{100 * spread.over_others(max).error:.3f} pp on the other stand-ins. Their range "
         "includes that noise."
     )
 
 
-def spread_table(found: list[Spread], alpha: float, meaning: str) -> Table:
+def spread_table(spreads: list[Spread], meaning: str) -> Table:
     """Show a row for each stand-in, and then the range over the others."""
     columns = [
         Column("panel", "Panel", panel=True),
         Column("stand_in", "Stand-in"),
-        *(spread.shown.column for spread in found),
+        *(spread.column for spread in spreads),
         NOTE,
     ]
     notes = [
@@ -126,37 +100,40 @@ def spread_table(found: list[Spread], alpha: float, meaning: str) -> Table:
         f"else simulated with {QUICK_SCENARIOS:,} importance-sampled scenarios.",
     ]
     title = "The headline results on other stand-ins"
-    if not found:
+    if not spreads:
         rows = [not_computed("the config has none of the headline cases", len(columns) - 1)]
         return Table("stand_in_spread", title, columns, rows, "stand-in", notes)
-    notes += [_noise_note(spread) for spread in found if spread.over_others(max).error]
+    notes += [_noise_note(spread) for spread in spreads if spread.over_others(max).error]
 
     def row(panel: str, name: str, values: list[Estimate]) -> list[Cell]:
-        return [
-            panel,
-            name,
-            *(percent(x.value, ".3f", std_error=x.std_error) for x in values),
-            None,
-        ]
+        return [panel, name, *(in_percent(value, spec=".3f") for value in values), None]
 
-    printed = [
-        cell
-        for spread in found
-        for cell in PrintedColumns(spread.shown.table, alpha, shown=True).cells(
-            spread.shown.cell, spec=".3g"
-        )
-    ]
     rows = [
-        ["For comparison", "Printed", *printed, None],
-        row("For comparison", "The shipped stand-in", [spread.ours for spread in found]),
+        ["For comparison", "Printed", *(spread.printed for spread in spreads), None],
+        row("For comparison", "The shipped stand-in", [spread.ours for spread in spreads]),
     ]
-    for seed in found[0].others:
-        rows.append(row("Other stand-ins", f"Seed {seed}", [x.others[seed] for x in found]))
+    for seed in spreads[0].others:
+        rows.append(row("Other stand-ins", f"Seed {seed}", [x.others[seed] for x in spreads]))
     statistics: dict[str, Callable[[Sequence[float]], float]] = {
         "Lowest": min,
         "Highest": max,
         "Standard deviation": lambda values: float(np.std(values, ddof=1)),
     }
     for name, statistic in statistics.items():
-        rows.append(row("Over the others", name, [x.over_others(statistic) for x in found]))
+        rows.append(row("Over the others", name, [x.over_others(statistic) for x in spreads]))
     return Table("stand_in_spread", title, columns, rows, "stand-in", notes)
+
+
+def read_other_stand_ins(path: Path) -> dict[int, Portfolio]:
+    """Read what `tailloss.standin.others` wrote, by seed."""
+    rows = pd.read_csv(path, skiprows=1)
+    return {
+        int(seed): Portfolio(
+            issuer=issuers.index.map("Issuer {}".format).to_numpy(dtype=object),
+            sector=issuers["sector"].to_numpy(dtype=object),
+            ead=1e6 * issuers["ead_million"].to_numpy(),
+            pd=issuers["pd"].to_numpy(),
+            lgd=issuers["lgd"].to_numpy(),
+        )
+        for seed, issuers in rows.groupby("seed")
+    }

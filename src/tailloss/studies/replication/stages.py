@@ -1,26 +1,23 @@
 """How much the stand-in's agreement with the thesis shows."""
 
-from dataclasses import asdict
-
 import pandas as pd
 
 from tailloss.pipeline.job import Job
 from tailloss.pipeline.layout import REPLICATION
 from tailloss.pipeline.stored import read_case_results, read_sample
-from tailloss.studies.kerkkonen2026.finite_stages import read_bootstrap
+from tailloss.studies.kerkkonen2026.bootstrap import read_bootstrap
 from tailloss.studies.replication import agreement, spread, wrong_models
-from tailloss.studies.replication.other_stand_ins import read_other_stand_ins
-from tailloss.studies.replication.simulated import distinct_results
+from tailloss.studies.replication.noise import distinct_results
 
 
 def thesis_noise(job: Job) -> None:
     """Measure each simulated cell's distance from print."""
     sample = read_sample(job)
     bootstrap = read_bootstrap(job, sample)
-    cells = agreement.noisy_cells(
+    table = agreement.noise_table(
         sample.book, read_case_results(job), bootstrap, job.config.alpha, job.config.seed
     )
-    job.write_tables(REPLICATION, [agreement.noise_table(cells)])
+    job.write_tables(REPLICATION, [table])
 
 
 def wrong(job: Job) -> None:
@@ -37,16 +34,16 @@ def wrong(job: Job) -> None:
         wrong_models.wrong_models_table(trials + at_the_cap),
     ]
     job.write_tables(REPLICATION, tables)
-    summary = wrong_models.summarise(trials, fits)
-    job.write("agreement", pd.DataFrame([asdict(summary)] if summary else []))
+    findings = wrong_models.agreement_findings(trials, fits)
+    job.write("agreement", pd.DataFrame({"finding": findings}, dtype="str"))
 
 
 def stand_in_spread(job: Job) -> None:
     """Compute the headline results on the other stand-ins."""
     alpha = job.config.alpha
-    others = read_other_stand_ins(*job.files("others"))
-    found = spread.spreads(read_case_results(job), others, alpha, job.config.seed)
+    others = spread.read_other_stand_ins(*job.files("others"))
+    spreads = spread.spreads_of(read_case_results(job), others, alpha, job.config.seed)
     meaning = read_sample(job).meaning(alpha)
-    job.write_tables(REPLICATION, [spread.spread_table(found, alpha, meaning)])
-    gaps = spread.gap_range(found)
-    job.write("gap_range", pd.DataFrame([asdict(gaps)] if gaps else []))
+    job.write_tables(REPLICATION, [spread.spread_table(spreads, meaning)])
+    gaps = [gap.value for x in spreads if x.column.key == "gap_pp" for gap in x.others.values()]
+    job.write("gap_range", pd.DataFrame({"gap": gaps}, dtype=float))

@@ -9,18 +9,21 @@ from tailloss.analysis.cases import set_up
 from tailloss.analysis.result import Estimate
 from tailloss.core.model import ONE_FACTOR, Model, asset_correlation
 from tailloss.core.portfolio import Portfolio
-from tailloss.engines.asrf import asrf
 from tailloss.present.table import NOTE, Cell, Column, Table, count, in_percent, not_computed
-from tailloss.studies.kerkkonen2026.printed_cases import PRINTED_ALPHA
+from tailloss.studies.kerkkonen2026.printed import PRINTED_ALPHA
+from tailloss.studies.kerkkonen2026.results import asrf_risk
 from tailloss.studies.replication.agreement import compatible_counts, fit_cells
-from tailloss.studies.replication.noise import ASSUMED_SCENARIOS, JointFit, joint_fit, quick_var
-from tailloss.studies.replication.results import Agreement
-from tailloss.studies.replication.simulated import NONE_COMPARABLE, DistinctResult
+from tailloss.studies.replication.noise import (
+    ASSUMED_SCENARIOS,
+    NONE_COMPARABLE,
+    DistinctResult,
+    JointFit,
+    joint_fit,
+    quick_var,
+)
 
 # Gives the wrong portfolio and model, or None for a model that the error does not touch.
 Error = Callable[[Portfolio, Model], tuple[Portfolio, Model] | None]
-
-RIGHT_MODEL = "None: the right model"
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,7 @@ class Trial:
         return sum(result.estimate != estimate for result, estimate in self._pairs())
 
     @property
-    def telling(self) -> list[DistinctResult]:
+    def revealing(self) -> list[DistinctResult]:
         """The results that have a cell outside its tolerance."""
         return [
             result
@@ -47,29 +50,32 @@ class Trial:
         ]
 
     @property
+    def cells(self) -> int:
+        """How many cells print the results."""
+        return sum(len(result.cells) for result in self.results)
+
+    @property
     def passing_cells(self) -> int:
         """How many cells are within their tolerance."""
         pairs = self._pairs()
         return sum(
-            cell.agrees_with(found.value) for result, found in pairs for cell in result.cells
+            cell.agrees_with(estimate.value) for result, estimate in pairs for cell in result.cells
         )
 
     @property
     def largest_miss(self) -> Estimate:
         """The largest distance of a result from a value printed for it, as a share of that."""
         misses = [
-            Estimate(abs(found.value / printed - 1), found.std_error and found.error / printed)
-            for result, found in self._pairs()
+            Estimate(
+                abs(estimate.value / printed - 1), estimate.std_error and estimate.error / printed
+            )
+            for result, estimate in self._pairs()
             for printed in result.printed
         ]
         return max(misses, key=lambda miss: miss.value)
 
     def _pairs(self) -> list[tuple[DistinctResult, Estimate]]:
         return list(zip(self.results, self.estimates, strict=True))
-
-
-def _flat_correlation(book: Portfolio, model: Model) -> tuple[Portfolio, Model]:
-    return book, replace(model, rho=0.2)
 
 
 def _lower_correlations(book: Portfolio, model: Model) -> tuple[Portfolio, Model]:
@@ -97,12 +103,8 @@ def _other_share(change: Callable[[float], float]) -> Error:
     return error
 
 
-def _full_lgd(book: Portfolio, model: Model) -> tuple[Portfolio, Model]:
-    return replace(book, lgd=np.ones(len(book))), model
-
-
 _DEPENDENCE_ERRORS: dict[str, Error] = {
-    "A flat correlation of 0.20": _flat_correlation,
+    "A flat correlation of 0.20": lambda book, model: (book, replace(model, rho=0.2)),
     "Correlations × 0.9": _lower_correlations,
     "ν × 1.1": _other_nu(lambda nu: 1.1 * nu),
     "ν + 1": _other_nu(lambda nu: nu + 1),
@@ -120,17 +122,17 @@ def trials(results: list[DistinctResult], book: Portfolio, seed: int) -> list[Tr
     def under(error: Error) -> list[Estimate]:
         return [_result_under(error, result, book, seed) for result in results]
 
-    values = {RIGHT_MODEL: [result.estimate for result in results]}
+    values = {"None: the right model": [result.estimate for result in results]}
     values |= {name: under(error) for name, error in _DEPENDENCE_ERRORS.items()}
     values["No finite-portfolio effect under one factor"] = [
         _in_the_limit(result) for result in results
     ]
     # Every loss is proportional to a flat LGD, so one computation serves both.
-    at_full_lgd = under(_full_lgd)
+    at_full_lgd = under(lambda book, model: (replace(book, lgd=np.ones(len(book))), model))
     for lgd in (0.55, 0.6):
         values[f"A flat LGD of {lgd:.0%}"] = [
-            Estimate(lgd * found.value, found.std_error and lgd * found.error)
-            for found in at_full_lgd
+            Estimate(lgd * estimate.value, estimate.std_error and lgd * estimate.error)
+            for estimate in at_full_lgd
         ]
     return [
         Trial(name, results, estimates, joint_fit(results, estimates, book, ASSUMED_SCENARIOS))
@@ -144,48 +146,51 @@ def constant_lgd_trials(inferred: list[DistinctResult], book: Portfolio, seed: i
     if not results:
         return []
     capped = replace(book, lgd=np.full(len(book), 0.95))
-    model = Model(global_share=results[0].found.global_share)
+    model = Model(global_share=results[0].figures.global_share)
     estimates = [quick_var(capped, model, PRINTED_ALPHA, seed)] * len(results)
     fit = joint_fit(results, estimates, book, ASSUMED_SCENARIOS)
     return [Trial("A constant LGD of 95% for state LGD (inferred cells)", results, estimates, fit)]
 
 
-def summarise(tried: list[Trial], fits: dict[int, JointFit]) -> Agreement | None:
-    """Sum up what `trials` found. An error that changes no result of the run is not counted."""
+def agreement_findings(tried: list[Trial], fits: dict[int, JointFit]) -> list[str]:
+    """Say how far the predicted cells agree with print, and how little that shows."""
     if not tried:
-        return None
+        return []
     right = tried[0]
-    wrong = [trial for trial in tried[1:] if trial.changed]
+    wrong = [trial for trial in tried[1:] if trial.changed]  # the others are right on this run
+    unnoticed = sum(not trial.revealing for trial in wrong)
+    results = len(right.results)
+    counts = "No count from 5,000 to 1,000,000 scenarios fits the printed numbers."
     fewest, most = compatible_counts(fits)
-    return Agreement(
-        cells=sum(len(result.cells) for result in right.results),
-        results=len(right.results),
-        results_within=len(right.results) - len(right.telling),
-        largest_miss=right.largest_miss.value,
-        chi_square=right.fit.chi_square,
-        p_value=right.fit.p_value,
-        fewest_scenarios=fewest,
-        most_scenarios=most,
-        wrong_models=len(wrong),
-        wrong_models_unnoticed=sum(not trial.telling for trial in wrong),
-    )
+    if fewest and most:
+        counts = f"Counts of about {fewest:,.0f} to {most:,.0f} fit the printed numbers."
+    return [
+        f"The {right.cells} simulated cells that the fit never saw are {results} distinct results. "
+        f"{results - len(right.revealing)} of those are within 7% of print, and the largest miss "
+        f"is {right.largest_miss.value:.1%}. That is weak evidence: {unnoticed} of {len(wrong)} "
+        "models that are wrong on purpose pass as well. The 7% is ours, and was set when trial "
+        "portfolios had already come within 6%.",
+        f"If the thesis ran {ASSUMED_SCENARIOS:,} plain scenarios, the {results} misses together "
+        f"give χ² = {right.fit.chi_square:.1f} (p = {right.fit.p_value:.2f}) against its own "
+        f"noise. It states no count. {counts}",
+    ]
 
 
 def _result_under(error: Error, result: DistinctResult, book: Portfolio, seed: int) -> Estimate:
-    # The measures hold the number that "pc1" stands for.
-    case = result.case.model_copy(update={"global_share": result.found.global_share})
+    # The figures hold the number that "pc1" stands for.
+    case = result.case.model_copy(update={"global_share": result.figures.global_share})
     if (wrong := error(*set_up(case, book))) is None:
         return result.estimate
     if result.measure == "var":
         return quick_var(*wrong, PRINTED_ALPHA, seed)
-    mean = asrf(wrong[0], ONE_FACTOR).expected_loss()
-    return result.estimate if mean == asrf(book).expected_loss() else Estimate(mean)
+    mean, right_mean = (asrf_risk(one, ONE_FACTOR, PRINTED_ALPHA).el for one in (wrong[0], book))
+    return result.estimate if mean == right_mean else Estimate(mean)
 
 
 def _in_the_limit(result: DistinctResult) -> Estimate:
     has_one_factor = result.case.nu is None and result.case.global_share is None
-    if result.measure == "var" and has_one_factor and result.found.asrf_var is not None:
-        return Estimate(result.found.asrf_var)
+    if result.measure == "var" and has_one_factor and result.figures.asrf_var is not None:
+        return Estimate(result.figures.asrf_var)
     return result.estimate
 
 
@@ -208,8 +213,8 @@ def wrong_models_table(tried: list[Trial]) -> Table:
             trial.name,
             count(len(trial.results)),
             count(trial.changed),
-            count(len(trial.telling)),
-            count(sum(len(result.cells) for result in trial.results)),
+            count(len(trial.revealing)),
+            count(trial.cells),
             count(trial.passing_cells),
             in_percent(trial.largest_miss, spec=".1f"),
             *fit_cells(trial.fit),

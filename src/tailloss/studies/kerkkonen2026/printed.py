@@ -1,9 +1,17 @@
-"""Which printed row a case answers. That goes by what it computes, not by what it is called."""
+"""What the thesis prints, and which of its rows a case answers.
 
+That goes by what a case computes, not by what it is called.
+"""
+
+from dataclasses import dataclass
 from typing import Any
 
 from tailloss.config.case_names import definition
 from tailloss.config.cases import AsrfCase, Case
+from tailloss.pipeline.catalogue import MAIN
+from tailloss.present.table import Cell, Column, Number, Origin
+from tailloss.present.wording import level
+from tailloss.published import printed_values
 
 PRINTED_ALPHA = 0.999  # the level of every VaR in the thesis
 
@@ -63,6 +71,8 @@ PRINTED: dict[str, dict[str, dict[str, Any]]] = {
     "11": {"one_factor": {}, "sector": _HALF, "state_lgd": _STATE_LGDS["medium"]},
 }
 
+OTHER_LEVEL = f"the thesis prints VaR at {level(PRINTED_ALPHA)} only"
+
 
 def printed_key(table: str, case: AsrfCase) -> str | None:
     """Return the key of the row of a printed table that `case` computes, if there is one."""
@@ -84,3 +94,40 @@ def state_lgd_strength(case: AsrfCase) -> str | None:
 def keyed(name: str, case_key: str | None) -> str:
     """Name a published cell by its column and its row; a case without a row has no cell."""
     return f"{name}|{case_key}" if case_key else ""
+
+
+def printed_spec(value: float) -> str:
+    """Return the format with the thesis's digits: three, but no more than three decimals."""
+    return ".3f" if abs(value) < 1 else "#.3g"
+
+
+@dataclass(frozen=True)
+class PrintedColumns:
+    """A table's columns of printed values. Only a run with a scorecard is `shown` them."""
+
+    table: str
+    alpha: float
+    shown: bool
+
+    def columns(self, *columns: Column) -> list[Column]:
+        """Return the columns, or none of them if they are not shown."""
+        return list(columns) if self.shown else []
+
+    def cells(self, *keys: str, spec: str = "#.3g") -> list[Cell]:
+        """Look up published cells. One that the thesis does not print stays empty."""
+        if not self.shown:
+            return []
+        values = printed_values(MAIN) if self.alpha == PRINTED_ALPHA else {}
+        published = [values.get((self.table, key)) for key in keys]
+        return [None if value is None else Number(value, spec, "percent") for value in published]
+
+    def notes(self, origin: Origin, by_design: str = "") -> list[str]:
+        """Say what the columns hold, and where the stand-in agrees with them `by_design`."""
+        if not self.shown:
+            return []
+        if self.alpha != PRINTED_ALPHA:
+            return [f"No printed value is shown, since {OTHER_LEVEL}."]
+        note = (
+            "Published: the thesis's value on its own portfolio, with no simulation error stated."
+        )
+        return [f"{note} {by_design}".strip() if origin == "stand-in" else note]

@@ -1,9 +1,12 @@
-"""VaR's band from the PDs, from the correlation and from both, beside the bootstrap's."""
+"""What default history says of the portfolio: VaR's bands, and its loss in past years."""
 
+import math
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
+from tailloss.analysis.edits.past_years import in_state, year_states
 from tailloss.analysis.history import basis_of_correlation, gaussian_fit
 from tailloss.analysis.measure import value_at_risk
 from tailloss.analysis.result import Estimate
@@ -14,8 +17,9 @@ from tailloss.core.model import ONE_FACTOR, Model
 from tailloss.core.portfolio import Portfolio
 from tailloss.present.book.history import BAND_MEANING, inputs_note
 from tailloss.present.book.sample import Sample
-from tailloss.present.table import Cell, Column, Table, in_percent
+from tailloss.present.table import Cell, Column, Number, Table, in_percent, percent
 from tailloss.studies.kerkkonen2026.bootstrap import interval
+from tailloss.valuation.ladders import ladders_for
 
 _SOURCES: dict[Source, str] = {
     "pd": "PDs",
@@ -26,7 +30,7 @@ _SOURCES: dict[Source, str] = {
 
 @dataclass(frozen=True)
 class Band:
-    """A VaR, and the ends that hold 90% of the VaRs when `label` is in doubt."""
+    """A VaR, and the ends that hold 90% of the VaRs when `label` is uncertain."""
 
     label: str
     var: Estimate
@@ -58,7 +62,7 @@ def bands_of(
 
 
 def band_table(sample: Sample, history: History, bands: list[Band], alpha: float) -> Table:
-    """A row for each source of doubt."""
+    """A row for each source of uncertainty."""
     rows: list[list[Cell]] = [
         [
             band.label,
@@ -84,3 +88,64 @@ def band_table(sample: Sample, history: History, bands: list[Band], alpha: float
     if all(band.from_history for band in bands):
         notes[-2] = "Table 11 has no row for this model, so none stands beside these."
     return Table("uncertainty", "How well VaR is known", columns, rows, sample.origin, notes)
+
+
+@dataclass(frozen=True)
+class PastYear:
+    """A year's default rate over all grades, its factor, and the portfolio's loss in that state."""
+
+    year: int
+    default_rate: float
+    factor: float
+    mean: float
+    sd: float
+
+
+def past_years(history: History, book: Portfolio) -> list[PastYear]:
+    """Put the portfolio into each year's state, under the baseline model."""
+    states = year_states(history, book, ONE_FACTOR)
+    moments = [mean_and_sd(*in_state(state, book, ONE_FACTOR)) for state in states.values()]
+    rates = history.defaults.sum(axis=1) / history.obligors.sum(axis=1)
+    return [
+        PastYear(year, float(rate), states[year].factor, mean, sd)
+        for year, rate, (mean, sd) in zip(history.years, rates, moments, strict=True)
+    ]
+
+
+def mean_and_sd(book: Portfolio, independent: Model) -> tuple[float, float]:
+    """Return the mean and the standard deviation of the loss in a state."""
+    ladders = ladders_for(book, independent)
+    means = np.bincount(ladders.obligor, ladders.probability * ladders.loss)
+    variance = ladders.probability @ (ladders.loss - means[ladders.obligor]) ** 2
+    if book.lgd_sd is not None:
+        variance += book.pd @ (book.weight * book.lgd_sd) ** 2
+    return float(means.sum()), math.sqrt(variance)
+
+
+def years_table(sample: Sample, history: History, years: list[PastYear]) -> Table:
+    """A row for each year."""
+    rows: list[list[Cell]] = [
+        [
+            str(row.year),
+            percent(row.default_rate),
+            Number(row.factor, "+.2f"),
+            percent(row.mean, ".3f"),
+            percent(row.sd, ".3f"),
+        ]
+        for row in years
+    ]
+    columns = [
+        Column("year", "Year"),
+        Column("default_rate", "Default rate", group="History"),
+        Column("factor", "Factor", group="History"),
+        Column("el_percent", "Expected", group="Portfolio's loss"),
+        Column("sd_percent", "Standard deviation", group="Portfolio's loss"),
+    ]
+    notes = [
+        "A year's state is the factor's mean given that year's counts, under the Gaussian "
+        "one-factor model. The loss is one year's, from defaults alone, on today's exposures, PDs "
+        "and LGDs. What still varies is which issuers default. It is no realised loss.",
+        inputs_note(sample.origin, history),
+    ]
+    title = "The portfolio in the state of each past year"
+    return Table("historical_years", title, columns, rows, sample.origin, notes)
