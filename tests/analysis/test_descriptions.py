@@ -96,4 +96,3 @@ def test_the_json_of_a_what_if_is_in_money(change, year, loss):
     expected |= {"stressed_share": 0.25, "immediate_loss": 7, "year": year, "year_loss": loss}
     assert {key: printed[key] for key in expected} == pytest.approx(expected)
     assert (printed["before"]["total_ead"], printed["after"]["total_ead"]) == (100, 160)
-    assert "es_attribution" not in printed

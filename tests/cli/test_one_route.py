@@ -181,6 +181,15 @@ def test_a_book_comes_back_whole(route, tmp_path):
     assert figures(tl.risk(again(valued), model)) == pytest.approx(figures(tl.risk(valued, model)))
 
 
+def test_dates_without_a_date_of_the_holdings_come_back_too(tmp_path):
+    book = read_text("issuer,ead,rating,maturity\nOrvane,3,BBB,2031-05-01\nTelmarix,1,A,\n")
+    path = stored_as_a_run_does(book, tmp_path / "portfolio.parquet")
+    for back in (tl.read_portfolio(path), tl.Portfolio.from_frame(book.positions)):
+        assert {note.key: note.share for note in back.notes}["no_maturity"] == 1
+    dated = tl.read_portfolio(path, as_of="2030-05-01")
+    assert dated.positions["maturity"][0] == pytest.approx(365 / 365.25)
+
+
 def test_edited_positions_count_as_edited():
     book = read_text("issuer,ead,rating,lgd\nOrvane,3,BBB,1\nOrvane,1,A,1\nTelmarix,4,BB,1\n")
     positions = book.positions

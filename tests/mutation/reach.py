@@ -54,7 +54,8 @@ def _is_current(record, tree):
 
 
 def _skip_other_processes(event, arguments):
-    if event == "subprocess.Popen" and sys.executable in map(str, arguments[1]):
+    starts_python = event == "subprocess.Popen" and sys.executable in map(str, arguments[1])
+    if starts_python or (event == "import" and arguments[0] == "snakemake"):
         pytest.skip("starts a workflow or another Python")
 
 

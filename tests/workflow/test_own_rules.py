@@ -132,13 +132,16 @@ def test_an_output_that_no_receipt_can_vouch_for_is_refused(tmp_path, output, me
     assert message in toy(tmp_path, "ours", status=2)
 
 
-def test_the_scheduler_sets_no_timers_while_it_waits(tmp_path):
-    count = (
-        "import threading, time; time.sleep(0.2); Path(output[0]).write_text(str(sum("
-        "isinstance(thread, threading.Timer) for thread in threading.enumerate())))"
-    )
-    toy(set_up(tmp_path, ordinary_rule("count", "note.txt", "timers.txt", count)), "count")
-    assert (tmp_path / "timers.txt").read_text() == "0"
+@pytest.mark.parametrize("has_ordinary_rule", [False, True])
+def test_only_an_ordinary_rule_keeps_the_limit_that_makes_the_scheduler_poll(
+    tmp_path, has_ordinary_rule
+):
+    limit = "workflow.scheduling_settings.max_jobs_per_timespan"
+    rules = [rule() + f'        Path("limit.txt").write_text(str({limit} is not None))\n']
+    if has_ordinary_rule:
+        rules.append(ordinary_rule("theirs", "note.txt", "b.txt", "pass"))
+    toy(set_up(tmp_path, *rules), "ours")
+    assert (tmp_path / "limit.txt").read_text() == str(has_ordinary_rule)
 
 
 def test_snakemakes_other_commands_know_a_stale_result(tmp_path):

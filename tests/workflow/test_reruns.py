@@ -107,7 +107,7 @@ def test_an_input_replaced_by_an_older_file_is_noticed(project):
     ("module", "rerun", "spared"),
     [
         ("engines/kernels/streams.py", {"simulate", "resample", "report"}, {"ingest", "pca"}),
-        ("present/writers/templates/report.css", {"report"}, {"simulate", "asrf", "monte_carlo"}),
+        ("present/writers/templates/report.css", {"report"}, {"simulate", "asrf", "scorecard"}),
         ("studies/kerkkonen2026/__init__.py", {"report", "asrf"}, set()),
         ("studies/kerkkonen2026/figures.py", {"scree_figure"}, {"simulate", "monte_carlo"}),
         ("data/published/kerkkonen2026.csv", {"scorecard"}, set()),

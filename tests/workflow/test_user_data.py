@@ -48,6 +48,8 @@ def test_the_stand_in_does_not_replace_a_users_results_unasked(own):
     assert "no inputs" in run(own, status=2)
     configure(own, {"stand_in": True})
     assert "--overwrite" in run(own, status=2)
+    assert "--overwrite" in run(own, "--", "--delete-all-output", status=2)
+    assert list(own.glob("results/**/table_07*"))
     run(own, "pca", "--overwrite")
     assert not list(own.glob("results/**/table_07*"))
 

@@ -7,7 +7,7 @@ rule is Snakemake's alone. What goes beyond Snakemake's public interface is in `
 import logging
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import cached_property, partial
 from pathlib import Path, PurePath
 from types import SimpleNamespace
@@ -56,6 +56,7 @@ class Adapter:
         # `onsuccess` and `onerror` would miss a run that has nothing to do, or is interrupted.
         workflow.execute = partial(self._supervise, workflow.execute)
         workflow.create_report = partial(self._report_if_current, workflow.create_report)
+        workflow.delete_output = partial(self._delete_if_allowed, workflow.delete_output)
 
     def execute(self, rule: str, wildcards: Any, threads: int) -> None:
         """Run the stage that a rule names in its params. This is the body of every such rule."""
@@ -125,7 +126,8 @@ class Adapter:
                 if stale := self._read_ledger().describe_stale():
                     say(f"Warning: --touch only sets dates, and the next run redoes {stale}.")
             else:
-                if not executor.non_local_exec:
+                has_ordinary = any(r.output and not _has_stage(r) for r in self._workflow.rules)
+                if not (executor.non_local_exec or has_ordinary):
                     _stop_polling(self._workflow.scheduling_settings)
                 make_jobs = partial(self._make_jobs, partial(execute, **settings))
                 self.run.supervise(self._read_ledger, make_jobs)
@@ -149,6 +151,12 @@ class Adapter:
                     "workflow first, or give --report the settings of the last run."
                 )
         create_report(**settings)
+
+    def _delete_if_allowed(self, delete: Callable[..., None], **settings: Any) -> None:
+        """Guard --delete-all-output as a run is guarded."""
+        with _refusals(), nullcontext() if settings["dryrun"] else sole_run():
+            self.run.protect_user_results()
+            delete(**settings)
 
 
 class _LedgerDAG(DAG):

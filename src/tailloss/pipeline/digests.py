@@ -13,8 +13,9 @@ SHIPPED_DATA = "the shipped data"  # stands among the files of a job's code, for
 
 _PREFIX = "tailloss:"
 _DEPENDENCIES = (
-    "jinja2", "matplotlib", "numba", "numpy", "openpyxl", "pandas", "pyarrow", "pycountry",
-    "python-calamine", "python-stdnum", "rapidfuzz", "scipy", "xlrd", "xlsxwriter",
+    "charset-normalizer", "jinja2", "matplotlib", "numba", "numpy", "pandas", "pyarrow",
+    "pycountry", "python-calamine", "python-stdnum", "rapidfuzz", "scipy", "tabulate", "xlrd",
+    "xlsxwriter",
 )  # fmt: skip
 
 

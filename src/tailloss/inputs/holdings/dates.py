@@ -61,8 +61,7 @@ def count_years(rows: pd.DataFrame, as_of: datetime.date | None) -> None:
         rows["maturity"] = rows["maturity"].fillna(years.clip(0, PERPETUAL))
     elif (dated := rows["maturity_date"].notna()).any():
         faults = rows.get("maturity_fault", pd.Series(index=rows.index, dtype="str"))
-        faults = faults.astype("category").cat.add_categories([_NO_DATE])
-        rows["maturity_fault"] = faults.mask(dated, _NO_DATE)
+        rows["maturity_fault"] = faults.astype("str").mask(dated, _NO_DATE).astype("category")
 
 
 def maturity_notes(rows: pd.DataFrame) -> list[Note]:

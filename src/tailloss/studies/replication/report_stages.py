@@ -8,7 +8,6 @@ from tailloss.pipeline.job import Job
 from tailloss.pipeline.layout import REPLICATION, REPORT, SCORECARD, WORKBOOK
 from tailloss.pipeline.stored import read_case_results, read_sample, read_universe
 from tailloss.present.writers.frames import write_frame
-from tailloss.present.writers.html import render
 from tailloss.present.writers.workbook import write_workbook
 from tailloss.storage import write_text
 from tailloss.studies.kerkkonen2026.bootstrap import read_bootstrap
@@ -44,6 +43,8 @@ def workbook(job: Job) -> None:
 
 def report(job: Job) -> None:
     """Write the report, as one HTML file, and give the run its headline numbers."""
+    from tailloss.present.writers.html import render  # so no other stage depends on the templates
+
     studies = job.params["studies"]
     evidence = job.params["evidence"]
     images = [path for path in job.files("figures") if path.suffix == ".png"]
