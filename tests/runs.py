@@ -1,5 +1,6 @@
 """Run the real workflow in a folder of its own: in this process, or as a user would."""
 
+import asyncio
 import linecache
 import logging
 import os
@@ -98,11 +99,14 @@ def _call(program, words, folder, status):
         start_server(jobs=1000)  # it serves all the tests of this process
         linecache.clearcache()  # Snakemake reads a rule's body from it
         on_termination = signal.getsignal(signal.SIGTERM)
+        browsers_loop = asyncio._get_running_loop()  # Snakemake refuses to run inside another
+        asyncio._set_running_loop(None)
         try:
             with pytest.raises(SystemExit) as ended:
                 program(words)
         finally:
             signal.signal(signal.SIGTERM, on_termination)
+            asyncio._set_running_loop(browsers_loop)
         console.seek(start)
         printed = console.read()
     assert ended.value.code == status, printed

@@ -1,3 +1,5 @@
+from functools import cache
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -28,6 +30,7 @@ def moments_in(state, book, model):
     return mean_and_sd(*past_years.in_state(state, book, model))
 
 
+@cache
 def bonds():
     ratings = ["A", "BBB", "BB", "B"] * 5
     names = [f"{chr(65 + number) * 5} Holdings" for number in range(len(ratings))]

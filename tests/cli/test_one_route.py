@@ -203,12 +203,76 @@ def test_edited_positions_count_as_edited():
 
 
 def test_a_portfolio_that_tailloss_wrote_is_never_merged_again(tmp_path):
-    names = ["Orvane Corp", "Orvane Inc", "Orvane Inc"]
-    book = tl.Portfolio(issuer=names, ead=[1, 2, 3], pd=[0.01] * 3, lgd=[0.5] * 3)
-    path = write(tmp_path / "built.csv", book.to_frame().to_csv(index=False))
-    assert tl.read_portfolio(path).ead.tolist() == [1, 2, 3]
-    twice = pd.concat([book.to_frame()[:2], book.to_frame()[:1]])
-    assert tl.Portfolio.from_frame(twice).ead.tolist() == [2, 2]
+    names = ["Orvane Corp", "Orvane Inc", "Orvane, Inc."]
+    frame = tl.Portfolio(issuer=names, ead=[1, 2, 4], pd=[0.01] * 3, lgd=[0.5] * 3).to_frame()
+    path = write(tmp_path / "built.csv", frame.to_csv(index=False))
+    for matching in ("improved", "thesis"):
+        assert tl.read_portfolio(path, matching=matching).ead.tolist() == [1, 2, 4]
+    by_thesis = tl.read_portfolio(frame.drop(columns="weight"), matching="thesis")
+    assert tl.Portfolio.from_frame(by_thesis.positions).ead.tolist() == [7]
+
+
+def test_a_name_that_a_user_repeats_in_such_a_portfolio_is_one_issuer():
+    frame = read_text("issuer,ead,pd,lgd\nOrvane Inc,1,0.01,1\nTelmarix,2,0.01,1\n").to_frame()
+    assert tl.Portfolio.from_frame(frame.assign(issuer="Orvane Inc")).ead.tolist() == [3]
+    added = pd.concat([frame, frame[:1].assign(issuer="ORVANE, INC.", ead=4, weight=None)])
+    assert tl.Portfolio.from_frame(added).ead.tolist() == [5, 2]
+
+
+def test_edited_names_and_parents_of_positions_count():
+    positions = read_text("issuer,ead,pd,lgd\nOrvane,1,0.01,1\nTelmarix,2,0.02,1\n").positions
+    for merger in ({"parent": "Quenby"}, {"issuer": "Quenby"}):
+        book = tl.Portfolio.from_frame(positions.assign(**merger))
+        assert (book.issuer.tolist(), book.ead.tolist()) == (["Quenby"], [3])
+        assert "merged_anew" in [note.key for note in book.notes]
+    copied = pd.concat([positions, positions[:1].assign(issuer="Quenby", pd=0.1)])
+    assert tl.Portfolio.from_frame(copied).pd.tolist() == [0.01, 0.1, 0.02]
+
+
+def test_positions_without_ratings_or_of_other_types_read_back():
+    book = read_text("issuer,ead,rating,lgd\nOrvane,3,BBB,1\nOrvane,1,A,1\nTelmarix,4,BB,1\n")
+    positions = book.positions
+    for frame in (
+        positions.drop(columns="rating"),
+        positions.astype(object),
+        positions.astype({"ead": str}).rename(columns={"row": 5}),
+    ):
+        assert tl.Portfolio.from_frame(frame).pd == pytest.approx([0.0017, 0.0058])
+    with pytest.raises(tl.InputError, match="need numbers in ead"):
+        tl.Portfolio.from_frame(positions.assign(ead="much"))
+
+
+def test_an_edit_to_one_issuer_leaves_the_others_their_own_pds():
+    text = "issuer,ead,pd,lgd\nOrvane,3,0.01,1\nOrvane,1,0.05,1\nTelmarix,4,0.02,1\n"
+    positions = read_text(text, pd_rule="own").positions
+    positions.loc[2, "pd"] = 0.03
+    assert tl.Portfolio.from_frame(positions).positions["pd"].tolist() == [0.01, 0.05, 0.03]
+
+
+def test_a_frames_own_columns_keep_their_types():
+    frame = pd.DataFrame({"issuer": NAMES[:3], "ead": 1, "pd": 0.01, "lgd": 1}, [7, 5, 7])
+    book = tl.Portfolio.from_frame(frame.assign(bucket=[1, 2, 10], green=[True, False, True]))
+    assert book.positions.query("green")["bucket"].sum() == 11
+
+
+def test_an_engines_warning_is_among_the_notes(tmp_path):
+    write(tmp_path / "book.csv", "issuer,ead,pd,lgd\nOrvane,1,0.4,0.5\nTelmarix,1,0.4,0.5\n")
+    with pytest.warns(RuntimeWarning, match="above the 50.0% that the portfolio can lose"):
+        result = tl.risk(tl.read_portfolio(tmp_path / "book.csv"), method="creditriskplus")
+    assert {note["key"] for note in result.to_json()["notes"]} == {"caution_impossible_loss"}
+
+
+def test_a_government_that_is_bought_gets_the_note_of_one_that_is_held():
+    book = read_text("issuer,ead,rating,lgd\nOrvane,4,BBB,1\n")
+    purchase = pd.DataFrame({"issuer": ["Germany"], "ead": 1, "rating": "AAA", "lgd": 1})
+    with pytest.warns(UserWarning, match=r"have a PD of 0 \(25.0% of the exposure: Germany"):
+        tl.what_if(book, trades=purchase)
+
+
+def test_a_note_on_rows_left_out_has_the_amount_of_the_account():
+    text = "issuer,type,ead,pd,lgd\nOrvane,Bond,6,0.01,1\nA,Swap,3,,\nB,Swap,-1,,\n"
+    (note,) = read_text(text).notes
+    assert ("amount of 2, or 4 of 10 if negative" in note.text, note.share) == (True, 0.4)
 
 
 def test_a_stored_portfolio_can_be_filtered_and_stacked(tmp_path):

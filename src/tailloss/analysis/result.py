@@ -124,7 +124,7 @@ class Risk:
     @property
     def notes(self) -> list[Note]:
         """All that was dropped or assumed from the file to these figures, the weightiest first."""
-        return by_weight([*self.book.notes, *self.loss.notes])
+        return by_weight([*self.book.notes, *self.loss.notes, *self.loss.cautions])
 
     @property
     def irb_capital(self) -> float:

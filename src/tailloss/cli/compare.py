@@ -34,6 +34,7 @@ def compare(
     """Set two books side by side, with why ES moved and the issuers and sectors behind it."""
     from tailloss.analysis.compare.change import explained_change
     from tailloss.config.loading import load_config
+    from tailloss.core.notes import unsaid
     from tailloss.core.portfolio import with_notes
     from tailloss.inputs.holdings.assembly import load_holdings
     from tailloss.present.book.comparison import comparison_tables
@@ -53,7 +54,7 @@ def compare(
     computation = replace(computation, alpha=in_force.alpha, seed=in_force.seed)
     before, after = (with_notes(side.book, market.notes) for side in (one, other))
     change = explained_change(before, after, model, computation)
-    say(change.notes)
+    say(unsaid(change.notes))
     if as_json:
         print(json.dumps(change.to_json(), indent=2))
         return

@@ -38,6 +38,7 @@ def risk(
     """The tail risk of a holdings file."""
     from tailloss.analysis.library import risk_with_narrower
     from tailloss.config.loading import load_config
+    from tailloss.core.notes import unsaid
     from tailloss.core.portfolio import with_notes
     from tailloss.inputs.holdings.assembly import load_holdings
     from tailloss.present.book.contributions import contribution_tables
@@ -76,7 +77,7 @@ def risk(
         if model.migration is not None:
             tables.append(sources_table(result))
     tell_account(assembly)
-    say(result.notes)
+    say(unsaid(result.notes))
     if as_json:
         print(json.dumps(printed, indent=2))
     else:

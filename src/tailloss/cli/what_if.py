@@ -52,6 +52,7 @@ def what_if(
     from tailloss.analysis.what_if import answer
     from tailloss.config.loading import load_config
     from tailloss.config.stress import checked_stress
+    from tailloss.core.notes import unsaid
     from tailloss.core.portfolio import with_notes
     from tailloss.inputs.history import as_history
     from tailloss.inputs.holdings.assembly import load_holdings
@@ -74,7 +75,7 @@ def what_if(
     tell_account(assembly)
     if year is not None:
         say([source_note(as_history(market.history))])
-    say(result.notes)
+    say(unsaid(result.notes))
     if as_json:
         print(json.dumps(result.to_json(), indent=2))
         return

@@ -1,6 +1,7 @@
 """The questions that every engine's result answers."""
 
 import math
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from numbers import Real
@@ -12,7 +13,7 @@ from numpy.typing import ArrayLike
 from tailloss.arrays import Floats
 from tailloss.core.computation import DEFAULT_LEVEL
 from tailloss.core.meaning import Meaning
-from tailloss.core.notes import Note
+from tailloss.core.notes import CAUTION, Note
 from tailloss.errors import InputError
 
 if TYPE_CHECKING:
@@ -47,6 +48,8 @@ class Loss(ABC):
         spreads), `meaning.horizon` is in years, and `meaning.run_off` says whether bonds run off.
     notes
         What valuing the bonds had to assume. The engine warns of each.
+    cautions
+        The engine's warnings on the figures that it has given so far, as notes.
 
     Examples
     --------
@@ -60,6 +63,7 @@ class Loss(ABC):
 
     meaning: Meaning = Meaning()
     notes: Sequence[Note] = ()
+    cautions: Sequence[Note] = ()
 
     @abstractmethod
     def expected_loss(self) -> float:
@@ -245,3 +249,9 @@ class Loss(ABC):
         >>> loss.contributions(0.99)["es"].round(6).tolist()
         [0.75, 0.025]
         """
+
+    def _caution(self, kind: str, text: str, remedy: str, category: type[Warning]) -> None:
+        """Warn of a figure that cannot be trusted, and keep that as a note."""
+        note = Note(CAUTION + kind, text, remedy)
+        self.cautions = (*self.cautions, note)
+        warnings.warn(str(note), category, stacklevel=4)

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 LEFT_OUT = "left_out_"  # how the key starts for rows that are in no figure
+CAUTION = "caution_"  # and for a figure that an engine does not trust, and has warned of at once
 
 _NAMES_KEPT = 3
 
@@ -52,7 +53,7 @@ class Note:
 
     def __str__(self) -> str:
         extent = []
-        if self.share:
+        if self.share and not self.key.startswith(CAUTION):
             share = f"{self.share:.1%}" if self.share >= 0.0005 else "under 0.1%"
             whole = "all in the file" if self.key.startswith(LEFT_OUT) else "the exposure"
             extent.append(f"{share} of {whole}")
@@ -93,8 +94,13 @@ def by_weight(notes: Iterable[Note]) -> list[Note]:
 
 def warn_of(notes: Iterable[Note]) -> None:
     """Warn the caller of a public function of each note."""
-    for note in by_weight(notes):
+    for note in unsaid(notes):
         warnings.warn(str(note), stacklevel=3)
+
+
+def unsaid(notes: Iterable[Note]) -> list[Note]:
+    """Return the notes that no engine has warned of, the one with the largest share first."""
+    return by_weight(note for note in notes if not note.key.startswith(CAUTION))
 
 
 def notes_to_json(notes: Iterable[Note]) -> list[dict[str, Any]]:

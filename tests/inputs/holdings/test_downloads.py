@@ -51,7 +51,7 @@ def test_an_american_ishares_file(tmp_path):
         "JPY are converted",
         "33.3%",
         "TREASURY NOTE",
-        "securitisations: 1 row of 400",
+        "securitisations: 1 row, with an amount of 400",
         "Weight",
     ):
         assert words in said

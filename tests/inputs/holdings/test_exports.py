@@ -66,6 +66,18 @@ def test_issuers(tmp_path):
     assert "improved would change the join by +1 issuers and +50" in told(assembly)
 
 
+@pytest.mark.parametrize("method", ["thesis", "improved"])
+def test_the_positions_of_a_join_give_its_obligors_again(tmp_path, method):
+    overrides = [
+        ["pd_issuer", "bond_issuer", "decision"],
+        ["Crest Corp", "Echo Finance BV", "accept"],
+    ]
+    book = built(tmp_path, {"matching": {"method": method}}, overrides=overrides).book
+    again = tl.Portfolio.from_frame(book.positions)
+    assert dict(zip(again.issuer, again.ead, strict=True))["Crest Corp"] == pytest.approx(1200.3)
+    assert sorted(again.issuer) == sorted(book.issuer)
+
+
 def test_every_row_is_used_or_listed_and_the_account_adds_up(tmp_path):
     assembly = built(tmp_path)
     listed = assembly.account.excluded.query("file == 'bond_file.csv'")

@@ -45,7 +45,7 @@ def test_unrated_and_defaulted_rows(tmp_path):
     path = write(tmp_path / "book.csv", "issuer,ead,rating\nA,1,Aaa\nB,2,NR\nC,4,WR\nD,8,SD\n")
     with pytest.raises(tl.InputError, match=r"row 3, 4.*--unrated"):
         tl.read_portfolio(path)
-    with pytest.warns(UserWarning, match="Left out, unrated: 2 rows of 6"):
+    with pytest.warns(UserWarning, match="Left out, unrated: 2 rows, with an amount of 6"):
         assert tl.read_portfolio(path, unrated="exclude").pd.tolist() == [0.0003]
     assembly = load_holdings(
         config_for(tmp_path, {"exposure": {"unrated": 0.05}}, portfolio=path.read_text())

@@ -198,7 +198,7 @@ def test_who_defaults_together(tmp_path, rows, sizes):
 def test_the_thesis_key_is_still_at_hand(tmp_path):
     text = RATED + "Orvane Corp,1,A\nOrvane Corp MTN,2,A\nOrvane plc,4,A\n"
     assert sorted(holdings(tmp_path, text, matching="thesis")[0].ead) == [2, 5]
-    assert "legal form or state alone" in holdings(tmp_path, text)[1]
+    assert "only in spelling, legal form or state" in holdings(tmp_path, text)[1]
 
 
 def test_ratings_from_another_file(tmp_path):

@@ -151,7 +151,7 @@ def test_rows_of_equal_size_give_their_issuer_the_first_name_in_the_alphabet(ord
 def test_a_row_left_out_is_counted_under_its_own_reason(tmp_path):
     content = "issuer,ead,pd,lgd,sector\nOrvane,30,0.01,0.5,energy\nTelmarix,10,0.02,0.5,water\n"
     said = holdings(tmp_path, content, filters={"sectors": ["energy"]})[1]
-    assert "Left out, sector filter: 1 row of 10 (25.0% of all in the file: Telmarix)" in said
+    assert "filter: 1 row, with an amount of 10 (25.0% of all in the file: Telmarix)" in said
 
 
 def test_the_joined_share_is_of_what_passed_the_screens(tmp_path):

@@ -1,7 +1,6 @@
 """The CreditRisk+ engine, which lays a grid over the losses that a question needs."""
 
 import math
-import warnings
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -217,12 +216,11 @@ class CreditRiskPlusLoss(Loss):
     def _warn_if_impossible(self, measure: str, loss: float) -> float:
         largest = float(self._losses[self._risky].sum())
         if loss > largest + LOSS_TOLERANCE:
-            warnings.warn(
+            text = (
                 f"CreditRisk+ lets an issuer default more than once, and its {measure} of "
-                f"{loss:.1%} is above the {largest:.1%} that the portfolio can lose. Use exact.",
-                RuntimeWarning,
-                stacklevel=3,
+                f"{loss:.1%} is above the {largest:.1%} that the portfolio can lose"
             )
+            self._caution("impossible_loss", text, "Use exact.", RuntimeWarning)
         return loss
 
 

@@ -1,7 +1,6 @@
 """Risk measures and their standard errors, from weighted scenarios."""
 
 import math
-import warnings
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -199,12 +198,8 @@ class SimulatedLoss(Loss):
             return
         self._has_warned = True
         remedy = "aim at this level" if self._sampler.is_weighted else "use importance sampling"
-        warnings.warn(
-            f"{finding} at {100 * alpha:.10g}%, so VaR, ES and their errors are rough. "
-            f"Draw more scenarios, or {remedy}.",
-            ThinTailWarning,
-            stacklevel=3,
-        )
+        text = f"{finding} at {100 * alpha:.10g}%, so VaR, ES and their errors are rough"
+        self._caution("thin_tail", text, f"Draw more scenarios, or {remedy}.", ThinTailWarning)
 
 
 def standard_error(influence: Floats) -> float:

@@ -202,7 +202,7 @@ def _with_obligors(rows: pd.DataFrame, config: Config) -> pd.DataFrame:
         return with_given_obligors(rows, rows["given_obligor"], config.matching)
     if "obligor_name" in rows:  # stacked with other holdings, but each obligor stays whole
         parents = rows.get("parent", pd.Series(index=rows.index, dtype="str"))
-        rows = rows.assign(parent=rows["obligor_name"].fillna(parents))
+        rows = rows.assign(parent=rows["obligor_name"].astype("str").fillna(parents))
     return with_obligors(rows, config.matching)
 
 

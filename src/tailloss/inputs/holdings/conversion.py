@@ -113,7 +113,9 @@ def _convert(rows: pd.DataFrame, exposure: Exposure) -> list[Note]:
         rows["ead"] *= rate.fillna(1)
         rows["amount_currency"] = rows["amount_currency"].mask(rate.notna(), target)
     used = rows["reason"].isna()
-    remedy = _ALREADY_CONVERTED if "maybe_converted" in rows else "exposure.rates sets the rates."
+    remedy = (
+        _ALREADY_CONVERTED if "maybe_converted" in rows else "For other rates, set exposure.rates."
+    )
     notes = []
     for source, changed in sources.items():
         currencies = first_few(sorted(original[used & changed].dropna().unique()))

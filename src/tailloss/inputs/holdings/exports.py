@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from tailloss.config.data import Matching
+from tailloss.config.loading import default_config
 from tailloss.config.schema import Config
 from tailloss.core.facts import Facts
 from tailloss.core.notes import Note, about
@@ -37,6 +38,7 @@ from tailloss.inputs.issuer_files import BOND_FILE, IDENTIFIERS, PD_FILE, read_r
 from tailloss.inputs.matching.audit import audit_names, find_collisions, to_review
 from tailloss.inputs.matching.join import link_issuers
 from tailloss.inputs.matching.overrides import read_overrides
+from tailloss.inputs.matching.parsing import thesis_keys
 
 METHODS = ("thesis", "improved")
 
@@ -187,7 +189,11 @@ def _positions(bonds: pd.DataFrame, companies: pd.DataFrame, issuers: pd.DataFra
     worst = worst_rows(companies, "key").reindex(issuers["key"])
     taken = {name: worst[name].array.take(obligor) for name in CREDIT if name in worst}
     taken["sector"] = issuers["sector"].array.take(obligor)
-    taken["obligor_name"] = issuers["issuer"].array.take(obligor)
+    taken["obligor_name"] = names = pd.Series(issuers["issuer"].array.take(obligor), bonds.index)
+    # Where the bond's own name would not lead to its company again, that is its parent.
+    suffixes = default_config().matching.suffixes
+    is_other = thesis_keys(names, suffixes) != thesis_keys(bonds["issuer"], suffixes)
+    taken["parent"] = names.where(is_other)
     return as_positions(as_own(bonds.assign(obligor=obligor, **taken)))
 
 

@@ -10,7 +10,8 @@ import pandas as pd
 from tailloss.config.data import Exposure, FileOptions
 from tailloss.config.loading import default_config, load_config
 from tailloss.core.notes import warn_of
-from tailloss.core.portfolio import Portfolio
+from tailloss.core.portfolio import Portfolio, restated
+from tailloss.core.positions import other_columns
 from tailloss.errors import InputError
 from tailloss.inputs.formats.containers import Source
 from tailloss.inputs.holdings.assembly import load_holdings
@@ -84,7 +85,13 @@ def strict_portfolio(frame: pd.DataFrame) -> Portfolio:
         raise InputError(f"A portfolio is built from a DataFrame, not a {type(frame).__name__}.")
     if frame.empty:
         raise InputError("The portfolio is empty: it needs at least one issuer.")
-    return load_holdings(default_config(), [frame], strict=True).book
+    book = load_holdings(default_config(), [frame], strict=True).book
+    positions = book.positions
+    if len(positions) == len(frame) and frame.columns.is_unique:
+        # The reader makes text of the user's own columns, which in a frame have their types.
+        for name in frame.columns.intersection(other_columns(positions)):
+            positions[name] = frame[name].array
+    return restated(book, positions)
 
 
 def as_sources(given: Holdings) -> list[Source]:

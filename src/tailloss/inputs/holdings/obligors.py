@@ -148,10 +148,14 @@ def merge_notes(merges: pd.DataFrame, positions: pd.DataFrame) -> list[Note]:
     conflicts = merges[merges["conflicts"] != ""]
     listed = first_few(f"{row.issuer} ({row.conflicts})" for row in conflicts.itertuples())
     text = f"Conflicts are settled by the PD rule and the largest row's sector: {listed}"
-    note = Note("conflicts", text, "Make the rows of each issuer agree.")
+    note = Note("conflicts", text, "Check that they are one issuer's.")
     notes += about(rows, rows["issuer"].isin(conflicts["issuer"]), note)
     for key, trait, groups in (
-        ("alike_names", "differ in legal form or state alone", kept_apart(rows["issuer"].unique())),
+        (
+            "alike_names",
+            "differ only in spelling, legal form or state",
+            kept_apart(rows["issuer"].unique()),
+        ),
         ("shared_ticker", "share a ticker", _sharing_a_ticker(positions)),
     ):
         listed = first_few((f"[{'; '.join(group[:4])}]" for group in sorted(groups)), 3)

@@ -101,13 +101,16 @@ def left_out_notes(rows: pd.DataFrame) -> list[Note]:
         chosen = reasons == reason
         amounts = rows["ead"][chosen]
         text = f"Left out, {reason}: {len(amounts):,} {'row' if len(amounts) == 1 else 'rows'}"
+        held = chosen | (reasons != OTHER_DATE)  # or the same holdings would count twice
         if gross := total(amounts.abs()):
-            text += f" of {gross:,.0f}" + (", long and short" if (amounts < 0).any() else "")
+            text += f", with an amount of {total(amounts):,.0f}"
+            if (rows["ead"][held] < 0).any():
+                whole = total(rows["ead"][held].abs())
+                text += f", or {gross:,.0f} of {whole:,.0f} if negative amounts count as positive"
         else:  # with no amount, nothing else shows which they are
             text += f", at row {first_few(rows['row'][chosen].sort_values())}"
         key = LEFT_OUT + re.sub(r"\W+", "_", reason.lower())
         note = Note(key, text, _REMEDIES.get(reason, _KEEP_TYPES))
-        held = chosen | (reasons != OTHER_DATE)  # or the same holdings would count twice
         notes += about(rows[["issuer", "ead"]][held], chosen[held], note)
     return notes
 

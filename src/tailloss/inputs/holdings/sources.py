@@ -1,21 +1,22 @@
 """The rows of holdings, among which may be those of portfolios that tailloss has made."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
-from tailloss.config.data import SizeLimits
+from tailloss.config.data import Matching
 from tailloss.config.loading import default_config
 from tailloss.config.schema import Config
 from tailloss.core.facts import Facts, PdRule, stored_facts
 from tailloss.core.notes import Note
 from tailloss.core.portfolio import from_issuers
 from tailloss.core.positions import REQUIRED, other_columns
+from tailloss.errors import InputError
 from tailloss.inputs.formats.cells import SYNTHETIC_NOTE
 from tailloss.inputs.formats.containers import Source, check_distinct, check_file, damage_reported
+from tailloss.inputs.holdings.obligors import with_obligors
 from tailloss.inputs.holdings.positions import CREDIT, as_own, by_obligor, with_pd_rule
 from tailloss.inputs.holdings.ratings import rating_pds
 from tailloss.inputs.issuer_files import HOLDINGS, read_rows
@@ -28,6 +29,11 @@ _ISSUERS_ONLY = Note(
     "The stored portfolio has a row for each issuer, with no ratings, terms or short bonds",
     "Give the positions.parquet of that run, or the original holdings.",
 )
+_MERGED_ANEW = Note(
+    "merged_anew",
+    "The names or parents of the positions do not give their obligors, so they are merged anew",
+    "To keep rows together, give them one parent.",
+)
 _PD_RULES: tuple[PdRule, ...] = ("max", "own")
 
 
@@ -38,7 +44,7 @@ def read_holdings(sources: Sequence[Source], config: Config) -> tuple[Rows, Fact
     is, `given_obligor` says which of them are one obligor.
     """
     check_distinct(sources)
-    finished = [_positions_in(source, config.limits) for source in sources]
+    finished = [_positions_in(source, config) for source in sources]
     stated = [facts for _, facts in filter(None, finished)]
     frames = [_as_rows(*pair, config) for pair in filter(None, finished)]
     read = Rows(pd.DataFrame(), pd.DataFrame(columns=["file", "row", "reason"]))
@@ -48,11 +54,9 @@ def read_holdings(sources: Sequence[Source], config: Config) -> tuple[Rows, Fact
         stated += map(_facts_of, read.files)
     rows = pd.concat(frames, ignore_index=True)
     if read.files and all(file.is_own for file in read.files):
-        weights = pd.to_numeric(rows.pop(OTHER + "weight"), errors="coerce")
-        # If rows were added or removed, a name that stands twice is one issuer.
-        groups = rows.index if math.isclose(weights.sum(), 1) else rows["issuer"].factorize()[0]
-        if len(sources) == 1 and "parent" not in rows:
-            rows["given_obligor"] = groups
+        has_added_rows = rows.pop(OTHER + "weight").isna().any()
+        if len(sources) == 1 and "parent" not in rows and not has_added_rows:
+            rows["given_obligor"] = rows["issuer"].factorize()[0]
     elif len(sources) == 1 and not ordinary and _numbers_fit_names(rows):
         rows["given_obligor"] = rows["obligor"]
     facts = stated[0]
@@ -110,12 +114,12 @@ def _as_rows(positions: pd.DataFrame, facts: Facts, config: Config) -> pd.DataFr
     )
 
 
-def _positions_in(path: Source, limits: SizeLimits) -> tuple[pd.DataFrame, Facts] | None:
+def _positions_in(path: Source, config: Config) -> tuple[pd.DataFrame, Facts] | None:
     """Return the positions of a portfolio with its facts, or None for ordinary holdings."""
     if isinstance(path, pd.DataFrame):
         is_positions = _MARKS_OF_POSITIONS.issubset(path.columns)
-        return _of_frame(path.reset_index(drop=True)) if is_positions else None
-    check_file(path, limits)
+        return _of_frame(path, config.matching) if is_positions else None
+    check_file(path, config.limits)
     with damage_reported(path.name):
         with path.open("rb") as file:
             if file.read(4) != b"PAR1":
@@ -144,18 +148,43 @@ def _stored_beside(path: Path, stored: pd.DataFrame) -> pd.DataFrame:
     return positions if issuers.equals(stored.reindex(columns=issuers.columns)) else stored
 
 
-def _of_frame(positions: pd.DataFrame) -> tuple[pd.DataFrame, Facts]:
-    """A frame has no facts and may have been edited, so the PDs in force decide."""
-    in_force = positions.reindex(columns=["pd", "rating"])
-    by_rule = {
-        rule: with_pd_rule(positions.assign(obligor=positions["obligor_name"].factorize()[0]), rule)
-        for rule in _PD_RULES
-    }
+def _of_frame(frame: pd.DataFrame, matching: Matching) -> tuple[pd.DataFrame, Facts]:
+    """A frame has no facts and may have been edited, so its names and the PDs in force decide."""
+    positions = frame.reset_index(drop=True).rename(columns=str).infer_objects()
+    try:
+        positions = positions.astype(dict.fromkeys(("ead", "pd", "own_pd", "lgd"), float))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"Positions need numbers in ead, pd, own_pd and lgd: {error}.") from None
+    positions["rating"] = positions.reindex(columns=["rating"])["rating"].astype("str")
+    positions, pd_rule = _with_own_pds(positions)
+    if _is_merged_as_read(positions, matching):
+        return positions, Facts(pd_rule=pd_rule)
+    return positions.assign(obligor_name=None), Facts(pd_rule=pd_rule, notes=(_MERGED_ANEW,))
+
+
+def _with_own_pds(positions: pd.DataFrame) -> tuple[pd.DataFrame, PdRule]:
+    """Find the PD rule. If no rule gives the PDs in force, they become the rows' own."""
+    in_force = positions[["pd", "rating"]]
+    numbered = positions.assign(obligor=positions["obligor_name"].factorize()[0])
+    by_rule = {rule: with_pd_rule(numbered, rule) for rule in _PD_RULES}
     for rule, unedited in by_rule.items():
         if in_force.compare(unedited[["pd", "rating"]].astype(in_force.dtypes)).empty:
-            return positions, Facts(pd_rule=rule)
-    by_table = in_force["rating"].map(rating_pds(default_config()))
-    known = (positions["own_pd"], by_rule["max"]["pd"], by_table)
-    is_new = pd.concat(known, axis=1).ne(positions["pd"], axis=0).all(axis=1)
+            return positions, rule
+    pds, own, worst = positions["pd"], positions["own_pd"], by_rule["max"]["pd"]
+    by_table = positions["rating"].map(rating_pds(default_config()))
     sources = positions.get("pd_source", pd.Series("given", positions.index))
-    return as_own(positions.assign(pd_source=sources.mask(is_new, "given"))), Facts()
+    is_given = (pds != own) & (pds != worst) & (pds != by_table)
+    is_given |= (sources == "rating") & positions["rating"].isna()
+    kept_its_own = ((pds == own) & (own < worst)).any()
+    positions = as_own(positions.assign(pd_source=sources.mask(is_given, "given")))
+    return positions, "own" if kept_its_own else "max"
+
+
+def _is_merged_as_read(positions: pd.DataFrame, matching: Matching) -> bool:
+    """Whether some method gives these obligors, as one does until a name or a parent is edited."""
+    for method in ("improved", "thesis"):
+        again = with_obligors(positions, matching.model_copy(update={"holdings": method}))
+        pairs = positions[["obligor"]].assign(again=again["obligor"]).drop_duplicates()
+        if pairs["obligor"].is_unique and pairs["again"].is_unique:
+            return True
+    return False

@@ -17,8 +17,8 @@ from tailloss.inputs.formats.containers import Source
 from tailloss.inputs.holdings.aggregation import total
 from tailloss.inputs.holdings.assembly import keep_debt, type_notes
 from tailloss.inputs.holdings.conversion import to_one_currency, use_market_value
-from tailloss.inputs.holdings.credit import set_known_pds
-from tailloss.inputs.holdings.dates import count_years, leave_out_matured
+from tailloss.inputs.holdings.credit import credit_notes, set_known_pds
+from tailloss.inputs.holdings.dates import count_years, leave_out_matured, maturity_notes
 from tailloss.inputs.holdings.obligors import with_obligors
 from tailloss.inputs.holdings.positions import as_own, as_positions
 from tailloss.inputs.holdings.ratings import rating_pds
@@ -84,6 +84,13 @@ def read_trades(
     trades = as_positions(used.astype({"obligor": np.int64}))
     trades[["pd", "own_pd", "lgd"]] = used[["pd", "own_pd", "lgd"]]
     said = [*reading_notes(notes, rows), *left_out_notes(rows), *type_notes(rows), *converted]
+    # A name in the book has its credit from there.
+    said += credit_notes(
+        rows.assign(
+            pd_source=rows["pd_source"].where(is_new), government=rows["government"] & is_new
+        )
+    )
+    said += maturity_notes(rows) if "maturity_fault" in rows else []
     trades = trades.drop(columns=["amount_basis", "amount_currency"], errors="ignore")
     to_book = total(rows["ead"].abs()) / book.positions["ead"].abs().sum()
     notes_of_book = [
