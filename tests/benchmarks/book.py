@@ -11,6 +11,7 @@ import pandas as pd
 
 from tailloss.core.ratings import SCALE
 from tests.benchmarks.timing import show
+from tests.benchmarks.workflow import ROOT, timed_run
 
 
 def bonds(count, issuers):
@@ -41,29 +42,23 @@ def write_books(folder, count, issuers):
         frame.to_csv(folder / f"{name}.csv", index=False)
 
 
-def cpu_seconds(folder, line):
-    """Of the command, and of every process that it starts."""
+def risk_seconds(book):
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    command = [sys.executable, "-m", "tailloss", *line.split()]
-    subprocess.run(command, cwd=folder, check=True, capture_output=True)
+    command = [sys.executable, "-m", "tailloss", "risk", book]
+    subprocess.run(command, check=True, capture_output=True)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
 def main():
-    run = "run book --portfolio book.csv --directory"
-    jobs = {
-        "alone": f"{run} alone",
-        "with a previous book and a benchmark": (
-            f"{run} all --previous previous.csv --benchmark benchmark.csv"
-        ),
-    }
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         write_books(folder, 3000, 1000)
-        cpu_seconds(folder, f"{run} compiled")
-        risk = np.median([cpu_seconds(folder, "risk book.csv") for _ in range(3)])
+        book = ["book", "--portfolio", folder / "book.csv"]
+        others = ["--previous", folder / "previous.csv", "--benchmark", folder / "benchmark.csv"]
+        timed_run(ROOT, folder / "compiled", *book)
+        risk = np.median([risk_seconds(folder / "book.csv") for _ in range(3)])
         show("tailloss risk, 3,000 bonds of 1,000 issuers", f"{risk:.1f} s")
-        for job, line in jobs.items():
-            took = cpu_seconds(folder, line)
+        for job, flags in {"alone": [], "with a previous book and a benchmark": others}.items():
+            took = timed_run(ROOT, folder / job, *book, *flags).cpu
             show(f"run book, {job}", f"{took:.1f} s, {took / risk:.1f}x", "15x")

@@ -49,6 +49,32 @@ def test_a_job_leaves_neither_settings_nor_modules_to_the_next(tmp_path):
     assert "tailloss:engines/asrf.py" not in code(tmp_path, "second")
 
 
+def test_each_job_draws_random_numbers_of_its_own(tmp_path):
+    script = "import numpy\n" + COPY.replace('"!"', 'f" {numpy.random.normal()}"')
+    toy(set_up(tmp_path, *TWO_RULES, script=script), "second")
+    _, first, second = (tmp_path / "results/b.txt").read_text().split()
+    assert first != second
+
+
+def test_a_file_beside_the_rules_replaces_no_library(tmp_path):
+    set_up(tmp_path, script="import colorsys\n" + COPY.replace('"!"', "str(colorsys.ONE_SIXTH)"))
+    write(tmp_path / "own_rules/colorsys.py", "ONE_SIXTH = 7")
+    toy(tmp_path, "ours")
+    assert (tmp_path / "results/a.txt").read_text() == f"first{1 / 6}"
+
+
+def test_a_stage_that_fails_after_an_ordinary_rule_loses_no_result(tmp_path):
+    copy = ordinary_rule(
+        "theirs", "note.txt", "copy.txt", "Path(output[0]).write_text(Path(input[0]).read_text())"
+    )
+    script = COPY + "    assert 'first' in job.files('text')[0].read_text()\n"
+    toy(set_up(tmp_path, copy, rule(source="copy.txt"), script=script), "ours")
+    write(tmp_path / "note.txt", "second")
+    toy(tmp_path, "ours", status=1)
+    assert (tmp_path / "results/a.txt").read_text() == "first!"
+    assert "results/a.txt" in (tmp_path / "results/OUT_OF_DATE.txt").read_text()
+
+
 @pytest.mark.parametrize("folder", ["scripts", "own_rules"])
 def test_a_module_that_a_script_imports_counts(tmp_path, folder):
     set_up(tmp_path, script="import marks\n" + COPY.replace('"!"', "marks.MARK"))

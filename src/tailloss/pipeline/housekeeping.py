@@ -50,10 +50,17 @@ def back_up(ledger: Ledger) -> None:
             ) from None
         except OSError:  # it is on another file system
             continue
-        try:
-            path.hardlink_to(backup)
-        except OSError:  # not every file system has links
-            shutil.copy2(backup, path)
+        _link(backup, path)
+    for path in map(Path, ledger.current_files):  # a job may be forced, or follow an ordinary rule
+        (_BACKUPS / path).parent.mkdir(parents=True, exist_ok=True)
+        _link(path, _BACKUPS / path)
+
+
+def _link(existing: Path, new: Path) -> None:
+    try:
+        new.hardlink_to(existing)
+    except OSError:  # not every file system has links
+        shutil.copy2(existing, new)
 
 
 def restore_lost() -> None:

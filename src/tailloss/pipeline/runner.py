@@ -13,6 +13,8 @@ from contextlib import chdir, suppress
 from importlib import import_module
 from pathlib import Path
 
+import numpy as np
+
 from tailloss.errors import InputError, first_few
 from tailloss.pipeline import receipts
 from tailloss.pipeline.digests import (
@@ -30,6 +32,7 @@ from tailloss.resources import PACKAGE
 
 def attempt(order: Order, threads: int) -> bool:
     """Tell whether the job has succeeded. If not, it has said why."""
+    np.random.seed()  # noqa: NPY002  or every fork of the server would draw the same numbers
     config = config_slice(receipts.CONFIG, order.params["config"])
     job = Job(order, config, receipts.STAGING / uuid.uuid4().hex, threads)
     try:

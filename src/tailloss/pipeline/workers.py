@@ -12,6 +12,7 @@ import threading
 from contextlib import suppress
 from importlib.machinery import ModuleSpec
 from multiprocessing.connection import wait
+from pathlib import Path
 from typing import Any
 
 from tailloss.pipeline.receipts import Order
@@ -98,6 +99,9 @@ def _start_fork_server(jobs: int) -> None:
 def _work(order: Order, threads: int, environment: dict[str, str]) -> None:
     os.environ.clear()
     os.environ.update(environment | _ONE_THREAD)
+    # Snakemake has put these first, where a user's xml.py would replace the library.
+    projects = (Path.cwd(), Path.cwd() / "own_rules")
+    sys.path.sort(key=lambda folder: Path(folder).absolute() in projects)
     tune_process()
     gc.freeze()  # a search of the server's objects would copy their memory
     signal.signal(signal.SIGINT, signal.default_int_handler)

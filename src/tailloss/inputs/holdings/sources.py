@@ -133,8 +133,8 @@ def _positions_in(path: Source, config: Config) -> tuple[pd.DataFrame, Facts] | 
         return None
     facts = stored_facts(details["facts"])
     origin = f", {SYNTHETIC_NOTE}" if details.get("origin") == "stand-in" else ""
-    text = f"{path.name}: the positions of an earlier run{origin}, with the PDs and LGDs it had"
-    note = Note("earlier_run", text, "To take others, give the original holdings.")
+    text = f"{path.name}: the positions that a run has stored{origin}, with its PDs and LGDs"
+    note = Note("stored_portfolio", text, "To take others, give the original holdings.")
     return positions, replace(facts, notes=(*facts.notes, note))
 
 
