@@ -26,5 +26,12 @@ def random_book(n, seed=0, median_pd=0.01, **columns):
     )
 
 
+_READ = {}
+
+
 def read_text(text, **settings):
-    return tl.read_portfolio(pandas.read_csv(io.StringIO(text)), **settings)
+    """A portfolio cannot be changed, so the tests share those of one text."""
+    key = text, repr(settings)
+    if key not in _READ:
+        _READ[key] = tl.read_portfolio(pandas.read_csv(io.StringIO(text)), **settings)
+    return _READ[key]

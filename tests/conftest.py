@@ -16,10 +16,16 @@ from tests.runs import configure, run
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 
+LONG_RUNS = ("full_run", "other_run", "holdings_run", "quarter")
+
 
 def pytest_collection_modifyitems(items):
-    """Start the longest run first, and keep the tests that wait for it on one worker."""
-    items.sort(key=lambda item: "full_run" not in getattr(item, "fixturenames", ()))
+    """Start the long runs first and on one worker, so that no other worker waits for them."""
+
+    def turn(item):
+        return [run not in getattr(item, "fixturenames", ()) for run in LONG_RUNS]
+
+    items.sort(key=turn)
 
 
 @pytest.fixture(scope="session")

@@ -5,6 +5,7 @@ import linecache
 import logging
 import os
 import re
+import shlex
 import signal
 import subprocess
 import sys
@@ -73,6 +74,13 @@ def launch(words, folder=None, status=0, **environment):
 def run(project, *arguments, status=0):
     """Call `tailloss run` in this process, and return what it and its jobs printed."""
     return _call(main, _run_words(project, arguments), Path.cwd(), status)
+
+
+def typed(line, folder):
+    """The same for a whole line of the tailloss command, as a shell would split it."""
+    program, *words = shlex.split(line)
+    assert program == "tailloss"
+    return _call(main, words, folder, 0)
 
 
 def snakemake(project, *arguments, status=0, snakefile=SHIPPED / "Snakefile"):

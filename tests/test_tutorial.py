@@ -10,6 +10,7 @@ import pytest
 import yaml
 
 from tailloss.config.loading import load_config
+from tests.runs import typed
 
 ROOT = Path(__file__).parents[1]
 NUMBER = re.compile(r"(?<![\w-])[+-]?\d[\d,]*(?:\.\d+)?(?![\d-])")
@@ -34,16 +35,12 @@ def reads_as(printed, shown):
     )
 
 
-@pytest.mark.skipif(not shutil.which("bash"), reason="the tutorial is written for a POSIX shell")
 def test_the_tutorial(tmp_path):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    command = f'tailloss() {{ "{sys.executable}" -m tailloss "$@"; }}'
-    script = "\n".join(["set -e", command, *blocks("docs/tutorial.md", "sh")])
-    done = subprocess.run(
-        ["bash", "-c", script], cwd=tmp_path, capture_output=True, encoding="utf-8"
-    )
-    assert done.returncode == 0, done.stderr
-    printed = (done.stdout + done.stderr).splitlines()
+    script = "".join(blocks("docs/tutorial.md", "sh")).replace("\\\n", "")
+    copying, entering, *commands = script.splitlines()
+    assert (copying, entering) == ("cp -r examples/quarter q3", "cd q3")
+    folder = shutil.copytree(ROOT / "examples/quarter", tmp_path / "q3")
+    printed = "".join(typed(line, folder) for line in commands).splitlines()
     shown = "".join(blocks("docs/tutorial.md", "text")).splitlines()
     assert len(shown) > 20
     assert not [line for line in shown if not any(reads_as(other, line) for other in printed)]

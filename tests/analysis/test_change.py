@@ -26,6 +26,11 @@ SIDES = {
 
 
 def mixed(changed):
+    return book_with(frozenset(changed))
+
+
+@cache
+def book_with(changed):
     size, weights, pds, lgds = (SIDES[cause][cause in changed] for cause in CAUSES)
     frame = pd.DataFrame(
         {"issuer": NAMES, "ead": np.multiply(size, weights), "pd": pds, "lgd": lgds}
@@ -83,7 +88,6 @@ Bolt,,100,BB,0.5,4,
 """
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [

@@ -16,8 +16,6 @@ from tests.files import config_for, write
 from tests.valuation.books import book_of
 from tests.valuation.published import CURVES, TRANSITIONS
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-
 GROUP = pd.DataFrame(
     {"issuer": ["P", "S"], "parent": "P", "ead": [99, 1], "rating": ["AA", "B"], "maturity": 5}
 )

@@ -12,8 +12,6 @@ from tailloss.inputs.history import shipped_history
 from tailloss.studies.extensions.history import mean_and_sd
 from tests import histories
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*of the exposure")
-
 BAD_YEAR = State(-2.0)
 
 

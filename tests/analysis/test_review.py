@@ -19,8 +19,6 @@ from tailloss.present.book.money import in_full
 from tailloss.present.table import records
 from tests.books import read_text
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-
 BOOK = """issuer,ead,rating,lgd,maturity,sector,Desk
 Acme,30,BBB,0.5,1,Energy,Core
 Acme,10,BBB,0.5,3.5,Energy,Other

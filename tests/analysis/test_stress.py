@@ -14,8 +14,6 @@ from tailloss.inputs.history import shipped_history
 from tests.books import read_text
 from tests.files import write
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-
 BOOK = """Issuer Name,parent,ead,rating,lgd,maturity,coupon,sector,Trading Desk
 Acme,,100,BBB+,0.5,3,0.05,Energy,[A]
 Bolt,,100,BBB-,0.5,5,0.05,Real Estate,A

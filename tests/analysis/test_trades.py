@@ -6,8 +6,7 @@ import pandas as pd
 import pytest
 
 import tailloss as tl
-
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+from tests.books import read_text
 
 BOOK = """issuer,isin,ead,rating,lgd,maturity,coupon,sector,Desk
 Acme Inc,US0378331005,60,BBB,0.6,2,0.04,Energy,Core
@@ -23,8 +22,7 @@ def frame(text):
 
 
 def traded(*trades, book=BOOK, **settings):
-    held = tl.read_portfolio(frame(book), **settings)
-    return tl.what_if(held, trades=pd.DataFrame(trades))
+    return tl.what_if(read_text(book, **settings), trades=pd.DataFrame(trades))
 
 
 def amounts(answer, by="maturity"):

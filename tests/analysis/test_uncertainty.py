@@ -11,8 +11,6 @@ from tailloss.core.computation import Computation
 from tailloss.inputs.history import as_history, shipped_history
 from tests import histories
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*of the exposure")
-
 PDS = np.array([0.0003, 0.001, 0.006, 0.03])  # nearest to A, BBB, BB and B
 BOOK = tl.Portfolio(issuer=[*"WXYZ"], ead=[4, 3, 2, 1], pd=PDS, lgd=[0.6] * 4)
 ASRF = Computation(method="asrf")

@@ -149,7 +149,6 @@ def test_draws_of_the_parameters_reproduce_the_intervals():
     assert np.corrcoef(rho, grade_b)[0, 1] > 0.2  # a wider spread of bad years raises the mean
 
 
-@pytest.mark.filterwarnings("ignore:These fitted PDs")
 def test_a_single_disaster_gives_a_correlation_that_is_doubted():
     frame = histories.drawn(0, years=6, grades={"B": (500, 0.0)})
     frame.loc[3, "defaults"] = 400

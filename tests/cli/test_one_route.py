@@ -21,8 +21,6 @@ from tailloss.storage import write_parquet
 from tests.books import read_text
 from tests.files import write
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-
 NAMES = ["Orvane Corp", "Telmarix Inc", "Quenby LLC", "Brenudane plc", "US Treasury", "ORVANE INC"]
 MATRIX = pd.DataFrame(
     [[0.95, 0.04, 0.005, 0.005], [0.05, 0.88, 0.05, 0.02], [0.01, 0.09, 0.82, 0.08]],
@@ -60,12 +58,12 @@ def figures(result):
     return [result.el, result.var, result.es]
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", [0, 3, 5, 6])
 def test_every_route_gives_one_number(seed, command, tmp_path):
     rng = np.random.default_rng(seed)
     frame = random_holdings(rng)
     path = write(tmp_path / "book.csv", frame.to_csv(index=False))
-    # Each feature comes with four of the eight seeds, in its own pattern.
+    # In these four seeds, any two features come in every combination.
     has_matrix, migrates, is_simulated = (bool(seed & bit) for bit in (1, 2, 4))
     keys = {"rho": round(rng.uniform(0.05, 0.4), 2), "horizon": float(rng.choice([1, 3]))}
     if is_simulated:

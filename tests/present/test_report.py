@@ -2,8 +2,6 @@
 
 import json
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 import openpyxl
@@ -22,8 +20,7 @@ from tailloss.present.writers.html import render
 from tailloss.present.writers.workbook import write_sheets
 from tests.files import AWKWARD_NAMES
 from tests.present.browser import chromium, found
-
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+from tests.runs import typed
 
 EXAMPLE = Path(__file__).parents[2] / "examples/quarter"
 OF_THE_STUDIES = re.compile(r"thesis|Table \d|kerkk|lucas|scorecard|replicat", re.IGNORECASE)
@@ -32,12 +29,11 @@ OF_THE_STUDIES = re.compile(r"thesis|Table \d|kerkk|lucas|scorecard|replicat", r
 @pytest.fixture(scope="module")
 def quarter(made_once):
     def fill(project):
-        line = (
-            f"run book --directory {project} --portfolio holdings.csv --previous previous.csv "
-            "--benchmark benchmark.csv --config-file config.yaml --name Fund"
+        typed(
+            f"tailloss run book --directory '{project}' --portfolio holdings.csv --previous "
+            "previous.csv --benchmark benchmark.csv --config-file config.yaml --name Fund",
+            EXAMPLE,
         )
-        command = [sys.executable, "-m", "tailloss", *line.split()]
-        subprocess.run(command, cwd=EXAMPLE, check=True)
 
     return made_once("quarter", fill) / "results"
 

@@ -33,7 +33,6 @@ def test_a_stored_project(project, monkeypatch, capsys):
     assert "Exposure 1,000,000,000 1,000,000,000 +0" in " ".join(printed.split())
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_a_stored_hedged_book_keeps_its_bonds(tmp_path):
     project = Path(__file__).parent / "hedged_format_1"
     stored = project / "results/intermediate"

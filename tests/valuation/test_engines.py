@@ -11,8 +11,6 @@ from tests.valuation import books, published
 from tests.valuation.books import book_of
 from tests.valuation.twin import PlainBond
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-
 CREDITMETRICS = tl.Migration(
     transitions=published.TRANSITIONS, spreads=published.CURVES, base_rate=0
 )

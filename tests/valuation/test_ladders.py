@@ -14,8 +14,6 @@ from tests.valuation import published
 from tests.valuation.books import book_of
 from tests.valuation.twin import PlainBond, state_at
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-
 CREDITMETRICS = Migration(transitions=published.TRANSITIONS, spreads=published.CURVES, base_rate=0)
 BASE = pd.Series({0.5: 0.01, 3.0: 0.025, 7.0: 0.02})
 

@@ -7,8 +7,6 @@ import tailloss as tl
 from tests.files import write
 from tests.runs import configure, run
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-
 MATRIX = ",A,BBB,BB,D\nA,.95,.04,.005,.005\nBBB,.05,.88,.05,.02\nBB,.01,.09,.82,.08\n"
 HOLDINGS = """issuer,ead,rating,lgd,sector
 Orvane Corp,30,BBB,0.5,Energy

@@ -108,6 +108,8 @@ def test_real_exports_and_prices(tmp_path, outside):
     }
     run(
         tmp_path,
+        "scorecard",
+        "description_tables",
         *(part for flag, name in files.items() for part in (flag, outside(f"data/{name}.csv"))),
     )
     assert table(tmp_path, "table_05")["var_percent"][0] == pytest.approx(3.6624, abs=5e-5)

@@ -53,7 +53,7 @@ def merge(base: Layer, change: Layer) -> dict[str, Any]:
 
 def load_config(*layers: Layer) -> Config:
     """Put layers over the defaults, the last on top, and check the result."""
-    settings = read_layer(DEFAULT_CONFIG)
+    settings = _default_layer()
     for layer in layers:
         layer = _without_bare_headings(layer, Config)
         _check_nulls(layer, settings, ())
@@ -64,6 +64,11 @@ def load_config(*layers: Layer) -> Config:
         faults = {tuple(_keys(settings, fault["loc"])): fault for fault in error.errors()[::-1]}
         lines = [_explain(keys, fault) for keys, fault in faults.items()][::-1]
         raise InputError("The config is not valid:\n  " + "\n  ".join(lines)) from None
+
+
+@cache
+def _default_layer() -> Layer:
+    return read_layer(DEFAULT_CONFIG)
 
 
 @cache

@@ -70,8 +70,10 @@ def about(rows: "pd.DataFrame", chosen: ArrayLike, note: Note) -> list[Note]:
     chosen = np.asarray(chosen, dtype=bool)
     if not chosen.any():
         return []
-    sizes = rows["ead"][chosen].abs().groupby(rows["issuer"][chosen]).sum()
-    names = tuple(map(str, sizes.nlargest(_NAMES_KEPT).index))
+    places, issuers = rows["issuer"][chosen].factorize(sort=True)
+    sizes = np.abs(np.nan_to_num(rows["ead"].to_numpy(float)[chosen]))
+    by_issuer = np.bincount(places + 1, sizes)[1:]  # a row without a name has the place -1
+    names = tuple(map(str, issuers[np.argsort(-by_issuer, kind="stable")[:_NAMES_KEPT]]))
     return [replace(note, share=share_of(rows["ead"], chosen), names=names)]
 
 

@@ -150,7 +150,8 @@ class Portfolio:
 
         columns = {name: getattr(self, name) for name in _STORED_COLUMNS}
         kept = {name: v for name, v in columns.items() if v is not None or name == "sector"}
-        return pandas.DataFrame(kept).astype(dict.fromkeys(_TEXT_COLUMNS, "str"))
+        texts = {name: pandas.Series(kept[name], range(len(self)), "str") for name in _TEXT_COLUMNS}
+        return pandas.DataFrame(kept | texts)
 
     @property
     def positions(self) -> "DataFrame":

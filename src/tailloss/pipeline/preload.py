@@ -21,6 +21,9 @@ _LIBRARIES = (
     "matplotlib.figure",
     "matplotlib.backends.backend_agg",
     "matplotlib.backends.backend_pdf",
+    "matplotlib.style",
+    "fontTools.subset",
+    "rapidfuzz",
 )
 
 signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C needs no traceback from here

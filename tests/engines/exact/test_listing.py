@@ -76,7 +76,6 @@ def test_a_cauchy_copula(tolerance):
     assert_agrees(tl.exact(book, model), law, parts, 0.999, max(tolerance, 1e-5))
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("name", ["one factor", "sectors", "t"])
 @pytest.mark.parametrize("kind", ["migration", "groups and shorts"])
 def test_ladders_with_gains(tolerance, kind, name):

@@ -14,8 +14,6 @@ from tailloss.valuation.ladders import ladders_for
 from tests.engines.twins import plain_ladder_losses
 from tests.valuation import books
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-
 BONDS = books.book_of(
     obligor=[0, 0, 1, 2, 3, 3, 4, 5, 6, 7],
     ead=[30.0, 20, 80, 15, 10, 25, 40, 5, 60, 12],

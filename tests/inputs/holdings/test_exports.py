@@ -98,6 +98,9 @@ def test_every_row_is_used_or_listed_and_the_account_adds_up(tmp_path):
         assert steps.drop(READ).sum().tolist() == pytest.approx(steps.loc[READ].tolist())
 
 
+IN_ORDER = {}
+
+
 @settings(max_examples=10)
 @given(
     pds=st.permutations(PDS[1:]),
@@ -106,7 +109,8 @@ def test_every_row_is_used_or_listed_and_the_account_adds_up(tmp_path):
 )
 def test_row_order_changes_no_digit(tmp_path_factory, pds, bonds, method):
     folder, config = tmp_path_factory.mktemp("order"), {"matching": {"method": method}}
-    usual, shuffled = built(folder, config), built(folder, config, PDS[:1] + pds, BONDS[:1] + bonds)
+    usual = IN_ORDER.get(method) or IN_ORDER.setdefault(method, built(folder, config))
+    shuffled = built(folder, config, PDS[:1] + pds, BONDS[:1] + bonds)
     assert shuffled.issuers.equals(usual.issuers)
     assert shuffled.account.steps.equals(usual.account.steps)
 

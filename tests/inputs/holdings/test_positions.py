@@ -11,8 +11,6 @@ from tailloss.inputs.holdings.trades import read_trades
 from tailloss.storage import write_parquet
 from tests.files import config_for, write
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-
 GROUP = (
     "Issuer,Parent,Exposure,Rating,Maturity,Coupon,Price,Yield,Spread,Duration,"
     "Coupon Type,Desk,row\n"

@@ -119,7 +119,6 @@ def test_limits(tmp_path, kind, limit, size):
         read(write(tmp_path / "book", saved(kind)), limits={limit: size})
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("kind", ["csv", "xlsx", "parquet"])
 @given(place=st.floats(0, 1), junk=st.binary(max_size=4), cut=st.booleans())
 def test_damage_is_refused_or_harmless(tmp_path_factory, kind, place, junk, cut):

@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from tailloss.inputs.tables.currencies import COMMON_CODES, SIGN_PATTERN, SIGNS
 
@@ -103,9 +105,18 @@ def as_cell(value: object, number_type: type[str] = StoredNumber) -> str:
     return value.isoformat() if isinstance(value, datetime.date) else str(value)
 
 
+def found(texts: pd.Series, pattern: str) -> pd.Series:
+    """Which texts hold the pattern, whose classes of letters and digits know ASCII only.
+
+    `Series.str` would parse the pattern in Python at each call, which takes most of its time.
+    """
+    hits = pc.match_substring_regex(pa.array(texts, pa.large_string()), pattern)
+    return pd.Series(hits.fill_null(False).to_numpy(zero_copy_only=False), texts.index)
+
+
 def is_missing(cells: pd.Series, names: bool = False) -> pd.Series:
     """Which cells say that there is no value. A company can be called NA or NULL."""
-    suspects = cells.str.contains(_MAY_BE_ABSENT, case=False)
+    suspects = found(cells, f"(?i){_MAY_BE_ABSENT}")
     if not suspects.any():
         return suspects
     pattern = re.compile(_ABSENT if names else f"{_ABSENT_UNLESS_A_NAME}|{_ABSENT}", re.IGNORECASE)

@@ -30,6 +30,7 @@ USED = "in the portfolio"
 _LISTED = ["file", "row", "reason", "detail", "issuer", "ead"]
 _AFTER_THE_SCREENS = (IN_DEFAULT, UNRATED, UNRATED_PUBLIC, NO_KEY, NO_PD)
 _NO_MORE_DEBT = (NOT_DATA, OTHER_DATE, LISTED_BEFORE)
+_FALLBACK = {"seniority": "str", "rows": int, "ead": float}
 _TEXTS_SHOWN = 10
 
 
@@ -81,8 +82,9 @@ def assemble(
     )
     fallen = rows["reason"].isna() & (rows["lgd_class"] == "fallback") & (rows["ead"] > 0)
     texts = rows.reindex(columns=["seniority"])["seniority"][fallen].astype("str")
-    fallback = rows["ead"][fallen].groupby(texts.fillna("(none given)")).agg(rows="size", ead=total)
-    fallback = fallback.sort_values("ead", ascending=False, kind="stable").reset_index()
+    by_text = rows["ead"][fallen].groupby(texts.fillna("(none given)"))
+    sums = sorted(((text, len(part), total(part)) for text, part in by_text), key=lambda x: -x[2])
+    fallback = pd.DataFrame(sums, columns=list(_FALLBACK)).astype(_FALLBACK)
     facts = replace(_with_shares(facts, rows, positions), account=account)
     return Assembly(from_issuers(issuers, positions, facts), account, issuers, fallback, audits)
 

@@ -8,28 +8,32 @@ from tailloss.inputs.holdings.seniority import SECURED, SUBORDINATED
 
 def total(values: pd.Series) -> float:
     """Return a sum that the order of the rows cannot change."""
-    return float(np.sort(values.dropna().to_numpy(float)).sum())
+    numbers = values.to_numpy(float)
+    return float(np.sort(numbers[~np.isnan(numbers)]).sum())
 
 
 def weighted_means(rows: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
     """By key: the sum of `ead`, and the EAD-weighted mean of each column."""
-    rows = rows[["key", "ead", *columns]].sort_values(["key", "ead", *columns])
-    groups = rows.groupby("key")
-    means = groups[["ead"]].sum()
+    places, keys = pd.factorize(rows["key"], sort=True)
+    values = rows[["ead", *columns]].to_numpy(float)
+    order = np.lexsort([*values.T[::-1], places])
+    places, amounts, values = places[order], values[order, 0], values[order, 1:]
+    starts = np.flatnonzero(np.diff(places, prepend=-1))
     # An issuer without exposure still needs values.
-    weights = rows["ead"].where(groups["ead"].transform("sum") > 0, 1.0)
-    for name in columns:
-        mean = (weights * rows[name]).groupby(rows["key"]).sum() / weights.groupby(
-            rows["key"]
-        ).sum()
-        means[name] = mean.clip(groups[name].min(), groups[name].max())
-    return means
+    weights = np.where(np.add.reduceat(amounts, starts)[places] > 0, amounts, 1.0)
+    terms = np.column_stack([amounts, weights, weights[:, None] * values])
+    sums = pd.DataFrame(terms).groupby(places).sum().to_numpy()
+    bounds = (extreme.reduceat(values, starts) for extreme in (np.fmin, np.fmax))
+    means = np.clip(sums[:, 2:] / sums[:, 1:2], *bounds)
+    return pd.DataFrame(np.column_stack([sums[:, 0], means]), keys.rename("key"), ["ead", *columns])
 
 
 def first_by(rows: pd.DataFrame, largest: str, columns: list[str]) -> pd.DataFrame:
     """By key: each column's value in the largest row that has one."""
     columns = [name for name in columns if name in rows]
     rows = rows[["key", largest, *columns]]
+    if rows["key"].is_unique:
+        return rows.set_index("key")[columns].sort_index()
     ranked = rows.sort_values([largest, *columns], ascending=[False] + [True] * len(columns))
     return ranked.groupby("key")[columns].first()
 

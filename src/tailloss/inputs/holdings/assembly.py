@@ -230,7 +230,7 @@ def _settings_for_trades(config: Config) -> dict[str, object]:
 
 
 def _rated_by(rows: pd.DataFrame, sources: Sequence[Source], config: Config) -> list[str]:
-    used = in_use(rows)
+    used = in_use(rows.filter(["reason", "pd_source", "obligor", "rating", "pd"]))
     names = [source.name if isinstance(source, Path) else "the table given" for source in sources]
     name = first_few(names) or "S&P's one-year default rates, floored at 0.03%"
     if config.inputs.paths("transitions"):
@@ -238,7 +238,7 @@ def _rated_by(rows: pd.DataFrame, sources: Sequence[Source], config: Config) -> 
     sentences = []
     if rated := ((used["pd_source"] == "rating") & ("obligor" not in used)).sum():
         sentences.append(f"{rated:,} rows get their PD from their rating, by {name}.")
-    for row in used[used["pd_source"] == "assumed"].head(1).itertuples():
+    for row in used.loc[used["pd_source"] == "assumed", ["rating", "pd"]][:1].itertuples():
         rating = f"the rating {row.rating} and " if pd.notna(row.rating) else ""
         sentences.append(f"Unrated rows get {rating}a PD of {row.pd:.3%}.")
     return sentences

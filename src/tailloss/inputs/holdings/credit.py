@@ -73,7 +73,8 @@ def set_known_pds(
     joined = join_ratings(rows, table, ratings, config) if ratings else ((), {})
     # The table's floor is meant for companies.
     is_free = rows["government"] & rows["rating"].isin(RISK_FREE_GOVERNMENTS)
-    rows.loc[is_free & (rows["pd_source"] == "rating"), ["pd", "pd_source"]] = [0.0, "government"]
+    if (is_free := is_free & (rows["pd_source"] == "rating")).any():
+        rows.loc[is_free, ["pd", "pd_source"]] = [0.0, "government"]
     return joined
 
 

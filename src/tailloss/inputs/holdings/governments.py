@@ -1,7 +1,6 @@
 """Governments, which are one obligor a country, and the agencies and local bodies around them."""
 
 import re
-import unicodedata
 from functools import cache
 
 import pandas as pd
@@ -84,13 +83,14 @@ def public_kinds(rows: pd.DataFrame) -> pd.Series:
     labels = pd.Series(index=rows.index, dtype="str")
     for column in (c for c in ("issuer_type", "sector", *TYPE_COLUMNS) if c in rows):
         labels = labels.fillna(classified(rows[column], _LABELS))
-    accented = "république|república|obrigações|corporación"
-    hints = ((GOVERNMENT, rf"\b({_STATE_WORDS}|{accented})\b|{_INSTRUMENT_NAMES}|{_AGENCY_NAMES}"),)
+    hints = ((GOVERNMENT, rf"\b({_STATE_WORDS})\b|{_INSTRUMENT_NAMES}|{_AGENCY_NAMES}"),)
     countries = [name for name in rows["issuer"].dropna().unique() if _is_a_country(name)]
     labels = labels.mask(labels.isna() & rows["issuer"].isin(countries), GOVERNMENT)
     worth_a_look = rows["issuer"].notna() & (
         labels.notna() | classified(rows["issuer"], hints).notna()
     )
+    if not worth_a_look.any():
+        return pd.Series(index=rows.index, dtype="str")
     pairs = list(zip(rows["issuer"][worth_a_look], labels[worth_a_look].fillna(""), strict=True))
     kinds = {pair: _public_kind(*pair) for pair in set(pairs)}
     public = pd.Series([kinds[pair] for pair in pairs], rows.index[worth_a_look], "str")
@@ -110,7 +110,7 @@ def countries_of(rows: pd.DataFrame) -> pd.Series:
 
 def country_named(name: str) -> str | None:
     """Return the country whose government has this name, if the name says which."""
-    if instrument := re.match(_INSTRUMENT_NAMES, _plain(name)):
+    if instrument := re.match(_INSTRUMENT_NAMES, plain_words(name)):
         return _by_code()[str(instrument.lastgroup)]
     return _country_names().get(_rest(name))
 
@@ -122,7 +122,7 @@ def _is_a_country(name: str) -> bool:
 
 
 def _public_kind(name: str, label: str) -> str | None:
-    plain = _plain(name)
+    plain = plain_words(name)
     has_state_word = re.search(rf"\b({_STATE_WORDS})\b|{_INSTRUMENT_NAMES}", plain)
     is_us_state = re.search(r"\bstate\b", plain) and _rest(name) in ("georgia", "jersey")
     is_treasury = not _rest(name) and re.match(r"(treasury|tsy) \w", plain)
@@ -145,18 +145,14 @@ def _country(name: str, country: str, isin_country: str) -> str | None:
         return named
     if listed := _by_code().get(country.upper()) or _country_names().get(_rest(country)):
         return listed
-    if _rest(name) and not re.match(_TREASURY_TICKER, _plain(name)):
+    if _rest(name) and not re.match(_TREASURY_TICKER, plain_words(name)):
         return None
     return _by_code().get(isin_country.upper()) or _by_code()["US"]  # a bare "Treasury Note"
 
 
-def _plain(text: str) -> str:
-    return plain_words(re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text)))
-
-
 def _rest(name: str) -> str:
     """Return what is left of a name without the words of a state, of a bond, or cut short."""
-    plain = _plain(without_bond_tail(re.sub(r"\([^)]{0,3}$", "", name.upper())))
+    plain = plain_words(without_bond_tail(re.sub(r"\([^)]{0,3}$", "", name.upper())))
     plain = re.sub(r"\b(united states|u s a|u s)\b", "us", plain).replace("united kingdom", "uk")
     return " ".join(_FILLERS.sub("", plain).split())
 

@@ -1,10 +1,13 @@
 """Which holdings are debt, by the words that vendors use for types, sectors and names."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
+from tailloss.inputs.formats.cells import found
 from tailloss.inputs.tables.currencies import COMMON_CODES
 
 DEBT = "debt"
@@ -29,7 +32,7 @@ _TYPES = (
     (DERIVATIVES, r"\b(futures?|forwards?|fwd|fx|swaps?|swaptions?|options?|warrants?|rights?"
      r"|cd[sx]|irs|trs|ndf|derivat\w+|\w*termingesch\w+|curncy)\b"),
     (CASH, r"\b(cash|money market|deposits?|repos?|repurchase|margins?|liquidity|geldmarkt"
-     r"|barmittel|liquidit(és?|à|ät|eiten)|liquidez|kasse|bankguthaben|efectivo)\b"
+     r"|barmittel|liquidit(es?|at?|eiten)|liquidez|kasse|bankguthaben|efectivo)\b"
      r"|^(foreign )?currenc(y|ies)$"),
     (FUNDS, r"\b(funds?|\w*fonds|fond[io]s?|et[fp]s?|ucits|sicav|mmf|unit trusts?"
      r"|investment compan\w+)\b"),
@@ -69,8 +72,6 @@ _NAMES = (
      r"|\b(receivables|mortgage|owner|issuance) trust (series )?20\d\d\b"),
 )  # fmt: skip
 
-_GROUP = re.compile(r"\((\?P<\w+>|(?!\?))")  # pandas warns of groups that capture
-
 Rules = tuple[tuple[str, str], ...]
 
 
@@ -100,15 +101,16 @@ def kinds_of(rows: pd.DataFrame) -> pd.Series:
 
 def classified(texts: pd.Series, rules: Rules) -> pd.Series:
     """Return the label of the first rule that is found in each text."""
-    distinct = pd.Series(texts.dropna().unique(), dtype="str")
+    places, distinct = pd.factorize(texts)
     plain = pd.Series([plain_words(text) for text in distinct.tolist()], dtype="str")
-    labels = pd.Series(index=plain.index, dtype="str")
-    for label, pattern in reversed(rules):
-        labels[plain.str.contains(_GROUP.sub("(?:", pattern))] = label
-    places = pd.Index(distinct).get_indexer(texts.astype("str"))
-    return pd.Series(labels.array.take(places, allow_fill=True), texts.index)
+    firsts = np.select([found(plain, pattern) for _, pattern in rules], range(len(rules)), -1)
+    labels = pd.array([label for label, _ in rules], "str")
+    # A missing text has the place -1.
+    return pd.Series(labels.take(np.append(firsts, -1)[places], allow_fill=True), texts.index)
 
 
 def plain_words(text: str) -> str:
-    """Write a text in lower case, with one space between its words."""
+    """Write a text in lower case and without accents, with one space between its words."""
+    if not text.isascii():
+        text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
     return " ".join(re.findall(r"[^\W_]+", text.casefold().replace("&", " and ")))

@@ -22,6 +22,7 @@ from tailloss.inputs.matching.identifiers import cleaned
 from tailloss.inputs.matching.parsing import thesis_keys
 
 _PDS = ("own_pd", "pd")
+_MERGES = {"issuer": "str", "rows": int, "ead": float, "names": "str", "conflicts": "str"}
 _NOTABLE_RISE = 0.1  # of EL, from giving each row the worst PD of its obligor
 _NO_PARENT = (
     r"0|\?+|\.|unknown|undisclosed|not (found|known|disclosed)|no|no parent|self|same|itself|tbd"
@@ -35,6 +36,8 @@ def with_obligors(rows: pd.DataFrame, matching: Matching) -> pd.DataFrame:
     """Add `obligor` and `obligor_name`. Obligors are numbered in the order of their names' keys."""
     parents = _parents(rows)
     own, above = issuer_numbers(rows, matching, parents)
+    if own.is_unique and above.isna().all() and rows["issuer"].is_unique:
+        return _numbered(rows, own, rows["issuer"].set_axis(own), matching)
     has_parent = above.notna() & (above != own)
     pairs = pd.DataFrame({"own": own, "above": above})[has_parent].astype(int).drop_duplicates()
     count = int(max(own.max(), above.fillna(0).max())) + 1
@@ -93,16 +96,18 @@ def issuer_numbers(
 
     countries = _countries(rows, matching)
     by_country = len(distinct) + pd.Series(pd.factorize(countries)[0], countries.index)
-    above = above.map(by_country.groupby(own[countries.index]).first()).fillna(above)
-    own[countries.index] = by_country
-    companies = rows.index.difference(countries.index)
-    links = linked_by_identifiers(rows.loc[companies] if len(countries) else rows, own[companies])
+    if len(countries):
+        above = above.map(by_country.groupby(own[countries.index]).first()).fillna(above)
+        own[countries.index] = by_country
+        rows = rows.drop(index=countries.index)
+    if not (links := linked_by_identifiers(rows, own[rows.index])):
+        return own, above
     labels = pd.Series(components(len(distinct) + countries.nunique(), links))
     return own.map(labels), above.map(labels)
 
 
 def _countries(rows: pd.DataFrame, matching: Matching) -> pd.Series:
-    if "government" not in rows or matching.holdings == "thesis":
+    if not np.any(rows.get("government") == 1) or matching.holdings == "thesis":
         return pd.Series(index=rows.index[:0], dtype="str")
     return countries_of(rows[rows["government"].eq(True)]).dropna()
 
@@ -120,6 +125,8 @@ def _parents(rows: pd.DataFrame) -> pd.Series:
 def list_merges(rows: pd.DataFrame, issuers: pd.DataFrame) -> pd.DataFrame:
     """List the obligors that have several rows, the largest first."""
     compared = [name for name in ("pd", "sector", "rho", "parent") if name in rows]
+    if len(rows) == len(issuers):
+        return pd.DataFrame(columns=list(_MERGES)).astype(_MERGES)
     several = rows[["obligor", "issuer", *compared]].assign(pd=rows["own_pd"])
     several = several[several.duplicated("obligor", keep=False)]
     differs = several.groupby("obligor")[compared].nunique() > 1
@@ -145,11 +152,11 @@ def merge_notes(merges: pd.DataFrame, positions: pd.DataFrame) -> list[Note]:
     text = f"Issuers with several rows are merged, {merges['rows'].sum():,} rows in all"
     note = Note("merged", text, "To keep two apart, give them other names and identifiers.")
     notes = about(rows, positions["obligor"].duplicated(keep=False), note)
-    conflicts = merges[merges["conflicts"] != ""]
-    listed = first_few(f"{row.issuer} ({row.conflicts})" for row in conflicts.itertuples())
-    text = f"Conflicts are settled by the PD rule and the largest row's sector: {listed}"
-    note = Note("conflicts", text, "Check that they are one issuer's.")
-    notes += about(rows, rows["issuer"].isin(conflicts["issuer"]), note)
+    if len(conflicts := merges[merges["conflicts"] != ""]):
+        listed = first_few(f"{row.issuer} ({row.conflicts})" for row in conflicts.itertuples())
+        text = f"Conflicts are settled by the PD rule and the largest row's sector: {listed}"
+        note = Note("conflicts", text, "Check that they are one issuer's.")
+        notes += about(rows, rows["issuer"].isin(conflicts["issuer"]), note)
     for key, trait, groups in (
         (
             "alike_names",

@@ -25,7 +25,8 @@ def as_positions(rows: pd.DataFrame) -> pd.DataFrame:
     """Keep the columns of positions that hold something, and then the user's other columns."""
     if "lgd_class" in rows:
         rows = rows.assign(lgd_fallback=rows["lgd_class"] == "fallback")
-    known = [name for name in _OWN_NAMES if name in rows and rows[name].notna().any()]
+    filled = rows.count()
+    known = [name for name in _OWN_NAMES if filled.get(name)]
     headers = {name: name.removeprefix(OTHER) for name in rows if name.startswith(OTHER)}
     for name, header in headers.items():
         if header in _OWN_NAMES:
@@ -55,7 +56,7 @@ def worst_rows(rows: pd.DataFrame, key: str) -> pd.DataFrame:
 def with_pd_rule(rows: pd.DataFrame, rule: PdRule) -> pd.DataFrame:
     """Set the `pd` and `rating` in force, from `own_pd` and `own_rating`."""
     rows = rows.assign(**{name: rows.get(f"own_{name}") for name in CREDIT})
-    if rule == "own":
+    if rule == "own" or rows["obligor"].is_unique:
         return rows
     worst = worst_rows(rows, "obligor").reindex(rows["obligor"])
     return rows.assign(**{name: worst[name].array for name in worst})
@@ -73,7 +74,7 @@ def by_obligor(rows: pd.DataFrame) -> pd.DataFrame:
     filled = long.fillna({name: gaps[name] for name in optional}).assign(**shares)
     issuers = first_by(long, "ead", ["obligor_name", "sector"])
     issuers = issuers.join(weighted_means(filled, ["lgd", *optional, *shares]))
-    mean_pds = rows[["obligor", "own_pd"]].sort_values("own_pd").groupby("obligor")["own_pd"].mean()
+    mean_pds = rows["own_pd"].sort_values().groupby(rows["obligor"]).mean()
     issuers = issuers.assign(pd=pds, pd_mean=mean_pds).rename(columns={"obligor_name": "issuer"})
     return issuers.reset_index(drop=True)
 

@@ -64,6 +64,8 @@ def in_use(rows: pd.DataFrame) -> pd.DataFrame:
 
 def leave_out(rows: pd.DataFrame, which: pd.Series, reason: str, detail: str = "") -> None:
     """Give a reason to those of `which` that have none yet, with the column `detail`."""
+    if not which.any():
+        return
     newly = which.reindex(rows.index, fill_value=False) & rows["reason"].isna()
     if newly.any():
         rows["reason"] = rows["reason"].mask(newly, reason)
@@ -85,6 +87,8 @@ def with_reasons(read: Rows) -> pd.DataFrame:
 
 def reading_notes(notes: Mapping[Note, pd.Index], rows: pd.DataFrame) -> list[Note]:
     """Give the reader's notes the share and the names of their rows among those in use."""
+    if not notes:
+        return []
     used = in_use(rows[["reason", "issuer", "ead"]])
     return [
         weighed

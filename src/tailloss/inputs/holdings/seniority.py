@@ -37,7 +37,9 @@ def seniority_class(text: str) -> str:
 
 def seniority_classes(rows: pd.DataFrame) -> pd.Series:
     """Return each row's class in the LGD grid."""
-    texts = rows.get("seniority", pd.Series(index=rows.index, dtype="str")).fillna("")
+    if "seniority" not in rows:
+        return pd.Series("fallback", rows.index, "str")
+    texts = rows["seniority"].fillna("")
     return texts.map({text: seniority_class(text) for text in texts.unique()}).astype("str")
 
 

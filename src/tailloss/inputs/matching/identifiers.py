@@ -68,6 +68,8 @@ def issuer_identifiers(
     def picked(kind: str, codes: pd.Series) -> pd.Series:
         return codes.dropna() if matters is None else codes[codes.notna() & matters(kind, codes)]
 
+    if not any(field in rows for field in ("identifier", *map(str.lower, kinds), "isin")):
+        return {}
     by_kind = {}
     if "LEI" in kinds:
         by_kind["LEI"] = checked(shaped(rows, "lei"), "lei")

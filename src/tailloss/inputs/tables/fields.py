@@ -30,7 +30,7 @@ _A_YEAR_IN = {"month": 12, "day": 365.25}
 def text_field(table: RawTable, field: str) -> pd.Series:
     """Return a column's text, missing where a cell says that there is none."""
     cells = table.cells[field] if field in table.cells else table.others[field]
-    if (is_formula := table.holds(field, Uncalculated)).any():
+    if not table.separator and (is_formula := table.holds(field, Uncalculated)).any():
         if field in table.cells:
             raise table.fault(is_formula.idxmax(), field, UNCALCULATED_FAULT)
         cells = cells.mask(is_formula, "")

@@ -7,10 +7,12 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from tailloss.arrays import Flags
 from tailloss.inputs.formats.cells import (
     StoredFraction,
     StoredNumber,
     StoredPercent,
+    found,
     is_missing,
 )
 from tailloss.inputs.tables.currencies import COMMON_CODES, SIGN_PATTERN
@@ -49,34 +51,37 @@ class NumberColumn:
         self.missing = is_missing(cells) & ~self._stored
         self.is_fraction = table.holds(field, StoredFraction)
         self.is_percent = table.holds(field, StoredPercent) | cells.str.contains("%", regex=False)
-        self.has_currency = cells.str.contains(_CURRENCY)
+        self.has_currency = found(cells, _CURRENCY)
         # A stored number says nothing of how the others are written.
         self._text = text = cells.mask(self._stored, "") if self._stored.any() else cells
-        if (self.is_percent | self.has_currency | text.str.contains("^['−–(-]|-$")).any():
+        if (self.is_percent | self.has_currency | found(text, "^['−–(-]|-$")).any():
             text = text.str.replace(rf"{_CURRENCY}|%", "", regex=True).str.strip().str.lstrip("'")
             text = text.str.replace(r"^[−–-]\s*(.*)$", r"-\1", regex=True)
             text = text.str.replace(r"^\(\s*(.*?)\s*\)$", r"-\1", regex=True)
             self._text = text.str.replace(r"^(.*\d)-$", r"-\1", regex=True)
-        self._fits = {mark: self._text.str.fullmatch(_PATTERNS[mark]) for mark in _PATTERNS}
+        self._fits = {mark: found(self._text, f"^{_PATTERNS[mark]}$") for mark in _PATTERNS}
         both = self._fits["point"] & self._fits["comma"]
-        self.ambiguous = both & self._text.str.contains("[.,]")
+        self.ambiguous = both & found(self._text, "[.,]")
 
     def evidence(self) -> dict[Decimal, int]:
         """The first row that only a decimal point explains, and likewise for a comma."""
-        point = self._fits["point"]
-        comma = self._fits["comma"]
-        only: dict[Decimal, pd.Series] = {"point": point & ~comma, "comma": comma & ~point}
-        return {mark: rows.idxmax() for mark, rows in only.items() if rows.any()}
+        point = self._fits["point"].to_numpy()
+        comma = self._fits["comma"].to_numpy()
+        only: dict[Decimal, Flags] = {"point": point & ~comma, "comma": comma & ~point}
+        return {m: self._cells.index[rows.argmax()] for m, rows in only.items() if rows.any()}
 
     def ambiguous_marks(self) -> set[Decimal]:
         """The marks in cells such as 1,234."""
+        if not self.ambiguous.any():
+            return set()
         texts = self._text[self.ambiguous]
         signs: dict[Decimal, str] = {"point": ".", "comma": ","}
         return {m for m, sign in signs.items() if texts.str.contains(sign, regex=False).any()}
 
     def currency_signs(self) -> pd.Series:
         """The sign or code in each cell that has one."""
-        return self._cells[self.has_currency].str.extract(f"({_CURRENCY})")[0]
+        shown = self._cells[self.has_currency]
+        return shown.str.extract(f"({_CURRENCY})")[0] if len(shown) else shown
 
     def read(self, decimal: Decimal | None, setting: str) -> Numbers:
         """With no `decimal`, a cell that depends on it is a fault."""
@@ -86,7 +91,7 @@ class NumberColumn:
         undecided = self.ambiguous & (decimal is None)
         readable = self._fits[mark] & ~undecided
         digits = self._text.str.replace("," if mark == "point" else ".", "", regex=False)
-        if digits.str.contains(_GAP).any():
+        if found(digits, _GAP).any():
             digits = digits.str.replace(_GAP, "", regex=True)
         digits = digits.str.replace(",", ".", regex=False).where(readable)
         if self._stored.any():
@@ -109,6 +114,8 @@ class NumberColumn:
             return f"{cell} is not a number. Correct it, or leave the cell empty."
 
         faulty = self._cells[values.isna() & ~self.missing]
+        if faulty.empty:
+            return Numbers(values, faulty)
         first = faulty.drop_duplicates().iloc[:1000]
         reasons = faulty.map({cell: why(row) for row, cell in first.items()}).astype("str")
         return Numbers(

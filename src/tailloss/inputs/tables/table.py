@@ -8,6 +8,7 @@ from operator import itemgetter
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tailloss.config.data import FileOptions, SizeLimits
 from tailloss.core.notes import Note
@@ -81,7 +82,8 @@ class RawTable:
         if field not in self.types:
             return pd.Series(False, self.cells.index)
         codes = [code for known, code in TYPE_CODES.items() if issubclass(known, cell_type)]
-        return self.types[field].reindex(self.cells.index).isin(codes)
+        held = pd.Series(np.isin(self.types[field], codes), self.types.index)
+        return held if len(held) == len(self.cells) else held[self.cells.index]
 
     def explained(self, field: str, faults: pd.Series) -> pd.Series:
         """Name the cause of those faults of a column that come from formulas without a result."""
@@ -221,12 +223,12 @@ def _collect(
             stripped[field] = _stripped(cells)
             if not is_text:
                 codes[field] = np.fromiter(map(TYPE_CODES.get, map(type, cells), repeat(0)), "int8")
-        texts.append(pd.DataFrame(stripped).set_axis(numbers))
+        texts.append(pd.DataFrame(stripped, numbers))
         types.append(pd.DataFrame(codes, range(len(batch))))
         if len(batch) < _BATCH:
             table = pd.concat(texts)
             return table, pd.concat(types).set_axis(table.index)  # one index serves both
 
 
-def _stripped(texts: list[str]) -> pd.Series:
-    return pd.Series(pa.array(texts, pa.large_string()), dtype="str").str.strip()
+def _stripped(texts: list[str]) -> pd.api.extensions.ExtensionArray:
+    return pd.array(pc.utf8_trim_whitespace(pa.array(texts, pa.large_string())), "str")

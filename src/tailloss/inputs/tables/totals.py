@@ -15,7 +15,7 @@ import pandas as pd
 
 from tailloss.arrays import Floats
 from tailloss.errors import first_few
-from tailloss.inputs.formats.cells import is_missing
+from tailloss.inputs.formats.cells import found, is_missing
 from tailloss.inputs.tables.numbers import Decimal, NumberColumn
 from tailloss.inputs.tables.table import RawTable
 from tailloss.inputs.tables.vocabulary import AGENCIES
@@ -169,7 +169,7 @@ def _suspects(table: RawTable) -> dict[int, _Suspect]:
 
 
 def _is_wordy(texts: pd.Series) -> pd.Series:
-    return texts.str.fullmatch(f"(?:{_WORDY})", case=False)
+    return found(texts, f"(?i)^(?:{_WORDY})$")
 
 
 def _amounts(table: RawTable) -> Iterable[Floats]:
