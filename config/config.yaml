@@ -56,7 +56,7 @@ exposure:
   rates: {}       # what one unit of each other currency is worth in it, such as {USD: 0.92}
   as_of: null     # the date of the holdings, unless the file states it; maturities count from it
   unrated: null   # holdings without PD or rating: null refuses them; or exclude, a rating or a PD
-  pd_rule: null   # an issuer's rows take its worst PD (max, if null), or keep their own (own)
+  pd_rule: null   # an issuer's holdings keep their own PDs (own, if null), or take its worst (max)
   shorts: null    # net takes negative amounts as short bonds; null refuses them
 
 # What the default target, the scorecard and the report cover, such as [kerkkonen2026, lucas2001].

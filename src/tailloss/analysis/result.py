@@ -31,7 +31,7 @@ _FIGURES = (
 )  # fmt: skip
 _FACTS = (
     "currency", "amount_basis", "as_of", "covered_share", "joined_share", "assumed_rating_share",
-    "fallback_share", "defaulted_ead", "pd_rule",
+    "fallback_share", "defaulted_ead", "protection_sold", "pd_rule",
 )  # fmt: skip
 _POINTS_DRAWN = 100
 

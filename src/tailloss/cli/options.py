@@ -28,7 +28,7 @@ PdFile = Annotated[list[Path] | None, files("A row per company: name, PD, sector
 BondFile = Annotated[
     list[Path] | None, files("A row per instrument: issuer, amount, type, seniority.")
 ]
-Overrides = Annotated[list[Path] | None, files("Pairs of names to join or to keep apart.")]
+Overrides = Annotated[list[Path] | None, files("Pairs of names to join, to group or to keep apart.")]
 RatingTable = Annotated[
     Path | None, Option(metavar="F", help="Ratings and their PDs, in place of S&P's.")
 ]
@@ -98,7 +98,7 @@ HOLDINGS: Flags = {
     ],
     "pd_rule": Annotated[
         str | None,
-        Option(metavar="max|own", help="An issuer's rows take its worst PD, or keep their own."),
+        Option(metavar="own|max", help="An issuer's rows keep their own PDs, or take its worst."),
     ],
     "shorts": Annotated[
         str | None, Option(metavar="net", help="Take negative amounts as short bonds.")

@@ -31,6 +31,10 @@ def risk(
             help="Write each issuer's part of EL, VaR and ES here, and show the largest.",
         ),
     ] = None,
+    review: Annotated[
+        Path | None,
+        Option(metavar="F", help="Write the likely groups here, to edit and give as --overrides."),
+    ] = None,
     as_json: Annotated[
         bool, Option("--json", help="Print one JSON object, with losses as fractions of EAD.")
     ] = False,
@@ -48,7 +52,7 @@ def risk(
 
     flags = context.params
     config = load_config(*options.layers(flags, ("portfolio",)))
-    options.check_outputs([contributions], config.inputs.all_paths())
+    options.check_outputs([contributions, review], config.inputs.all_paths())
     model, market, computation = model_flags.question_from(flags, config)
     model_flags.refuse_unused(flags)
     assembly = load_holdings(config)
@@ -76,6 +80,8 @@ def risk(
         ]
         if model.migration is not None:
             tables.append(sources_table(result))
+    if review:
+        write_frames({review: assembly.audits["likely_groups"]})
     tell_account(assembly)
     say(unsaid(result.notes))
     if as_json:

@@ -20,7 +20,8 @@ ColumnName = Literal[
     "isin", "cusip", "ric", "ticker", "cik", "lei", "date", "price",
     "coupon", "floating", "yield", "spread", "duration",
     "market_value", "market_currency", "fx_rate", "scale", "side", "recovery", "defaulted",
-    "security_type", "issuer_type", "year", "obligors", "defaults",
+    "security_type", "issuer_type", "factor", "issue_date", "weight", "local_value",
+    "year", "obligors", "defaults",
 ]  # fmt: skip
 
 

@@ -54,6 +54,8 @@ class Facts:
         The parts of the portfolio on a fallback rating or PD, and on the fallback LGD.
     defaulted_ead
         The amount that is in default already, and so outside the portfolio.
+    protection_sold
+        The notional of the credit protection that a fund has sold, which is outside it too.
     pd_rule
         "max" if an obligor's positions all take its worst PD, "own" if each keeps its own.
     debt_share
@@ -77,6 +79,7 @@ class Facts:
     assumed_rating_share: float = 0.0
     fallback_share: float = 0.0
     defaulted_ead: float = 0.0
+    protection_sold: float = 0.0
     pd_rule: PdRule = "max"
     debt_share: float | None = None
     notes: tuple[Note, ...] = field(default=(), repr=False, compare=False)

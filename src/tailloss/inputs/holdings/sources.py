@@ -34,7 +34,7 @@ _MERGED_ANEW = Note(
     "The names or parents of the positions do not give their obligors, so they are merged anew",
     "To keep rows together, give them one parent.",
 )
-_PD_RULES: tuple[PdRule, ...] = ("max", "own")
+_PD_RULES: tuple[PdRule, ...] = ("own", "max")
 
 
 def read_holdings(sources: Sequence[Source], config: Config) -> tuple[Rows, Facts]:
@@ -63,6 +63,7 @@ def read_holdings(sources: Sequence[Source], config: Config) -> tuple[Rows, Fact
     if len(stated) > 1:
         facts = Facts(
             defaulted_ead=sum(one.defaulted_ead for one in stated),
+            protection_sold=sum(one.protection_sold for one in stated),
             pd_rule="own" if any(one.pd_rule == "own" for one in stated) else "max",
             notes=tuple(note for one in stated for note in one.notes),
         )
@@ -70,7 +71,7 @@ def read_holdings(sources: Sequence[Source], config: Config) -> tuple[Rows, Fact
 
 
 def _facts_of(file: FileFacts) -> Facts:
-    facts = replace(stored_facts(file.stored), name=file.title)
+    facts = replace(stored_facts({"pd_rule": "own", **file.stored}), name=file.title)
     if file.is_own and "covered_share" in file.stored:  # stored without its positions
         return replace(facts, notes=(*facts.notes, _ISSUERS_ONLY))
     return facts
@@ -175,9 +176,10 @@ def _with_own_pds(positions: pd.DataFrame) -> tuple[pd.DataFrame, PdRule]:
     sources = positions.get("pd_source", pd.Series("given", positions.index))
     is_given = (pds != own) & (pds != worst) & (pds != by_table)
     is_given |= (sources == "rating") & positions["rating"].isna()
-    kept_its_own = ((pds == own) & (own < worst)).any()
+    is_mixed = own < worst
+    took_the_worst = (is_mixed & (pds == worst)).any() and not (is_mixed & (pds == own)).any()
     positions = as_own(positions.assign(pd_source=sources.mask(is_given, "given")))
-    return positions, "own" if kept_its_own else "max"
+    return positions, "max" if took_the_worst else "own"
 
 
 def _is_merged_as_read(positions: pd.DataFrame, matching: Matching) -> bool:

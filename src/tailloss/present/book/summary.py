@@ -47,10 +47,13 @@ def summary_table(risk: Risk, name: str, origin: Origin = "user") -> Table:
         notes.append("Basel II capital follows its own rule: one year, 99.9%, long positions only.")
     if given_matrix(risk.model) is not None:
         notes.append("Basel II capital keeps the rating table's PDs.")
-    if risk.book.facts.defaulted_ead:
-        notes.append(
-            f"In default, and in none of these figures: {risk.book.facts.defaulted_ead:,.0f}."
-        )
+    facts = risk.book.facts
+    outside = {"In default": facts.defaulted_ead, "Credit protection sold": facts.protection_sold}
+    notes += [
+        f"{what}, and in none of these figures: {amount:,.0f}."
+        for what, amount in outside.items()
+        if amount
+    ]
     title = f"Tail risk of {name} at {level(risk.alpha)}: {len(risk.book):,} issuers"
     return Table("summary", title, columns, rows, origin, notes)
 
