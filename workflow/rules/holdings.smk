@@ -20,6 +20,7 @@ rule aggregate:
         ASSEMBLY,
         intermediate("merges"),
         listing("merges"),
+        listing("likely_groups"),
     log:
         log_file("aggregate"),
     resources:

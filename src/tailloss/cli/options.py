@@ -28,7 +28,9 @@ PdFile = Annotated[list[Path] | None, files("A row per company: name, PD, sector
 BondFile = Annotated[
     list[Path] | None, files("A row per instrument: issuer, amount, type, seniority.")
 ]
-Overrides = Annotated[list[Path] | None, files("Pairs of names to join, to group or to keep apart.")]
+Overrides = Annotated[
+    list[Path] | None, files("Pairs of names to join, to group or to keep apart.")
+]
 RatingTable = Annotated[
     Path | None, Option(metavar="F", help="Ratings and their PDs, in place of S&P's.")
 ]

@@ -33,6 +33,7 @@ _IN_BRACKETS = re.compile(r"\(((?:AAA?|BBB?|CCC)[+-]?|[AB][+-]|(?:AA?|BA?A?|CAA)
 _REMARKS = re.compile(
     rf"\(.*?\)|[*↑↓▲▼].*|^\s*(?:S&P|MOODY'?S|FITCH|DBRS)\b:?|(?:\s[-:]\s*|\b){_OUTLOOK}.*"
 )
+_LONGEST = 200  # characters
 _NO_RATING = ("", "-", "--", "NA", "N.A.", "NULL", "LD")
 
 _SHORT_TERM = re.compile(r"A-[123]\+?|A1\+|(?:P|PRIME|F|R|V?MIG|SP|K)-?[1-5]\+?|NP|NOTPRIME")
@@ -55,6 +56,8 @@ def normal_rating(text: str) -> str:
     Several ratings in one text give the one that counts, any default gives D, and a withdrawn
     rating NR. A text on no known scale comes back in upper case, for a user's own table.
     """
+    if len(text) > _LONGEST:  # the patterns would take long, and find no rating
+        return text[:_LONGEST].upper()
     upper = re.sub("[−–—]", "-", text.upper()).strip()
     if _NATIONAL.search(text):
         return "".join(upper.split())
@@ -74,8 +77,12 @@ def normal_rating(text: str) -> str:
 
 
 def counted_rating(ratings: Iterable[str]) -> str:
-    """Return the second best, as in Basel: the worse of two, and the middle one of three."""
-    return sorted(ratings, key=RANKS.__getitem__)[:2][-1]
+    """Return the second best, as in Basel: the worse of two, and the middle one of three.
+
+    A default is a fact and no opinion, so one agency's counts.
+    """
+    ranked = sorted(ratings, key=RANKS.__getitem__)
+    return DEFAULTED if ranked[-1] == DEFAULTED else ranked[:2][-1]
 
 
 def other_scale(text: str) -> str | None:

@@ -18,7 +18,7 @@ from tailloss.inputs.tables.rows import OTHER, FileFacts, Rows
 from tailloss.inputs.tables.snapshots import add_dates
 from tailloss.inputs.tables.table import RawTable, read_table
 from tailloss.inputs.tables.titles import stated_name
-from tailloss.inputs.tables.totals import without_totals
+from tailloss.inputs.tables.totals import without_grand_total, without_totals
 from tailloss.inputs.tables.units import OWN_HEADERS
 from tailloss.inputs.tables.vocabulary import AGENCIES, BOND_SPELLINGS, SPELLINGS
 from tailloss.text import upper_words
@@ -28,7 +28,7 @@ CREDIT_FIELDS = ("pd", "rating", *AGENCIES)
 _INSTRUMENT = (
     "instrument_type", "security_type", "issuer_type", "seniority", "grade", "country", "sector",
     "currency", "market_currency", "market_value", "fx_rate", "scale", "date", "maturity",
-    "floating", *TERMS, *IDENTIFIERS,
+    "local_value", "face", "weight", "factor", "issue_date", "floating", *TERMS, *IDENTIFIERS,
 )  # fmt: skip
 
 PD_FILE = Schema("pd_file", (("issuer",), CREDIT_FIELDS), ("sector", "country", *IDENTIFIERS))
@@ -40,13 +40,13 @@ HOLDINGS = Schema(
     (("issuer",), ("ead",)),
     (
         *_INSTRUMENT, "title", "parent", "lgd", "recovery", "lgd_sd", "rho", "side", "defaulted",
-        *SHARES, "amount_basis",
+        "protection_sold", *SHARES, "amount_basis",
     ),
     BOND_SPELLINGS | {name: name for name in (*SHARES, "amount_basis")},
     keeps_others=True,
     usual=CREDIT_FIELDS,
 )  # fmt: skip
-TRADES = replace(HOLDINGS, required=(("issuer", "isin", "cusip"), ("ead",)))
+TRADES = replace(HOLDINGS, required=(("issuer", "isin", "cusip"), ("ead",)), is_of_trades=True)
 RATINGS = Schema(
     "ratings",
     (("issuer", "lei", "isin", "cusip", "cik"), CREDIT_FIELDS),
@@ -72,7 +72,7 @@ def read_rows(
     notes: dict[Note, pd.Index] = {}
     files = []
     for table in read_tables(sources, schema, options, limits):
-        frame = typed_fields(table, options)
+        frame = without_grand_total(table, typed_fields(table, options))
         is_own = table.all_headers[:6] == OWN_HEADERS
         if "date" in schema.fields:
             add_dates(table, frame, options)
@@ -83,7 +83,9 @@ def read_rows(
         frames.append(frame.rename_axis("row").reset_index().assign(file=table.name))
         skipped += [(table.name, row, reason) for row, reason in sorted(table.skipped)]
         choices += table.described()
-        files.append(FileFacts(stated_name(table), is_own, table.sheet.facts, table.all_headers))
+        files.append(
+            FileFacts(table.name, stated_name(table), is_own, table.sheet.facts, table.all_headers)
+        )
     stacked = pd.concat(frames, ignore_index=True)
     if "sector" in stacked:
         stacked["sector"], respelt = one_spelling(stacked["sector"])
@@ -122,7 +124,8 @@ def _add_shares(table: RawTable, frame: pd.DataFrame, is_own: bool) -> None:
 
 
 def _note_unused(table: RawTable, frame: pd.DataFrame, is_own: bool) -> None:
-    unused = [name.removeprefix(OTHER) for name in frame if name.startswith(OTHER)]
+    others = (name for name in frame if name.startswith(OTHER) and name not in table.used_others)
+    unused = [name.removeprefix(OTHER) for name in others]
     if unused := [name for name in unused if not (is_own and name == "weight")]:
         text = f"columns that no figure uses: {first_few(unused, 20)}"
         table.note("unused_columns", text, "To use one, name it with --column FIELD=HEADER.", [])

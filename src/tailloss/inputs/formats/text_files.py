@@ -11,9 +11,11 @@ import charset_normalizer
 
 from tailloss.errors import InputError
 from tailloss.inputs.formats.cells import Row, Sheet
-from tailloss.inputs.formats.xml_files import xml_sheets
+from tailloss.inputs.formats.nport import nport_sheet
+from tailloss.inputs.formats.xml_files import xml_workbook_sheets
 
 _USUAL_ENCODINGS = ["utf_8", "utf_16", "cp1252"]
+_DIGIT = re.compile(r"\d")
 _CONTROL_CHARACTERS = re.compile("[\x00-\x08]")
 
 
@@ -33,7 +35,7 @@ def text_sheets(path: Path, encoding: str | None, setting: str) -> list[Sheet]:
     if re.match(
         r"[\s\ufeff]*<(!doctype|!--|html|\?xml|table|sec-|\w*:?workbook|\w*:?edgar)", text, re.I
     ):
-        return xml_sheets(text, path.name)
+        return _xml_sheets(text, path.name)
     declared = re.match(r'\ufeff?"?sep=([^"\r\n])', text, re.IGNORECASE)
     head = text[:100_000]
     separators = [declared[1]] if declared else [sign for sign in ",;\t|" if sign in head] or [","]
@@ -43,6 +45,17 @@ def text_sheets(path: Path, encoding: str | None, setting: str) -> list[Sheet]:
         Sheet(partial(_rows, path, encoding, separator), "", separator, abrupt, notes)
         for separator in separators
     ]
+
+
+def _xml_sheets(text: str, name: str) -> list[Sheet]:
+    if re.search(r"<(\w+:)?edgarSubmission\b", text):
+        return [nport_sheet(text, name)]
+    if re.search(r"<(\w+:)?Workbook\b", text):
+        return xml_workbook_sheets(text, name)
+    raise InputError(
+        f"{name} holds HTML, or XML that is neither Form N-PORT nor an Excel workbook. Save it as "
+        "xlsx or CSV."
+    )
 
 
 def _decode(path: Path, encoding: str | None, setting: str) -> tuple[str, str]:
@@ -81,5 +94,14 @@ def _rows(path: Path, encoding: str, separator: str) -> Iterator[Row]:
             else:
                 if cells is None:
                     return
+                if reader.line_num > start and _are_several_rows(cells, separator):
+                    cells = [BadQuotes('"'), f"it runs on to row {reader.line_num}"]
                 yield start, cells
             start = reader.line_num + 1
+
+
+def _are_several_rows(cells: list[str], separator: str) -> bool:
+    """Two stray quotes make one cell of the lines between them, each of which is a whole row."""
+    lines = list(filter(None, separator.join(cells).splitlines()))
+    are_whole = (line.count(separator) >= len(cells) - 1 for line in lines)
+    return sum(map(bool, cells)) > 1 and all(are_whole) and all(map(_DIGIT.search, lines))

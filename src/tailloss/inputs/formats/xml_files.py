@@ -1,4 +1,4 @@
-"""Holdings in XML: SEC Form N-PORT, and the Excel 2003 XML that iShares hands out as .xls.
+"""XML as it is published, and the Excel 2003 workbooks in it that iShares hands out as .xls.
 
 Published XML has stray signs and bare ampersands, which are repaired. A DTD is refused.
 """
@@ -17,7 +17,6 @@ from tailloss.inputs.formats.cells import (
     Appearance,
     Row,
     Sheet,
-    StoredNumber,
     currency_of,
     number_type_of,
 )
@@ -32,41 +31,11 @@ _LOOSE = re.compile(
 _MOST_COLUMNS = 16_384  # as in Excel
 _NAMED_FORMATS = {"Percent": "0.00%", "Euro Currency": "€0.00"}
 
-# The form's codes, in words that the screens know.
-_ASSETS = {
-    "DBT": "Debt", "LON": "Loan", "SN": "Structured note", "EC": "Common shares",
-    "EP": "Preferred shares", "STIV": "Cash vehicle", "RA": "Repurchase agreement",
-    "COMM": "Commodity", "RE": "Real estate asset",
-    **dict.fromkeys(("ABS-MBS", "ABS-APCP", "ABS-CBDO", "ABS-O"), "Asset-backed"),
-    **dict.fromkeys(("DCO", "DCR", "DE", "DFE", "DIR", "DO"), "Derivative"),
-}  # fmt: skip
-_ISSUERS = {
-    "CORP": "Corporate", "UST": "Treasury", "USGA": "Agency", "USGSE": "Agency",
-    "MUN": "Municipal", "NUSS": "Government related", "PF": "Private fund", "RF": "Registered fund",
-}  # fmt: skip
-_NPORT_HEADER = [
-    "Issuer", "Title", "LEI", "CUSIP", "ISIN", "Asset Class", "Issuer Type", "Country",
-    "Par Value", "Market Value", "Currency", "Market Currency", "FX Rate", "Price", "Long/Short",
-    "Maturity", "Coupon (%)", "Coupon Type", "In Default",
-]  # fmt: skip
-_ABSENT = ("", "N/A")
 
-
-def xml_sheets(text: str, name: str) -> list[Sheet]:
-    """Return the sheets of a workbook, or the holdings of a filing."""
-    if re.search(r"<(\w+:)?edgarSubmission\b", text):
-        return [_nport_sheet(text, name)]
-    if re.search(r"<(\w+:)?Workbook\b", text):
-        return _workbook_sheets(text, name)
-    raise InputError(
-        f"{name} holds HTML, or XML that is neither Form N-PORT nor an Excel workbook. Save it as "
-        "xlsx or CSV."
-    )
-
-
-def _parse(text: str, name: str, root: str) -> Element:
+def parse_element(text: str, name: str, root: str) -> Element:
     """Parse the first element named `root`, whatever stands around it."""
-    if re.search(r"<!(DOCTYPE|ENTITY)", text, re.IGNORECASE):
+    # A whole submission has exhibits in HTML beside the XML, and those are not read.
+    if re.search(r"<!(DOCTYPE(?!\s+html)|ENTITY)", text, re.IGNORECASE):
         raise InputError(
             f"{name} declares a DTD or entities, which no holdings file needs and which are not "
             "read. Download it again, or save it as xlsx or CSV."
@@ -108,8 +77,9 @@ def _repaired(text: str) -> str:
     return _LOOSE.sub(lambda loose: loose[1] or html.escape(html.unescape(loose[0])), text)
 
 
-def _workbook_sheets(text: str, name: str) -> list[Sheet]:
-    workbook = _parse(text, name, "Workbook")
+def xml_workbook_sheets(text: str, name: str) -> list[Sheet]:
+    """Return the sheets of an Excel 2003 workbook."""
+    workbook = parse_element(text, name, "Workbook")
     formats = _formats(workbook)
     sheets = []
     for number, sheet in enumerate(children(workbook, "Worksheet"), 1):
@@ -195,73 +165,3 @@ def _value(cell: Element, has_formula: bool, number_format: str) -> str:
     except ValueError:  # iShares writes its dashes, and sometimes thousands marks, as numbers
         return text
     return number_type_of(number_format)(text.removesuffix(".0"))
-
-
-def _nport_sheet(text: str, name: str) -> Sheet:
-    """Return the filing's holdings, numbered as it lists them, with its fund and date."""
-    filing = _parse(text, name, "edgarSubmission")
-    holdings = [element for element in filing.iter() if local_name(element) == "invstOrSec"]
-    if not holdings:
-        raise InputError(f"{name} is an SEC filing without holdings. Give a Form N-PORT.")
-    general = next((_items(e) for e in filing.iter() if local_name(e) == "genInfo"), {})
-    names = (general.get(key, "") for key in ("seriesName", "regName"))
-    facts = {
-        "name": next((text for text in names if text not in _ABSENT), None),
-        "as_of": general.get("repPdDate"),
-    }
-    rows = [(0, _NPORT_HEADER), *enumerate(map(_holding, holdings), 1)]
-    return Sheet(partial(iter, rows), notes=("SEC Form N-PORT",), facts=facts)
-
-
-def _items(element: Element) -> dict[str, str]:
-    """Flatten an element: each child's text by its name, and its attributes as `name.key`."""
-    items = {}
-    for child in element:
-        items[local_name(child)] = (child.text or "").strip()
-        items |= {f"{local_name(child)}.{key}": text.strip() for key, text in child.items()}
-    return items
-
-
-def _holding(holding: Element) -> list[str]:
-    items = _items(holding)
-    # A derivative describes its reference bond in the same words, so only these are entered.
-    for part in (*children(holding, "identifiers"), *children(holding, "debtSec")):
-        items |= _items(part)
-
-    def first(*keys: str) -> str:
-        return next((items[key] for key in keys if items.get(key, "") not in _ABSENT), "")
-
-    currency = first("curCd", "currencyConditional.curCd")
-    rate = "1" if currency == "USD" else first("currencyConditional.exchangeRt")
-    par = first("balance") if first("units") == "PA" else ""
-    value = first("valUSD")
-    kind = _ASSETS.get(first("assetCat"), first("assetConditional.desc", "assetCat"))
-    if "derivativeInfo" in items:
-        kind = "Derivative"
-    elif first("assetCat") == "STIV" and "debtSec" in items and first("issuerCat") != "RF":
-        kind = "Short-term paper"
-    elif "debtSec" not in items and first("assetCat") not in _ASSETS:
-        kind = "Other assets"
-    issuer_type = _ISSUERS.get(first("issuerCat"), first("issuerConditional.desc"))
-    return [
-        first("name", "title"), first("title"), first("lei"), first("cusip"), first("isin.value"),
-        kind, issuer_type, first("invCountry"),
-        _number(par), _number(value), "USD", currency, _number(rate), _price(value, par, rate),
-        first("payoffProfile"), first("maturityDt"), _number(first("annualizedRt")),
-        first("couponKind"), first("isDefault"),
-    ]  # fmt: skip
-
-
-def _number(text: str) -> str:
-    try:
-        float(text)
-    except ValueError:
-        return text
-    return StoredNumber(text)
-
-
-def _price(value: str, par: str, rate: str) -> str:
-    try:
-        return StoredNumber(abs(100 * float(value) * float(rate) / float(par)))
-    except (ValueError, ZeroDivisionError):
-        return ""

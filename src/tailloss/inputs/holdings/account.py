@@ -13,11 +13,13 @@ from tailloss.inputs.holdings.aggregation import total
 from tailloss.inputs.holdings.conversion import amount_basis, common_currency, has_common_values
 from tailloss.inputs.holdings.positions import assumed_share
 from tailloss.inputs.holdings.screening import (
+    AMENDED,
     IN_DEFAULT,
     LISTED_BEFORE,
     NO_KEY,
     NO_PD,
     NOT_DATA,
+    NOT_ISSUED,
     OTHER_DATE,
     UNRATED,
     UNRATED_PUBLIC,
@@ -29,7 +31,7 @@ USED = "in the portfolio"
 
 _LISTED = ["file", "row", "reason", "detail", "issuer", "ead"]
 _AFTER_THE_SCREENS = (IN_DEFAULT, UNRATED, UNRATED_PUBLIC, NO_KEY, NO_PD)
-_NO_MORE_DEBT = (NOT_DATA, OTHER_DATE, LISTED_BEFORE)
+_NO_MORE_DEBT = (NOT_DATA, OTHER_DATE, AMENDED, NOT_ISSUED, LISTED_BEFORE)
 _FALLBACK = {"seniority": "str", "rows": int, "ead": float}
 _TEXTS_SHOWN = 10
 
@@ -113,6 +115,15 @@ def _with_shares(facts: Facts, rows: pd.DataFrame, positions: pd.DataFrame) -> F
         remedy = "Give their rates with exposure.currency and exposure.rates."
         notes += about(rows, foreign, Note("unconverted_rows", text, remedy))
 
+    sold = 0.0
+    if "notional_sold" in rows:
+        sold = total(rows["notional_sold"][~rows["reason"].isin(_NO_MORE_DEBT)])
+    if sold:
+        text = f"Credit protection sold, with a notional of {sold:,.0f}, is in none of the figures"
+        remedy = "To count it, give a row for each name, with its notional and rating."
+        share = sold / (sold + total(used["ead"].abs()))
+        notes.append(Note("protection_sold", text, remedy, share))
+
     def carried(name: str, otherwise: float) -> pd.Series:
         """A portfolio that tailloss wrote brings the shares of the files that it was made from."""
         return debt.get(name, pd.Series(np.nan, debt.index)).fillna(otherwise)
@@ -129,6 +140,7 @@ def _with_shares(facts: Facts, rows: pd.DataFrame, positions: pd.DataFrame) -> F
         assumed_rating_share=min(assumed_share(positions) + assumed_before, 1.0),
         fallback_share=share_of(used["ead"], on_fallback[is_used]),
         defaulted_ead=facts.defaulted_ead + total(debt["ead"][debt["reason"] == IN_DEFAULT]),
+        protection_sold=facts.protection_sold + sold,
         notes=tuple(notes),
     )
 

@@ -27,9 +27,16 @@ from tailloss.inputs.holdings.dates import (
     count_years,
     keep_one_date,
     leave_out_matured,
+    leave_out_unissued,
     maturity_notes,
+    settle_centuries,
 )
 from tailloss.inputs.holdings.instruments import DEBT, TYPE_COLUMNS, kinds_by_type, kinds_of
+from tailloss.inputs.holdings.likely_groups import (
+    likely_groups,
+    with_decided_parents,
+    with_family_parents,
+)
 from tailloss.inputs.holdings.obligors import (
     list_merges,
     merge_notes,
@@ -45,14 +52,17 @@ from tailloss.inputs.holdings.screening import (
     check_something_left,
     in_use,
     leave_out,
+    leave_out_amended,
     reading_notes,
+    refuse_shorts,
     screen_amounts,
     screen_by_filters,
     screen_by_type,
     with_reasons,
 )
-from tailloss.inputs.holdings.seniority import map_lgd
+from tailloss.inputs.holdings.seniority import fill_seniorities, map_lgd
 from tailloss.inputs.holdings.sources import read_holdings
+from tailloss.inputs.matching.overrides import read_overrides
 from tailloss.inputs.tables.currencies import currency_code
 
 # The thesis's screen, which is the default. It is meant for a bond file, and not for holdings.
@@ -94,11 +104,13 @@ def load_holdings(
         table = dict(earlier.rating_table)
 
     rows = with_reasons(read)
+    leave_out_amended(rows, read.files)
     as_of, notes = keep_one_date(rows, exposure.as_of, own_date_wins)
+    leave_out_unissued(rows, as_of)
     keep_debt(rows, config)
     screen_by_filters(rows, config.filters, ("country", "grade", "currency", "sector"))
     fill_from_market_value(rows)
-    screen_amounts(rows, None if exposure.shorts else _SHORTS)
+    screen_amounts(rows)
     if strict:
         rows["reason"] = rows["reason"].mask(rows["reason"] == ZERO)
     check_something_left(rows)
@@ -110,11 +122,14 @@ def load_holdings(
         leave_out(rows, rows["rating"] == DEFAULTED, IN_DEFAULT, "rating")
     if exposure.as_of:
         refuse_faults(in_use(rows), "maturity")
+    notes += settle_centuries(rows, as_of)
     leave_out_matured(rows, as_of)
     count_years(rows, as_of)
     if strict:
         _refuse_unusable(rows)
     settle_unrated(rows, table, config)
+    if not exposure.shorts:
+        refuse_shorts(rows, _SHORTS)
     check_something_left(rows)
     if not (in_use(rows)["ead"] > 0).any():
         raise InputError(
@@ -122,16 +137,22 @@ def load_holdings(
         )
     notes += to_one_currency(rows, exposure, holdings=True)
     refuse_faults(in_use(rows), "lgd", "lgd_sd", "rho")
+    notes += fill_seniorities(rows)
     rows = rows.assign(**map_lgd(rows, config.lgd.grid))
 
     pd_rule = exposure.pd_rule or earlier.pd_rule
-    merged = with_pd_rule(as_own(_with_obligors(in_use(rows), config)), pd_rule)
+    decisions = read_overrides(files("overrides"), config.limits, "parent")
+    grouped, group_notes = _with_obligors(in_use(rows), decisions, config)
+    merged = with_pd_rule(as_own(grouped), pd_rule)
     issuers = by_obligor(merged)
     if earlier.debt_share is not None:  # obligors from two exports have no maturity
         issuers = issuers.drop(columns="maturity", errors="ignore")
     positions = as_positions(merged)
     merges = list_merges(merged, issuers)
+    groups, likely_notes = likely_groups(positions, decisions)
     notes += [
+        *group_notes,
+        *likely_notes,
         *reading_notes({**read.notes, **join_notes}, rows),
         *_row_notes(rows),
         *credit_notes(rows),
@@ -149,7 +170,8 @@ def load_holdings(
         settings=earlier.settings or _settings_for_trades(config),
     )
     choices = [*read.choices, *choices, *_rated_by(rows, rating_table, config)]
-    return assemble(issuers, positions, {"Holdings": rows}, facts, choices, {"merges": merges})
+    audits = {"merges": merges, "likely_groups": groups}
+    return assemble(issuers, positions, {"Holdings": rows}, facts, choices, audits)
 
 
 def keep_debt(rows: pd.DataFrame, config: Config) -> None:
@@ -196,14 +218,20 @@ def _row_notes(rows: pd.DataFrame) -> list[Note]:
     return notes + about(used, used["ead"] < 0, _SHORTS_NETTED)
 
 
-def _with_obligors(rows: pd.DataFrame, config: Config) -> pd.DataFrame:
-    """A portfolio that tailloss made has its obligors already, and is never merged again."""
+def _with_obligors(
+    rows: pd.DataFrame, decisions: pd.DataFrame, config: Config
+) -> tuple[pd.DataFrame, list[Note]]:
+    """A portfolio that tailloss made has its obligors already, and only the user merges them."""
+    notes: list[Note] = []
+    if config.matching.holdings != "thesis":
+        rows, notes = with_family_parents(rows)
+    rows, unused = with_decided_parents(rows, decisions)
     if "given_obligor" in rows:
-        return with_given_obligors(rows, rows["given_obligor"], config.matching)
+        return with_given_obligors(rows, rows["given_obligor"], config.matching), unused
     if "obligor_name" in rows:  # stacked with other holdings, but each obligor stays whole
         parents = rows.get("parent", pd.Series(index=rows.index, dtype="str"))
         rows = rows.assign(parent=rows["obligor_name"].astype("str").fillna(parents))
-    return with_obligors(rows, config.matching)
+    return with_obligors(rows, config.matching), notes + unused
 
 
 def _refuse_unusable(rows: pd.DataFrame) -> None:

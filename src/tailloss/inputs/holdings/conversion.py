@@ -7,10 +7,10 @@ from tailloss.config.data import Exposure
 from tailloss.core.facts import AmountBasis
 from tailloss.core.notes import Note, about
 from tailloss.errors import InputError, first_few
+from tailloss.inputs.holdings.reconciliation import reconcile
 from tailloss.inputs.holdings.screening import in_use
 from tailloss.inputs.tables.currencies import currency_code
 
-_HIGHEST_PRICE = 5  # on face; a market value above this shows that par is in other units
 _GIVE_RATES = "Give rates with exposure.currency and exposure.rates."
 _NAME_CURRENCIES = "Name each row's currency in a column."
 _ALREADY_CONVERTED = (
@@ -31,6 +31,9 @@ def fill_from_market_value(rows: pd.DataFrame) -> None:
 
 def to_one_currency(rows: pd.DataFrame, exposure: Exposure, holdings: bool = False) -> list[Note]:
     """Convert the amounts as far as rates allow. Holdings may fall back on their market values."""
+    by_value, checks = reconcile(rows)
+    if by_value.any():
+        use_market_value(rows, by_value)
     notes = _convert(rows, exposure)
     if (
         holdings
@@ -55,7 +58,9 @@ def to_one_currency(rows: pd.DataFrame, exposure: Exposure, holdings: bool = Fal
         if own != currency_code(exposure.currency):
             text = f"Amounts stay in {own}, for which exposure.rates has no rate"
             notes.append(Note("not_converted", text, _GIVE_RATES))
-    return notes + _basis_notes(used)
+    text = "Amounts without a par that can be used are taken at market value"
+    note = Note("market_value", text, "Give the par, since an LGD is a share of that.")
+    return checks + notes + about(used, used["amount_basis"] == "market value", note)
 
 
 def has_common_values(rows: pd.DataFrame) -> bool:
@@ -105,6 +110,9 @@ def _convert(rows: pd.DataFrame, exposure: Exposure) -> list[Note]:
     rates |= {target: 1.0} if target else {}
     original = rows["amount_currency"]
     sources = {}
+    if "protection_sold" in rows:
+        by_file = (1 / rows["fx_rate"] if "fund_currency" in rows else 1) * rates.get("USD", 1)
+        rows["notional_sold"] = rows["protection_sold"] * by_file
     if "fund_currency" in rows:
         sources["the file's FX rates"] = _convert_by_file(rows, ~original.isin(list(rates)))
     if target:
@@ -126,22 +134,11 @@ def _convert(rows: pd.DataFrame, exposure: Exposure) -> list[Note]:
 
 def _convert_by_file(rows: pd.DataFrame, is_open: pd.Series) -> pd.Series:
     rate = rows["fx_rate"].where(rows["fx_rate"] > 0)
-    at_one = rows.loc[rate == 1, "currency"].dropna().unique()
-    fund = rows["fund_currency"].fillna(at_one[0]) if len(at_one) == 1 else rows["fund_currency"]
+    fund = rows["fund_currency"]
     is_local = (rows["amount_currency"] == rows["currency"]) & (
         rows["amount_basis"] != "market value"
     )
     foreign = is_open & is_local & rate.notna() & (rows["currency"] != fund)
-    if "market_value" in rows and (foreign & rows["is_debt"]).any():
-        # A price is near par, so the market values show which way the rates run, and if they hold.
-        price = rows["price"].fillna(1) if "price" in rows else 1
-        implied = (rows["ead"] * price / rows["market_value"])[foreign & rows["is_debt"]]
-        implied = implied[implied.between(1e-12, 1e12)]
-        as_given = np.log(implied / rate).abs()
-        if np.log(implied * rate).abs().sum() < as_given.sum() / 4 and as_given.max() > 0.2:
-            rate = 1 / rate
-        misfit = np.log(implied / rate).abs().groupby(rows["currency"]).median()
-        foreign &= ~rows["currency"].isin(misfit.index[misfit > np.log(4 * _HIGHEST_PRICE)])
     rows["ead"] = rows["ead"].mask(foreign, rows["ead"] / rate)
     rows["amount_currency"] = rows["amount_currency"].mask(foreign, fund)
     return foreign
@@ -156,17 +153,3 @@ def _refuse_unexplained_rates(used: pd.DataFrame) -> None:
             "currencies, but no column names them. Name one with --column currency=HEADER, or, if "
             "the amounts are converted already, ignore the rates with --column fx_rate=."
         )
-
-
-def _basis_notes(used: pd.DataFrame) -> list[Note]:
-    text = "Amounts without a par are taken at market value"
-    note = Note("market_value", text, "Give the par, since an LGD is a share of that.")
-    notes = about(used, used["amount_basis"] == "market value", note)
-    if "market_value" in used:
-        alike = used["value_currency"].isna() | (used["value_currency"] == used["amount_currency"])
-        odd = alike & (used["market_value"] > _HIGHEST_PRICE * used["ead"]) & (used["ead"] > 0)
-        if used.loc[odd, "amount_basis"].eq("par").all():
-            text = f"Market values are over {_HIGHEST_PRICE} times par, so par may count units"
-            note = Note("par_in_units", text, "To use them, give --column ead='Market Value'.")
-            notes += about(used.assign(ead=used["market_value"]), odd, note)
-    return notes

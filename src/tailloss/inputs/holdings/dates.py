@@ -5,9 +5,9 @@ import datetime
 import pandas as pd
 
 from tailloss.core.notes import Note, about
-from tailloss.core.positions import DEFAULT_MATURITY, PERPETUAL
+from tailloss.core.positions import DEFAULT_MATURITY, PERPETUAL, refuse_faults
 from tailloss.errors import InputError, first_few
-from tailloss.inputs.holdings.screening import MATURED, OTHER_DATE, in_use, leave_out
+from tailloss.inputs.holdings.screening import MATURED, NOT_ISSUED, OTHER_DATE, in_use, leave_out
 
 _DAYS_A_YEAR = 365.25
 _NO_DATE = (
@@ -41,6 +41,32 @@ def keep_one_date(
         rows, rows["date"].notna() & (rows["date"] != pd.Timestamp(chosen)), OTHER_DATE, "date"
     )
     return chosen, []
+
+
+def leave_out_unissued(rows: pd.DataFrame, as_of: datetime.date | None) -> None:
+    """Leave out the issues that came later. A holding may well be bought before its issue."""
+    if as_of and "issue_date" in rows:
+        refuse_faults(in_use(rows), "issue_date")
+        leave_out(rows, rows["issue_date"] > pd.Timestamp(as_of), NOT_ISSUED, "issue_date")
+
+
+def settle_centuries(rows: pd.DataFrame, as_of: datetime.date | None) -> list[Note]:
+    """Add a hundred years to the maturities that a bond's duration or its price belies."""
+    if not as_of or "maturity_date" not in rows:
+        return []
+    terms = rows.reindex(columns=["duration", "price", "market_value", "has_short_year"])
+    years = (rows["maturity_date"] - pd.Timestamp(as_of)).dt.days / _DAYS_A_YEAR
+    is_short = terms["has_short_year"].eq(True)
+    is_long_past = years < -2  # a spreadsheet may have put in the wrong century itself
+    outlasts = terms["duration"].between(years.clip(lower=0) + 6, 50) & (is_short | is_long_past)
+    is_priced = (terms["price"].fillna(terms["market_value"] / rows["ead"]) > 0.3) & is_short
+    later = outlasts | (is_long_past & is_priced & terms["duration"].isna())
+    if not later.any():
+        return []
+    rows.loc[later, "maturity_date"] += pd.DateOffset(years=100)
+    text = "Maturities are taken a century later, as the bonds' durations or prices show"
+    note = Note("century", text, "Write their years with four digits.")
+    return about(in_use(rows), later[rows["reason"].isna()], note)
 
 
 def leave_out_matured(rows: pd.DataFrame, as_of: datetime.date | None) -> None:

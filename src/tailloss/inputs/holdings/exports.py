@@ -13,7 +13,7 @@ from tailloss.errors import InputError, first_few
 from tailloss.inputs.holdings.account import Assembly, assemble
 from tailloss.inputs.holdings.aggregation import total, universe
 from tailloss.inputs.holdings.conversion import to_one_currency
-from tailloss.inputs.holdings.dates import count_years, keep_one_date
+from tailloss.inputs.holdings.dates import count_years, keep_one_date, leave_out_unissued
 from tailloss.inputs.holdings.instruments import DEBT, SHARES, kinds_by_type
 from tailloss.inputs.holdings.joined_ratings import unused_override_notes
 from tailloss.inputs.holdings.positions import CREDIT, as_own, as_positions, worst_rows
@@ -27,6 +27,7 @@ from tailloss.inputs.holdings.screening import (
     in_use,
     leave_out,
     reading_notes,
+    refuse_shorts,
     screen_amounts,
     screen_by_filters,
     screen_by_type,
@@ -84,7 +85,9 @@ def ingest(config: Config) -> Exports:
     rows["is_debt"] = rows["reason"].isna() | kinds.isin([DEBT, SHARES])
     fields = ("country", "grade", "currency")
     screen_by_filters(rows, config.filters, fields if "sector" in pd_rows else (*fields, "sector"))
-    screen_amounts(rows, "Correct or remove the row; a bond file has no short positions.")
+    leave_out_unissued(rows, as_of)
+    screen_amounts(rows)
+    refuse_shorts(rows, "Correct or remove the row; a bond file has no short positions.")
     check_something_left(rows)
     amount_notes = to_one_currency(rows, config.exposure)
     count_years(rows, as_of)

@@ -14,10 +14,12 @@ AGENCY = "agency"
 # What a sector or a type says. Funds call both kinds "Government", and then the name decides.
 _CERTAIN = "certainly a government"
 _EITHER = "a government or an agency"
+_COMPANY = "a company that a state owns"
 _OF_DEBT = "( bonds?| notes?| bills?| debt| securities)?$"
 _LABELS = (
-    (_EITHER, r"^(government|govt) related$|^regierungsbezogen$"),
-    (AGENCY, rf"^(u ?s )?(government |govt )?agenc(y|ies){_OF_DEBT}|^owned no guarantee$|^ssa$"
+    (_COMPANY, r"\bowned (no|without)( a)? guarantee|^(state|government|govt) owned( \w+)?$"),
+    (_EITHER, rf"^(government|govt) related{_OF_DEBT}|^regierungsbezogen$"),
+    (AGENCY, rf"^(u ?s )?(government |govt )?agenc(y|ies){_OF_DEBT}|^ssa$"
      r"|^(local )?government (no )?(guaranteed?|sponsored)$|^local (authorit|government)"
      r"|^(supra|muni|quasi sovereign|sub sovereign|provinc|other gov)"),
     (_CERTAIN, rf"^(u ?s )?(treasur(y|ies)|sovereigns?|gilts?|t bills?){_OF_DEBT}"
@@ -25,12 +27,13 @@ _LABELS = (
     (GOVERNMENT, rf"^(u ?s |foreign )?(governments?|govt)( activity)?{_OF_DEBT}"),
 )  # fmt: skip
 _AGENCY_NAMES = (
-    r"^(fannie mae|freddie mac|fnma|fhlmc|fhlb|ffcb|tennessee valley auth"
+    r"^(fannie ?mae|freddie ?mac|fed (hm ln|home ln|natl mtg)|fnma|fhlmc|fhlb|ffcb"
+    r"|tennessee valley auth"
     r"|federal (home loan|national mortgage|farm credit)"
     r"|kfw|kreditanstalt f|landwirtschaftliche rentenbank|european union|world bank"
-    r"|european (investment bank|stability mech|financial stab|bank for recon)"
-    r"|(international|intl) (bank for recon|finance corp|development assoc)|nordic investment bank"
-    r"|(inter american|asian|african) development bank|(province|state|city|county) of\b)"
+    r"|european (inv\w* ba?n?k|stability mech|financial stab|ba?n?k (for )?recon)"
+    r"|(international|intl) (ba?n?k (for )?recon|fin\w* corp|dev\w* ass)|nordic inv\w* ba?n?k"
+    r"|(inter ?american|asian|african) dev\w* ba?n?k|(province|state|city|county) of\b)"
     r"|\b(province|city) of$|^(eib|ibrd|ebrd|efsf|iadb|aiib|jbic|cades)( \d.*)?$"
     r"|^(federal agricultural mortgage|farmer mac|canada housing trust|asian infrastructure inv"
     r"|council of europe|corporacion andina|caisse d amortissement|japan bank for int|kommuninvest"
@@ -39,6 +42,17 @@ _AGENCY_NAMES = (
     r"|land (nordrhein|baden|berlin|hessen|niedersachsen|brandenburg|rheinland|sachsen|schleswig)"
     r"|freistaat|(new south wales|queensland|western australian?) treasury corp)"
     r"|\b(state|emirate|canton) of$|^(california|illinois|texas|new york|massachusetts) st\b"
+)
+# These are a state's whichever country they name, or if they name none that is known.
+_A_STATES_DEBT = r"\b(government|govt) (international |intl |global )?(bonds?|notes?)\b"
+r"|\btreasury (bill|bond)s?\b"
+# Many commercial banks are called Bank of a country too, so those are listed.
+_CENTRAL_BANKS = (
+    r"\bcentral bank\b|^(the )?(banco central|banque centrale?|reserve bank of|bank negara"
+    r" malaysia|bank indonesia|bangko sentral|people ?s bank of china|swiss national bank"
+    r"|(deutsche )?bundesbank|bank of (england|japan|korea|thailand|israel|canada|finland)"
+    r"|banco de (mexico|espana)|banque de france|banca d italia|czech national bank|mas bill)\b"
+    r"|\bmonetary (authority|board|stab)"
 )
 _BODIES = r"\b(bank|banque|agency|agence|authority|fund|city|state|province|region|land|county)\b"
 # Words that, beside nothing but a country and numbers, make a name a government's.
@@ -64,14 +78,17 @@ _COUNTRIES = {
     "NL": "dutch, nederlanden", "AT": "osterreich", "BE": "belgian", "CH": "swiss", "SE": "swedish",
     "JP": "japanese, jgb", "CA": "canadian", "AU": "australian", "KR": "korea, korea south",
     "MX": "mexican, united mexican, mexico united mexican", "BR": "brazilian", "RU": "russia",
-    "TR": "turkey", "CZ": "czech", "SK": "slovak", "GR": "hellenic", "CI": "ivory coast",
+    "PL": "polish", "IE": "irish", "DK": "danish", "NO": "norwegian", "TH": "thai",
+    "PH": "philippine", "TR": "turkey, turkish", "CZ": "czech", "SK": "slovak", "GR": "hellenic", "CI": "ivory coast",
 }  # fmt: skip
 # Governments' bonds by their own names, and by Bloomberg's tickers before a coupon.
 _INSTRUMENT_NAMES = (
     r"(?P<IT>buoni (poliennali|ordinari)|^btps?\b|^(bots|ccts) \d)"
-    r"|(?P<ES>bonos y oblig|letras del tesoro|^spgb \d)|(?P<DE>bundes[aos]|^(dbri?|obl|bko) \d)"
+    r"|(?P<ES>bonos y oblig|letras del tesoro|^spgb \d)|(?P<DE>bundes[aosr]|^(dbri?|obl|bko) \d)"
     r"|(?P<FR>^france o ?a ?t\b|^(oat|frtr|btf) \d)|(?P<GB>^ukti? \d)|(?P<JP>^jgb\b)"
     r"|(?P<US>^(ust|tii) \d|^(u ?s )?t (bill|note|bond)s?\b)|(?P<PT>obrigacoes do tesouro)"
+    r"|(?P<MX>^mex\w* (udi)?(bonos|cetes))|(?P<BR>^(brazil )?(notas?|letras?) (do )?tesouro)"
+    r"|(?P<CO>^titulos de tesoreria|^colombian tes\b)|(?P<CL>^bonos (de la )?tesoreria)"
     r"|(?P<NL>^nether \d)|(?P<AT>^ragb \d)|(?P<BE>^bgb \d)|(?P<AU>^acgb \d)"
 )
 _TREASURY_TICKER = r"[tb] \d"  # T is AT&T's too, so this counts only where a label says government
@@ -83,7 +100,8 @@ def public_kinds(rows: pd.DataFrame) -> pd.Series:
     labels = pd.Series(index=rows.index, dtype="str")
     for column in (c for c in ("issuer_type", "sector", *TYPE_COLUMNS) if c in rows):
         labels = labels.fillna(classified(rows[column], _LABELS))
-    hints = ((GOVERNMENT, rf"\b({_STATE_WORDS})\b|{_INSTRUMENT_NAMES}|{_AGENCY_NAMES}"),)
+    names = (rf"\b({_STATE_WORDS})\b", _INSTRUMENT_NAMES, _AGENCY_NAMES, _CENTRAL_BANKS)
+    hints = ((GOVERNMENT, "|".join(names)),)
     countries = [name for name in rows["issuer"].dropna().unique() if _is_a_country(name)]
     labels = labels.mask(labels.isna() & rows["issuer"].isin(countries), GOVERNMENT)
     worth_a_look = rows["issuer"].notna() & (
@@ -112,7 +130,8 @@ def country_named(name: str) -> str | None:
     """Return the country whose government has this name, if the name says which."""
     if instrument := re.match(_INSTRUMENT_NAMES, plain_words(name)):
         return _by_code()[str(instrument.lastgroup)]
-    return _country_names().get(_rest(name))
+    rest = _rest(name)
+    return _country_names().get(rest) or _country_adjectives().get(rest)
 
 
 def _is_a_country(name: str) -> bool:
@@ -127,14 +146,17 @@ def _public_kind(name: str, label: str) -> str | None:
     is_us_state = re.search(r"\bstate\b", plain) and _rest(name) in ("georgia", "jersey")
     is_treasury = not _rest(name) and re.match(r"(treasury|tsy) \w", plain)
     is_a_state = re.match(r"(the |federal )?(republic|kingdom|government) of \w", plain)
+    is_a_state = is_a_state or re.search(f"{_A_STATES_DEBT}|{_CENTRAL_BANKS}", plain)
     has_form = bool(parse_name(name).form)
-    is_named = (has_state_word or label) and not is_us_state and country_named(name)
+    is_named = (
+        (has_state_word or label not in ("", _COMPANY)) and not is_us_state and country_named(name)
+    )
     if label != AGENCY and not has_form and (is_treasury or is_named or is_a_state):
         return GOVERNMENT
     is_a_company = has_form and re.match(r"(province|state|city|county) of", plain)
     if label in (AGENCY, _EITHER) or (re.search(_AGENCY_NAMES, plain) and not is_a_company):
         return AGENCY
-    if not label:
+    if label in ("", _COMPANY):
         return None
     is_a_body = has_form or (label != _CERTAIN and re.search(_BODIES, plain))
     return AGENCY if is_a_body else GOVERNMENT
@@ -183,3 +205,14 @@ def _country_names() -> dict[str, str]:
         names |= dict.fromkeys(texts.split(", "), _by_code()[code])
     names.pop("", None)
     return names
+
+
+@cache
+def _country_adjectives() -> dict[str, str]:
+    """Form them by rule, as Peruvian and Chinese are. Those that nobody says do no harm."""
+    return {
+        stem + ending: country
+        for name, country in sorted(_country_names().items(), key=lambda item: len(item[0]))
+        for stem in (name.rstrip("aeiouy"), name)
+        for ending in ("n", "an", "ian", "vian", "nian", "ese", "i", "ine")
+    }

@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -63,13 +62,16 @@ _NAMES = (
      r"|euro|euro currency|pound sterling|japanese yen)$"
      r"|^(net )?other assets\b|^net (cash|current assets)\b|^cash (and )?(receivables|payables)"),
     (FUNDS, r"\b(money market|csh fnd|liquidity fund|mmf|etf|ucits)\b"
-     r"|^blackrock cash\b|\bics .*\bliq|\bgovernment and agency portfolio"),
+     r"|^(blackrock cash|ishares|spdr)\b|\bics .*\bliq|\bcash (central|management|reserves?) "
+     r"|\b(gov(ernmen)?t|treasury|prime|liquid\w*|cash|money|bond)( \w+){0,3} (fund|portfolio)\b"),
     (DERIVATIVES, rf"^({_MONEY}) ({_MONEY})( fwd| forward| spot|$)"
      rf"|\b(futures?|fut|cbt) ({_MONTH}) ?\d"
      r"|^(fx forward|cdx|itraxx|interest rate swap|credit default swap)\b"),
     (SECURITISATIONS, r"^(fnma|fhlmc|fannie mae|freddie mac|fed hm ln pc) .*\b(pool|\d\d ?yr|tba"
      r"|remics?)\b|^(umbs|gnma\w*|ginnie mae)\b|\bclo( \w+)* (ltd|llc|dac)\b"
-     r"|\b(receivables|mortgage|owner|issuance) trust (series )?20\d\d\b"),
+     r"|\b(receivables|mortgage|owner|issuance) trust (series )?20\d\d\b"
+     r"|^(fnma|fhlmc|fannie ?mae|freddie ?mac|fremf|government national mort)\w* .*\b(aces|"
+     r"multifamily|structured|20\d\d [a-z]*\d+ [a-z]\w?$)|\btrust \w+ 20\d\d [a-z]+\d* [a-z]\w*"),
 )  # fmt: skip
 
 Rules = tuple[tuple[str, str], ...]
@@ -87,11 +89,11 @@ def kinds_by_type(rows: pd.DataFrame) -> pd.Series:
 def kinds_of(rows: pd.DataFrame) -> pd.Series:
     """Return each holding's kind, by its type, sector or name. What nothing rules out is debt."""
     kinds = kinds_by_type(rows)
+    if "issuer_type" in rows:  # a fund may issue notes too, so this counts only without a type
+        kinds = kinds.fillna(classified(rows["issuer_type"], _ISSUER_TYPES))
     kinds = kinds.mask(kinds == DEBT)
-    evidence: Mapping[str, Rules] = {"sector": _SECTORS, "issuer_type": _ISSUER_TYPES}
-    for column, rules in evidence.items():
-        if column in rows:
-            kinds = kinds.fillna(classified(rows[column], rules))
+    if "sector" in rows:
+        kinds = kinds.fillna(classified(rows["sector"], _SECTORS))
     # Whoever gave a row a PD of its own meant it as a credit, and so is what a book holds.
     without_pd = rows.reindex(columns=["pd", "obligor"]).isna().all(axis=1)
     return kinds.fillna(classified(rows["issuer"].where(kinds.isna() & without_pd), _NAMES)).fillna(

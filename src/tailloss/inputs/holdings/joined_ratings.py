@@ -87,9 +87,10 @@ def _current(listed: pd.DataFrame, table: Mapping[str, float], config: Config) -
     listed = listed.dropna(subset="pd")
     if listed.empty:
         raise InputError(f"{file} has no rating or PD that is in force. Check the file.")
-    if "agency" in listed:  # of two the worse counts, and of three the middle one
+    if "agency" in listed:  # of two the worse counts, of three the middle one, and any default
         listed = listed.sort_values("pd").drop_duplicates(["subject", "agency"], keep="last")
-        listed = listed.groupby("subject").head(2)
+        is_counted = listed.groupby("subject").cumcount() < 2
+        listed = listed[is_counted | (listed["rating"] == DEFAULTED)]
     return listed
 
 

@@ -25,6 +25,7 @@ def read_portfolio(
     *,
     rating_table: Holdings | None = None,
     ratings: Holdings | None = None,
+    overrides: PathLike | None = None,
     **settings: Any,
 ) -> Portfolio:
     """Read holdings as they were downloaded, and merge the rows of each issuer.
@@ -38,6 +39,8 @@ def read_portfolio(
         Ratings and their one-year PDs, in place of S&P's default rates.
     ratings
         Issuers' ratings or PDs, for holdings that have none. They join by identifier and name.
+    overrides
+        A file of decisions: on issuers and their parents, or on the names that `ratings` joins.
     **settings
         The keys of the config's `reading.portfolio` (columns, sheet, encoding, decimal,
         date_order, pd_unit, lgd_unit, rho_unit) and `exposure` (as_of, unrated, currency, rates,
@@ -63,6 +66,7 @@ def read_portfolio(
     (['A', 'BB'], 'par')
     """
     layer: dict[str, Any] = {
+        "inputs": {"overrides": overrides and os.fspath(overrides)},
         "exposure": {key: settings.pop(key) for key in Exposure.model_fields if key in settings},
         "matching": {"holdings": settings.pop("matching", None)},
         **{key: settings.pop(key) for key in ("filters", "instrument_types") if key in settings},

@@ -15,10 +15,8 @@ from tailloss.inputs.holdings.governments import countries_of
 from tailloss.inputs.matching.groups import (
     components,
     holding_keys,
-    kept_apart,
     linked_by_identifiers,
 )
-from tailloss.inputs.matching.identifiers import cleaned
 from tailloss.inputs.matching.parsing import thesis_keys
 
 _PDS = ("own_pd", "pd")
@@ -147,30 +145,18 @@ def list_merges(rows: pd.DataFrame, issuers: pd.DataFrame) -> pd.DataFrame:
 
 
 def merge_notes(merges: pd.DataFrame, positions: pd.DataFrame) -> list[Note]:
-    """Say what was merged, what might have been, and what the worst PD costs."""
+    """Say what was merged, and what the worst PD costs."""
     rows = positions[["ead"]].assign(issuer=positions["obligor_name"])
     text = f"Issuers with several rows are merged, {merges['rows'].sum():,} rows in all"
     note = Note("merged", text, "To keep two apart, give them other names and identifiers.")
     notes = about(rows, positions["obligor"].duplicated(keep=False), note)
     if len(conflicts := merges[merges["conflicts"] != ""]):
         listed = first_few(f"{row.issuer} ({row.conflicts})" for row in conflicts.itertuples())
-        text = f"Conflicts are settled by the PD rule and the largest row's sector: {listed}"
+        text = (
+            f"An issuer's rows differ, so the PD rule and the largest row's sector count: {listed}"
+        )
         note = Note("conflicts", text, "Check that they are one issuer's.")
         notes += about(rows, rows["issuer"].isin(conflicts["issuer"]), note)
-    for key, trait, groups in (
-        (
-            "alike_names",
-            "differ only in spelling, legal form or state",
-            kept_apart(rows["issuer"].unique()),
-        ),
-        ("shared_ticker", "share a ticker", _sharing_a_ticker(positions)),
-    ):
-        listed = first_few((f"[{'; '.join(group[:4])}]" for group in sorted(groups)), 3)
-        text = f"Names that {trait} count as separate issuers: {listed}"
-        note = Note(key, text, "If they default together, give them one parent in a column Parent.")
-        notes += about(
-            rows, rows["issuer"].isin([name for names in groups for name in names]), note
-        )
 
     long = positions["ead"].clip(lower=0)
     own, worst = (total(long * positions["lgd"] * positions[name]) / total(long) for name in _PDS)
@@ -178,15 +164,6 @@ def merge_notes(merges: pd.DataFrame, positions: pd.DataFrame) -> list[Note]:
         text = (
             f"Each issuer's rows take its worst PD, which raises EL from {own:.3%} to {worst:.3%}"
         )
-        remedy = "To let them keep their own, set exposure.pd_rule to own (--pd-rule own)."
+        remedy = "To let them keep their own, give --pd-rule own."
         notes += about(rows, positions["pd"] > positions["own_pd"], Note("worst_pd", text, remedy))
     return notes
-
-
-def _sharing_a_ticker(positions: pd.DataFrame) -> list[list[str]]:
-    if "ticker" not in positions:
-        return []
-    pairs = positions[["ticker", "obligor_name"]].drop_duplicates()
-    pairs = pairs.assign(ticker=cleaned(pairs["ticker"])).dropna().drop_duplicates()
-    shared = pairs[pairs.duplicated("ticker", keep=False)]
-    return sorted(sorted(names) for _, names in shared.groupby("ticker")["obligor_name"])

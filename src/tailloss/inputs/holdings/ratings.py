@@ -17,11 +17,14 @@ from tailloss.core.ratings import (
     other_scale,
 )
 from tailloss.errors import InputError, first_few
+from tailloss.inputs.formats.cells import found
 from tailloss.inputs.formats.containers import Source
 from tailloss.inputs.issuer_files import RATING_TABLE, read_rows
 from tailloss.inputs.tables.vocabulary import AGENCIES
 from tailloss.resources import PUBLIC
 
+_MOODYS = r"^(Aaa|Ca|(Aa?|Ba?a?|Caa)[123])\b"
+_OTHERS = r"AA|BB|CC|^[AB][+-]?$"
 _YES = "y|yes|true|1|d|default|defaulted"
 
 
@@ -89,6 +92,15 @@ def _counted(labels: Sequence[str]) -> str | None:
     return next(filter(None, labels), None)
 
 
+def _are_moodys(rows: pd.DataFrame, column: str) -> pd.Series:
+    """Tell by the header, by a column of agencies, or by the spelling of the other ratings."""
+    if column == "rating" and "agency" in rows:
+        return found(rows["agency"], "(?i)moody")
+    texts = rows[column]
+    by_spelling = found(texts, _MOODYS).any() and not found(texts, _OTHERS).any()
+    return pd.Series(column == "rating_moodys" or (column == "rating" and by_spelling), rows.index)
+
+
 def _checked(
     rows: pd.DataFrame, column: str, needed: pd.Series, table: Mapping[str, float]
 ) -> pd.Series:
@@ -97,6 +109,10 @@ def _checked(
         return pd.Series(index=rows.index, dtype="str")
     texts = rows[column]
     labels = {text: normal_rating(text) for text in texts.dropna().unique()}
+    if "C" in labels.values() and (is_moodys := _are_moodys(rows, column)).any():
+        # Moody's has no D for bonds, and rates those in default C.
+        texts = texts.mask(is_moodys & (texts.map(labels) == "C"), DEFAULTED)
+        labels[DEFAULTED] = DEFAULTED
     unknown = [
         text
         for text, label in labels.items()

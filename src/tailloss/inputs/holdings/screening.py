@@ -15,11 +15,13 @@ from tailloss.inputs.holdings.aggregation import total
 from tailloss.inputs.holdings.ratings import credit_of
 from tailloss.inputs.matching.identifiers import checked, cleaned, shaped
 from tailloss.inputs.tables.currencies import currency_code
-from tailloss.inputs.tables.rows import OTHER, Rows
+from tailloss.inputs.tables.rows import OTHER, FileFacts, Rows
 
 NOT_DATA = "not a data row"
 OTHER_DATE = "another date"
 OTHER_TYPE = "instrument type not kept"
+AMENDED = "replaced by an amendment"
+NOT_ISSUED = "issued later"
 LISTED_BEFORE = "ISIN listed before"
 MATURED = "matured"
 IN_DEFAULT = "in default"
@@ -34,7 +36,8 @@ _REMEDIES = {
     "total": "If one is an issuer, rename it.",
     OTHER_DATE: "Choose the date with exposure.as_of (--as-of).",
     LISTED_BEFORE: "If they are other issues, correct their ISINs.",
-    MATURED: "Check the date of the holdings (--as-of).",
+    AMENDED: "To see the first filing, give it alone.",
+    **dict.fromkeys((MATURED, NOT_ISSUED), "Check the date of the holdings (--as-of)."),
     IN_DEFAULT: "Their loss has happened, and is in none of the figures.",
     UNRATED: "Give their ratings with inputs.ratings (--ratings F).",
     UNRATED_PUBLIC: "--unrated does not reach them: give their ratings with --ratings F.",
@@ -105,7 +108,7 @@ def left_out_notes(rows: pd.DataFrame) -> list[Note]:
         chosen = reasons == reason
         amounts = rows["ead"][chosen]
         text = f"Left out, {reason}: {len(amounts):,} {'row' if len(amounts) == 1 else 'rows'}"
-        held = chosen | (reasons != OTHER_DATE)  # or the same holdings would count twice
+        held = chosen | ~reasons.isin([OTHER_DATE, AMENDED])  # or holdings would count twice
         if gross := total(amounts.abs()):
             text += f", with an amount of {total(amounts):,.0f}"
             if (rows["ead"][held] < 0).any():
@@ -152,24 +155,43 @@ def screen_by_filters(rows: pd.DataFrame, filters: Filters, fields: Iterable[str
         leave_out(rows, rows["maturity_date"] <= pd.Timestamp(date), MATURED)
 
 
-def screen_amounts(rows: pd.DataFrame, remedy_for_shorts: str | None) -> None:
-    """Leave out rows without a name or an amount. Shorts are refused if a remedy is given."""
-    if "ead_fault" in rows:
-        refuse_faults(in_use(rows), "ead")
+def refuse_shorts(rows: pd.DataFrame, remedy: str) -> None:
+    """Refuse a negative amount in a row that is in use."""
     negative = rows["reason"].isna() & (rows["ead"] < 0)
     if "is_finished" in rows:  # whose shorts were allowed when it was first read
         negative &= ~rows["is_finished"]
-    if remedy_for_shorts and negative.any():
+    if negative.any():
         first = rows.loc[negative.idxmax()]
         raise InputError(
             f"{first['file']}, row {first['row']}: the amount {first['ead']:,.10g} is negative. "
-            f"{remedy_for_shorts}"
+            f"{remedy}"
         )
+
+
+def screen_amounts(rows: pd.DataFrame) -> None:
+    """Leave out rows without a name or an amount, and issues that are listed twice."""
+    if "ead_fault" in rows:
+        refuse_faults(in_use(rows), "ead")
     leave_out(rows, rows["issuer"].isna(), "no name")
     leave_out(rows, rows["ead"].isna(), "no amount")
     leave_out(rows, rows["ead"] == 0, ZERO)
     if "isin" in rows and rows["amount_is_issued"].any():
         _leave_out_repeated_issues(rows)
+
+
+def leave_out_amended(rows: pd.DataFrame, files: Iterable[FileFacts]) -> None:
+    """An amendment replaces its filing. Any other two of one fund and date are refused."""
+    by_filing: dict[str, list[FileFacts]] = {}
+    for file in (file for file in files if "filing" in file.stored):
+        by_filing.setdefault(file.stored["filing"], []).append(file)
+    for filing, versions in by_filing.items():
+        replaced = [file.name for file in versions if not file.stored["is_amendment"]]
+        if len(versions) > 1 and len(replaced) != len(versions) - 1:
+            raise InputError(
+                f"{first_few(file.name for file in versions)} are filings of the same fund, "
+                f"{filing}, so its holdings would count twice. Give the latest alone."
+            )
+        leave_out(rows, rows["file"].isin(replaced) & (len(versions) > 1), AMENDED)
 
 
 def check_filters_apply(filters: Filters, *frames: pd.DataFrame) -> None:

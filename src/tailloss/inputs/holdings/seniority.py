@@ -5,6 +5,9 @@ import re
 import pandas as pd
 
 from tailloss.config.data import LgdGrid
+from tailloss.core.notes import Note, about
+from tailloss.inputs.formats.cells import found
+from tailloss.inputs.matching.parsing import bond_tail
 
 SECURED = ("first_lien", "senior_secured")
 SUBORDINATED = ("subordinated", "junior")
@@ -16,7 +19,8 @@ _RULES = (
     ("senior_secured", r"\b(second|2nd|third|3rd|junior|1 5) (lien|priority|mortgage|mtg)"
      r"|\b([23]l|(2nd|3rd)(lien|mtg))\b"),
     ("junior", r"\b(junior|jr|jrsub|jrsubsec|at1|rt1|(tier|t) ?1|tier i|upper tier 2|ut2)\b"),
-    ("subordinated", r"\b(subordinated?|subord|sub|srsub|subsec|srsubsec|hybrid|tier ?[23]|tier ii"
+    ("subordinated", r"\b(subordina(te?d?)?|subord|sub|srsub|subsec|srsubsec|hybrid|tier ?[23]"
+     r"|tier ii"
      r"|l?t2|mezzanine|nachrangig|sublt2|subordonnée?|subordinat[oa]|subordinad[oa])\b"),
     ("senior_unsecured", r"\b(un ?secured|no[nt] secured|unsecd?|un|srunsec|snp|srp|srnp|bail in"
      r"|snrfor|snrlac|unbesichert"
@@ -27,6 +31,7 @@ _RULES = (
      r"|besichert)\b"),
     ("senior_unsecured", r"^(senior|sr|snr)( notes?| bonds?| debt| debentures?)?$"),
 )  # fmt: skip
+_HINTS = r"(?i)secur|\bsub|junior|\bjr\b|lien|mortgage|tier|\b(at1|[12]l)\b|pref|covered|hybrid"
 
 
 def seniority_class(text: str) -> str:
@@ -41,6 +46,27 @@ def seniority_classes(rows: pd.DataFrame) -> pd.Series:
         return pd.Series("fallback", rows.index, "str")
     texts = rows["seniority"].fillna("")
     return texts.map({text: seniority_class(text) for text in texts.unique()}).astype("str")
+
+
+def fill_seniorities(rows: pd.DataFrame) -> list[Note]:
+    """Take a missing seniority from the bond's name, title or type, and say so."""
+    given = rows.get("seniority", pd.Series(index=rows.index, dtype="str"))
+    is_open = given.isna() & ~rows.get("is_finished", given.notna())
+    is_open &= rows["lgd"].isna() if "lgd" in rows else True
+    filled = given
+    for column in (c for c in ("title", "issuer", "security_type", "instrument_type") if c in rows):
+        texts = pd.Series(rows[column][is_open].dropna().unique(), dtype="str")
+        # An issuer's own name says nothing: Senior Housing Trust has junior bonds too.
+        parts = {t: t if "type" in column else bond_tail(t) for t in texts[found(texts, _HINTS)]}
+        if known := {t: part for t, part in parts.items() if seniority_class(part) != "fallback"}:
+            filled = filled.fillna(rows[column][is_open].map(known).astype("str"))
+    if filled is given:
+        return []
+    rows["seniority"] = filled
+    is_used = rows["reason"].isna()
+    text = "Seniorities are taken from the bonds' names, titles or types"
+    note = Note("described_seniority", text, "To choose them, add a column Seniority.")
+    return about(rows.loc[is_used, ["issuer", "ead"]], (is_open & filled.notna())[is_used], note)
 
 
 def map_lgd(rows: pd.DataFrame, grid: LgdGrid) -> pd.DataFrame:

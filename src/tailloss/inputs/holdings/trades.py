@@ -29,7 +29,7 @@ from tailloss.inputs.holdings.screening import (
     reading_notes,
     with_reasons,
 )
-from tailloss.inputs.holdings.seniority import map_lgd
+from tailloss.inputs.holdings.seniority import fill_seniorities, map_lgd
 from tailloss.inputs.issuer_files import TRADES, one_spelling, read_rows
 from tailloss.inputs.matching.identifiers import cleaned
 
@@ -77,6 +77,7 @@ def read_trades(
         is_new & rows["pd"].isna(),
         "{issuer} is not in the book. Correct the name, or give it a rating or a PD.",
     )
+    converted += fill_seniorities(rows)
     lgd = map_lgd(rows, config.lgd.grid)
     rows["lgd"] = lgd["lgd"].where(is_new | (lgd["lgd_class"] != "fallback"))
     rows["lgd_fallback"] = is_new & (lgd["lgd_class"] == "fallback")

@@ -28,14 +28,6 @@ def holding_keys(names: Iterable[str]) -> dict[str, str]:
     return keys
 
 
-def kept_apart(names: Iterable[str]) -> list[list[str]]:
-    """Among the names of different obligors, list those that differ in form or state alone."""
-    by_core = defaultdict(list)
-    for name in map(parse_name, names):
-        by_core[name.core].append(name.text)
-    return [sorted(group) for core, group in by_core.items() if core and len(group) > 1]
-
-
 def linked_by_identifiers(rows: pd.DataFrame, numbers: pd.Series) -> list[tuple[int, int]]:
     """Return the pairs of `numbers` whose rows share a valid identifier of an issuer or a bond."""
 
@@ -44,7 +36,12 @@ def linked_by_identifiers(rows: pd.DataFrame, numbers: pd.Series) -> list[tuple[
         return by_code.transform("min") < by_code.transform("max")
 
     pairs = []
-    for codes in issuer_identifiers(rows, (*DECISIVE, "ISIN", "CUSIP"), is_shared).values():
+    by_kind = issuer_identifiers(rows, (*DECISIVE, "ISIN", "CUSIP"), is_shared)
+    for kind in (kind for kind in DECISIVE if {kind, "CUSIP"} <= by_kind.keys()):
+        # A conduit issues for many borrowers under one code, and each of them defaults alone.
+        borrowers = by_kind[kind].groupby(by_kind["CUSIP"]).transform("nunique")
+        by_kind["CUSIP"] = by_kind["CUSIP"].mask(borrowers > 1)
+    for codes in by_kind.values():
         links = pd.DataFrame({"own": numbers, "first": numbers.groupby(codes).transform("min")})
         links = links.dropna().astype(int).drop_duplicates()
         pairs += list(links.itertuples(index=False, name=None))

@@ -16,10 +16,11 @@ from tailloss.text import upper_words
 
 _SCHEMA = Schema(
     "overrides",
-    (("bond_issuer",), ("pd_issuer",), ("decision",)),
+    (("bond_issuer",), ("pd_issuer", "parent"), ("decision",)),
     spellings={
-        "bond_issuer": "bond_issuer, left",
+        "bond_issuer": "bond_issuer, left, issuer",
         "pd_issuer": "pd_issuer, right",
+        "parent": "parent",
         "decision": "decision",
     },
     may_be_empty=True,
@@ -27,18 +28,27 @@ _SCHEMA = Schema(
 _DECISIONS = {"accept": True, "yes": True, "forbid": False, "reject": False, "no": False}
 
 
-def read_overrides(paths: Sequence[Path], limits: SizeLimits) -> pd.DataFrame:
-    """file, row, bond_issuer, pd_issuer and accept. Rows without a decision are left alone."""
+def read_overrides(
+    paths: Sequence[Path], limits: SizeLimits, other: str = "pd_issuer"
+) -> pd.DataFrame:
+    """file, row, bond_issuer, pd_issuer and accept. Rows without a decision are left alone.
+
+    A file pairs each name with a `pd_issuer` to join, or with a `parent`. `other` chooses the kind.
+    """
     rows = []
     for table in read_tables(paths, _SCHEMA, FileOptions(), limits):
-        texts = pd.DataFrame({field: text_field(table, field) for field in _SCHEMA.fields})
+        if other != ("pd_issuer" if "pd_issuer" in table.cells else "parent"):
+            continue
+        fields = ("bond_issuer", other, "decision")
+        texts = pd.DataFrame({field: text_field(table, field) for field in fields})
         for row, bond_issuer, pd_issuer, decision in texts.dropna(subset="decision").itertuples():
             if decision.lower() not in _DECISIONS:
                 raise table.fault(row, "decision", f"{decision!r} must be accept, forbid or empty.")
             if pd.isna(bond_issuer) or pd.isna(pd_issuer):
                 raise table.fault(row, "decision", "a decision needs both names. Fill them in.")
             rows.append((table.name, row, bond_issuer, pd_issuer, _DECISIONS[decision.lower()]))
-    return pd.DataFrame(rows, columns=["file", "row", "bond_issuer", "pd_issuer", "accept"])
+    columns = ["file", "row", "bond_issuer", "pd_issuer", "accept"]
+    return pd.DataFrame(rows, columns=columns).astype({"accept": bool})
 
 
 def apply_overrides(

@@ -70,7 +70,9 @@ _CERTAIN = re.compile(
     rf"[\s,]+[(\[]?(?:[EG]?MTN|144-?A|REG[- ]?S|PRVT|FRN|FXD\b.*|FX-FRN|BKNT"
     r"|FIX(?:ED)?[- ]TO[- ].*|PERP"
     r"|(?:SR|SENIOR|JR|JUNIOR)\.? (?:UNSEC|SEC|SUBORD|NOTES?\b|NTS?\b|GLBL|NON.?PREF)\w*"
-    r"|COMPANY GUAR\w*|SUBORDINA\w*|(?:1ST|FIRST|2ND) LIEN|1ST MORTGAGE|TERM LOAN|NC\d+"
+    r"|COMPANY GUAR\w*|SUBORDINA\w*|(?:1ST|FIRST|2ND) LIEN|1ST MORTGAGE|NC\d+"
+    r"|SECOND LIEN|FIRST MORTGAGE|SUBORD\b|TERM LOAN|(?:DD)?T/?L(?:[- ]?[A-Z]?[- ]?\d{0,2})?"
+    r"|REVOLVER"
     r"|ZERO (?:COUPON|CPN)|\d+(?:\.\d+)? ?PCT"
     rf"|\d+(?:[.,]\d+)?\s?%|DUE (?:20\d\d|{_DATE})|{_COUPON},? (?:{_DATE}|PERP|20[2-9]\d$)|{_DATE})"
     r"(?![^\W_]|[/-])"
@@ -80,7 +82,7 @@ _LIKELY = r"(?:SR|SENIOR|(?:UN)?SECURED|SUB|NOTES?|NTS?|BONDS?|DEBENTURES?|VAR|F
 _LIKELY += r"RATE|CALLABLE|PERPETUAL|SERIES [A-Z0-9]{1,3}|\d\d?\.\d+|-)"
 # And these only after a legal form: kinds of bond, years, footnotes and a bank's branch.
 _AFTER_A_FORM = (
-    r"GLOBAL(?= (?:NOTE|BOND))|GREEN(?= BOND)|COCO|AT1|TL ?B?|B\d|(?:20)?\d\d|\d\d/\d\d"
+    r"GLOBAL(?= (?:NOTE|BOND))|GREEN(?= BOND)|COCO|AT1|TIER ?[12]|B\d|(?:20)?\d\d|\d\d/\d\d"
     r"|(?:\([A-Z\d]\))+|\(?(?:NEW YORK|LONDON|NY) BRANCH\)?"
 )
 _BRANCH = re.compile(r"/(?:NEW YORK(?: NY)?|LONDON|SINGAPORE|SYDNEY|HONG KONG)\b(?!/)")
@@ -118,7 +120,7 @@ def parse_name(text: str) -> Name:
         label = "DE" if label in ("DEL", "DELAWARE") else label
         state = state if label in ("THE", "NEW", "PUBL") else label
         name = name[: tag.start()]
-    words = _join_initials(upper_words(name))
+    words = _join_initials(upper_words(_without_co_issuer(name)))
     if len(words) > 1 and words[0] == "THE":
         del words[0]
     letters = "".join(words)
@@ -135,6 +137,17 @@ def parse_name(text: str) -> Name:
     core = tuple(_WORDS.get(word, word) for word in words if word != "AND" or len(words) == 1)
     core = () if len(core) == 1 and core[0] in _FORMS and len(core[0]) > 2 else core
     return Name(text, core, "".join(core), form, state, letters)
+
+
+def _without_co_issuer(name: str) -> str:
+    """A co-issuer follows a legal form, or starts with the issuer's first word, if cut short."""
+    first, slash, second = name.partition("/")
+    if not slash:
+        return name
+    words, others = _join_initials(upper_words(first)), upper_words(second)
+    if len(words) < 2 or not others or len(others[0]) < 2 or " ".join(others) in _FORMS:
+        return name
+    return first if words[-1] in _FORMS or words[0].startswith(others[0]) else name
 
 
 def _join_initials(words: list[str]) -> list[str]:
@@ -156,6 +169,13 @@ def without_bond_tail(name: str) -> str:
     if tail := _CERTAIN.search(name):
         name = _BEFORE_TAIL.sub("", name[: tail.start()])
     return _AFTER_FORM.sub(r"\1", name)
+
+
+def bond_tail(text: str) -> str:
+    """Return what describes the bond in a name or title, which may have no issuer in front."""
+    text = f"- {text.upper()}"
+    name = without_bond_tail(text)
+    return text.removeprefix(name).strip(" ,") if text.startswith(name) else ""
 
 
 def thesis_keys(names: pd.Series, suffixes: Iterable[str]) -> pd.Series:

@@ -1,34 +1,35 @@
 """Everything in a file that bears on its amounts: their basis, scale, sign and currency."""
 
-import re
 from collections.abc import Mapping
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from tailloss.config.data import FileOptions
+from tailloss.core.positions import FAULT_SUFFIX
 from tailloss.inputs.tables.currencies import (
-    COMMON_CODES,
     SHARED_SIGNS,
-    currency_code,
     currency_codes,
-    known_code,
 )
-from tailloss.inputs.tables.headers import names_of, parse_heading
+from tailloss.inputs.tables.headers import Heading, names_of, parse_heading
 from tailloss.inputs.tables.numbers import NumberColumn
 from tailloss.inputs.tables.rows import OTHER
+from tailloss.inputs.tables.sides import apply_sides, find_sides
 from tailloss.inputs.tables.table import RawTable
 from tailloss.inputs.tables.titles import stated_unit
-from tailloss.inputs.tables.vocabulary import AMOUNT_BASES, OFTEN_CONVERTED
+from tailloss.inputs.tables.unlisted import OF_THE_BOND, find_currencies, find_types
+from tailloss.inputs.tables.vocabulary import AMOUNT_BASES, OFTEN_CONVERTED, PAID_DOWN, WEIGHT
 
-_SHORT = "short|sell|sold|sale|s"
-_LONG = "long|buy|bought|purchase|l|b"
 _NO_SCALE = ("1", "unit", "units", "ones", "actual", "actuals")
 
-_MOST_SPELLINGS = 200  # a column with more holds something else
-_NOT_OF_THE_AMOUNT = re.compile(r"coupon|cpn|hedg|settle|benchmark|ticker|symbol")
-# Under these a file gives each bond's own currency, and never the fund's.
-_OF_THE_BOND = re.compile(r"principal|issue|bond|security|position|nominal")
+_LIKELY_PRICES = (0.2, 5)  # on face
+
+
+def basis_of(heading: Heading) -> str:
+    """Return what the amounts under a header measure."""
+    bases = (basis for basis, texts in AMOUNT_BASES.items() if heading.name in names_of(texts))
+    return next(bases, "exposure")
 
 
 def settle_amounts(
@@ -36,28 +37,32 @@ def settle_amounts(
 ) -> None:
     """Scale and sign the amounts in `frame`, and add the columns that `Rows` lists with `ead`."""
     heading = table.headings["ead"]
-    bases = (basis for basis, texts in AMOUNT_BASES.items() if heading.name in names_of(texts))
-    basis = next(bases, "exposure")
+    basis = basis_of(heading)
     frame["amount_is_issued"] = basis == "amount issued"
     stated = frame.pop("amount_basis").iloc[0] if "amount_basis" in frame else None
     stated = table.sheet.facts.get("amount_basis", stated)
     basis = stated if stated in AMOUNT_BASES and basis == "exposure" else basis
     table.choices.append(f"amounts from {heading.text}")
     title = stated_unit(table)
+    written_values = frame.get("market_value")
     row_scales = _row_scales(table, frame)
-    for field in (field for field in ("ead", "market_value") if field in frame):
-        scale = table.headings[field].scale
-        if scale == 1 and title and row_scales is None:
-            scale = title.scale
-        frame[field] *= scale if row_scales is None else row_scales.fillna(scale)
+    for field, scale in _scales(table, frame, title if row_scales is None else None).items():
+        frame[field] = frame[field] * (scale if row_scales is None else row_scales.fillna(scale))
         if scale != 1 and field == "ead":
             source = heading.text if heading.scale != 1 or not title else title.text
             text = f"amounts are multiplied by {scale:,.0f}, as {source!r} says"
             table.note("scaled_amounts", text, "If they are in full, remove those words.")
-    _apply_sides(table, frame)
+    if "side" not in frame and "side" not in options.columns:
+        find_sides(table, frame)
+    if "side" in frame:
+        apply_sides(table, frame)
+    if "factor" in frame:
+        _settle_factors(table, frame, basis)
+    if "security_type" not in frame and "security_type" not in options.columns:
+        find_types(table, frame)
 
     if "currency" not in options.columns and "market_currency" not in options.columns:
-        _find_currency_columns(table, frame)
+        find_currencies(table, frame)
     blank = pd.Series(index=frame.index, dtype="str")
     listed = currency_codes(frame["currency"]) if "currency" in frame else blank
     own = listed
@@ -67,6 +72,10 @@ def settle_amounts(
         fund = listed if listed.nunique() == 1 else blank
     if "currency" in frame or fund is not None:
         frame["currency"] = own
+        header = table.headings.get("currency")
+        frame["has_own_currency"] = fund is not None or bool(
+            header and OF_THE_BOND.search(header.name)
+        )
 
     def currency_of(field: str, by_row: pd.Series) -> pd.Series:
         code = table.headings[field].currency or table.sheet.facts.get("currency")
@@ -82,19 +91,70 @@ def settle_amounts(
     frame["amount_currency"] = currency_of("ead", fund if is_value else own)
     if "market_value" in frame:
         frame["value_currency"] = currency_of("market_value", own if fund is None else fund)
+    if heading.divisor or heading.name in names_of(WEIGHT):
+        frame["amount_currency"] = blank
     if "fx_rate" in frame and heading.currency:  # the amounts are converted already
         frame[OTHER + table.headings["fx_rate"].text] = frame.pop("fx_rate")
+    if "local_value" in frame and "fx_rate" not in frame:
+        frame["fx_rate"] = (frame["local_value"] / written_values).round(12)
+        fund = blank if fund is None else fund
+        frame["value_currency"] = frame["value_currency"].mask(frame["value_currency"] == own, fund)
+    if "fx_rate" in frame and table.vendor.prices_in_fund_currency and "price" in frame:
+        frame["local_price"] = frame["price"] * frame["fx_rate"]
     # Other vendors may quote the rate the other way, which only a market value can show.
-    if "fx_rate" in frame and fund is not None and ("market_value" in frame or _is_ishares(table)):
+    is_shown = "market_value" in frame or "face" in frame or table.vendor.prices_in_fund_currency
+    if "fx_rate" in frame and fund is not None and is_shown:
         frame["fund_currency"] = fund
+    if table.vendor.faces_in_any_currency and "currency" not in frame:
+        frame["in_any_currency"] = True
     frame["amount_basis"] = pd.Series(basis, frame.index, "category")
+    if "face" in frame:
+        frame["face"] *= table.headings["face"].scale
     if heading.name in names_of(OFTEN_CONVERTED) and not heading.currency:
         frame["maybe_converted"] = True
 
 
-def _is_ishares(table: RawTable) -> bool:
-    heading = table.headings.get("market_currency")
-    return heading is not None and heading.name in names_of("Market Currency, Marktwährung")
+def _scales(table: RawTable, frame: pd.DataFrame, title: Heading | None) -> dict[str, float]:
+    """Take the scales that are stated, unless face and value agree only without one of them."""
+    stated = {}
+    for field in (field for field in ("ead", "market_value") if field in frame):
+        scale = table.headings[field].scale
+        stated[field] = title.scale if title and scale == 1 else scale
+    if len(stated) < 2 or max(stated.values()) == 1:
+        return stated
+    price = (frame["market_value"] / frame["ead"]).median()
+    face_scale, value_scale = stated.values()
+    # To a bond dealer, M is a thousand.
+    for on_value, on_face in product((value_scale, 1), (face_scale, 1, min(face_scale, 1e3))):
+        if _LIKELY_PRICES[0] < price * on_value / on_face < _LIKELY_PRICES[1]:
+            if (on_face, on_value) != (face_scale, value_scale):
+                text = (
+                    f"face is multiplied by {on_face:,.0f} and market value by {on_value:,.0f}, "
+                    "since they do not agree at the stated scale"
+                )
+                table.note("unproven_scale", text, "State the scale of each in its header.")
+            return {"ead": on_face, "market_value": on_value}
+    return stated
+
+
+def _settle_factors(table: RawTable, frame: pd.DataFrame, basis: str) -> None:
+    """Keep `factor` where it may be a pool factor that is still to be applied."""
+    header = table.headings["factor"]
+    if basis == "market value" or table.headings["ead"].name in names_of(PAID_DOWN):
+        del frame["factor"]
+        table.choices.append(f"{header.text} is in the amounts already")
+        return
+    factors = frame["factor"].dropna()
+    is_a_pools = header.name != "factor" or "market_value" in frame or (factors == 1).any()
+    doubtful = ~factors.between(0, _LIKELY_PRICES[1]) | (basis == "exposure" or not is_a_pools)
+    unread = frame.get("factor" + FAULT_SUFFIX, pd.Series()).dropna().index
+    for row in (*unread, *factors.index[doubtful & (factors != 1)]):
+        raise table.fault(
+            row,
+            "factor",
+            f"{table.cells['factor'][row][:60]!r} may change the amount, but is no pool factor of "
+            "a face amount. Give the current face, and ignore this with --column factor=.",
+        )
 
 
 def _shown_currencies(
@@ -153,65 +213,3 @@ def _scale(text: str, takes_numbers: bool) -> float:
         return float(digits) if takes_numbers and digits.rstrip("0") == "1" else np.nan
     heading = parse_heading(f"amount {text}")
     return heading.scale if heading.name == "amount" else np.nan
-
-
-def _apply_sides(table: RawTable, frame: pd.DataFrame) -> None:
-    if "side" not in frame:
-        return
-    sides = frame.pop("side")
-    is_short = sides.str.fullmatch(f"(?:{_SHORT})", case=False)
-    if not (is_short | sides.isna() | sides.str.fullmatch(f"(?:{_LONG})", case=False)).all():
-        frame[OTHER + table.headings["side"].text] = sides
-        return
-    for field in (field for field in ("ead", "market_value") if field in frame):
-        frame[field] = frame[field].mask(is_short, -frame[field].abs())
-
-
-def _find_currency_columns(table: RawTable, frame: pd.DataFrame) -> None:
-    """Fill `currency` from a column that is known by its cells, and not by its header.
-
-    Where that is one for all and another column varies, that is the bonds' own.
-    """
-    if table.headings["ead"].currency or "market_currency" in frame:
-        return
-    if "currency" in frame and (
-        _OF_THE_BOND.search(table.headings["currency"].name) or _varies(frame["currency"])
-    ):
-        return
-    candidates = [
-        name
-        for name in table.others
-        if not _NOT_OF_THE_AMOUNT.search(table.headings[name].name) and _are_currencies(frame[name])
-    ]
-    varied = [name for name in candidates if _varies(frame[name])]
-    if candidates and "currency" not in frame:
-        name = min(candidates, key=lambda name: name in varied)
-        frame["currency"] = frame.pop(name)
-        text = f"currency from the column {name.removeprefix(OTHER)}"
-        table.note("currency_column", text, "To ignore it, give --column currency=.")
-    if varied and not _varies(frame["currency"]):
-        frame["market_currency"] = frame.pop(varied[0])
-        header = varied[0].removeprefix(OTHER)
-        text = f"each bond's own currency is taken from the column {header}"
-        table.note("currency_column", text, "To ignore it, give --column market_currency=.")
-
-
-def _varies(texts: pd.Series) -> bool:
-    return currency_codes(texts).nunique() > 1
-
-
-def _are_currencies(texts: pd.Series) -> bool:
-    distinct = texts.dropna().unique()
-    if len(distinct) > _MOST_SPELLINGS or not any(map(_may_be_a_currency, distinct)):
-        return False
-    codes = [code for text in distinct if (code := known_code(currency_code(text)))]
-    # Rare codes may be words or tickers, such as ALL, so they need company.
-    if not set(codes) & set(COMMON_CODES):
-        return len(codes) == len(distinct) > 1
-    return 2 * len(codes) > len(distinct)
-
-
-def _may_be_a_currency(text: str) -> bool:
-    """Spare most files the loading of the standard's list."""
-    shape = r"[A-Z]{3}|.*(euro|dollar|yen|pound|sterling|franc|kron[ae]|peso|[€$£¥])s?"
-    return bool(re.fullmatch(shape, text, re.IGNORECASE))

@@ -11,6 +11,7 @@ from tailloss.errors import InputError
 from tailloss.inputs.formats.cells import Row, Sheet
 from tailloss.inputs.formats.text_files import BadQuotes
 from tailloss.inputs.tables.headers import Header, HeaderReader, looks_numeric
+from tailloss.inputs.tables.vocabulary import LEGAL_FORM
 
 _FOOTER = re.compile(
     r"©|\(c\)|\bcopyright\b|rights reserved|^\W*(sources?|notes?|disclaimer|lähde|quelle)\b"
@@ -22,6 +23,7 @@ _FOOTER = re.compile(
 _NO_NAME = re.compile(r":|©|\bas of\b|^page\b|^(generated|exported|downloaded)\b", re.IGNORECASE)
 _DATE = re.compile(r"\d+([-/.])\d\d?\1\d+")
 _HAS_VALUE = re.compile(r"^\W*([A-Z]{3} ?)?\d")
+_MONEY = re.compile(r"\W*([A-Z]{1,3}\W*)?\d[\d\s.,'’]*\W*([A-Z]{3})?")
 _LONGEST_RATING = 8
 _BLANKS = " \t\xa0\x1a\ufeff"
 
@@ -62,6 +64,12 @@ def body_rows(
     for number, cells in with_content(sheet.rows()):
         if number <= last:
             if number < first and not cells[0].lower().startswith("sep="):
+                if number == first - 1 and _is_a_holding(cells, header):
+                    raise InputError(
+                        f"{name}, row {number} reads as data, but stands above the header, as "
+                        "after a sort. Move the header to the top. If the row is a title, put an "
+                        "empty row under it."
+                    )
                 around.skipped.append((number, "title"))
                 around.titles.append((number, cells))
                 titles.append(_words(cells))  # exports that are pasted together repeat it
@@ -78,8 +86,8 @@ def body_rows(
             _refuse_header(name, reader.read((number, cells)), reader)
         if isinstance(cells[0], BadQuotes):
             raise InputError(
-                f"{name}, row {number}: a quotation mark is not paired ({cells[1]}). The file is "
-                "damaged or cut off: export it again."
+                f"{name}, row {number}: a quotation mark is not paired, or is out of place "
+                f"({cells[1]}). Correct it. If the file is damaged or cut off, export it again."
             )
         if len(cells) != width or not cells[-1] or after_gap:
             set_apart = after_gap or around.skipped[-1:] == [(number - 1, "footer")]
@@ -157,8 +165,18 @@ def _holds_data(cells: list[str], header: Header) -> bool:
         return False
     if "ead" in header.candidates or "pd" in header.candidates:
         number = cell("ead") or cell("pd")
-        return looks_numeric(number) and not _DATE.fullmatch(number)
+        return bool(looks_numeric(number) or _MONEY.fullmatch(number)) and not _DATE.fullmatch(
+            number
+        )
     return 0 < len(cell("rating")) <= _LONGEST_RATING
+
+
+def _is_a_holding(cells: list[str], header: Header) -> bool:
+    """A title may have a label and a number too, but does not fill most of the columns."""
+    filled = sum(bool(cell.strip()) for cell in cells)
+    headed = sum(bool(heading.text) for heading in header.headings)
+    is_full = filled > max(headed / 2, 2) or bool(LEGAL_FORM.search(" ".join(cells).casefold()))
+    return is_full and _holds_data(cells, header)
 
 
 def _is_remark(cells: list[str], width: int, set_apart: bool) -> bool:

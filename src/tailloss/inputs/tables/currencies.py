@@ -21,6 +21,13 @@ SIGNS = {
 SHARED_SIGNS = ("$", "¥")  # several currencies use these, so a code beside them outranks them
 SIGN_PATTERN = "|".join(map(re.escape, SIGNS))
 
+# Roughly what each has cost in dollars since 2015. This shows which way round a file's own rate
+# runs, where prices leave that open. It never converts an amount.
+ROUGH_DOLLARS = {
+    "USD": 1, "EUR": 1.13, "GBP": 1.3, "CHF": 1.1, "CAD": 0.75, "AUD": 0.7, "NZD": 0.65,
+    "SGD": 0.74, "SEK": 0.1, "NOK": 0.1, "DKK": 0.15, "JPY": 0.008, "MXN": 0.055, "BRL": 0.22,
+}  # fmt: skip
+
 # Vendors' names, where they are not the standard's.
 _NAMES = {
     "USD": "US Dollar, United States Dollar",

@@ -7,23 +7,31 @@ import pandas as pd
 from tailloss.config.data import FileOptions
 from tailloss.core.positions import FAULT_SUFFIX, PERPETUAL, TERMS
 from tailloss.errors import first_few
-from tailloss.inputs.formats.cells import UNCALCULATED_FAULT, Uncalculated, is_missing
+from tailloss.inputs.formats.cells import UNCALCULATED_FAULT, Uncalculated, found, is_missing
 from tailloss.inputs.formats.containers import setting_name
-from tailloss.inputs.tables.amounts import settle_amounts
+from tailloss.inputs.tables.amounts import basis_of, settle_amounts
 from tailloss.inputs.tables.dates import read_dates
 from tailloss.inputs.tables.numbers import Decimal, NumberColumn, Numbers
 from tailloss.inputs.tables.rows import OTHER
 from tailloss.inputs.tables.table import RawTable
+from tailloss.inputs.tables.terms import check_terms
 from tailloss.inputs.tables.units import RATES, as_fractions, is_floating, scaled_term
+from tailloss.inputs.tables.vocabulary import AGENCIES
 from tailloss.text import unescape_csv
 
 # What `build` writes beside each issuer, so that it outlives the join.
 SHARES = ("covered_share", "joined_share", "fallback_share", "assumed_rating_share")
 
-_NUMBERS = ("ead", "market_value", "fx_rate", *RATES, *TERMS, *SHARES)
-_NEVER_IN_THOUSANDS = (*RATES, "coupon", "price", "yield", "duration", *SHARES)
+_NUMBERS = (
+    "ead", "market_value", "local_value", "face", "weight", "factor", "fx_rate", "protection_sold",
+    *RATES, *TERMS, *SHARES,
+)  # fmt: skip
+# These check or screen the amounts, and stay among the user's own columns too.
+_WITNESSES = ("face", "weight", "local_value", "issue_date")
+_NEVER_IN_THOUSANDS = (*RATES, "factor", "weight", "coupon", "price", "yield", "duration", *SHARES)
 _NAMES = ("issuer", "parent", "ticker", "pd_issuer", "bond_issuer")
 _YEARS = r"(-?\d{1,3}(?:[.,]\d+)?(?:E[+-]?0*[0-2]|E-\d+)?) ?(?:(Y|YRS?|YEARS?)|(M|MONTHS?))?"
+_STEPS = dict(zip("0123456", ("AAA", "AA", "A", "BBB", "BB", "B", "CCC"), strict=True))
 _A_YEAR_IN = {"month": 12, "day": 365.25}
 
 
@@ -42,16 +50,15 @@ def text_field(table: RawTable, field: str) -> pd.Series:
 
 def typed_fields(table: RawTable, options: FileOptions) -> pd.DataFrame:
     """Return the columns that `Rows.frame` describes, indexed by row number."""
-    fields = list(table.cells)
-    if table.places.get("market_value") == table.places.get("ead") or options.columns.get("ead"):
-        fields = [field for field in fields if field != "market_value"]
-    if options.columns.get("rating"):
-        fields = [field for field in fields if not field.startswith("rating_")]
+    fields = _fields_needed(table, options)
     columns = {field: NumberColumn(table, field) for field in fields if field in _NUMBERS}
     frame = pd.DataFrame(index=table.cells.index)
     for field in fields:
         if field == "maturity":
             faults = _read_maturity(table, options, frame)
+        elif field == "issue_date":
+            setting = setting_name(table.kind, "date_order")
+            frame[field], faults = read_dates(table.cells[field], options.date_order, setting)
         elif field in columns:
             numbers = _read_numbers(table, field, columns, options)
             frame[field] = numbers.values
@@ -68,15 +75,44 @@ def typed_fields(table: RawTable, options: FileOptions) -> pd.DataFrame:
     for name in table.others:
         frame[name] = text_field(table, name)
     for field in table.cells:
-        if field not in fields and table.places[field] != table.places.get("ead"):
-            frame[OTHER + table.headings[field].text] = text_field(table, field)
+        is_other = field not in fields or field in _WITNESSES
+        if is_other and table.places[field] != table.places.get("ead"):
+            name = OTHER + table.headings[field].text
+            frame[name] = text_field(table, field)
+            table.used_others.update([name] if field in fields else [])
     if "floating" in frame:
         frame["floating"] = is_floating(frame["floating"])
     if "recovery" in frame:
         _lgd_from_recovery(table, frame)
     if "ead" in frame:
         settle_amounts(table, frame, columns, options)
+        check_terms(table, frame, columns)
+    if "ticker" in frame and table.vendor.ticker_is_family:
+        frame["family"] = frame["ticker"].str.replace(r"\s.*", "", regex=True)
+    if "rating_step" in frame:
+        text = "credit quality steps 0 to 6 count as the ratings AAA to CCC"
+        steps = frame["rating_step"].str.extract(r"^(?:CQS ?)?([0-6])(?:[.,]0)?$")[0]
+        frame["rating_step"] = steps.map(_STEPS).astype("str")
+        if steps.notna().any():
+            table.note("quality_steps", text, "Give the ratings too.", steps.dropna().index)
     return frame
+
+
+def _fields_needed(table: RawTable, options: FileOptions) -> list[str]:
+    """Name the fields that bear on a figure. The others stay text, as the user's own columns."""
+    basis = basis_of(table.headings["ead"]) if "ead" in table.cells else None
+    is_value = table.places.get("market_value") == table.places.get("ead")
+    has_value = "market_value" in table.cells and not is_value
+    has_value &= basis == "par" or not options.columns.get("ead")
+    is_needed = {
+        "market_value": has_value,
+        "local_value": has_value,
+        "face": basis == "market value",
+        "weight": basis == "par" and not has_value,
+        "issue_date": basis == "amount issued",
+        **dict.fromkeys(AGENCIES, not options.columns.get("rating")),
+    }
+    return [field for field in table.cells if is_needed.get(field, True)]
 
 
 def decide_decimal(table: RawTable, field: str, columns: dict[str, NumberColumn]) -> Decimal | None:
@@ -114,6 +150,10 @@ def _read_numbers(
         return scaled_term(table, field, column, numbers)
     if field in RATES:
         return as_fractions(table, field, column, numbers, options)
+    if field == "factor":
+        is_percent = column.is_percent | (table.headings[field].divisor == 100)
+        percent = numbers.values.mask(is_percent & ~column.is_fraction, numbers.values / 100)
+        return Numbers(percent, numbers.faults)
     is_weight = (column.is_percent | column.is_fraction) & numbers.values.notna()
     if field == "ead" and 0 < is_weight.sum() < numbers.values.count():
         reason = "this cell is a percentage, and others are amounts. Write the column in one unit."
@@ -151,4 +191,6 @@ def _read_maturity(table: RawTable, options: FileOptions, frame: pd.DataFrame) -
     dates, faults = read_dates(cells[~counted], options.date_order, setting, 2099)
     frame["maturity"] = cells[counted].map(years).astype(float)
     frame["maturity_date"] = dates
+    if (is_short := dates.notna() & ~found(cells[~counted], r"\d{4}")).any():
+        frame["has_short_year"] = is_short
     return table.explained("maturity", faults)

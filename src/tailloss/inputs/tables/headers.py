@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from tailloss.inputs.formats.cells import Row, StoredNumber
+from tailloss.inputs.formats.text_files import BadQuotes
 from tailloss.inputs.tables.currencies import (
     COMMON_CODES,
     SHARED_SIGNS,
@@ -13,7 +14,13 @@ from tailloss.inputs.tables.currencies import (
     SIGNS,
     known_code,
 )
-from tailloss.inputs.tables.vocabulary import AMOUNT_SCALES, RATE_DIVISORS, SPELLINGS
+from tailloss.inputs.tables.vendors import UNKNOWN_VENDOR, Vendor, meaning_of, vendor_of
+from tailloss.inputs.tables.vocabulary import (
+    AMOUNT_SCALES,
+    MAY_HAVE_A_REMARK,
+    RATE_DIVISORS,
+    SPELLINGS,
+)
 from tailloss.text import unescape_csv
 
 _WORD = re.compile(rf"(?<![^\W_])(?:{SIGN_PATTERN})|[^\W_]+|[%€$£¥]", re.IGNORECASE)
@@ -22,6 +29,9 @@ _CODE = "|".join(COMMON_CODES)
 _SCALE_AFTER = re.compile(rf"\b({_CODE})(k|m|mn|mm|bn|000s?)\b", re.IGNORECASE)
 _SCALE_BEFORE = re.compile(rf"\b([kmt])((?:{_CODE})\b|€)", re.IGNORECASE)
 _THOUSANDS = re.compile(r"\b1[,.' ](?=000)|(?<=000)['’](?=s)")
+# A letter alone in brackets labels a column or a footnote. Only K and M are scales like that.
+_LABEL = re.compile(r"\( ?[A-D] ?\)", re.IGNORECASE)
+_REMARK = re.compile(r"[(\[].*[)\]]")
 _OF_AN_AMOUNT = re.compile(r"amount|amt|value|exposure|^(ead|par|nominal|notional|face|mv)$")
 
 _LOOKS_NUMERIC = re.compile(r"[\s(+\-€$£]*[.,]?\d[\d\s.,'’/:%)eE+\-]*")
@@ -45,7 +55,7 @@ class Heading:
 def parse_heading(text: str) -> Heading:
     """Split a header such as "Par Value (EUR m)" or "pd_pct"."""
     text = " ".join(unescape_csv(text.strip("\ufeff")).split())
-    spaced = _SCALE_AFTER.sub(r"\1 \2", _THOUSANDS.sub("", text).replace("_", " "))
+    spaced = _SCALE_AFTER.sub(r"\1 \2", _THOUSANDS.sub("", _LABEL.sub("", text)).replace("_", " "))
     spaced = _SCALE_BEFORE.sub(lambda m: f"{m[1].lower().replace('t', 'k')} {m[2]}", spaced)
     words: list[str] = []
     currencies: dict[str, str] = {}
@@ -93,6 +103,7 @@ class Schema:
     may_be_empty: bool = False
     numbered_series: bool = False  # whether series may be named by numbers, as terms are
     keeps_others: bool = False  # whether columns that are no field are read too
+    is_of_trades: bool = False  # so a sign counts, and a row may well equal the sum of others
     usual: tuple[str, ...] = ()  # optional fields, one of which marks the table among several
 
     @property
@@ -116,6 +127,7 @@ class Header:
     candidates: dict[str, list[int]]  # each field's columns, the best first
     joined: int = 0  # how many of those took both rows to name
     rivals: Mapping[str, int] | None = None  # how many of a field's columns share the best rank
+    vendor: Vendor = UNKNOWN_VENDOR
 
     def lacks(self, schema: Schema) -> list[tuple[str, ...]]:
         """Return the required groups of fields that have no column."""
@@ -144,10 +156,11 @@ class HeaderReader:
         headings = []
         matches = []
         joined = 0
+        vendor = vendor_of(lines[0][1])
         for column in range(max(len(cells) for _, cells in lines)):
             parts = [cells[column] for _, cells in lines if column < len(cells) and cells[column]]
             parts = list(dict.fromkeys(parts))
-            forms = [parse_heading(text[:200]) for text in (" ".join(parts), *parts[::-1])]
+            forms = [_as_meant(text[:200], vendor) for text in (" ".join(parts), *parts[::-1])]
             unknown = forms[-1] if self.schema.label else forms[0]
             headings.append(next(filter(self._ranks, forms), unknown))
             # A dash under a heading adds nothing to it, and is a missing value.
@@ -160,7 +173,19 @@ class HeaderReader:
             candidates.setdefault(field, []).append(column)
             groups.setdefault(field, []).append(group)
         rivals = {field: ranks.count(ranks[0]) for field, ranks in groups.items()}
-        return Header(lines, headings, candidates, joined, rivals)
+        return Header(lines, headings, candidates, joined, rivals, vendor)
+
+    def could_be_data(self, header: Header, cells: list[str]) -> bool:
+        """Whether a row has, under a required column, something that heads no column."""
+        required = {field for group in self.schema.required for field in group}
+        for field in required & header.candidates.keys():
+            place = header.candidates[field][0]
+            cell = cells[place].strip()[:200] if place < len(cells) else ""
+            forms = (cell, f"{header.headings[place].text} {cell}")
+            heads = _REMARK.fullmatch(cell) or any(self._ranks(parse_heading(f)) for f in forms)
+            if cell and not heads:
+                return True
+        return False
 
     def _ranks(self, heading: Heading) -> dict[str, Rank]:
         squeezed = _squeezed(heading.text)
@@ -169,7 +194,16 @@ class HeaderReader:
         ranks = self._known.get(heading.name, {})
         if heading.divisor and "ead" in ranks:  # a weight serves only where there is no amount
             return {"ead": (_LAST_RANK, 0)}
+        if not ranks and _REMARK.search(heading.text):
+            bare = self._known.get(parse_heading(_REMARK.sub("", heading.text)).name, {})
+            return {field: (_LAST_RANK, 0) for field in bare if field in MAY_HAVE_A_REMARK}
         return ranks
+
+
+def _as_meant(text: str, vendor: Vendor) -> Heading:
+    heading = parse_heading(text)
+    meant = meaning_of(heading.text, vendor.headers)
+    return heading if meant == heading.text else replace(parse_heading(meant), text=heading.text)
 
 
 def find_header(
@@ -181,7 +215,11 @@ def find_header(
     headers = [reader.read(row) for row in rows]
     for i in range(len(rows) - 1):
         if wordy[i] and wordy[i + 1] and rows[i + 1][0] - rows[i][0] < 4:
-            headers.append(reader.read(rows[i], rows[i + 1]))
+            below = rows[i + 1][1]
+            # A title may have a word such as Holdings, so only a whole header has data under it.
+            has_data = not headers[i].lacks(schema) and reader.could_be_data(headers[i], below)
+            if not (has_data or isinstance(below[0], BadQuotes)):
+                headers.append(reader.read(rows[i], rows[i + 1]))
 
     def merit(header: Header) -> tuple[int, ...]:
         series = sum(bool(heading.text) for heading in header.headings) if schema.label else 0

@@ -1,5 +1,7 @@
 """Numbers as people write them. The format is decided for a column as a whole."""
 
+import re
+import unicodedata
 from dataclasses import dataclass
 from functools import partial
 from typing import Literal
@@ -32,6 +34,25 @@ def _pattern(decimal: str, group: str) -> str:
 
 _PATTERNS = {"point": _pattern(r"\.", ","), "comma": _pattern(",", r"\.")}
 
+# Dealers write a coupon as 5 3/8 or 5⅜, and a price as 99-16+, which is 99 and 16.5 32nds.
+_IN_PARTS = ("coupon", "price")
+_PARTS = (
+    r"^(?:(?P<whole>\d{0,3})[ -]?(?P<sign>[¼½¾⅛⅜⅝⅞])"
+    r"|(?:(?P<units>\d{1,3})[ -]+)?(?P<above>\d\d?)/(?P<below>2|4|8|16|32|64)"
+    r"|(?P<points>\d{2,3})[-'](?P<ticks>[0-2]\d|3[01])(?P<eighths>[0-7+]?))$"
+)
+
+
+def _from_parts(text: str) -> str:
+    (match,) = re.finditer(_PARTS, text)
+    whole = float(match["whole"] or match["units"] or match["points"] or 0)
+    if match["sign"]:
+        return str(whole + unicodedata.numeric(match["sign"]))
+    if match["above"]:
+        return str(whole + int(match["above"]) / int(match["below"]))
+    eighths = int(match["eighths"].replace("+", "4") or 0)
+    return str(whole + (int(match["ticks"]) + eighths / 8) / 32)
+
 
 @dataclass(frozen=True)
 class Numbers:
@@ -59,6 +80,10 @@ class NumberColumn:
             text = text.str.replace(r"^[−–-]\s*(.*)$", r"-\1", regex=True)
             text = text.str.replace(r"^\(\s*(.*?)\s*\)$", r"-\1", regex=True)
             self._text = text.str.replace(r"^(.*\d)-$", r"-\1", regex=True)
+        if field in _IN_PARTS and (in_parts := found(self._text, _PARTS)).any():
+            self._cells = cells.mask(in_parts, self._text[in_parts].map(_from_parts))
+            self._stored = self._stored | in_parts
+            self._text = self._text.mask(in_parts, "")
         self._fits = {mark: found(self._text, f"^{_PATTERNS[mark]}$") for mark in _PATTERNS}
         both = self._fits["point"] & self._fits["comma"]
         self.ambiguous = both & found(self._text, "[.,]")

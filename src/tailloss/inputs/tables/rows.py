@@ -15,6 +15,7 @@ OTHER = "other:"  # in front of the header of a column that is no field, so that
 class FileFacts:
     """What one file says of itself."""
 
+    name: str
     title: str | None
     is_own: bool  # a portfolio that tailloss wrote, with a row per obligor
     stored: Mapping[str, Any]  # its facts, if it was stored with them
@@ -52,6 +53,16 @@ class Rows:
         value_currency      str, with `market_value`: the currency that it is in, if known
         fx_rate             float
         fund_currency       str: present if `fx_rate` is local units for one of this
+        factor              float: the part of the face that is not repaid yet
+        face, weight,       float: what else the file says of a row's size, to check `ead` by
+        local_value
+        local_price         float: the price in the bond's currency, if `price` is in the fund's
+        has_own_currency    True where `currency` is the bond's for certain, and not the fund's
+        in_any_currency     True where a face may be in a currency that no column names
+        protection_sold     float: the notional of credit protection, in `currency`
+        family              str: a ticker that stands for a corporate family
+        issue_date          datetime64, with `amount_is_issued`
+        has_short_year      True where the year of `maturity_date` has two digits
         date                datetime64: the date of the holdings, or of a rating
         coupon, price,      float: fractions, and years for the duration
         yield, spread,

@@ -32,11 +32,15 @@ from tailloss.inputs.formats.containers import (
 from tailloss.inputs.tables.body import Surroundings, body_rows, with_content
 from tailloss.inputs.tables.headers import Header, HeaderReader, Heading, Schema, find_header
 from tailloss.inputs.tables.rows import OTHER
+from tailloss.inputs.tables.vendors import Vendor, meaning_of
 from tailloss.inputs.tables.vocabulary import MUST_CHOOSE
 
 _HEADER_SEARCH = 60  # rows with content
 _BATCH = 20_000
+_MOST_COLUMNS = 1000
+_LONGEST_CELL = 1000  # characters, in a column that is a field
 _AMOUNTS = ("ead", "market_value")
+_SECOND_OPINIONS = ("title", "face", "weight", "local_value")  # no figure rests on which is taken
 # With the same header twice, these are refused, and of the others the first is taken.
 _ONCE_ONLY = (
     "issuer", "parent", "rating", "sector", "instrument_type", "seniority", "grade", "country",
@@ -49,7 +53,8 @@ class RawTable:
     """Stripped text by field, indexed by row number. Series are keyed by their position."""
 
     name: str
-    kind: str
+    schema: Schema
+    vendor: Vendor
     cells: pd.DataFrame
     others: pd.DataFrame  # the columns that are no field, if the schema keeps them
     types: pd.DataFrame  # the `TYPE_CODES` of both; a text file needs none
@@ -61,6 +66,12 @@ class RawTable:
     skipped: list[tuple[int, str]]
     choices: list[str]  # how it was read, such as which column has the amounts
     notes: dict[Note, pd.Index]  # each with the rows that it concerns
+    used_others: set[str]  # those of the other columns that a reading rests on all the same
+
+    @property
+    def kind(self) -> str:
+        """The kind of file, as the config names it."""
+        return self.schema.kind
 
     @property
     def separator(self) -> str:
@@ -103,10 +114,11 @@ def read_table(
     sheet, header = _find_table(name, sheets, schema, named)
     columns = {field: places[0] for field, places in header.candidates.items()}
     choices = [*sheet.notes, *([f"sheet {sheet.name}"] if len(sheets) > 1 and sheet.name else [])]
+    choices += [f"the layout of {header.vendor.name}"] if header.vendor.name else []
     choices += [
         f"{field} from the column {header.headings[places[0]].text}"
         for field, places in header.candidates.items()
-        if len(places) > 1 and field not in (*_AMOUNTS, "title")
+        if len(places) > 1 and field not in (*_AMOUNTS, *_SECOND_OPINIONS)
     ]
     if schema.label:
         series = (i for i, heading in enumerate(header.headings) if heading.text)
@@ -124,9 +136,13 @@ def read_table(
         if len(merged := cells.index.intersection(copies)):
             cells.loc[merged, field] = ""
             types.loc[merged, field] = 0
+    for field in header.vendor.codes.keys() & columns:
+        meanings = {c: meaning_of(c, header.vendor.codes[field]) for c in cells[field].unique()}
+        cells[field] = cells[field].map(meanings).astype("str")
     table = RawTable(
         name=name,
-        kind=schema.kind,
+        schema=schema,
+        vendor=header.vendor,
         cells=cells[list(columns)],
         others=cells[list(unused)],
         types=types,
@@ -138,7 +154,14 @@ def read_table(
         skipped=around.skipped,
         choices=choices,
         notes={},
+        used_others=set(),
     )
+    for field in columns:
+        if (is_long := cells[field].str.len() > _LONGEST_CELL).any():
+            text = (
+                f"the cell has over {_LONGEST_CELL:,} characters, which is the limit. Shorten it."
+            )
+            raise table.fault(is_long.idxmax(), field, text)
     titles = (cell for _, title in around.titles for cell in title)
     if sheet.facts.get("origin") == "stand-in" or any(t.startswith(SYNTHETIC) for t in titles):
         table.note("synthetic", SYNTHETIC_NOTE, "Its figures say nothing of any real portfolio.")
@@ -150,6 +173,11 @@ def _find_table(
 ) -> tuple[Sheet, Header]:
     with damage_reported(name):
         heads = [list(islice(with_content(sheet.rows()), _HEADER_SEARCH)) for sheet in sheets]
+    if any(sum(map(bool, cells)) > _MOST_COLUMNS for head in heads for _, cells in head):
+        raise InputError(
+            f"{name} has over {_MOST_COLUMNS:,} columns, which is the limit. Remove those that "
+            "are not needed."
+        )
     # A frame or Parquet file has its header on top, in row 0.
     headers = [find_header(h[:1] if h and not h[0][0] else h, schema, named) for h in heads]
     seen = [(sheet, header) for sheet, header in zip(sheets, headers, strict=True) if header]

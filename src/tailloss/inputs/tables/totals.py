@@ -1,7 +1,7 @@
 """Tell a total row from an issuer. A company may be called Total, or Total Energy Services.
 
-A total is shown by a total's word and an amount that sums other rows. The work is linear in the
-rows: every run of rows is a difference of two running sums.
+A total sums other rows, and has a total's word or lacks what those rows have. The work is linear
+in the rows: every run of rows is a difference of two running sums.
 """
 
 import math
@@ -13,12 +13,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from tailloss.arrays import Floats
+from tailloss.arrays import Floats, Integers
 from tailloss.errors import first_few
 from tailloss.inputs.formats.cells import found, is_missing
 from tailloss.inputs.tables.numbers import Decimal, NumberColumn
 from tailloss.inputs.tables.table import RawTable
-from tailloss.inputs.tables.vocabulary import AGENCIES
+from tailloss.inputs.tables.vocabulary import AGENCIES, LEGAL_FORM
 
 _WORDS = (
     "totals?|sum|summe|zwischensumme|gesamt|gesamtsumme|gesamtergebnis|insgesamt|yhteensä|summa|"
@@ -45,14 +45,12 @@ _REMARK = r"(?: ?\(.*\))?(?: ?[-–—] ?[\d.,]+ ?%)?:?"
 _PLAIN = re.compile(rf"(?:(?:portfolio |fund )?{_SUM}(?: (?:{_GENERIC}))*){_REMARK}")
 _NO_COMPANY = re.compile(rf"(?:{_WHOLE}|.+[ -]{_SUM}|(?:sub[ -]?|grand ){_SUM}\b.*){_REMARK}")
 _WORDY = rf"(?:{_SUM}|{_WHOLE})(?:[ :(-].*)?|(?:.*[ -]{_SUM}|{_HEADINGS}){_REMARK}"
-_LEGAL_FORM = re.compile(
-    r"\b(inc|corp|corporation|co|company|ltd|limited|llc|lp|plc|s\.?a|se|ag|n\.?v|b\.?v|spa|ab|asa"
-    r"|oyj|gmbh|sas|cv)\b"
-)
 _IDENTIFIERS = ("isin", "cusip", "identifier", "lei", "ticker")
 _OF_ONE_BOND = (*_IDENTIFIERS, "instrument_type", "seniority")
 _CREDIT = ("pd", "rating", *AGENCIES)
 _GROUPS = ("parent", "sector", "instrument_type", "security_type", "country", "currency")
+_TRAITS = (*_IDENTIFIERS, *_CREDIT, *_GROUPS, "seniority", "maturity", "coupon", "price")
+_BLANK = ("", "-", "--", "N/A")
 _LOOSEST = 1e-3  # how far rounding may take a sum from its total, relative to it
 
 
@@ -61,6 +59,7 @@ class _Suspect:
     """A row that may be a total."""
 
     label: str
+    is_wordy: bool  # its label has a total's word, or names a group of rows
     is_plain: bool  # its label is a total's word and little else
     is_no_company: bool  # nor could its label be a company's name
     has_credit: bool  # a PD or rating
@@ -128,13 +127,15 @@ def _suspects(table: RawTable) -> dict[int, _Suspect]:
         both = pd.concat([cells, table.others.reset_index(drop=True)], axis=1)[unnamed]
         for _, texts in both.items():
             labels = labels.mask(_is_wordy(texts).reindex(labels.index, fill_value=False), texts)
-    suspected = _is_wordy(labels)
-    groups = pd.Series(False, cells.index)
+    wordy = suspected = _is_wordy(labels)
     if "ead" in cells:
         # A row named as a sector heads the rows of that sector, often with their sum.
         for field in {"sector", "instrument_type"} & set(cells):
-            groups |= labels.isin(cells[field].unique()) & ~unnamed & (cells[field] == "")
-        suspected |= unnamed | groups
+            wordy = wordy | (labels.isin(cells[field].unique()) & ~unnamed & (cells[field] == ""))
+        suspected = wordy | unnamed
+        if not table.schema.is_of_trades:
+            lacking, traits_had = _traits_lacking(cells)
+            suspected |= (lacking == traits_had) & (lacking > 1)
     suspect_rows = cells[suspected]
     if suspect_rows.empty:
         return {}
@@ -152,20 +153,47 @@ def _suspects(table: RawTable) -> dict[int, _Suspect]:
     group_names = {text.casefold() for texts in grouped for text in texts.unique().tolist()}
     suspects = {}
     asks_credit = any(field in cells for field in _CREDIT)
-    traits = (has(_CREDIT), has(_OF_ONE_BOND), has(_IDENTIFIERS))
-    for place, text, has_credit, is_described, is_identified in zip(
+    traits = (wordy[suspected].tolist(), has(_CREDIT), has(_OF_ONE_BOND), has(_IDENTIFIERS))
+    for place, text, is_wordy, has_credit, is_described, is_identified in zip(
         suspect_rows.index, labels.tolist(), *traits, strict=True
     ):
         label = " ".join(text.casefold().split())
         is_plain = bool(_PLAIN.fullmatch(label))
         of_a_group = re.sub(rf"^{_SUM}(?: for| of)?[ :-]+|{_REMARK}$", "", label) in group_names
         is_no_company = is_plain or of_a_group or bool(_NO_COMPANY.fullmatch(label))
-        if is_no_company or not (is_identified or _LEGAL_FORM.search(label)):
+        if is_no_company or not (is_identified or LEGAL_FORM.search(label)):
             lacks_credit = asks_credit and not has_credit
             suspects[place] = _Suspect(
-                label, is_plain, is_no_company, has_credit, lacks_credit, is_described
+                label, is_wordy, is_plain, is_no_company, has_credit, lacks_credit, is_described
             )
     return suspects
+
+
+def _traits_lacking(cells: pd.DataFrame) -> tuple[Integers, int]:
+    """Count the traits that most rows have: those that each row lacks, and all of them."""
+    blanks = [cells[field].isin(_BLANK).to_numpy() for field in _TRAITS if field in cells]
+    common = [blank for blank in blanks if blank.mean() < 0.5]
+    return sum(common, np.zeros(len(cells), np.int64)), len(common)
+
+
+def without_grand_total(table: RawTable, frame: pd.DataFrame) -> pd.DataFrame:
+    """Skip the row, wherever it stands, that sums all others and lacks something that they have."""
+    for amounts in (frame[field] for field in ("ead", "market_value") if field in frame):
+        if table.schema.is_of_trades or amounts.count() < 3:
+            continue
+        row = amounts.idxmax()
+        if not math.isclose(2 * amounts[row], amounts.sum(), rel_tol=_LOOSEST / 10):
+            continue
+        lacking = _traits_lacking(table.cells)[0][frame.index.get_loc(row)]
+        own = frame.loc[row]
+        is_a_company = bool(LEGAL_FORM.search(str(own["issuer"]).casefold()))
+        # Round amounts may add up by chance, above all if there are just two of them.
+        needed = 2 if is_a_company or amounts.count() == 3 else 1
+        if lacking >= needed and own.reindex(_IDENTIFIERS).isna().all():
+            table.skipped.append((row, "total"))
+            table.cells.drop(index=row, inplace=True)
+            return frame.drop(index=row)
+    return frame
 
 
 def _is_wordy(texts: pd.Series) -> pd.Series:
@@ -215,7 +243,7 @@ def _sums_of_earlier(amounts: Floats, suspects: dict[int, _Suspect], unit: float
         if is_certain:
             runs.append(_longest_run(amount, ends[0], anywhere, unit))
         # One row with the same amount may be chance, unless label or blanks rule out a company.
-        is_bare = bool(row.label) and row.lacks_credit
+        is_bare = row.is_wordy and row.lacks_credit
         needed = 1 if (is_certain or is_bare) and not row.is_described else 2
         if not math.isnan(amount) and max(runs) >= needed and (row.label or not row.has_credit):
             totals.add(place)

@@ -35,7 +35,7 @@ _RANGES = {
     "spread": (-0.1, 1, "-10% to 100%"),
     "duration": (-5, 100, "-5 to 100 years"),
 }
-_FLOATING = r"true|yes|y|1|frn|flt|float.*"
+_FLOATING = r"true|yes|y|1|frn|flt|float.*|.*margin over index.*|.*(sofr|ibor|sonia|estr)\b.*"
 _FIXED = r"false|no|n|0|none|fix.*|fxd.*|zero.*|step.*|plain.*|variable|var"
 
 
@@ -149,5 +149,6 @@ def is_floating(texts: pd.Series) -> pd.Series:
     """Read a coupon's type. One that turns from fixed to floating is fixed today."""
     floating = pd.Series(pd.NA, texts.index, "boolean")
     floating[texts.str.fullmatch(f"(?:{_FIXED})", case=False)] = False
-    floating[texts.str.fullmatch(f"(?:{_FLOATING})", case=False)] = True
+    turns = texts.str.contains(r"\b(?:then|to)\b", case=False) & floating.notna()
+    floating[texts.str.fullmatch(f"(?:{_FLOATING})", case=False) & ~turns] = True
     return floating

@@ -1,9 +1,11 @@
-"""The headers under which vendors and funds put each field. A new vendor is a few more spellings.
+"""The headers under which vendors and funds put each field. See also `vendors`.
 
 Case, spaces, punctuation, units and currencies in a header do not count. Where a file has several
 of a field's spellings the earliest wins. For the fields in MUST_CHOOSE that holds only across a
 semicolon: two spellings of one rank make the user choose.
 """
+
+import re
 
 EXPOSURE = "Exposure, EAD, Amount"
 PAR = (
@@ -36,6 +38,12 @@ AMOUNT_BASES = {
 }
 # Bloomberg's search exports these in the screen's currency, whatever the bond's own.
 OFTEN_CONVERTED = "Amt Out, Amt Issued"
+# Under these an amount is what is left after repayments, so a pool factor is in it already.
+PAID_DOWN = "Current Face, Amount Outstanding, Amt Out, Amt Outstanding, Outstanding Amount"
+WEIGHT = (
+    "Weight, Weighting, percentWeight, Portfolio Weight, % of Net Assets, % of Fund, % of Funds, "
+    "% of Portfolio, % of NAV, % to NAV, % of Market Value, Gewichtung"
+)
 # These also stand over dates of trades, so several dates under them prove no snapshots.
 ANY_DATE = "Date, Datum, Period, Quarter, Month"
 
@@ -57,6 +65,7 @@ AGENCIES = {
     "rating_dbrs": _agency("DBRS", "Morningstar DBRS"),
     "rating_kbra": _agency("KBRA", "Kroll"),
     "rating_scope": "Scope Rating",
+    "rating_step": "Credit Quality Step, CQS",
 }
 
 SPELLINGS = {
@@ -85,6 +94,13 @@ SPELLINGS = {
     f"{MARKET_VALUE}; {QUANTITY.replace(',', ';')}; {AMOUNT_ISSUED.replace(',', ';')}; "
     f"{OTHER_EXPOSURE}",
     "market_value": MARKET_VALUE,
+    "local_value": "Local Market Value, Market Value (Local), Local MV, MV (Local)",
+    "face": f"Par Value, {PAR}",
+    "weight": WEIGHT,
+    "factor": "Factor, Pool Factor, Current Factor, Paydown Factor, Bond Factor, Sink Factor, "
+    "Sinking Factor, Principal Factor, Amortization Factor, Amortisation Factor, Mtg Factor, "
+    "Poolfaktor",
+    "protection_sold": "Protection Sold",
     "currency": "Principal Currency, Currency, Ccy, Crncy, Curr, Cur, Currency Code, "
     "Issue Currency, Bond Currency, Security Currency, Position Currency, Nominal Currency, "
     "Währung, Devise, Valuta, Divisa, Valuutta, Moneda, Moeda, Waluta",
@@ -96,11 +112,13 @@ SPELLINGS = {
     "Exchange Rate to USD, FX to Base, FX Rate to Base, Taux de change, Tipo de cambio, "
     "Tasso di cambio, Wisselkoers",
     "scale": "Scale, Amount Scale, Scale Factor, Multiplier, Amount Unit, Unit, Units",
-    "side": "Long/Short, Payoff Profile, Side, Buy/Sell, Direction",
+    "side": "Long/Short, Payoff Profile, Side, Buy/Sell, Direction, Action, B/S, L/S, Buy or Sell, "
+    "Long or Short, Trade Side, Order Side, Trade Direction, Trade Action, Kauf/Verkauf, Sens",
     "instrument_type": "Instrument Type, Asset Class",
     "security_type": "Security Type, Security Typ, Asset Type, Asset Category, Investment Type, "
     "Holding Type, Class of Shares, Type, Anlageklasse, Classe d'actif, Beleggingscategorie, "
-    "Product Type, Sec Type, Instrument Class, Security Class, Wertpapierart, Clase de activo",
+    "Product Type, Sec Type, Instrument Class, Security Class, Wertpapierart, Clase de activo, "
+    "Type of Security, Type of Instrument, Type of Asset",
     "issuer_type": "Issuer Type, Issuer Category",
     "seniority": "Seniority Type Description, Seniority, Seniority Type, Rank (Seniority), "
     "Payment Rank, Normalized Payment Rank, Seniority Level, Debt Seniority, Ranking",
@@ -113,13 +131,16 @@ SPELLINGS = {
     "Months to Maturity, Maturity (days), Days to Maturity, Fälligkeit, Échéance, "
     "Maturity Dt, Mat Date, Stated Maturity, Legal Maturity, Redemption Date, Endfälligkeit, "
     "Date d'échéance, Scadenza, Vencimiento",
+    "issue_date": "Issue Date, Issue Dt, Date of Issue, Date Issued, Issuance Date, Issued, "
+    "First Settle Date, Emissionsdatum, Date d'émission",
     "lgd": "LGD, Loss Given Default; Downturn LGD, LGD Estimate, Loss Severity",
     "recovery": "Recovery Rate, Recovery, Expected Recovery, Recovery Assumption, "
     "Assumed Recovery, Recovery Rate Assumption, Expected Recovery Rate, Assumed Recovery Rate",
     "lgd_sd": "LGD SD",
     "rho": "Rho, Asset Correlation",
     "coupon": "Coupon, Cpn, Coupon Rate, Current Coupon, Interest Rate, Kupon",
-    "floating": "Floating, Coupon Type, Cpn Type, Cpn Typ, Coupon Class, Coupon Kind, Floater",
+    "floating": "Floating, Coupon Type, Cpn Type, Cpn Typ, Coupon Class, Coupon Kind, Floater, "
+    "Current Coupon Class, Rate Type, Interest Type",
     "yield": "Yield, YTM, Yield to Maturity, Yld to Mty, Yld to Mty (Mid), Yld to Mty (Bid), "
     "Yld to Mty (Ask), Mid Yield, Bid Yield, Yield to Worst, YTW",
     "spread": "Spread, OAS, Credit Spread, OAS Spread, Option Adjusted Spread, OAS Sprd (Mid), "
@@ -147,6 +168,11 @@ BOND_SPELLINGS = {
     f"Date d'arrêté, Month End, Quarter End, Stichtag, {ANY_DATE}",
 }
 MUST_CHOOSE = ("ead", "pd", "lgd", "rho")
+# No remark in brackets changes what these hold, as "(5 years)" would change a PD.
+MAY_HAVE_A_REMARK = (
+    "issuer", "instrument_type", "security_type", "issuer_type", "seniority", "side", "sector",
+    "floating", "factor",
+)  # fmt: skip
 
 RATE_DIVISORS = {"%": 100, "pct": 100, "percent": 100, "bp": 10_000, "bps": 10_000}
 AMOUNT_SCALES = {
@@ -159,3 +185,7 @@ AMOUNT_SCALES = {
     **dict.fromkeys(("m", "mn", "mm", "mio", "mil", "mln", "million", "millions"), 1e6),
     **dict.fromkeys(("b", "bn", "bln", "mrd", "billion", "billions"), 1e9),
 }
+LEGAL_FORM = re.compile(
+    r"\b(inc|corp|corporation|co|company|ltd|limited|llc|lp|plc|s\.?a|se|ag|n\.?v|b\.?v|spa|ab|asa"
+    r"|oyj|gmbh|sas|cv)\b"
+)

@@ -57,6 +57,7 @@ def holdings(job: Job) -> None:
     _write_assembly(job, assembly)
     job.write("merges", assembly.audits["merges"])
     job.write_list(listing("merges"), assembly.audits["merges"])
+    job.write_list(listing("likely_groups"), assembly.audits["likely_groups"])
 
 
 def _read_exports(job: Job) -> exports.Exports:
