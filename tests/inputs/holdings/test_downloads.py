@@ -153,6 +153,8 @@ def test_a_real_filing_adds_up(outside, tmp_path):
     steps = assembly.account.steps.set_index("step")[["rows", "ead"]]
     assert steps.drop(READ).sum().tolist() == pytest.approx([1685, steps.loc[READ, "ead"]])
     assert steps.loc["government or agency, unrated", "rows"] == 37
+    assert assembly.book.facts.protection_sold == 42_275_000
+    assert assembly.book.positions["price"].median() == pytest.approx(0.93, abs=0.05)
     debt = assembly.book.positions.query("instrument_type == 'Debt'")["ead"].sum()
     assert debt + assembly.book.facts.defaulted_ead == pytest.approx(140_135_701 + 6_493_467, abs=2)
 

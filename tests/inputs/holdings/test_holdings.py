@@ -7,7 +7,7 @@ from tailloss.core.ratings import normal_rating
 from tailloss.inputs.holdings.assembly import load_holdings
 from tailloss.present.writers.frames import write_frame
 from tests.books import random_book
-from tests.files import AWKWARD_NAMES, config_for, told, write
+from tests.files import AWKWARD_NAMES, config_for, holdings, told, write
 
 
 def test_rows_merge_by_parent_else_by_name(tmp_path):
@@ -21,7 +21,8 @@ def test_rows_merge_by_parent_else_by_name(tmp_path):
     assembly = load_holdings(config_for(tmp_path, portfolio=rows))
     book = assembly.book
     assert book.issuer.tolist() == ["ACME CORP", "Top", "Corp", "Inc"]
-    assert (book.ead.tolist(), book.pd.tolist()) == ([40, 20, 1, 1], [0.02, 0.03, 1, 0])
+    assert (book.ead.tolist(), book.pd) == ([40, 20, 1, 1], pytest.approx([0.0175, 0.01, 1, 0]))
+    assert holdings(tmp_path, rows, pd_rule="max")[0].pd.tolist() == [0.02, 0.03, 1, 0]
     assert (book.lgd[:2].tolist(), book.sector[0]) == (pytest.approx([0.5, 0.5]), "Utilities")
     assert "ACME CORP (pd, sector)" in told(assembly)
     assert assembly.book.facts.fallback_share == pytest.approx(5 / 62)

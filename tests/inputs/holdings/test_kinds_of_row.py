@@ -41,7 +41,7 @@ def test_a_header_gives_scale_and_currency(tmp_path, header, amount, currency):
         ("Issuer,Par (EUR),PD,FX\nA,1,0,1\nB,2,0,150\n", {}, 3, "no figure uses: FX"),
         ("Issuer,Par,PD,Units\nA,1,0.1,1000\n", {}, 1, "no figure uses: Units"),
         ("Issuer,Par,Market Value,PD\nA,100,90,0.1\nB,,50,0.1\n", {}, 150, "market value .33.3%"),
-        ("Issuer,Par,Market Value,PD\nA,100,9000,0.1\n", {}, 100, "par may count units"),
+        ("Issuer,Par,Market Value,PD\nA,100,9000,0.1\n", {}, 10_000, "lots of 100"),
         ("Issuer,Exposure,Exposure (%),PD\nA,7,100,0.1\n", {}, 7, ""),
         ("Issuer,Par,PD,Ccy,Market Value (USD)\nA,1,0.1,EUR,2\nB,300,0.1,JPY,3\n", {}, 5, "value"),
         (
@@ -117,7 +117,7 @@ def test_refused(tmp_path, text, cause):
 KINDS = {
     ("instrument_type", "debt"): "Corporate Bond; Covered Bond (Other); Deposit Note; Term Loan; "
     "Commercial Paper; Certificate of Deposit; Mortgage Bond; Local Currency Bond; "
-    "Capital Security",
+    "Capital Security; Stock Exchange Certificate",
     ("instrument_type", "cash"): "Cash; Money Market; Cash Collateral and Margins; Time Deposit",
     ("instrument_type", "funds"): "ETF; Bond Fund; Mutual Fund",
     ("instrument_type", "shares"): "Equity; Common Stock; Preferred Stock; Depositary Receipt",
@@ -128,7 +128,11 @@ KINDS = {
     ("instrument_type", "securitisations"): "ABS; Agency MBS; CLO; Asset-Backed Note; Securitized",
     ("sector", "debt"): "Investment Funds; Equity REITs; Mortgage Collateralized; Covered",
     ("sector", "securitisations"): "MBS Pass-Through; Non-Agency CMBS; Agency Fixed Rate",
-    ("issuer", "debt"): "Cash America Inc; Dollar General; Future Plc; Euro Garages; Fannie Mae",
+    ("issuer", "debt"): "Cash America Inc; Dollar General; Future Plc; Euro Garages; Fannie Mae; "
+    "Orvane Cash Management SARL; Government Properties Trust",
+    ("issuer", "funds"): "Quenby Government Obligations Fund 12/01/2031; QUENBY TREASURY PORTFOLIO",
+    ("issuer", "securitisations"): "FANNIEMAE ACES FNA 2031 M9 A2; FHLMC MULTIFAMILY STRUCTURED P; "
+    "QUENBY MORTGAGE TRUST QMT 2031 C4 A3",
     ("issuer", "cash"): "USD CASH; Cash; CASH COLLATERAL USD BZFUT; Net Other Assets",
     ("issuer", "derivatives"): "EUR/USD; US 10YR NOTE (CBT) DEC 25",
 }
@@ -148,9 +152,12 @@ PUBLIC = {
     "Germany": "GERMANY (FEDERAL REPUBLIC OF) RegS; Bundesrepublik Deutschland; Bundesobligation",
     "France": "FRANCE (REPUBLIC OF); French Republic Government Bond OAT",
     "Japan": "JAPAN (GOVERNMENT OF) 10YR #370; Government of Japan",
-    "Mexico": "MEXICO (UNITED MEXICAN STATES) (GO; Mexico Government International Bond",
+    "Mexico": "MEXICO (UNITED MEXICAN STATES) (GO; Mexico Government International Bond; "
+    "MEX BONOS DESARR FIX RT BONDS 06/31 5",
+    "Peru": "Peruvian Government International Bond; Peru Government Bond",
+    "Hungary": "Hungarian Government Bond",
     "agency": "FEDERAL HOME LOAN BANKS; KFW; European Investment Bank; ONTARIO (PROVINCE OF); "
-    "State of Georgia",
+    "State of Georgia; INTL BK RECON + DEVELOP SR UNSECURED; Lund, Municipality of",
     "": "Treasury Wine Estates; Republic Services Inc; United States Steel Corp; Japan Tobacco; "
     "State Street; Commonwealth Bank of Australia; Government Properties Trust; Kingdom Holding",
 }
@@ -162,6 +169,24 @@ def test_governments_by_name(whose):
     kinds = public_kinds(rows).fillna("")
     found = kinds.mask(kinds == "government", countries_of(rows))
     assert dict(zip(rows["issuer"], found, strict=True)) == dict.fromkeys(rows["issuer"], whose)
+
+
+def test_which_bodies_of_a_state_are_companies():
+    kinds = {
+        ("Abu Dhabi Government International Bond", None): "government",
+        ("Banco Central de Orvania", None): "government",
+        ("Bank of Thailand", None): "government",
+        ("Bank of Ireland", None): "",
+        ("TELMARIX ASA", "Owned No Guarantee"): "",
+        ("ORVANE RAIL", "Government Owned, No Guarantee"): "",
+        ("PETROLEOS DE ORVANIA", "Agency"): "",
+        ("TELMARIX SA (CAYMAN BRAN", "Agency"): "",
+        ("ORVANE DEVELOPMENT BANK SA", "Agency"): "agency",
+        ("TELMARIX SA", "Government Guaranteed"): "agency",
+        ("FEDERAL HOME LOAN MORTGAGE CORP", "Agency"): "agency",
+    }
+    found = public_kinds(pd.DataFrame(list(kinds), columns=["issuer", "sector"])).fillna("")
+    assert dict(zip(kinds, found, strict=True)) == kinds
 
 
 def test_a_government_is_one_obligor_a_country(tmp_path):

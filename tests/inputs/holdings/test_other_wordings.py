@@ -114,6 +114,14 @@ def test_types_in_other_words():
 
 def test_more_tails_of_one_name():
     tails = ["", " (FX-FRN)", " 20/30", " (a)(b)", "/New York NY", " 4.375PCT 15/05/2030", " TL B"]
+    tails += [
+        " TL-B5",
+        " TL",
+        " DDTL",
+        " (FKA Quenby) TL-B8",
+        " / Orvane Finance",
+        "/Quenby Cap 144A",
+    ]
     names = ["4,375 % Orvane Corp 2030", *(f"Orvane Corp{tail}" for tail in tails)]
     assert len(set(holding_keys(names).values())) == 1
 
@@ -121,6 +129,7 @@ def test_more_tails_of_one_name():
 def test_more_notations_of_ratings():
     ratings = {
         "BBB+ (Baa3)": "BBB-",
+        "SD/Caa3/CCC": "D",
         "S&P: BBB": "BBB",
         "BBB minus": "BBB-",
         "AA (low) Stb": "AA-",

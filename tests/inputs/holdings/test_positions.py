@@ -24,7 +24,7 @@ def test_a_file_fills_the_positions(tmp_path):
     first, second = book.positions.to_dict("records")
     terms = [first[name] for name in ("maturity", "coupon", "price", "yield", "spread", "duration")]
     assert terms == pytest.approx([4, 0.05, 0.985, 0.0525, 0.012, 3.5])
-    assert (first["own_rating"], first["rating"], first["pd_source"]) == ("AA", "B", "rating")
+    assert (first["own_rating"], first["rating"], first["pd_source"]) == ("AA", "AA", "rating")
     assert (first["floating"], second["floating"], second["Desk"]) == (False, True, "South")
     assert other_columns(book.positions) == ["Desk", "row (as read)"]
 
@@ -49,11 +49,11 @@ def test_a_frame_holds_fractions(read):
         refuse_faults(positions, "coupon")
 
 
-def test_members_may_keep_their_own_pds(tmp_path):
+def test_members_keep_their_own_pds_unless_the_worst_is_asked_for(tmp_path):
     path = write(tmp_path / "book.csv", GROUP)
     with pytest.warns(UserWarning, match=r"raises EL from 0.041% to 2.334%"):
-        assert tl.read_portfolio(path).pd == pytest.approx([0.0389])
-    book = tl.read_portfolio(path, pd_rule="own")
+        assert tl.read_portfolio(path, pd_rule="max").pd == pytest.approx([0.0389])
+    book = tl.read_portfolio(path)
     assert book.pd == pytest.approx([0.99 * 0.0003 + 0.01 * 0.0389])
     assert book.positions["rating"].tolist() == ["AA", "B"]
 

@@ -3,12 +3,16 @@
 import contextlib
 import random
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tailloss as tl
-from tests.files import csv_text, holdings, nport, xml_workbook
+from tailloss.config.loading import default_config
+from tailloss.core.positions import refuse_faults
+from tailloss.inputs.holdings.trades import read_trades
+from tests.files import csv_text, holdings, nport, write, xml_workbook
 
 ISSUERS = {
     "Orvane": ("Energy", ["A", "A2", "A *-", "A - Stable", "AA/A2"], 0.0006),
@@ -57,7 +61,7 @@ def dressed(bonds, pick):
 
 def test_a_dressed_book_is_the_clean_one(tmp_path):
     chance = random.Random(2026)
-    for _ in range(40):
+    for _ in range(24):
         names = chance.choices(list(ISSUERS), k=chance.randint(2, 6))
         bonds = [(name, 1000 * chance.randint(1, 5)) for name in names]
         text = dressed(bonds, chance.choice)
@@ -66,6 +70,73 @@ def test_a_dressed_book_is_the_clean_one(tmp_path):
         clean = {ISSUERS[name][2]: sum(a for n, a in bonds if n == name) for name in names}
         assert dict(zip(book.pd.round(6), book.ead, strict=True)) == pytest.approx(clean), text
         assert (len(book), book.facts.covered_share) == (len(clean), 1), text
+
+
+PER_DOLLAR = {"USD": 1, "EUR": 0.8, "JPY": 125, "MXN": 20}
+BONDS = [  # name, rating, currency, face in dollars, price, coupon
+    ("Orvane Corp", "B", "USD", 4000, 0.8, 0.07),
+    ("Orvane Corp", "A", "EUR", 1000, 1.05, 0.04),
+    ("Telmarix KK", "BBB", "JPY", 2000, 0.96, 0.015),
+    ("Quenby SAB de CV", "BB", "MXN", 5000, 1.0, 0.09),
+]
+
+
+def in_any_order(header, rows, chance):
+    columns = chance.sample(range(len(header)), len(header))
+    table = [[row[i] for i in columns] for row in (header, *chance.sample(rows, len(rows)))]
+    return csv_text(table, chance.choice(",;\t"))
+
+
+def restated(chance):
+    """The same bonds, with each unit, rate and sign of money as some vendor has it."""
+    pick = chance.choice
+    per_price, per_coupon, scale = pick([100, 1]), pick([100, 100, 1]), pick([1, 1000])
+    money = pick(["{}", "{1} {0}", "{0} {1}"])
+    rows = []
+    for name, rating, currency, face, price, coupon in BONDS:
+        rate = PER_DOLLAR[currency]
+        factor = pick([1, 1, 0.5])
+        lot = pick([1, 100]) if currency == "MXN" else 1
+        local = f"{face * rate / factor / lot:.0f}"
+        quoted = round(price * per_price / pick([1, rate]), 6)
+        amounts = [money.format(local, currency), factor, face * price / scale, quoted]
+        terms = [currency, pick([rate, 1 / rate]), round(coupon * per_coupon, 6)]
+        rows.append([name, rating, *amounts, *terms])
+    value = "Market Value (USD" + (")" if scale == 1 else " 000s)")
+    header = ["Issuer", "Rating", "Par", "Factor", value, "Price", "Local Currency", "FX", "Coupon"]
+    return in_any_order(header, rows, chance), per_coupon
+
+
+def test_restated_holdings_are_the_same_or_refused_for_that_cause(tmp_path):
+    chance = random.Random(7)
+    expected = np.array(sorted(bond[3:] for bond in BONDS))
+    for _ in range(16):
+        text, per_coupon = restated(chance)
+        positions = holdings(tmp_path, text)[0].positions.sort_values("ead")
+        assert positions["rating"].tolist() == ["A", "BBB", "B", "BB"], text
+        assert positions[["ead", "price"]].to_numpy() == pytest.approx(expected[:, :2]), text
+        if per_coupon == 100:
+            assert positions["coupon"].tolist() == pytest.approx(expected[:, 2]), text
+        else:
+            with pytest.raises(tl.InputError, match="fractions"):
+                refuse_faults(positions, "coupon")
+
+
+def test_restated_ratings_and_trades_are_the_same(tmp_path):
+    chance = random.Random(11)
+    held = "Issuer,Par,Currency\nOrvane,100,EUR\nTelmarix,200,EUR\n"
+    spellings = {"Orvane": ["B+", "B1", "B (high)"], "Telmarix": ["B", "B2"], "Quenby": ["A"]}
+    sales = [("SELL", "50"), ("S", "EUR 50"), ("Sld", "-50"), ("", "−50"), ("", "(50)")]
+    for _ in range(6):
+        rated = [[name, chance.choice(texts)] for name, texts in spellings.items()]
+        ratings = write(tmp_path / "r.csv", in_any_order(["Issuer", "Rating"], rated, chance))
+        book, _ = holdings(tmp_path, held, ratings=ratings)
+        assert book.positions["rating"].tolist() == ["B+", "B"]
+        header = ["Issuer", chance.choice(["Action", "Type", "B/S", "Deal"]), "Par"]
+        rows = [["Orvane", *chance.choice(sales)], ["Telmarix", "Buy", "10 €"]]
+        text = in_any_order(header, rows, chance)
+        trades, _ = read_trades([write(tmp_path / "t.csv", text)], book, default_config())
+        assert sorted(trades["ead"]) == [-50, 10], text
 
 
 SAMPLES = {

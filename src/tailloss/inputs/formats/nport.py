@@ -17,7 +17,7 @@ _ASSETS = {
     **dict.fromkeys(("DCO", "DCR", "DE", "DFE", "DIR", "DO"), "Derivative"),
 }  # fmt: skip
 _ISSUERS = {
-    "CORP": "Corporate", "UST": "Treasury", "USGA": "Agency", "USGSE": "Agency",
+    "CORP": "Corporate", "UST": "Treasury", "USGA": "US agency", "USGSE": "US agency",
     "MUN": "Municipal", "NUSS": "Government related", "PF": "Private fund", "RF": "Registered fund",
 }  # fmt: skip
 _NPORT_HEADER = [

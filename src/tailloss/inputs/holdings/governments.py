@@ -7,21 +7,24 @@ import pandas as pd
 
 from tailloss.inputs.holdings.instruments import TYPE_COLUMNS, classified, plain_words
 from tailloss.inputs.matching.parsing import parse_name, without_bond_tail
+from tailloss.inputs.tables.vocabulary import LEGAL_FORM
 
 GOVERNMENT = "government"
 AGENCY = "agency"
 
 # What a sector or a type says. Funds call both kinds "Government", and then the name decides.
 _CERTAIN = "certainly a government"
-_EITHER = "a government or an agency"
+_RELATED = "a government, an agency or a company that a state owns"
+_OWNED = "an agency or a company that a state owns"
 _COMPANY = "a company that a state owns"
 _OF_DEBT = "( bonds?| notes?| bills?| debt| securities)?$"
 _LABELS = (
     (_COMPANY, r"\bowned (no|without)( a)? guarantee|^(state|government|govt) owned( \w+)?$"),
-    (_EITHER, rf"^(government|govt) related{_OF_DEBT}|^regierungsbezogen$"),
+    (_RELATED, rf"^(government|govt) related{_OF_DEBT}|^regierungsbezogen$"),
+    (_OWNED, rf"^(agenc(y|ies)|quasi sovereigns?){_OF_DEBT}"),
     (AGENCY, rf"^(u ?s )?(government |govt )?agenc(y|ies){_OF_DEBT}|^ssa$"
      r"|^(local )?government (no )?(guaranteed?|sponsored)$|^local (authorit|government)"
-     r"|^(supra|muni|quasi sovereign|sub sovereign|provinc|other gov)"),
+     r"|^(supra|muni|sub sovereign|provinc|other gov)"),
     (_CERTAIN, rf"^(u ?s )?(treasur(y|ies)|sovereigns?|gilts?|t bills?){_OF_DEBT}"
      r"|^govt treasury|^(staats|schatz)(anleihen?|papiere)$"),
     (GOVERNMENT, rf"^(u ?s |foreign )?(governments?|govt)( activity)?{_OF_DEBT}"),
@@ -40,8 +43,10 @@ _AGENCY_NAMES = (
     r"|kommunalbanken|kommunekredit|export development canada|export import bank"
     r"|(china|korea|islamic|caribbean|new) development bank|(free state|emirate|canton) of\b"
     r"|land (nordrhein|baden|berlin|hessen|niedersachsen|brandenburg|rheinland|sachsen|schleswig)"
+    r"|agence france|agence francaise de dev|agricultural dev\w* ba?n?k|municipality of\b"
     r"|freistaat|(new south wales|queensland|western australian?) treasury corp)"
-    r"|\b(state|emirate|canton) of$|^(california|illinois|texas|new york|massachusetts) st\b"
+    r"|\b(state|emirate|canton|munici\w+) of$"
+    r"|^(california|illinois|texas|new york|massachusetts) st\b"
 )
 # These are a state's whichever country they name, or if they name none that is known.
 _A_STATES_DEBT = r"\b(government|govt) (international |intl |global )?(bonds?|notes?)\b"
@@ -53,6 +58,13 @@ _CENTRAL_BANKS = (
     r"|(deutsche )?bundesbank|bank of (england|japan|korea|thailand|israel|canada|finland)"
     r"|banco de (mexico|espana)|banque de france|banca d italia|czech national bank|mas bill)\b"
     r"|\bmonetary (authority|board|stab)"
+)
+# Among the bodies around a state, the companies have a legal form or a trade.
+_TRADES = (
+    r"petrol|\b(oil|gas|gaz|energ\w+|electric\w*|telecom\w*|mining|airlines?|commercial bank)\b"
+)
+_PUBLIC_LENDERS = (
+    r"\b(development|export|guarantee|housing|bng|\w*waterschaps\w*|kommun\w*|munici\w*)"
 )
 _BODIES = r"\b(bank|banque|agency|agence|authority|fund|city|state|province|region|land|county)\b"
 # Words that, beside nothing but a country and numbers, make a name a government's.
@@ -79,7 +91,8 @@ _COUNTRIES = {
     "JP": "japanese, jgb", "CA": "canadian", "AU": "australian", "KR": "korea, korea south",
     "MX": "mexican, united mexican, mexico united mexican", "BR": "brazilian", "RU": "russia",
     "PL": "polish", "IE": "irish", "DK": "danish", "NO": "norwegian", "TH": "thai",
-    "PH": "philippine", "TR": "turkey, turkish", "CZ": "czech", "SK": "slovak", "GR": "hellenic", "CI": "ivory coast",
+    "PH": "philippine", "TR": "turkey, turkish", "CZ": "czech", "SK": "slovak",
+    "GR": "hellenic", "CI": "ivory coast",
 }  # fmt: skip
 # Governments' bonds by their own names, and by Bloomberg's tickers before a coupon.
 _INSTRUMENT_NAMES = (
@@ -151,11 +164,14 @@ def _public_kind(name: str, label: str) -> str | None:
     is_named = (
         (has_state_word or label not in ("", _COMPANY)) and not is_us_state and country_named(name)
     )
-    if label != AGENCY and not has_form and (is_treasury or is_named or is_a_state):
+    if label not in (AGENCY, _OWNED) and not has_form and (is_treasury or is_named or is_a_state):
         return GOVERNMENT
     is_a_company = has_form and re.match(r"(province|state|city|county) of", plain)
-    if label in (AGENCY, _EITHER) or (re.search(_AGENCY_NAMES, plain) and not is_a_company):
+    if label == AGENCY or (re.search(_AGENCY_NAMES, plain) and not is_a_company):
         return AGENCY
+    if label in (_RELATED, _OWNED):
+        trades = has_form or LEGAL_FORM.search(plain) or re.search(_TRADES, plain)
+        return None if trades and not re.search(_PUBLIC_LENDERS, plain) else AGENCY
     if label in ("", _COMPANY):
         return None
     is_a_body = has_form or (label != _CERTAIN and re.search(_BODIES, plain))

@@ -27,7 +27,7 @@ _TYPES = (
     (SECURITISATIONS, r"\b(abs|[cr]?mbs|c[bdlm]o|tba|mtge|(asset|mortgage) backed)\b"
      r"|\bsecuriti[sz]|\bpass thr(ough|u)$|collaterali[sz]ed (debt|loan|mortgage) obl"),
     (DEBT, rf"\b({_DEBT_NOUNS})( other| with .*| cash pay)?$|^certificates? of deposit"
-     r"|^(preferred|capital) securit"),
+     r"|^(preferred|capital) securit|^stock exchange certificate"),
     (DERIVATIVES, r"\b(futures?|forwards?|fwd|fx|swaps?|swaptions?|options?|warrants?|rights?"
      r"|cd[sx]|irs|trs|ndf|derivat\w+|\w*termingesch\w+|curncy)\b"),
     (CASH, r"\b(cash|money market|deposits?|repos?|repurchase|margins?|liquidity|geldmarkt"
@@ -62,8 +62,9 @@ _NAMES = (
      r"|euro|euro currency|pound sterling|japanese yen)$"
      r"|^(net )?other assets\b|^net (cash|current assets)\b|^cash (and )?(receivables|payables)"),
     (FUNDS, r"\b(money market|csh fnd|liquidity fund|mmf|etf|ucits)\b"
-     r"|^(blackrock cash|ishares|spdr)\b|\bics .*\bliq|\bcash (central|management|reserves?) "
-     r"|\b(gov(ernmen)?t|treasury|prime|liquid\w*|cash|money|bond)( \w+){0,3} (fund|portfolio)\b"),
+     r"|^(blackrock cash|ishares|spdr)\b|\bics .*\bliq|\bcash (central|reserves?) "
+     r"|\b(gov(ernmen)?t|treasury|prime|liquid\w*|cash|money|bond)( \w+){0,3} (fund|portfolio)\b"
+     r"|\b(government|treasury)( \w+)? cash management"),
     (DERIVATIVES, rf"^({_MONEY}) ({_MONEY})( fwd| forward| spot|$)"
      rf"|\b(futures?|fut|cbt) ({_MONTH}) ?\d"
      r"|^(fx forward|cdx|itraxx|interest rate swap|credit default swap)\b"),

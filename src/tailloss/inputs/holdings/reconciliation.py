@@ -67,6 +67,7 @@ def reconcile(rows: pd.DataFrame) -> tuple[pd.Series, list[Note]]:
     notes = []
     for file in rows["file"][is_open].unique():
         bonds = _bonds_in(rows, is_open & (rows["file"] == file))
+        _check_signs(bonds, rows)
         findings = _settle(bonds)
         _check_weights(bonds, rows)
         for name in (name for name in _SETTLED if name in rows or bonds[name].notna().any()):
@@ -110,7 +111,7 @@ def _bonds_in(rows: pd.DataFrame, chosen: pd.Series) -> pd.DataFrame:
 
 def _settle(bonds: pd.DataFrame) -> dict[str, pd.Series]:
     """Change one file's bonds in place, and return the rows that each finding concerns."""
-    worth = (bonds["value"] / bonds["face"]).abs()
+    worth = (bonds["value"] / bonds["face"]).where(lambda worth: worth > 0)
     quoted = bonds["local_price"].fillna(bonds["price"])
     quoted = quoted.where(quoted.between(*_NEAR_PAR))
     rate, is_inverted = _rates(bonds, worth, quoted)
@@ -120,7 +121,8 @@ def _settle(bonds: pd.DataFrame) -> dict[str, pd.Series]:
     implied *= value_scale
     bonds["market_value"] *= value_scale
     # A face that is converted already is no face in lots.
-    lots = _lots(implied).mask((rate != 1) & worth.between(*_NEAR_PAR), 1)
+    lots = np.maximum(_lots(implied), _lots(implied / bonds["factor"]))
+    lots = lots.mask((rate != 1) & worth.between(*_NEAR_PAR), 1)
     implied /= lots
     factor = _factors(bonds["factor"], implied, quoted)
     implied /= factor.where(factor > 0)
@@ -131,7 +133,7 @@ def _settle(bonds: pd.DataFrame) -> dict[str, pd.Series]:
     misfits = implied.notna() & ~fits
     if _has_unnamed_currencies(bonds, implied, misfits):
         fits[:] = False
-        misfits = bonds["face"].notna() & bonds["market_value"].notna()
+        misfits = bonds["face"].notna() & (bonds["market_value"] * bonds["face"] >= 0)
     unproven = bonds["local_price"].fillna(bonds["price"])
     unproven = unproven.mask(misfits & ~unproven.between(*_POSSIBLE))
     bonds["price"] = price.fillna(implied).where(fits, unproven)
@@ -165,9 +167,10 @@ def _rates(bonds: pd.DataFrame, worth: pd.Series, quoted: pd.Series) -> tuple[pd
     is_foreign = given.notna() & bonds["currency"].notna() & (bonds["currency"] != fund)
 
     def misfit(rate: pd.Series | float) -> pd.Series:
-        price = worth * rate
+        prices = worth * rate, worth * rate / bonds["factor"]
+        gaps = np.fmin(*(_gap(price / _lots(price), quoted.fillna(1)) for price in prices))
         # A quoted price is far better evidence than that most bonds are near par.
-        gaps = _gap(price / _lots(price), quoted.fillna(1)) * np.where(quoted.notna(), 5, 1)
+        gaps *= np.where(quoted.notna(), 5, 1)
         return gaps[is_foreign].groupby([bonds["currency"], given]).transform("median")
 
     usual = fund.map(ROUGH_DOLLARS).astype(float) / bonds["currency"].map(ROUGH_DOLLARS)
@@ -225,12 +228,12 @@ def _nearest_price(
     first = bonds["local_price"].fillna(given)
     best = first
     gap = _gap(first, implied) - 0.03  # accrued interest must not tip the choice
-    for other in (given, 100 * given, given * rate) if (gap > 0).any() else ():
+    for other in (given, given * rate, 100 * given, 100 * given * rate) if (gap > 0).any() else ():
         is_nearer = _gap(other, implied) < gap
         best = best.mask(is_nearer, other)
         gap = gap.mask(is_nearer, _gap(other, implied))
     # In the fund's currency, a price in yen or rupiah has hardly any digits left.
-    is_rough = (rate > 1) & (given < _NO_BONDS_PRICE) & (best > 2 * given)
+    is_rough = (given < _NO_BONDS_PRICE) & (best > 2 * given) & (rate > 1)
     return best.mask(is_rough), best.notna() & (best != given)
 
 
@@ -267,6 +270,17 @@ def _settle_price_faults(rows: pd.DataFrame, bonds: pd.DataFrame) -> None:
             "Write it per 100 of face"
         )
         add_fault(rows, "price", pd.Series(rows.index.isin(wrong), rows.index), fault)
+
+
+def _check_signs(bonds: pd.DataFrame, rows: pd.DataFrame) -> None:
+    """A loan that is not drawn yet may be worth a little less than nothing, but no more."""
+    is_odd = (bonds["value"] / bonds["face"]).between(-_NEAR_PAR[1], -_NEAR_PAR[0])
+    if (is_odd := is_odd & bonds["is_face"] & rows["reason"][bonds.index].isna()).any():
+        odd = rows.loc[bonds.index[is_odd]]
+        raise InputError(
+            f"{odd['file'].iloc[0]}, row {first_few(odd['row'])}: the signs differ between face "
+            "and market value. Give a short position a minus in both."
+        )
 
 
 def _check_weights(bonds: pd.DataFrame, rows: pd.DataFrame) -> None:

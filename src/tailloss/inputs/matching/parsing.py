@@ -78,14 +78,20 @@ _CERTAIN = re.compile(
     r"(?![^\W_]|[/-])"
 )
 # These belong to the tail only when they stand just before it, or after a legal form.
-_LIKELY = r"(?:SR|SENIOR|(?:UN)?SECURED|SUB|NOTES?|NTS?|BONDS?|DEBENTURES?|VAR|FLOAT(?:ING)?|"
+_LIKELY = (
+    r"(?:SR|SENIOR|(?:UN)?SECURED|(?<!MERGER )SUB|NOTES?|NTS?|BONDS?|DEBENTURES?|VAR|FLOAT(?:ING)?|"
+)
 _LIKELY += r"RATE|CALLABLE|PERPETUAL|SERIES [A-Z0-9]{1,3}|\d\d?\.\d+|-)"
 # And these only after a legal form: kinds of bond, years, footnotes and a bank's branch.
 _AFTER_A_FORM = (
     r"GLOBAL(?= (?:NOTE|BOND))|GREEN(?= BOND)|COCO|AT1|TIER ?[12]|B\d|(?:20)?\d\d|\d\d/\d\d"
     r"|(?:\([A-Z\d]\))+|\(?(?:NEW YORK|LONDON|NY) BRANCH\)?"
 )
-_BRANCH = re.compile(r"/(?:NEW YORK(?: NY)?|LONDON|SINGAPORE|SYDNEY|HONG KONG)\b(?!/)")
+# A bank's branch, or another name of the same company.
+_ASIDE = re.compile(
+    r"/(?:NEW YORK(?: NY)?|LONDON|SINGAPORE|SYDNEY|HONG KONG)\b(?!/)"
+    r"| ?\((?:[A-Z ]{1,30} BRANCH\)|(?:[FA]/?K/?A|D/?B/?A|FORMERLY)\b[^)]*\)?)"
+)
 _COUPON_IN_FRONT = re.compile(r"^\d\d?(?:[.,]\d+)? ?% +(?=\S+ \S)")
 _BEFORE_TAIL = re.compile(rf"(?:[\s,]+{_LIKELY})+[\s,]*$")
 _AFTER_FORM = re.compile(
@@ -165,7 +171,7 @@ def _join_initials(words: list[str]) -> list[str]:
 
 def without_bond_tail(name: str) -> str:
     """Cut a bond's tail off a name in upper case."""
-    name = _BRANCH.sub("", _COUPON_IN_FRONT.sub("", name))
+    name = _ASIDE.sub("", _COUPON_IN_FRONT.sub("", name))
     if tail := _CERTAIN.search(name):
         name = _BEFORE_TAIL.sub("", name[: tail.start()])
     return _AFTER_FORM.sub(r"\1", name)

@@ -17,7 +17,8 @@ _PURCHASES = (
 )
 _MINUS = re.compile(f"{_SALES}|s|-1?", re.IGNORECASE)
 _PLUS = re.compile(rf"{_PURCHASES}|long|l|b|p|\+|\+?1", re.IGNORECASE)
-_A_SALE = re.compile(rf"\b({_SALES})\b", re.IGNORECASE)
+_A_WORD = re.compile(f"{_SALES}|{_PURCHASES}", re.IGNORECASE)
+_A_SALE = re.compile(rf"({_SALES})\b(?![- ](term|dur|dated))", re.IGNORECASE)
 # Under these, Short is a term and Sell an opinion.
 _NO_SIDE = re.compile(r"term|matur|dur|tenor|bucket|curve|recom|view|rating|opinion|signal|call")
 _MOST_WORDS = 20  # different texts, in a column of sides
@@ -33,12 +34,13 @@ def find_sides(table: RawTable, frame: pd.DataFrame) -> None:
             continue
         texts = frame[field].dropna().unique()
         is_known = [bool(_MINUS.fullmatch(text) or _PLUS.fullmatch(text)) for text in texts]
-        has_sales = any(map(_A_SALE.search, texts))
-        if table.schema.is_of_trades:
-            has_words = any(re.search(rf"(?i)^({_SALES}|{_PURCHASES})\b", t) for t in texts)
-            is_sides = has_words or (all(is_known) and "S" in map(str.upper, texts))
+        has_words = any(map(_A_WORD.fullmatch, texts))
+        if table.schema.is_of_trades:  # where a remark such as "Sell half" must not be a purchase
+            remarks = frame[field][frame["ead"] > 0].dropna().unique()
+            is_sides = all(is_known) and (has_words or "S" in map(str.upper, texts))
+            is_sides |= any(map(_A_SALE.match, remarks))
         else:
-            is_sides = has_sales and all(is_known)
+            is_sides = all(is_known) and any(map(_A_SALE.match, texts))
         if is_sides:
             frame["side"] = frame.pop(field)
             table.headings["side"] = table.headings[field]
@@ -55,7 +57,7 @@ def apply_sides(table: RawTable, frame: pd.DataFrame) -> None:
     unknown = sides[sides.notna() & ~is_minus & ~is_plus]
     faults = "'" + unknown.str[:60] + "' is not a side such as buy, sell, long or short."
     if table.schema.is_of_trades:  # a negative purchase may be the cash that is paid
-        purchases = sides[is_plus & (frame["ead"] < 0)]
+        purchases = sides[is_plus & (frame["ead"] < 0) & ~sides.str.lower().isin(["long", "l"])]
         faults = pd.concat(
             [faults, "'" + purchases + "' is a side that buys, but the amount sells."]
         )

@@ -159,9 +159,10 @@ def _suspects(table: RawTable) -> dict[int, _Suspect]:
     ):
         label = " ".join(text.casefold().split())
         is_plain = bool(_PLAIN.fullmatch(label))
-        of_a_group = re.sub(rf"^{_SUM}(?: for| of)?[ :-]+|{_REMARK}$", "", label) in group_names
+        rest = re.sub(rf"^{_SUM}(?: for| of)?[ :-]+|{_REMARK}$", "", label)
+        of_a_group = rest in group_names and not LEGAL_FORM.fullmatch(rest)  # SE is a country too
         is_no_company = is_plain or of_a_group or bool(_NO_COMPANY.fullmatch(label))
-        if is_no_company or not (is_identified or LEGAL_FORM.search(label)):
+        if is_plain or not (is_identified or (LEGAL_FORM.search(label) and not is_no_company)):
             lacks_credit = asks_credit and not has_credit
             suspects[place] = _Suspect(
                 label, is_wordy, is_plain, is_no_company, has_credit, lacks_credit, is_described

@@ -52,7 +52,9 @@ def find_currencies(table: RawTable, frame: pd.DataFrame) -> None:
     candidates = [
         name
         for name in table.others
-        if not _NOT_OF_THE_AMOUNT.search(table.headings[name].name) and _are_currencies(frame[name])
+        if name in frame
+        and not _NOT_OF_THE_AMOUNT.search(table.headings[name].name)
+        and _are_currencies(frame[name])
     ]
     varied = [name for name in candidates if _varies(frame[name])]
     if candidates and "currency" not in frame:

@@ -81,6 +81,14 @@ VENDORS = (
         "Norges Bank",
         known_by=(r"Market Value ?\(NOK", r"Market Value ?\(USD", "Industry$"),
         headers={"Industry$": "Security Type", r"Market Value ?\(NOK": "Value in kroner"},
+        # It names every kind of bond that it holds of an issuer, and means covered ones by this.
+        codes={
+            "security_type": {
+                "Securitized": "Covered bond",
+                "Corporate": "Corporate bond",
+                "Government Related": "Government related",
+            }
+        },
     ),
 )
 

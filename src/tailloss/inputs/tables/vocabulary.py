@@ -18,7 +18,8 @@ PAR = (
 MARKET_VALUE = (
     "Market Value, Base Market Value, Market Value Base, Mkt Val, Market Val, Mkt Value, MV, "
     "Fair Value, Marktwert, Kurswert, Valeur de marché, Marktwaarde, Valore di mercato, "
-    "Valor de mercado, Markkina-arvo, Market/Fair Value, Marknadsvärde"
+    "Valor de mercado, Markkina-arvo, Market/Fair Value, Marknadsvärde, "
+    "Exposure/Market Value"
 )
 # Usually par too, but it may count bonds, so a market value comes first.
 QUANTITY = (
@@ -72,7 +73,8 @@ SPELLINGS = {
     "issuer": "Issuer, Issuer Name, Company Name, Company Common Name, Corporation, Company, "
     "Obligor, Name, Obligor Name, Name of Issuer, Borrower, Counterparty, Emittent, Émetteur, "
     "Security Name, Holding Name, Holdings, Holding, Long Name, Short Name, Instrument Name, "
-    "Security Description, Security, Description, Bezeichnung, Nom, Naam, Nome, Nombre",
+    "Security Description, Security, Description, Bezeichnung, Nom, Naam, Nome, Nombre, "
+    "Name of the Instrument, Company/Issuer/Instrument Name",
     "title": "Title, Security Name, Security Description, Description",
     "parent": "Parent, Parent Name, Ultimate Parent, Ultimate Parent Name, Parent Company, "
     "Ultimate Parent Company Name, Ult Parent, Issuer Parent",
