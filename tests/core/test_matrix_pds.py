@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import tailloss as tl
 from tailloss.analysis.cases import set_up, with_loss
@@ -64,3 +65,35 @@ def test_the_table_says_whose_pds_it_has_and_what_stood_in():
     assert notes_by_case({"One": [at_par], "Two": [at_par], "Three": []}) == [
         "One; Two: At par (50.0% of the exposure). Give coupons."
     ]
+
+
+NO_DEFAULTS = pd.DataFrame([[0.9, 0.1, 0], [0.1, 0.8, 0.1]], ["A", "B"], ["A", "B", "D"])
+
+
+@pytest.mark.parametrize(
+    ("government", "horizon", "expected"),
+    [(False, 1, 3e-4), (False, 2, 3e-4 + 0.9997 * 0.01027), (True, 1, 0), (True, 2, 0.01)],
+)
+def test_a_company_has_a_floor_under_the_matrix(government, horizon, expected):
+    book = book_of(rating=["A"], lgd=1.0, government=government)
+    risk = tl.risk(book, tl.Model(transitions=NO_DEFAULTS, horizon=horizon))
+    assert risk.el == pytest.approx(expected)
+    assert [note.key for note in risk.notes] == ["pd_floor"] * (not government)
+
+
+def test_so_it_has_with_migration_and_in_a_case():
+    book = book_of(rating=["A"], lgd=1.0, maturity=1.0, coupon=0.0)
+    migration = tl.Migration(transitions=NO_DEFAULTS)
+    assert tl.exact(book, tl.Model(migration=migration)).expected_loss() == pytest.approx(3e-4)
+    case = set_up(Case(transitions="matrix.csv", pd_scale=3), book, MarketData(migration))
+    assert tl.exact(*case).expected_loss() == pytest.approx(9e-4)
+
+
+def test_a_government_has_no_floor_in_basel_capital():
+    """Risk weights by hand, at an LGD of 45% and 2.5 years."""
+    pds = [1e-4, 1e-4, 0, 2.9e-6]
+    book = book_of(pd=pds, lgd=0.45, government=[False, True, True, True])
+    stressed = stats.norm.cdf((stats.norm.ppf(2.9e-6) + 0.48988 * 3.09023) / 0.87179)
+    near_the_pole = 12.5 * 0.45 * (stressed - 2.9e-6) / (1 - 1.5 * 0.56130)
+    expected = [0.1444, 0.0753, 0, near_the_pole]
+    assert 12.5 * tl.irb_capital(book) == pytest.approx(expected, rel=1e-3)

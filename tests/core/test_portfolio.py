@@ -19,7 +19,7 @@ def book():
 def test_each_position_knows_its_obligor(book):
     positions = book.positions.sort_values("ead")
     assert book.issuer[positions["obligor"]].tolist() == ["B Inc", "A", "B Inc", "C"]
-    assert positions["pd"].tolist() == [0.03, 0.02, 0.03, 0.04]
+    assert positions["pd"].tolist() == [0.01, 0.02, 0.03, 0.04]
     assert positions["own_pd"].tolist() == [0.01, 0.02, 0.03, 0.04]
 
 

@@ -7,6 +7,7 @@ from scipy import integrate, stats
 
 import tailloss as tl
 from tests.books import make_book, random_book
+from tests.valuation.books import book_of
 
 # Hull, Risk Management and Financial Institutions, 2nd edition, Table 11.4.
 WORST_CASE_RATES = {
@@ -114,9 +115,9 @@ def test_pykhtin_warns_on_two_ways_into_the_tail():
 
 
 def test_no_refusal_advises_an_engine_that_refuses_too():
-    book = make_book([1, 2], 0.01, 0.5, lgd_sd=0.1)
+    book = book_of(obligor=0, ead=[2, -1], pd=0.01)
     with pytest.raises(tl.Unsupported, match="No engine can"):
-        tl.exact(book, tl.Model(nu=5, run_off=True))
+        tl.exact(book, tl.Model(global_share=1, state_lgd=tl.StateLGD(global_sensitivity=0.2)))
 
 
 @pytest.mark.filterwarnings("error")

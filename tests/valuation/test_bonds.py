@@ -10,6 +10,8 @@ from tailloss.core.facts import Facts
 from tailloss.core.migration import Migration
 from tailloss.core.model import Model
 from tailloss.errors import InputError
+from tailloss.valuation.bonds import bonds_of
+from tailloss.valuation.credit import credit_of
 from tailloss.valuation.curves import curves_of
 from tailloss.valuation.ladders import ladders_for, valuation_notes
 from tailloss.valuation.today import has_terms, ratings_today, spreads_today, values_today
@@ -195,3 +197,12 @@ def test_a_floater_that_pays_nothing_for_now_is_at_par(coupon):
     book = book_of(rating=["A"], maturity=5.0, coupon=coupon, floating=True)
     assert losses(book)[0] == pytest.approx(1.05 - 0.4)
     assert shares(book) == {"par_coupon": 1.0}
+
+
+@pytest.mark.parametrize(("of_book", "last"), [("par", 100), ("market value", 125)])
+def test_a_rows_own_basis_says_whether_its_amount_is_a_market_value(of_book, last):
+    terms = {"rating": "BBB", "maturity": 5.0, "coupon": 0.05, "price": 0.8}
+    bases = pd.Categorical(["par", "market value", None])
+    book = book_of(Facts(amount_basis=of_book), amount_basis=bases, **terms)
+    credit = credit_of(book.positions, Model(migration=Migration()))
+    assert bonds_of(book, Migration(), credit).face.tolist() == [100, 125, last]

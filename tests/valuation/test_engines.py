@@ -47,7 +47,7 @@ def test_spread_risk_alone_has_the_quantile_of_its_factor():
     market = tl.Migration(
         transitions=stays, spreads=published.CURVES, base_rate=0, spread_volatility=0.4
     )
-    book = book_of(rating=["BBB"], maturity=8.0, coupon=0.05)
+    book = book_of(rating=["BBB"], pd=0.0, maturity=8.0, coupon=0.05)
     loss = tl.simulate(book, tl.Model(migration=market, nu=4), scenarios=50_000, seed=1)
     bond = PlainBond(8.0, 0.05, published.CURVES, published.CURVES.iloc[0] * 0)
     widened = bond.value("BBB", 1, np.exp(0.4 * special.ndtri(0.999) - 0.08))

@@ -120,7 +120,7 @@ def test_one_year_of_defaults_is_a_ladder_of_two_steps():
     assert list(ladders.first_step) == [0, 2, 3, 4]
     assert list(ladders.cumulative) == [0.01, 1, 1, 1]
     assert list(ladders.loss) == [0.125, 0, 0, 0.25]
-    assert list(ladders.recoverable) == [0.25, 0.25, 0.5]
+    assert list(ladders.in_default.amount) == [0.25, 0, 0, 0.5]
 
 
 def test_what_needs_ladders():
@@ -164,10 +164,11 @@ def test_a_rating_alone_takes_the_pd_of_the_users_matrix():
         pd_source=["rating", "given", "rating", "rating"],
     )
     assert horizon_pds(book, Model(migration=CREDITMETRICS)) == pytest.approx(
-        [0.0018, 0.01, 0.1979, 0]
+        [0.0018, 0.01, 0.1979, 0.0003]
     )
-    # AAA defaults in the second year only, from BBB or BB or A.
-    by_hand = 0.0068 * 0.0006 + 0.0006 * 0.0018 + 0.0012 * 0.0106
+    # AAA and AA have the floor. In the second year AAA defaults from A, BBB or BB too.
+    second = (0.9081 + 0.0833) * 0.0003 + 0.0068 * 0.0006 + 0.0006 * 0.0018 + 0.0012 * 0.0106
+    by_hand = 0.0003 + 0.9997 * second
     assert horizon_pds(book, Model(migration=CREDITMETRICS, horizon=2))[3] == pytest.approx(by_hand)
 
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from tailloss.analysis.compare.alignment import identities
 from tailloss.analysis.fallback import ExactOrSimulated
+from tailloss.analysis.possible import refuse_impossible
 from tailloss.analysis.result import Estimate, Risk
 from tailloss.core.computation import DEFAULT_VARIANCE, Computation
 from tailloss.core.loss import Loss
@@ -52,7 +53,7 @@ def risk_of(
     if method == "simulation" and not (model.state_lgd or needs_ladders(book, model)):
         el = float((book.weight * book.lgd * book.pd).sum())  # in place of the scenarios' mean
     may_simulate = method == "exact" and computation.method == "auto"
-    return Risk(
+    risk = Risk(
         el=el,
         var=loss.value_at_risk(alpha),
         es=loss.expected_shortfall(alpha),
@@ -64,6 +65,8 @@ def risk_of(
         computation=computation,
         method=method,
     )
+    refuse_impossible(risk)
+    return risk
 
 
 def value_at_risk(book: Portfolio, model: Model, computation: Computation) -> Estimate:

@@ -313,7 +313,7 @@ def _model_in_words(book: Portfolio, model: Model) -> str:
     if given_matrix(model) is not None:
         words.append("each rating's PD from the given transition matrix")
     if has_own_pds(book):
-        words.append("members of a group keep their own PDs")
+        words.append("an issuer's rows keep their own PDs")
     if has_shorts(book):
         words.append("short positions are netted, and EAD is the sum of the long ones")
     return ", ".join(words)

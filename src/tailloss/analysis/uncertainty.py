@@ -20,7 +20,7 @@ from tailloss.core.computation import DEFAULT_LEVEL, DEFAULT_SEED, Computation
 from tailloss.core.matrix_pds import PD_SCALE
 from tailloss.core.model import ONE_FACTOR, Model, asset_correlation
 from tailloss.core.notes import warn_of
-from tailloss.core.portfolio import Portfolio, has_own_pds, restated
+from tailloss.core.portfolio import Portfolio, has_own_pds, restated, with_pds
 from tailloss.core.positions import numbers_in
 from tailloss.core.ratings import SCALE
 from tailloss.errors import InputError
@@ -167,19 +167,17 @@ class ShiftedParameters:
             if "pd_source" in positions:
                 rated = np.where(positions["pd_source"] == "given", np.nan, rated)
             grade = np.where(np.isnan(rated), grade, rated).astype(np.int64)
-        self._obligor_grade = np.zeros(len(book), dtype=np.int64)
-        np.maximum.at(self._obligor_grade, self._owner, grade)
-        self._grade = grade if has_own_pds(book) else self._obligor_grade[self._owner]
+        worst = np.zeros(len(book), dtype=np.int64)
+        np.maximum.at(worst, self._owner, grade)
+        self._grade = grade if has_own_pds(book) else worst[self._owner]
 
     def moved(self, draw: Floats) -> tuple[Portfolio, Model]:
         """The portfolio and the model under a draw."""
         positions = self._book.positions
-        pds = _shifted(self._pd, draw[self._grade])
+        pds, rho = self._parameters(draw)
         ratio = np.divide(pds, self._pd, np.ones(len(pds)), where=self._pd > 0)
         positions[PD_SCALE] = ratio * np.nan_to_num(numbers_in(positions, PD_SCALE), nan=1.0)
-        positions["pd"] = pds
-        obligor_pds, rho = self._parameters(draw)
-        book = restated(self._book, positions, pd=obligor_pds, rho=rho)
+        book = with_pds(restated(self._book, positions, rho=rho), pds)
         return book, replace(self._model, rho=None)
 
     def sensitivity(self, alpha: float) -> Floats:
@@ -189,10 +187,13 @@ class ShiftedParameters:
         radius = special.ndtri(alpha)
         factor = -radius * np.cos(angles)
         scale = scale_at(-radius * np.sin(angles), self._model.nu)
-        at_risk = self._book.weight * self._book.lgd
+        positions = self._book.positions
+        at_risk = (positions["ead"].clip(lower=0) * positions["lgd"]).to_numpy()
+        at_risk = at_risk / self._book.total_ead
 
         def losses(draw: Floats, states: slice) -> Floats:
-            probits = probits_of(*self._parameters(draw), self._model.nu)
+            pds, rho = self._parameters(draw)
+            probits = probits_of(pds, rho[self._owner], self._model.nu)
             return special.ndtr(probits.at(factor[states], scale[states])) @ at_risk
 
         unmoved = losses(np.zeros(self._size), slice(None))
@@ -202,7 +203,8 @@ class ShiftedParameters:
         return np.concatenate(changes) / step
 
     def _parameters(self, draw: Floats) -> tuple[Floats, Floats]:
-        pds = _shifted(self._book.pd, draw[self._obligor_grade])
+        """Return each position's PD, and each obligor's correlation."""
+        pds = _shifted(self._pd, draw[self._grade])
         return pds, np.minimum(_shifted(self._rho, draw[-1]), _HIGHEST_RHO)
 
 

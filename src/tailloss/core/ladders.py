@@ -49,6 +49,26 @@ class SpreadRisk:
 
 
 @dataclass(frozen=True, eq=False)
+class InDefault:
+    """The long bonds that are in default on each step, for an LGD that varies.
+
+    Attributes
+    ----------
+    amount
+        What their LGD is a share of, as a fraction of total EAD. 0 on a step without a default.
+    lgd
+        Their mean LGD.
+    split
+        Shares a value of each step out among those bonds, by amount times LGD. It returns a value
+        for each position.
+    """
+
+    amount: Floats
+    lgd: Floats
+    split: Callable[[Floats], Floats]
+
+
+@dataclass(frozen=True, eq=False)
 class Ladders:
     """The steps of every obligor, end to end, the worst of each first.
 
@@ -69,8 +89,8 @@ class Ladders:
         expected loss, and with their probabilities in the tail, the contributions to ES.
     spread
         None without spread risk.
-    recoverable
-        Of each obligor: the amount that its LGD is a share of, as a fraction of total EAD.
+    in_default
+        None on ladders whose LGDs cannot vary.
     notes
         What the valuation had to assume.
     """
@@ -80,7 +100,7 @@ class Ladders:
     loss: Floats
     split: Callable[[Floats, Floats | None], Floats]
     spread: SpreadRisk | None = None
-    recoverable: Floats | None = None
+    in_default: InDefault | None = None
     notes: Sequence[Note] = ()
 
     @property
@@ -95,6 +115,15 @@ class Ladders:
         below = np.roll(self.cumulative, 1)
         below[self.first_step[:-1]] = 0
         return self.cumulative - below
+
+    def drop_after(self, values: Floats) -> Floats:
+        """Return each step's value less that of the next better one, or less 0 on a last step.
+
+        The mean of the values is then the sum of these drops times the cumulative probabilities.
+        """
+        following = np.roll(values, -1)
+        following[self.first_step[1:] - 1] = 0
+        return values - following
 
     def with_cumulative(self, cumulative: Floats) -> "Ladders":
         """Give the steps new probabilities. One that has none left goes."""
@@ -111,4 +140,5 @@ class Ladders:
             cumulative=cumulative[kept],
             loss=self.loss[kept],
             split=split,
+            in_default=None,
         )

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from tailloss.arrays import Floats, Integers
 from tailloss.core.portfolio import Portfolio, with_pds
+from tailloss.core.positions import numbers_in
 from tailloss.core.rating_tables import DEFAULT, NOT_RATED, state_name
 from tailloss.core.ratings import SCALE
 
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 
 # A column of the positions: what a case multiplied `pd` by. A user's matrix needs to know.
 PD_SCALE = "case_pd_scale"
+PD_FLOOR = 0.0003  # of a company, as in Basel II, paragraph 285. A government has none
 UNRATED = -1
 UNKNOWN = -2
 
@@ -47,6 +49,11 @@ def has_pd_from_rating(positions: "pd.DataFrame") -> NDArray[np.bool_]:
     return positions["pd_source"].isin(["rating", "assumed"]).to_numpy()
 
 
+def pd_floors(positions: "pd.DataFrame") -> Floats:
+    """Return the least one-year PD that a matrix or Basel II gives each position."""
+    return np.where(numbers_in(positions, "government") == 1, 0.0, PD_FLOOR)
+
+
 def pd_scales(positions: "pd.DataFrame") -> Floats:
     """Return what a case multiplied each position's PD by."""
     if PD_SCALE not in positions:
@@ -60,7 +67,8 @@ def position_pds(positions: "pd.DataFrame", matrix: "pd.DataFrame | None") -> Fl
     if matrix is None or "rating" not in positions:
         return pds
     rows = rating_rows(positions["rating"], tuple(matrix.index))
-    by_matrix = np.minimum(pd_scales(positions) * matrix[DEFAULT].to_numpy()[rows.clip(0)], 1)
+    floored = np.maximum(matrix[DEFAULT].to_numpy()[rows.clip(0)], pd_floors(positions))
+    by_matrix = np.minimum(pd_scales(positions) * floored, 1)
     return np.where(has_pd_from_rating(positions) & (rows >= 0), by_matrix, pds)
 
 
@@ -73,6 +81,7 @@ def rise_of_mean_pds(book: Portfolio, matrix: "pd.DataFrame") -> Floats:
     """Return what the matrix multiplies the plain mean of each obligor's own PDs by."""
     positions = book.positions
     own = positions.filter(like="own_").rename(columns=lambda name: name.removeprefix("own_"))
+    own["government"] = numbers_in(positions, "government")
     before = np.bincount(positions["obligor"], own["pd"])
     after = np.bincount(positions["obligor"], position_pds(own, matrix))
     return np.divide(after, before, np.ones(len(book)), where=before > 0)

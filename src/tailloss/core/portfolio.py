@@ -45,7 +45,8 @@ class Portfolio:
     ead
         Exposure at default, in money.
     pd, lgd
-        One-year default probability, and mean loss given default.
+        One-year default probability, and mean loss given default. For merged rows they are means,
+        weighted by EAD. Where those rows have several PDs, losses come from the `positions`.
     sector
         Names, or None for a book without sectors.
     rho, lgd_sd, maturity
@@ -286,14 +287,21 @@ def restated(book: Portfolio, positions: "DataFrame", **columns: ArrayLike | Non
     return _assembled(book._given() | columns, positions, book.facts)
 
 
-def with_pds(book: Portfolio, pds: Floats) -> Portfolio:
-    """Put a PD in force for each position. An obligor's is the mean over its long bonds."""
-    positions = book.positions.assign(pd=pds)
+def mean_by_obligor(book: Portfolio, values: Floats) -> Floats:
+    """Return the mean of a value of each position over each obligor's long bonds, by EAD."""
+    import pandas
+
+    positions = book.positions
     owner = positions["obligor"].to_numpy()
     weight = np.where(book.ead[owner] > 0, positions["ead"].clip(lower=0), 1.0)
-    mean = np.bincount(owner, weight * pds) / np.bincount(owner, weight)
-    by_obligor = positions["pd"].groupby(owner)  # rounding must not set one PD apart from itself
-    return restated(book, positions, pd=mean.clip(by_obligor.min(), by_obligor.max()))
+    mean = np.bincount(owner, weight * values) / np.bincount(owner, weight)
+    held = pandas.Series(values).groupby(owner)  # rounding must not set a value apart from itself
+    return mean.clip(held.min().to_numpy(), held.max().to_numpy())
+
+
+def with_pds(book: Portfolio, pds: Floats) -> Portfolio:
+    """Put a PD in force for each position. An obligor's is the mean over its long bonds."""
+    return restated(book, book.positions.assign(pd=pds), pd=mean_by_obligor(book, pds))
 
 
 def with_facts(book: Portfolio, **changes: Any) -> Portfolio:

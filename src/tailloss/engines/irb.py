@@ -4,20 +4,21 @@ import numpy as np
 
 from tailloss.arrays import Floats
 from tailloss.core.conditional import stressed_pd
+from tailloss.core.matrix_pds import pd_floors
 from tailloss.core.model import basel_correlation
 from tailloss.core.portfolio import Portfolio, check_book
 from tailloss.core.positions import DEFAULT_MATURITY, sum_by_obligor
 
-PD_FLOOR = 0.0003
+_LEAST_PD_FOR_MATURITY = 1e-5  # the maturity factor has a pole near 3e-6
 
 
 def irb_capital(book: Portfolio) -> Floats:
     """Compute each issuer's Basel II capital K, bond by bond. Its risk weight is 12.5 K.
 
-    The rule fixes the level at 99.9% and the correlation curve, floors PD at 0.03%, and holds
-    each bond's maturity between 1 and 5 years. A bond without a maturity gets 2.5 years. Short
-    positions give no relief, and a government with a PD of 0 gets no floor. There is no 1.06
-    scaling and no firm-size adjustment.
+    The rule fixes the level at 99.9% and the correlation curve, floors a company's PD at 0.03%,
+    and holds each bond's maturity between 1 and 5 years. A bond without a maturity gets 2.5 years.
+    A government's PD has no floor, but its maturity factor takes a PD of at least 0.001%. Short
+    positions give no relief. There is no 1.06 scaling and no firm-size adjustment.
 
     Parameters
     ----------
@@ -45,9 +46,8 @@ def irb_capital(book: Portfolio) -> Floats:
     maturity = np.full(len(bonds), DEFAULT_MATURITY)
     if "maturity" in bonds:
         maturity = bonds["maturity"].fillna(DEFAULT_MATURITY).clip(1, 5).to_numpy()
-    capital = _capital(bonds["pd"].to_numpy(), bonds["lgd"].to_numpy(), maturity)
-    if "pd_source" in bonds:
-        capital = np.where(bonds["pd_source"].eq("government") & bonds["pd"].eq(0), 0.0, capital)
+    pd = np.maximum(bonds["pd"].to_numpy(), pd_floors(bonds))
+    capital = _capital(pd, bonds["lgd"].to_numpy(), maturity)
 
     amounts = np.maximum(bonds["ead"].to_numpy(), 0)
     # An issuer without exposure still gets the rate of its bonds.
@@ -57,7 +57,6 @@ def irb_capital(book: Portfolio) -> Floats:
 
 
 def _capital(pd: Floats, lgd: Floats, maturity: Floats) -> Floats:
-    pd = np.maximum(pd, PD_FLOOR)
-    slope = (0.11852 - 0.05478 * np.log(pd)) ** 2
+    slope = (0.11852 - 0.05478 * np.log(np.maximum(pd, _LEAST_PD_FOR_MATURITY))) ** 2
     unexpected = lgd * (stressed_pd(pd, basel_correlation(pd), 0.999) - pd)
     return unexpected * (1 + (maturity - 2.5) * slope) / (1 - 1.5 * slope)

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from tailloss.core.model import (
 from tailloss.core.portfolio import Portfolio
 from tailloss.engines.support import require_support
 from tailloss.errors import Unsupported
+from tailloss.valuation.ladders import default_ladders, lgd_variance
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -81,19 +83,31 @@ def pykhtin(book: Portfolio, model: Model = ONE_FACTOR) -> "PykhtinLoss":
 
 
 class PykhtinLoss(Loss):
-    """The result of `pykhtin`."""
+    """The result of `pykhtin`.
+
+    An obligor's loss is a sum of tranches: one for each PD that its bonds have.
+    """
 
     def __init__(self, book: Portfolio, model: Model) -> None:
         self._book = book
-        self._rho = asset_correlation(book, model)
-        self._factor, self._correlation = sector_factors(book, model)
+        ladders = default_ladders(book)
+        loss = ladders.drop_after(ladders.loss)
+        square = ladders.drop_after(ladders.loss**2 + lgd_variance(book, ladders))
+        kept = (loss != 0) | (square != 0)
+        self._owner = ladders.obligor[kept]
+        self._loss = loss[kept]
+        self._pd = ladders.cumulative[kept]
+        self._square = square[kept]
+        self._rho = asset_correlation(book, model)[self._owner]
+        factor, self._correlation = sector_factors(book, model)
+        self._factor = factor[self._owner]
 
     def __repr__(self) -> str:
         return f"PykhtinLoss({len(self._book):,} issuers)"
 
     def expected_loss(self) -> float:
         """Return the mean loss, which is exact."""
-        return float((self._book.weight * self._book.lgd * self._book.pd).sum())
+        return float((self._loss * self._pd).sum())
 
     def value_at_risk(self, alpha: float = DEFAULT_LEVEL) -> float:
         """Approximate the quantile at `alpha`."""
@@ -113,17 +127,16 @@ class PykhtinLoss(Loss):
 
     def parts(self, alpha: float = DEFAULT_LEVEL) -> tuple[Adjusted, Adjusted]:
         """VaR and ES, each split into its one-factor limit and the two adjustments."""
-        book = self._book
         factor = self._factor
         y = -special.ndtri(check_level(alpha))
-        loss = book.weight * book.lgd
+        loss = self._loss
         sectors = len(self._correlation)
-        stress = np.bincount(factor, loss * stressed_pd(book.pd, self._rho, alpha), sectors)
+        stress = np.bincount(factor, loss * stressed_pd(self._pd, self._rho, alpha), sectors)
         pull = np.einsum("st,t->s", self._correlation, stress)
         alignment = pull / math.sqrt(max((pull * stress).sum(), 1e-300))
         loading = np.sqrt(self._rho) * alignment[factor]
         own = np.sqrt(1 - loading**2)
-        x = np.clip((special.ndtri(book.pd) - loading * y) / own, -37, 37)
+        x = np.clip((special.ndtri(self._pd) - loading * y) / own, -37, 37)
         pd = special.ndtr(x)
         density = _density(x)
         speed = -loading / own
@@ -139,20 +152,23 @@ class PykhtinLoss(Loss):
         size = np.sqrt(np.maximum(np.diag(residual), 1e-300))
         within = np.sqrt(self._rho) * size[factor] / own
         between = np.clip(residual / np.outer(size, size), -1, 1)
-        systematic = _systematic_variance(loss, x, speed, within, factor, between)
-        # Φ₂(x, x; r) = Φ(x) − 2 T(x, a), with Owen's T.
-        a = np.sqrt((1 - within**2) / (1 + within**2))
-        lgd_variance = (book.weight * (0 if book.lgd_sd is None else book.lgd_sd)) ** 2
-        pd_change = density * speed
+        used = slice(factor.max() + 1)
+        between = between[used, used]
+        series = (loss, x, speed, within)
+        systematic = _variance(*series, factor, lambda k, sums: (between**k * sums).sum(axis=1))
+        # An obligor's own luck: its mean square, less the square of its mean given all factors.
+        owner = self._owner
+        shared, shared_change = _variance(*series, owner, lambda k, sums: sums)
+        mean = np.bincount(owner, loss * pd)[owner]
         granular = (
-            (loss**2 * 2 * special.owens_t(x, a) + lgd_variance * pd).sum(),
-            (pd_change * (loss**2 * (1 - 2 * special.ndtr(a * x)) + lgd_variance)).sum(),
+            ((self._square - loss * mean) * pd).sum() - shared,
+            ((self._square - 2 * loss * mean) * density * speed).sum() - shared_change,
         )
         terms = (systematic, granular)
         var = [-(change - v * (curvature / slope + y)) / (2 * slope) for v, change in terms]
         es = [-_density(y) * v / (2 * (1 - alpha) * slope) for v, _ in terms]
         var_limit = (loss * pd).sum()
-        es_limit = (loss * tail_pd(book.pd, loading, alpha)).sum()
+        es_limit = (loss * tail_pd(self._pd, loading, alpha)).sum()
         return Adjusted(*map(float, [var_limit, *var])), Adjusted(*map(float, [es_limit, *es]))
 
     def _checked(self, parts: Adjusted, alpha: float) -> float:
@@ -163,9 +179,8 @@ class PykhtinLoss(Loss):
                 "needs many issuers and moderate correlations. Use simulate or exact."
             )
         adjustments = abs(parts.multi_factor) + abs(parts.granularity)
-        book = self._book
-        largest = (book.weight * book.lgd).max(where=(book.pd > 0) & (book.pd < 1), initial=0)
-        uncertain = parts.one_factor - (book.weight * book.lgd)[book.pd == 1].sum()
+        largest = np.bincount(self._owner, self._loss * (self._pd < 1)).max()
+        uncertain = parts.one_factor - self._loss[self._pd == 1].sum()
         if adjustments > _LARGEST_ADJUSTMENT * uncertain:
             cause = f"its adjustments are {adjustments / uncertain:.0%} of the limit they adjust"
         elif largest > _LARGEST_NAME * (uncertain + adjustments):
@@ -186,11 +201,10 @@ class PykhtinLoss(Loss):
         """Whether one sector's factor at `alpha` brings a mean loss well above the limit's VaR."""
         if len(self._correlation) == 1:
             return False
-        book = self._book
-        uncertain = book.weight * book.lgd * (book.pd < 1)
-        certain = (book.weight * book.lgd)[book.pd == 1].sum()
+        uncertain = self._loss * (self._pd < 1)
+        certain = self._loss[self._pd == 1].sum()
         limit = self.parts(alpha)[0].one_factor - certain
-        threshold = special.ndtri(book.pd)
+        threshold = special.ndtri(self._pd)
         for correlation in self._correlation:
             loading = np.sqrt(self._rho) * correlation[self._factor]
             distance = (threshold + loading * special.ndtri(alpha)) / np.sqrt(1 - loading**2)
@@ -203,13 +217,19 @@ def _density(x: Floats) -> Floats:
     return np.exp(-x * x / 2) / math.sqrt(2 * math.pi)
 
 
-def _systematic_variance(
-    loss: Floats, x: Floats, speed: Floats, within: Floats, factor: Integers, between: Floats
+def _variance(
+    loss: Floats,
+    x: Floats,
+    speed: Floats,
+    within: Floats,
+    group: Integers,
+    reach_of: Callable[[int, Floats], Floats],
 ) -> tuple[float, float]:
     """The variance that the other factors add, and its derivative in the main one.
 
-    The tetrachoric series splits each pair's covariance into a term per issuer, so the cost
-    grows with n and not with n².
+    The tetrachoric series splits each pair's covariance into a term per tranche, so the cost
+    grows with n and not with n². `reach_of` multiplies the groups' sums by the k-th powers of the
+    correlations between the groups.
     """
     largest = float(within.max()) ** 2
     terms = min(math.ceil(math.log(1e-14) / math.log(largest)), _MOST_TERMS) if largest > 0 else 0
@@ -219,9 +239,9 @@ def _systematic_variance(
     for k in range(1, terms + 1):
         following = (x * hermite - math.sqrt(k - 1) * previous) / math.sqrt(k)
         loss = loss * within
-        level = np.bincount(factor, loss * hermite, len(between))
-        moved = np.bincount(factor, -loss * following * speed * math.sqrt(k), len(between))
-        reach = np.einsum("st,t->s", between**k, level) / k
+        level = np.bincount(group, loss * hermite)
+        moved = np.bincount(group, -loss * following * speed * math.sqrt(k))
+        reach = reach_of(k, level) / k
         variance += float((level * reach).sum())
         change += float(2 * (moved * reach).sum())
         previous = hermite

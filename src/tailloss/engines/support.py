@@ -15,14 +15,13 @@ _LADDERS = {*_BY_BOND, "migration", "shorts", "in_state"}
 SUPPORTED: dict[str, set[str]] = {
     "simulate": {"rho", *_SECTORS, "nu", "state_lgd", "lgd_sd", "spread_volatility", *_LADDERS},
     "exact": {"rho", "global_share", "nu", *_LADDERS},
-    "pykhtin": {"rho", *_SECTORS, "lgd_sd"},
+    "pykhtin": {"rho", *_SECTORS, "lgd_sd", "own_pds"},
     "asrf": {"rho", "lgd_sd", *_BY_BOND},  # a random LGD averages out in the limit
-    "credit_risk_plus": set(),
+    "credit_risk_plus": {"own_pds"},
 }
 
-# simulate draws one LGD for all of an obligor's bonds, so they must default together.
+# simulate draws one LGD for all of an obligor's bonds in default, so they must all be long.
 _VARYING_LGD = {"state_lgd", "lgd_sd"}
-_DEFAULTING_APART = {"run_off", "own_pds", "shorts"}
 
 _DESCRIPTIONS = {
     "rho": "an asset correlation (rho)",
@@ -35,7 +34,7 @@ _DESCRIPTIONS = {
     "horizon": "a horizon other than one year",
     "run_off": "bonds that run off (run_off)",
     "transitions": "PDs from a transition matrix (transitions)",
-    "own_pds": "members of a group that keep their own PDs (pd_rule own)",
+    "own_pds": "rows of an issuer that keep their own PDs (pd_rule own)",
     "shorts": "short positions",
     "in_state": "a past year's changes of rating",
 }
@@ -72,8 +71,8 @@ def require_support(engine: str, book: Portfolio, model: Model) -> None:
     used = features_in_use(book, model)
     if _clash(engine, used):
         raise Unsupported(
-            "simulate cannot combine a varying LGD (state_lgd or lgd_sd) with run_off, own PDs or "
-            "short positions: it draws one LGD for all of an obligor's bonds. No engine can."
+            "simulate cannot combine a varying LGD (state_lgd or lgd_sd) with short positions: it "
+            "draws one LGD for all of an obligor's bonds in default. No engine can."
         )
     missing = [name for name in used if name not in SUPPORTED[engine]]
     if not missing:
@@ -87,7 +86,7 @@ def require_support(engine: str, book: Portfolio, model: Model) -> None:
 def _clash(engine: str, used: list[str]) -> bool:
     """Whether the engine computes these features each alone, but not together."""
     lgd_varies = not _VARYING_LGD.isdisjoint(used)
-    return engine == "simulate" and lgd_varies and not _DEFAULTING_APART.isdisjoint(used)
+    return engine == "simulate" and lgd_varies and "shorts" in used
 
 
 def _is_set(model: Model, item: Field[Any]) -> bool:

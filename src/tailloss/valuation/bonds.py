@@ -127,7 +127,7 @@ def bonds_of(book: Portfolio, migration: Migration, credit: Credit) -> Bonds:
     at_par = has_maturity & np.isnan(given_coupon)
     coupon = np.select([at_par, has_maturity], [par_coupon, given_coupon], 0.0)
 
-    is_value = has_maturity & (book.facts.amount_basis == "market value")
+    is_value = has_maturity & at_market_value(book)
     price = _checked(positions, "price", needed=is_value)
     unpriced = is_value & np.isnan(price)
     model_price = coupon * clean_annuity + principal
@@ -152,6 +152,16 @@ def bonds_of(book: Portfolio, migration: Migration, credit: Credit) -> Bonds:
     )
     face = numbers_in(positions, "ead") / amount_per_face
     return Bonds(curves, face, maturity, coupon, ratio, claim, safe, spread_notes + notes)
+
+
+def at_market_value(book: Portfolio) -> Flags:
+    """Whether each position's amount is a market value: by its own basis, or else the book's."""
+    positions = book.positions
+    of_book = book.facts.amount_basis == "market value"
+    if "amount_basis" not in positions:
+        return np.full(len(positions), of_book)
+    basis = positions["amount_basis"]
+    return np.where(basis.isna(), of_book, basis.isin(["market value"]))
 
 
 def factors_today(

@@ -8,9 +8,11 @@ import numpy as np
 
 from tailloss.arrays import Flags, Floats, Integers
 from tailloss.core.matrix_pds import (
+    PD_FLOOR,
     UNKNOWN,
     UNRATED,
     has_pd_from_rating,
+    pd_floors,
     pd_scales,
     position_pds,
     rating_rows,
@@ -35,6 +37,11 @@ _RATING_FROM_PD = Note(
     "Bonds without a rating take the one nearest to their PD",
     "Give their ratings.",
 )
+_FLOORED = Note(
+    "pd_floor",
+    f"Companies whose rating has a PD below {PD_FLOOR:.2%} in the given matrix take that floor",
+    "To go lower, give them a PD of their own.",
+)
 _RATING_BY_LETTER = Note(
     "rating_by_letter",
     "Notches that the given matrix lacks take the row of their letter",
@@ -54,22 +61,29 @@ class Credit:
         Its one-year PD.
     follows_matrix
         Whether that PD comes from the rating, and so follows the matrix through time.
+    has_floor
+        Whether it is a company's, which follows the floored matrix.
     """
 
     transitions: Transitions
     rating: Integers
     pd: Floats
     follows_matrix: Flags
+    has_floor: Flags
     notes: list[Note]
 
     def pd_within(self, years: Floats) -> Floats:
         """Return each position's PD within its own number of `years`."""
         # Time as the hazard has it: the cumulative hazard, in units of the first year's.
         elapsed = years.copy()
-        first_year = self.transitions.pd[self.rating]
         follows = self.follows_matrix & (years != 1)
-        by_matrix = np.zeros(len(years))
-        by_matrix[follows] = self.transitions.pd_within(self.rating[follows], years[follows])
+        first_year, by_matrix = np.zeros((2, len(years)))
+        for matrix, rows in (
+            (self.transitions.floored, follows & self.has_floor),
+            (self.transitions, follows & ~self.has_floor),
+        ):
+            first_year[rows] = matrix.pd[self.rating[rows]]
+            by_matrix[rows] = matrix.pd_within(self.rating[rows], years[rows])
         scalable = follows & (first_year > 0)
         with np.errstate(divide="ignore", invalid="ignore"):  # a PD of 1 has no finite hazard
             elapsed[scalable] = np.log1p(-by_matrix[scalable]) / np.log1p(-first_year[scalable])
@@ -88,6 +102,7 @@ def credit_of(positions: "pd.DataFrame", model: Model) -> Credit:
     from_rating = has_pd_from_rating(positions)
     follows_matrix = from_rating & (rating >= 0)
     pds = position_pds(positions, matrix)
+    floors = pd_floors(positions)
     if model.migration is None:
         uses_row = from_rating
         notes = about(positions, from_rating & (rating == UNKNOWN), _CONSTANT_HAZARD)
@@ -100,10 +115,13 @@ def credit_of(positions: "pd.DataFrame", model: Model) -> Credit:
         if matrix is not None:
             by_letter = (needed_rows >= 0) & ~_is_listed(positions["rating"], transitions)
             notes += about(positions, by_letter, _RATING_BY_LETTER)
+            # A matrix in percent gives the floor itself only to the last digit.
+            too_low = transitions.pd[rating.clip(0)] < floors * (1 - 1e-9)
+            notes += about(positions, follows_matrix & too_low, _FLOORED)
     unrated = rating < 0
     scale = pd_scales(positions)[unrated]
     rating[unrated] = transitions.nearest(pds[unrated] / np.where(scale > 0, scale, 1))
-    return Credit(transitions, rating, pds, follows_matrix, notes)
+    return Credit(transitions, rating, pds, follows_matrix, floors > 0, notes)
 
 
 def _is_listed(ratings: "pd.Series", transitions: Transitions) -> Flags:

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tailloss.arrays import Floats, Integers
-from tailloss.core.ladders import Ladders
-from tailloss.core.model import Model
+from tailloss.core.ladders import SOURCES, InDefault, Ladders
+from tailloss.core.model import ONE_FACTOR, Model
 from tailloss.core.notes import Note, about
 from tailloss.core.portfolio import Portfolio, has_own_pds, has_shorts
 from tailloss.core.positions import numbers_in
@@ -53,10 +53,51 @@ def ladders_for(book: Portfolio, model: Model) -> Ladders:
     rating = np.where(losses.migrates, credit.rating, _DEFAULT_ONLY)
     first, cohort = distinct_rows(owner, rating, pds)
     thresholds = _thresholds(credit, rating[first], pds[first], model)
-    ladders = joined_ladders(losses, cohort, owner[first], thresholds, spread_correlation)
+    ladders = joined_ladders(losses, lgd, cohort, owner[first], thresholds, spread_correlation)
     if isinstance(model, ModelInState):
         ladders = ladders.with_cumulative(model.in_state(ladders))
     return replace(ladders, notes=notes)
+
+
+def default_ladders(book: Portfolio) -> Ladders:
+    """Return the ladders of a year's defaults: from the arrays where they do, which is quicker."""
+    if needs_ladders(book, ONE_FACTOR):
+        return ladders_for(book, ONE_FACTOR)
+    possible = np.column_stack([book.pd > 0, book.pd < 1])
+    amount, lgd = (np.outer(values, [1, 0])[possible] for values in (book.weight, book.lgd))
+    first_step = np.append(0, np.cumsum(possible.sum(axis=1)))
+
+    def to_positions(values: Floats) -> Floats:
+        positions = book.positions
+        owner = positions["obligor"].to_numpy()
+        at_risk = (positions["ead"] * positions["lgd"]).to_numpy()
+        whole = np.bincount(owner, at_risk, len(book))[owner]
+        shares = np.divide(at_risk, whole, np.zeros(len(owner)), where=whole != 0)
+        return np.add.reduceat(values, first_step[:-1])[owner] * shares
+
+    def split(weights: Floats, _: Floats | None) -> Floats:
+        return np.outer(to_positions(weights * amount * lgd), np.equal(SOURCES, "default"))
+
+    cumulative = np.column_stack([book.pd, np.ones(len(book))])[possible]
+    in_default = InDefault(amount, lgd, to_positions)
+    return Ladders(first_step, cumulative, amount * lgd, split, in_default=in_default)
+
+
+def lgd_precision(book: Portfolio) -> Floats:
+    """Return a + b of each obligor's beta law of LGD, which all its steps share. 0 if fixed."""
+    precision = np.zeros(len(book))
+    if book.lgd_sd is not None:
+        random = book.lgd_sd > 1e-8
+        precision[random] = (book.lgd * (1 - book.lgd))[random] / book.lgd_sd[random] ** 2 - 1
+    return precision
+
+
+def lgd_variance(book: Portfolio, ladders: Ladders) -> Floats:
+    """Return the variance that a random LGD gives the loss on each step."""
+    if (held := ladders.in_default) is None:
+        return np.zeros(len(ladders.loss))
+    precision = lgd_precision(book)[ladders.obligor]
+    return (precision > 0) * held.amount**2 * held.lgd * (1 - held.lgd) / (precision + 1)
 
 
 def horizon_pds(book: Portfolio, model: Model) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from tailloss.arrays import Floats, Integers
-from tailloss.core.ladders import Ladders, SpreadRisk
+from tailloss.core.ladders import InDefault, Ladders, SpreadRisk
 from tailloss.valuation.revaluation import Revaluation, SpreadLosses, distinct_rows
 
 
@@ -36,6 +36,19 @@ class _Cells:
         cells = np.concatenate([np.bincount(self.cohort, row, self.cohorts) for row in by_state])
         return self.of_steps @ cells
 
+    def in_default(self, lgd: Floats) -> InDefault:
+        """Return what is in default on each step, from each position's `lgd`."""
+        defaults = self.of_steps[:, : self.cohorts]
+        long = np.maximum(self.losses.recoverable, 0)
+        amount, lost = (defaults @ np.bincount(self.cohort, x) for x in (long, long * lgd))
+
+        def split(values: Floats) -> Floats:
+            per_loss = np.divide(values, lost, np.zeros(len(lost)), where=lost > 0)
+            return (defaults.T @ per_loss)[self.cohort] * long * lgd
+
+        mean_lgd = np.divide(lost, amount, np.zeros(len(lost)), where=amount > 0)
+        return InDefault(amount, mean_lgd, split)
+
     def spread_sums(self, spread: SpreadLosses) -> Floats:
         """Return the losses from spreads, steps by nodes."""
         states, kinds, nodes = spread.per_face.shape
@@ -60,6 +73,7 @@ class _Cells:
 
 def joined_ladders(
     losses: Revaluation,
+    lgd: Floats,
     cohort: Integers,
     obligor: Integers,
     thresholds: Floats,
@@ -69,7 +83,7 @@ def joined_ladders(
 
     Parameters
     ----------
-    cohort
+    lgd, cohort
         Of each position.
     obligor
         Of each cohort. Every obligor has at least one.
@@ -104,5 +118,5 @@ def joined_ladders(
         loss=cells.step_sums(losses.loss),
         split=cells.split,
         spread=spread,
-        recoverable=np.bincount(obligor[cohort], losses.recoverable).astype(float),
+        in_default=cells.in_default(lgd),
     )

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from tailloss.arrays import Floats, Integers
+from tailloss.core.matrix_pds import PD_FLOOR
 from tailloss.core.rating_tables import with_default_rates
 from tailloss.errors import InputError
 from tailloss.resources import PUBLIC
@@ -36,6 +37,16 @@ class Transitions:
     def pd(self) -> Floats:
         """Each rating's one-year PD."""
         return self.one_year[:-1, -1]
+
+    @cached_property
+    def floored(self) -> "Transitions":
+        """The matrix for companies: no PD is below the floor, and the moves make room for that."""
+        if not (low := np.flatnonzero(self.pd < PD_FLOOR)).size:
+            return self
+        matrix = self.one_year.copy()
+        matrix[low] *= ((1 - PD_FLOOR) / (1 - self.pd[low]))[:, None]
+        matrix[low, -1] = PD_FLOOR
+        return Transitions(self.ratings, matrix)
 
     def over(self, years: float) -> Floats:
         """Return the matrix's power for the whole years, carried on by its generator."""

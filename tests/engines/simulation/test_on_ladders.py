@@ -124,11 +124,11 @@ def test_a_net_short_book_loses_in_good_years():
 @pytest.mark.parametrize(
     ("book", "model"),
     [
-        (RANDOM_LGD, tl.Model(run_off=True)),
+        (restated(HEDGED, HEDGED.positions, lgd_sd=np.full(len(HEDGED), 0.25)), tl.Model()),
         (HEDGED, tl.Model(global_share=0.5, state_lgd=STATE)),
     ],
 )
-def test_a_varying_lgd_is_refused_where_bonds_default_apart(book, model):
+def test_a_varying_lgd_is_refused_with_short_positions(book, model):
     with pytest.raises(Unsupported, match="varying LGD"):
         tl.simulate(book, model)
 

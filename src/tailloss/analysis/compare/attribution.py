@@ -86,8 +86,10 @@ def _credit_donors(book: Portfolio, other: Portfolio, bonds: Integers) -> Intege
     donors = _first_alike(wanted, others, ["obligor"])
     if "own" not in (book.facts.pd_rule, other.facts.pd_rule):
         return donors
-    for keys in (["obligor", "issuer"], ["obligor", "issuer", "lgd"], ["obligor", "issuer", "pd"]):
-        closer = _first_alike(wanted, others, keys)
+    # From the weakest likeness to the strongest. Years to maturity shrink from date to date.
+    terms = [name for name in ("maturity_date", "coupon") if name in wanted and name in others]
+    for keys in ([], ["lgd"], ["pd"], ["lgd", *terms] if terms else ["pd"], ["pd", "lgd", *terms]):
+        closer = _first_alike(wanted, others, ["obligor", "issuer", *keys])
         donors = np.where(closer == ABSENT, donors, closer)
     return np.where(bonds == ABSENT, donors, bonds)
 

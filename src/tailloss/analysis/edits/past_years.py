@@ -10,20 +10,23 @@ from dataclasses import replace
 
 import numpy as np
 
+from tailloss.arrays import Floats
 from tailloss.calibration.copula import Correlation, State, probability_in
 from tailloss.calibration.history import History
 from tailloss.calibration.likelihood import states_of
 from tailloss.core.model import Model, asset_correlation
 from tailloss.core.notes import Note, about
-from tailloss.core.portfolio import Portfolio, restated, with_notes, with_pds
+from tailloss.core.portfolio import (
+    Portfolio,
+    has_shorts,
+    mean_by_obligor,
+    restated,
+    with_notes,
+    with_pds,
+)
 from tailloss.errors import InputError, Unsupported
 from tailloss.inputs.history import shipped_history
-from tailloss.valuation.ladders import (
-    ModelInState,
-    horizon_pds,
-    needs_ladders,
-    valuation_notes,
-)
+from tailloss.valuation.ladders import ModelInState, horizon_pds, valuation_notes
 
 _SPREADS_STAY = Note(
     "year_without_spreads",
@@ -88,7 +91,7 @@ def in_state(state: State, book: Portfolio, model: Model) -> tuple[Portfolio, Mo
                 state, steps.cumulative, rho[steps.obligor], model.nu
             ),
         )
-    if book.lgd_sd is not None and needs_ladders(book, independent):
+    if book.lgd_sd is not None and (migration is not None or has_shorts(book)):
         notes += about(positions, book.lgd_sd[owner] > 0, _MEAN_LGD)
         book = restated(book, book.positions, lgd_sd=np.zeros(len(book)))
     return with_notes(book, notes), independent
@@ -101,11 +104,19 @@ def _with_lgd_in(state: State, book: Portfolio, model: Model) -> Portfolio:
     share = model.global_share or 0.0
     own_driver = math.sqrt((1 - math.sqrt(share)) / (1 + math.sqrt(share)))
     sensitivity = rule.global_sensitivity + rule.sector_sensitivity * own_driver
-    raised = book.lgd * (1 + sensitivity * max(-state.factor, 0))
-    lgd = np.maximum(np.minimum(raised, rule.cap), book.lgd)
-    ratio = np.divide(lgd, book.lgd, np.ones(len(book)), where=book.lgd > 0)
+    rise = 1 + sensitivity * max(-state.factor, 0)
+
+    def raised(lgd: Floats) -> Floats:
+        return np.maximum(np.minimum(lgd * rise, rule.cap), lgd)
+
     positions = book.positions
-    positions["lgd"] = np.minimum(positions["lgd"] * ratio[positions["obligor"]], 1)
+    owner = positions["obligor"].to_numpy()
+    own = positions["lgd"].to_numpy()
+    ratio = np.divide(raised(book.lgd), book.lgd, np.ones(len(book)), where=book.lgd > 0)
+    # The cap holds for what defaults together, so bonds with several PDs meet it one by one.
+    apart = np.bincount(owner, positions["pd"] != book.pd[owner]) > 0
+    positions["lgd"] = np.where(apart[owner], raised(own), np.minimum(own * ratio[owner], 1))
+    lgd = np.where(apart, mean_by_obligor(book, positions["lgd"].to_numpy()), raised(book.lgd))
     if book.lgd_sd is None:
         return restated(book, positions, lgd=lgd)
     widest = 0.999 * np.sqrt(lgd * (1 - lgd))  # that a beta law with this mean allows

@@ -6,7 +6,15 @@ from tailloss.arrays import Floats
 from tailloss.config.cases import AsrfCase, Case
 from tailloss.core.facts import PdRule
 from tailloss.core.matrix_pds import PD_SCALE
-from tailloss.core.portfolio import Portfolio, has_own_pds, has_shorts, restated, take, with_facts
+from tailloss.core.portfolio import (
+    Portfolio,
+    has_own_pds,
+    has_shorts,
+    restated,
+    take,
+    with_facts,
+    with_pds,
+)
 from tailloss.errors import InputError, first_few
 from tailloss.inputs.holdings.positions import rebuilt
 
@@ -32,8 +40,8 @@ def rescaled(book: Portfolio, case: AsrfCase, mean_pd: Floats | None) -> Portfol
         scales = _pd_scales(case.pd_scale, book)
         positions = book.positions
         positions[PD_SCALE] = scales[positions["obligor"]]
-        positions["pd"] = np.minimum(positions["pd"] * positions[PD_SCALE], 1)
-        book = restated(book, positions, pd=np.minimum(book.pd * scales, 1))
+        pds = np.minimum(positions["pd"] * positions[PD_SCALE], 1).to_numpy()
+        book = with_pds(restated(book, positions), pds)
     return _with_lgd(case, book)
 
 

@@ -70,7 +70,7 @@ def _after_purchases(book: Portfolio, purchases: pd.DataFrame) -> tuple[pd.DataF
             trade.pop("lgd_fallback", None)
         issuers_rows = rows_of[trade["obligor"]]
         rows = _bonds_meant(held, issuers_rows, trade)
-        if "own_pd" in trade and trade["own_pd"] != book.pd[trade["obligor"]]:
+        if "own_pd" in trade and not (held["pd"].iloc[issuers_rows] == trade["own_pd"]).any():
             rerated.append(trade)
         if len(rows):
             parts = trade["ead"] * _shares(amounts[rows])
@@ -141,6 +141,9 @@ def _bonds_meant(positions: pd.DataFrame, rows: Integers, trade: Trade) -> Integ
         rows = members_rows
     for name in filter(comparable, _BOND_TERMS):
         rows = equal(name)
+    # A PD or a rating picks the bonds that have it. One that none has is a new opinion on all.
+    if comparable("own_pd") and len(rated_so := equal("own_pd")):
+        rows = rated_so
     return rows
 
 

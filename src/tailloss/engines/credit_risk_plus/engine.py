@@ -7,16 +7,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import special
 
+from tailloss.arrays import Floats
 from tailloss.core.computation import DEFAULT_LEVEL, DEFAULT_VARIANCE
 from tailloss.core.loss import LOSS_TOLERANCE, PROBABILITY_TOLERANCE, VAR_WINDOW, Loss
 from tailloss.core.model import ONE_FACTOR, check_level
 from tailloss.core.portfolio import Portfolio
 from tailloss.engines.atoms import common_unit
 from tailloss.engines.attribution import contribution_frame, grouping, scaled_to
-from tailloss.engines.credit_risk_plus.factors import Factor, Variance, gamma_factors
+from tailloss.engines.credit_risk_plus.factors import Variance, gamma_factors
 from tailloss.engines.credit_risk_plus.grid import Grid, log_generating
 from tailloss.engines.support import require_support
 from tailloss.errors import Unsupported
+from tailloss.valuation.ladders import default_ladders
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,7 +36,8 @@ def credit_risk_plus(
 
     Independent gamma factors of mean 1 scale the PDs, and given them defaults are Poisson. So an
     issuer can default twice, which overstates the tail of a book with few names or high PDs. The
-    model has no asset correlation: a portfolio's `rho` plays no part.
+    model has no asset correlation: a portfolio's `rho` plays no part. An issuer whose bonds have
+    several PDs defaults at the highest, and each bond is then hit as often as its own PD says.
 
     Parameters
     ----------
@@ -66,17 +69,23 @@ def credit_risk_plus(
     0.06
     """
     require_support("credit_risk_plus", book, ONE_FACTOR)
-    return CreditRiskPlusLoss(book, gamma_factors(book, variance, weights))
+    return CreditRiskPlusLoss(book, variance, weights)
 
 
 class CreditRiskPlusLoss(Loss):
-    """The result of `credit_risk_plus`. Each grid is √2 times as long as the one before."""
+    """The result of `credit_risk_plus`. Each grid is √2 times as long as the one before.
 
-    def __init__(self, book: Portfolio, factors: list[Factor]) -> None:
+    Each step of an issuer's ladder that has a loss is a Poisson event.
+    """
+
+    def __init__(self, book: Portfolio, variance: Variance, weights: "pd.DataFrame | None") -> None:
         self._book = book
-        self._losses = book.weight * book.lgd
-        self._factors = factors
-        self._risky = (self._losses > 0) & (book.pd > 0)
+        self._ladders = ladders = default_ladders(book)
+        self._events = ladders.loss > 0
+        self._losses = ladders.loss[self._events]
+        self._pd = ladders.probability[self._events]
+        owner = ladders.obligor[self._events]
+        self._factors = gamma_factors(book, owner, self._pd, variance, weights)
         self._grids: dict[int, Grid] = {}
 
     def __repr__(self) -> str:
@@ -84,7 +93,7 @@ class CreditRiskPlusLoss(Loss):
 
     def expected_loss(self) -> float:
         """Return the mean loss."""
-        return float(self._losses @ self._book.pd)
+        return float(self._losses @ self._pd)
 
     def value_at_risk(self, alpha: float = DEFAULT_LEVEL) -> float:
         """Return the smallest loss whose cumulative probability reaches `alpha`."""
@@ -106,7 +115,7 @@ class CreditRiskPlusLoss(Loss):
         var = self._quantile(1 - check_level(alpha))
         if not var or (step := self._grid_for(var).step) == self._unit:
             return var, var
-        defaults = 1 + self._book.pd[self._risky].sum() * var / self.expected_loss()
+        defaults = 1 + self._pd.sum() * var / self.expected_loss()
         margin = step * (1 + 2 * math.sqrt(defaults))
         return max(var - margin, 0.0), var + margin
 
@@ -115,7 +124,7 @@ class CreditRiskPlusLoss(Loss):
         loss += LOSS_TOLERANCE
         if loss < 0:
             return 1.0
-        if loss < self._losses[self._risky].min(initial=math.inf):
+        if loss < self._losses.min(initial=math.inf):
             return self._any_loss
         if self._variance < 1e-14 * (loss - self.expected_loss()) ** 2 or loss == math.inf:
             return float(loss < self.expected_loss())  # by Chebyshev's inequality
@@ -130,7 +139,7 @@ class CreditRiskPlusLoss(Loss):
         """Return the parts of EL, VaR and ES; see `Loss.contributions`."""
         groups = grouping(self._book, by)
         tail = 1 - check_level(alpha)
-        el = self._losses * self._book.pd
+        el = self._losses * self._pd
         near_var = np.zeros(len(el))
         beyond = el
         if var := self._quantile(tail):
@@ -138,27 +147,37 @@ class CreditRiskPlusLoss(Loss):
             grid = self._grid_for(self._quantile(narrow))
             near_var = self._losses * (grid.tail_counts(wide) - grid.tail_counts(narrow))
             beyond = self._losses * grid.tail_counts(tail)
+
+        def by_row(parts: Floats) -> Floats:
+            counts = np.zeros(len(self._events))
+            counts[self._events] = parts / self._losses
+            return groups.of_positions(self._ladders.split(counts, None))
+
         return contribution_frame(
             groups,
-            el=groups.of_obligors(el),
-            var=groups.of_obligors(scaled_to(var, near_var)),
-            es=groups.of_obligors(scaled_to(self.expected_shortfall(alpha), beyond)),
+            el=by_row(el),
+            var=by_row(scaled_to(var, near_var)),
+            es=by_row(scaled_to(self.expected_shortfall(alpha), beyond)),
         )
 
     @cached_property
     def _variance(self) -> float:
-        return loss_variance(self._book, self._factors)
+        """The variance of the loss: that of the Poisson events, and that of the factors."""
+        variance = self._losses**2 @ self._pd
+        for factor in self._factors:
+            variance += factor.variance * (factor.intensity @ self._losses[factor.events]) ** 2
+        return float(variance)
 
     @cached_property
     def _unit(self) -> float | None:
-        return common_unit(self._losses[self._risky])
+        return common_unit(self._losses)
 
     @cached_property
     def _any_loss(self) -> float:
         """The probability of a loss, which a grid would blur."""
         logarithm = 0.0
         for factor in self._factors:
-            defaults = factor.intensity @ self._risky[factor.issuers]
+            defaults = factor.intensity.sum()
             logarithm += log_generating(factor.variance, np.array([-defaults + 0j]))[0].real
         return -math.expm1(logarithm)
 
@@ -167,7 +186,7 @@ class CreditRiskPlusLoss(Loss):
             return 0.0
         if tail < _SMALLEST_TAIL * (1 - 1e-6):
             raise Unsupported(f"credit_risk_plus resolves no tail below {_SMALLEST_TAIL:g}.")
-        smallest = float(self._losses[self._risky].min())
+        smallest = float(self._losses.min())
         scale = self._variance / self.expected_loss()  # of the gamma law with the same moments
         guess = scale * special.gammainccinv(self.expected_loss() / scale, tail)
         index = _grid_index(max(guess, smallest))
@@ -211,10 +230,10 @@ class CreditRiskPlusLoss(Loss):
     def _rounding(self, step: float) -> float:
         """The variance that a grid with this step adds."""
         share = self._losses / step % 1
-        return step**2 * float(self._book.pd @ (share * (1 - share)))
+        return step**2 * float(self._pd @ (share * (1 - share)))
 
     def _warn_if_impossible(self, measure: str, loss: float) -> float:
-        largest = float(self._losses[self._risky].sum())
+        largest = float(self._ladders.loss[self._ladders.first_step[:-1]].sum())
         if loss > largest + LOSS_TOLERANCE:
             text = (
                 f"CreditRisk+ lets an issuer default more than once, and its {measure} of "
@@ -222,15 +241,6 @@ class CreditRiskPlusLoss(Loss):
             )
             self._caution("impossible_loss", text, "Use exact.", RuntimeWarning)
         return loss
-
-
-def loss_variance(book: Portfolio, factors: list[Factor]) -> float:
-    """Compute the variance of the loss: that of the Poisson defaults, and that of the factors."""
-    losses = book.weight * book.lgd
-    variance = losses**2 @ book.pd
-    for factor in factors:
-        variance += factor.variance * (factor.intensity @ losses[factor.issuers]) ** 2
-    return float(variance)
 
 
 def _grid_index(loss: float) -> int:

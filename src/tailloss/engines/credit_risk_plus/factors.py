@@ -24,40 +24,47 @@ class Factor:
     """A gamma factor of mean 1. Specific risk is one with a variance of 0."""
 
     variance: float
-    issuers: Integers
-    intensity: Floats  # the mean number of defaults that it brings each of them
+    events: Integers
+    intensity: Floats  # the mean number of each that it brings
 
 
 def gamma_factors(
-    book: Portfolio, variance: Variance, weights: "pd.DataFrame | None"
+    book: Portfolio,
+    owner: Integers,
+    chance: Floats,
+    variance: Variance,
+    weights: "pd.DataFrame | None",
 ) -> list[Factor]:
-    """Share each issuer's PD out among the factors."""
+    """Share each event's `chance` out among the factors of its `owner`."""
     if weights is not None:
-        return _weighted_factors(book, variance, weights)
+        factors = []
+        for of_factor, share in _loadings(book, variance, weights):
+            events = np.flatnonzero(share[owner])
+            factors.append(Factor(of_factor, events, (share[owner] * chance)[events]))
+        return factors
     if book.sector is None:
         if not is_real(variance) and hasattr(variance, "keys"):
             raise InputError(
                 "A variance by factor needs a portfolio with sectors, or weights. Give one number."
             )
-        return [Factor(_variance_of("", variance), np.arange(len(book)), book.pd)]
-    members: dict[str, list[int]] = {}
-    for place, sector in enumerate(book.sector):
-        members.setdefault(sector, []).append(place)
+        return [Factor(_variance_of("", variance), np.arange(len(chance)), chance)]
+    members: dict[str, list[int]] = {sector: [] for sector in book.sector}
+    for place, sector in enumerate(book.sector[owner]):
+        members[sector].append(place)
     return [
-        Factor(_variance_of(sector, variance), np.array(places), book.pd[places])
+        Factor(_variance_of(sector, variance), np.array(places, np.int64), chance[places])
         for sector, places in members.items()
     ]
 
 
-def _weighted_factors(book: Portfolio, variance: Variance, weights: "pd.DataFrame") -> list[Factor]:
+def _loadings(
+    book: Portfolio, variance: Variance, weights: "pd.DataFrame"
+) -> list[tuple[float, Floats]]:
+    """Return each factor's variance, and every issuer's weight on it."""
     shares = _shares_by_issuer(book, weights)
     specific = np.maximum(1 - shares.sum(axis=1).to_numpy(), 0)
     loadings = [(_variance_of(name, variance), shares[name].to_numpy()) for name in shares]
-    factors = []
-    for factor_variance, share in [*loadings, (0.0, specific)]:
-        issuers = np.flatnonzero(share)
-        factors.append(Factor(factor_variance, issuers, (share * book.pd)[issuers]))
-    return factors
+    return [*loadings, (0.0, specific)]
 
 
 def _shares_by_issuer(book: Portfolio, weights: "pd.DataFrame") -> "pd.DataFrame":

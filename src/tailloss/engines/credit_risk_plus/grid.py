@@ -40,7 +40,7 @@ class Grid:
         self.tails = np.minimum.accumulate(1 - np.cumsum(self.masses))
 
     def tail_counts(self, tail: float) -> Floats:
-        """Each issuer's mean number of defaults, counted in the worst `tail` of the mass alone.
+        """Each event's mean number, counted in the worst `tail` of the mass alone.
 
         Given one more default through a factor, that factor's gamma law has a shape higher by 1
         (Tasche, 2004).
@@ -52,17 +52,17 @@ class Grid:
             masses = self._invert(self._transform / (1 - factor.variance * self._excess(factor)))
             # The chance of ending in the tail, by the points still to go; 1 once past the cut.
             reaching = np.append(1 - np.cumsum(masses) + split * masses, 1.0)
-            to_go = cut - self._below[factor.issuers]
-            upper = self._upper_share[factor.issuers]
+            to_go = cut - self._below[factor.events]
+            upper = self._upper_share[factor.events]
             chance = (1 - upper) * reaching[np.maximum(to_go, -1)]
             chance += upper * reaching[np.maximum(to_go - 1, -1)]
-            counts[factor.issuers] += factor.intensity * np.maximum(chance, 0)
+            counts[factor.events] += factor.intensity * np.maximum(chance, 0)
         return counts
 
     def _excess(self, factor: Factor) -> Complexes:
-        """The sum over the factor's issuers of intensity × (z^loss − 1)."""
-        below = self._below[factor.issuers]
-        upper = factor.intensity * self._upper_share[factor.issuers]
+        """The sum over the factor's events of intensity × (z^loss − 1)."""
+        below = self._below[factor.events]
+        upper = factor.intensity * self._upper_share[factor.events]
         severities = np.bincount(below, factor.intensity - upper, self._size + 2)
         severities += np.bincount(below + 1, upper, self._size + 2)
         damped = severities[: self._size] * self._damping

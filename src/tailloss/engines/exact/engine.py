@@ -7,7 +7,7 @@ import numpy as np
 
 from tailloss.arrays import Floats
 from tailloss.core.computation import DEFAULT_LEVEL
-from tailloss.core.ladders import SOURCES, Ladders
+from tailloss.core.ladders import Ladders
 from tailloss.core.loss import LOSS_TOLERANCE, VAR_WINDOW, Loss
 from tailloss.core.meaning import meaning_of
 from tailloss.core.model import ONE_FACTOR, Model, asset_correlation, check_level, sector_factors
@@ -18,7 +18,7 @@ from tailloss.engines.exact.law import InvertedLaw
 from tailloss.engines.exact.listing import ListedLaw, can_list
 from tailloss.engines.exact.obligors import Obligors
 from tailloss.engines.support import require_support
-from tailloss.valuation.ladders import ladders_for, needs_ladders
+from tailloss.valuation.ladders import default_ladders, ladders_for, needs_ladders
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -68,7 +68,8 @@ class ExactLoss(Loss):
     def __init__(self, book: Portfolio, model: Model, ladders: Ladders | None = None) -> None:
         require_support("exact", book, model)
         if ladders is None:
-            ladders = ladders_for(book, model) if needs_ladders(book, model) else _defaults(book)
+            by_position = needs_ladders(book, model)
+            ladders = ladders_for(book, model) if by_position else default_ladders(book)
         self.meaning = meaning_of(model)
         self.notes = ladders.notes
         self._book = book
@@ -152,22 +153,3 @@ class ExactLoss(Loss):
         chances *= scale[obligors.owner]
         chances[obligors.anchor] = 1 - np.bincount(obligors.owner, chances)
         return chances
-
-
-def _defaults(book: Portfolio) -> Ladders:
-    """The ladders of one year's defaults, from the arrays alone, which needs no pandas."""
-    possible = np.column_stack([book.pd > 0, book.pd < 1])
-    first_step = np.append(0, np.cumsum(possible.sum(axis=1)))
-    loss = np.outer(book.weight * book.lgd, [1, 0])[possible]
-
-    def split(weights: Floats, _: Floats | None) -> Floats:
-        by_obligor = np.add.reduceat(weights * loss, first_step[:-1])
-        by_position = grouping(book, "position").of_obligors(by_obligor)
-        return np.outer(by_position, np.array(SOURCES) == "default")
-
-    return Ladders(
-        first_step=first_step,
-        cumulative=np.column_stack([book.pd, np.ones(len(book))])[possible],
-        loss=loss,
-        split=split,
-    )

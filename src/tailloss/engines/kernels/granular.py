@@ -50,9 +50,10 @@ def _fill_ranks(ranks: Singles, key: np.uint64, identity: int, sets_in_block: in
 
 @kernel
 def draw_granular(steps: Steps, points: Points, block: int, key: np.uint64, tally: Tally) -> Floats:
-    """Return the loss at each point, or fill a tally. Ladders have two steps at most.
+    """Return the loss at each point, or fill a tally.
 
-    `block` is a power of two, and no less than `SET`.
+    Ladders have two steps at most, and a default on the first alone. `block` is a power of two,
+    and no less than `SET`.
     """
     count = len(points.scale)
     scale = _in_sets(points.scale)
@@ -86,8 +87,8 @@ def draw_granular(steps: Steps, points: Points, block: int, key: np.uint64, tall
         jump = steps.loss[first] - steps.loss[last]
         level = np.float32(max(steps.level[first], -FAR) if first < last else FAR)
         slope = np.float32(steps.slope[obligor])
-        recoverable = steps.recoverable[obligor]
-        lgd = steps.lgd[obligor]
+        recoverable = steps.recoverable[first]
+        lgd = steps.lgd[first]
 
         _fill_ranks(ranks, key, steps.identity[visit], block // SET)
         for row in range(sets):
@@ -119,5 +120,5 @@ def draw_granular(steps: Steps, points: Points, block: int, key: np.uint64, tall
                 for kind in range(coefficients.shape[1]):
                     coefficient = coefficients[row * SET + point, kind]
                     tally.by_step[first, kind] += coefficient * (first < last)
-                    tally.by_obligor[obligor, kind] += coefficient * recoverable * rise
+                    tally.excess[first, kind] += coefficient * recoverable * rise
     return base_loss + loss.ravel()[:count]

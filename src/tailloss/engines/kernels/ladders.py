@@ -145,25 +145,26 @@ def _add_lgd_excess(
     has_counted_state: bool,
 ) -> None:
     """Add what an LGD other than its mean adds, default by default."""
-    lgd = steps.lgd[obligor]
+    first = steps.first_step[obligor]
     precision = steps.lgd_precision[obligor]
     coefficients = tally.coefficients
     repeats = len(reached)
     for repeat in range(repeats):
         for t, multiplier in enumerate(multipliers):
-            if reached[repeat, t]:
+            step = at(first + reached[repeat, t])
+            if not steps.recoverable[step]:
                 continue
-            drawn = lgd
-            if precision > 0:
+            drawn = lgd = steps.lgd[step]
+            if precision > 0 and 0 < lgd < 1:
                 own = stream(state, repeat * TILE + t)
                 _, drawn = beta(own, lgd * precision, (1 - lgd) * precision)
             counted = stressed_lgd(lgd, multiplier, steps.lgd_cap) if has_counted_state else lgd
             severity = stressed_lgd(drawn, multiplier, steps.lgd_cap)
-            excess = steps.recoverable[obligor] * (severity - counted)
+            excess = steps.recoverable[step] * (severity - counted)
             total[repeat, t] += excess
             scenario = (start + t) * repeats + repeat
             for kind in range(coefficients.shape[1] if scenario < len(coefficients) else 0):
-                tally.by_obligor[obligor, kind] += coefficients[scenario, kind] * excess
+                tally.excess[step, kind] += coefficients[scenario, kind] * excess
 
 
 @kernel
@@ -242,10 +243,10 @@ def draw_steps(
             state = stream(stream(key, start), steps.identity[visit])
             _fill_ranks(starts, shifts, state)
 
-            recoverable = steps.recoverable[obligor]
-            lgd = steps.lgd[obligor]
+            recoverable = steps.recoverable[first]
+            lgd = steps.lgd[first]
             precision = steps.lgd_precision[obligor]
-            is_simple = last == 1 and not has_spread
+            is_simple = last == 1 and not (has_spread or steps.recoverable[end - 1])
             if is_tallied or precision > 0 or not is_simple:
                 _find_steps(reached, starts, shifts, flat_limits, last, size)
 

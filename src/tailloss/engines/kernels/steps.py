@@ -36,13 +36,13 @@ class Steps(NamedTuple):
     order: Integers  # the obligors to visit, like ones together; one listed twice counts twice
     identity: Integers  # by visit: selects the stream of own shocks
     first_step: Integers  # by obligor, with an end mark
-    factor: Integers  # by obligor, as are the next four
+    factor: Integers  # by obligor, as are the next two
     slope: Floats
-    recoverable: Floats  # what LGD is a share of on the first step; 0 if that is no default
-    lgd: Floats
     lgd_precision: Floats  # a + b of the beta law; 0 for a fixed LGD
     lgd_cap: float
     level: Floats  # by step, as are the rest
+    recoverable: Floats  # the amount in default, which LGD is a share of
+    lgd: Floats
     loss: Floats
     loss_by_node: Floats  # steps by nodes of the spread factor; empty without spread risk
     tilt: Floats  # added to the step's log-probability at a tilted point

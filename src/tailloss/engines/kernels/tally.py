@@ -15,7 +15,7 @@ class Tally(NamedTuple):
     coefficients: Floats  # scenarios by kinds
     by_step: Floats  # steps by kinds; without spread risk an obligor's last step is left out
     by_node: Floats  # steps by nodes by kinds
-    by_obligor: Floats  # obligors by kinds: times the loss that the steps do not account for
+    excess: Floats  # steps by kinds: times the loss that the steps do not account for
 
 
 @kernel

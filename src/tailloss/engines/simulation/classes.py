@@ -16,7 +16,8 @@ _SLOPE_WIDTH = 0.03
 def in_classes(latent: LatentBook) -> tuple[Obligors, Integers]:
     """Sort the issuers that can lose into classes. Return those, and each one's place."""
     steps = latent.steps
-    level = np.where(latent.book.pd < 1, steps.level[steps.first_step[:-1]], _CERTAIN)
+    first = steps.first_step[:-1]
+    level = np.where(latent.book.pd < 1, steps.level[first], _CERTAIN)
     keys = np.array(
         [
             np.floor(np.arcsinh(steps.slope) / _SLOPE_WIDTH),
@@ -24,7 +25,7 @@ def in_classes(latent: LatentBook) -> tuple[Obligors, Integers]:
             steps.factor,
         ]
     )
-    live = np.flatnonzero(steps.recoverable > 0)
+    live = np.flatnonzero(steps.recoverable[first] > 0)
     order = live[np.lexsort(keys[:, live])]
     starts = np.flatnonzero(np.diff(keys[:, order], prepend=np.inf).any(axis=0))
     level = level[order]
@@ -33,8 +34,8 @@ def in_classes(latent: LatentBook) -> tuple[Obligors, Integers]:
     return Obligors(
         level=level,
         slope=slope,
-        weight=steps.recoverable[order],
-        lgd=steps.lgd[order],
+        weight=steps.recoverable[first[order]],
+        lgd=steps.lgd[first[order]],
         lgd_precision=steps.lgd_precision[order],
         lgd_cap=steps.lgd_cap,
         first_class=np.searchsorted(steps.factor[order][starts], factors),

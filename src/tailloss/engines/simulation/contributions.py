@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tailloss.arrays import Floats
+from tailloss.core.ladders import SOURCES
 from tailloss.core.loss import VAR_WINDOW
 from tailloss.engines.atoms import Atoms
 from tailloss.engines.attribution import Grouping, contribution_frame, scaled_to
@@ -28,17 +29,13 @@ _EDGE_WIDTHS = (0.002, 0.2)  # the least and the most, in the same unit
 
 @dataclass(frozen=True)
 class Parts:
-    """Weighted losses, by obligor and by position and source. They add to each other."""
+    """Weighted losses: by obligor, or on ladders by position and source."""
 
-    by_obligor: Floats
-    by_position: Floats | None = None
+    values: Floats
 
     def in_rows(self, rows: Grouping) -> Floats:
         """Add them up to the rows of a frame."""
-        if self.by_position is None:
-            return rows.of_obligors(self.by_obligor)
-        sums = rows.of_positions(self.by_position)
-        return sums + rows.of_obligors(self.by_obligor) if self.by_obligor.any() else sums
+        return (rows.of_obligors if self.values.ndim == 1 else rows.of_positions)(self.values)
 
 
 class Replay:
@@ -140,7 +137,7 @@ def _replayed(
 
 
 def _empty_sums(latent: LatentBook, kinds: int) -> list[Floats]:
-    """By step, by step and node, and by obligor, each with a last axis of kinds."""
+    """The sums of a `Tally`, each with a last axis of kinds."""
     shapes = (latent.steps.loss.shape, latent.steps.loss_by_node.shape, latent.steps.lgd.shape)
     return [np.zeros((*shape, kinds)) for shape in shapes]
 
@@ -163,10 +160,13 @@ def _sums(sampler: Sampler, coefficients: Floats, start: int, stop: int) -> list
 
 
 def _parts(latent: LatentBook, sums: list[Floats], kind: int) -> Parts:
-    by_step, by_node, by_obligor = (np.ascontiguousarray(array[..., kind]) for array in sums)
-    if latent.ladders is None:
-        return Parts(by_obligor + np.bincount(latent.owner, by_step * latent.steps.loss))
-    return Parts(by_obligor, latent.ladders.split(by_step, by_node if latent.spread else None))
+    by_step, by_node, excess = (np.ascontiguousarray(array[..., kind]) for array in sums)
+    if (ladders := latent.ladders) is None:
+        return Parts(np.bincount(latent.owner, excess + by_step * latent.steps.loss))
+    parts = ladders.split(by_step, by_node if latent.spread else None)
+    if ladders.in_default and excess.any():
+        parts[:, SOURCES.index("default")] += ladders.in_default.split(excess)
+    return Parts(parts)
 
 
 def _expected(latent: LatentBook) -> Parts:
@@ -174,4 +174,4 @@ def _expected(latent: LatentBook) -> Parts:
     ladders = latent.ladders
     if ladders is None:
         return Parts(book.weight * book.lgd * book.pd)
-    return Parts(np.zeros(len(book)), ladders.split(*latent.expected_weights(ladders)))
+    return Parts(ladders.split(*latent.expected_weights(ladders)))

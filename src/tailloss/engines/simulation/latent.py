@@ -8,11 +8,11 @@ from scipy import special
 from tailloss.arrays import Floats, Integers
 from tailloss.core.ladders import Ladders
 from tailloss.core.model import Model, asset_correlation, sector_factors
-from tailloss.core.portfolio import Portfolio, has_own_pds, has_shorts
+from tailloss.core.portfolio import Portfolio, has_shorts
 from tailloss.engines.kernels.steps import Points, Steps
 from tailloss.engines.simulation.factors import FactorMap, Factors
 from tailloss.valuation.expectation import expected_weights
-from tailloss.valuation.ladders import horizon_pds, ladders_for, needs_ladders
+from tailloss.valuation.ladders import default_ladders, ladders_for, lgd_precision, needs_ladders
 
 LARGEST_TILT = 16.0
 NOTHING = np.empty((0, 0))
@@ -42,16 +42,14 @@ class LatentBook:
         spread_correlation = self.spread.correlation if self.spread else None
         self.factor_map = FactorMap(model, correlation, spread_correlation, np.unique(factor))
 
-        ladders = self.ladders or _default_ladders(book)
+        ladders = self.ladders or default_ladders(book)
         self.owner = ladders.obligor
         self._probability = ladders.probability
         thresholds = latent_quantiles(ladders.cumulative, model.nu)
         steps = steps_of(ladders, thresholds, asset_correlation(book, model), factor)
         self.steps = steps._replace(
             identity=steps.identity if identity is None else identity[steps.order],
-            recoverable=self._recoverable(),
-            lgd=book.lgd.copy(),
-            lgd_precision=_lgd_precision(book),
+            lgd_precision=lgd_precision(book),
             lgd_cap=float(model.state_lgd.cap) if model.state_lgd else 1.0,
         )
 
@@ -104,10 +102,8 @@ class LatentBook:
 
     @property
     def loses_by_default_alone(self) -> bool:
-        """Whether each obligor loses on all of its bonds at once by default, or not at all."""
-        model = self.model
-        book = self.book
-        return not (model.migration or model.run_off or has_own_pds(book) or has_shorts(book))
+        """Whether every loss is a share of an amount in default."""
+        return not (self.model.migration or has_shorts(self.book))
 
     @property
     def is_certain(self) -> bool:
@@ -120,20 +116,12 @@ class LatentBook:
     def largest_loss(self) -> float:
         """No scenario loses more."""
         steps = self.steps
-        lgd = np.where(steps.lgd_precision > 0, 1, steps.lgd)
+        lgd = np.where(steps.lgd_precision[self.owner] > 0, 1, steps.lgd)
         if self.model.state_lgd is not None:
             lgd = np.maximum(lgd, steps.lgd_cap)
-        worst = steps.loss_by_node.max(axis=1) if self.spread else steps.loss.copy()
-        worst[steps.first_step[:-1]] += steps.recoverable * (lgd - steps.lgd)
+        worst = steps.loss_by_node.max(axis=1) if self.spread else steps.loss
+        worst = worst + steps.recoverable * (lgd - steps.lgd)
         return float(np.maximum.reduceat(worst, steps.first_step[:-1]).sum())
-
-    def _recoverable(self) -> Floats:
-        book = self.book
-        if self.ladders is None or self.ladders.recoverable is None:
-            return np.where(book.pd > 0, book.weight, 0.0)
-        owner = book.positions["obligor"].to_numpy()
-        can_default = np.bincount(owner, horizon_pds(book, self.model), len(book)) > 0
-        return np.where(can_default, self.ladders.recoverable, 0.0)
 
 
 def latent_quantiles(cumulative: Floats, nu: float | None) -> Floats:
@@ -152,40 +140,20 @@ def steps_of(ladders: Ladders, thresholds: Floats, rho: Floats, factor: Integers
     order = np.lexsort((np.add.reduceat(level, ladders.first_step[:-1]), slope, factor))
     loss = np.array(ladders.loss, dtype=float)
     by_node = loss[:, None] + ladders.spread.loss if ladders.spread else NOTHING
-    zeros = np.zeros(len(rho))
+    held = ladders.in_default
     return Steps(
         order=order,
         identity=order,
         first_step=np.array(ladders.first_step, dtype=np.int64),
         factor=np.array(factor, dtype=np.int64),
         slope=slope,
-        recoverable=zeros,
-        lgd=zeros,
-        lgd_precision=zeros,
+        lgd_precision=np.zeros(len(rho)),
         lgd_cap=1.0,
         level=level,
+        recoverable=held.amount if held else np.zeros(len(loss)),
+        lgd=held.lgd if held else np.zeros(len(loss)),
         loss=loss,
         loss_by_node=np.ascontiguousarray(by_node),
         tilt=np.zeros(len(loss)),
         odds=np.ones(len(loss)),
     )
-
-
-def _default_ladders(book: Portfolio) -> Ladders:
-    """A year's defaults from the arrays alone, which is quicker than from the positions."""
-    possible = np.column_stack([book.pd > 0, book.pd < 1])
-    cumulative = np.column_stack([book.pd, np.ones(len(book))])[possible]
-    loss = np.column_stack([book.weight * book.lgd, np.zeros(len(book))])[possible]
-
-    def split(by_step: Floats, by_node: Floats | None) -> Floats:
-        return ladders_for(book, Model()).split(by_step, by_node)
-
-    return Ladders(np.append(0, np.cumsum(possible.sum(axis=1))), cumulative, loss, split)
-
-
-def _lgd_precision(book: Portfolio) -> Floats:
-    precision = np.zeros(len(book))
-    if book.lgd_sd is not None:
-        random = book.lgd_sd > 1e-8
-        precision[random] = (book.lgd * (1 - book.lgd))[random] / book.lgd_sd[random] ** 2 - 1
-    return precision

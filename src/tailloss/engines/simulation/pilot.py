@@ -179,7 +179,8 @@ def _is_granular(latent: LatentBook, pilot: WeightedChunk, importance: Floats) -
     """Whether only defaults count, and own shocks are small against the tail's spread of losses."""
     steps = latent.steps
     is_simple = np.diff(steps.first_step).max() <= 2 and not steps.lgd_precision.any()
-    if not is_simple or latent.spread or not importance.any():
+    second_steps = np.delete(steps.recoverable, steps.first_step[:-1])
+    if not is_simple or second_steps.any() or latent.spread or not importance.any():
         return False
     width = (importance * pilot.loss).sum() - pilot.loss[importance > 0].min()
     own_variance = tilted_moments(steps, _typical(latent, pilot, importance)[1])[1].mean()

@@ -114,7 +114,7 @@ class SimulatedLoss(Loss):
     def lgd_on_default(self, alpha: float | None = None) -> tuple[float, float]:
         """Loss over defaulted exposure, and its error; with `alpha`, at or past that VaR.
 
-        Both are NaN unless an obligor's whole loss is that of one default.
+        Both are NaN with migration or short positions.
         """
         latent = self._sampler.latent
         if not latent.loses_by_default_alone:

@@ -43,7 +43,7 @@ class Sampler(ABC):
     """Draws any chunk on demand. Blocks of `block` scenarios are independent of each other."""
 
     is_weighted = False
-    counts_steps = True  # in a tally; otherwise it gives whole losses by obligor
+    counts_steps = True  # in a tally; otherwise it gives whole losses, as the first step's excess
     repeats = 1
 
     def __init__(self, latent: LatentBook, seed: tuple[int, ...], block: int) -> None:
@@ -90,7 +90,7 @@ class DefaultSampler(Sampler):
     def add_to(self, tally: Tally, index: int) -> None:
         """Add the same scenarios to a tally, which has their coefficients."""
         sums = self._run(index, len(tally.coefficients), tally.coefficients)[2]
-        tally.by_obligor[self._places] += sums
+        tally.excess[self.latent.steps.first_step[self._places]] += sums
 
     def _run(self, index: int, count: int, coefficients: Floats = NOTHING) -> tuple[Floats, ...]:
         rng, key = self._streams(index)
@@ -113,10 +113,7 @@ class LadderSampler(Sampler):
     def defaulted(self, index: int, count: int) -> Floats:
         """The share of EAD in default in the same scenarios, under a default-only model."""
         steps = self.steps
-        exposure = np.zeros(len(steps.loss))
-        exposure[steps.first_step[:-1]] = steps.recoverable
-        zeros = np.zeros(len(steps.lgd))
-        at_full_loss = steps._replace(loss=exposure, recoverable=zeros, lgd_precision=zeros)
+        at_full_loss = steps._replace(loss=steps.recoverable, recoverable=np.zeros(len(steps.loss)))
         return self._run(at_full_loss, index, count)
 
     def add_to(self, tally: Tally, index: int) -> None:

@@ -186,8 +186,9 @@ def _issuer_details(review: Review) -> pd.DataFrame:
     positions = _shown_positions(review)
     if "rating" not in positions:
         return details
-    worst = positions.sort_values("pd", kind="stable").groupby("obligor")["rating"].last()
-    return details.assign(rating=worst)
+    ranked = positions.sort_values("pd", kind="stable").groupby("obligor")["rating"]
+    best, worst = ranked.first().astype("str"), ranked.last().astype("str")
+    return details.assign(rating=worst.mask(best != worst, best + " to " + worst))
 
 
 def _with_amounts(frame: pd.DataFrame, total: float, es: float, money: Money) -> pd.DataFrame:

@@ -19,7 +19,7 @@ from tailloss.present.book.history import BAND_MEANING, inputs_note
 from tailloss.present.book.sample import Sample
 from tailloss.present.table import Cell, Column, Number, Table, in_percent, percent
 from tailloss.studies.kerkkonen2026.bootstrap import interval
-from tailloss.valuation.ladders import ladders_for
+from tailloss.valuation.ladders import ladders_for, lgd_variance
 
 _SOURCES: dict[Source, str] = {
     "pd": "PDs",
@@ -117,8 +117,7 @@ def mean_and_sd(book: Portfolio, independent: Model) -> tuple[float, float]:
     ladders = ladders_for(book, independent)
     means = np.bincount(ladders.obligor, ladders.probability * ladders.loss)
     variance = ladders.probability @ (ladders.loss - means[ladders.obligor]) ** 2
-    if book.lgd_sd is not None:
-        variance += book.pd @ (book.weight * book.lgd_sd) ** 2
+    variance += ladders.probability @ lgd_variance(book, ladders)
     return float(means.sum()), math.sqrt(variance)
 
 

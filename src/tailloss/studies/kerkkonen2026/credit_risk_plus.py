@@ -17,6 +17,7 @@ from tailloss.errors import InputError, Unsupported
 from tailloss.present.book.sample import Sample
 from tailloss.present.table import NOTE, Cell, Column, Table, not_computed, percent
 from tailloss.present.wording import level
+from tailloss.valuation.ladders import default_ladders
 
 _COLUMNS = [
     Column("measure", "Measure"),
@@ -81,10 +82,10 @@ class EqualMoments:
 def equal_moments(book: Portfolio, alpha: float = DEFAULT_LEVEL) -> EqualMoments:
     """Find the variance of one gamma factor at which the two models' variances agree."""
     require_support("credit_risk_plus", book, ONE_FACTOR)
-    losses = book.weight * book.lgd
-    mean = float(losses @ book.pd)
+    ladders = default_ladders(book)
+    mean = float(ladders.loss @ ladders.probability)
     variance = gaussian_variance(book)
-    from_factor = variance - float(losses**2 @ book.pd)
+    from_factor = variance - float(ladders.loss**2 @ ladders.probability)
     if from_factor <= 0:
         raise Unsupported(
             "Poisson defaults alone vary as much as the Gaussian model's loss on this portfolio"
@@ -99,13 +100,16 @@ def equal_moments(book: Portfolio, alpha: float = DEFAULT_LEVEL) -> EqualMoments
 
 def gaussian_variance(book: Portfolio) -> float:
     """Return the variance of the loss under one Gaussian factor."""
-    losses = book.weight * book.lgd
-    rho = asset_correlation(book, ONE_FACTOR)
-    thresholds = special.ndtri(book.pd)
-    mean = losses @ book.pd
+    ladders = default_ladders(book)
+    owner = ladders.obligor
+    losses, own_squares = ladders.drop_after(ladders.loss), ladders.drop_after(ladders.loss**2)
+    rho = asset_correlation(book, ONE_FACTOR)[owner]
+    thresholds = special.ndtri(ladders.cumulative)
+    mean = losses @ ladders.cumulative
     factors = np.arange(-9, 9, _STEP)
     squares = []
     for factor in factors:
         pd = special.ndtr((thresholds - np.sqrt(rho) * factor) / np.sqrt(1 - rho))
-        squares.append((losses @ pd - mean) ** 2 + losses**2 @ (pd * (1 - pd)))
+        means = np.bincount(owner, losses * pd)
+        squares.append((means.sum() - mean) ** 2 + own_squares @ pd - means @ means)
     return float(np.average(squares, weights=np.exp(-(factors**2) / 2)))

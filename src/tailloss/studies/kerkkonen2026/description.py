@@ -56,7 +56,7 @@ def lgd_table(config: Config, origin: Origin) -> Table:
 
 
 def settings_table(
-    config: Config, components: Components | None, origin: Origin, holdings: bool
+    config: Config, components: Components | None, origin: Origin, holdings: bool, pd_rule: str
 ) -> Table:
     """Make Table 2: the settings that were used, in the thesis's terms."""
     sensitivities = config.cases.sensitivity.values()
@@ -83,7 +83,7 @@ def settings_table(
     settings = {
         "Empirical unit": "Issuer",
         "Default probability horizon": horizon,
-        "PD aggregation": "Maximum PD per issuer key",
+        "PD aggregation": "Each bond's own PD" if pd_rule == "own" else "Maximum PD per issuer key",
         "Name matching": config.matching.method,
         "Exposure definition": exposure,
         "Portfolio weights": "An issuer's EAD over total EAD",

@@ -13,7 +13,7 @@ from tailloss.config.case_names import label
 from tailloss.config.cases import AsrfCase
 from tailloss.core.conditional import stressed_pd
 from tailloss.core.model import ONE_FACTOR, asset_correlation
-from tailloss.core.portfolio import has_shorts
+from tailloss.core.portfolio import has_shorts, mean_by_obligor
 from tailloss.errors import InputError
 from tailloss.present.book.sample import Sample
 from tailloss.present.book.summary import notes_by_case
@@ -110,8 +110,10 @@ def tail_shares(sample: Sample, alpha: float) -> pd.DataFrame:
     book = sample.book
     parts = asrf_risk(book, ONE_FACTOR, alpha).loss.contributions(alpha)
     unexpected = parts["var"] - parts["el"]
+    bonds = book.positions
+    rho = asset_correlation(book, ONE_FACTOR)[bonds["obligor"]]
     shares = book.to_frame().assign(
-        stressed_pd=stressed_pd(book.pd, asset_correlation(book, ONE_FACTOR), alpha),
+        stressed_pd=mean_by_obligor(book, stressed_pd(bonds["pd"].to_numpy(), rho, alpha)),
         var_share=parts["var"] / parts["var"].sum(),
         ul_share=unexpected / unexpected.sum(),
     )

@@ -1,5 +1,6 @@
 """The tables of the main study that need no simulation."""
 
+from tailloss.core.facts import stored_facts
 from tailloss.pipeline.catalogue import MAIN
 from tailloss.pipeline.job import Job
 from tailloss.pipeline.stored import read_components, read_market, read_sample, read_universe
@@ -9,9 +10,11 @@ from tailloss.studies.kerkkonen2026 import description, limit
 def settings_tables(job: Job) -> None:
     """Write Tables 1 and 2."""
     components = read_components(job)
+    holdings = job.params["holdings"]
+    pd_rule = stored_facts(job.details("portfolio")["facts"]).pd_rule
     tables = [
         description.lgd_table(job.config, job.origin),
-        description.settings_table(job.config, components, job.origin, job.params["holdings"]),
+        description.settings_table(job.config, components, job.origin, holdings, pd_rule),
     ]
     job.write_tables(MAIN, tables)
 
