@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -44,15 +45,15 @@ def test_a_case_chooses_its_pd_rule():
     def expected_loss(book, rule):
         return tl.risk(*set_up(Case(pd_rule=rule), book), method="asrf").el
 
-    worst = tl.Portfolio.from_frame(GROUP)
-    own, _ = set_up(Case(pd_rule="own"), worst)
+    own = tl.Portfolio.from_frame(GROUP)
+    worst, _ = set_up(Case(pd_rule="max"), own)
     assert expected_loss(worst, "own") == pytest.approx(0.00041, abs=5e-6)
     assert expected_loss(own, "max") == expected_loss(worst, None) == pytest.approx(0.02334)
 
 
 def test_a_mean_pd_outranks_the_users_matrix():
     book = tl.Portfolio.from_frame(GROUP)
-    inputs = MarketData(migration=MARKET, mean_pd=book.pd / 2)
+    inputs = MarketData(migration=MARKET, mean_pd=np.array([0.0389 / 2]))
     found = horizon_pds(*set_up(Case(loss="migration", pd_rule="mean"), book, inputs))
     assert found == pytest.approx([0.0389 / 2] * 2)
 

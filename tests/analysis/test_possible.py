@@ -25,7 +25,13 @@ def test_a_loss_above_the_books_worth_is_refused_with_its_rows(facts, terms, sho
         tl.risk(book, MIGRATION)
 
 
-def test_so_is_an_impossible_es():
+def test_the_coupons_of_an_inflated_face_excuse_nothing():
+    book = book_of(VALUES, rating=["A"] * 40, maturity=3.0, coupon=0.08, price=0.0064)
+    with pytest.raises(tl.InputError, match=r"VaR of [2-9]\d\d\.\d% of the exposure is impossible"):
+        tl.risk(book, MIGRATION)
+
+
+def test_an_impossible_es_is_refused_too():
     book = book_of(VALUES, rating=["AA"], maturity=0.5, coupon=0.01, price=0.0064)
     with pytest.raises(tl.InputError, match=r"An ES of .* is impossible"):
         tl.risk(book, MIGRATION)

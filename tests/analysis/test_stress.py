@@ -106,12 +106,13 @@ def test_a_downgrade_moves_the_rating_and_the_pd(row, notches, rating, pd_after,
 
 def test_an_issuer_follows_its_worst_row_unless_rows_keep_their_own():
     sub = {"issuer": "Cask Sub"}
-    totals = tl.what_if(read_text(BOOK), where=sub, notches=2)["totals"]
+    worst = read_text(BOOK, pd_rule="max")
+    totals = tl.what_if(worst, where=sub, notches=2)["totals"]
     assert totals.loc["el", "change"] == pytest.approx(0, abs=1e-12)
     with pytest.warns(UserWarning, match="not picked follow.*25.0% of the exposure: Cask"):
-        answer = tl.what_if(read_text(BOOK), where=sub, notches=7)
+        answer = tl.what_if(worst, where=sub, notches=7)
     assert answer["positions"]["rating"].tolist()[2:] == ["BB-", "BB-"]
-    answer = tl.what_if(read_text(BOOK, pd_rule="own"), where=sub, notches=7)
+    answer = tl.what_if(read_text(BOOK), where=sub, notches=7)
     assert answer["positions"]["rating"].tolist()[2:] == ["BB", "BB-"]
 
 
@@ -201,7 +202,8 @@ def test_a_past_year_gives_the_loss_in_such_a_year_and_no_var():
 def test_a_case_takes_the_same_keys():
     case = Case(where={"sector": "Energy", "rating": ["BBB*", "A"]}, notches=1, lgd=1)
     book, _ = set_up(case, read_text(BOOK))
-    assert [*book.pd, *book.lgd] == pytest.approx([0.0017, 0.0026, 0.0058, 1, 1, 1])
+    cask = (0.0058 + 0.0007) / 2  # its BB bond, and the A bond that is now A-
+    assert [*book.pd, *book.lgd] == pytest.approx([0.0017, 0.0026, cask, 1, 1, 1])
     assert label(case).startswith("Sector Energy and rating BBB* or A: down 1 notch,")
     widened, _ = set_up(Case(spread_bp=50), read_text(BOOK))
     assert "spreads_not_counted" in [note.key for note in widened.notes]

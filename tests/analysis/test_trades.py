@@ -79,12 +79,13 @@ def test_a_new_bond_of_a_known_issuer_takes_what_belongs_to_the_issuer():
     assert pd.isna(bought["coupon"])
 
 
-def test_a_purchase_at_a_worse_rating_says_so_and_sets_the_issuers():
+@pytest.mark.parametrize(("rule", "held"), [("own", {"B": 1, "BBB": 100}), ("max", {"B": 101})])
+def test_a_purchase_at_a_worse_rating_says_so_and_follows_the_pd_rule(rule, held):
     with pytest.warns(
         UserWarning, match="not the book's count as given .0.5% of the exposure: Acme Inc"
     ):
-        answer = traded({"issuer": "Acme Inc", "ead": 1, "rating": "B"})
-    assert amounts(answer, "rating") == pytest.approx({"B": 101, "BB": 100})
+        answer = traded({"issuer": "Acme Inc", "ead": 1, "rating": "B"}, pd_rule=rule)
+    assert amounts(answer, "rating") == pytest.approx({**held, "BB": 100})
 
 
 def test_a_member_of_a_group_is_sold_on_its_own():

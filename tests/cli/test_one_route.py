@@ -192,7 +192,8 @@ def test_edited_positions_count_as_edited():
     book = read_text("issuer,ead,rating,lgd\nOrvane,3,BBB,1\nOrvane,1,A,1\nTelmarix,4,BB,1\n")
     positions = book.positions
     doubled = tl.Portfolio.from_frame(positions.assign(pd=2 * positions["pd"]))
-    assert tl.risk(doubled, tl.Model(transitions=MATRIX)).el == pytest.approx(0.0017 + 0.0058)
+    by_hand = 2 * (3 * 0.0017 + 0.0006 + 4 * 0.0058) / 8
+    assert tl.risk(doubled, tl.Model(transitions=MATRIX)).el == pytest.approx(by_hand)
     other = read_text("issuer,ead,pd,lgd\nQuenby,2,0.01,1\nTELMARIX INC,1,0.01,1\n")
     both = tl.Portfolio.from_frame(pd.concat([positions, other.positions]))
     assert both.ead.tolist() == [4, 2, 5]
@@ -235,7 +236,9 @@ def test_positions_without_ratings_or_of_other_types_read_back():
         positions.astype(object),
         positions.astype({"ead": str}).rename(columns={"row": 5}),
     ):
-        assert tl.Portfolio.from_frame(frame).pd == pytest.approx([0.0017, 0.0058])
+        assert tl.Portfolio.from_frame(frame).pd == pytest.approx(
+            [(3 * 0.0017 + 0.0006) / 4, 0.0058]
+        )
     with pytest.raises(tl.InputError, match="need numbers in ead"):
         tl.Portfolio.from_frame(positions.assign(ead="much"))
 
@@ -254,8 +257,8 @@ def test_a_frames_own_columns_keep_their_types():
 
 
 def test_an_engines_warning_is_among_the_notes(tmp_path):
-    write(tmp_path / "book.csv", "issuer,ead,pd,lgd\nOrvane,1,0.4,0.5\nTelmarix,1,0.4,0.5\n")
-    with pytest.warns(RuntimeWarning, match="above the 50.0% that the portfolio can lose"):
+    write(tmp_path / "book.csv", "issuer,ead,pd,lgd\nOrvane,1,0.4,0.2\nTelmarix,1,0.4,0.2\n")
+    with pytest.warns(RuntimeWarning, match="above the 20.0% that the portfolio can lose"):
         result = tl.risk(tl.read_portfolio(tmp_path / "book.csv"), method="creditriskplus")
     assert {note["key"] for note in result.to_json()["notes"]} == {"caution_impossible_loss"}
 
@@ -280,7 +283,8 @@ def test_a_stored_portfolio_can_be_filtered_and_stacked(tmp_path):
     assert (energy.ead.tolist(), energy.facts.covered_share) == ([3], 0.75)
     more = pd.DataFrame({"issuer": ["ORVANE INC"], "ead": 2, "rating": "BB", "lgd": 0.5})
     both = tl.read_portfolio([path, more])
-    assert (both.ead.tolist(), both.pd.tolist()) == ([5, 1], [0.0058, 0.0006])
+    assert both.ead.tolist() == [5, 1]
+    assert both.pd == pytest.approx([(3 * 0.0017 + 2 * 0.0058) / 5, 0.0006])
     assert both.facts.fallback_share == pytest.approx(4 / 6)
 
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _SLACK = 1.001  # for an engine's numerical error
 _HIGHEST_COUPON = 0.2  # that makes a bond worth more, where no price vouches for it
+_LOWEST_PRICE = 0.2  # at which a bond's coupons count in full
 _ROWS_NAMED = 3
 
 
@@ -67,6 +68,8 @@ def _refuse_above_worth(risk: Risk, migration: Migration) -> None:
     # A loss is measured at the horizon, and a bond below par or between coupons grows until then.
     grown = worth * np.divide(later, today, np.ones(len(today)), where=today > 0).clip(1)
     coupons = bonds.face * bonds.coupon * (due - flows_after(bonds.maturity, horizon))
+    # A price in another unit inflates the face, whose coupons would then excuse any loss.
+    coupons *= np.where(price > 0, np.minimum(price / _LOWEST_PRICE, 1), 1)
     most = float((grown + coupons).sum()) / book.total_ead
     if risk.es <= _SLACK * most:
         return

@@ -239,7 +239,7 @@ def _variance(
     for k in range(1, terms + 1):
         following = (x * hermite - math.sqrt(k - 1) * previous) / math.sqrt(k)
         loss = loss * within
-        level = np.bincount(group, loss * hermite)
+        level = np.bincount(group, loss * hermite).astype(float)
         moved = np.bincount(group, -loss * following * speed * math.sqrt(k))
         reach = reach_of(k, level) / k
         variance += float((level * reach).sum())

@@ -162,7 +162,7 @@ def _sums(sampler: Sampler, coefficients: Floats, start: int, stop: int) -> list
 def _parts(latent: LatentBook, sums: list[Floats], kind: int) -> Parts:
     by_step, by_node, excess = (np.ascontiguousarray(array[..., kind]) for array in sums)
     if (ladders := latent.ladders) is None:
-        return Parts(np.bincount(latent.owner, excess + by_step * latent.steps.loss))
+        return Parts(np.bincount(latent.owner, excess + by_step * latent.steps.loss).astype(float))
     parts = ladders.split(by_step, by_node if latent.spread else None)
     if ladders.in_default and excess.any():
         parts[:, SOURCES.index("default")] += ladders.in_default.split(excess)

@@ -12,6 +12,7 @@ from tailloss.analysis.result import added_notes
 from tailloss.config.case_names import label
 from tailloss.config.cases import AsrfCase
 from tailloss.core.conditional import stressed_pd
+from tailloss.core.matrix_pds import with_matrix_pds
 from tailloss.core.model import ONE_FACTOR, asset_correlation
 from tailloss.core.portfolio import has_shorts, mean_by_obligor
 from tailloss.errors import InputError
@@ -83,7 +84,8 @@ def robustness_table(
             rows.append(row + not_computed(why, 4))
             continue
         key = printed_key("10", case)
-        book = risk.book
+        # Another PD rule starts again from the PDs as read.
+        book = with_matrix_pds(risk.book, risk.model.transitions)
         added[label(case)] = added_notes(risk, sample.book)
         row += [
             count(len(book), keyed("issuers", key)),
