@@ -1,7 +1,14 @@
 """The errors that bad input raises, and the checks of single arguments."""
 
+import re
 from collections.abc import Iterable
 from numbers import Real
+
+OUT_OF_MEMORY = "out of memory. Ask for fewer scenarios, threads or cores, or allow more memory."
+
+_LONGEST_ITEM = 200
+_LONGEST_LINE = 1000
+_ENDLESS_WORD = re.compile(r"(\S{60})\S{240,}(\S{20})")  # longer than any path
 
 
 class InputError(ValueError):
@@ -13,6 +20,10 @@ class InputError(ValueError):
     Traceback (most recent call last):
     tailloss.errors.InputError: nu must be finite and at least 1, not 0.
     """
+
+    def __init__(self, message: object = "") -> None:
+        # A message quotes users' text, and a library's caller prints it as it is.
+        super().__init__(fit_to_print(str(message)))
 
 
 class Unsupported(InputError):
@@ -26,11 +37,24 @@ class Unsupported(InputError):
     """
 
 
+def shortened(value: object, limit: int = _LONGEST_ITEM) -> str:
+    """Put a user's text on one line, without control codes, and without its middle if long."""
+    text = _ENDLESS_WORD.sub(r"\1...\2", str(value))
+    if len(text) > limit:
+        text = f"{text[: limit // 2]}...{text[-limit // 2 :]}"
+    return "".join(sign if sign.isprintable() else " " for sign in text)
+
+
+def fit_to_print(message: str) -> str:
+    """Shorten each line of a message. The cause at its start and the remedy at its end stay."""
+    return "\n".join(shortened(line, _LONGEST_LINE) for line in message.split("\n"))
+
+
 def first_few(items: Iterable[object], limit: int = 5) -> str:
     """List the first items for a message, and say how many are left."""
-    texts = [str(item) for item in items]
+    texts = list(items)
     rest = f" and {len(texts) - limit:,} more" if len(texts) > limit else ""
-    return ", ".join(texts[:limit]) + rest
+    return ", ".join(map(shortened, texts[:limit])) + rest
 
 
 def is_real(value: object) -> bool:

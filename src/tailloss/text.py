@@ -3,19 +3,23 @@
 import re
 import unicodedata
 
-# A spreadsheet takes a cell that starts with one of these for a formula. Text that already
-# starts with apostrophes before one gets another, so that the escape can always be undone.
-_FORMULA = re.compile(r"'*\s*[=+\-@\t\r]")
+# A spreadsheet takes a cell that starts with one of these signs for a formula. Where its separator
+# is a semicolon or a tab, it ignores our quotes, and a cell also starts after one or on a new line.
+# Text that already has apostrophes there gets another, so that the escape can always be undone.
+_START = r"(?<![^;\t\r\n])"
+_FORMULA = r"""(?=(?:['"]|[^\S\t\r\n])*[=+\-@\t\r])"""
+_TO_ESCAPE = re.compile(_START + _FORMULA)
+_ESCAPE = re.compile(f"{_START}'{_FORMULA}")
 
 
 def escape_csv(text: str) -> str:
     """Put an apostrophe before text that a spreadsheet would run."""
-    return f"'{text}" if _FORMULA.match(text) else text
+    return _TO_ESCAPE.sub("'", text)
 
 
 def unescape_csv(text: str) -> str:
     """Undo `escape_csv`."""
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+    return _ESCAPE.sub("", text)
 
 
 class _SpaceUnlessLetterOrDigit(dict[int, str]):
@@ -37,4 +41,4 @@ def upper_words(name: str) -> list[str]:
 
 def printable(text: str) -> str:
     """Keep a user's text from steering the terminal."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", " ", text)
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]", " ", text)

@@ -40,7 +40,7 @@ def build(
     config = load_config(*options.layers(context.params, ("pd_file", "bond_file")))
     if not (config.inputs.pd_file and config.inputs.bond_file):
         raise InputError("build needs both exports: give --pd-file and --bond-file.")
-    options.check_outputs([output, review, excluded], config.inputs.all_paths())
+    options.check_outputs([output, review, excluded], config, context.params)
     assembly = exports.build(config)
     portfolio = with_shares_as_columns(assembly.book)
     frames = (

@@ -65,8 +65,7 @@ def calibrate(
     from tailloss.present.writers.frames import write_frames
     from tailloss.present.writers.terminal import show
 
-    config, model = _settings(context.params)
-    options.check_outputs([output], config.inputs.all_paths())
+    config, model = _settings(context.params, output)
     fitted = analysis.calibrate(history_of(config), model)
     if figure:
         from tailloss.present.book.history_figures import calibration_figure
@@ -109,7 +108,7 @@ def backtest(
         show(backtest_table(result))
 
 
-def _settings(flags: Mapping[str, Any]) -> tuple["Config", "Model"]:
+def _settings(flags: Mapping[str, Any], output: Path | None = None) -> tuple["Config", "Model"]:
     from tailloss.config.loading import load_config
     from tailloss.core.model import Model
 
@@ -118,6 +117,7 @@ def _settings(flags: Mapping[str, Any]) -> tuple["Config", "Model"]:
         if figure.suffix.lower() not in (".png", ".pdf") or figure.is_dir():
             raise InputError(f"--figure {figure}: name a file that ends in .png or .pdf.")
     config = load_config(*options.layers(flags, ("history",)))
+    options.check_outputs([output], config, flags)
     return config, Model(rho=model_flags.correlation_from(flags["rho"]), nu=flags["nu"])
 
 

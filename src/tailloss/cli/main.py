@@ -9,9 +9,9 @@ import typer
 
 from tailloss import __version__
 from tailloss.cli import build, compare, history, init, risk, run, what_if
-from tailloss.errors import InputError
+from tailloss.cli.messages import say
+from tailloss.errors import OUT_OF_MEMORY, InputError
 from tailloss.start_up import tune_process
-from tailloss.text import printable
 
 app = typer.Typer(
     add_completion=False,
@@ -59,10 +59,8 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(errors="replace")
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: print(
-                f"Warning: {message}", file=sys.stderr
-            )
+            warnings.showwarning = lambda message, *_, **__: say([f"Warning: {message}"])
             app(arguments[:end], prog_name="tailloss", obj=arguments[end + 1 :])
-    except (InputError, OSError) as error:
-        print(printable(f"Error: {error}"), file=sys.stderr)
+    except (InputError, OSError, MemoryError) as error:
+        say([f"Error: {OUT_OF_MEMORY if isinstance(error, MemoryError) else error}"])
         sys.exit(2)

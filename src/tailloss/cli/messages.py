@@ -4,8 +4,7 @@ import sys
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from tailloss.errors import first_few
-from tailloss.text import printable
+from tailloss.errors import first_few, fit_to_print
 
 if TYPE_CHECKING:
     from tailloss.inputs.holdings.account import Assembly
@@ -14,7 +13,7 @@ if TYPE_CHECKING:
 def say(lines: Iterable[object]) -> None:
     """Print sentences or notes, a line each."""
     for line in lines:
-        print(printable(str(line)), file=sys.stderr)
+        print(fit_to_print(str(line)), file=sys.stderr)
 
 
 def tell_account(assembly: "Assembly") -> None:

@@ -2,12 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Option
 
 from tailloss.cli.flags import Flags
 from tailloss.errors import InputError
+
+if TYPE_CHECKING:
+    from tailloss.config.schema import Config
 
 _KINDS = (
     "pd_file", "bond_file", "portfolio", "prices", "rating_table", "sector_correlation",
@@ -28,7 +31,9 @@ PdFile = Annotated[list[Path] | None, files("A row per company: name, PD, sector
 BondFile = Annotated[
     list[Path] | None, files("A row per instrument: issuer, amount, type, seniority.")
 ]
-Overrides = Annotated[list[Path] | None, files("Pairs of names to join, to group or to keep apart.")]
+Overrides = Annotated[
+    list[Path] | None, files("Pairs of names to join, to group or to keep apart.")
+]
 RatingTable = Annotated[
     Path | None, Option(metavar="F", help="Ratings and their PDs, in place of S&P's.")
 ]
@@ -130,16 +135,25 @@ def layers(flags: Mapping[str, Any], kinds: Sequence[str]) -> list[dict[str, Any
     return [*(read_layer(Path(path)) for path in flags.get("config_file") or ()), layer]
 
 
-def check_outputs(outputs: Sequence[Path | None], inputs: Sequence[Path]) -> None:
+def check_outputs(
+    outputs: Sequence[Path | None], config: "Config", flags: Mapping[str, Any]
+) -> None:
     """Refuse a bad name before any work, so that no output is partial and no input is lost."""
     from tailloss.present.writers.frames import check_frame_path
 
-    taken = [path.resolve() for path in inputs]
+    taken = [*config.inputs.all_paths(), *map(Path, flags.get("config_file") or ())]
+    for path in map(Path, filter(None, [*outputs, flags.get("figure")])):
+        if any(_is_same(path, other) for other in taken):
+            raise InputError(f"{path} is also an input or another output. Choose another name.")
+        taken.append(path)
     for path in filter(None, outputs):
         check_frame_path(path)
-        if path.resolve() in taken:
-            raise InputError(f"{path} is also an input or another output. Choose another name.")
-        taken.append(path.resolve())
+
+
+def _is_same(one: Path, other: Path) -> bool:
+    if one.exists() and other.exists():  # some file systems ignore case
+        return one.samefile(other)
+    return one.resolve() == other.resolve()
 
 
 def _reading(flags: Mapping[str, Any], kinds: Sequence[str]) -> dict[str, Any]:

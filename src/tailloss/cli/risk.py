@@ -52,7 +52,7 @@ def risk(
 
     flags = context.params
     config = load_config(*options.layers(flags, ("portfolio",)))
-    options.check_outputs([contributions, review], config.inputs.all_paths())
+    options.check_outputs([contributions, review], config, flags)
     model, market, computation = model_flags.question_from(flags, config)
     model_flags.refuse_unused(flags)
     assembly = load_holdings(config)

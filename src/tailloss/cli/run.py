@@ -82,7 +82,7 @@ def run(
 
     Only what has changed is redone. Arguments after -- go to Snakemake.
     """
-    from tailloss.pipeline.sources import LAYERS_VARIABLE
+    from tailloss.pipeline.sources import LAYERS_VARIABLE, check_outside_results
 
     if cores != "all" and not (cores.isdecimal() and int(cores) > 0):
         raise InputError(f"--cores must be a whole number above 0, or all, not {cores}.")
@@ -92,6 +92,8 @@ def run(
     layers.append(_book_layer(context.params))
     os.environ[LAYERS_VARIABLE] = json.dumps(layers, default=str)
     project = directory.absolute()
+    for path in context.params["config_file"] or ():
+        check_outside_results("--config-file", Path(path).absolute(), project)
     if not is_writable(project / ".snakemake"):
         raise InputError(f"{project} cannot be written. Name another folder with --directory.")
     _provide_cache()

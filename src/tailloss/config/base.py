@@ -1,6 +1,5 @@
 """What all sections of the config share."""
 
-import os
 from collections.abc import Mapping
 from typing import Annotated, Any, get_args
 
@@ -16,10 +15,8 @@ from pydantic import (
     field_validator,
 )
 
+from tailloss.core.memory import too_many
 from tailloss.errors import InputError
-
-_BYTES_AN_ITEM = 16  # a loss and its weight
-_MEMORY_IF_UNKNOWN = 2**40
 
 
 class Section(BaseModel):
@@ -60,7 +57,7 @@ def _may_hold_bool(kind: Any) -> bool:
 
 
 def _whole(value: object) -> object:
-    # YAML reads 1e6 as text.
+    # Pydantic takes no exponent, as in 1e6, in the text of a whole number.
     if isinstance(value, str) and "e" in value.lower()[1:-1]:
         try:
             return float(value)
@@ -70,15 +67,8 @@ def _whole(value: object) -> object:
 
 
 def _fits_memory(count: int) -> int:
-    try:
-        memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError, OSError):
-        memory = _MEMORY_IF_UNKNOWN
-    if count * _BYTES_AN_ITEM > memory:
-        raise ValueError(
-            f"is more than this machine's {memory / 1e9:,.0f} GB of memory can hold. "
-            f"Stay below {memory // _BYTES_AN_ITEM:,}"
-        )
+    if fault := too_many(count):
+        raise ValueError(fault)
     return count
 
 

@@ -3,43 +3,20 @@
 import difflib
 from collections.abc import Mapping
 from functools import cache
-from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
-import yaml
 from pydantic import BaseModel, ValidationError
 
 from tailloss.config.schema import Config
-from tailloss.errors import InputError
+from tailloss.config.yaml_files import check_size, read_layer
+from tailloss.errors import InputError, shortened
 from tailloss.resources import DEFAULT_CONFIG
+
+__all__ = ["Layer", "default_config", "load_config", "merge", "read_layer"]
 
 Layer = Mapping[str, Any]
 
-
-class _StrictLoader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-        seen = set()
-        for key, _ in node.value:
-            if str(key.value) in seen:
-                raise yaml.MarkedYAMLError(None, None, f"{key.value} is set twice", key.start_mark)
-            seen.add(str(key.value))
-        return super().construct_mapping(node, deep)
-
-
-def read_layer(path: Path) -> dict[str, Any]:
-    """Read a config file, which need hold only what it changes."""
-    try:
-        layer = yaml.load(path.read_bytes(), _StrictLoader)
-    except OSError as error:
-        raise InputError(f"The config {path} cannot be read: {error.strerror}.") from error
-    except yaml.MarkedYAMLError as error:
-        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(f"{path}{line}: not valid YAML: {error.problem}.") from error
-    except (yaml.YAMLError, ValueError) as error:
-        raise InputError(f"{path}: not valid YAML in UTF-8: {error}") from error
-    if not isinstance(layer, dict | None):
-        raise InputError(f"{path} must hold settings, such as 'alpha: 0.999'.")
-    return layer or {}
+_MOST_FAULTS = 20
 
 
 def merge(base: Layer, change: Layer) -> dict[str, Any]:
@@ -55,6 +32,7 @@ def load_config(*layers: Layer) -> Config:
     """Put layers over the defaults, the last on top, and check the result."""
     settings = _default_layer()
     for layer in layers:
+        check_size(layer, "The config")
         layer = _without_bare_headings(layer, Config)
         _check_nulls(layer, settings, ())
         settings = merge(settings, layer)
@@ -63,6 +41,8 @@ def load_config(*layers: Layer) -> Config:
     except ValidationError as error:
         faults = {tuple(_keys(settings, fault["loc"])): fault for fault in error.errors()[::-1]}
         lines = [_explain(keys, fault) for keys, fault in faults.items()][::-1]
+        if len(lines) > _MOST_FAULTS:
+            lines[_MOST_FAULTS:] = [f"And {len(lines) - _MOST_FAULTS:,} more."]
         raise InputError("The config is not valid:\n  " + "\n  ".join(lines)) from None
 
 
@@ -166,5 +146,5 @@ def _explain(keys: tuple[Any, ...], fault: Mapping[str, Any]) -> str:
         close = difflib.get_close_matches(str(keys[-1]), known, n=1)
         hint = f"Did you mean {close[0]}?" if close else f"The keys here are {', '.join(known)}."
         return f"{name} is not a setting. {hint}"
-    given = "" if isinstance(fault["input"], Mapping) else f" (found {fault['input']!r})"
+    given = "" if isinstance(fault["input"], Mapping) else f" (found {shortened(fault['input'])})"
     return f"{name}: {fault['msg'].removeprefix('Value error, ')}{given}."

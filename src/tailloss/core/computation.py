@@ -5,6 +5,7 @@ import os
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from tailloss.core.memory import too_many
 from tailloss.core.model import check_level
 from tailloss.errors import InputError, is_real, require
 
@@ -45,6 +46,8 @@ class Computation:
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
+        if fault := too_many(self.scenarios):
+            raise InputError(f"scenarios: {self.scenarios:,} {fault}.")
 
 
 def computation_of(**arguments: object) -> Computation:

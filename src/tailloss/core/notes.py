@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tailloss.errors import fit_to_print, shortened
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -53,16 +55,17 @@ class Note:
 
     def __str__(self) -> str:
         extent = []
+        names = "; ".join(map(shortened, self.names))
         if self.share and not self.key.startswith(CAUTION):
             share = f"{self.share:.1%}" if self.share >= 0.0005 else "under 0.1%"
             whole = "all in the file" if self.key.startswith(LEFT_OUT) else "the exposure"
             extent.append(f"{share} of {whole}")
         if 0 < len(self.names) < _NAMES_KEPT:
-            extent.append("; ".join(self.names))
+            extent.append(names)
         elif self.names and self.share < 1:
-            extent.append("above all " + "; ".join(self.names))
+            extent.append(f"above all {names}")
         bracket = f" ({': '.join(extent)})" if extent else ""
-        return f"{self.text}{bracket}. {self.remedy}"
+        return fit_to_print(f"{self.text}{bracket}. {self.remedy}".replace("\n", " "))
 
 
 def about(rows: "pd.DataFrame", chosen: ArrayLike, note: Note) -> list[Note]:

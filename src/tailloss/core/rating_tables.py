@@ -1,6 +1,7 @@
 """Transition matrices and curves by rating, checked and put in one form."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
@@ -17,7 +18,10 @@ DEFAULT = "D"
 NOT_RATED = "NR"
 # Eight percentages printed to one decimal miss 100 by up to about this much.
 ROW_ROUNDING = 0.003
+LONGEST_TERM = 100  # years
 
+_CELL_ROUNDING = 1.01e-4  # a computed cell may be below 0 by the last digit of a percentage
+_WHOLES = (1, 100, 1000, 10_000)
 _SYNONYMS = {
     **dict.fromkeys(("DEF", "DEFAULT", "DEFAULTS", "DEFAULTED", "SD", "RD"), DEFAULT),
     **dict.fromkeys(("", "WR", "WD", "N.R.", "NOTRATED", "UNRATED", "WITHDRAWN"), NOT_RATED),
@@ -38,8 +42,9 @@ def checked_transitions(matrix: "pd.DataFrame") -> "pd.DataFrame":
     The default column is kept as given. The other ratings share what is left of 1, and with it
     the withdrawn ratings and the rounding.
     """
-    matrix = _by_rating("transitions", matrix)
-    matrix.columns = _state_names("transitions", "column", matrix.columns)
+    matrix = by_state(matrix)
+    refuse_transposed(matrix)
+    matrix = _by_rating("transitions", matrix.mask((matrix < 0) & (matrix > -_CELL_ROUNDING), 0.0))
     ratings = list(matrix.index)
     if DEFAULT not in matrix:
         raise InputError(f"transitions needs a column {DEFAULT}, for default.")
@@ -58,7 +63,63 @@ def checked_transitions(matrix: "pd.DataFrame") -> "pd.DataFrame":
             )
         if row[ratings].sum() == 0 or row[DEFAULT] >= 1:
             raise InputError(f"transitions: no issuer in the row {rating} survives the year.")
-    return with_default_rates(matrix[ratings], matrix[DEFAULT])
+    ratings = _best_first(matrix[DEFAULT])
+    return with_default_rates(matrix.loc[ratings, ratings], matrix.loc[ratings, DEFAULT])
+
+
+def by_state(matrix: "pd.DataFrame") -> "pd.DataFrame":
+    """Return a matrix's numbers, with its rows and columns in S&P's spelling."""
+    matrix = _numbers("transitions", matrix)
+    return matrix.set_axis(_state_names("transitions", "column", matrix.columns), axis=1)
+
+
+def nearest_whole(sums: "pd.Series") -> int:
+    """Return what the sums are shares of, if they are shares: 1, 100, 1,000 or 10,000."""
+    middle = np.clip(sums.median(), 1e-9, 1e9)
+    return min(_WHOLES, key=lambda whole: abs(np.log(middle / whole)))
+
+
+def refuse_transposed(matrix: "pd.DataFrame") -> None:
+    """Refuse a matrix, in any unit, whose columns are the ratings at the start."""
+    ends = [DEFAULT, NOT_RATED]
+    ratings = matrix.index.intersection(matrix.columns).difference(ends)
+    if ratings.empty:
+        return
+    rows, columns = (
+        (abs(sums / nearest_whole(sums) - 1) <= ROW_ROUNDING).mean()
+        for sums in (matrix.loc[ratings].sum(axis=1), matrix[ratings].sum())
+    )
+    leave = matrix.reindex([DEFAULT])[ratings].sum(axis=None)
+    enter = matrix.reindex(columns=[DEFAULT]).loc[ratings].sum(axis=None)
+    # Counts add up to no whole either way. Then default tells, which few issuers leave.
+    if columns > max(rows, 0.5) and (leave or not enter):
+        cause = "its columns add up to the whole, and its rows do not"
+    elif leave > enter and rows <= max(columns, 0.5):
+        cause = f"more issuers leave {DEFAULT} than enter it"
+    else:
+        return
+    raise InputError(
+        f"transitions is the wrong way round, since {cause}: transpose it, so that each row "
+        '("from") is a rating at the start.'
+    )
+
+
+def _best_first(pds: "pd.Series") -> list[str]:
+    """Internal grades have no known order, so their PDs check the one that they come in."""
+    grades = list(pds.index)
+    if set(grades) <= set(SCALE):
+        return grades
+    is_numbered = all(grade.isdecimal() for grade in grades)
+    if is_numbered:
+        grades.sort(key=float)
+    half = len(grades) // 2
+    if pds[grades[:half]].sum() <= pds[grades[::-1][:half]].sum():
+        return grades
+    if not is_numbered:
+        raise InputError(
+            f"transitions: the PDs fall from {grades[0]} to {grades[-1]}. Put the best grade first."
+        )
+    return grades[::-1]
 
 
 def with_default_rates(moves: "pd.DataFrame", default_rates: "pd.Series") -> "pd.DataFrame":
@@ -70,7 +131,7 @@ def with_default_rates(moves: "pd.DataFrame", default_rates: "pd.Series") -> "pd
 
 def checked_spreads(spreads: "pd.DataFrame") -> "pd.DataFrame":
     """Return a row for each rating, best first, and a column for each term, without gaps."""
-    spreads = _by_rating("spreads", spreads)
+    spreads = _by_rating("spreads", _numbers("spreads", spreads))
     spreads.columns = _terms("spreads", spreads.columns)
     spreads = spreads.sort_index(axis=1)
     for rating, row in spreads.iterrows():
@@ -101,7 +162,7 @@ def checked_base_rate(rate: "float | pd.Series") -> "float | pd.Series":
     return pd.Series(rate.to_numpy(dtype=float), _terms("base_rate", rate.index)).sort_index()
 
 
-def _by_rating(name: str, table: "pd.DataFrame") -> "pd.DataFrame":
+def _numbers(name: str, table: "pd.DataFrame") -> "pd.DataFrame":
     import pandas as pd
 
     if not isinstance(table, pd.DataFrame) or table.empty:
@@ -112,7 +173,10 @@ def _by_rating(name: str, table: "pd.DataFrame") -> "pd.DataFrame":
         raise InputError(
             f"{name} must hold numbers, with ratings as its index: {error}."
         ) from error
-    table = pd.DataFrame(values, _state_names(name, "row", table.index), table.columns)
+    return pd.DataFrame(values, _state_names(name, "row", table.index), table.columns)
+
+
+def _by_rating(name: str, table: "pd.DataFrame") -> "pd.DataFrame":
     ratings = [rating for rating in table.index if rating not in (DEFAULT, NOT_RATED)]
     if not ratings:
         raise InputError(f"{name} has no row for a rating.")
@@ -123,7 +187,7 @@ def _by_rating(name: str, table: "pd.DataFrame") -> "pd.DataFrame":
 
 def _state_names(name: str, axis: str, labels: Iterable[object]) -> list[str]:
     names = [state_name(label) for label in labels]
-    if repeated := sorted({state for state in names if names.count(state) > 1}):
+    if repeated := sorted(state for state, count in Counter(names).items() if count > 1):
         raise InputError(f"{name} has more than one {axis} for {first_few(repeated)}.")
     return names
 
@@ -132,8 +196,9 @@ def _terms(name: str, labels: "pd.Index") -> Floats:
     import pandas as pd
 
     years = np.asarray(pd.to_numeric(labels, errors="coerce"), dtype=float)
-    if not (np.isfinite(years) & (years >= 0)).all() or len(set(years)) < len(years):
+    if not ((years >= 0) & (years <= LONGEST_TERM)).all() or len(set(years)) < len(years):
         raise InputError(
-            f"The terms of {name} must be different numbers of years, not {first_few(labels)}."
+            f"The terms of {name} must be different numbers of years, up to {LONGEST_TERM}, not "
+            f"{first_few(labels)}."
         )
     return years

@@ -13,7 +13,7 @@ from tailloss.calibration.history import COLUMNS, SHIPPED_NAME, History, checked
 from tailloss.config.data import FileOptions, SizeLimits
 from tailloss.config.loading import default_config
 from tailloss.config.schema import Config
-from tailloss.errors import InputError, first_few
+from tailloss.errors import InputError, first_few, shortened
 from tailloss.inputs.formats.containers import setting_name
 from tailloss.inputs.issuer_files import read_tables
 from tailloss.inputs.tables.fields import decide_decimal, text_field
@@ -76,7 +76,8 @@ def read_history(paths: Sequence[Path], options: FileOptions, limits: SizeLimits
     for table in read_tables(paths, _SCHEMA, options, limits):
         frames.append(_rows(table, options))
         if others := [row for row, reason in table.skipped if reason != "title"]:
-            warnings.warn(f"{table.name}, row {first_few(others)}: not a data row.", stacklevel=2)
+            text = f"{shortened(table.name)}, row {first_few(others)}: not a data row."
+            warnings.warn(text, stacklevel=2)
     return checked_history(pd.concat(frames), first_few(path.name for path in paths))
 
 

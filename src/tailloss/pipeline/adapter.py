@@ -4,6 +4,7 @@ It reads the rules that have a `stage`, and has the ledger decide which of their
 rule is Snakemake's alone. What goes beyond Snakemake's public interface is in `Adapter.__init__`.
 """
 
+import argparse
 import logging
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -22,10 +23,12 @@ from snakemake.jobs import Reason
 from snakemake.logging import logger
 from snakemake_interface_logger_plugins.common import LogEvent
 
+from tailloss.config.loading import read_layer
 from tailloss.errors import InputError
 from tailloss.pipeline.ledger import Ledger
 from tailloss.pipeline.receipts import Order, job_name
 from tailloss.pipeline.run import Run, say, sole_run
+from tailloss.pipeline.sources import as_typed
 from tailloss.pipeline.workers import JobFailed, run_job, start_server
 from tailloss.resources import SHIPPED
 
@@ -35,6 +38,10 @@ _FLAGS_WITHOUT_RECEIPT = ("temp", "directory", "pipe", "service")  # no lasting 
 
 def call_snakemake(project: Path, targets: Sequence[str], flags: Sequence[str]) -> None:
     """Run the shipped workflow in this process, so that one kill ends both, and then exit."""
+    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    parser.add_argument("--configfile", "--configfiles", nargs="*", type=Path, default=[])
+    for path in parser.parse_known_args(flags)[0].configfile:
+        read_layer(path)  # Snakemake reads it before the Snakefile, and without limits
     places = ["--snakefile", str(SHIPPED / "Snakefile"), "--directory", str(project)]
     profile = ["--workflow-profile", str(SHIPPED / "profiles" / "default")]
     # A flag of its own ends the list of targets, and a later one of the same name wins.
@@ -52,7 +59,10 @@ class Adapter:
             self.run = Run.resume()
             return
         with _refusals():
-            self.run = Run.configure(overrides)
+            given = workflow.config_settings
+            self.run = Run.configure(
+                {**overrides, **as_typed(given.configfiles, given.config or {})}
+            )
         # `onsuccess` and `onerror` would miss a run that has nothing to do, or is interrupted.
         workflow.execute = partial(self._supervise, workflow.execute)
         workflow.create_report = partial(self._report_if_current, workflow.create_report)

@@ -59,7 +59,7 @@ class Job:
     def log(self, text: str) -> None:
         """Add a line to the log alone."""
         with Path(self.order.log).open("a", encoding="utf-8") as log:
-            log.write(text + "\n")
+            log.write(printable(text) + "\n")
 
     def files(self, name: str) -> list[Path]:
         """Return the files of a named input."""

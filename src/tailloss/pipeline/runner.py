@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tailloss.errors import InputError, first_few
+from tailloss.errors import OUT_OF_MEMORY, InputError, first_few
 from tailloss.pipeline import receipts
 from tailloss.pipeline.digests import (
     SHIPPED_DATA,
@@ -162,6 +162,8 @@ def _explain(job: Job, error: BaseException) -> None:
         if receipts.run_is_ours():
             receipts.REFUSAL.write_text(str(error), encoding="utf-8")  # the run ends with it
         job.log(f"Error: {error}")
+    elif isinstance(error, MemoryError):
+        job.say(f"Error in {job.order.name}: {OUT_OF_MEMORY}")
     elif isinstance(error, OSError):
         job.say(f"Error in {job.order.name}: {error}")
     else:

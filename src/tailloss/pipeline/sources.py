@@ -2,14 +2,16 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
 from tailloss.config.cases import Case, Cases
 from tailloss.config.data import FileOptions, Inputs
-from tailloss.config.loading import load_config, read_layer
+from tailloss.config.loading import load_config, merge, read_layer
 from tailloss.config.schema import Config
+from tailloss.config.yaml_files import check_size
 from tailloss.errors import InputError, first_few
 from tailloss.pipeline.catalogue import MAIN, STUDIES
 from tailloss.pipeline.layout import RESULTS
@@ -46,7 +48,17 @@ def project_config(overrides: Mapping[str, Any]) -> Config:
     """Merge the defaults, the project's config, the command's flags and Snakemake's --config."""
     own = Path("config/config.yaml")
     flags = json.loads(os.environ.get(LAYERS_VARIABLE, "[]"))
+    check_size(overrides, "The config")
+    if own.exists():
+        check_outside_results("config", own, Path())  # it may be a link
     return load_config(read_layer(own) if own.exists() else {}, *flags, _with_nulls(overrides))
+
+
+def as_typed(files: Sequence[Path], on_top: Mapping[str, Any]) -> dict[str, Any]:
+    """Read the files of Snakemake's --configfile again, since it has made numbers of text."""
+    for path in files:
+        check_outside_results("--configfile", path, Path())
+    return reduce(merge, [*map(read_layer, files), on_top], {})
 
 
 def resolve(config: Config, project: Path) -> tuple[Config, Origin]:
@@ -119,6 +131,11 @@ def _check_case_files(cases: Cases, project: Path) -> None:
 def _check_file(key: str, path: Path, project: Path) -> None:
     if not (project / path).is_file():
         raise InputError(f"{key}: {path} does not exist, or is not a file.")
+    check_outside_results(key, path, project)
+
+
+def check_outside_results(key: str, path: Path, project: Path) -> None:
+    """Refuse an input that a run could overwrite."""
     if (project / path).resolve().is_relative_to((project / RESULTS).resolve()):
         raise InputError(
             f"{key}: {path} is inside results/, which a run rewrites. Copy it to data/raw/ first."
