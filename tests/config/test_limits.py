@@ -109,6 +109,10 @@ def test_the_limits_of_a_control_group_and_its_parents(tmp_path):
     assert memory.cgroup_limits(tmp_path / "absent", tmp_path) == []
 
 
+def test_a_tilde_that_names_no_user(capsys):
+    assert "does not exist" in refusal(capsys, "risk ~$book.xlsx")
+
+
 def test_running_out_of_memory_ends_in_a_message(monkeypatch, capsys):
     monkeypatch.setattr("tailloss.config.loading.load_config", lambda *_: bytearray(2**60))
     assert refusal(capsys, "risk book.csv").startswith("Error: out of memory. Ask for fewer")

@@ -7,6 +7,7 @@ from pathlib import Path
 
 _BYTES_A_SCENARIO = 64  # a loss and its weight, and the sorted copies and sums behind a quantile
 _BYTES_OF_THE_LIBRARIES = 300_000_000
+_ADDRESSES_OF_THE_LIBRARIES = 1_000_000_000  # they map much more than they use
 _ALWAYS_TRIED = 2**20
 _MEMORY_IF_UNKNOWN = 2**40
 
@@ -15,8 +16,11 @@ def too_many(scenarios: int) -> str | None:
     """Say why so many scenarios cannot be held, if they cannot."""
     if scenarios <= _ALWAYS_TRIED:
         return None
-    memory = memory_limit()
-    most = max((memory - _BYTES_OF_THE_LIBRARIES) // _BYTES_A_SCENARIO, _ALWAYS_TRIED)
+    room, memory = min(
+        [(limit - _BYTES_OF_THE_LIBRARIES, limit) for limit in _memory_limits()]
+        + [(limit - _ADDRESSES_OF_THE_LIBRARIES, limit) for limit in _address_limits()]
+    )
+    most = max(room // _BYTES_A_SCENARIO, _ALWAYS_TRIED)
     if scenarios <= most:
         return None
     return (
@@ -25,16 +29,22 @@ def too_many(scenarios: int) -> str | None:
     )
 
 
-def memory_limit() -> int:
-    """Return the least of the machine's memory, `ulimit -v`, and a container's or job's limit."""
+def _memory_limits() -> list[int]:
+    """Return the machine's memory, and the limits of a container or a cluster's job."""
     limits = [_MEMORY_IF_UNKNOWN, *cgroup_limits(Path("/proc/self/cgroup"), Path("/sys/fs/cgroup"))]
-    if sys.platform != "win32":
-        import resource
+    with suppress(AttributeError, ValueError, OSError):
+        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    return [limit for limit in limits if limit > 0]
 
-        limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
-        with suppress(ValueError, OSError):
-            limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
-    return min(limit for limit in limits if limit > 0)  # -1 is no limit
+
+def _address_limits() -> list[int]:
+    """Return what `ulimit -v` has set, if anything."""
+    if sys.platform == "win32":
+        return []
+    import resource
+
+    limit, _ = resource.getrlimit(resource.RLIMIT_AS)
+    return [limit] if limit > 0 else []
 
 
 def cgroup_limits(membership: Path, root: Path) -> list[int]:

@@ -20,7 +20,7 @@ NOT_RATED = "NR"
 ROW_ROUNDING = 0.003
 LONGEST_TERM = 100  # years
 
-_CELL_ROUNDING = 1.01e-4  # a computed cell may be below 0 by the last digit of a percentage
+_CELL_ROUNDING = 0.0005  # how far below 0 a cell may be that was made to fill its row
 _WHOLES = (1, 100, 1000, 10_000)
 _SYNONYMS = {
     **dict.fromkeys(("DEF", "DEFAULT", "DEFAULTS", "DEFAULTED", "SD", "RD"), DEFAULT),

@@ -30,6 +30,7 @@ _PRICES = Schema(
     label="date",
 )
 _MATRIX = Schema("sector_correlation", (("sector",),), label="sector")
+_LARGEST = 1e100  # so that no sum overflows
 
 
 def read_prices(paths: Sequence[Path], options: FileOptions, limits: SizeLimits) -> Rows:
@@ -39,7 +40,8 @@ def read_prices(paths: Sequence[Path], options: FileOptions, limits: SizeLimits)
     choices = []
     for table in read_tables(paths, _PRICES, options, limits):
         if "ticker" in table.cells and "price" in table.cells:
-            frame = numbers_of(table, ["price"], options).assign(ticker=text_field(table, "ticker"))
+            frame = numbers_of(table, ["price"], options).reindex(columns=["price"])
+            frame["ticker"] = text_field(table, "ticker")
         else:
             # A file with one price column and no ticker is named after its fund.
             series = (
@@ -120,5 +122,7 @@ def numbers_of(table: RawTable, fields: list[str], options: FileOptions) -> pd.D
             continue
         for row, fault in numbers.faults.items():
             raise table.fault(row, field, fault)
+        for row in numbers.values.index[numbers.values.abs() > _LARGEST]:
+            raise table.fault(row, field, "this number is too large. Correct it.")
         values[field] = numbers.values.mask(column.is_percent, numbers.values / 100)
     return pd.DataFrame(values, index=table.cells.index)

@@ -46,6 +46,8 @@ def read(tmp_path):
         ("Counts\nfrom,A,B,D\nA,90,9,1\nB,9,72,9\n", "counts"),
         ("from,A,B,D,Issuers\nA,80,8,1,100\nB,18,144,20,200\n", "up to 11.0% of a row"),
         ("from,A,B,D\nA,900,90,10\nB,100,800,100\nD,3,7,990\n", "per mille"),
+        (",To,,\nFrom,A,B,D\nA,90,9,1\n(3.2),(1.9),(0.1)\nB,10,80,10\n", "deviations"),
+        ("from,To A,To B,To D\nA,90,9,1\nB,10,80,10\n", "percent"),
         ("from,to,1Y\nA,A,90\nA,B,9\nA,D,1\nB,A,10\nB,B,80\nB,D,10\n", "percent"),
     ],
 )
@@ -122,6 +124,8 @@ def test_internal_grades_keep_their_order_and_an_empty_cell_is_zero(read):
         ("from,A,B,D\nFive-year,,,\nA,90,9,1\nB,10,80,10\n", "period is 'Five-year'"),
         ("from,to,rate,Horizon (months)\nA,A,0.9,3\nA,D,0.1,3\n", "period is '3 months'"),
         ("from,to,5Y rate\nA,A,0.9\nA,D,0.1\n", "period is '5Y'"),
+        ("Annual figures\n2-year rates, annual cohorts\nFrom,A,D\nA,90,10\n", "is '2-year'"),
+        ("A,88,6,1,5\n,(1),(2),(0.1),(1)\n", "table.csv"),
         ("From (3Y),A,D\nA,90,10\n", "period is '3Y'"),
         ("from,A,B,D\nA,90,9,1\nB,10,80,10\n\nNote: two-year rates\n", "period is 'two-year'"),
     ],
@@ -149,6 +153,7 @@ def test_a_bad_matrix_is_refused(read, content, message):
         ("Rating,6M (bp),5Y (%)\nA,50,0.75\nB,300,4.5\n", ""),
         ("Term,A OAS,B OAS\n26W in bp,50,300\n3-7 years (bps),75,450\n", ""),
         ("Rating,Term (m),OAS\nA,6,50\nA,60,75\nB,6,300\nB,60,450\n", "read as months"),
+        ("Months to maturity,A,B\n6,50,300\n60 (months),75,450\n", "read as months"),
         ("High yield spreads in bp\nRating,0.5,5\nA,50,75\nB,300,450\n", ""),
         ("Yield spreads\nRating,0.5,5\nA,50,75\nB,300,450\nGovt,0,5\n", "not used: Govt"),
         ("Term,A (bp),B (bp),Treasury yield (%)\n0.5,50,300,4\n5,75,450,4\n", "not used"),
@@ -160,6 +165,11 @@ def test_spreads_as_people_save_them(read, content, said):
     spreads, notes = read(read_spreads, content)
     pd.testing.assert_frame_equal(spreads, SPREADS)
     assert said in " ".join(map(str, notes))
+
+
+def test_spreads_as_wide_as_yields_are_said(read):
+    _, notes = read(read_spreads, "Rating (%),1,5\nA,4.8,5\nB,6.5,7\n")
+    assert [note.key for note in notes] == ["wide_spreads"]
 
 
 def test_one_spread_serves_all_terms_and_a_gap_is_said(read):

@@ -22,29 +22,32 @@ _PERIOD = re.compile(
 )
 _ONE_YEAR = re.compile(
     r"(?i)(1([.,]0+)?|one)[ -]?[yja]\w*|(12|twelve)[ -]?m\w*|(4|four)[ -]?q\w*|36[056][ -]?d\w*"
-    r"|annual\w*|yearly"
 )
+_ANNUAL = re.compile(r"(?i)annual|yearly")  # this may be said of the publication
 _HORIZON = re.compile(r"(?i)(?:time )?(?:horizon|period|tenor|term|(?=years|months))(.*)")
 _HORIZON_LINE = re.compile(r"(?i)\b(years|months|quarters|days)\)?[:= ]+([\d.]+)$")
 
-_FAR = 3  # times S&P's long-run PDs, or that part of them
+_USUAL_PDS = (0.4, 3)  # as multiples of S&P's long-run rates
 # The share of issuers that keep their letter, in any one year of S&P's from 2000 to 2025, is above
 # the first of these for the median rating, and below the second for the least stable one.
-_KEEP_THEIR_LETTER = (0.75, 0.95)
+_KEEP_THEIR_LETTER = (0.75, 0.93)
 _FEWEST_RATINGS = 3
 _REMEDY = 'Give a one-year matrix. If it is one, write "One-year transitions" in a line above it.'
 
 
 def check_stated_period(table: RawTable, words: list[str]) -> bool:
-    """Refuse a matrix that is said to be of another period. Tell if one year is all it says."""
-    for lines in ([*words, *_horizons(table)], grid.lines_of(table.around.remarks)):
+    """Refuse a matrix that is said to be of another period. Tell if it says one year."""
+    for lines in ([*_horizons(table), *words], grid.lines_of(table.around.remarks)):
         texts = [_HORIZON_LINE.sub(r" \2 \1", re.sub("[_–‑]", " ", line)) for line in lines]
-        periods = [period for text in texts for period in _PERIOD.findall(text)]
-        others = [period for period in periods if not _ONE_YEAR.fullmatch(period)]
-        if others and others == periods:
-            raise InputError(f"{table.name} says that its period is {others[0]!r}. {_REMEDY}")
+        # A line's first period is the matrix's, as in "12-month rates from monthly cohorts".
+        periods = [said[0] for text in texts if (said := _PERIOD.search(text))]
+        if periods and _ONE_YEAR.fullmatch(periods[0]):
+            return True
+        for period in periods:
+            if not (_ONE_YEAR.fullmatch(period) or _ANNUAL.match(period)):
+                raise InputError(f"{table.name} says that its period is {period!r}. {_REMEDY}")
         if periods:
-            return not others
+            return True
     return False
 
 
@@ -66,7 +69,7 @@ def check_pds(table: RawTable, matrix: pd.DataFrame, is_one_year: bool) -> None:
     if ratings.empty:
         return
     ratio = matrix.loc[ratings, DEFAULT].sum() / usual[ratings].sum()
-    if 1 / _FAR <= ratio <= _FAR:
+    if _USUAL_PDS[0] <= ratio <= _USUAL_PDS[1]:
         return
     letters = matrix.columns.str.rstrip("+-")
     kept = pd.Series([matrix.loc[r, letters == r.rstrip("+-")].sum() for r in ratings])

@@ -25,14 +25,15 @@ _TERM_HEADERS = [
     for word in ("Term", "Tenor", "Maturity", "")
     for unit in ("", "Years", "Months", "Weeks", "Days")
     if word or unit
-]
+] + [f"{unit} to Maturity" for unit in ("Years", "Months", "Days")]
 _SCHEMA = Schema(
     "spreads",
     (("rating",),),
     ("maturity", "spread"),
     {
         "maturity": ", ".join(_TERM_HEADERS),
-        "spread": "Spread, OAS, Credit Spread, Z-Spread; Yield, YTM, YTW",
+        "spread": "Spread, OAS, Credit Spread, Z-Spread; "
+        "Yield, YTM, YTW, Effective Yield, Yield to Maturity, Yield to Worst",
     },
     label="rating",
     numbered_series=True,
@@ -43,6 +44,7 @@ _WIDEST_OF_THE_BEST = {1: (0, 0.1), 100: (0.1, 8), 10_000: (15, 2000)}
 _WIDEST = {1: (0, 1), 100: (1, 40), 10_000: (100, 10_000)}
 _NARROWEST_JUNK = 0.002
 _WIDEST_INVESTMENT_GRADE = 0.25
+_LIKE_A_YIELD = 0.03
 
 
 def read_spreads(
@@ -65,7 +67,7 @@ def read_spreads(
         divisor = stated or _likely_divisor(table, numbers[is_used], divisors[is_used])
         rates = numbers / np.where(np.isnan(divisors), divisor, divisors)
         spreads = as_spreads(table, rates[is_used], rates[is_riskless], [*labels, *words])
-        _check_size(spreads)
+        _check_size(table, spreads)
         if len(gapped := spreads.index[spreads.isna().any(axis=1)]):
             text = f"empty cells of {first_few(gapped)} are filled from the terms beside them"
             table.note("filled_spreads", text, "Give a spread for every term.")
@@ -168,7 +170,7 @@ def _likely_divisor(table: RawTable, numbers: pd.DataFrame, stated: np.ndarray) 
     )
 
 
-def _check_size(spreads: pd.DataFrame) -> None:
+def _check_size(table: RawTable, spreads: pd.DataFrame) -> None:
     """Refuse a unit that makes the spreads a hundred times too wide or too narrow."""
     widest = spreads.max(axis=1)
     is_good = _is_investment_grade(spreads.index)
@@ -182,3 +184,6 @@ def _check_size(spreads: pd.DataFrame) -> None:
             f"{rating} would have a spread of {10_000 * spread:,.6g} basis points, which no such "
             "bond has. Correct the unit, as (bp) or (%) in the header."
         )
+    if (narrowest := spreads[is_good].min(axis=None)) > _LIKE_A_YIELD:
+        text = f"even the narrowest spread of investment grade is {narrowest:.1%}, as in a crisis"
+        table.note("wide_spreads", text, "If these are yields, subtract the riskless rate.")

@@ -15,12 +15,13 @@ _UNIT = r"y|yrs?|years?|m|mos?|mths?|months?|w|wks?|weeks?|d|days?"
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _TERM = re.compile(
     rf"(?i)(?P<before>{_UNIT})?[\s_]*(?:(?P<start>{_NUMBER})\s*(?:[-–]|to)\s*)?"
-    rf"(?P<end>{_NUMBER})\+?[\s_-]*(?P<after>{_UNIT})?\+?"
+    rf"(?P<end>{_NUMBER})\+?[\s_(-]*(?P<after>{_UNIT})?[+)]?"
 )
 # "Term (months)" and "tenors in days", but not "average of 12 months" or "month end".
 _STATED_UNIT = re.compile(
     rf"(?i)(?:^|\bin |[(\[/\\,:;] ?|(?:terms?|tenors?|maturit(?:y|ies)) )({_UNIT})"
-    r"\s*(?:$|[)\],;/\\])|\bin (months|weeks|days|years)\b"
+    r"\s*(?:$|[)\],;/\\])"
+    r"|\b(?:in |(?=\w+ to maturity))(months|weeks|days|years)\b"
 )
 
 

@@ -47,13 +47,14 @@ def read_transitions(
     paths: Sequence[Path], options: FileOptions, limits: SizeLimits
 ) -> tuple[pd.DataFrame, list[Note]]:
     """Return the checked matrix in fractions, and sentences on how it was read."""
-    table, subheadings = grid.with_numbers(one_table(paths, _SCHEMA, options, limits))
+    table = one_table(paths, _SCHEMA, options, limits)
+    if "to" in table.cells and not _value_field(table):  # "To" stands above a wide table's header
+        table = one_table(paths, replace(_SCHEMA, optional=()), options, limits)
+    table, subheadings = grid.with_numbers(table)
     table = _without_deviations(table)
-    words = [*grid.captions(table), *subheadings]
-    series = [field for field in table.cells if field.isdigit()]
-    if "to" in table.cells and ("probability" in table.cells or len(series) == 1):
-        field = "probability" if "probability" in table.cells else series[0]
-        words.append(table.headings[field].text)
+    words = [*subheadings, *grid.captions(table)]
+    if "to" in table.cells and (field := _value_field(table)):
+        words.insert(0, table.headings[field].text)
         is_one_year = check_stated_period(table, words)
         values = numbers_of(table, [field], options)
         matrix = grid.spread_out(table, values, grid.labels_in(table, "to"))
@@ -77,6 +78,14 @@ def read_transitions(
     return checked, list(table.notes)
 
 
+def _value_field(table: RawTable) -> str | None:
+    """Return the column of numbers of a long table."""
+    if "probability" in table.cells:
+        return "probability"
+    series = [field for field in table.cells if field.isdigit()]
+    return series[0] if len(series) == 1 else None
+
+
 def _without_deviations(table: RawTable) -> RawTable:
     """S&P prints a standard deviation in brackets under each rate."""
     cells = table.cells.copy()
@@ -86,8 +95,8 @@ def _without_deviations(table: RawTable) -> RawTable:
     # A spreadsheet takes (3.2) for -3.2, and (0.0) for 0.
     pattern = rf"{_DEVIATION}|-[\d.,]*%?|[0.,]*%?|N/?A"
     could_be = cells[fields].apply(lambda column: column.str.fullmatch(pattern)).all(axis=1)
-    is_unnamed = cells["rating"].str.fullmatch(r"(?i)|\W*(s\.?d|std?|stdev|standard dev\w*)\b.*")
-    kept = cells[~(could_be & is_unnamed)]
+    no_rating = rf"(?i)|{_DEVIATION}|\W*(s\.?d|std?|stdev|standard dev\w*)\b.*"
+    kept = cells[~(could_be & cells["rating"].str.fullmatch(no_rating))]
     if not kept.equals(table.cells):
         text = "the numbers in brackets are taken for standard deviations, and are not used"
         table.note("unused_rows", text, "If they are rates, write them without brackets.", [])
@@ -97,6 +106,7 @@ def _without_deviations(table: RawTable) -> RawTable:
 def _in_fractions(table: RawTable, matrix: pd.DataFrame, words: list[str]) -> pd.DataFrame:
     """Tell the unit by what the rows add up to, and refuse a row that misses it."""
     matrix = matrix.rename(index=grid.without_unit, columns=grid.without_unit)
+    matrix = matrix.rename(columns=lambda label: re.sub(r"(?i)^to[ _]", "", label))
     matrix = matrix.loc[[not _TOTALS.fullmatch(name) for name in matrix.index]]
     totals = matrix.loc[:, [bool(_TOTALS.fullmatch(name)) for name in matrix]]
     matrix = by_state(matrix.drop(columns=totals.columns))
