@@ -1,5 +1,6 @@
 """Where the files that ship with tailloss are: the workflow, the defaults and the data."""
 
+import os
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
@@ -11,3 +12,8 @@ DEFAULT_CONFIG = PACKAGE / "config" / "defaults.yaml"
 PUBLISHED = SHIPPED / "data" / "published"
 PUBLIC = SHIPPED / "data" / "public"
 STAND_IN = SHIPPED / "data" / "standin"
+
+
+def users_path(name: "str | os.PathLike[str]") -> Path:
+    """Expand ~ as a shell does. `Path.expanduser` raises for a name such as Excel's ~$book.xlsx."""
+    return Path(os.path.expanduser(name))  # noqa: PTH111

@@ -6,6 +6,7 @@ SPLIT_CASES = plan.slugs(run.config.contributions.cases)
 RESAMPLED = plan.listed(run.config.bootstrap.cases)
 BOOTSTRAP = {
     "issuers": intermediate("issuers"),
+    "positions": intermediate("positions"),
     "cases": plan.results(plan.slugs(run.config.bootstrap.cases)),
     "replicates": plan.replicates(),
 }
@@ -61,6 +62,7 @@ rule asrf:
 rule monte_carlo:
     input:
         issuers=intermediate("issuers"),
+        positions=intermediate("positions"),
         cases=plan.results(),
     output:
         table_outputs(MAIN, "table_06", "table_07", "quoted_figures"),
@@ -128,6 +130,7 @@ rule bootstrap:
 rule claims:
     input:
         issuers=intermediate("issuers"),
+        positions=intermediate("positions"),
         universes=UNIVERSES,
         cases=plan.results(),
         replicates=plan.replicates(),
@@ -160,6 +163,7 @@ rule scree_figure:
 rule model_figures:
     input:
         issuers=intermediate("issuers"),
+        positions=intermediate("positions"),
         cases=plan.results(),
     output:
         figure_outputs(MAIN, "var_by_case", "loss_tails", "concentration_gap", "sector_shares"),

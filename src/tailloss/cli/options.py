@@ -1,7 +1,6 @@
 """Flags that several commands share, and the layer of settings that they make."""
 
 from collections.abc import Mapping, Sequence
-from os.path import expanduser
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -9,6 +8,7 @@ from typer import Option
 
 from tailloss.cli.flags import Flags
 from tailloss.errors import InputError
+from tailloss.resources import users_path
 
 if TYPE_CHECKING:
     from tailloss.config.schema import Config
@@ -119,8 +119,7 @@ def layers(flags: Mapping[str, Any], kinds: Sequence[str]) -> list[dict[str, Any
     inputs: dict[str, Any] = {}
     for kind in (kind for kind in _FILES if flags.get(kind)):
         given = flags[kind] if isinstance(flags[kind], list | tuple) else [flags[kind]]
-        # Path.expanduser raises for a name such as Excel's ~$book.xlsx.
-        inputs[kind] = [str(Path(expanduser(path)).absolute()) for path in given]  # noqa: PTH111
+        inputs[kind] = [str(users_path(path).absolute()) for path in given]
     if "portfolio" in inputs:  # a flag outranks the other kind of input in a config
         inputs = {"pd_file": None, "bond_file": None} | inputs
     elif "pd_file" in inputs or "bond_file" in inputs:

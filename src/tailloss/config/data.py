@@ -11,6 +11,7 @@ from pydantic import BeforeValidator, Field
 
 from tailloss.config.base import Fraction, Limit, Section, Texts
 from tailloss.core.ratings import SCALE, normal_rating
+from tailloss.resources import users_path
 
 Unit = Literal["fraction", "percent"]
 Method = Literal["thesis", "improved"]
@@ -45,7 +46,7 @@ class Inputs(Section):
 
     def paths(self, kind: str) -> list[Path]:
         """Return the files of one kind."""
-        return [Path(name).expanduser() for name in getattr(self, kind)]
+        return [users_path(name) for name in getattr(self, kind)]
 
     def all_paths(self) -> list[Path]:
         """Return the files of every kind."""

@@ -21,7 +21,7 @@ from tailloss.inputs.tables.headers import Schema
 from tailloss.inputs.tables.numbers import NumberColumn
 from tailloss.inputs.tables.table import RawTable
 from tailloss.inputs.tables.vocabulary import SPELLINGS
-from tailloss.resources import PUBLIC
+from tailloss.resources import PUBLIC, users_path
 
 SHIPPED_HISTORY = PUBLIC / "default_counts_2000_2025.csv"
 
@@ -64,7 +64,7 @@ def as_history(given: HistoryLike) -> History:
         return checked_history(rows, "the history")
     if isinstance(given, str | os.PathLike):
         config = default_config()
-        return read_history([Path(given).expanduser()], config.reading.history, config.limits)
+        return read_history([users_path(given)], config.reading.history, config.limits)
     raise InputError(
         f"history must be a DataFrame, the path of a file or None, not a {type(given).__name__}."
     )

@@ -1,13 +1,13 @@
 """The distinct cases of a config, what each needs, and how their work is split into jobs."""
 
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 from tailloss.config.case_names import definition, slug
 from tailloss.config.cases import Case
 from tailloss.config.schema import Config
 from tailloss.pipeline.layout import intermediate
+from tailloss.resources import users_path
 
 ASRF = "asrf"  # the bootstrap's row that is no case of Table 7
 # The kinds of input that any case may read.
@@ -44,7 +44,7 @@ class CasePlan:
         for kind in RAW_FILES:
             files[kind] = [path.as_posix() for path in self._config.inputs.paths(kind)]
         own_files = {name for case in cases for name in case.own_files.values()}
-        files["case_files"] = [Path(name).expanduser().as_posix() for name in sorted(own_files)]
+        files["case_files"] = [users_path(name).as_posix() for name in sorted(own_files)]
         return files
 
     def keys(self, *slugs: str) -> list[str]:

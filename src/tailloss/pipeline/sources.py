@@ -16,7 +16,7 @@ from tailloss.errors import InputError, first_few
 from tailloss.pipeline.catalogue import MAIN, STUDIES
 from tailloss.pipeline.layout import RESULTS
 from tailloss.present.table import Origin
-from tailloss.resources import STAND_IN
+from tailloss.resources import STAND_IN, users_path
 
 LAYERS_VARIABLE = "TAILLOSS_LAYERS"  # how `tailloss run` hands its flags over, as JSON
 
@@ -125,7 +125,7 @@ def _check_case_files(cases: Cases, project: Path) -> None:
     for table, listed in cases:
         for name, case in listed.items():
             for kind, file in getattr(case, "own_files", {}).items():
-                _check_file(f"cases.{table}.{name}.{kind}", Path(file).expanduser(), project)
+                _check_file(f"cases.{table}.{name}.{kind}", users_path(file), project)
 
 
 def _check_file(key: str, path: Path, project: Path) -> None:

@@ -24,7 +24,7 @@ def test_rows_merge_by_parent_else_by_name(tmp_path):
     assert (book.ead.tolist(), book.pd) == ([40, 20, 1, 1], pytest.approx([0.0175, 0.01, 1, 0]))
     assert holdings(tmp_path, rows, pd_rule="max")[0].pd.tolist() == [0.02, 0.03, 1, 0]
     assert (book.lgd[:2].tolist(), book.sector[0]) == (pytest.approx([0.5, 0.5]), "Utilities")
-    assert "ACME CORP (pd, sector)" in told(assembly)
+    assert "ACME CORP (sector)" in told(assembly)
     assert assembly.book.facts.fallback_share == pytest.approx(5 / 62)
 
 

@@ -148,7 +148,7 @@ def load_holdings(
     if earlier.debt_share is not None:  # obligors from two exports have no maturity
         issuers = issuers.drop(columns="maturity", errors="ignore")
     positions = as_positions(merged)
-    merges = list_merges(merged, issuers)
+    merges = list_merges(merged, issuers, pd_rule)
     groups, likely_notes = likely_groups(positions, decisions)
     notes += [
         *group_notes,

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 from typing import Any, TypeAlias
 
 import pandas as pd
@@ -15,6 +14,7 @@ from tailloss.core.positions import other_columns
 from tailloss.errors import InputError
 from tailloss.inputs.formats.containers import Source
 from tailloss.inputs.holdings.assembly import load_holdings
+from tailloss.resources import users_path
 
 PathLike = str | os.PathLike[str]
 Holdings: TypeAlias = PathLike | pd.DataFrame | Sequence[PathLike | pd.DataFrame]
@@ -106,4 +106,4 @@ def as_sources(given: Holdings) -> list[Source]:
     )
     if not items or not all(isinstance(item, kinds) for item in items):
         raise InputError("read_portfolio needs a file, a DataFrame, or a list of them.")
-    return [item if isinstance(item, pd.DataFrame) else Path(item).expanduser() for item in items]
+    return [item if isinstance(item, pd.DataFrame) else users_path(item) for item in items]

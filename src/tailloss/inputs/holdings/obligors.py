@@ -7,6 +7,7 @@ import pandas as pd
 
 from tailloss.arrays import Integers
 from tailloss.config.data import Matching
+from tailloss.core.facts import PdRule
 from tailloss.core.notes import Note, about
 from tailloss.errors import first_few
 from tailloss.inputs.formats.cells import is_missing
@@ -120,14 +121,19 @@ def _parents(rows: pd.DataFrame) -> pd.Series:
     return parents.mask(is_placeholder & ~parents.isin(rows["issuer"]))
 
 
-def list_merges(rows: pd.DataFrame, issuers: pd.DataFrame) -> pd.DataFrame:
+def list_merges(rows: pd.DataFrame, issuers: pd.DataFrame, pd_rule: PdRule) -> pd.DataFrame:
     """List the obligors that have several rows, the largest first."""
-    compared = [name for name in ("pd", "sector", "rho", "parent") if name in rows]
+    compared = ["pd"] if pd_rule == "max" else []
+    compared += [name for name in ("sector", "rho", "parent") if name in rows]
     if len(rows) == len(issuers):
         return pd.DataFrame(columns=list(_MERGES)).astype(_MERGES)
     several = rows[["obligor", "issuer", *compared]].assign(pd=rows["own_pd"])
     several = several[several.duplicated("obligor", keep=False)]
-    differs = several.groupby("obligor")[compared].nunique() > 1
+    by_obligor = several.groupby("obligor")
+    counts = by_obligor.size()
+    differs = pd.DataFrame(
+        {name: by_obligor[name].nunique() > 1 for name in compared}, counts.index
+    )
     spellings: dict[int, list[str]] = {}
     distinct = several[["obligor", "issuer"]].drop_duplicates()
     for obligor, name in zip(distinct["obligor"], distinct["issuer"].tolist(), strict=True):
@@ -135,7 +141,7 @@ def list_merges(rows: pd.DataFrame, issuers: pd.DataFrame) -> pd.DataFrame:
     merges = pd.DataFrame(
         {
             "issuer": issuers["issuer"].reindex(differs.index),
-            "rows": several.groupby("obligor").size(),
+            "rows": counts,
             "ead": issuers["ead"].reindex(differs.index),
             "names": ["; ".join(sorted(spellings[obligor])) for obligor in differs.index],
             "conflicts": [", ".join(compress(compared, flags)) for flags in differs.to_numpy()],

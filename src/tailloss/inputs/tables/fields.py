@@ -42,7 +42,7 @@ def text_field(table: RawTable, field: str) -> pd.Series:
         if field in table.cells:
             raise table.fault(is_formula.idxmax(), field, UNCALCULATED_FAULT)
         cells = cells.mask(is_formula, "")
-    if table.separator and (escaped := cells.str.startswith("'")).any():
+    if table.separator and (escaped := found(cells, "'")).any():
         cells = cells.mask(escaped, cells[escaped].map(unescape_csv).str.strip())
     missing = is_missing(cells, names=field in _NAMES)
     return cells.mask(missing) if missing.any() else cells

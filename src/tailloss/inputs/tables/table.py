@@ -1,9 +1,9 @@
 """Find the table in a file: its header, its data rows, and the rows around them."""
 
+from array import array
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice, repeat
-from operator import itemgetter
 
 import numpy as np
 import pandas as pd
@@ -36,7 +36,7 @@ from tailloss.inputs.tables.vendors import Vendor, meaning_of
 from tailloss.inputs.tables.vocabulary import MUST_CHOOSE
 
 _HEADER_SEARCH = 60  # rows with content
-_BATCH = 20_000
+_BATCH = 500  # rows; so few stay in the processor's cache
 _MOST_COLUMNS = 1000
 _LONGEST_CELL = 1000  # characters, in a column that is a field
 _AMOUNTS = ("ead", "market_value")
@@ -236,27 +236,24 @@ def _collect(
     name: str, rows: Iterator[Row], columns: dict[str, int], limits: SizeLimits, *, is_text: bool
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return the columns' texts, and the codes of their types."""
-    texts = []
-    types = []
-    count = 0
-    while True:
-        # Not a list of pairs, which would double the garbage collector's work.
-        batch = dict(islice(rows, _BATCH))
-        count += len(batch)
-        refuse_rows(name, count, limits)
-        numbers = pd.Index(list(batch), dtype="int64")
-        stripped, codes = {}, {}
+    numbers = array("q")
+    texts: dict[str, list[pa.Array]] = {field: [] for field in columns}
+    codes: dict[str, bytearray] = {field: bytearray() for field in columns if not is_text}
+    # Not a list of pairs, which would double the garbage collector's work.
+    while batch := dict(islice(rows, _BATCH)):
+        numbers.extend(batch)
+        refuse_rows(name, len(numbers), limits)
+        by_column = list(zip(*batch.values(), strict=False))
         for field, place in columns.items():
-            cells = list(map(itemgetter(place), batch.values()))
-            stripped[field] = _stripped(cells)
+            texts[field].append(pa.array(by_column[place], pa.large_string()))
             if not is_text:
-                codes[field] = np.fromiter(map(TYPE_CODES.get, map(type, cells), repeat(0)), "int8")
-        texts.append(pd.DataFrame(stripped, numbers))
-        types.append(pd.DataFrame(codes, range(len(batch))))
-        if len(batch) < _BATCH:
-            table = pd.concat(texts)
-            return table, pd.concat(types).set_axis(table.index)  # one index serves both
+                codes[field].extend(map(TYPE_CODES.get, map(type, by_column[place]), repeat(0)))
+    index = pd.Index(np.array(numbers, np.int64))
+    types = {field: np.array(values, "int8") for field, values in codes.items()}
+    cells = {field: _stripped(texts.pop(field)) for field in columns}
+    return pd.DataFrame(cells, index), pd.DataFrame(types, index)
 
 
-def _stripped(texts: list[str]) -> pd.api.extensions.ExtensionArray:
-    return pd.array(pc.utf8_trim_whitespace(pa.array(texts, pa.large_string())), "str")
+def _stripped(chunks: list[pa.Array]) -> pd.api.extensions.ExtensionArray:
+    whole = pa.chunked_array(chunks, pa.large_string()).combine_chunks()
+    return pd.array(pc.utf8_trim_whitespace(whole), "str")

@@ -58,7 +58,11 @@ def simulate(job: Job) -> None:
     else:
         cap = _MOST_EXTENSION * len(draws.loss)
         loss = engine.refined(sampler, draws, alpha, goal, cap, job.threads)
-    risk = risk_of(book, model, loss, computation, "simulation")
+    try:
+        risk = risk_of(book, model, loss, computation, "simulation")
+    except InputError as error:  # a loss that the book cannot have
+        _write_result(job, NotComputed(str(error)))
+        return
     _write_result(job, case_figures(risk, read_book(job)))
 
 
