@@ -176,8 +176,9 @@ def test_every_line_is_in_the_account(tmp_path, text, rows):
         (f"{PLAIN},PD\nA,100,-98,0\n", "signs differ"),
         ("Issuer,Par,PD" + ",x" * 1000 + "\nA,1,0\n", "over 1,000 columns"),
         ("Issuer,Par,Rating\nA,1," + "(A" * 600 + "\n", "over 1,000 characters"),
+        (f"{PLAIN},PD\nA,1e308,1,0\nB,1e308,1,0\n", "'1e308' is not a number"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_refused(tmp_path, text, cause):
     assert cause in refusal(tmp_path, text)

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Literal
 
-import numpy as np
 import pandas as pd
 
 from tailloss.arrays import Flags
@@ -24,6 +23,7 @@ Decimal = Literal["point", "comma"]
 
 _CURRENCY = "|".join([*COMMON_CODES, SIGN_PATTERN])
 _GAP = "[ \xa0\u2009\u202f'’]"
+_LARGEST = 1e100  # so that no sum or product overflows
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 
 
@@ -122,7 +122,7 @@ class NumberColumn:
         if self._stored.any():
             digits = digits.mask(self._stored, self._cells)
         values = digits.astype(float)
-        values = values.where(np.isfinite(values))
+        values = values.where(values.abs() < _LARGEST)
 
         def why(row: int) -> str:
             cell = repr(self._cells[row][:60])
