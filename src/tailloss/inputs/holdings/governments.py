@@ -102,6 +102,7 @@ _INSTRUMENT_NAMES = (
     r"|(?P<US>^(ust|tii) \d|^(u ?s )?t (bill|note|bond)s?\b)|(?P<PT>obrigacoes do tesouro)"
     r"|(?P<MX>^mex\w* (udi)?(bonos|cetes))|(?P<BR>^(brazil )?(notas?|letras?) (do )?tesouro)"
     r"|(?P<CO>^titulos de tesoreria|^colombian tes\b)|(?P<CL>^bonos (de la )?tesoreria)"
+    r"|(?P<IN>^[\d ]*(floating rate )?goi\b)"
     r"|(?P<NL>^nether \d)|(?P<AT>^ragb \d)|(?P<BE>^bgb \d)|(?P<AU>^acgb \d)"
 )
 _TREASURY_TICKER = r"[tb] \d"  # T is AT&T's too, so this counts only where a label says government
