@@ -18,7 +18,7 @@ from tailloss.inputs.tables.rows import OTHER, FileFacts, Rows
 from tailloss.inputs.tables.snapshots import add_dates
 from tailloss.inputs.tables.table import RawTable, read_table
 from tailloss.inputs.tables.titles import stated_name
-from tailloss.inputs.tables.totals import without_grand_total, without_totals
+from tailloss.inputs.tables.totals import without_bare_totals, without_totals
 from tailloss.inputs.tables.units import OWN_HEADERS
 from tailloss.inputs.tables.vocabulary import AGENCIES, BOND_SPELLINGS, SPELLINGS
 from tailloss.text import upper_words
@@ -72,7 +72,7 @@ def read_rows(
     notes: dict[Note, pd.Index] = {}
     files = []
     for table in read_tables(sources, schema, options, limits):
-        frame = without_grand_total(table, typed_fields(table, options))
+        frame = without_bare_totals(table, typed_fields(table, options))
         is_own = table.all_headers[:6] == OWN_HEADERS
         if "date" in schema.fields:
             add_dates(table, frame, options)

@@ -129,7 +129,7 @@ KINDS = {
     ("sector", "debt"): "Investment Funds; Equity REITs; Mortgage Collateralized; Covered",
     ("sector", "securitisations"): "MBS Pass-Through; Non-Agency CMBS; Agency Fixed Rate",
     ("issuer", "debt"): "Cash America Inc; Dollar General; Future Plc; Euro Garages; Fannie Mae; "
-    "Orvane Cash Management SARL; Government Properties Trust",
+    "Orvane Cash Management SARL; Government Properties Trust; Prime Orvane Fund LLC",
     ("issuer", "funds"): "Quenby Government Obligations Fund 12/01/2031; QUENBY TREASURY PORTFOLIO",
     ("issuer", "securitisations"): "FANNIEMAE ACES FNA 2031 M9 A2; FHLMC MULTIFAMILY STRUCTURED P; "
     "QUENBY MORTGAGE TRUST QMT 2031 C4 A3",
@@ -155,6 +155,7 @@ PUBLIC = {
     "Mexico": "MEXICO (UNITED MEXICAN STATES) (GO; Mexico Government International Bond; "
     "MEX BONOS DESARR FIX RT BONDS 06/31 5",
     "Peru": "Peruvian Government International Bond; Peru Government Bond",
+    "India": "6.92% GOI MAT 181139; India Government Bond",
     "Hungary": "Hungarian Government Bond",
     "agency": "FEDERAL HOME LOAN BANKS; KFW; European Investment Bank; ONTARIO (PROVINCE OF); "
     "State of Georgia; INTL BK RECON + DEVELOP SR UNSECURED; Lund, Municipality of",
@@ -176,6 +177,10 @@ def test_which_bodies_of_a_state_are_companies():
         ("Abu Dhabi Government International Bond", None): "government",
         ("Banco Central de Orvania", None): "government",
         ("Bank of Thailand", None): "government",
+        ("Japan Government Ten Year Bond", None): "government",
+        ("Saudi International Bond", None): "government",
+        ("Central Bank of India", "Banking"): "",
+        ("RESOLUTION FUNDING CORP", "Agency"): "agency",
         ("Bank of Ireland", None): "",
         ("TELMARIX ASA", "Owned No Guarantee"): "",
         ("ORVANE RAIL", "Government Owned, No Guarantee"): "",

@@ -118,6 +118,8 @@ def test_more_tails_of_one_name():
         " TL-B5",
         " TL",
         " DDTL",
+        " TERM B-1",
+        " INITIAL TERM LOAN",
         " (FKA Quenby) TL-B8",
         " / Orvane Finance",
         "/Quenby Cap 144A",

@@ -10,6 +10,7 @@ from tailloss.core.positions import refuse_faults
 from tests.files import holdings, nport, read, refusal, write
 from tests.runs import typed
 
+NAN = float("nan")
 PLAIN = "Issuer,Par,Market Value"
 LOCAL = "Issuer,Par,Market Value,Price,Currency,FX Rate,Market Currency\nA,100,100,100,USD,1,USD\n"
 
@@ -28,14 +29,19 @@ LOCAL = "Issuer,Par,Market Value,Price,Currency,FX Rate,Market Currency\nA,100,1
             [100, 100], [0.99, 0.9], "the other way round",
         ),
         (f"{PLAIN}\nA,100,90\nB,75000,500\nC,100,110\n", [90, 500, 110], None, "do not agree"),
+        (f"{PLAIN},Rating\nA,100,90,B\nB,7500,50,CCC\n", [90, 50], None, "do not agree"),
+        ("Issuer,Par,Market Value (USD)\nA,1400000,1000\n", [1000], None, "do not agree"),
+        (f"{PLAIN}\nA,100,70\nB,100,80\nC,40,6\n", [100, 100, 6], [0.7, 0.8, NAN], "not agree"),
+        (f"{PLAIN},Price,Rating\nA,100,98,98,A\nB,100,17,17,A\n", [100, 100], [0.98, 0.17], ""),
+        (f"{PLAIN},Price\nA,100,132,98\nB,100,137,102\n", [100, 100], [0.98, 1.02], "currency"),
         (f"{PLAIN},Rating\nA,100,90,A\nB,100,9,CCC\n", [100, 100], [0.9, 0.09], ""),
         (f"{PLAIN},Price\nA,9000,9000,100\nB,100,40,98\n", [9000, 40], [1, 0.98], "do not agree"),
         (f"{PLAIN},Price\nA,100,98,0.98\nB,100,101,1.01\n", [100, 100], [0.98, 1.01], "restated"),
         (f"{PLAIN},Price,Factor\nA,100,39.2,98,0.4\nB,9,9,100,1\n", [40, 9], [0.98, 1], "factor"),
         (f"{PLAIN},Price,Factor\nA,40,39.2,98,0.4\nB,9,9,100,1\n", [40, 9], [0.98, 1], ""),
-        ("Issuer,Original Face,Pool Factor (%)\nA,100,40\n", [40], None, "pool factor"),
+        ("Issuer,Original Face,Amort Factor (%)\nA,100,40\n", [40], None, "pool factor"),
         ("Issuer,Current Face,Factor\nA,40,0.4\n", [40], None, ""),
-        (f"{PLAIN}\nA,100000,98\nB,200000,190\n", [1e5, 2e5], [0.98, 0.95], "in thousands"),
+        (f"{PLAIN}\nA,100000,98\nB,200000,190\n", [1e5, 2e5], [0.98, 0.95], "another scale"),
         ("Issuer,Par (m),Market Value\nA,100,98\n", [100], [0.98], "stated scale"),
         (f"Amounts in thousands\n{PLAIN}\nA,100000,98\n", [1e5], [0.98], "stated scale"),
         ("Issuer,Par Value (B)\nA,2500\n", [2500], None, ""),
@@ -49,7 +55,7 @@ def test_faces_agree_with_values(tmp_path, text, amounts, prices, said):
     book, warned = holdings(tmp_path, text, unrated="BBB")
     assert book.positions["ead"].tolist() == pytest.approx(amounts)
     assert (book.positions["price"].tolist() if "price" in book.positions else None) == (
-        prices and pytest.approx(prices)
+        prices and pytest.approx(prices, nan_ok=True)
     )
     assert said in warned
     assert said or not {"unreconciled", "pool_factor"} & {note.key for note in book.notes}
@@ -110,10 +116,13 @@ TERMS = "Issuer,Par,Coupon,YTM,Price,Maturity,OAS,Duration\n"
     [
         ("A,1,0.045,5,96,8,,\nB,1,0.06,5.5,102,4,,", "coupon", [0.045, 0.06]),
         ("A,1,4.5,0.05,96,8,,\nB,1,6,0.055,102,4,,", "yield", [0.05, 0.055]),
+        ("A,1,0.045,4.5,100,8,,\nB,1,5,5,100,4,,", "coupon", [0.045, 0.05]),
+        ("A,1,0.125,,,8,,\nB,1,0.13,,,4,,", "coupon", "may be fractions"),
+        ("A,1,4,,,60,,\nB,1,6,,,36,,\nC,1,6,,,120,,", "maturity", "months"),
         ("A,1,0.05,3,87,5,,\nB,1,0.01,3,92,3,,", "coupon", [0.0005, 0.0001]),
         ("A,1,4 1/2,,,,,\nB,1,5⅜,,,,,\nC,1,7/8,,,,,", "coupon", [0.045, 0.05375, 0.00875]),
         ("A,1,,,99-16+,,,\nB,1,,,101 1/4,,,", "price", [0.99515625, 1.0125]),
-        ("A,1,0.01,,100,5,,0.2\nB,1,0.5,,90,5,,4.8", "coupon", [float("nan"), 0.005]),
+        ("A,1,0.01,,100,5,,0.2\nB,1,0.5,,90,5,,4.8", "coupon", [NAN, 0.005]),
         ("A,1,0.045,,,8,,\nB,1,0.06,,,4,,", "coupon", "may be fractions"),
         ("A,1,0.045,0.05,,8,,", "yield", "may be fractions"),
         ("A,1,4,,,8,1.5,\nB,1,6,,,4,3.2,", "spread", "low for basis points"),
@@ -154,7 +163,9 @@ def test_dates_of_issue_and_of_another_century(tmp_path):
         ("Issuer,Par,Rating\nOrvane,EUR 1000,B\nTelmarix,EUR 1,A\n", 2),
         ("Issuer,Par,Rating\n(legal name),(EUR m),\nOrvane,1,B\n", 1),
         ("Name,Par,Maturity\nA,412,5\nQuenby Credit,915,\nB,305,7\nC,198,3\n", 3),
-        ("Name,Par,Maturity,Coupon\nA,4,5,1\nB,3,7,1\nCore,7,,\nC,1,3,1\nD,1,2,1\nE,6,2,1\n", 5),
+        ("Name,Par,Rating\nA,4,A\nB,3,A\nSound,7,n/a\nC,1,B\nD,1,B\nJunk,2,\nE,6,B\n", 5),
+        ("Name,Par,Rating\nA,41.2,A\nB,30.5,A\nC,32,A\nQuenby,103.8,\n", 3),
+        ("Name,Par,Rating,Sector\nA,25,A,x\nB,15,A,y\nC,10,A,z\nD,50,A,\n", 4),
         ("Name,Par,Rating\nA,100,A\nB,100,A\nC,100,A\nQuenby Inc,300,\n", 4),
         ('Name,Par,Rating\n"Orvane,\nParis",100,A\n', 1),
     ],
@@ -170,7 +181,8 @@ def test_every_line_is_in_the_account(tmp_path, text, rows):
         ('Issuer,EAD,PD\n"A,100,0.01\nB,1,0.01\nC 12",1,0.01\n', "runs on to row 4"),
         ("Alder Inc,100,A\nIssuer,Par,Rating\nOrvane,1,A\n", "row 1 reads as data"),
         ("Issuer,Par,PD,Action\nA,5,0,Roll\n", "'Roll' is not a side"),
-        ("Issuer,Par,PD,Posn\nA,5,0,Long\nB,5,0,Short\n", "row 3: the amount -5 is negative"),
+        ("Issuer,Par,PD,Position Type\nA,5,0,L\nB,5,0,S\n", "row 3: the amount -5 is negative"),
+        ("Issuer,Par,PD,Sleeve\nA,5,0,Long\nB,5,0,Short\n", "may mean a short position"),
         ("Issuer,Exposure,PD,Factor\nA,5,0,0.5\nB,5,0,1\n", "no pool factor"),
         ("Issuer,Par,PD,Weight\nA,100,0,50\nB,15000,0,50\n", "several currencies"),
         (f"{PLAIN},PD\nA,100,-98,0\n", "signs differ"),
@@ -178,7 +190,7 @@ def test_every_line_is_in_the_account(tmp_path, text, rows):
         ("Issuer,Par,Rating\nA,1," + "(A" * 600 + "\n", "over 1,000 characters"),
         (f"{PLAIN},PD\nA,1e308,1,0\nB,1e308,1,0\n", "'1e308' is not a number"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_refused(tmp_path, text, cause):
     assert cause in refusal(tmp_path, text)
@@ -188,10 +200,11 @@ def test_types_and_seniorities_wherever_they_stand(tmp_path):
     text = (
         "Name,Par,Rating,Kind of paper\nORVANE CORP SR SECURED 144A 06/31 5,1,A,Bond\n"
         "TELMARIX INC JR SUBORDINA 06/31 VAR,2,A,Bond\nQUENBY MERGER SUB 144A,4,Ca,Bond\n"
+        "Birch First Lien Capital LLC,32,A,Sub-Investment Grade Bond\nAlder Inc 1L TL,64,A,Loan\n"
         "Orvane Corp,8,A,CDS\nUS Treasury,-16,,Bond\n"
     )
     book, _ = holdings(tmp_path, text)
-    assert book.positions["lgd"].tolist() == [0.45, 0.8, 0.6]
+    assert book.positions["lgd"].tolist() == [0.45, 0.8, 0.6, 0.6, 0.35]
 
 
 @pytest.mark.parametrize(("other", "in_default"), [("Baa2", 2), ("BBB", 0)])

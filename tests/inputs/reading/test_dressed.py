@@ -126,7 +126,14 @@ def test_restated_ratings_and_trades_are_the_same(tmp_path):
     chance = random.Random(11)
     held = "Issuer,Par,Currency\nOrvane,100,EUR\nTelmarix,200,EUR\n"
     spellings = {"Orvane": ["B+", "B1", "B (high)"], "Telmarix": ["B", "B2"], "Quenby": ["A"]}
-    sales = [("SELL", "50"), ("S", "EUR 50"), ("Sld", "-50"), ("", "−50"), ("", "(50)")]
+    sales = [
+        ("SELL", "50"),
+        ("S", "EUR 50"),
+        ("Partial sale", "50"),
+        ("Sld", "-50"),
+        ("", "−50"),
+        ("", "(50)"),
+    ]
     for _ in range(6):
         rated = [[name, chance.choice(texts)] for name, texts in spellings.items()]
         ratings = write(tmp_path / "r.csv", in_any_order(["Issuer", "Rating"], rated, chance))

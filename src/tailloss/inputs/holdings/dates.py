@@ -46,7 +46,7 @@ def keep_one_date(
 def leave_out_unissued(rows: pd.DataFrame, as_of: datetime.date | None) -> None:
     """Leave out the issues that came later. A holding may well be bought before its issue."""
     if as_of and "issue_date" in rows:
-        refuse_faults(in_use(rows), "issue_date")
+        refuse_faults(in_use(rows[~(rows["issue_date"] <= pd.Timestamp(as_of))]), "issue_date")
         leave_out(rows, rows["issue_date"] > pd.Timestamp(as_of), NOT_ISSUED, "issue_date")
 
 
@@ -59,8 +59,9 @@ def settle_centuries(rows: pd.DataFrame, as_of: datetime.date | None) -> list[No
     is_short = terms["has_short_year"].eq(True)
     is_long_past = years < -2  # a spreadsheet may have put in the wrong century itself
     outlasts = terms["duration"].between(years.clip(lower=0) + 6, 50) & (is_short | is_long_past)
-    is_priced = (terms["price"].fillna(terms["market_value"] / rows["ead"]) > 0.3) & is_short
-    later = outlasts | (is_long_past & is_priced & terms["duration"].isna())
+    # No bond that was due so long ago is still priced as a sound one.
+    is_priced = (terms["price"].fillna(terms["market_value"] / rows["ead"]) > 0.6) & (years < -4)
+    later = outlasts | (is_priced & is_short & terms["duration"].isna())
     if not later.any():
         return []
     rows.loc[later, "maturity_date"] += pd.DateOffset(years=100)

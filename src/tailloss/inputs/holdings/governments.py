@@ -30,15 +30,15 @@ _LABELS = (
     (GOVERNMENT, rf"^(u ?s |foreign )?(governments?|govt)( activity)?{_OF_DEBT}"),
 )  # fmt: skip
 _AGENCY_NAMES = (
-    r"^(fannie ?mae|freddie ?mac|fed (hm ln|home ln|natl mtg)|fnma|fhlmc|fhlb|ffcb"
+    r"^(fannie ?mae|freddie ?mac|fed (hm ln|home l|natl mtg)|fnma|fhlmc|fhlb|ffcb"
     r"|tennessee valley auth"
-    r"|federal (home loan|national mortgage|farm credit)"
+    r"|federal (home loan|national mortgage|farm credit|agric)|farm credit fund|resolution fund"
     r"|kfw|kreditanstalt f|landwirtschaftliche rentenbank|european union|world bank"
     r"|european (inv\w* ba?n?k|stability mech|financial stab|ba?n?k (for )?recon)"
     r"|(international|intl) (ba?n?k (for )?recon|fin\w* corp|dev\w* ass)|nordic inv\w* ba?n?k"
     r"|(inter ?american|asian|african) dev\w* ba?n?k|(province|state|city|county) of\b)"
     r"|\b(province|city) of$|^(eib|ibrd|ebrd|efsf|iadb|aiib|jbic|cades)( \d.*)?$"
-    r"|^(federal agricultural mortgage|farmer mac|canada housing trust|asian infrastructure inv"
+    r"|^(farmer mac|canada housing trust|asian infrastructure inv"
     r"|council of europe|corporacion andina|caisse d amortissement|japan bank for int|kommuninvest"
     r"|kommunalbanken|kommunekredit|export development canada|export import bank"
     r"|(china|korea|islamic|caribbean|new) development bank|(free state|emirate|canton) of\b"
@@ -46,14 +46,20 @@ _AGENCY_NAMES = (
     r"|agence france|agence francaise de dev|agricultural dev\w* ba?n?k|municipality of\b"
     r"|freistaat|(new south wales|queensland|western australian?) treasury corp)"
     r"|\b(state|emirate|canton|munici\w+) of$"
+    r"|\b(sdl|state development loan|state government of)\b"
     r"|^(california|illinois|texas|new york|massachusetts) st\b"
 )
 # These are a state's whichever country they name, or if they name none that is known.
-_A_STATES_DEBT = r"\b(government|govt) (international |intl |global )?(bonds?|notes?)\b"
-r"|\btreasury (bill|bond)s?\b"
+_A_STATES_DEBT = (
+    r"\b(government|govt)(( \w+){0,3} (bonds?|notes?|bills?)\b"
+    r"|( intl| international| securities)?$)"
+    r"|\btreasury (bill|bond)s?\b|\binternational bonds?$"
+)
 # Many commercial banks are called Bank of a country too, so those are listed.
 _CENTRAL_BANKS = (
-    r"\bcentral bank\b|^(the )?(banco central|banque centrale?|reserve bank of|bank negara"
+    r"\bcentral bank( of |$)|\briksbank\b"
+    r"|^national bank of (poland|hungary|romania|ukraine|belgium|serbia)|^norges bank"
+    r"|^(the )?(banco central|banque centrale?|reserve bank of|bank negara"
     r" malaysia|bank indonesia|bangko sentral|people ?s bank of china|swiss national bank"
     r"|(deutsche )?bundesbank|bank of (england|japan|korea|thailand|israel|canada|finland)"
     r"|banco de (mexico|espana)|banque de france|banca d italia|czech national bank|mas bill)\b"
@@ -62,6 +68,7 @@ _CENTRAL_BANKS = (
 # Among the bodies around a state, the companies have a legal form or a trade.
 _TRADES = (
     r"petrol|\b(oil|gas|gaz|energ\w+|electric\w*|telecom\w*|mining|airlines?|commercial bank)\b"
+    r"|\b(banco do|bankasi|persero|pt|tbk|pcl|codelco|wind|solar|steel)\b"
 )
 _PUBLIC_LENDERS = (
     r"\b(development|export|guarantee|housing|bng|\w*waterschaps\w*|kommun\w*|munici\w*)"
@@ -77,6 +84,7 @@ _FILLERS = re.compile(
     rf"\b({_STATE_WORDS}|of|the|federal|federative|people|peoples|s|oriental|arab|grand|"
     r"international|intl|global|bonds?|notes?|bills?|n b|nts?|strips?|principal|coupon|cpi|tips|"
     r"inflation|indexed|linked|conv|i l|frn|floating|rate|otr|wi|2old|old|regs|oat|year|yr|m?\d\w*|"
+    r"two|five|ten|twenty|thirty|forty|"
     r"bundesanleihe|bono|bonos|hm|de|der|infl|ix|issue|go|gov|gove\w*)\b"
 )
 # Names and instruments by which funds know a country, besides those of ISO 3166.
@@ -114,7 +122,13 @@ def public_kinds(rows: pd.DataFrame) -> pd.Series:
     labels = pd.Series(index=rows.index, dtype="str")
     for column in (c for c in ("issuer_type", "sector", *TYPE_COLUMNS) if c in rows):
         labels = labels.fillna(classified(rows[column], _LABELS))
-    names = (rf"\b({_STATE_WORDS})\b", _INSTRUMENT_NAMES, _AGENCY_NAMES, _CENTRAL_BANKS)
+    names = (
+        rf"\b({_STATE_WORDS})\b",
+        _INSTRUMENT_NAMES,
+        _AGENCY_NAMES,
+        _CENTRAL_BANKS,
+        _A_STATES_DEBT,
+    )
     hints = ((GOVERNMENT, "|".join(names)),)
     countries = [name for name in rows["issuer"].dropna().unique() if _is_a_country(name)]
     labels = labels.mask(labels.isna() & rows["issuer"].isin(countries), GOVERNMENT)
@@ -161,6 +175,7 @@ def _public_kind(name: str, label: str) -> str | None:
     is_treasury = not _rest(name) and re.match(r"(treasury|tsy) \w", plain)
     is_a_state = re.match(r"(the |federal )?(republic|kingdom|government) of \w", plain)
     is_a_state = is_a_state or re.search(f"{_A_STATES_DEBT}|{_CENTRAL_BANKS}", plain)
+    is_a_state = is_a_state and not plain.startswith("central bank of india")  # a commercial one
     has_form = bool(parse_name(name).form)
     is_named = (
         (has_state_word or label not in ("", _COMPANY)) and not is_us_state and country_named(name)

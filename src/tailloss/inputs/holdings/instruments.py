@@ -60,10 +60,13 @@ _NAMES = (
     (CASH, rf"^(({_MONEY}) )?cash( (collateral|balance|account|offset|margin|at|in|{_MONEY})\b.*"
      rf"|( and)?( cash| other)? (equivalents?|assets.*)| and other)?$|^({_MONEY}|u ?s dollars?"
      r"|euro|euro currency|pound sterling|japanese yen)$"
+     r"|^(treps|tri party repo)\b"
      r"|^(net )?other assets\b|^net (cash|current assets)\b|^cash (and )?(receivables|payables)"),
-    (FUNDS, r"\b(money market|csh fnd|liquidity fund|mmf|etf|ucits)\b"
+    (FUNDS, r"\b(money (market|mkt)|csh fnd|liquidity fund|mmf|etf|ucits)\b"
      r"|^(blackrock cash|ishares|spdr)\b|\bics .*\bliq|\bcash (central|reserves?) "
-     r"|\b(gov(ernmen)?t|treasury|prime|liquid\w*|cash|money|bond)( \w+){0,3} (fund|portfolio)\b"
+     r"|\b(gov(ernmen)?t|treasury|prime|liquid\w*|cash|money|bond)"
+     r"( (obligations?|securities|reserves?|assets|plus|index|inst\w*|and agency))*"
+     r" (fund|portfolio)\b"
      r"|\b(government|treasury)( \w+)? cash management"),
     (DERIVATIVES, rf"^({_MONEY}) ({_MONEY})( fwd| forward| spot|$)"
      rf"|\b(futures?|fut|cbt) ({_MONTH}) ?\d"

@@ -64,7 +64,9 @@ def with_family_parents(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[Note]]:
     tickers = cleaned(rows["family"]).mask(rows["is_public"].eq(True))
     members = rows[["issuer", "ead"]].assign(key=rows["file"] + " " + tickers).dropna()
     counts = members.groupby("key")["issuer"].transform("nunique")
-    is_the_funds = tickers.nunique() == 1 and counts.max() > 3
+    names = members["issuer"].drop_duplicates()
+    are_strangers = len(names) > 2 and names.str.upper().str[:4].is_unique
+    is_the_funds = tickers.nunique() == 1 and tickers.notna().all() and are_strangers
     members = members[(counts > 1) & (not is_the_funds)]
     heads = members["key"].map(first_by(members, "ead", ["issuer"])["issuer"]).astype("str")
     given = rows.get("parent", pd.Series(index=rows.index, dtype="str"))

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from tailloss.core.notes import Note, about
-from tailloss.core.ratings import DEFAULTED
 from tailloss.errors import InputError, first_few
+from tailloss.inputs.holdings.screening import IN_DEFAULT, MATURED
 from tailloss.inputs.tables.currencies import ROUGH_DOLLARS
 from tailloss.inputs.tables.terms import add_fault
 
@@ -25,8 +25,9 @@ _NEAR_PAR = (0.4, 1.6)
 _NO_BONDS_PRICE = 0.03  # unless it is in distress, it is a fraction that was read as per 100
 _LOTS = (100, 1e3, 1e6)
 _DISTRESSED_PD = 0.1
+_OVERDUE = (IN_DEFAULT, MATURED)
 _SOUND_PD = 0.01
-_NOTABLE_SHARE = 0.1  # of a file's face; a misfit of that size is no single bond's
+_NOTABLE_SHARE = 0.1  # of a file; a misfit of that size is no single bond's
 
 _BY_VALUE = "unreconciled"
 _NOTES = {
@@ -35,8 +36,8 @@ _NOTES = {
         "For other rates, set exposure.rates.",
     ),
     "value_scale": (
-        "Market values are taken to be in thousands or millions, as the faces show",
-        "State their scale in the header.",
+        "Market values are taken to be in another scale or currency, as the faces show",
+        "State their scale and currency in the header.",
     ),
     "par_in_units": (
         "Faces count lots of 100, 1,000 or a million, as the market values show",
@@ -91,7 +92,7 @@ def _bonds_in(rows: pd.DataFrame, chosen: pd.Series) -> pd.DataFrame:
     absent |= dict.fromkeys(_TEXTS, pd.Series(dtype="str"))
     bonds = rows.filter(absent)[chosen]
     bonds = bonds.assign(**{name: blank for name, blank in absent.items() if name not in bonds})
-    credit = rows.reindex(columns=["pd", "pd_source", "rating"])[chosen]
+    credit = rows.reindex(columns=["pd", "pd_source"])[chosen]
     is_face = rows["amount_basis"][chosen].isin(["par", "amount issued"])
     is_value = rows["amount_basis"][chosen] == "market value"
     face = bonds["ead"].where(is_face, bonds["face"])
@@ -103,7 +104,7 @@ def _bonds_in(rows: pd.DataFrame, chosen: pd.Series) -> pd.DataFrame:
         value=value.where(value != 0),
         face_currency=bonds["amount_currency"].where(is_face, bonds["currency"]),
         value_currency=bonds["value_currency"].mask(is_value, bonds["amount_currency"]),
-        is_distressed=(credit["pd"] >= _DISTRESSED_PD) | (credit["rating"] == DEFAULTED),
+        is_distressed=(credit["pd"] >= _DISTRESSED_PD) | rows["reason"][chosen].isin(_OVERDUE),
         is_sound=(credit["pd"] < _SOUND_PD) & (credit["pd_source"] != "assumed"),
         is_abroad=~rows["isin"][chosen].str.startswith("US", na=True) if "isin" in rows else False,
     )
@@ -117,7 +118,7 @@ def _settle(bonds: pd.DataFrame) -> dict[str, pd.Series]:
     rate, is_inverted = _rates(bonds, worth, quoted)
     implied = worth * rate
 
-    value_scale = _value_scale(implied / quoted.fillna(1))
+    value_scale = _value_scale(bonds, implied, quoted)
     implied *= value_scale
     bonds["market_value"] *= value_scale
     # A face that is converted already is no face in lots.
@@ -140,7 +141,7 @@ def _settle(bonds: pd.DataFrame) -> dict[str, pd.Series]:
     bonds["is_price_proven"] = fits
     return {
         "inverted_rate": is_inverted & bonds["face"].notna(),
-        "value_scale": implied.notna() & (value_scale > 1),
+        "value_scale": implied.notna() & (value_scale != 1),
         "par_in_units": (lots > 1) & bonds["is_face"] & ~misfits,
         "pool_factor": (factor != 1) & bonds["is_face"] & ~misfits,
         "price_unit": is_restated & fits,
@@ -192,7 +193,7 @@ def _rates(bonds: pd.DataFrame, worth: pd.Series, quoted: pd.Series) -> tuple[pd
     return bonds["fx_rate"].where(is_local, at_home), is_inverted
 
 
-def _gap(one: pd.Series, other: pd.Series) -> pd.Series:
+def _gap(one: pd.Series, other: pd.Series | float) -> pd.Series:
     return np.log((one / other).where(lambda ratio: ratio > 0)).abs()
 
 
@@ -203,11 +204,19 @@ def _lots(prices: pd.Series) -> pd.Series:
     return lots
 
 
-def _value_scale(ratios: pd.Series) -> float:
-    """Find the scale at which nearly all values agree with their faces, if they do at none."""
-    known = ratios.dropna()
-    fitting = (s for s in _LOTS[1:] if (known * s).between(*_NEAR_PAR).mean() > 1 - _NOTABLE_SHARE)
-    return next(fitting, 1.0) if len(known) and known.median() < _POSSIBLE[0] else 1.0
+def _value_scale(bonds: pd.DataFrame, implied: pd.Series, quoted: pd.Series) -> float:
+    """Find the one multiple at which the values agree with the faces, if it is not 1."""
+    ratios = (implied / quoted.fillna(1)).dropna()
+    is_named_alone = bonds["value_currency"].notna().any() and bonds["face_currency"].isna().all()
+    if ratios.empty or is_named_alone or bonds["in_any_currency"].any():
+        return 1.0
+    middle = ratios.median()
+    for scale in _LOTS[1:]:
+        if 0.85 < middle * scale < 1.15 and (ratios * scale).between(*_NEAR_PAR).mean() > 0.9:
+            return scale
+    # Values in dollars stand beside faces in pounds.
+    are_alike = quoted.count() == len(ratios) > 1 and (ratios / middle).between(0.95, 1.05).all()
+    return 1 / middle if are_alike and (1.15 < middle < 2 or 0.6 < middle < 0.85) else 1.0
 
 
 def _factors(factors: pd.Series, implied: pd.Series, quoted: pd.Series) -> pd.Series:
@@ -243,7 +252,8 @@ def _agrees(
     """Whether a value is one that the face can have: at its price, or else at any bond's."""
     is_close = (_gap(implied, price) < 0.2) | ((implied - price).abs() < 0.05)
     is_named = (bonds["has_own_currency"] | (bonds["currency"].nunique() > 1)) & ~is_converted
-    may_be_low = bonds["is_distressed"] | is_named | (price.notna() & ~bonds["is_sound"])
+    has_reason = (bonds["is_distressed"] | price.notna()) & (implied > _NO_BONDS_PRICE)
+    may_be_low = is_named | has_reason | (price.notna() & ~bonds["is_sound"])
     is_possible = (implied <= _POSSIBLE[1]) & ((implied >= _POSSIBLE[0]) | may_be_low)
     return is_possible & (is_close | price.isna())
 
@@ -252,10 +262,15 @@ def _has_unnamed_currencies(bonds: pd.DataFrame, implied: pd.Series, misfits: pd
     """Yen give themselves away, and then the euros and pounds beside them cannot be trusted."""
     if bonds["has_own_currency"].any() or bonds["currency"].nunique() > 1:
         return False
-    faces = bonds["face"].abs()
-    is_foreign = misfits & (implied < _POSSIBLE[0])
-    is_foreign |= bonds["in_any_currency"] & bonds["is_abroad"]
-    return bool(faces[is_foreign].sum() > _NOTABLE_SHARE * faces.sum())
+    values = bonds["value"].abs().where(bonds["face"].notna())
+    is_cheap = misfits & (implied < _POSSIBLE[0])
+    is_cheap |= bonds["in_any_currency"] & (bonds["is_abroad"] | (implied < _NEAR_PAR[0]))
+    is_worthless = misfits & (implied < _NO_BONDS_PRICE)
+    # Bonds that are truly so cheap make up next to nothing of a book's value.
+    return bool(
+        values[is_cheap].sum() > _NOTABLE_SHARE * values.sum()
+        or values[is_worthless].sum() > _NOTABLE_SHARE / 20 * values.sum()
+    )
 
 
 def _settle_price_faults(rows: pd.DataFrame, bonds: pd.DataFrame) -> None:
@@ -290,9 +305,11 @@ def _check_weights(bonds: pd.DataFrame, rows: pd.DataFrame) -> None:
         return
     faces = bonds["ead"].abs().where(bonds["face"].notna())
     worth = weights.clip(lower=weights[weights > 0].min()) / faces  # a weight of 0 is rounded
-    is_odd = _gap(worth, worth * 0 + worth.quantile(0.5, "higher")) > np.log(_POSSIBLE[1])
-    is_odd &= ~bonds["is_distressed"]
-    if max(sizes[is_odd].sum() / sizes.sum() for sizes in (faces, weights)) > _NOTABLE_SHARE:
+    gaps = _gap(worth, worth.quantile(0.5, "higher"))
+    is_odd = (gaps > np.log(_POSSIBLE[1])) & ~bonds["is_distressed"]
+    is_far_off = gaps > -np.log(_NO_BONDS_PRICE)  # as no distress explains
+    shares = weights[is_odd].sum() / weights.sum(), faces[is_odd & is_far_off].sum() / faces.sum()
+    if max(shares) > _NOTABLE_SHARE:
         odd = rows.loc[bonds.index[is_odd]]
         raise InputError(
             f"{odd['file'].iloc[0]}, row {first_few(odd['row'])}: the face does not agree with the "

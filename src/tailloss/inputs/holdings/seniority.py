@@ -20,18 +20,18 @@ _RULES = (
      r"|\b([23]l|(2nd|3rd)(lien|mtg))\b"),
     ("junior", r"\b(junior|jr|jrsub|jrsubsec|at1|rt1|(tier|t) ?1|tier i|upper tier 2|ut2)\b"),
     ("subordinated", r"\b(subordina(te?d?)?|subord|sub|srsub|subsec|srsubsec|hybrid|tier ?[23]"
-     r"|tier ii"
-     r"|l?t2|mezzanine|nachrangig|sublt2|subordonnée?|subordinat[oa]|subordinad[oa])\b"),
+     r"|tier ii|l?t2|mezzanine|nachrangig|sublt2|subordonnée?|subordinat[oa]|subordinad[oa])\b"),
     ("senior_unsecured", r"\b(un ?secured|no[nt] secured|unsecd?|un|srunsec|snp|srp|srnp|bail in"
      r"|snrfor|snrlac|unbesichert"
      r"|(senior|sr|snr) (non ?)?pref(erred)?|(non ?)?preferred senior)\b"),
-    ("first_lien", r"\b(first|1st) ((and )?(refunding|ref|general) )?(lien|priority|mortgage|mtg)"
+    ("first_lien", r"\b(first|1st) ((and )?(refunding|ref|general) )?(lien|priority|mor\w*|mtg)"
      r"|\b(1l|1st(lien|mtg|refmtg)|fmb)\b"),
     ("senior_secured", r"\b(secured|secd?|srsec|secdom|mortgage|mtg|refmtg|genrefmtg|covered"
-     r"|besichert)\b"),
+     r"|besichert|ref mor\w*)\b"),
     ("senior_unsecured", r"^(senior|sr|snr)( notes?| bonds?| debt| debentures?)?$"),
 )  # fmt: skip
-_HINTS = r"(?i)secur|\bsub|junior|\bjr\b|lien|mortgage|tier|\b(at1|[12]l)\b|pref|covered|hybrid"
+_IN_A_NAME = r"(?i)\bsec|\bsub|junior|\bjr\b|lien|\bmor|tier|\b(at1|[12]l)\b|pref|covered"
+_IN_A_TYPE = r"(?i)secured|subordinated|junior|lien|covered|hybrid"
 
 
 def seniority_class(text: str) -> str:
@@ -56,8 +56,10 @@ def fill_seniorities(rows: pd.DataFrame) -> list[Note]:
     filled = given
     for column in (c for c in ("title", "issuer", "security_type", "instrument_type") if c in rows):
         texts = pd.Series(rows[column][is_open].dropna().unique(), dtype="str")
-        # An issuer's own name says nothing: Senior Housing Trust has junior bonds too.
-        parts = {t: t if "type" in column else bond_tail(t) for t in texts[found(texts, _HINTS)]}
+        if column.endswith("type"):
+            parts = {text: text for text in texts[found(texts, _IN_A_TYPE)]}
+        else:  # an issuer's own name says nothing: Senior Housing Trust has junior bonds too
+            parts = {text: bond_tail(text) for text in texts[found(texts, _IN_A_NAME)]}
         if known := {t: part for t, part in parts.items() if seniority_class(part) != "fallback"}:
             filled = filled.fillna(rows[column][is_open].map(known).astype("str"))
     if filled is given:

@@ -136,6 +136,8 @@ def _convert_as(book: Portfolio, rows: pd.DataFrame, config: Config) -> list[Not
     facts = book.facts
     if facts.amount_basis == "market value" and "market_value" in rows:
         use_market_value(rows, rows["market_value"].notna())
+    if "market_value" in rows:  # a sale's proceeds may well be written as a positive amount
+        rows["market_value"] = np.copysign(rows["market_value"], rows["ead"])
     notes = to_one_currency(rows, config.exposure)
     foreign = rows["amount_currency"].notna() & (rows["amount_currency"] != facts.currency)
     if facts.currency or rows["amount_currency"].nunique() > 1:

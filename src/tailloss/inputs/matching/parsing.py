@@ -71,8 +71,8 @@ _CERTAIN = re.compile(
     r"|FIX(?:ED)?[- ]TO[- ].*|PERP"
     r"|(?:SR|SENIOR|JR|JUNIOR)\.? (?:UNSEC|SEC|SUBORD|NOTES?\b|NTS?\b|GLBL|NON.?PREF)\w*"
     r"|COMPANY GUAR\w*|SUBORDINA\w*|(?:1ST|FIRST|2ND) LIEN|1ST MORTGAGE|NC\d+"
-    r"|SECOND LIEN|FIRST MORTGAGE|SUBORD\b|TERM LOAN|(?:DD)?T/?L(?:[- ]?[A-Z]?[- ]?\d{0,2})?"
-    r"|REVOLVER"
+    r"|SECOND LIEN|FIRST MORTGAGE|(?:1ST|GENL) REF MOR\w*|COVERED|SUBORD\b"
+    r"|TERM (?:LOAN|[A-D](?:-?\d)?)|(?:DD)?T/?L(?:[- ]?[A-Z]?[- ]?\d{0,2})?|REVOLVER|RCF"
     r"|ZERO (?:COUPON|CPN)|\d+(?:\.\d+)? ?PCT"
     rf"|\d+(?:[.,]\d+)?\s?%|DUE (?:20\d\d|{_DATE})|{_COUPON},? (?:{_DATE}|PERP|20[2-9]\d$)|{_DATE})"
     r"(?![^\W_]|[/-])"
@@ -81,6 +81,7 @@ _CERTAIN = re.compile(
 _LIKELY = (
     r"(?:SR|SENIOR|(?:UN)?SECURED|(?<!MERGER )SUB|NOTES?|NTS?|BONDS?|DEBENTURES?|VAR|FLOAT(?:ING)?|"
 )
+_LIKELY += r"INITIAL|INCREMENTAL|COV-LITE|DELAYED DRAW|[12]L|"
 _LIKELY += r"RATE|CALLABLE|PERPETUAL|SERIES [A-Z0-9]{1,3}|\d\d?\.\d+|-)"
 # And these only after a legal form: kinds of bond, years, footnotes and a bank's branch.
 _AFTER_A_FORM = (
@@ -94,10 +95,10 @@ _ASIDE = re.compile(
 )
 _COUPON_IN_FRONT = re.compile(r"^\d\d?(?:[.,]\d+)? ?% +(?=\S+ \S)")
 _BEFORE_TAIL = re.compile(rf"(?:[\s,]+{_LIKELY})+[\s,]*$")
-_AFTER_FORM = re.compile(
-    rf"\b(INC|CORP|CORPORATION|CO|LTD|LLC|LP|PLC|SA|AG|NV|BV|SE|SPA|AB)\.?"
-    rf"(?:[\s,]+(?:{_LIKELY}|{_AFTER_A_FORM}))+$"
-)
+_A_FORM = r"\b(INC|CORP|CORPORATION|CO|LTD|LLC|LP|PLC|SA|AG|NV|BV|SE|SPA|AB)\b\.?"
+_AFTER_FORM = re.compile(rf"{_A_FORM}(?:[\s,]+(?:{_LIKELY}|{_AFTER_A_FORM}))+$")
+# Words of a tail before the only legal form are part of the name: Orvane First Lien Capital LLC.
+_GOES_ON = re.compile(rf"\W*(?![EG]?MTN|REG)[A-Z]+( [A-Z]+)*,? {_A_FORM}")
 
 
 @dataclass(frozen=True, slots=True)
@@ -172,7 +173,14 @@ def _join_initials(words: list[str]) -> list[str]:
 def without_bond_tail(name: str) -> str:
     """Cut a bond's tail off a name in upper case."""
     name = _ASIDE.sub("", _COUPON_IN_FRONT.sub("", name))
-    if tail := _CERTAIN.search(name):
+    tail = _CERTAIN.search(name)
+    if (
+        tail
+        and (rest := _GOES_ON.match(name, tail.start()))
+        and not re.search(_A_FORM, name[: tail.start()])
+    ):
+        tail = _CERTAIN.search(name, rest.end())
+    if tail:
         name = _BEFORE_TAIL.sub("", name[: tail.start()])
     return _AFTER_FORM.sub(r"\1", name)
 

@@ -24,6 +24,11 @@ _ONE_YEAR = re.compile(
     r"(?i)(1([.,]0+)?|one)[ -]?[yja]\w*|(12|twelve)[ -]?m\w*|(4|four)[ -]?q\w*|36[056][ -]?d\w*"
 )
 _ANNUAL = re.compile(r"(?i)annual|yearly")  # this may be said of the publication
+# These say how long the sample is, or how often it is published.
+_OF_THE_SAMPLE = re.compile(
+    r"(?i)\w+[ -]years? average(?=.*(year|annual|month))|(?<=\d{4}),? \(?\d+ years\)?"
+    r"|\w+ly (update|report|review|edition)"
+)
 _HORIZON = re.compile(r"(?i)(?:time )?(?:horizon|period|tenor|term|(?=years|months))(.*)")
 _HORIZON_LINE = re.compile(r"(?i)\b(years|months|quarters|days)\)?[:= ]+([\d.]+)$")
 
@@ -39,6 +44,7 @@ def check_stated_period(table: RawTable, words: list[str]) -> bool:
     """Refuse a matrix that is said to be of another period. Tell if it says one year."""
     for lines in ([*_horizons(table), *words], grid.lines_of(table.around.remarks)):
         texts = [_HORIZON_LINE.sub(r" \2 \1", re.sub("[_–‑]", " ", line)) for line in lines]
+        texts = [_OF_THE_SAMPLE.sub("", text) for text in texts]
         # A line's first period is the matrix's, as in "12-month rates from monthly cohorts".
         periods = [said[0] for text in texts if (said := _PERIOD.search(text))]
         if periods and _ONE_YEAR.fullmatch(periods[0]):

@@ -32,6 +32,7 @@ _NEVER_IN_THOUSANDS = (*RATES, "factor", "weight", "coupon", "price", "yield", "
 _NAMES = ("issuer", "parent", "ticker", "pd_issuer", "bond_issuer")
 _YEARS = r"(-?\d{1,3}(?:[.,]\d+)?(?:E[+-]?0*[0-2]|E-\d+)?) ?(?:(Y|YRS?|YEARS?)|(M|MONTHS?))?"
 _STEPS = dict(zip("0123456", ("AAA", "AA", "A", "BBB", "BB", "B", "CCC"), strict=True))
+_AFTER_A_TICKER = r" +([VF]?\d|Float|Var|Corp|FLOAT|VAR|CORP).*"  # a coupon, but no exchange
 _A_YEAR_IN = {"month": 12, "day": 365.25}
 
 
@@ -57,8 +58,7 @@ def typed_fields(table: RawTable, options: FileOptions) -> pd.DataFrame:
         if field == "maturity":
             faults = _read_maturity(table, options, frame)
         elif field == "issue_date":
-            setting = setting_name(table.kind, "date_order")
-            frame[field], faults = read_dates(table.cells[field], options.date_order, setting)
+            faults = _read_issue_dates(table, options, frame)
         elif field in columns:
             numbers = _read_numbers(table, field, columns, options)
             frame[field] = numbers.values
@@ -88,7 +88,11 @@ def typed_fields(table: RawTable, options: FileOptions) -> pd.DataFrame:
         settle_amounts(table, frame, columns, options)
         check_terms(table, frame, columns)
     if "ticker" in frame and table.vendor.ticker_is_family:
-        frame["family"] = frame["ticker"].str.replace(r"\s.*", "", regex=True)
+        frame["family"] = (
+            frame["ticker"]
+            .mask(is_missing(frame["ticker"]))
+            .str.replace(_AFTER_A_TICKER, "", regex=True)
+        )
     if "rating_step" in frame:
         text = "credit quality steps 0 to 6 count as the ratings AAA to CCC"
         steps = frame["rating_step"].str.extract(r"^(?:CQS ?)?([0-6])(?:[.,]0)?$")[0]
@@ -109,6 +113,7 @@ def _fields_needed(table: RawTable, options: FileOptions) -> list[str]:
         "local_value": has_value,
         "face": basis == "market value",
         "weight": basis == "par" and not has_value,
+        "factor": "factor" in table.cells and found(table.cells["factor"], r"\d").any(),
         "issue_date": basis == "amount issued",
         **dict.fromkeys(AGENCIES, not options.columns.get("rating")),
     }
@@ -194,3 +199,14 @@ def _read_maturity(table: RawTable, options: FileOptions, frame: pd.DataFrame) -
     if (is_short := dates.notna() & ~found(cells[~counted], r"\d{4}")).any():
         frame["has_short_year"] = is_short
     return table.explained("maturity", faults)
+
+
+def _read_issue_dates(table: RawTable, options: FileOptions, frame: pd.DataFrame) -> pd.Series:
+    """Give a date that may be two its later reading, since only a late one matters."""
+    cells = table.cells["issue_date"]
+    dates, faults = read_dates(cells, options.date_order, setting_name(table.kind, "date_order"))
+    if len(faults):
+        either = [read_dates(cells[faults.index], order, "")[0] for order in ("dmy", "mdy")]
+        dates = dates.fillna(pd.concat(either, axis=1).max(axis=1))
+    frame["issue_date"] = dates
+    return faults

@@ -32,6 +32,7 @@ _THOUSANDS = re.compile(r"\b1[,.' ](?=000)|(?<=000)['’](?=s)")
 # A letter alone in brackets labels a column or a footnote. Only K and M are scales like that.
 _LABEL = re.compile(r"\( ?[A-D] ?\)", re.IGNORECASE)
 _REMARK = re.compile(r"[(\[].*[)\]]")
+_A_FACTOR = re.compile(r"(cur|pool|amort|paydown|sink|princ|bond|mtg|mbs|trade|face)\w*fa[ck]tor")
 _OF_AN_AMOUNT = re.compile(r"amount|amt|value|exposure|^(ead|par|nominal|notional|face|mv)$")
 
 _LOOKS_NUMERIC = re.compile(r"[\s(+\-€$£]*[.,]?\d[\d\s.,'’/:%)eE+\-]*")
@@ -194,6 +195,8 @@ class HeaderReader:
         ranks = self._known.get(heading.name, {})
         if heading.divisor and "ead" in ranks:  # a weight serves only where there is no amount
             return {"ead": (_LAST_RANK, 0)}
+        if not ranks and _A_FACTOR.fullmatch(heading.name):
+            return self._known.get("factor", {})
         if not ranks and _REMARK.search(heading.text):
             bare = self._known.get(parse_heading(_REMARK.sub("", heading.text)).name, {})
             return {field: (_LAST_RANK, 0) for field in bare if field in MAY_HAVE_A_REMARK}

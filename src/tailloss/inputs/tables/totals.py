@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from tailloss.arrays import Floats, Integers
+from tailloss.arrays import Floats
 from tailloss.errors import first_few
 from tailloss.inputs.formats.cells import found, is_missing
 from tailloss.inputs.tables.numbers import Decimal, NumberColumn
@@ -50,7 +50,8 @@ _OF_ONE_BOND = (*_IDENTIFIERS, "instrument_type", "seniority")
 _CREDIT = ("pd", "rating", *AGENCIES)
 _GROUPS = ("parent", "sector", "instrument_type", "security_type", "country", "currency")
 _TRAITS = (*_IDENTIFIERS, *_CREDIT, *_GROUPS, "seniority", "maturity", "coupon", "price")
-_BLANK = ("", "-", "--", "N/A")
+_A_BOOKS_NAME = re.compile(r"\b(fund|fonds|portfolio|credit|bonds?|income|mandate|account|core)\b")
+_MOST_SUBTOTALS = 200  # without a total's word
 _LOOSEST = 1e-3  # how far rounding may take a sum from its total, relative to it
 
 
@@ -59,12 +60,11 @@ class _Suspect:
     """A row that may be a total."""
 
     label: str
-    is_wordy: bool  # its label has a total's word, or names a group of rows
-    is_plain: bool  # its label is a total's word and little else
-    is_no_company: bool  # nor could its label be a company's name
-    has_credit: bool  # a PD or rating
-    lacks_credit: bool  # where the file has a column for it
-    is_described: bool  # as a single bond is
+    is_plain: bool = False  # its label is a total's word and little else
+    is_no_company: bool = False  # nor could its label be a company's name
+    has_credit: bool = False  # a PD or rating
+    lacks_credit: bool = False  # where the file has a column for it
+    is_described: bool = False  # as a single bond is
 
 
 def without_totals(table: RawTable) -> RawTable:
@@ -127,15 +127,12 @@ def _suspects(table: RawTable) -> dict[int, _Suspect]:
         both = pd.concat([cells, table.others.reset_index(drop=True)], axis=1)[unnamed]
         for _, texts in both.items():
             labels = labels.mask(_is_wordy(texts).reindex(labels.index, fill_value=False), texts)
-    wordy = suspected = _is_wordy(labels)
+    suspected = _is_wordy(labels)
     if "ead" in cells:
         # A row named as a sector heads the rows of that sector, often with their sum.
         for field in {"sector", "instrument_type"} & set(cells):
-            wordy = wordy | (labels.isin(cells[field].unique()) & ~unnamed & (cells[field] == ""))
-        suspected = wordy | unnamed
-        if not table.schema.is_of_trades:
-            lacking, traits_had = _traits_lacking(cells)
-            suspected |= (lacking == traits_had) & (lacking > 1)
+            suspected |= labels.isin(cells[field].unique()) & ~unnamed & (cells[field] == "")
+        suspected |= unnamed
     suspect_rows = cells[suspected]
     if suspect_rows.empty:
         return {}
@@ -153,8 +150,8 @@ def _suspects(table: RawTable) -> dict[int, _Suspect]:
     group_names = {text.casefold() for texts in grouped for text in texts.unique().tolist()}
     suspects = {}
     asks_credit = any(field in cells for field in _CREDIT)
-    traits = (wordy[suspected].tolist(), has(_CREDIT), has(_OF_ONE_BOND), has(_IDENTIFIERS))
-    for place, text, is_wordy, has_credit, is_described, is_identified in zip(
+    traits = (has(_CREDIT), has(_OF_ONE_BOND), has(_IDENTIFIERS))
+    for place, text, has_credit, is_described, is_identified in zip(
         suspect_rows.index, labels.tolist(), *traits, strict=True
     ):
         label = " ".join(text.casefold().split())
@@ -165,36 +162,56 @@ def _suspects(table: RawTable) -> dict[int, _Suspect]:
         if is_plain or not (is_identified or (LEGAL_FORM.search(label) and not is_no_company)):
             lacks_credit = asks_credit and not has_credit
             suspects[place] = _Suspect(
-                label, is_wordy, is_plain, is_no_company, has_credit, lacks_credit, is_described
+                label, is_plain, is_no_company, has_credit, lacks_credit, is_described
             )
     return suspects
 
 
-def _traits_lacking(cells: pd.DataFrame) -> tuple[Integers, int]:
-    """Count the traits that most rows have: those that each row lacks, and all of them."""
-    blanks = [cells[field].isin(_BLANK).to_numpy() for field in _TRAITS if field in cells]
-    common = [blank for blank in blanks if blank.mean() < 0.5]
-    return sum(common, np.zeros(len(cells), np.int64)), len(common)
-
-
-def without_grand_total(table: RawTable, frame: pd.DataFrame) -> pd.DataFrame:
-    """Skip the row, wherever it stands, that sums all others and lacks something that they have."""
+def without_bare_totals(table: RawTable, frame: pd.DataFrame) -> pd.DataFrame:
+    """Skip the totals under any name: rows that sum others, and lack something that those have."""
+    if table.schema.is_of_trades or "ead" not in frame or len(frame) < 3:
+        return frame
+    blanks = [is_missing(table.cells[field]) for field in _TRAITS if field in table.cells]
+    lacking = sum((blank for blank in blanks if blank.mean() < 0.5), pd.Series(0, frame.index))
+    for field in (field for field in _IDENTIFIERS if field in frame):
+        lacking = lacking.mask(frame[field].notna(), 0)
+    if not lacking.any():
+        return frame
     for amounts in (frame[field] for field in ("ead", "market_value") if field in frame):
-        if table.schema.is_of_trades or amounts.count() < 3:
-            continue
-        row = amounts.idxmax()
-        if not math.isclose(2 * amounts[row], amounts.sum(), rel_tol=_LOOSEST / 10):
-            continue
-        lacking = _traits_lacking(table.cells)[0][frame.index.get_loc(row)]
-        own = frame.loc[row]
-        is_a_company = bool(LEGAL_FORM.search(str(own["issuer"]).casefold()))
-        # Round amounts may add up by chance, above all if there are just two of them.
-        needed = 2 if is_a_company or amounts.count() == 3 else 1
-        if lacking >= needed and own.reindex(_IDENTIFIERS).isna().all():
-            table.skipped.append((row, "total"))
-            table.cells.drop(index=row, inplace=True)
-            return frame.drop(index=row)
+        if totals := _subtotals(frame, amounts, lacking) or _grand_total(frame, amounts, lacking):
+            table.skipped.extend((row, "total") for row in totals)
+            table.cells.drop(index=totals, inplace=True)
+            return frame.drop(index=totals)
     return frame
+
+
+def _grand_total(frame: pd.DataFrame, amounts: pd.Series, lacking: pd.Series) -> list[int]:
+    """Round amounts may add up by chance, so there must be a second sign. It may stand anywhere."""
+    if amounts.count() < 3:
+        return []
+    row = amounts.idxmax()
+    if not (lacking[row] and math.isclose(2 * amounts[row], amounts.sum(), rel_tol=_LOOSEST)):
+        return []
+    name = str(frame["issuer"][row]).casefold()
+    cents = (100 * amounts.dropna()).round().clip(-1e18, 1e18).astype(np.int64)
+    is_precise = cents[row] > 200 * np.gcd.reduce(cents.to_numpy())
+    signs = lacking[row] + is_precise + bool(_A_BOOKS_NAME.search(name))
+    return [row] if signs - bool(LEGAL_FORM.search(name)) > 1 else []
+
+
+def _subtotals(frame: pd.DataFrame, amounts: pd.Series, lacking: pd.Series) -> list[int]:
+    """One sum may be chance. So there must be several, and most of the bare rows must be one."""
+    names = frame["issuer"][lacking > 0].dropna().str.casefold()
+    if not 2 <= len(names) <= _MOST_SUBTOTALS:
+        return []
+    suspects = {
+        frame.index.get_loc(row): _Suspect(name)
+        for row, name in names.items()
+        if not LEGAL_FORM.search(name)
+    }
+    places = _sums(amounts.to_numpy(float), suspects)
+    is_a_pattern = len(places) > max(1, (len(suspects) - 1) / 2)
+    return frame.index[sorted(places)].tolist() if is_a_pattern else []
 
 
 def _is_wordy(texts: pd.Series) -> pd.Series:
@@ -244,7 +261,7 @@ def _sums_of_earlier(amounts: Floats, suspects: dict[int, _Suspect], unit: float
         if is_certain:
             runs.append(_longest_run(amount, ends[0], anywhere, unit))
         # One row with the same amount may be chance, unless label or blanks rule out a company.
-        is_bare = row.is_wordy and row.lacks_credit
+        is_bare = bool(row.label) and row.lacks_credit
         needed = 1 if (is_certain or is_bare) and not row.is_described else 2
         if not math.isnan(amount) and max(runs) >= needed and (row.label or not row.has_credit):
             totals.add(place)

@@ -99,9 +99,7 @@ SPELLINGS = {
     "local_value": "Local Market Value, Market Value (Local), Local MV, MV (Local)",
     "face": f"Par Value, {PAR}",
     "weight": WEIGHT,
-    "factor": "Factor, Pool Factor, Current Factor, Paydown Factor, Bond Factor, Sink Factor, "
-    "Sinking Factor, Principal Factor, Amortization Factor, Amortisation Factor, Mtg Factor, "
-    "Poolfaktor",
+    "factor": "Factor",  # also after a word such as Pool
     "protection_sold": "Protection Sold",
     "currency": "Principal Currency, Currency, Ccy, Crncy, Curr, Cur, Currency Code, "
     "Issue Currency, Bond Currency, Security Currency, Position Currency, Nominal Currency, "
