@@ -18,7 +18,7 @@ from tailloss.inputs.tables.rows import OTHER, FileFacts, Rows
 from tailloss.inputs.tables.snapshots import add_dates
 from tailloss.inputs.tables.table import RawTable, read_table
 from tailloss.inputs.tables.titles import stated_name
-from tailloss.inputs.tables.totals import without_bare_totals, without_totals
+from tailloss.inputs.tables.totals import bare_totals, skipping, without_totals
 from tailloss.inputs.tables.units import OWN_HEADERS
 from tailloss.inputs.tables.vocabulary import AGENCIES, BOND_SPELLINGS, SPELLINGS
 from tailloss.text import upper_words
@@ -71,8 +71,11 @@ def read_rows(
     choices = []
     notes: dict[Note, pd.Index] = {}
     files = []
-    for table in read_tables(sources, schema, options, limits):
-        frame = without_bare_totals(table, typed_fields(table, options))
+    for found in read_tables(sources, schema, options, limits):
+        frame = typed_fields(found, options)
+        totals = bare_totals(found, frame)
+        table = skipping(found, totals) if totals else found
+        frame = frame.drop(index=totals) if totals else frame
         is_own = table.all_headers[:6] == OWN_HEADERS
         if "date" in schema.fields:
             add_dates(table, frame, options)

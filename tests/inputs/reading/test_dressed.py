@@ -139,7 +139,11 @@ def test_restated_ratings_and_trades_are_the_same(tmp_path):
         ratings = write(tmp_path / "r.csv", in_any_order(["Issuer", "Rating"], rated, chance))
         book, _ = holdings(tmp_path, held, ratings=ratings)
         assert book.positions["rating"].tolist() == ["B+", "B"]
-        header = ["Issuer", chance.choice(["Action", "Type", "B/S", "Deal"]), "Par"]
+        header = [
+            "Issuer",
+            chance.choice(["Action", "Type", "B/S", "Deal", "Buy Sell Flag"]),
+            "Par",
+        ]
         rows = [["Orvane", *chance.choice(sales)], ["Telmarix", "Buy", "10 €"]]
         text = in_any_order(header, rows, chance)
         trades, _ = read_trades([write(tmp_path / "t.csv", text)], book, default_config())

@@ -25,7 +25,6 @@ _NEAR_PAR = (0.4, 1.6)
 _NO_BONDS_PRICE = 0.03  # unless it is in distress, it is a fraction that was read as per 100
 _LOTS = (100, 1e3, 1e6)
 _DISTRESSED_PD = 0.1
-_OVERDUE = (IN_DEFAULT, MATURED)
 _SOUND_PD = 0.01
 _NOTABLE_SHARE = 0.1  # of a file; a misfit of that size is no single bond's
 
@@ -93,6 +92,7 @@ def _bonds_in(rows: pd.DataFrame, chosen: pd.Series) -> pd.DataFrame:
     bonds = rows.filter(absent)[chosen]
     bonds = bonds.assign(**{name: blank for name, blank in absent.items() if name not in bonds})
     credit = rows.reindex(columns=["pd", "pd_source"])[chosen]
+    is_overdue = rows["reason"][chosen].isin([IN_DEFAULT, MATURED])
     is_face = rows["amount_basis"][chosen].isin(["par", "amount issued"])
     is_value = rows["amount_basis"][chosen] == "market value"
     face = bonds["ead"].where(is_face, bonds["face"])
@@ -104,7 +104,8 @@ def _bonds_in(rows: pd.DataFrame, chosen: pd.Series) -> pd.DataFrame:
         value=value.where(value != 0),
         face_currency=bonds["amount_currency"].where(is_face, bonds["currency"]),
         value_currency=bonds["value_currency"].mask(is_value, bonds["amount_currency"]),
-        is_distressed=(credit["pd"] >= _DISTRESSED_PD) | rows["reason"][chosen].isin(_OVERDUE),
+        is_distressed=(credit["pd"] >= _DISTRESSED_PD) | is_overdue,
+        is_overdue=is_overdue,
         is_sound=(credit["pd"] < _SOUND_PD) & (credit["pd_source"] != "assumed"),
         is_abroad=~rows["isin"][chosen].str.startswith("US", na=True) if "isin" in rows else False,
     )
@@ -262,7 +263,7 @@ def _has_unnamed_currencies(bonds: pd.DataFrame, implied: pd.Series, misfits: pd
     """Yen give themselves away, and then the euros and pounds beside them cannot be trusted."""
     if bonds["has_own_currency"].any() or bonds["currency"].nunique() > 1:
         return False
-    values = bonds["value"].abs().where(bonds["face"].notna())
+    values = bonds["value"].abs().where(bonds["face"].notna() & ~bonds["is_overdue"])
     is_cheap = misfits & (implied < _POSSIBLE[0])
     is_cheap |= bonds["in_any_currency"] & (bonds["is_abroad"] | (implied < _NEAR_PAR[0]))
     is_worthless = misfits & (implied < _NO_BONDS_PRICE)

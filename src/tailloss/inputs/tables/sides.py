@@ -19,10 +19,13 @@ _PURCHASE = re.compile(
 _PLAINLY_SOLD = re.compile(r"(?i)(sell|sold|sale|sld)\b")
 # Headers under which one word or letter shows a side.
 _OF_A_TRADE = re.compile(
-    r"trans|order|^trade(?!r|d)|deal|type|sign|recom|instruct|operation|activity"
+    r"trans|order|^trade(?!r|d)|deal|type|sign|recom|instruct|activity|"
+    r"buy|sell|side|action|direct"
 )
+_OF_THE_DEED = re.compile(r"(trans(action)?|txn|operation)(type|code)?")  # whatever its words
 _OF_A_POSITION = re.compile(r"long|short|^pos|side|^sign$|type$")
 _OF_A_TERM = re.compile(r"term|matur|dur|tenor|bucket|curve|horizon")
+_AN_ID = re.compile(r"\d")
 _MOST_WORDS = 20  # different texts, in a column of sides
 
 
@@ -38,6 +41,7 @@ def find_sides(table: RawTable, frame: pd.DataFrame) -> None:
         if table.schema.is_of_trades:
             remarks = frame[field][frame["ead"] > 0].dropna().unique()
             is_sides = bool(_OF_A_TRADE.search(header)) and -1 in signs
+            is_sides |= bool(_OF_THE_DEED.fullmatch(header)) and not any(map(_AN_ID.search, texts))
             is_sides |= any(map(_PLAINLY_SOLD.match, remarks))
         else:
             is_sides = bool(_OF_A_POSITION.search(header)) and -1 in signs and all(signs)

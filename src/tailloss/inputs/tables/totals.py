@@ -7,7 +7,7 @@ in the rows: every run of rows is a difference of two running sums.
 import math
 import re
 from bisect import bisect_left, insort
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -100,7 +100,11 @@ def without_totals(table: RawTable) -> RawTable:
     if unproven:
         text = f"the total in row {first_few(unproven)} is not the sum of the rows, and is left out"
         table.note("unproven_total", text, "Check that no row is missing.")
-    rows = table.cells.index[sorted(totals)]
+    return skipping(table, table.cells.index[sorted(totals)])
+
+
+def skipping(table: RawTable, rows: Sequence[int]) -> RawTable:
+    """Return the table with these rows skipped as totals."""
     return replace(
         table,
         cells=table.cells.drop(index=rows),
@@ -167,22 +171,20 @@ def _suspects(table: RawTable) -> dict[int, _Suspect]:
     return suspects
 
 
-def without_bare_totals(table: RawTable, frame: pd.DataFrame) -> pd.DataFrame:
-    """Skip the totals under any name: rows that sum others, and lack something that those have."""
+def bare_totals(table: RawTable, frame: pd.DataFrame) -> list[int]:
+    """Find the totals under any name: rows that sum others, and lack something that those have."""
     if table.schema.is_of_trades or "ead" not in frame or len(frame) < 3:
-        return frame
+        return []
     blanks = [is_missing(table.cells[field]) for field in _TRAITS if field in table.cells]
     lacking = sum((blank for blank in blanks if blank.mean() < 0.5), pd.Series(0, frame.index))
     for field in (field for field in _IDENTIFIERS if field in frame):
         lacking = lacking.mask(frame[field].notna(), 0)
     if not lacking.any():
-        return frame
+        return []
     for amounts in (frame[field] for field in ("ead", "market_value") if field in frame):
         if totals := _subtotals(frame, amounts, lacking) or _grand_total(frame, amounts, lacking):
-            table.skipped.extend((row, "total") for row in totals)
-            table.cells.drop(index=totals, inplace=True)
-            return frame.drop(index=totals)
-    return frame
+            return totals
+    return []
 
 
 def _grand_total(frame: pd.DataFrame, amounts: pd.Series, lacking: pd.Series) -> list[int]:
