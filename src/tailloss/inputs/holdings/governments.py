@@ -50,6 +50,7 @@ _AGENCY_NAMES = (
     r"|^(california|illinois|texas|new york|massachusetts) st\b"
 )
 # These are a state's whichever country they name, or if they name none that is known.
+_A_STATE = r"^(the |federal )?(republic|kingdom|government) of \w"
 _A_STATES_DEBT = (
     r"\b(government|govt)(( \w+){0,3} (bonds?|notes?|bills?)\b"
     r"|( intl| international| securities)?$)"
@@ -173,9 +174,9 @@ def _public_kind(name: str, label: str) -> str | None:
     has_state_word = re.search(rf"\b({_STATE_WORDS})\b|{_INSTRUMENT_NAMES}", plain)
     is_us_state = re.search(r"\bstate\b", plain) and _rest(name) in ("georgia", "jersey")
     is_treasury = not _rest(name) and re.match(r"(treasury|tsy) \w", plain)
-    is_a_state = re.match(r"(the |federal )?(republic|kingdom|government) of \w", plain)
-    is_a_state = is_a_state or re.search(f"{_A_STATES_DEBT}|{_CENTRAL_BANKS}", plain)
-    is_a_state = is_a_state and not plain.startswith("central bank of india")  # a commercial one
+    is_a_state = re.search(f"{_A_STATE}|{_A_STATES_DEBT}|{_CENTRAL_BANKS}", plain)
+    if plain.startswith("central bank of india"):  # a commercial one
+        return None
     has_form = bool(parse_name(name).form)
     is_named = (
         (has_state_word or label not in ("", _COMPANY)) and not is_us_state and country_named(name)

@@ -22,7 +22,8 @@ _OF_A_TRADE = re.compile(
     r"trans|order|^trade(?!r|d)|deal|type|sign|recom|instruct|activity|"
     r"buy|sell|side|action|direct"
 )
-_OF_THE_DEED = re.compile(r"(trans(action)?|txn|operation)(type|code)?")  # whatever its words
+# Under these a word that is not known is refused.
+_OF_THE_DEED = re.compile(r"(trans(action)?|txn|operation)(type|code)?|sell|sold")
 _OF_A_POSITION = re.compile(r"long|short|^pos|side|^sign$|type$")
 _OF_A_TERM = re.compile(r"term|matur|dur|tenor|bucket|curve|horizon")
 _AN_ID = re.compile(r"\d")
