@@ -8,6 +8,7 @@ from hypothesis import settings
 
 from tailloss.pipeline import digests
 from tailloss.resources import PACKAGE, PUBLIC, PUBLISHED
+from tailloss.start_up import tune_process
 from tailloss.text import escape_csv
 from tests.files import AWKWARD_NAMES, write
 from tests.golden.runs import run_defaults
@@ -17,6 +18,10 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 LONG_RUNS = ("full_run", "other_run", "holdings_run", "quarter")
+
+
+def pytest_configure():
+    tune_process()  # as the command does; the workers start later, and inherit its one thread
 
 
 def pytest_collection_modifyitems(items):

@@ -12,6 +12,9 @@ def tune_process() -> None:
     # The collector would search the libraries' objects again and again, and once more at the end.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+    # Once it has freed a block so large, glibc reuses the memory of NumPy's temporary arrays.
+    # Until then it hands that back to the system, and each new array pays for fresh pages.
+    bytes(30 << 20)
 
 
 def is_writable(folder: Path) -> bool:
