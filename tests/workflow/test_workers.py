@@ -3,6 +3,7 @@
 import json
 import multiprocessing
 import os
+import re
 import sys
 
 import pytest
@@ -90,7 +91,7 @@ def test_code_that_is_edited_during_its_job_leaves_the_result_stale(tmp_path):
     assert "code changed: scripts/copy_text.py" in shown
 
 
-def test_a_spawned_job_loads_the_same_code_as_a_forked_one(tmp_path, monkeypatch):
+def test_a_forked_job_names_the_code_of_a_spawned_one_and_no_other_stages(tmp_path, monkeypatch):
     toy(set_up(tmp_path), "ours")
     forked = code(tmp_path, "ours")
     monkeypatch.setattr(workers, "_context", multiprocessing.get_context("spawn"))
@@ -98,7 +99,7 @@ def test_a_spawned_job_loads_the_same_code_as_a_forked_one(tmp_path, monkeypatch
     toy(tmp_path, "ours")
     assert (tmp_path / "results/a.txt").read_text() == "again!"
     assert code(tmp_path, "ours").items() <= forked.items()
-    assert forked.keys() - code(tmp_path, "ours").keys() <= {"tailloss:pipeline/preload.py"}
+    assert not [name for name in forked if re.search("engines/|stages/|studies/|templates/", name)]
 
 
 @pytest.mark.parametrize("temporary", ["short", "too long for a socket " * 5 + "x"])

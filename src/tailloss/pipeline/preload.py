@@ -1,7 +1,8 @@
 """What the fork server loads once for all jobs. Importing this module does it.
 
-Of tailloss it loads only what every job needs, so that a receipt names no other stage's code. Nor
-does it load Jinja, by which a receipt knows that its job has used the templates.
+Of tailloss it loads only what nearly every job needs to read its book, so that a receipt names no
+other stage's code, and no engine that its job has not loaded. Nor does it load Jinja, by which a
+receipt knows that its job has used the templates.
 """
 
 import os
@@ -24,14 +25,15 @@ _LIBRARIES = (
     "matplotlib.style",
     "fontTools.subset",
     "rapidfuzz",
+    "tailloss.pipeline.stored",
 )
 
 signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C needs no traceback from here
 tune_process()
-import_module("tailloss.pipeline.runner")
-versions()
 if int(os.environ.get(JOBS_VARIABLE, 0)) > _FEW_JOBS:
     for name in _LIBRARIES:
         import_module(name)
     # Numba sets its compiler up at the first call of a kernel, even of one that is cached.
     import_module("numba").njit(lambda: None).targetctx.refresh()
+import_module("tailloss.pipeline.runner")  # last, as it takes the digests of what is loaded
+versions()
