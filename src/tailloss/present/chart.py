@@ -27,6 +27,7 @@ _SHARED_LABEL = "shared label"
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9,
+    "axes.titley": 1.0,  # or each drawing measures every tick label, to keep the title clear
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.prop_cycle": cycler(color=COLOURS),

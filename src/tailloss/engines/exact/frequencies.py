@@ -6,6 +6,7 @@ series. Damping keeps what lies beyond the period from wrapping round.
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import fft, special
@@ -135,7 +136,7 @@ class Frequencies:
             phases[:, :, -1] = 1 + 1j * TINY * batch.loss
         return phases
 
-    @property
+    @cached_property
     def integral(self) -> Complexes:
         """What turns `mass − transform` into the terms of P(L > x): a sum, or an integral."""
         if self.is_discrete:

@@ -5,6 +5,7 @@ phases exp(−s loss) by frequency.
 """
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from itertools import groupby
 
 import numpy as np
@@ -19,6 +20,7 @@ Nodes = States | FewNodes
 
 _TILE = 1 << 15  # complex numbers that are worked on together
 _NODES_AT_ONCE = 256
+_KEPT_BATCHES = 8  # all of a small book, whose phases cost as much as its products
 _NOT_ZERO = 1e-150  # added to a factor of a product, so that it can be divided out again
 _MOST_TURNS = 20  # of a batch's phase over its range of losses, for few nodes to be tried
 
@@ -52,6 +54,7 @@ class Transform:
 
         `coefficients` has a row for each sum. The others' product is the whole over one's own.
         """
+        phases = lru_cache(_KEPT_BATCHES)(phases)  # each batch comes up two or three times
         sums = np.zeros((len(coefficients), len(self._obligors.loss) + 1))  # the last: NO_STEP
         whole = self.by_layer(phases) if self._obligors.sectors > 1 else None
         for batches in self._sectors():
