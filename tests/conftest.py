@@ -12,7 +12,7 @@ from tailloss.start_up import tune_process
 from tailloss.text import escape_csv
 from tests.files import AWKWARD_NAMES, write
 from tests.golden.runs import run_defaults
-from tests.runs import configure, run
+from tests.runs import configure, run, typed
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
@@ -118,3 +118,18 @@ def holdings_run(made_once):
         run(project)
 
     return made_once("holdings", fill)
+
+
+@pytest.fixture(scope="session")
+def quarter(made_once):
+    """The results of the tutorial's book, made from another folder. Do not change them."""
+
+    def fill(project):
+        typed(
+            f"tailloss run book --directory '{project}' --portfolio holdings.csv --previous "
+            "previous.csv --benchmark benchmark.csv --config-file config.yaml "
+            "--name 'Euro Credit Fund'",
+            Path(__file__).parents[1] / "examples/quarter",
+        )
+
+    return made_once("quarter", fill) / "results"

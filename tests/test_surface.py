@@ -7,8 +7,6 @@ or changes needs an upgrade step in CHANGELOG.md.
 import inspect
 import json
 import re
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 from typing import get_args
@@ -22,7 +20,7 @@ from tailloss.cli.main import app
 from tailloss.config.schema import Config
 from tailloss.pipeline import layout
 from tailloss.pipeline.catalogue import STUDIES
-from tailloss.resources import SHIPPED
+from tests.runs import snakemake
 
 SNAPSHOT = Path(__file__).with_name("surface.txt")
 ROOT = Path(__file__).parents[1]
@@ -98,15 +96,7 @@ def surface():
         yield from (f"command {name} {parameter.opts[0]}" for parameter in command.params)
     yield from json_keys()
     with tempfile.TemporaryDirectory() as folder:
-        listing = [
-            sys.executable,
-            "-m",
-            "snakemake",
-            "-s",
-            SHIPPED / "Snakefile",
-            "--list-target-rules",
-        ]
-        rules = re.findall(r"(?m)^\w+", subprocess.check_output(listing, cwd=folder, text=True))
+        rules = re.findall(r"(?m)^\w+", snakemake(folder, "--list-target-rules"))
     yield from (f"target {name}" for name in [*STAGES.split(), *STUDIES] if name in rules)
     files = [
         layout.SCORECARD,

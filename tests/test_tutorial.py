@@ -35,11 +35,12 @@ def reads_as(printed, shown):
     )
 
 
-def test_the_tutorial(tmp_path):
+def test_the_tutorial(tmp_path, quarter):
     script = "".join(blocks("docs/tutorial.md", "sh")).replace("\\\n", "")
     copying, entering, *commands = script.splitlines()
     assert (copying, entering) == ("cp -r examples/quarter q3", "cd q3")
     folder = shutil.copytree(ROOT / "examples/quarter", tmp_path / "q3")
+    shutil.copytree(quarter, folder / "results")  # what is not the tutorial's own is made again
     printed = "".join(typed(line, folder) for line in commands).splitlines()
     shown = "".join(blocks("docs/tutorial.md", "text")).splitlines()
     assert len(shown) > 20

@@ -20,22 +20,10 @@ from tailloss.present.writers.html import render
 from tailloss.present.writers.workbook import write_sheets
 from tests.files import AWKWARD_NAMES
 from tests.present.browser import chromium, found
-from tests.runs import typed
 
 EXAMPLE = Path(__file__).parents[2] / "examples/quarter"
+NAME = "Euro Credit Fund"
 OF_THE_STUDIES = re.compile(r"thesis|Table \d|kerkk|lucas|scorecard|replicat", re.IGNORECASE)
-
-
-@pytest.fixture(scope="module")
-def quarter(made_once):
-    def fill(project):
-        typed(
-            f"tailloss run book --directory '{project}' --portfolio holdings.csv --previous "
-            "previous.csv --benchmark benchmark.csv --config-file config.yaml --name Fund",
-            EXAMPLE,
-        )
-
-    return made_once("quarter", fill) / "results"
 
 
 @pytest.fixture(scope="module")
@@ -60,9 +48,7 @@ def page(opened):
 
 def test_the_target_runs_nothing_of_the_studies(quarter):
     assert {path.stem for path in (quarter / "logs").iterdir()} == {"aggregate", "book"}
-    assert (
-        json.loads((quarter / "provenance.json").read_bytes())["config"]["book"]["name"] == "Fund"
-    )
+    assert json.loads((quarter / "provenance.json").read_bytes())["config"]["book"]["name"] == NAME
     assert not OF_THE_STUDIES.search(
         re.sub('data-rows=".*?"', "", (quarter / "book/report.html").read_text("utf-8"))
     )
@@ -71,7 +57,7 @@ def test_the_target_runs_nothing_of_the_studies(quarter):
 def test_the_first_screen_answers_the_committee(page):
     book = tl.read_portfolio(EXAMPLE / "holdings.csv")
     loss = tl.exact(book, tl.Model(migration=tl.Migration()))
-    assert page.inner_text("h1") == "Fund"
+    assert page.inner_text("h1") == NAME
     total = pd.read_csv(EXAMPLE / "holdings.csv")["Par Value"].sum() / 1e6
     assert f"2026-09-30 · Exposure EUR {total:,.1f} million, at par" in page.inner_text("header")
     rows = page.locator("#findings-risk tbody tr").all_inner_texts()

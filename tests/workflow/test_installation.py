@@ -40,19 +40,17 @@ def source(tmp_path):
     return source
 
 
-@pytest.mark.parametrize("way", ["wheel", "git"])
-def test_an_installed_package_does_the_main_job(source, tmp_path, project, way, monkeypatch):
+def test_an_installed_package_does_the_main_job(source, tmp_path, project, monkeypatch):
     monkeypatch.delenv("PYTHONPATH", raising=False)
     uv = sys.executable, "-m", "uv"
-    if way == "wheel":
-        call(*uv, "build", "--wheel", "--out-dir", tmp_path, source)
-        (package,) = tmp_path.glob("*.whl")
-        assert not [name for name in zipfile.ZipFile(package).namelist() if "licensed" in name]
-    else:
-        git = "git", "-C", source, "-c", "user.name=test", "-c", "user.email=test@example.com"
-        for arguments in (["init"], ["add", "."], ["commit", "-m", "test"]):
-            call(*git, *arguments)
-        package = f"git+{source.as_uri()}"
+    call(*uv, "build", "--wheel", "--out-dir", tmp_path, source)
+    with zipfile.ZipFile(*tmp_path.glob("*.whl")) as wheel:
+        packed = {name: wheel.read(name) for name in wheel.namelist() if not name.endswith("/")}
+    assert not [name for name in packed if "licensed" in name]
+    git = "git", "-C", source, "-c", "user.name=test", "-c", "user.email=test@example.com"
+    for arguments in (["init"], ["add", "."], ["commit", "-m", "test"]):
+        call(*git, *arguments)
+    package = f"git+{source.as_uri()}"
 
     # The dependencies are borrowed from this environment; its own tailloss is not.
     home = tmp_path / "an environment"
@@ -69,6 +67,10 @@ def test_an_installed_package_does_the_main_job(source, tmp_path, project, way, 
     def installed():
         return {p for p in (library / "tailloss").rglob("*") if p.suffix != ".pyc" and p.is_file()}
 
+    # The git URL gives the wheel's very files, so one run serves both.
+    assert {path: path.read_bytes() for path in installed()} == {
+        library / name: data for name, data in packed.items() if name.startswith("tailloss/")
+    }
     # Neither a clone's config nor a project's file that is named like a library has any effect.
     write(library / "tailloss/shipped/config/config.yaml", "alpha: 0.99\n")
     write(project / "selectors.py", "raise SystemExit('This is not the library.')")

@@ -1,12 +1,14 @@
 """What cannot be read or written gives a recovery, or a message with its path."""
 
 import os
+import runpy
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
+from tailloss.engines.kernels import compiler
 from tests.files import write
 from tests.runs import command, configure, jobs, launch, run, texts
 
@@ -31,14 +33,20 @@ def call_kernel(folder, cache):
     )
 
 
-def test_a_damaged_kernel_cache_is_renewed(tmp_path):
+def test_a_damaged_kernel_cache_is_renewed(tmp_path, monkeypatch, capsys):
     cache = tmp_path / "cache"
     call_kernel(tmp_path, cache)
+    monkeypatch.setattr(compiler, "cache_folder", lambda: next(cache.glob("kernels-*")))
+
+    def call_here():
+        runpy.run_path(str(tmp_path / "double.py"), run_name="__main__")
+        return capsys.readouterr().out
+
+    assert call_here() == "42 loaded\n"
     for pattern in ("*.nbi", "*.nbc"):
         (path,) = cache.rglob(pattern)
         path.write_bytes(path.read_bytes()[:20])
-        assert call_kernel(tmp_path, cache).stdout == "42 compiled\n"
-    assert call_kernel(tmp_path, cache).stdout == "42 loaded\n"
+        assert [call_here(), call_here()] == ["42 compiled\n", "42 loaded\n"]
 
 
 def test_an_unwritable_kernel_cache_is_named(tmp_path):
