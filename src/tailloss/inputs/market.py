@@ -30,7 +30,6 @@ _PRICES = Schema(
     label="date",
 )
 _MATRIX = Schema("sector_correlation", (("sector",),), label="sector")
-_LARGEST = 1e100  # so that no sum overflows
 
 
 def read_prices(paths: Sequence[Path], options: FileOptions, limits: SizeLimits) -> Rows:
@@ -122,7 +121,5 @@ def numbers_of(table: RawTable, fields: list[str], options: FileOptions) -> pd.D
             continue
         for row, fault in numbers.faults.items():
             raise table.fault(row, field, fault)
-        for row in numbers.values.index[numbers.values.abs() > _LARGEST]:
-            raise table.fault(row, field, "this number is too large. Correct it.")
         values[field] = numbers.values.mask(column.is_percent, numbers.values / 100)
     return pd.DataFrame(values, index=table.cells.index)

@@ -75,7 +75,7 @@ def test_late_starters_and_gaps_cost_weeks_and_say_so(tmp_path):
         ("Date,A,B\n2024-01-05,1,2\n2024-01-05,1.5,2\n", "differs from an earlier"),
         ("Date,A,B\n2024-01-05,1,2\n2024-01-12,2,3\n", "too few"),
         ("Date,Ticker,Close\n2024-01-05,A,n/a\n", "has no prices"),
-        ("Date,A,B\n2024-01-05,1e308,2\n", "row 2.*too large"),
+        ("Date,A,B\n2024-01-05,1e308,2\n", "row 2.*not a number"),
     ],
 )
 def test_refusals(tmp_path, text, message):
