@@ -19,7 +19,7 @@ ColumnName = Literal[
     "issuer", "parent", "pd", "rating", "sector", "ead", "instrument_type", "seniority", "grade",
     "country", "currency", "maturity", "lgd", "lgd_sd", "rho",
     "isin", "cusip", "ric", "ticker", "cik", "lei", "date", "price",
-    "coupon", "floating", "yield", "spread", "duration",
+    "coupon", "floating", "yield", "spread", "duration", "next_call", "call_price",
     "market_value", "market_currency", "fx_rate", "scale", "side", "recovery", "defaulted",
     "security_type", "issuer_type", "factor", "issue_date", "weight", "local_value",
     "year", "obligors", "defaults",
@@ -40,6 +40,7 @@ class Inputs(Section):
     ratings: Texts = ()
     transitions: Texts = ()
     spreads: Texts = ()
+    base_rate: Texts = ()
     history: Texts = ()
     previous: Texts = ()
     benchmark: Texts = ()
@@ -79,6 +80,7 @@ class Reading(Section):
     ratings: FileOptions = FileOptions()
     transitions: FileOptions = FileOptions()
     spreads: FileOptions = FileOptions()
+    base_rate: FileOptions = FileOptions()
     history: FileOptions = FileOptions()
 
 
