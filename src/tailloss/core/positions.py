@@ -59,9 +59,11 @@ OPTIONAL = {
     "file": "The file that it was read from",
     "row": "Its row there",
 }
-TERMS = ("coupon", "price", "yield", "spread", "duration")
+TERMS = ("coupon", "price", "yield", "spread", "duration", "call_price")
+# Terms in years, each with the column of the date that it may be counted to.
+DATE_COLUMNS = {"maturity": "maturity_date", "next_call": "call_date"}
 FAULT_SUFFIX = "_fault"
-FAULTS = tuple(term + FAULT_SUFFIX for term in ("maturity", *TERMS))
+FAULTS = tuple(term + FAULT_SUFFIX for term in (*DATE_COLUMNS, *TERMS))
 
 
 def refuse_faults(rows: "pd.DataFrame", *fields: str) -> None:

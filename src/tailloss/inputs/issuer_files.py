@@ -28,7 +28,8 @@ CREDIT_FIELDS = ("pd", "rating", *AGENCIES)
 _INSTRUMENT = (
     "instrument_type", "security_type", "issuer_type", "seniority", "grade", "country", "sector",
     "currency", "market_currency", "market_value", "fx_rate", "scale", "date", "maturity",
-    "local_value", "face", "weight", "factor", "issue_date", "floating", *TERMS, *IDENTIFIERS,
+    "local_value", "face", "weight", "factor", "issue_date", "floating", "next_call", "call_or_put",
+    *TERMS, *IDENTIFIERS,
 )  # fmt: skip
 
 PD_FILE = Schema("pd_file", (("issuer",), CREDIT_FIELDS), ("sector", "country", *IDENTIFIERS))

@@ -1,18 +1,23 @@
-"""The date of the holdings, and the years from it to each maturity."""
+"""The date of the holdings, and the years from it to each maturity and call."""
 
 import datetime
 
 import pandas as pd
 
 from tailloss.core.notes import Note, about
-from tailloss.core.positions import DEFAULT_MATURITY, PERPETUAL, refuse_faults
+from tailloss.core.positions import (
+    DATE_COLUMNS,
+    DEFAULT_MATURITY,
+    FAULT_SUFFIX,
+    PERPETUAL,
+    refuse_faults,
+)
 from tailloss.errors import InputError, first_few
 from tailloss.inputs.holdings.screening import MATURED, NOT_ISSUED, OTHER_DATE, in_use, leave_out
 
 _DAYS_A_YEAR = 365.25
 _NO_DATE = (
-    "the maturity is a date, and the date of the holdings is not known. Set exposure.as_of "
-    "(--as-of)."
+    "the {} is a date, and the date of the holdings is not known. Set exposure.as_of (--as-of)."
 )
 
 
@@ -80,15 +85,17 @@ def leave_out_matured(rows: pd.DataFrame, as_of: datetime.date | None) -> None:
 
 
 def count_years(rows: pd.DataFrame, as_of: datetime.date | None) -> None:
-    """Fill `maturity` from `maturity_date`, or keep as its fault that no date is known."""
-    if "maturity_date" not in rows:
-        return
-    if as_of:
-        years = (rows["maturity_date"] - pd.Timestamp(as_of)).dt.days / _DAYS_A_YEAR
-        rows["maturity"] = rows["maturity"].fillna(years.clip(0, PERPETUAL))
-    elif (dated := rows["maturity_date"].notna()).any():
-        faults = rows.get("maturity_fault", pd.Series(index=rows.index, dtype="str"))
-        rows["maturity_fault"] = faults.astype("str").mask(dated, _NO_DATE).astype("category")
+    """Fill `maturity` and `next_call` from their dates, or keep as a fault that none is known."""
+    for term, date in DATE_COLUMNS.items():
+        if date not in rows:
+            continue
+        if as_of:
+            years = (rows[date] - pd.Timestamp(as_of)).dt.days / _DAYS_A_YEAR
+            rows[term] = rows[term].fillna(years.clip(0, PERPETUAL))
+        elif (uncounted := rows[date].notna() & rows[term].isna()).any():
+            faults = rows.get(term + FAULT_SUFFIX, pd.Series(index=rows.index, dtype="str"))
+            faults = faults.astype("str").mask(uncounted, _NO_DATE.format(term.replace("_", " ")))
+            rows[term + FAULT_SUFFIX] = faults.astype("category")
 
 
 def maturity_notes(rows: pd.DataFrame) -> list[Note]:

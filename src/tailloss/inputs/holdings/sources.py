@@ -12,7 +12,7 @@ from tailloss.config.schema import Config
 from tailloss.core.facts import Facts, PdRule, stored_facts
 from tailloss.core.notes import Note
 from tailloss.core.portfolio import from_issuers
-from tailloss.core.positions import REQUIRED, other_columns
+from tailloss.core.positions import DATE_COLUMNS, FAULT_SUFFIX, REQUIRED, other_columns
 from tailloss.errors import InputError
 from tailloss.inputs.formats.cells import SYNTHETIC_NOTE
 from tailloss.inputs.formats.containers import Source, check_distinct, check_file, damage_reported
@@ -101,13 +101,16 @@ def _as_rows(positions: pd.DataFrame, facts: Facts, config: Config) -> pd.DataFr
         shares["fallback_share"] = facts.fallback_share
     if not (rows["pd_source"] == "assumed").any():
         shares["assumed_rating_share"] = facts.assumed_rating_share
-    if "maturity" in rows or "maturity_date" in rows:
-        terms = rows.reindex(columns=["maturity", "maturity_date"])
-        rows["maturity"] = terms["maturity"]
-        rows["maturity_date"] = pd.to_datetime(terms["maturity_date"])
-        if config.exposure.as_of:  # the years are counted again
-            rows["maturity"] = rows["maturity"].mask(rows["maturity_date"].notna())
-            rows = rows.drop(columns="maturity_fault", errors="ignore")
+    for term, date in DATE_COLUMNS.items():
+        if term in rows or date in rows:
+            terms = rows.reindex(columns=[term, date])
+            rows[term] = terms[term]
+            rows[date] = pd.to_datetime(terms[date])
+            if config.exposure.as_of:  # the years are counted again
+                for name in {term, term + FAULT_SUFFIX} & set(rows):
+                    rows[name] = rows[name].mask(rows[date].notna())
+    if config.exposure.as_of:  # else a maturity that no figure needs would stop the reading
+        rows = rows.drop(columns="maturity_fault", errors="ignore")
     # This checks each row, since merging would hide a bad cell.
     from_issuers(rows[list(REQUIRED)].assign(ead=1))
     return rows.assign(

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 
 import pandas as pd
@@ -22,15 +23,22 @@ Readings = dict[str, datetime.date]  # by the order that gives it: "dmy", "mdy" 
 
 
 def read_dates(
-    cells: pd.Series, order: str | None, setting: str, century_ends: int = 2069
+    cells: pd.Series,
+    order: str | None,
+    setting: str,
+    century_ends: int = 2069,
+    likely_order: str | None = None,
 ) -> tuple[pd.Series, pd.Series]:
-    """Return the dates, and for each cell that gave none, why."""
+    """Return the dates, and for each cell that gave none, why.
+
+    The `likely_order` serves where neither the user nor the cells give one.
+    """
     texts = cells[~is_missing(cells)]
     readings = {text: _readings(text, century_ends) for text in texts.unique()}
-    shown_orders = list(dict.fromkeys(next(iter(r)) for r in readings.values() if len(r) == 1))
-    order = order or next(iter(shown_orders), None)
+    order = order or _first_order(readings.values())
     if order is None and all("/" not in text and "-" not in text for text in readings):
         order = "dmy"  # nobody who writes dots puts the month first
+    order = order or likely_order
     dates = {}
     faults = {}
     for text, by_order in readings.items():
@@ -49,6 +57,15 @@ def read_dates(
     known = pd.Series(dates, dtype="datetime64[s]").reindex(distinct)
     stamps = pd.Series(known.array.take(codes, allow_fill=True), cells.index)
     return stamps, texts[texts.isin(faults)].map(faults).astype("str")
+
+
+def shown_order(cells: pd.Series) -> str | None:
+    """Return the order of day and month, if a cell can be read in only one."""
+    return _first_order(_readings(text, 2099) for text in cells.unique())
+
+
+def _first_order(readings: Iterable[Readings]) -> str | None:
+    return next((next(iter(by_order)) for by_order in readings if len(by_order) == 1), None)
 
 
 def _readings(text: str, century_ends: int) -> Readings:

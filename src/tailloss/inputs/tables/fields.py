@@ -1,16 +1,17 @@
 """From a table's text to typed fields: names, amounts, rates, terms and dates."""
 
 import re
+from dataclasses import replace
 
 import pandas as pd
 
 from tailloss.config.data import FileOptions
-from tailloss.core.positions import FAULT_SUFFIX, PERPETUAL, TERMS
+from tailloss.core.positions import DATE_COLUMNS, FAULT_SUFFIX, PERPETUAL, TERMS
 from tailloss.errors import first_few
 from tailloss.inputs.formats.cells import UNCALCULATED_FAULT, Uncalculated, found, is_missing
 from tailloss.inputs.formats.containers import setting_name
 from tailloss.inputs.tables.amounts import basis_of, settle_amounts
-from tailloss.inputs.tables.dates import read_dates
+from tailloss.inputs.tables.dates import read_dates, shown_order
 from tailloss.inputs.tables.numbers import Decimal, NumberColumn, Numbers
 from tailloss.inputs.tables.rows import OTHER
 from tailloss.inputs.tables.table import RawTable
@@ -27,8 +28,16 @@ _NUMBERS = (
     *RATES, *TERMS, *SHARES,
 )  # fmt: skip
 # These check or screen the amounts, and stay among the user's own columns too.
-_WITNESSES = ("face", "weight", "local_value", "issue_date")
-_NEVER_IN_THOUSANDS = (*RATES, "factor", "weight", "coupon", "price", "yield", "duration", *SHARES)
+_WITNESSES = ("face", "weight", "local_value", "issue_date", "call_or_put")
+_NEVER_IN_THOUSANDS = (
+    *RATES, "factor", "weight", "coupon", "price", "call_price", "yield", "duration", *SHARES,
+)  # fmt: skip
+_CALL_TERMS = ("next_call", "call_price")
+# Words for no call, and what a spreadsheet or a database makes of an empty date.
+_NO_CALL = (
+    r"(?i)^(?:N/?C|No|No[nt]?[ -]?call(?:able)?|Bullet|0+[-/.]0+[-/.]0+)$"
+    r"|^(?:1899|1900)-|[-/.](?:1899|1900)\b"
+)
 _NAMES = ("issuer", "parent", "ticker", "pd_issuer", "bond_issuer")
 _YEARS = r"(-?\d{1,3}(?:[.,]\d+)?(?:E[+-]?0*[0-2]|E-\d+)?) ?(?:(Y|YRS?|YEARS?)|(M|MONTHS?))?"
 _STEPS = dict(zip("0123456", ("AAA", "AA", "A", "BBB", "BB", "B", "CCC"), strict=True))
@@ -52,15 +61,16 @@ def text_field(table: RawTable, field: str) -> pd.Series:
 def typed_fields(table: RawTable, options: FileOptions) -> pd.DataFrame:
     """Return the columns that `Rows.frame` describes, indexed by row number."""
     fields = _fields_needed(table, options)
-    columns = {field: NumberColumn(table, field) for field in fields if field in _NUMBERS}
+    tables = {field: _rows_with(table, field) for field in fields if field in _NUMBERS}
+    columns = {field: NumberColumn(rows, field) for field, rows in tables.items()}
     frame = pd.DataFrame(index=table.cells.index)
     for field in fields:
-        if field == "maturity":
-            faults = _read_maturity(table, options, frame)
+        if field in DATE_COLUMNS:
+            faults = _read_years_or_dates(table, field, options, frame)
         elif field == "issue_date":
             faults = _read_issue_dates(table, options, frame)
         elif field in columns:
-            numbers = _read_numbers(table, field, columns, options)
+            numbers = _read_numbers(tables[field], field, columns, options)
             frame[field] = numbers.values
             faults = numbers.faults
         else:
@@ -115,9 +125,28 @@ def _fields_needed(table: RawTable, options: FileOptions) -> list[str]:
         "weight": basis == "par" and not has_value,
         "factor": "factor" in table.cells and found(table.cells["factor"], r"\d").any(),
         "issue_date": basis == "amount issued",
+        **{f: "call_or_put" in table.cells for f in _CALL_TERMS if _may_be_a_put(table, f)},
         **dict.fromkeys(AGENCIES, not options.columns.get("rating")),
     }
     return [field for field in table.cells if is_needed.get(field, True)]
+
+
+def _may_be_a_put(table: RawTable, field: str) -> bool:
+    return field in _CALL_TERMS and field in table.cells and "put" in table.headings[field].name
+
+
+def _rows_with(table: RawTable, field: str) -> RawTable:
+    """Leave out the rows in which a column of calls holds a put, a cap or a placeholder."""
+    if field not in _CALL_TERMS:
+        return table
+    cells = table.cells[field]
+    is_call = ~found(cells, _NO_CALL)
+    if _may_be_a_put(table, field):
+        kinds = table.cells["call_or_put"]
+        is_call &= found(kinds, "(?i)^c(al|$)") & ~found(kinds, "(?i)put")
+    if re.search("date|dt$", table.headings[field].name) or found(cells, r"\d[-/.]\w+[-/.]").any():
+        is_call &= ~found(cells, r"^0+(?:[.,]0+)?$")  # among years, 0 is a call now
+    return replace(table, cells=table.cells[is_call])
 
 
 def decide_decimal(table: RawTable, field: str, columns: dict[str, NumberColumn]) -> Decimal | None:
@@ -179,9 +208,13 @@ def _lgd_from_recovery(table: RawTable, frame: pd.DataFrame) -> None:
         table.choices.append(f"LGD is 1 less {table.headings['recovery'].text}")
 
 
-def _read_maturity(table: RawTable, options: FileOptions, frame: pd.DataFrame) -> pd.Series:
-    cells = table.cells["maturity"]
-    name = table.headings["maturity"].name
+def _read_years_or_dates(
+    whole: RawTable, field: str, options: FileOptions, frame: pd.DataFrame
+) -> pd.Series:
+    table = _rows_with(whole, field)
+    is_call = field == "next_call"
+    cells = table.cells[field]
+    name = table.headings[field].name
     a_year = next((count for unit, count in _A_YEAR_IN.items() if unit in name), 1)
     pattern = re.compile(_YEARS.replace("{1,3}", "+") if a_year > 1 else _YEARS, re.IGNORECASE)
     years = {}
@@ -193,12 +226,13 @@ def _read_maturity(table: RawTable, options: FileOptions, frame: pd.DataFrame) -
             years[text] = float(term[1].replace(",", ".")) / divisor
     counted = cells.isin(list(years))
     setting = setting_name(table.kind, "date_order")
-    dates, faults = read_dates(cells[~counted], options.date_order, setting, 2099)
-    frame["maturity"] = cells[counted].map(years).astype(float)
-    frame["maturity_date"] = dates
-    if (is_short := dates.notna() & ~found(cells[~counted], r"\d{4}")).any():
+    likely = shown_order(whole.cells["maturity"]) if is_call and "maturity" in whole.cells else None
+    dates, faults = read_dates(cells[~counted], options.date_order, setting, 2099, likely)
+    frame[field] = cells[counted].map(years).astype(float).clip(lower=0 if is_call else None)
+    frame[DATE_COLUMNS[field]] = dates
+    if not is_call and (is_short := dates.notna() & ~found(cells[~counted], r"\d{4}")).any():
         frame["has_short_year"] = is_short
-    return table.explained("maturity", faults)
+    return table.explained(field, faults)
 
 
 def _read_issue_dates(table: RawTable, options: FileOptions, frame: pd.DataFrame) -> pd.Series:

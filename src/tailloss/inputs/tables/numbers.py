@@ -35,7 +35,7 @@ def _pattern(decimal: str, group: str) -> str:
 _PATTERNS = {"point": _pattern(r"\.", ","), "comma": _pattern(",", r"\.")}
 
 # Dealers write a coupon as 5 3/8 or 5⅜, and a price as 99-16+, which is 99 and 16.5 32nds.
-_IN_PARTS = ("coupon", "price")
+_IN_PARTS = ("coupon", "price", "call_price")
 _PARTS = (
     r"^(?:(?P<whole>\d{0,3})[ -]?(?P<sign>[¼½¾⅛⅜⅝⅞])"
     r"|(?:(?P<units>\d{1,3})[ -]+)?(?P<above>\d\d?)/(?P<below>2|4|8|16|32|64)"

@@ -66,12 +66,15 @@ class Rows:
         date                datetime64: the date of the holdings, or of a rating
         coupon, price,      float: fractions, and years for the duration
         yield, spread,
-        duration
+        duration,
+        call_price
         other:<header>      str: a column that is no field
         amount_is_issued    bool, with `ead`: the amount is the size of the whole issue, so
                             that an ISIN listed twice counts once
         maturity            float, in years; 1000 for a perpetual
-        maturity_date       datetime64
+        next_call           float, in years
+        maturity_date,      datetime64
+        call_date
         <field>_fault       category: why the cell could not be read; see `refuse_faults`
         ==================  ===================================================================
     skipped

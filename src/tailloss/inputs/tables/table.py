@@ -44,7 +44,7 @@ _SECOND_OPINIONS = ("title", "face", "weight", "local_value")  # no figure rests
 # With the same header twice, these are refused, and of the others the first is taken.
 _ONCE_ONLY = (
     "issuer", "parent", "rating", "sector", "instrument_type", "seniority", "grade", "country",
-    "currency", "market_currency", "fx_rate", "maturity", "lgd_sd", "recovery",
+    "currency", "market_currency", "fx_rate", "maturity", "lgd_sd", "recovery", "next_call",
 )  # fmt: skip
 
 

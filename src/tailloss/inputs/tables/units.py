@@ -33,6 +33,7 @@ _RANGES = {
     "price": (1e-9, 5, "0 to 5 times face"),
     "yield": (-0.5, 1, "-50% to 100%"),
     "spread": (-0.1, 1, "-10% to 100%"),
+    "call_price": (0.5, 2, "0.5 to 2 times face"),
     "duration": (-5, 100, "-5 to 100 years"),
 }
 _FLOATING = r"true|yes|y|1|frn|flt|float.*|.*margin over index.*|.*(sofr|ibor|sonia|estr)\b.*"
@@ -111,7 +112,10 @@ def _ambiguity(
 def scaled_term(table: RawTable, term: str, column: NumberColumn, numbers: Numbers) -> Numbers:
     """Apply the unit of each cell, else of the header, else the usual one."""
     divisor = table.headings[term].divisor
-    if divisor is None:
+    if term == "call_price":
+        numbers = Numbers(numbers.values.mask(numbers.values == 0), numbers.faults)  # no call
+        divisor = _call_divisor(table, numbers.values[~column.is_fraction & ~column.is_percent])
+    elif divisor is None:
         divisor = (
             frame_divisor(term, numbers.values) if table.sheet.is_frame else _FILE_DIVISORS[term]
         )
@@ -126,6 +130,16 @@ def scaled_term(table: RawTable, term: str, column: NumberColumn, numbers: Numbe
         mixed = pd.Series(UNSEEN_FORMATS, bare.index.difference(scaled.faults.index), "str")
     faults = pd.concat([numbers.faults, scaled.faults, mixed]).sort_index()
     return Numbers(scaled.values.drop(mixed.index), faults)
+
+
+def _call_divisor(table: RawTable, bare: pd.Series) -> int:
+    """No bond is called at a hundredth of its face, so the size tells the unit in a file too."""
+    if not bare.median() <= _RANGES["call_price"][1]:
+        return 100
+    if not table.sheet.is_frame:
+        text = f"{table.headings['call_price'].text} holds fractions of face, as its size shows"
+        table.note("term_unit", text, "Write it per 100.", bare.dropna().index)
+    return 1
 
 
 def frame_divisor(term: str, values: pd.Series) -> int:

@@ -42,7 +42,8 @@ class Vendor:
 _TPT_COLUMNS = {
     4: "Currency", 6: "Valuation Date", 12: "Asset Class", 14: "Identifier", 17: "Security Name",
     19: "Par Value", 21: "Local Currency", 22: "Local Market Value", 24: "Market Value",
-    32: "Coupon Type", 33: "Coupon", 39: "Maturity", 46: "Issuer", 47: "LEI", 49: "Parent",
+    32: "Coupon Type", 33: "Coupon", 39: "Maturity", 42: "Call/Put", 43: "Call/Put Date",
+    45: "Call/Put Price", 46: "Issuer", 47: "LEI", 49: "Parent",
     52: "Country", 54: "Sector", 58: "Seniority", 59: "Credit Quality Step",
     90: "Modified Duration", 112: "Rating",
 }  # fmt: skip

@@ -131,6 +131,12 @@ SPELLINGS = {
     "Months to Maturity, Maturity (days), Days to Maturity, Fälligkeit, Échéance, "
     "Maturity Dt, Mat Date, Stated Maturity, Legal Maturity, Redemption Date, Endfälligkeit, "
     "Date d'échéance, Scadenza, Vencimiento",
+    "next_call": "Next Call Date, Next Call Dt, Nxt Call Dt, Nxt Call Date, Next Call, Call Date, "
+    "Call Dt, Years to Call, Years to Next Call, Next Call (years), Months to Call, Days to Call, "
+    "First Call Date, First Call Dt, First Call, Par Call Date, Call/Put Date",
+    "call_price": "Next Call Price, Next Call Px, Nxt Call Px, Call Price, Call Px, "
+    "First Call Price, Call/Put Price",
+    "call_or_put": "Callable/Putable, Callable/Puttable, Call/Put",
     "issue_date": "Issue Date, Issue Dt, Date of Issue, Date Issued, Issuance Date, Issued, "
     "First Settle Date, Emissionsdatum, Date d'émission",
     "lgd": "LGD, Loss Given Default; Downturn LGD, LGD Estimate, Loss Severity",
