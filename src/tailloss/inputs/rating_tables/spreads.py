@@ -20,7 +20,7 @@ from tailloss.inputs.tables.headers import Schema
 from tailloss.inputs.tables.numbers import NumberColumn
 from tailloss.inputs.tables.table import RawTable
 
-_TERM_HEADERS = [
+TERM_HEADERS = [
     f"{word} {unit}".strip()
     for word in ("Term", "Tenor", "Maturity", "")
     for unit in ("", "Years", "Months", "Weeks", "Days")
@@ -31,7 +31,7 @@ _SCHEMA = Schema(
     (("rating",),),
     ("maturity", "spread"),
     {
-        "maturity": ", ".join(_TERM_HEADERS),
+        "maturity": ", ".join(TERM_HEADERS),
         "spread": "Spread, OAS, Credit Spread, Z-Spread; "
         "Yield, YTM, YTW, Effective Yield, Yield to Maturity, Yield to Worst",
     },

@@ -158,6 +158,7 @@ def decide_decimal(table: RawTable, field: str, columns: dict[str, NumberColumn]
         return None
     (mark,) = marks
     is_small = field in _NEVER_IN_THOUSANDS and table.kind != "prices"
+    is_small |= table.kind == "base_rate"
     if is_small and table.headings[field].divisor != 10_000:
         return mark
     if column.has_currency[column.ambiguous].all():

@@ -161,7 +161,7 @@ class HeaderReader:
         for column in range(max(len(cells) for _, cells in lines)):
             parts = [cells[column] for _, cells in lines if column < len(cells) and cells[column]]
             parts = list(dict.fromkeys(parts))
-            forms = [_as_meant(text[:200], vendor) for text in (" ".join(parts), *parts[::-1])]
+            forms = [_as_meant(text[:400], vendor) for text in (" ".join(parts), *parts[::-1])]
             unknown = forms[-1] if self.schema.label else forms[0]
             headings.append(next(filter(self._ranks, forms), unknown))
             # A dash under a heading adds nothing to it, and is a missing value.
