@@ -16,6 +16,7 @@ inputs:
   ratings: null             # issuers' ratings, for holdings that have none
   transitions: null         # a one-year rating transition matrix, in place of S&P's
   spreads: null             # spreads by rating and term
+  base_rate: null           # a riskless curve, as the US Treasury or the ECB publishes it
   history: null             # defaults by year and rating, in place of S&P's of 2000-2025
   previous: null            # the holdings of an earlier date, for the report on a book
   benchmark: null           # the holdings of a benchmark, for the same
@@ -40,6 +41,7 @@ reading:
   ratings: {}
   transitions: {}
   spreads: {}
+  base_rate: {}
   history: {}
 
 # Screens for a wider export. An empty list keeps all.
@@ -101,21 +103,22 @@ seed: 2026
 figures:
   notes: figure  # or caption: the notes move to the caption, and the mark "synthetic" stays
 
-# For losses from migration and spreads, beside inputs.transitions and inputs.spreads.
+# For losses from migration and spreads, beside the inputs transitions, spreads and base_rate.
 market:
-  base_rate: null          # such as 0.03, or by years: {1: 0.02, 10: 0.03}; null takes 1998's
-  spread_volatility: 0.4   # of a year's change in log spreads; only the loss `market` uses it
-  spread_correlation: 0.5  # how closely spreads widen as the global factor falls
+  base_rate: null             # such as 0.03, or {1: 0.02, 10: 0.03}; null takes the shipped curves
+  spread_volatility: history  # or that of a year's change in log spreads, such as 0.4
+  spread_correlation: 0.5     # how closely spreads widen as the global factor falls
 
 # The report on your own book, which `tailloss run book` makes.
 book:
   name: null       # its title; null takes the name that the file gives, or else the file's own
   levels: [0.995]  # of VaR and ES, beside alpha
   drivers: [issuer, sector, rating, country, maturity_band]  # any column of your file will do
-  stresses:        # each takes label, where, notches, spread_bp and year; null drops one
-    downgrade: {notches: 1}
-    wider_spreads: {spread_bp: 100}
-    year_2009: {year: 2009}
+  limits_loss: null  # default, migration or market; null is migration, or market with your spreads
+  stresses:  # each takes label, where, notches, spread_bp, rate_bp, replay and year; null drops one
+    year_2008: {year: 2008}
+    march_2020: {label: March 2020, replay: "2020-01:2020-03"}
+    year_2022: {year: 2022}
 
 # That report's limits, as shares of EAD, such as [{measure: exposure, by: issuer, max: 0.03}].
 # The measure is exposure, var or es. With `by` a limit holds for each value of that column, and

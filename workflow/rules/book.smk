@@ -4,7 +4,7 @@ from tailloss.pipeline.layout import BOOK_REPORT, BOOK_WORKBOOK
 
 OWN_BOOK = run.origin == "user" and bool(HOLDINGS or run.config.inputs.bond_file)
 BOOK_FILES = ["previous", "benchmark", "overrides"]
-BOOK_TABLES = ["ratings", "rating_table", "transitions", "spreads", "history"]
+BOOK_TABLES = ["ratings", "rating_table", "transitions", "spreads", "base_rate", "history"]
 
 
 rule book:

@@ -81,6 +81,7 @@ rule extensions_market:
         portfolio=PORTFOLIO,
         transitions=files("transitions"),
         spreads=files("spreads"),
+        base_rate=files("base_rate"),
     output:
         table_outputs("extensions", "market_value", "horizons"),
         figure_outputs("extensions", "horizons"),
@@ -88,7 +89,7 @@ rule extensions_market:
         log_file("extensions_market"),
     params:
         stage="extensions.stages.market_value",
-        config=settings("figures", "market", *ENGINE, *reading("transitions", "spreads")),
+        config=settings("figures", "market", *ENGINE, *reading("transitions", "spreads", "base_rate")),
     run:
         execute(rule, wildcards, threads)
 

@@ -82,7 +82,7 @@ def risk(
         variance=variance,
     )
     result = risk_with_narrower(book, model, computation)
-    warn_of(result.loss.notes)
+    warn_of(note for note in result.notes if note not in book.notes)
     return result
 
 
@@ -106,6 +106,8 @@ def what_if(
     where: Mapping[str, str | Sequence[str]] | None = None,
     notches: int | None = None,
     spread_bp: float | None = None,
+    rate_bp: float | None = None,
+    replay: str | None = None,
     year: int | None = None,
     alpha: float = DEFAULT_LEVEL,
     history: HistoryLike = None,
@@ -133,8 +135,12 @@ def what_if(
         Downgrade those rows by so many notches. A negative number upgrades them.
     spread_bp : float, optional
         Widen their spreads by so many basis points.
+    rate_bp : float, optional
+        Raise their base rates by so many basis points. That gives `rate_loss`, and moves no VaR.
+    replay : str, optional
+        Move their spreads and rates as between two month ends, such as ``"2020-01:2020-03"``.
     year : int, optional
-        Put the factor at this year's state.
+        Put the factor at this year's state. If the model has spread risk, spreads move as then.
     alpha : float, default 0.999
         The level of VaR and ES, as a fraction.
     history : DataFrame or path, optional
@@ -148,8 +154,10 @@ def what_if(
     -------
     dict of DataFrame
         ``"totals"`` has the rows `exposure`, `el`, `var`, `es` and `immediate_loss`, and the
-        columns `before`, `after`, `change` and `std_error`, all in money. With a `year`, `el`
-        after is the expected loss in such a year, and `var` and `es` after are missing.
+        columns `before`, `after`, `change` and `std_error`, all in money. Where rates move, it
+        has `rate_loss` too. With a `year`, `el` after is the expected loss in such a year, and
+        `var` and `es` after are missing.
+        Where spreads or rates move, ``"durations"`` has those of the book, by sector and by rating.
         ``"issuers"`` has each issuer's exposure and parts of those measures, before and after.
         ``"positions"`` is the book after, as `Portfolio.positions` has it.
 
@@ -169,7 +177,8 @@ def what_if(
     check_book(book)
     check_model(model)
     computation = computation_of(alpha=alpha, **sampling)
-    edit = Edit(checked_stress(where=where, notches=notches, spread_bp=spread_bp, year=year))
+    moves = {"notches": notches, "spread_bp": spread_bp, "rate_bp": rate_bp, "replay": replay}
+    edit = Edit(checked_stress(where=where, year=year, **moves))
     config = load_config(book.facts.settings)
     if rating_table is not None:
         sources = as_sources(rating_table)
@@ -183,11 +192,16 @@ def what_if(
     warn_of(note for note in result.notes if note not in known)
     totals = _totals(result.change)
     totals.loc["immediate_loss", ["after", "change"]] = result.edited.immediate_loss
-    return {
+    if result.edited.rate_loss is not None:
+        totals.loc["rate_loss", ["after", "change"]] = result.edited.rate_loss
+    frames = {
         "totals": totals,
         "issuers": result.change.by_issuer(),
         "positions": result.change.after.book.positions,
     }
+    if result.edited.durations is not None:
+        frames["durations"] = result.edited.durations
+    return frames
 
 
 def compare(

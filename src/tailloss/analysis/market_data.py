@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
@@ -12,8 +13,11 @@ from tailloss.config.cases import Case
 from tailloss.config.schema import Config
 from tailloss.core.migration import Migration
 from tailloss.core.notes import Note
+from tailloss.errors import InputError
 from tailloss.inputs.history import read_history
-from tailloss.inputs.rating_tables import read_spreads, read_transitions
+from tailloss.inputs.rating_tables import read_base_rates, read_spreads, read_transitions
+
+_READERS = {"transitions": read_transitions, "spreads": read_spreads, "base_rate": read_base_rates}
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,16 +49,19 @@ def read_market_data(config: Config, case: Case | None = None) -> MarketData:
     """Read the matrix, the curves and the history. A case's own outrank those of the config."""
     case = case or Case()
     inputs = config.inputs.model_copy(update={k: (name,) for k, name in case.own_files.items()})
-    tables = {}
+    tables: dict[str, Any] = {}
     notes = []
-    for kind, read in (("transitions", read_transitions), ("spreads", read_spreads)):
-        if paths := inputs.paths(kind):
+    if config.market.base_rate is not None and inputs.base_rate:
+        raise InputError("market.base_rate and inputs.base_rate exclude each other. Keep one.")
+    rate = config.market.base_rate if case.base_rate is None else case.base_rate
+    if rate is not None:
+        tables["base_rate"] = pd.Series(rate, dtype=float) if isinstance(rate, dict) else rate
+    for kind, read in _READERS.items():
+        if kind not in tables and (paths := inputs.paths(kind)):
             tables[kind], said = read(paths, getattr(config.reading, kind), config.limits)
             notes += said
-    rate = config.market.base_rate if case.base_rate is None else case.base_rate
     migration = Migration(
         **tables,
-        base_rate=pd.Series(rate, dtype=float) if isinstance(rate, dict) else rate,
         spread_volatility=config.market.spread_volatility,
         spread_correlation=config.market.spread_correlation,
     )

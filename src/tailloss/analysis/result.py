@@ -24,10 +24,11 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 SCHEMA_VERSION = 1
+TESTED_LEVEL = 0.99  # the highest at which history can test the law of spreads
 
 _FIGURES = (
     "method", "el", "var", "es", "ul", "var_std_error", "es_std_error", "asrf_var", "scenarios",
-    "seed", "asrf_omitted",
+    "seed", "asrf_omitted", "var_99",
 )  # fmt: skip
 _FACTS = (
     "currency", "amount_basis", "as_of", "covered_share", "joined_share", "assumed_rating_share",
@@ -124,7 +125,17 @@ class Risk:
     @property
     def notes(self) -> list[Note]:
         """All that was dropped or assumed from the file to these figures, the weightiest first."""
-        return by_weight([*self.book.notes, *self.loss.notes, *self.loss.cautions])
+        beyond = [] if self.var_99 is None else [_beyond_history(self.alpha)]
+        return by_weight([*self.book.notes, *beyond, *self.loss.notes, *self.loss.cautions])
+
+    @cached_property
+    def var_99(self) -> float | None:
+        """VaR at 99%, where the level is higher and so lies beyond the history of spreads."""
+        migration = self.model.migration
+        is_fitted = migration is not None and migration.spread_volatility == "history"
+        if is_fitted and self.alpha > TESTED_LEVEL and self.year is None:
+            return self.loss.value_at_risk(TESTED_LEVEL)
+        return None
 
     @property
     def irb_capital(self) -> float:
@@ -167,8 +178,9 @@ class Risk:
         Returns
         -------
         DataFrame
-            The rows are `exposure`, `el`, `var`, `es`, `ul`, `asrf_var` where there is one, and
-            `irb_capital`. `share` and `std_error` are fractions, and `amount` is money.
+            The rows are `exposure`, `el`, `var`, `es`, `ul`, `irb_capital`, and `var_99` and
+            `asrf_var` where there are any. `share` and `std_error` are fractions, and `amount` is
+            money.
 
         Examples
         --------
@@ -176,10 +188,12 @@ class Risk:
         >>> round(result.summary().loc["var", "amount"])
         9150000
         """
-        names = ("el", "var", "es", "ul", "asrf_var", "irb_capital")
+        names = ("el", "var_99", "var", "es", "ul", "asrf_var", "irb_capital")
         shares = {"exposure": 1.0, **{name: getattr(self, name) for name in names}}
         frame = pd.DataFrame({"share": shares}, dtype=float).dropna()
         errors = {"var": self.var_std_error, "es": self.es_std_error, "ul": self.var_std_error}
+        if self.var_99 is not None:
+            errors["var_99"] = self.loss.value_at_risk_error(TESTED_LEVEL)
         return frame.assign(
             amount=frame["share"] * self.book.total_ead,
             std_error=[errors.get(name, 0.0) for name in frame.index],
@@ -284,6 +298,14 @@ class Risk:
             "meaning": loss_meaning(self.meaning),
             "stand_ins": stand_ins,
         }
+
+
+def _beyond_history(alpha: float) -> Note:
+    text = (
+        f"VaR and ES at {100 * alpha:.10g}% lie beyond the 52 years of spreads that they rest on, "
+        "and extend a fitted tail"
+    )
+    return Note("beyond_history", text, "Quote VaR at 99% beside them.")
 
 
 def added_notes(risk: Risk, before: Portfolio) -> list[Note]:

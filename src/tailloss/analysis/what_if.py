@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from tailloss.analysis.cases import with_loss
 from tailloss.analysis.compare.change import Change, change_between
 from tailloss.analysis.edits.edit import Edit, edited
 from tailloss.analysis.edits.past_years import in_year
@@ -15,7 +14,7 @@ from tailloss.analysis.result import Estimate, Risk
 from tailloss.config.stress import Stress
 from tailloss.core.computation import Computation
 from tailloss.core.model import Model
-from tailloss.core.notes import Note, by_weight, notes_to_json, prefixed
+from tailloss.core.notes import Note, by_weight, notes_to_json
 from tailloss.core.portfolio import Portfolio, with_facts
 from tailloss.errors import InputError, Unsupported
 from tailloss.valuation.ladders import valuation_notes
@@ -42,13 +41,15 @@ class WhatIf:
     @property
     def notes(self) -> list[Note]:
         """Those of the book after, and what the immediate loss assumes beside them."""
-        valuation = prefixed("For the immediate loss", self.edited.valuation)
-        return by_weight([*self.change.after.notes, *valuation])
+        return by_weight([*self.change.after.notes, *self.edited.valuation])
 
     def to_json(self) -> dict[str, Any]:
         """Return what `tailloss what-if --json` prints."""
+        durations = self.edited.durations
         return self.change.to_json() | {
             "immediate_loss": self.edited.immediate_loss,
+            "rate_loss": self.edited.rate_loss,
+            "durations": None if durations is None else durations.to_dict("records"),
             "stressed_share": self.edited.share,
             "year": self.stress.year,
             "year_loss": self.year_loss,
@@ -62,8 +63,8 @@ def answer(
     """Answer one question, or refuse it."""
     if edit.trades is None and not edit.stress.changes_rows and edit.stress.year is None:
         raise InputError(
-            "There is nothing to try. Give trades, notches, spread_bp or a year (--trades, "
-            "--notches, --spread-bp, --year)."
+            "There is nothing to try. Give trades, notches, spread_bp, rate_bp, a replay or a year "
+            "(--trades, --notches, --spread-bp, --rate-bp, --replay, --year)."
         )
     (outcome,) = answers(book, [edit], model, market, computation)
     if isinstance(outcome, InputError):
@@ -111,8 +112,6 @@ def _risk_in_year(
         raise Unsupported("CreditRisk+ has no past years. Choose another method (--method).")
     in_that_year, independent = in_year(year, book, model, market.history)
     (risk,) = measure([in_that_year], independent, computation)
-    if model.migration is not None:
-        model = with_loss(model, "migration", model.migration)
     # Its positions and its Basel capital are still those of today.
     today = with_facts(book, notes=in_that_year.facts.notes)
     return replace(risk, book=today, model=model, year=year)

@@ -27,6 +27,20 @@ def _scenarios(text: str | None) -> int | None:
     return whole_number(text, "--scenarios")
 
 
+def _years(text: str | None) -> float | None:
+    """Read the value of --horizon."""
+    if text is None:
+        return None
+    from tailloss.core.meaning import TRADING_DAYS
+
+    try:
+        return float(text[:-1]) / TRADING_DAYS if text.lower().endswith("d") else float(text)
+    except ValueError:
+        raise InputError(
+            f"--horizon must be years, or trading days as in 20d, not {text}."
+        ) from None
+
+
 COPULA: Flags = {
     "rho": Annotated[
         str | None,
@@ -44,7 +58,12 @@ LOSS: Flags = {
         Option(help="default counts defaults; migration adds downgrades; market adds spreads."),
     ],
     "horizon": Annotated[
-        float | None, Option(metavar="YEARS", help="From a month (0.083) to 10; 1 by default.")
+        str | None,
+        Option(
+            metavar="YEARS",
+            callback=_years,
+            help="From 20d (trading days) to 10; 1 by default.",
+        ),
     ],
     "run_off": Annotated[
         bool | None,
@@ -54,10 +73,11 @@ LOSS: Flags = {
         Path | None, Option(metavar="F", help="A one-year transition matrix, in place of S&P's.")
     ],
     "spreads": Annotated[
-        Path | None, Option(metavar="F", help="Spreads by rating and term, in place of 1998's.")
+        Path | None, Option(metavar="F", help="Spreads by rating and term, in place of EIOPA's.")
     ],
     "base_rate": Annotated[
-        str | None, Option(metavar="R", help="The riskless rate, such as 0.03 or 3%.")
+        str | None,
+        Option(metavar="R|F", help="A riskless rate, such as 3%, or a file with a curve."),
     ],
 }
 MODEL: Flags = {
@@ -96,15 +116,6 @@ def correlation_from(text: str | None) -> Any:
         raise InputError(f"--rho must be basel or a correlation such as 0.2, not {text}.") from None
 
 
-def rate_from(text: str) -> float:
-    """Read the value of --base-rate."""
-    try:
-        rate = float(text.strip().removesuffix("%"))
-    except ValueError:
-        raise InputError(f"--base-rate must be a rate such as 0.03 or 3%, not {text}.") from None
-    return rate / 100 if "%" in text else rate
-
-
 def question_from(
     flags: Mapping[str, Any], config: "Config"
 ) -> tuple["Model", "MarketData", "Computation"]:
@@ -120,7 +131,6 @@ def question_from(
     case = Case.model_construct(
         rho=correlation_from(flags["rho"]),
         sector_correlation="file" if paths else None,
-        base_rate=flags["base_rate"] and rate_from(flags["base_rate"]),
         **{name: flags[name] for name in ("global_share", "nu", "loss", "horizon", "run_off")},
     )
     market = read_market_data(config, case)

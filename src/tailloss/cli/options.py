@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 _KINDS = (
     "pd_file", "bond_file", "portfolio", "prices", "rating_table", "sector_correlation",
-    "five_year_pds", "ratings", "transitions", "spreads", "history",
+    "five_year_pds", "ratings", "transitions", "spreads", "base_rate", "history",
 )  # fmt: skip
 _UNITS = ("pd_unit", "lgd_unit", "rho_unit")
 _READING = ("column", "sheet", "encoding", "decimal", "date_order", *_UNITS)
@@ -117,6 +117,7 @@ def layers(flags: Mapping[str, Any], kinds: Sequence[str]) -> list[dict[str, Any
     from tailloss.config.loading import read_layer
 
     inputs: dict[str, Any] = {}
+    rate = _rate_from(flags.get("base_rate"))
     for kind in (kind for kind in _FILES if flags.get(kind)):
         given = flags[kind] if isinstance(flags[kind], list | tuple) else [flags[kind]]
         inputs[kind] = [str(users_path(path).absolute()) for path in given]
@@ -131,9 +132,28 @@ def layers(flags: Mapping[str, Any], kinds: Sequence[str]) -> list[dict[str, Any
         "exposure": {key: flags[key] for key in _EXPOSURE if flags.get(key) is not None},
         "matching": dict.fromkeys(("method", "holdings"), method) if method else {},
     }
+    if flags.get("base_rate") is not None:  # a rate or a file, in place of either in a config
+        layer["market"] = {"base_rate": rate}
+        if rate is not None:
+            inputs["base_rate"] = None
     layer |= {key: flags[key] for key in ("alpha", "seed") if flags.get(key) is not None}
     layer |= {"overwrite": True} if flags.get("overwrite") else {}
     return [*(read_layer(Path(path)) for path in flags.get("config_file") or ()), layer]
+
+
+def _rate_from(text: str | None) -> float | None:
+    """Read the value of --base-rate, or return None if it names a file."""
+    if text is None or users_path(text).is_file():
+        return None
+    try:
+        rate = float(text.strip().removesuffix("%"))
+    except ValueError:
+        raise InputError(
+            f"--base-rate must be a rate such as 0.03 or 3%, or a file that exists, not {text}."
+        ) from None
+    from tailloss.core.rating_tables import checked_base_rate
+
+    return checked_base_rate(rate / 100 if "%" in text else rate)
 
 
 def check_outputs(

@@ -47,8 +47,6 @@ def _book_layer(flags: Mapping[str, Any]) -> dict[str, Any]:
     if flags["levels"]:
         layer["book"]["levels"] = list(flags["levels"])
         layer["alpha"] = max(flags["levels"])
-    if flags["base_rate"] is not None:
-        layer["market"] = {"base_rate": model_flags.rate_from(flags["base_rate"])}
     return layer
 
 

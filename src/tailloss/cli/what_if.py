@@ -36,6 +36,13 @@ def what_if(
     spread_bp: Annotated[
         float | None, Option(metavar="N", help="Widen their spreads by so many basis points.")
     ] = None,
+    rate_bp: Annotated[
+        float | None, Option(metavar="N", help="Raise their base rates by so many basis points.")
+    ] = None,
+    replay: Annotated[
+        str | None,
+        Option(metavar="YYYY-MM:YYYY-MM", help="Move spreads and rates as between two month ends."),
+    ] = None,
     year: Annotated[
         int | None, Option(metavar="Y", help="Give the loss in a year like this past one.")
     ] = None,
@@ -57,13 +64,14 @@ def what_if(
     from tailloss.inputs.history import as_history
     from tailloss.inputs.holdings.assembly import load_holdings
     from tailloss.inputs.holdings.trades import read_trades
-    from tailloss.present.book.comparison import what_if_tables
     from tailloss.present.book.history import source_note
     from tailloss.present.book.money import in_full
+    from tailloss.present.book.what_if import what_if_tables
     from tailloss.present.writers.terminal import show
 
     flags = context.params
-    stress = checked_stress(where=_choices(where), notches=notches, spread_bp=spread_bp, year=year)
+    moves = {"notches": notches, "spread_bp": spread_bp, "rate_bp": rate_bp, "replay": replay}
+    stress = checked_stress(where=_choices(where), year=year, **moves)
     config = load_config(*options.layers(flags, ("portfolio",)))
     model, market, computation = model_flags.question_from(flags, config)
     if not stress.changes_rows:

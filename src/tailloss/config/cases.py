@@ -50,7 +50,7 @@ class Case(FiniteCase):
     pd_rule: Literal["max", "mean", "own"] | None = None  # type: ignore[assignment]
     shorts: Literal["net", "exclude"] | None = None
     loss: Literal["default", "migration", "market"] | None = None
-    horizon: Annotated[float, Field(ge=0.08, le=10)] | None = None
+    horizon: Annotated[float, Field(ge=0.075, le=10)] | None = None
     run_off: bool | None = None
     transitions: str | None = None
     spreads: str | None = None

@@ -17,6 +17,12 @@ __all__ = ["Layer", "default_config", "load_config", "merge", "read_layer"]
 Layer = Mapping[str, Any]
 
 _MOST_FAULTS = 20
+# The report once had these by default, so a stored config may give only a part of one, or drop it.
+_EARLIER_STRESSES = {
+    "downgrade": {"notches": 1},
+    "wider_spreads": {"spread_bp": 100},
+    "year_2009": {"year": 2009},
+}
 
 
 def merge(base: Layer, change: Layer) -> dict[str, Any]:
@@ -34,6 +40,7 @@ def load_config(*layers: Layer) -> Config:
     for layer in layers:
         check_size(layer, "The config")
         layer = _without_bare_headings(layer, Config)
+        settings = merge(_earlier_stresses_in(layer), settings)
         _check_nulls(layer, settings, ())
         settings = merge(settings, layer)
     try:
@@ -44,6 +51,14 @@ def load_config(*layers: Layer) -> Config:
         if len(lines) > _MOST_FAULTS:
             lines[_MOST_FAULTS:] = [f"And {len(lines) - _MOST_FAULTS:,} more."]
         raise InputError("The config is not valid:\n  " + "\n  ".join(lines)) from None
+
+
+def _earlier_stresses_in(layer: Layer) -> Layer:
+    book = layer.get("book")
+    named = book.get("stresses") if isinstance(book, Mapping) else None
+    if not isinstance(named, Mapping):
+        return {}
+    return {"book": {"stresses": {k: v for k, v in _EARLIER_STRESSES.items() if k in named}}}
 
 
 @cache

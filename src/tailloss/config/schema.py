@@ -52,10 +52,10 @@ class Pca(Section):
 
 
 class Market(Section):
-    """What a valuation needs beside the files `inputs.transitions` and `inputs.spreads`."""
+    """What a valuation needs beside the files of transitions, spreads and base rates."""
 
     base_rate: BaseRate | None = None
-    spread_volatility: Annotated[float, Field(gt=0, le=2)]
+    spread_volatility: Literal["history"] | Annotated[float, Field(gt=0, le=2)]
     spread_correlation: Annotated[float, Field(ge=-1, le=1)]
 
 
@@ -79,6 +79,7 @@ class BookReport(Section):
     name: str | None = None
     levels: tuple[Annotated[float, Field(ge=0.5, lt=1)], ...] = ()
     drivers: Texts = ()
+    limits_loss: Literal["default", "migration", "market"] | None = None
     stresses: dict[str, NamedStress] = Field(default_factory=dict)
 
 

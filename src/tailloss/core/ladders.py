@@ -24,20 +24,30 @@ class SpreadRisk:
     correlation
         Of S with the global factor. It is negative: spreads widen in bad years.
     nodes
-        Evenly spaced values of S. Between them `interpolation` applies.
+        Evenly spaced sizes of the move of spreads, among them 0. Between them `interpolation`
+        applies.
     loss
         Steps by nodes, as fractions of total EAD.
+    size_at
+        Maps S to the size of the move. None means that the size is S itself.
     """
 
     correlation: float
     nodes: Floats
     loss: Floats
+    size_at: Callable[[Floats], Floats] | None = None
 
     def interpolation(self, factor: Floats) -> tuple[Integers, Floats]:
-        """For each value of S: the first of four neighbouring nodes, and their cubic weights."""
+        """For each value of S: the first of four neighbouring nodes, and their cubic weights.
+
+        Spreads may widen by another rule than they narrow, so no cubic reaches across 0.
+        """
         spacing = self.nodes[1] - self.nodes[0]
-        place = (np.clip(factor, self.nodes[0], self.nodes[-1]) - self.nodes[0]) / spacing
+        size = factor if self.size_at is None else self.size_at(factor)
+        place = (np.clip(size, self.nodes[0], self.nodes[-1]) - self.nodes[0]) / spacing
         first = np.clip(place.astype(np.int64) - 1, 0, len(self.nodes) - 4)
+        zero = round(-self.nodes[0] / spacing)
+        first = np.where(place < zero, np.minimum(first, zero - 3), np.maximum(first, zero))
         x = place - first
         weights = [
             -(x - 1) * (x - 2) * (x - 3) / 6,

@@ -7,6 +7,7 @@ from tailloss.core.model import Model
 
 LossKind = Literal["default", "migration", "market"]
 LOSS_KINDS: tuple[LossKind, ...] = ("default", "migration", "market")  # each adds to the last
+TRADING_DAYS = 252  # in a year
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ def meaning_of(model: Model) -> Meaning:
     """Say what a loss under `model` is."""
     kind: LossKind = "default"
     if model.migration is not None:
-        kind = "market" if model.migration.spread_volatility > 0 else "migration"
+        kind = "market" if model.migration.spread_volatility else "migration"
     return Meaning(kind, float(model.horizon), bool(model.run_off))
 
 
@@ -58,8 +59,10 @@ def horizon_name(years: float) -> str:
     if years >= 1 and years == round(years):
         return f"{_NUMBERS[round(years) - 1]}-year"
     months = round(12 * years)
-    if months < 12 and abs(12 * years - months) < 0.05:
+    if months < 12 and abs(12 * years - months) < 0.045:
         return f"{_NUMBERS[months - 1]}-month"
+    if years < 1 / 12:
+        return f"{round(TRADING_DAYS * years)}-trading-day"
     return f"{years:g}-year"
 
 

@@ -1,7 +1,7 @@
 """The settings of a loss from downgrades and spreads."""
 
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from tailloss.core.rating_tables import checked_base_rate, checked_spreads, checked_transitions
 from tailloss.errors import is_real, require
@@ -35,7 +35,8 @@ class Migration(ComparedByValue):
 
     The latent variable that decides an issuer's default also picks its rating at the horizon. A
     bond's loss is its value there with the rating unchanged and today's spreads, less its value
-    in the scenario. Gains are negative. Every bond needs a maturity or a duration.
+    in the scenario. Gains are negative. Every bond needs a maturity or a duration. It is worth its
+    price today if it has one, and is valued to worst if it can be called.
 
     Parameters
     ----------
@@ -46,11 +47,14 @@ class Migration(ComparedByValue):
     spreads : DataFrame, optional
         Annually compounded spreads, as fractions, by rating (rows) and years (columns). They are
         linear between terms and flat beyond, and notches between the rows are interpolated in
-        logs. The default is the table of Lucas et al. (2001), which dates from October 1998.
-    base_rate : float or Series, optional
-        The riskless rate, as a fraction: one number, or by years. The default is from that table.
-    spread_volatility : float, default 0
-        The standard deviation of a year's change in the log of all spreads. 0.4 is usual.
+        logs. The default is EIOPA's long-run averages in each bond's currency.
+    base_rate : float, Series or DataFrame, optional
+        The riskless zero rate, as a fraction: one number, by years, or by date (rows) and years.
+        A book takes the last date up to its own. The default is EIOPA's curves of each currency.
+    spread_volatility : "history" or float, default 0
+        "history" moves spreads by a fat-tailed law that is fitted to 1973 to 2025, from the larger
+        of each spread and its rating's long-run one. A number is the standard deviation of a
+        year's change in the log of today's spreads. With 0 they do not move.
     spread_correlation : float, default 0.5
         How closely spreads widen as the global factor falls, from -1 to 1.
 
@@ -60,21 +64,24 @@ class Migration(ComparedByValue):
 
     Examples
     --------
-    >>> market = tl.Migration(base_rate=0.03, spread_volatility=0.4)
+    >>> market = tl.Migration(spread_volatility="history")
     >>> tl.Model(migration=market, horizon=0.5).migration == market
     True
     """
 
     transitions: "pd.DataFrame | None" = None
     spreads: "pd.DataFrame | None" = None
-    base_rate: "float | pd.Series | None" = None
-    spread_volatility: float = 0.0
+    base_rate: "float | pd.Series | pd.DataFrame | None" = None
+    spread_volatility: float | Literal["history"] = 0.0
     spread_correlation: float = 0.5
 
     def __post_init__(self) -> None:
         volatility = self.spread_volatility
-        valid = is_real(volatility) and 0 <= volatility <= 2
-        require("spread_volatility", volatility, valid, "a fraction from 0 to 2, such as 0.4")
+        if isinstance(volatility, str):
+            valid = volatility == "history"
+        else:
+            valid = is_real(volatility) and 0 <= volatility <= 2
+        require("spread_volatility", volatility, valid, '"history", or a fraction from 0 to 2')
         correlation = self.spread_correlation
         valid = is_real(correlation) and -1 <= correlation <= 1
         require("spread_correlation", correlation, valid, "from -1 to 1")

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 # A matrix printed to six decimals can miss symmetry or a zero eigenvalue by about this much.
 _MATRIX_ROUNDING = 1e-5
-_SHORTEST_HORIZON = 0.08  # a month in years, however it is rounded
+SHORTEST_HORIZON = 0.075  # 20 trading days in years, however they are counted
 _LONGEST_HORIZON = 10
 
 
@@ -80,8 +80,8 @@ class Model(ComparedByValue):
     migration : Migration, optional
         Count downgrades too, and spreads if it has a volatility. None counts defaults only.
     horizon : float, default 1
-        In years, from a month to ten, taken in one step. A PD that comes from a rating follows the
-        transition matrix to the horizon, and any other PD a constant hazard.
+        In years, from 20 trading days to ten, in one step. A PD that comes from a rating follows
+        the transition matrix to the horizon, and any other PD a constant hazard.
     run_off : bool, default False
         Whether a bond that matures before the horizon is at risk until then only. Otherwise it is
         rolled over, as in Basel II.
@@ -129,8 +129,8 @@ class Model(ComparedByValue):
                 raise InputError("state_lgd goes with global_share only: set global_share.")
         if not isinstance(self.migration, Migration | None):
             raise InputError("migration must be a Migration, such as Migration().")
-        valid = is_real(self.horizon) and _SHORTEST_HORIZON <= self.horizon <= _LONGEST_HORIZON
-        require("horizon", self.horizon, valid, "in years, from a month (1/12) to 10")
+        valid = is_real(self.horizon) and SHORTEST_HORIZON <= self.horizon <= _LONGEST_HORIZON
+        require("horizon", self.horizon, valid, "in years, from 20 trading days (0.08) to 10")
         require("run_off", self.run_off, isinstance(self.run_off, bool | np.bool_), "True or False")
         if self.transitions is not None:
             if self.migration is not None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from tailloss.arrays import Floats
 from tailloss.core.ratings import SCALE, normal_rating
-from tailloss.errors import InputError, first_few, is_real, require
+from tailloss.errors import InputError, first_few, is_real, require, shortened
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,6 +21,7 @@ ROW_ROUNDING = 0.003
 LONGEST_TERM = 100  # years
 
 _CELL_ROUNDING = 0.0005  # how far below 0 a cell may be that was made to fill its row
+_LOWEST_SPREAD = -0.01  # the best ratings can yield a little less than swaps
 _WHOLES = (1, 100, 1000, 10_000)
 _SYNONYMS = {
     **dict.fromkeys(("DEF", "DEFAULT", "DEFAULTS", "DEFAULTED", "SD", "RD"), DEFAULT),
@@ -138,28 +139,40 @@ def checked_spreads(spreads: "pd.DataFrame") -> "pd.DataFrame":
         given = row.dropna()
         if given.empty:
             raise InputError(f"spreads: the row {rating} is empty.")
-        if not (valid := given.between(0, 1)).all():
+        if not (valid := given.between(_LOWEST_SPREAD, 1)).all():
             raise InputError(
-                f"spreads must be fractions from 0 to 1, such as 0.012 for 120 basis points, but "
-                f"{rating} has {given[~valid].iloc[0]:g}."
+                f"spreads must be fractions from {_LOWEST_SPREAD:g} to 1, such as 0.012 for 120 "
+                f"basis points, but {rating} has {given[~valid].iloc[0]:g}."
             )
         spreads.loc[rating] = np.interp(spreads.columns, given.index, given)
     return spreads
 
 
-def checked_base_rate(rate: "float | pd.Series") -> "float | pd.Series":
-    """Return one rate, or rates by rising term."""
+def checked_base_rate(
+    rate: "float | pd.Series | pd.DataFrame",
+) -> "float | pd.Series | pd.DataFrame":
+    """Return one rate, rates by rising term, or such rates for rising dates and without gaps."""
     rule = "a fraction from -0.1 to 0.5, such as 0.04 for 4%"
     if is_real(rate):
         require("base_rate", rate, -0.1 <= rate <= 0.5, rule)
         return float(rate)
     import pandas as pd
 
-    if not isinstance(rate, pd.Series) or rate.empty:
-        raise InputError(f"base_rate must be a number or a Series by years, not {rate!r}.")
-    for value in rate:
+    is_dated = isinstance(rate, pd.DataFrame) and isinstance(rate.index, pd.DatetimeIndex)
+    is_table = is_dated or isinstance(rate, pd.Series)
+    if isinstance(rate, float) or not is_table or rate.empty:
+        raise InputError(
+            "base_rate must be a number, a Series by years, or a DataFrame of dates by years, not "
+            f"{shortened(repr(rate))}."
+        )
+    cells = pd.unique(rate.to_numpy().ravel())
+    for value in cells[pd.notna(cells)] if is_dated and pd.notna(cells).any() else cells:
         require("base_rate", value, is_real(value) and -0.1 <= value <= 0.5, rule)
-    return pd.Series(rate.to_numpy(dtype=float), _terms("base_rate", rate.index)).sort_index()
+    if isinstance(rate, pd.Series):
+        return pd.Series(rate.to_numpy(dtype=float), _terms("base_rate", rate.index)).sort_index()
+    curves = rate.astype(float).set_axis(_terms("base_rate", rate.columns), axis=1)
+    curves = curves.dropna(how="all").sort_index().sort_index(axis=1)
+    return curves.interpolate("index", axis=1, limit_direction="both")
 
 
 def _numbers(name: str, table: "pd.DataFrame") -> "pd.DataFrame":

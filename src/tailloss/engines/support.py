@@ -10,7 +10,7 @@ from tailloss.errors import Unsupported
 _SECTORS = {"global_share", "sector_correlation"}
 
 _BY_BOND = {"horizon", "run_off", "transitions", "own_pds"}
-_LADDERS = {*_BY_BOND, "migration", "shorts", "in_state"}
+_LADDERS = {*_BY_BOND, "migration", "shorts", "in_state", "replayed"}
 
 SUPPORTED: dict[str, set[str]] = {
     "simulate": {"rho", *_SECTORS, "nu", "state_lgd", "lgd_sd", "spread_volatility", *_LADDERS},
@@ -37,6 +37,7 @@ _DESCRIPTIONS = {
     "own_pds": "rows of an issuer that keep their own PDs (pd_rule own)",
     "shorts": "short positions",
     "in_state": "a past year's changes of rating",
+    "replayed": "a past year's move of spreads",
 }
 
 
@@ -50,7 +51,7 @@ def features_in_use(book: Portfolio, model: Model) -> list[str]:
     if "global_share" in used and not has_sector_factors(model):
         used.remove("global_share")
     others = {
-        "spread_volatility": model.migration is not None and model.migration.spread_volatility > 0,
+        "spread_volatility": bool(model.migration and model.migration.spread_volatility),
         "lgd_sd": book.lgd_sd is not None and book.lgd_sd.any(),
         "own_pds": has_own_pds(book),
         "shorts": has_shorts(book),

@@ -11,7 +11,7 @@ from tailloss.resources import users_path
 
 ASRF = "asrf"  # the bootstrap's row that is no case of Table 7
 # The kinds of input that any case may read.
-RAW_FILES = ("transitions", "spreads", "history")
+RAW_FILES = ("transitions", "spreads", "base_rate", "history")
 
 
 class CasePlan:

@@ -12,6 +12,11 @@ IN_A_PAST_YEAR = (
 )
 
 LOSS_NAMES = {"default": "Defaults only", "migration": "With migration", "market": "With spreads"}
+COUNTED = {
+    "default": "defaults alone",
+    "migration": "defaults and changes of rating",
+    "market": "defaults, changes of rating and moves in spreads",
+}
 
 
 def level(alpha: float) -> str:

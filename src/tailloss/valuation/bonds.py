@@ -1,38 +1,39 @@
 """The bond behind each position, with what is assumed for the terms that it lacks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tailloss.arrays import Flags, Floats, Integers
+from tailloss.arrays import Flags, Floats
 from tailloss.core.migration import Migration
 from tailloss.core.notes import Note, about
 from tailloss.core.portfolio import Portfolio
 from tailloss.core.positions import FAULT_SUFFIX, named, numbers_in, refuse_faults
 from tailloss.errors import InputError
+from tailloss.valuation import quotes
 from tailloss.valuation.credit import Credit, terms_of
-from tailloss.valuation.curves import (
-    SHIPPED_CURVES,
-    Curves,
-    curves_of,
-    discount_factors,
-    flows_after,
-)
+from tailloss.valuation.curves import currencies_of, curves_for
+from tailloss.valuation.pricing import SPREAD_RATIO_BOUNDS, Terms, to_call, value_today
 
 if TYPE_CHECKING:
     import pandas as pd
 
-SPREAD_RATIO_BOUNDS = (0.5, 3.0)
-_PRICE_GAP = 0.1  # of the value on the curves: a price further from it is reported
+_HIGHEST_RECOVERY = 0.75  # of the price, unless 1 - LGD is higher
 _SAFE_RATINGS = ("AAA", "AA+", "AA", "AA-")
+_ROUNDING = 1e-6
 # The range of each term, as a fraction. A value outside it is a wrong unit or a placeholder.
-_RANGES = {"coupon": (0, 1), "price": (1e-4, 10), "spread": (-1, 10), "yield": (-1, 10)}
-_GIVE_TERMS = "Give their coupons and their spreads."
-_CHECK_SPREADS = "Check their spreads and ratings."
+_RANGES = {
+    "coupon": (0, 1), "price": (1e-4, 10), "spread": (-1, 10), "yield": (-0.5, 10),
+    "next_call": (0, np.inf), "call_price": (1e-4, 10),
+}  # fmt: skip
+_CHECK_RATINGS = "Check their ratings."
 # By key: what was assumed, and the remedy.
 _NOTES = {
-    "par_coupon": ("Bonds without a coupon are taken to be at par", "Give their coupons."),
+    "par_coupon": (
+        "Bonds without a coupon take the one that gives their price, or else par",
+        "Give their coupons.",
+    ),
     "duration_only": (
         "Bonds with only a duration are valued as zeros of that term",
         "Give their maturities.",
@@ -42,37 +43,39 @@ _NOTES = {
         "Give their maturities.",
     ),
     "model_price": ("Market values without a price take the model's price", "Give their prices."),
-    "price_below_curve": (
-        f"Bonds priced over {_PRICE_GAP:.0%} below the curves overstate their loss in default",
-        _GIVE_TERMS,
+    "no_quote": (
+        "Bonds without a price, a yield or a spread are valued at their rating's long-run spread",
+        "Give their prices.",
     ),
-    "price_above_curve": (
-        f"Bonds priced over {_PRICE_GAP:.0%} above the curves understate their loss in default",
-        _GIVE_TERMS,
+    "price_beyond_spreads": (
+        "Bonds at a price that no spread can give are valued on the curves, and scaled to it",
+        "Check their prices. A convertible has the risk of a share, which is not counted.",
+    ),
+    "call_from_duration": (
+        "Bonds with a duration far below their maturity's are taken to be callable at that term",
+        "Give their next call dates.",
+    ),
+    "call_premium": (
+        "Bonds priced too high for their call price are taken to be callable at a premium",
+        "Give their call prices.",
+    ),
+    "recovery_cap": (
+        f"Bonds far below par recover at most {_HIGHEST_RECOVERY:.0%} of their price, or 1 - LGD",
+        "For a lower recovery, give them a higher LGD.",
     ),
     "safe_government": (
         "Governments rated AA- or better have no migration or spread loss",
         "To see a fall of theirs, try what-if with --notches.",
     ),
-    "shipped_spreads": (
-        f"Bonds are valued on spreads of {SHIPPED_CURVES}",
-        "Give today's as spreads (--spreads).",
-    ),
-    "shipped_base_rate": (
-        f"Bonds are discounted at base rates of {SHIPPED_CURVES}",
-        "Give today's as base_rate (--base-rate).",
-    ),
     "spread_floor": (
-        f"Bonds' own spreads are raised to {SPREAD_RATIO_BOUNDS[0]:g} times their rating's",
-        _CHECK_SPREADS,
+        f"Bonds with under {SPREAD_RATIO_BOUNDS[0]:g} times their rating's spread migrate as if "
+        "they had that",
+        _CHECK_RATINGS,
     ),
     "spread_cap": (
-        f"Bonds' own spreads are cut to {SPREAD_RATIO_BOUNDS[1]:g} times their rating's",
-        _CHECK_SPREADS,
-    ),
-    "unused_yield": (
-        "Yields are not used, for want of a base rate",
-        "Give today's as base_rate (--base-rate).",
+        f"Bonds with over {SPREAD_RATIO_BOUNDS[1]:g} times their rating's spread migrate as if "
+        "they had that",
+        _CHECK_RATINGS,
     ),
 }
 
@@ -85,73 +88,100 @@ class Bonds:
     ----------
     face
         In money, and negative for a short bond.
-    maturity, coupon
-        In years, and a year on face.
-    spread_ratio
-        Its own spread over that of its rating.
+    value
+        What its `terms` are worth today, on face and with the accrued coupon.
+    scale
+        What multiplies a value of its `terms`. It is 1, unless they alone cannot give the price.
     claim
         What recovery is a share of, on face. NaN for a true zero, which claims its value.
+    is_priced, has_own_spread
+        Whether it has a price or a yield, and whether it has those or a spread.
     safe_government
         Whether it is spared migration and spread losses.
     """
 
-    curves: Curves
+    terms: Terms
     face: Floats
-    maturity: Floats
-    coupon: Floats
-    spread_ratio: Floats
+    value: Floats
+    scale: Floats
     claim: Floats
+    is_priced: Flags
+    has_own_spread: Flags
     safe_government: Flags
     notes: list[Note]
+
+    @property
+    def worth(self) -> Floats:
+        """Each position's value today in money, with its accrued coupon."""
+        return self.face * self.scale * self.value
 
 
 def bonds_of(book: Portfolio, migration: Migration, credit: Credit) -> Bonds:
     """Complete the terms of each position, and note what that assumes."""
     positions = book.positions
-    curves = curves_of(migration, credit.transitions.ratings)
-    safe = np.isin(credit.transitions.ratings, _SAFE_RATINGS)[credit.rating]
-    safe &= _flags_in(positions, "government")
-    maturity = terms_of(positions, needed=~safe, purpose="A loss from migration")
-    has_maturity = ~np.isnan(numbers_in(positions, "maturity"))
-    ratio, spread_notes = _spread_ratio(
-        positions, migration, curves, credit.rating, maturity, ~safe
+    ratings = credit.transitions.ratings
+    currencies = currencies_of(positions, book.facts.currency)
+    curves, currency, notes = curves_for(
+        positions, currencies, book.facts.as_of, migration, ratings
     )
+    safe = np.isin(ratings, _SAFE_RATINGS)[credit.rating] & flags_in(positions, "government")
+    years = terms_of(positions, needed=~safe, purpose="A loss from migration")
+    has_maturity = ~np.isnan(numbers_in(positions, "maturity"))
+    is_needed = (has_maturity | ~safe) & (numbers_in(positions, "ead") != 0)
 
-    annuity, principal = factors_today(maturity, curves, credit.rating, ratio)
-    clean_annuity = annuity - (flows_after(maturity, 0) - maturity)  # less the accrued coupon
-    par_coupon = np.divide(1 - principal, clean_annuity, np.zeros(len(ratio)), where=annuity > 0)
-    floating = _flags_in(positions, "floating")
+    price = _checked(positions, "price", is_needed)
+    is_moved = flags_in(positions, "spread_overrides_price")
+    is_open = is_needed & (np.isnan(price) | ~has_maturity)
+    yields = _checked(positions, "yield", is_open)
+    spread = _checked(positions, "spread", is_moved | (is_open & np.isnan(yields)))
+    over_base = yields - curves.at(curves.base_rates, years, currency)
+    stated = np.where(np.isnan(yields) | (is_moved & ~has_maturity), spread, over_base)
+    terms = _at_spreads(Terms.of_zeros(curves, currency, credit.rating, years), stated)
+
+    floating = flags_in(positions, "floating")
     # A floater whose coupon is 0 for now, or is given as a formula, is no zero-coupon bond.
     unset = floating & ~(numbers_in(positions, "coupon") > 0)
-    given_coupon = _checked(positions, "coupon", needed=has_maturity & ~unset)
-    at_par = has_maturity & np.isnan(given_coupon)
-    coupon = np.select([at_par, has_maturity], [par_coupon, given_coupon], 0.0)
+    given_coupon = _checked(positions, "coupon", has_maturity & ~unset)
+    no_coupon = has_maturity & np.isnan(given_coupon)
+    coupon = np.nan_to_num(given_coupon)
+    coupon[no_coupon] = quotes.coupon_at(terms[no_coupon], np.nan_to_num(price[no_coupon], nan=1))
+    price[no_coupon & ~np.isnan(yields)] = 1
+    terms, shows_call = _with_calls(replace(terms, coupon=coupon), positions, price, has_maturity)
 
-    is_value = has_maturity & at_market_value(book)
-    price = _checked(positions, "price", needed=is_value)
-    unpriced = is_value & np.isnan(price)
-    model_price = coupon * clean_annuity + principal
-    price = np.where(unpriced, model_price, price)
-    amount_per_face = np.select([is_value, has_maturity], [price, 1.0], principal)
-    claim = np.select([~has_maturity, given_coupon == 0], [principal, np.nan], 1.0)
+    by_yield = has_maturity & np.isnan(price) & ~np.isnan(yields)
+    price[by_yield] = quotes.price_at(terms[by_yield], yields[by_yield])
+    is_priced = ~np.isnan(price)
+    terms, has_premium = _at_prices(terms, np.where(has_maturity, price, np.nan))
+    value = value_today(terms)
+    price = np.select([is_priced, has_maturity], [price, value - terms.accrued], 1.0)
+    scale = (price + terms.accrued) / value
+    is_value = at_market_value(book)
+    face = numbers_in(positions, "ead") / np.where(is_value, price, 1.0)
+    if (is_moved := is_moved & is_priced & has_maturity).any():
+        terms = _at_spreads(terms, np.where(is_moved, spread, np.nan))
+        value = value_today(terms)
 
-    by_duration = ~has_maturity & ~safe
-    quoted = np.where(has_maturity & ~safe, numbers_in(positions, "price"), np.nan)
-    everything = np.ones(len(ratio), dtype=bool)
-    notes = _notes_on(
+    is_zero = given_coupon == 0
+    claim = _claim(scale * value - terms.accrued, numbers_in(positions, "lgd"))
+    has_own_spread = (is_priced & has_maturity) | ~np.isnan(stated)
+    migrates = has_own_spread & ~safe
+    notes += _notes_on(
         positions,
-        par_coupon=at_par,
-        duration_only=by_duration,
-        floater_by_duration=by_duration & floating,
-        model_price=unpriced,
-        price_below_curve=(quoted > 0) & (quoted < (1 - _PRICE_GAP) * model_price),
-        price_above_curve=quoted > (1 + _PRICE_GAP) * model_price,
+        par_coupon=no_coupon,
+        duration_only=~has_maturity & ~safe,
+        floater_by_duration=~has_maturity & ~safe & floating,
+        model_price=has_maturity & is_value & ~is_priced,
+        no_quote=~has_own_spread & ~safe & (migration.spreads is None),
+        price_beyond_spreads=has_maturity & (abs(scale - 1) > _ROUNDING),
+        call_from_duration=shows_call,
+        call_premium=has_premium,
+        recovery_cap=(claim < 1 - _ROUNDING) & ~is_zero,
         safe_government=safe,
-        shipped_spreads=everything & (migration.spreads is None),
-        shipped_base_rate=everything & (migration.base_rate is None),
+        spread_floor=migrates & (terms.offset < -_ROUNDING),
+        spread_cap=migrates & (terms.offset > _ROUNDING),
     )
-    face = numbers_in(positions, "ead") / amount_per_face
-    return Bonds(curves, face, maturity, coupon, ratio, claim, safe, spread_notes + notes)
+    claim[is_zero] = np.nan
+    return Bonds(terms, face, value, scale, claim, is_priced, has_own_spread, safe, notes)
 
 
 def at_market_value(book: Portfolio) -> Flags:
@@ -164,44 +194,48 @@ def at_market_value(book: Portfolio) -> Flags:
     return np.where(basis.isna(), of_book, basis.isin(["market value"]))
 
 
-def factors_today(
-    maturity: Floats, curves: Curves, rating: Integers, ratio: Floats, shift: Floats | float = 0.0
-) -> tuple[Floats, Floats]:
-    """Value today each bond's coupon of 1 a year, and its face of 1, in its `rating`."""
-    annuity = np.empty(len(maturity))
-    principal = np.empty(len(maturity))
-    shift = np.broadcast_to(shift, maturity.shape)
-    for row in np.unique(rating):
-        held = rating == row
-        one_rating = Curves(curves.terms, curves.base_rates, curves.spreads[[row]])
-        factors = discount_factors(maturity[held], one_rating, ratio[held, None], shift[held])
-        annuity[held], principal[held] = (factor.ravel() for factor in factors)
-    return annuity, principal
+def flags_in(positions: "pd.DataFrame", column: str) -> Flags:
+    """Return a column of flags, which are false where it or a cell is missing."""
+    return numbers_in(positions, column) == 1
 
 
-def _spread_ratio(
-    positions: "pd.DataFrame",
-    migration: Migration,
-    curves: Curves,
-    rating: Integers,
-    maturity: Floats,
-    needed: Flags,
-) -> tuple[Floats, list[Note]]:
-    own = _checked(positions, "spread", needed)
-    by_yield = needed & np.isnan(own)
-    unused_yield = np.zeros(len(own), dtype=bool)
-    if migration.base_rate is None:
-        unused_yield = by_yield & ~np.isnan(numbers_in(positions, "yield"))
-    else:
-        over_base = _checked(positions, "yield", by_yield) - curves.base_rate(maturity)
-        own = np.where(by_yield, over_base, own)
-    of_rating = curves.spread_of(rating, maturity)
-    ratio = np.divide(own, of_rating, np.ones(len(own)), where=~np.isnan(own) & (of_rating > 0))
-    low, high = SPREAD_RATIO_BOUNDS
-    notes = _notes_on(
-        positions, spread_floor=ratio < low, spread_cap=ratio > high, unused_yield=unused_yield
-    )
-    return ratio.clip(low, high), notes
+def _at_spreads(terms: Terms, spread: Floats) -> Terms:
+    return terms.at_spread(np.where(np.isnan(spread), terms.spread, spread))
+
+
+def _with_calls(
+    terms: Terms, positions: "pd.DataFrame", price: Floats, has_maturity: Flags
+) -> tuple[Terms, Flags]:
+    """Add the calls that are given, and those that a duration shows. Say which the latter are."""
+    call = np.nan_to_num(_checked(positions, "next_call", has_maturity), nan=np.inf)
+    is_given = call < terms.maturity
+    call_price = np.nan_to_num(_checked(positions, "call_price", is_given), nan=1)
+    duration = numbers_in(positions, "duration")
+    may_show = has_maturity & np.isinf(call) & (duration > 0) & (terms.coupon > 0)
+    # A wide spread shortens a duration too, so the bond's own spread must be known first.
+    to_the_end, _ = _at_prices(terms[may_show], price[may_show])
+    call[may_show] = quotes.call_shown_by(to_the_end, duration[may_show])
+    return replace(terms, call=call, call_price=call_price), may_show & np.isfinite(call)
+
+
+def _at_prices(terms: Terms, price: Floats) -> tuple[Terms, Flags]:
+    """Give the bonds that have a price their spread to worst. Say whose call price was raised."""
+    is_priced = ~np.isnan(price)
+    spread = terms.spread
+    spread[is_priced] = quotes.spread_at(terms[is_priced], price[is_priced])
+    terms = terms.at_spread(spread)
+    is_called = is_priced & (terms.call < terms.maturity)
+    is_called[is_called] = to_call(terms[is_called]).ravel() < (price + terms.accrued)[is_called]
+    call_price, has_premium = terms.call_price.copy(), np.zeros(len(price), dtype=bool)
+    fitted = quotes.fitted_to_call(terms[is_called], price[is_called])
+    spread[is_called], call_price[is_called], has_premium[is_called] = fitted
+    return replace(terms, call_price=call_price).at_spread(spread), has_premium
+
+
+def _claim(price: Floats, lgd: Floats) -> Floats:
+    """Return the face, or as much less as keeps the recovery of a cheap bond below its price."""
+    most = price.clip(0) * np.maximum(_HIGHEST_RECOVERY, 1 - lgd)
+    return np.divide(most, 1 - lgd, np.ones(len(lgd)), where=most < 1 - lgd)
 
 
 def _notes_on(positions: "pd.DataFrame", **rows_by_key: Flags) -> list[Note]:
@@ -225,7 +259,3 @@ def _checked(positions: "pd.DataFrame", column: str, needed: Flags) -> Floats:
             f"and must be from {low:g} to {high:g}. Correct it, or leave it empty."
         )
     return values
-
-
-def _flags_in(positions: "pd.DataFrame", column: str) -> Flags:
-    return numbers_in(positions, column) == 1

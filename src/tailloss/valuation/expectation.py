@@ -7,6 +7,7 @@ from tailloss.arrays import Floats
 from tailloss.core.ladders import Ladders
 from tailloss.valuation.revaluation import distinct_rows
 
+_FACTORS = np.linspace(-6, 6, 49)  # values of the spread factor
 _SCALE_NODES = 24  # of the t-copula's scale, by Gauss and Hermite's rule in its normal score
 
 
@@ -27,14 +28,18 @@ def expected_weights(
     probability = ladders.probability
     if (spread := ladders.spread) is None:
         return probability, None
-    density = np.exp(-(spread.nodes**2) / 2)
-    density /= density.sum()
+    # Simpson's rule, since the loss may have a kink where the factor is 0.
+    density = np.exp(-(_FACTORS**2) / 2) * (1 + np.arange(len(_FACTORS)) % 2)
+    density = density / density.sum()
     correlation = (spread.correlation * np.sqrt(rho) * loading)[ladders.obligor]
     first, kind = distinct_rows(ladders.cumulative, correlation)
-    given = _cumulative_given(ladders.cumulative[first], correlation[first], spread.nodes, nu)
-    # The quadrature gives only the dependence on the node: the steps keep their probabilities.
+    given = _cumulative_given(ladders.cumulative[first], correlation[first], _FACTORS, nu)
+    # The quadrature gives only the dependence on the factor: the steps keep their probabilities.
     given += (ladders.cumulative[first] - given @ density)[:, None]
-    cumulative = (given * density)[kind]
+    nearest, cubic = spread.interpolation(_FACTORS)
+    on_nodes = np.zeros((len(_FACTORS), len(spread.nodes)))
+    np.put_along_axis(on_nodes, nearest[:, None] + np.arange(4), cubic, axis=1)
+    cumulative = np.einsum("kf,fn->kn", given * density, on_nodes)[kind]
     weights = np.diff(cumulative, axis=0, prepend=0)
     weights[ladders.first_step[:-1]] = cumulative[ladders.first_step[:-1]]
     return probability, weights
@@ -43,7 +48,7 @@ def expected_weights(
 def _cumulative_given(
     cumulative: Floats, correlation: Floats, nodes: Floats, nu: float | None
 ) -> Floats:
-    """Return the probability of each step or a worse one, at each node of the spread factor."""
+    """Return the probability of each step or a worse one, at each value of the spread factor."""
     scales = np.ones(1)
     weights = np.ones(1)
     threshold = special.ndtri(cumulative)

@@ -14,6 +14,7 @@ from tailloss.core.positions import numbers_in
 from tailloss.valuation.bonds import bonds_of
 from tailloss.valuation.credit import Credit, credit_of, years_at_risk
 from tailloss.valuation.revaluation import Revaluation, distinct_rows, revalued
+from tailloss.valuation.spread_moves import SpreadMove, spread_law
 
 _DEFAULT_ONLY = -1  # in place of a rating, for a position that loses by default alone
 
@@ -23,6 +24,7 @@ class ModelInState(Model):
     """Migration with the factors fixed. `in_state` gives each step's cumulative probability."""
 
     in_state: Callable[[Ladders], Floats]
+    replayed: SpreadMove | None = None
 
 
 def needs_ladders(book: Portfolio, model: Model) -> bool:
@@ -48,7 +50,9 @@ def ladders_for(book: Portfolio, model: Model) -> Ladders:
     else:
         bonds = bonds_of(book, model.migration, credit)
         notes = credit.notes + bonds.notes
-        losses = revalued(bonds, credit.rating, lgd, book.total_ead, model.migration, model.horizon)
+        replayed = model.replayed if isinstance(model, ModelInState) else None
+        law = spread_law(model.migration, model.horizon)
+        losses = revalued(book, bonds, model.horizon, replayed, law)
         spread_correlation = model.migration.spread_correlation
     rating = np.where(losses.migrates, credit.rating, _DEFAULT_ONLY)
     first, cohort = distinct_rows(owner, rating, pds)

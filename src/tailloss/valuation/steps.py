@@ -111,7 +111,8 @@ def joined_ladders(
     spread = None
     if losses.spread is not None:
         by_node = cells.spread_sums(losses.spread)
-        spread = SpreadRisk(-spread_correlation, losses.spread.nodes, by_node)
+        law = losses.spread.law
+        spread = SpreadRisk(-spread_correlation, law.nodes, by_node, law.size_at)
     return Ladders(
         first_step=first_step,
         cumulative=ends[first],

@@ -12,14 +12,16 @@ import numpy as np
 import pandas as pd
 
 from tailloss.analysis.compare.alignment import ABSENT, places_by_name, same_bonds
+from tailloss.analysis.edits.stress import with_spreads
 from tailloss.arrays import Floats, Integers
+from tailloss.core.migration import Migration
 from tailloss.core.portfolio import Portfolio
 from tailloss.core.positions import numbers_in
 from tailloss.inputs.holdings.positions import CREDIT, as_own, rebuilt
+from tailloss.valuation.bonds import Bonds
+from tailloss.valuation.today import Today
 
 CAUSES = ("size", "composition", "credit_quality", "lgd")
-
-_MARKET_VIEW = ("spread", "yield")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +40,15 @@ class Mixtures:
     coefficients: dict[str, Floats]
 
 
-def mixtures(first: Portfolio, second: Portfolio) -> Mixtures:
-    """Mix two books whose common obligors have the same names."""
+def mixtures(first: Portfolio, second: Portfolio, migration: Migration | None = None) -> Mixtures:
+    """Mix two books whose common obligors have the same names. `migration` values their bonds."""
     books = [first, second]
+    valued = [Today(book, migration).bonds for book in books] if migration else []
     place_of: dict[tuple[int, int, int], int] = {}  # by whose holdings, credit and LGDs it has
     for side, (book, other) in enumerate([(first, second), (second, first)]):
         credit = _changed(book, _credit_from(book, other))
+        if valued:
+            credit |= _spreads_from(book, other, valued[side], valued[1 - side])
         lgd = _changed(book, _lgd_from(book, other))
         made = {(False, False): side}
         for takes_credit, takes_lgd in product((False, True), repeat=2):
@@ -69,13 +74,23 @@ def mixtures(first: Portfolio, second: Portfolio) -> Mixtures:
 
 
 def _credit_from(book: Portfolio, other: Portfolio) -> dict[str, pd.Series]:
-    """Return the PDs and ratings that `other` has for these issuers, and its bonds' own spreads."""
-    positions = book.positions
-    others = other.positions
-    bonds = same_bonds(book, other)
-    donors = _credit_donors(book, other, bonds)
-    columns = {name: _taken(positions, others, name, donors) for name in CREDIT}
-    return columns | {name: _taken(positions, others, name, bonds) for name in _MARKET_VIEW}
+    """Return the PDs and ratings that `other` has for these issuers."""
+    donors = _credit_donors(book, other, same_bonds(book, other))
+    return {name: _taken(book.positions, other.positions, name, donors) for name in CREDIT}
+
+
+def _spreads_from(
+    book: Portfolio, other: Portfolio, own: Bonds, others: Bonds
+) -> dict[str, pd.Series]:
+    """Return the own spreads that these bonds have in `other`. Its prices hold other rates too."""
+    places = same_bonds(book, other)
+    spreads = others.terms.spread[places]
+    differs = (places != ABSENT) & (own.has_own_spread | others.has_own_spread[places])
+    differs &= ~np.isclose(spreads, own.terms.spread, rtol=0, atol=1e-12)
+    if not differs.any():
+        return {}
+    positions = with_spreads(book, np.where(differs, spreads, np.nan)).positions
+    return {name: positions[name] for name in ("spread", "spread_overrides_price")}
 
 
 def _credit_donors(book: Portfolio, other: Portfolio, bonds: Integers) -> Integers:

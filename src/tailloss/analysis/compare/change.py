@@ -110,7 +110,7 @@ def explained_change(
     first: Portfolio, second: Portfolio, model: Model, computation: Computation
 ) -> Change:
     """Measure any two books, and split the change of ES by its causes."""
-    mixed = mixtures(first, with_names_of(first, second))
+    mixed = mixtures(first, with_names_of(first, second), model.migration)
     risks = measure(mixed.books, model, computation)
     causes = {
         cause: combined(risks, "es", weights) for cause, weights in mixed.coefficients.items()

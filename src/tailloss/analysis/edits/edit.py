@@ -36,7 +36,7 @@ def edited(book: Portfolio, edit: Edit, market: MarketData, migrates: bool) -> E
     if edit.trades is not None:
         book = with_notes(after_trades(book, edit.trades), edit.trade_notes)
     result = Edited(book, 0.0, 0.0 if has_terms(book) else None)
-    if stress.changes_rows:
+    if stress.changes_rows or (migrates and stress.year is not None):
         result = stressed(book, stress, market.migration, migrates)
     if not isinstance(stress, AsrfCase):
         return result

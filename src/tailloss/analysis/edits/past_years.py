@@ -2,7 +2,7 @@
 
 The state sets every sector's factor, since the counts do not tell sectors apart. Obligors are then
 independent, so the usual engines give the loss law, from conditional probabilities and no
-correlation. Defaults and ratings move, and spreads do not.
+correlation. If the loss counts spreads, they move as they did from December to December.
 """
 
 import math
@@ -14,6 +14,8 @@ from tailloss.arrays import Floats
 from tailloss.calibration.copula import Correlation, State, probability_in
 from tailloss.calibration.history import History
 from tailloss.calibration.likelihood import states_of
+from tailloss.config.stress import months_of
+from tailloss.core.meaning import meaning_of
 from tailloss.core.model import Model, asset_correlation
 from tailloss.core.notes import Note, about
 from tailloss.core.portfolio import (
@@ -27,12 +29,8 @@ from tailloss.core.portfolio import (
 from tailloss.errors import InputError, Unsupported
 from tailloss.inputs.history import shipped_history
 from tailloss.valuation.ladders import ModelInState, horizon_pds, valuation_notes
+from tailloss.valuation.spread_moves import SpreadMove, move_between
 
-_SPREADS_STAY = Note(
-    "year_without_spreads",
-    "A year's state moves defaults and ratings only, and not spreads",
-    "Add spread_bp (--spread-bp) for those.",
-)
 _MEAN_LGD = Note(
     "year_at_mean_lgd",
     "In a past year's state, random LGDs take their mean",
@@ -63,10 +61,15 @@ def in_year(
             f"There is no year {year} in {history.name}: the years are {history.years[0]} to "
             f"{history.years[-1]}{gaps}. Choose one of them, or give another --history."
         )
-    return in_state(year_states(history, book, model)[year], book, model)
+    replayed = None
+    if meaning_of(model).loss == "market":
+        replayed = move_between(*months_of(year))
+    return in_state(year_states(history, book, model)[year], book, model, replayed)
 
 
-def in_state(state: State, book: Portfolio, model: Model) -> tuple[Portfolio, Model]:
+def in_state(
+    state: State, book: Portfolio, model: Model, replayed: SpreadMove | None = None
+) -> tuple[Portfolio, Model]:
     """Return the book and the model whose loss is that in the state, for any engine to compute."""
     if model.horizon != 1:
         raise Unsupported(
@@ -82,11 +85,11 @@ def in_state(state: State, book: Portfolio, model: Model) -> tuple[Portfolio, Mo
         book = with_pds(book, probability_in(state, horizon_pds(book, model), rho[owner], model.nu))
         independent = Model(rho=0)
     else:
-        notes += [_SPREADS_STAY] if migration.spread_volatility else []
         independent = ModelInState(
             rho=0,
             migration=replace(migration, spread_volatility=0.0),
             run_off=model.run_off,
+            replayed=replayed,
             in_state=lambda steps: probability_in(
                 state, steps.cumulative, rho[steps.obligor], model.nu
             ),

@@ -1,27 +1,25 @@
-"""Downgrade some rows of a book or widen their spreads, and value what that costs at once."""
+"""Move the ratings, spreads or rates of some rows of a book, and value what that costs at once."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from tailloss.analysis.durations import durations_of
+from tailloss.analysis.edits.downgrades import downgraded
 from tailloss.analysis.edits.selection import chosen_rows
 from tailloss.arrays import Flags, Floats
-from tailloss.config.loading import default_config
 from tailloss.config.stress import Stress
 from tailloss.core.migration import Migration
-from tailloss.core.model import Model
-from tailloss.core.notes import Note, about, share_of
+from tailloss.core.notes import Note, about, prefixed, share_of
 from tailloss.core.portfolio import Portfolio, restated, with_notes
 from tailloss.core.positions import numbers_in
-from tailloss.core.ratings import SCALE
-from tailloss.errors import InputError, first_few
-from tailloss.inputs.holdings.credit import RISK_FREE_GOVERNMENTS
-from tailloss.inputs.holdings.positions import rebuilt
-from tailloss.inputs.holdings.ratings import rating_pds
-from tailloss.valuation.ladders import valuation_notes
-from tailloss.valuation.today import ratings_today, spreads_today, values_today
+from tailloss.errors import InputError
+from tailloss.valuation.bonds import flags_in
+from tailloss.valuation.curves import rise_between
+from tailloss.valuation.spread_moves import move_between
+from tailloss.valuation.today import Today, has_term
 
 _BASIS_POINT = 1e-4
 _NO_TERM = Note(
@@ -34,23 +32,20 @@ _SPREADS_NOT_COUNTED = Note(
     "Spreads do not enter a default-only loss, so they leave VaR and ES alone",
     "Take the loss migration or market (--loss).",
 )
-_UNRATED = Note(
-    "notches_from_pd",
-    "Bonds without a rating move from the one nearest to their PD",
-    "Give their ratings.",
+_RATES_NOT_COUNTED = Note(
+    "rates_not_counted",
+    "The loss from interest rates stands beside the others, and is in no VaR or ES",
+    "Each is of its own move alone, so their sum is a little more than both cost together.",
 )
-_OWN_PD = Note(
-    "own_pd_moved",
-    "A bond's own PD moves in proportion to its rating's",
-    "To take the PDs of the new ratings, leave out the column of PDs.",
+_FLOATERS = Note(
+    "floater_without_rate_risk",
+    "Floaters have no loss from interest rates",
+    "If a coupon is fixed for some years yet, mark it as fixed and give its call date.",
 )
-_END_OF_SCALE = Note(
-    "end_of_scale", "Ratings stop at the end of the scale", "No stress moves a bond into default."
-)
-_FOLLOWERS = Note(
-    "follows_worst_rating",
-    "Bonds that were not picked follow their issuer's worst rating",
-    "To let them keep their own, set exposure.pd_rule to own (--pd-rule own).",
+_NO_RATES = Note(
+    "no_rate_loss",
+    "The shipped base curves do not reach that period, so its move of interest rates is missing",
+    "Try one with rate_bp (--rate-bp).",
 )
 
 
@@ -63,134 +58,94 @@ class Edited:
     share
         The part of the exposure that the stress picked.
     immediate_loss
-        The fall in the bonds' value, in money. None if they have no terms to be valued by.
+        The fall in the bonds' value from ratings and spreads, in money. None if they have no
+        terms to be valued by.
+    rate_loss
+        The same from interest rates, if the stress moves them.
     valuation
-        What that fall assumes, if the loss is default-only and so does not say it.
+        What those assume, beyond the notes of the book and of its loss.
+    durations
+        As `durations_of` gives them, if spreads or rates move.
     """
 
     book: Portfolio
     share: float
     immediate_loss: float | None
+    rate_loss: float | None = None
     valuation: Sequence[Note] = ()
+    durations: pd.DataFrame | None = None
 
 
 def stressed(book: Portfolio, stress: Stress, migration: Migration, migrates: bool) -> Edited:
-    """Apply the `notches` and `spread_bp` of a stress. `migrates` is for the notes alone."""
+    """Apply all that a stress does at once. `migrates` says whether the loss values the bonds."""
     picked = chosen_rows(book, stress.where)
-    after = _downgraded(book, picked, stress.notches, migration) if stress.notches else book
-    shift = picked * _BASIS_POINT * (stress.spread_bp or 0.0)
+    after = downgraded(book, picked, stress.notches, migration) if stress.notches else book
     positions = book.positions
-    share = share_of(positions["ead"], picked)
-    has_term = _has_term(positions)
-    if not (has_term & picked).any():
-        if stress.spread_bp:
-            raise InputError(
-                "Wider spreads need each bond's term, and the rows picked have none. Give a "
-                "maturity or a duration."
-            )
-        return Edited(after, share, None)
-    valued = _with_terms_only(book)
+    share = share_of(positions["ead"], picked & stress.changes_rows)
     try:
-        new_ratings = _new_ratings(book, after)
-        loss = values_today(valued, migration) - values_today(valued, migration, new_ratings, shift)
-        after = _with_moved_spreads(valued, after, shift, migration)
+        if not (has_term(positions) & picked).any():
+            raise InputError(
+                "A move of spreads or rates needs each bond's term, and the rows picked have none. "
+                "Give a maturity or a duration."
+            )
+        today = Today(book, migration)
+        terms = today.rerated(_new_ratings(book, after))
     except InputError as error:
-        if stress.spread_bp:
+        if stress.moves_market:
             raise
         # A downgrade's effect on defaults does not need the term that is at fault.
         note = Note("no_immediate_loss", "There is no immediate loss", str(error))
-        return Edited(with_notes(after, about(positions, picked, note)), share, None)
-    notes = about(positions, picked & ~has_term, _NO_TERM)
-    valuation = []
+        said = about(positions, picked & has_term(positions), note)
+        return Edited(with_notes(after, said), share, None)
+
+    shift = picked * _BASIS_POINT * (stress.spread_bp or 0.0)
+    if stress.replay and stress.period:
+        shift += picked * today.widening(terms, move_between(*stress.period))
+    terms = replace(terms, offset=terms.offset + shift)
+    is_rerated = today.bonds.has_own_spread & (terms.rating != today.bonds.terms.rating)
+    after = with_spreads(after, np.where((shift != 0) | is_rerated, terms.spread, np.nan))
+    notes = about(positions, picked & ~has_term(positions), _NO_TERM)
+    rate_loss, valuation = _rate_loss(today, stress, picked, positions, migrates)
     if not migrates:  # else the loss itself rests on the valuation, and says so
         notes += about(positions, shift != 0, _SPREADS_NOT_COUNTED)
-        valuation = valuation_notes(valued, Model(migration=migration))
-    return Edited(with_notes(after, notes), share, float(loss.sum()), valuation)
+        valuation += prefixed("For the immediate loss", today.notes)
+    durations = None
+    if stress.moves_market or (migrates and stress.year is not None):
+        durations = durations_of(book, today)
+    loss = float(today.loss_at(terms).sum())
+    return Edited(with_notes(after, notes), share, loss, rate_loss, valuation, durations)
 
 
-def _with_terms_only(book: Portfolio) -> Portfolio:
-    """Give the positions without a term no amount, so that a valuation passes over them."""
+def with_spreads(book: Portfolio, spreads: Floats) -> Portfolio:
+    """Value bonds at these spreads, whatever their prices say. NaN leaves a bond as it is."""
     positions = book.positions
-    return restated(book, positions.assign(ead=positions["ead"].where(_has_term(positions), 0.0)))
+    if not (is_moved := ~np.isnan(spreads) & has_term(positions)).any():
+        return book
+    positions["spread"] = np.where(is_moved, spreads, numbers_in(positions, "spread"))
+    positions["spread_overrides_price"] = is_moved | flags_in(positions, "spread_overrides_price")
+    return restated(book, positions)
 
 
-def _downgraded(book: Portfolio, picked: Flags, notches: int, migration: Migration) -> Portfolio:
-    """Move each row's own rating. Its PD moves in the proportion of the two ratings' PDs."""
-    positions = book.positions
-    scale = _scale(book.facts.rating_table or rating_pds(default_config()))
-    own_pd = positions.get("own_pd", positions["pd"]).to_numpy()
-    ratings = positions.reindex(columns=["own_rating", "rating"]).astype("str")
-    own_rating = ratings["own_rating"].fillna(ratings["rating"])
-    unrated = picked & own_rating.isna().to_numpy()
-    if unrated.any():
-        own_rating = own_rating.mask(unrated, pd.Series(ratings_today(book, migration)))
-    place = scale.index.get_indexer(own_rating)
-    if (unknown := picked & (place < 0)).any():
-        raise InputError(
-            f"The rating {first_few(own_rating[unknown].unique())} is not in the rating table, so "
-            "it cannot move by notches. Set inputs.rating_table (--rating-table)."
-        )
-    new_place = np.clip(place + notches, 0, len(scale) - 1)
-    new_rating = scale.index[new_place]
-    old_table_pd = scale.to_numpy()[place]
-    government = numbers_in(positions, "government") == 1
-    from_table = np.isclose(own_pd, old_table_pd, rtol=1e-9, atol=0)
-    from_table |= (old_table_pd == 0) | (government & (own_pd == 0))
-    ratio = np.divide(own_pd, old_table_pd, np.ones(len(own_pd)), where=~from_table)
-    new_pd = np.minimum(scale.to_numpy()[new_place] * ratio, 1)
-    new_pd[government & from_table & new_rating.isin(RISK_FREE_GOVERNMENTS)] = 0
-    positions["own_pd"] = np.where(picked, new_pd, own_pd)
-    positions["own_rating"] = own_rating.mask(picked, pd.Series(new_rating))
-    if "own_pd_source" in positions:
-        source = positions["own_pd_source"]
-        positions["own_pd_source"] = source.mask(
-            (source == "government") & (new_pd > 0) & picked, "rating"
-        )
-    after = rebuilt(book, positions)
-    followers = ~picked & (after.positions["pd"] != positions["pd"]).to_numpy()
-    notes = [
-        *about(positions, unrated, _UNRATED),
-        *about(positions, picked & ~from_table, _OWN_PD),
-        *about(positions, picked & (new_place != place + notches), _END_OF_SCALE),
-        *about(positions, followers, _FOLLOWERS),
-    ]
-    return with_notes(after, notes)
-
-
-def _scale(table: Mapping[str, float]) -> pd.Series:
-    """Return PDs by rating, best first. A table by letter serves each notch of the letter."""
-    if not set(table) <= {*SCALE, "D"}:
-        return pd.Series(table, dtype=float).sort_values(kind="stable")
-    pds = {rating: table.get(rating, table.get(rating.rstrip("+-"))) for rating in SCALE}
-    return pd.Series(pds, dtype=float).dropna()
+def _rate_loss(
+    today: Today, stress: Stress, picked: Flags, positions: pd.DataFrame, migrates: bool
+) -> tuple[float | None, list[Note]]:
+    """Value the rise of `rate_bp`, and that of the past period where the curves reach it."""
+    losses = []
+    notes = []
+    if stress.rate_bp is not None:
+        losses.append(picked * today.rate_loss(_BASIS_POINT * stress.rate_bp))
+    if stress.period and (stress.replay or migrates):
+        rise = rise_between(today.bonds.terms.curves, *stress.period)
+        if rise is None:
+            notes.append(_NO_RATES)
+        else:  # a year is the whole book's
+            losses.append((picked | (stress.replay is None)) * today.rate_loss(rise))
+    if not losses:
+        return None, notes
+    notes += [_RATES_NOT_COUNTED, *about(positions, picked & today.floats, _FLOATERS)]
+    return float(np.sum(losses)), notes
 
 
 def _new_ratings(book: Portfolio, after: Portfolio) -> list[str | None]:
     old, new = (side.positions.reindex(columns=["rating"])["rating"] for side in (book, after))
     return new.astype(object).where(new.notna() & (new != old), None).tolist()
-
-
-def _with_moved_spreads(
-    valued: Portfolio, after: Portfolio, shift: Floats, migration: Migration
-) -> Portfolio:
-    """Shift spreads, and keep a bond's own spread in proportion to that of its rating."""
-    positions = after.positions
-    has_own = ~np.isnan(numbers_in(positions, "spread")) | ~np.isnan(numbers_in(positions, "yield"))
-    if not (has_own.any() or shift.any()):
-        return after
-    has_term = _has_term(positions)
-    old = spreads_today(_without_own_spreads(valued), migration)
-    new = spreads_today(_without_own_spreads(_with_terms_only(after)), migration)
-    rise = np.divide(new, old, np.ones(len(old)), where=old > 0)
-    moved = has_term & ((shift != 0) | (has_own & (rise != 1)))
-    spreads = spreads_today(valued, migration) * rise + shift
-    positions["spread"] = np.where(moved, spreads, numbers_in(positions, "spread"))
-    return restated(after, positions)
-
-
-def _has_term(positions: pd.DataFrame) -> Flags:
-    return (numbers_in(positions, "maturity") >= 0) | (numbers_in(positions, "duration") >= 0)
-
-
-def _without_own_spreads(book: Portfolio) -> Portfolio:
-    return restated(book, book.positions.drop(columns=["spread", "yield"], errors="ignore"))

@@ -7,13 +7,14 @@ import pandas as pd
 
 from tailloss.analysis.cases import with_loss
 from tailloss.analysis.compare.change import Change, explained_change
+from tailloss.analysis.durations import durations_of
 from tailloss.analysis.edits.edit import Edit
 from tailloss.analysis.edits.past_years import correlation_in_use
 from tailloss.analysis.edits.selection import column_named, find_column
 from tailloss.analysis.history import gaussian_fit, verdict
 from tailloss.analysis.market_data import MarketData
 from tailloss.analysis.measure import measure
-from tailloss.analysis.result import Risk
+from tailloss.analysis.result import TESTED_LEVEL, Risk
 from tailloss.analysis.review.benchmark import Active, against_benchmark
 from tailloss.analysis.review.breakdown import MATURITY_BAND, Breakdown, breakdown
 from tailloss.analysis.review.limits import LimitUse, limit_use
@@ -30,6 +31,7 @@ from tailloss.core.portfolio import Portfolio, with_notes
 from tailloss.errors import InputError
 from tailloss.inputs.history import shipped_history
 from tailloss.valuation.ladders import valuation_notes
+from tailloss.valuation.today import Today
 
 # A file need not have these. Any other driver that it lacks is a slip of the pen.
 _USUAL_DRIVERS = ("sector", "rating", "country", MATURITY_BAND)
@@ -63,8 +65,7 @@ class Review:
     Attributes
     ----------
     beside
-        The loss with spreads; or without them, if that with spreads leads. None for a book that
-        allows a default-only loss alone.
+        The loss without spreads. None for a book that allows a default-only loss alone.
     obstacles
         Why a loss is default-only, by the book that stands in the way: "book", "previous" or
         "benchmark". Each is the end of a sentence.
@@ -72,6 +73,10 @@ class Review:
         Of VaR and ES, rising. All but the first table are at the level of `headline`.
     drivers
         By column, as `Breakdown.by` gives them.
+    limits_loss
+        The loss whose VaR and ES the limits are on.
+    durations
+        As `durations_of` gives them, if the bonds can be valued.
     stresses
         Each with its answer, or with the reason why the book does not allow it.
     """
@@ -84,6 +89,8 @@ class Review:
     drivers: dict[str, pd.DataFrame]
     change: Change | None
     limits: list[LimitUse]
+    limits_loss: LossKind
+    durations: pd.DataFrame | None
     var_band: tuple[float, float]
     models: list[OtherModel]
     active: Active | None
@@ -101,16 +108,13 @@ def review(books: Books, config: Config, market: MarketData, threads: int = 0) -
         for name, given in vars(books).items()
         if given is not None and (obstacle := _obstacle_to_migration(given, migration))
     }
-    # The shipped spreads are decades old, so a loss that rests on their moves must not lead.
-    kinds: list[LossKind] = ["migration", "market"]
-    if migration.spreads is not None:
-        kinds.reverse()
     default_only = with_loss(ONE_FACTOR, "default", migration)
     model = default_only
-    beside = None
+    beside = durations = None
     if "book" not in obstacles:
-        model = with_loss(ONE_FACTOR, kinds[0], migration)
-        (beside,) = measure([book], with_loss(ONE_FACTOR, kinds[1], migration), computation)
+        model = with_loss(ONE_FACTOR, "market", migration)
+        (beside,) = measure([book], with_loss(ONE_FACTOR, "migration", migration), computation)
+        durations = durations_of(book, Today(book, migration))
 
     def shared_with(name: str) -> Model:
         return default_only if name in obstacles else model
@@ -125,7 +129,14 @@ def review(books: Books, config: Config, market: MarketData, threads: int = 0) -
         (headline,) = measure([book], model, computation)
     split = breakdown(headline)
     columns = _driver_columns(split.book, config.book.drivers)
-    limits = [limit_use(limit, split) for limit in config.risk_limits]
+    history = market.history or shipped_history()
+    models = other_models(headline, history, computation)
+    limits_loss = _limits_loss(config, book, migration, obstacles.get("book"))
+    limited = split
+    if limits_loss != headline.meaning.loss and any(
+        x.measure != "exposure" for x in config.risk_limits
+    ):
+        limited = breakdown(beside if beside and limits_loss == "migration" else models[-1].risk)
     active = None
     if books.benchmark is not None:
         own = (
@@ -134,20 +145,22 @@ def review(books: Books, config: Config, market: MarketData, threads: int = 0) -
             else measure([book], default_only, computation)[0]
         )
         active = against_benchmark(own, books.benchmark, computation, columns)
-    history = market.history or shipped_history()
+    tested = [] if headline.var_99 is None else [TESTED_LEVEL]
     stresses = _stresses(config)
     outcomes = answers(book, list(map(Edit, stresses)), model, market, computation)
     return Review(
         headline=headline,
         beside=beside,
         obstacles=obstacles,
-        levels=sorted({*config.book.levels, config.alpha}),
+        levels=sorted({*config.book.levels, config.alpha, *tested}),
         split=split,
         drivers={column: split.by(column) for column in columns},
         change=change,
-        limits=limits,
+        limits=[limit_use(limit, limited) for limit in config.risk_limits],
+        limits_loss=limits_loss,
+        durations=durations,
         var_band=var_band(book, model, history, computation),
-        models=other_models(headline, history, computation),
+        models=models,
         active=active,
         stresses=list(zip(stresses, outcomes, strict=True)),
         history=history,
@@ -156,8 +169,6 @@ def review(books: Books, config: Config, market: MarketData, threads: int = 0) -
 
 def _obstacle_to_migration(book: Portfolio, migration: Migration) -> str:
     positions = book.positions
-    if "rating" not in positions:
-        return "it has no ratings."
     if "maturity" not in positions and "duration" not in positions:
         if "maturity_date" in positions:
             return "its maturities are dates, and its own date is not known (--as-of)."
@@ -167,6 +178,20 @@ def _obstacle_to_migration(book: Portfolio, migration: Migration) -> str:
     except InputError as error:
         return f"its bonds cannot be valued. {error}"
     return ""
+
+
+def _limits_loss(
+    config: Config, book: Portfolio, migration: Migration, obstacle: str | None
+) -> LossKind:
+    """Limits are set on one loss, and must not follow whichever the report leads with."""
+    chosen = config.book.limits_loss
+    if obstacle and chosen not in (None, "default"):
+        raise InputError(f"book.limits_loss is {chosen}, which this book lacks, since {obstacle}")
+    if chosen:
+        return chosen
+    if obstacle or "rating" not in book.positions:
+        return "default"
+    return "migration" if migration.spreads is None else "market"
 
 
 def _driver_columns(book: Portfolio, names: tuple[str, ...]) -> list[str]:
@@ -186,7 +211,7 @@ def _stresses(config: Config) -> list[NamedStress]:
 
 
 def other_models(leading: Risk, history: History, computation: Computation) -> list[OtherModel]:
-    """Return the leading model, and then each alternative that the book allows."""
+    """Return the leading model, each alternative that the book allows, and last defaults alone."""
     book = leading.book
     model = leading.model
     alternatives = {

@@ -21,6 +21,7 @@ from tailloss.inputs.holdings.credit import (
     check_has_credit,
     credit_notes,
     set_known_pds,
+    settle_distressed,
     settle_unrated,
 )
 from tailloss.inputs.holdings.dates import (
@@ -136,6 +137,8 @@ def load_holdings(
             f"{rows['file'].iloc[0]}: no long position is left, so nothing is exposed."
         )
     notes += to_one_currency(rows, exposure, holdings=True)
+    choices = [*read.choices, *choices, *_rated_by(rows, rating_table, config)]
+    notes += settle_distressed(rows, table, as_of)
     refuse_faults(in_use(rows), "lgd", "lgd_sd", "rho")
     notes += fill_seniorities(rows)
     rows = rows.assign(**map_lgd(rows, config.lgd.grid))
@@ -169,7 +172,6 @@ def load_holdings(
         rating_table=table,
         settings=earlier.settings or _settings_for_trades(config),
     )
-    choices = [*read.choices, *choices, *_rated_by(rows, rating_table, config)]
     audits = {"merges": merges, "likely_groups": groups}
     return assemble(issuers, positions, {"Holdings": rows}, facts, choices, audits)
 

@@ -1,5 +1,6 @@
 """A PD for each holding: its own, its rating's, one from a file of ratings, or the fallback."""
 
+import datetime
 from collections.abc import Mapping, Sequence
 
 import pandas as pd
@@ -21,6 +22,12 @@ from tailloss.inputs.holdings.screening import (
 )
 from tailloss.inputs.issuer_files import CREDIT_FIELDS
 from tailloss.inputs.tables.rows import Rows
+from tailloss.valuation.distress import (
+    DISTRESSED_PRICE,
+    DISTRESSED_RATING,
+    DISTRESSED_SPREAD,
+    is_distressed,
+)
 
 RISK_FREE_GOVERNMENTS = SCALE[: SCALE.index("AA-") + 1]  # as in Basel II
 
@@ -38,6 +45,20 @@ _PARTLY_IN_DEFAULT = Note(
     "partly_in_default",
     "Bonds that are not marked as in default stay, though others of their issuer are",
     "If they are in default too, rate them D.",
+)
+_AT_DISTRESS = (
+    f"priced below {100 * DISTRESSED_PRICE:g} at a spread of {10_000 * DISTRESSED_SPREAD:,g} bp "
+    "or more"
+)
+_DISTRESSED_UNRATED = Note(
+    "distressed_unrated",
+    f"Unrated bonds {_AT_DISTRESS} count as {DISTRESSED_RATING}",
+    "To count them otherwise, give their ratings.",
+)
+_DISTRESSED_RATED = Note(
+    "distressed_price",
+    f"Bonds {_AT_DISTRESS} keep their rating or PD",
+    "Check that it is up to date.",
 )
 _CERTAIN_DEFAULT = Note(
     "certain_default", "Bonds rated D have a PD of 1", "read_portfolio leaves them out instead."
@@ -101,6 +122,29 @@ def settle_unrated(rows: pd.DataFrame, table: Mapping[str, float], config: Confi
         rows.loc[unrated, ["pd", "pd_source"]] = [assumed, "assumed"]
         if isinstance(choice, str):
             rows.loc[unrated, "rating"] = choice
+
+
+def settle_distressed(
+    rows: pd.DataFrame, table: Mapping[str, float], as_of: datetime.date | None
+) -> list[Note]:
+    """Rate CCC the rows whose price belies their assumed rating or PD, and list the others."""
+    if "price" not in rows:
+        return []
+    cheap = in_use(rows[rows["price"] < DISTRESSED_PRICE])
+    if cheap.empty:
+        return []
+    date = as_of.isoformat() if as_of else None
+    distressed = rows.index.isin(cheap.index[is_distressed(cheap, date)])
+    worse_pd = pd_of(DISTRESSED_RATING, table) or 0.0
+    lowered = distressed & (rows["pd_source"] == "assumed") & (rows["pd"] < worse_pd)
+    if "is_finished" in rows:  # a stored portfolio opens as it was
+        lowered &= rows["is_finished"].ne(True)
+    rows.loc[lowered, ["pd", "rating"]] = [worse_pd, DISTRESSED_RATING]
+    used = rows["reason"].isna()
+    return [
+        *about(rows[used], lowered[used], _DISTRESSED_UNRATED),
+        *about(rows[used], (distressed & ~lowered)[used], _DISTRESSED_RATED),
+    ]
 
 
 def credit_notes(rows: pd.DataFrame) -> list[Note]:

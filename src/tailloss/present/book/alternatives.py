@@ -6,12 +6,12 @@ from tailloss.analysis.what_if import WhatIf
 from tailloss.config.stress import describe_stress
 from tailloss.core.portfolio import UNKNOWN_SECTOR
 from tailloss.errors import InputError
-from tailloss.present.book.comparison import IMMEDIATE_LOSS_NOTE
 from tailloss.present.book.history import source_note
 from tailloss.present.book.money import Money
+from tailloss.present.book.what_if import IMMEDIATE_LOSS_NOTE
 from tailloss.present.page import Bar, Bars
 from tailloss.present.table import NOTE, Cell, Column, Table, not_computed, percent
-from tailloss.present.wording import level
+from tailloss.present.wording import COUNTED, level
 
 
 def uncertainty_lead(review: Review, money: Money) -> str:
@@ -23,8 +23,8 @@ def uncertainty_lead(review: Review, money: Money) -> str:
         "PDs and correlations are estimates. If they are off by as much as default history allows, "
         f"nine in ten VaRs at {level(risk.alpha)} lie between {money.text(low * total)} "
         f"({low:.2%}) and {money.text(high * total)} ({high:.2%}). That band is centred on the "
-        "leading model, and keeps its form and the LGDs. Each other model below changes one thing, "
-        "and may fall outside the band."
+        "leading model, and keeps its form, the LGDs and the law of spreads. Each other model "
+        "below changes one thing, and may fall outside the band."
     )
 
 
@@ -77,6 +77,7 @@ def stress_table(review: Review, money: Money) -> Table:
         Column("share", "Exposure picked"),
         Column("immediate_loss", "Immediate loss"),
         Column("year_loss", "Loss in such a year"),
+        Column("rate_loss", "Loss from rates, besides"),
         Column("el", "EL after"),
         Column("es", "ES after"),
         Column("es_change", "ES change"),
@@ -94,13 +95,8 @@ def stress_table(review: Review, money: Money) -> Table:
     notes = [
         IMMEDIATE_LOSS_NOTE,
         "A past year fixes the state of the economy, as that year's default counts imply it. Its "
-        "loss is the mean of such years, from defaults and ratings but not from spreads.",
+        f"loss is the mean of such years, from {COUNTED[review.headline.meaning.loss]}.",
     ]
-    if review.headline.model.migration is None:
-        notes.append(
-            "Bonds are valued on curves of October 1998, unless you give today's with --spreads "
-            "and --base-rate."
-        )
     title = money.heading(f"Stresses, with ES at {level(review.headline.alpha)}")
     return Table("stresses", title, columns, rows, "user", notes)
 
@@ -109,17 +105,20 @@ def _stress_cells(review: Review, answer: WhatIf, money: Money) -> list[Cell]:
     edited = answer.edited
     after = answer.change.after
     known = review.headline.notes
-    note = " ".join(str(note) for note in after.notes if note not in known) or None
+    # The notes under the table say what holds for every move of rates.
+    added = [note for note in answer.notes if note not in known and note.key != "rates_not_counted"]
+    note = " ".join(map(str, added)) or None
+    rate_loss = None if edited.rate_loss is None else money.cell(edited.rate_loss)
     first: list[Cell] = [percent(1.0, ".1f"), None]
     if answer.stress.changes_rows:
         loss = edited.immediate_loss
         first = [percent(edited.share, ".1f"), None if loss is None else money.cell(loss)]
     el = money.cell(after.el * after.book.total_ead)
     if (moved := answer.change.differences.get("es")) is None:
-        return [*first, el, None, None, None, None, note]
+        return [*first, el, rate_loss, None, None, None, None, note]
     es = review.headline.es * review.headline.book.total_ead + moved.value
     changes = [money.cell(moved.value, "+"), money.error(moved.error)]
-    return [*first, None, el, money.cell(es), *changes, note]
+    return [*first, None, rate_loss, el, money.cell(es), *changes, note]
 
 
 def _model_name(other: OtherModel) -> str:

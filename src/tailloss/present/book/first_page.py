@@ -8,15 +8,11 @@ from tailloss.present.book.account import left_out_sentence
 from tailloss.present.book.comparison import CAUSE_NAMES
 from tailloss.present.book.limits import limit_bars, limits_finding
 from tailloss.present.book.money import Money
+from tailloss.present.book.summary import rests_on
 from tailloss.present.page import Bar, Bars, Block
 from tailloss.present.table import Cell, Column, Table, percent
-from tailloss.present.wording import LOSS_NAMES, coverage_note, level, var_meaning
+from tailloss.present.wording import COUNTED, LOSS_NAMES, coverage_note, level, var_meaning
 
-_COUNTED = {
-    "default": "defaults alone",
-    "migration": "defaults and changes of rating",
-    "market": "defaults, changes of rating and moves in spreads",
-}
 _BASES = {
     "exposure": "as the file states it",
     "par": "at par",
@@ -41,7 +37,7 @@ def findings(review: Review, money: Money) -> list[str]:
     if review.change:
         sentences.append(_change_finding(review, review.change, money))
     if review.limits:
-        sentences.append(limits_finding(review.limits))
+        sentences.append(limits_finding(review))
     return [*sentences, _coverage_finding(review.headline, money)]
 
 
@@ -51,7 +47,7 @@ def overview(review: Review, money: Money) -> list[Block]:
     if review.change:
         blocks.append(_change_bars(review.change, money))
     if review.limits:
-        blocks.append(limit_bars(review.limits, review.headline.alpha))
+        blocks.append(limit_bars(review))
     return blocks
 
 
@@ -94,7 +90,7 @@ def risk_table(review: Review, money: Money) -> Table:
     notes = []
     for risk in sides:
         kind = risk.meaning.loss
-        group = LOSS_NAMES[kind] if risk is review.headline else f"Beside it: {_beside(kind)}"
+        group = LOSS_NAMES[kind] if risk is review.headline else "Beside it: without spreads"
         columns.append(Column(f"{kind}_amount", money.unit, group=group))
         columns.append(Column(f"{kind}_percent", "Share", group=group))
         if risk.scenarios:
@@ -102,8 +98,8 @@ def risk_table(review: Review, money: Money) -> Table:
                 f"{LOSS_NAMES[kind]}, VaR at {level(risk.alpha)} is simulated, with a standard "
                 f"error of {risk.var_std_error:.3%} of the exposure."
             )
-    if any(note.key == "shipped_spreads" for note in review.headline.notes):
-        notes.insert(0, "Both use spreads of October 1998: give today's with --spreads.")
+    if review.beside:
+        notes += [f"{LOSS_NAMES[risk.meaning.loss]}: {rests_on(risk)}." for risk in sides[::-1]]
     if "book" in review.obstacles:
         notes.append(
             "Downgrades and spreads, which can cost more than defaults, are not counted for this "
@@ -112,19 +108,21 @@ def risk_table(review: Review, money: Money) -> Table:
     return Table("risk", "Loss over one year", columns, rows, "user", notes)
 
 
-def _beside(kind: str) -> str:
-    return "with spreads" if kind == "market" else "without spreads"
-
-
 def _risk_finding(review: Review, money: Money) -> str:
     risk = review.headline
     total = risk.book.total_ead
     low, high = (money.number(end * total) for end in review.var_band)
+    tested = ""
+    if risk.var_99 is not None:
+        tested = (
+            " That level lies beyond the history of spreads; at 99%, VaR is "
+            f"{money.text(risk.var_99 * total)} ({risk.var_99:.2%})."
+        )
     return (
         f"At {level(risk.alpha)} over one year, VaR is {money.text(risk.var * total)} "
         f"({risk.var:.2%}) and ES {money.text(risk.es * total)} ({risk.es:.2%}), from "
-        f"{_COUNTED[risk.meaning.loss]}. Doubt about PDs and correlation puts that VaR between "
-        f"{low} and {f'{high} {money.scale}'.strip()}."
+        f"{COUNTED[risk.meaning.loss]}. Doubt about PDs and correlation puts that VaR between "
+        f"{low} and {f'{high} {money.scale}'.strip()}.{tested}"
     )
 
 

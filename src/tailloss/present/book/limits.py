@@ -5,13 +5,14 @@ from collections.abc import Sequence
 import pandas as pd
 
 from tailloss.analysis.review.limits import LimitUse
+from tailloss.analysis.review.review import Review
 from tailloss.config.schema import RiskLimit
 from tailloss.config.stress import describe_where
 from tailloss.errors import first_few
 from tailloss.present.book.comparison import MEASURE_NAMES
 from tailloss.present.page import Bar, Bars
 from tailloss.present.table import Column, Table, table_from_frame
-from tailloss.present.wording import level
+from tailloss.present.wording import COUNTED, level
 
 _NO_ROWS = "no row fits"
 _NEAREST = 3  # groups within a limit that the list shows beside its breaches
@@ -27,11 +28,19 @@ def limit_name(limit: RiskLimit) -> str:
     return limit.label or (name if limit.by or limit.where else f"{name} of the book")
 
 
-def limits_finding(limits: Sequence[LimitUse]) -> str:
+def limits_finding(review: Review) -> str:
     """Name the breaches, or else the limit that is nearest."""
+    limits = review.limits
     idle = [limit_name(use.limit) for use in limits if not use.picks_rows]
     misspelt = f" No row fits the limit {first_few(idle)}: check its spelling." if idle else ""
-    return _breaches(limits) + misspelt
+    other_loss = ""
+    if review.limits_loss != review.headline.meaning.loss and _has_risk_limits(review):
+        other_loss = f" Limits on VaR and ES count {COUNTED[review.limits_loss]}."
+    return _breaches(limits) + other_loss + misspelt
+
+
+def _has_risk_limits(review: Review) -> bool:
+    return any(use.limit.measure != "exposure" for use in review.limits)
 
 
 def _breaches(limits: Sequence[LimitUse]) -> str:
@@ -48,7 +57,7 @@ def _breaches(limits: Sequence[LimitUse]) -> str:
     return f"Limits breached, {len(breached)} of {len(limits)}: {'; '.join(named)}."
 
 
-def limit_bars(limits: Sequence[LimitUse], alpha: float) -> Bars:
+def limit_bars(review: Review) -> Bars:
     """Draw each limit's use by its largest group."""
     bars = [
         Bar(
@@ -57,12 +66,14 @@ def limit_bars(limits: Sequence[LimitUse], alpha: float) -> Bars:
             f"{use.uses[0]:.1%} ({use.shares[0]:.2%}, limit {100 * use.limit.max:g}%)",
             alert="Breach" if use.breaches else "",
         )
-        for use in limits
+        for use in review.limits
     ]
-    return Bars("limits", "Limits, and how much of each is used", bars, [_note(alpha)], threshold=1)
+    return Bars(
+        "limits", "Limits, and how much of each is used", bars, [_note(review)], threshold=1
+    )
 
 
-def limit_listing(limits: Sequence[LimitUse], alpha: float) -> Table:
+def limit_listing(review: Review) -> Table:
     """List every breach, and the groups that come nearest to one."""
     frames = [
         pd.DataFrame(
@@ -77,7 +88,7 @@ def limit_listing(limits: Sequence[LimitUse], alpha: float) -> Table:
                 ],
             }
         ).head(use.breaches + _NEAREST)
-        for use in limits
+        for use in review.limits
     ]
     columns = [
         Column("limit", "Limit"),
@@ -88,7 +99,7 @@ def limit_listing(limits: Sequence[LimitUse], alpha: float) -> Table:
         Column("status", "Status"),
     ]
     title = "Every breach, and what comes nearest"
-    return table_from_frame("limits", title, columns, pd.concat(frames), "user", [_note(alpha)])
+    return table_from_frame("limits", title, columns, pd.concat(frames), "user", [_note(review)])
 
 
 def _label(use: LimitUse) -> str:
@@ -98,8 +109,8 @@ def _label(use: LimitUse) -> str:
     return f"{limit_name(use.limit)}: {group}" if group else limit_name(use.limit)
 
 
-def _note(alpha: float) -> str:
+def _note(review: Review) -> str:
     return (
-        f"Shares are of the total exposure. VaR and ES are at {level(alpha)}, and those of a group "
-        "are its part of the book's."
+        f"Shares are of the total exposure. VaR and ES are at {level(review.headline.alpha)}, from "
+        f"{COUNTED[review.limits_loss]}, and those of a group are its part of the book's."
     )

@@ -11,6 +11,7 @@ from tailloss.present.book import account, alternatives, drivers, first_page
 from tailloss.present.book.comparison import attribution_table, largest_move_tables, totals_table
 from tailloss.present.book.limits import limit_listing
 from tailloss.present.book.money import Money, in_full, rounded
+from tailloss.present.book.what_if import durations_table
 from tailloss.present.page import Block, Page, Section
 from tailloss.present.table import Column, Origin, Table
 from tailloss.present.wording import level
@@ -70,7 +71,7 @@ def book_sheets(name: str, review: Review, origin: Origin) -> dict[str, Table]:
         names = ("Change", "Causes", "Moves by issuer", "Moves by sector")
         sheets |= zip(names, changes, strict=False)
     if review.limits:
-        sheets["Limits"] = limit_listing(review.limits, review.headline.alpha)
+        sheets["Limits"] = limit_listing(review)
     sheets["Models"] = alternatives.models_table(review, money)
     sheets["Issuers"] = drivers.driver_listing(review, "issuer", money)
     sheets["Positions"] = drivers.position_listing(review, money)
@@ -85,6 +86,8 @@ def book_sheets(name: str, review: Review, origin: Origin) -> dict[str, Table]:
             sheets[_sheet_name("Active by", column, sheets)] = listing
     if review.stresses:
         sheets["Stresses"] = alternatives.stress_table(review, money)
+    if review.durations is not None:
+        sheets["Durations"] = durations_table(review.durations, money)
     sheets |= _account(review)
     return {sheet: replace(table, data=origin) for sheet, table in sheets.items()}
 
@@ -115,7 +118,7 @@ def _change_tables(review: Review, money: Money) -> list[Table]:
 def _changes(review: Review, money: Money) -> Section | None:
     if review.change is None:
         return None
-    lead = "Both books are measured today, under the same model and curves."
+    lead = "Both books are measured under the same model, each on the curves of its own date."
     before = review.change.before
     if (
         before.book.facts.as_of == review.headline.book.facts.as_of
@@ -130,7 +133,7 @@ def _changes(review: Review, money: Money) -> Section | None:
 def _limits(review: Review) -> Section | None:
     if not review.limits:
         return None
-    return Section("limits", "Limits", tables=[limit_listing(review.limits, review.headline.alpha)])
+    return Section("limits", "Limits", tables=[limit_listing(review)])
 
 
 def _drivers(review: Review, money: Money) -> Section:
@@ -173,9 +176,10 @@ def _benchmark(review: Review, money: Money) -> Section | None:
 
 
 def _stresses(review: Review, money: Money) -> Section | None:
-    if not review.stresses:
-        return None
-    return Section("stresses", "Stresses", tables=[alternatives.stress_table(review, money)])
+    tables = [alternatives.stress_table(review, money)] if review.stresses else []
+    if review.durations is not None:
+        tables.append(durations_table(review.durations, money))
+    return Section("stresses", "Stresses", tables=tables) if tables else None
 
 
 def _account(review: Review) -> dict[str, Table]:

@@ -4,17 +4,18 @@ from collections.abc import Mapping, Sequence
 
 from tailloss.analysis.result import Risk
 from tailloss.core.meaning import Meaning
+from tailloss.core.migration import Migration
 from tailloss.core.model import given_matrix
 from tailloss.core.notes import Note
 from tailloss.present.book.money import in_full
 from tailloss.present.table import Cell, Column, Number, Origin, Table, percent, standard_error
 from tailloss.present.wording import LOSS_NAMES, level, var_meaning
-from tailloss.valuation.curves import SHIPPED_CURVES
 from tailloss.valuation.transitions import SHIPPED_MATRIX
 
 _MEASURES = {
     "exposure": "Exposure",
     "el": "Expected loss (EL)",
+    "var_99": "VaR at 99%, which history can test",
     "var": "Value at risk (VaR)",
     "es": "Expected shortfall (ES)",
     "ul": "Unexpected loss (VaR - EL)",
@@ -27,7 +28,7 @@ def summary_table(risk: Risk, name: str, origin: Origin = "user") -> Table:
     """Show the headline figures, in percent and in money."""
     rows: list[list[Cell]] = []
     for key, share, _, error in risk.summary().itertuples():
-        sampled = error if key in ("var", "es", "ul") else None
+        sampled = error if key in ("var_99", "var", "es", "ul") else None
         cells = [*_share_and_amount(risk, share, sampled), standard_error(sampled)]
         rows.append(["ead" if key == "exposure" else key, _MEASURES[key], *cells])
     columns = [
@@ -120,18 +121,24 @@ def rests_on(risk: Risk) -> str:
         elif risk.meaning.horizon != 1 or risk.meaning.run_off:
             text += f"; a rating's PD follows {SHIPPED_MATRIX}"
         return text
-    if migration.spread_volatility > 0:
-        return (
-            "adds a move of all spreads together, and rests on an assumed volatility of "
-            f"{migration.spread_volatility:g} a year in logs and a correlation of "
-            f"{migration.spread_correlation:g} with bad years. It can lower EL, since prices are "
-            "convex in spreads"
-        )
+    if migration.spread_volatility:
+        return f"adds a move of all spreads together, and rests on {spreads_in_words(migration)}"
     matrix = SHIPPED_MATRIX
     if migration.transitions is not None:
         matrix = "the given transition matrix, whose PDs replace the rating table's"
-    spreads = f"spreads of {SHIPPED_CURVES}" if migration.spreads is None else "the given spreads"
-    return f"revalues each bond at its new rating, and rests on its terms, {spreads}, and {matrix}"
+    spreads = "EIOPA's long-run spreads" if migration.spreads is None else "the given spreads"
+    return (
+        "revalues each bond at its new rating, and rests on its terms, its price where it has one, "
+        f"{spreads}, and {matrix}"
+    )
+
+
+def spreads_in_words(migration: Migration) -> str:
+    """Say what the law of spreads is."""
+    law = "a fat-tailed law that is fitted to US corporate spreads of 1973 to 2025"
+    if migration.spread_volatility != "history":
+        law = f"an assumed volatility of {migration.spread_volatility:g} a year in logs"
+    return f"{law}, and an assumed correlation of {migration.spread_correlation:g} with bad years"
 
 
 def notes_by_case(notes: Mapping[str, Sequence[Note | str]]) -> list[str]:

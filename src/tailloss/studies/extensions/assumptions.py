@@ -22,6 +22,7 @@ from tailloss.core.portfolio import Portfolio, from_issuers, restated
 from tailloss.errors import InputError
 from tailloss.inputs.holdings.dates import count_years
 from tailloss.present.book.sample import Sample
+from tailloss.present.book.summary import spreads_in_words
 from tailloss.present.table import (
     NOTE,
     Cell,
@@ -167,9 +168,7 @@ def market_table(sample: Sample, migration: Migration, computation: Computation)
     meanings = {LOSS_NAMES[loss]: Meaning(loss) for loss in LOSS_KINDS}
     notes = [
         var_meanings(computation.alpha, sample.facts, meanings),
-        f"The model is Gaussian, with one factor. Spreads have a volatility of "
-        f"{migration.spread_volatility:g} in logarithms, and an assumed correlation of "
-        f"{migration.spread_correlation:g} with defaults.",
+        f"The model is Gaussian, with one factor. Spreads move by {spreads_in_words(migration)}.",
         *_valuation_notes(sample, migration),
     ]
     title = "VaR with migration and spreads"
