@@ -51,7 +51,7 @@ def test_the_tutorial(tmp_path, quarter):
 def test_the_settings_of_the_reference_are_valid():
     (settings,) = blocks("docs/committee.md", "yaml")
     config = load_config(yaml.safe_load(settings))
-    assert list(config.book.stresses) == ["downgrade", "wider_spreads", "energy"]
+    assert list(config.book.stresses) == ["year_2008", "march_2020", "energy"]
 
 
 def test_the_example_is_what_its_script_invents(tmp_path):

@@ -193,7 +193,12 @@ def test_the_library_warns_of_bases_and_of_what_one_valuation_assumed():
     with pytest.warns(UserWarning, match="book|exposure") as said:
         tl.compare(first, second, tl.Model(migration=tl.Migration(base_rate=0.03)))
     notes = [str(warning.message) for warning in said]
-    for start in ("The books are in", "First book: Bonds without a", "Second", "Bonds are valued"):
+    for start in (
+        "The books are in",
+        "First book: Bonds without a c",
+        "Second",
+        "Ratings' spreads",
+    ):
         assert sum(note.startswith(start) for note in notes) == 1
     with pytest.raises(tl.InputError, match="must be a Portfolio"):
         tl.compare(first, "second.csv")

@@ -80,7 +80,7 @@ def test_a_cases_own_files_and_rate_outrank_the_configs(tmp_path):
     assert "spreads.csv: read as basis points" in str(market.notes[-1])
     usual = market.migration
     assert usual.base_rate.to_dict() == {1: 0.01, 5: 0.02}
-    assert (usual.spread_volatility, usual.spread_correlation) == (0.4, 0.3)
+    assert (usual.spread_volatility, usual.spread_correlation) == ("history", 0.3)
     own = str(write(tmp_path / "own.csv", "Rating,1\nA,0.02"))
     found = read_market_data(config, Case(loss="market", spreads=own, base_rate=0.0)).migration
     assert (found.spreads.loc["A", 1], found.base_rate) == (0.02, 0)

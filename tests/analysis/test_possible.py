@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import tailloss as tl
@@ -13,36 +14,31 @@ VALUES = Facts(amount_basis="market value")
 @pytest.mark.parametrize(
     ("facts", "terms", "shown"),
     [
-        (VALUES, {"price": [1, 0.0064], "coupon": 0.01}, "price 0.64 per 100, coupon 1%"),
-        (None, {"price": 1.0, "coupon": [0.05, 0.95]}, "price 100 per 100, coupon 95%"),
+        (VALUES, {"price": [1, 0.0064], "coupon": 0.08}, "price 0.64 per 100, coupon 8%"),
         (None, {"coupon": [0.05, 0.95]}, "coupon 95%"),
     ],
 )
 def test_a_loss_above_the_books_worth_is_refused_with_its_rows(facts, terms, shown):
     book = book_of(facts, rating=["A", "B"], maturity=10.0, file="f.csv", row=[2, 3], **terms)
-    message = rf"VaR .* impossible.*it\. Issuer 1 \(f.csv, row 3, {shown}, 10.0 years.* unit"
+    message = rf"VaR .* impossible.* unit\. Check Issuer 1 \(f.csv, row 3, {shown}, 10.0 years"
     with pytest.raises(tl.InputError, match=message):
         tl.risk(book, MIGRATION)
 
 
-def test_the_coupons_of_an_inflated_face_excuse_nothing():
-    book = book_of(VALUES, rating=["A"] * 40, maturity=3.0, coupon=0.08, price=0.0064)
-    with pytest.raises(tl.InputError, match=r"VaR of [2-9]\d\d\.\d% of the exposure is impossible"):
-        tl.risk(book, MIGRATION)
-
-
 def test_an_impossible_es_is_refused_too():
-    book = book_of(VALUES, rating=["AA"], maturity=0.5, coupon=0.01, price=0.0064)
+    book = book_of(VALUES, rating=["AA"], maturity=0.5, coupon=0.05, price=0.0064)
     with pytest.raises(tl.InputError, match=r"An ES of .* is impossible"):
         tl.risk(book, MIGRATION)
 
 
 @pytest.mark.parametrize("horizon", [0.5, 1, 10])
 @pytest.mark.parametrize("facts", [None, VALUES])
-def test_a_book_may_lose_all_that_it_will_be_worth(horizon, facts):
+def test_a_book_may_lose_all_that_it_is_worth(horizon, facts):
     terms = {"maturity": [0.3, 7.01, 30, 30, np.nan], "coupon": [0.1, 0.1, 0, 0.15, np.nan]}
     book = book_of(facts, obligor=0, rating=["B"] * 5, lgd=1.0, duration=4.0, **terms)
-    assert tl.risk(book, tl.Model(migration=tl.Migration(), horizon=horizon)).var > 0.9
+    # Without interest they are worth more than their face.
+    migration = tl.Migration(base_rate=0, spreads=pd.DataFrame({1: 1e-4}, ["AAA", "CCC"]))
+    assert tl.risk(book, tl.Model(migration=migration, horizon=horizon)).var > 1
 
 
 def test_a_few_distressed_bonds_do_not_stop_a_fund():

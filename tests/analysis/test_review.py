@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -10,7 +11,7 @@ import tailloss as tl
 from tailloss.analysis.market_data import read_market_data
 from tailloss.analysis.review.breakdown import breakdown
 from tailloss.analysis.review.limits import limit_use
-from tailloss.analysis.review.review import Books, review
+from tailloss.analysis.review.review import Books, _limits_loss, review
 from tailloss.config.loading import load_config
 from tailloss.config.schema import RiskLimit
 from tailloss.present.book.alternatives import models_table
@@ -28,6 +29,9 @@ Cask,25,A,0.4,25,Food,Other
 # Whoever defaults with 1% is lost in the whole tail, and nobody else ever defaults.
 PLAIN = "issuer,ead,pd,lgd,sector,Desk\nA,30,0.01,0.5,X,1\nA,10,0.01,0.25,X,2\nB,60,0,1,Y,2\n"
 MIGRATION = tl.Model(migration=tl.Migration())
+MARKET = tl.Model(migration=tl.Migration(spread_volatility="history"))
+NO_STRESSES = {"stresses": dict.fromkeys(("year_2008", "march_2020", "year_2022"))}
+SPREADS = pd.DataFrame({5: 0.002 * 2 ** np.arange(7)}, ["AAA", "AA", "A", "BBB", "BB", "B", "CCC"])
 
 
 def reviewed(book, settings=None, migration=None, **others):
@@ -42,38 +46,61 @@ def whole_review():
     stresses = {"energy": {"where": {"sector": "Oil"}, "notches": 1}}
     cases = {"pure": {"notches": 2, "group": "A"}, "mixed": {"notches": 3, "nu": 5}}
     settings = {"book": {"stresses": stresses}, "cases": {"dependence": cases}}
+    settings["risk_limits"] = [{"measure": "es", "max": 0.3}]
     return reviewed(BOOK, settings, previous=BOOK.replace("BB,0.6", "B,0.6"), benchmark=BOOK)
 
 
-def test_migration_leads_and_the_old_spreads_stand_beside_it():
+def test_the_market_loss_leads_and_migration_stands_beside_it():
     found = whole_review()
-    assert found.headline.es == tl.exact(read_text(BOOK), MIGRATION).expected_shortfall()
+    alone = tl.risk(read_text(BOOK), MARKET)
+    assert found.headline.es == pytest.approx(alone.es, abs=5 * alone.es_std_error)
     assert found.headline is found.change.after is found.active.book
-    assert (found.beside.meaning.loss, found.levels, found.obstacles) == (
-        "market",
-        [0.995, 0.999],
-        {},
-    )
-    assert found.var_band == tl.uncertainty(read_text(BOOK), MIGRATION).var_band
-    assert found.change.attribution["credit_quality"].value < 0
+    assert found.beside.es == tl.exact(read_text(BOOK), MIGRATION).expected_shortfall()
+    assert (found.levels, found.obstacles) == ([0.99, 0.995, 0.999], {})
+    band = tl.uncertainty(read_text(BOOK), MARKET).var_band
+    assert found.var_band == pytest.approx(band, rel=0.01)
+    causes = {cause: part.value for cause, part in found.change.attribution.items()}
+    assert causes["credit_quality"] < 0
+    assert sum(causes.values()) == pytest.approx(found.change.differences["es"].value, rel=1e-12)
 
 
-def test_the_users_own_spreads_let_the_loss_with_spreads_lead():
-    ratings = ["AAA", "AA", "A", "BBB", "BB", "B", "CCC"]
-    spreads = pd.DataFrame({5: [0.002 * 2**k for k in range(7)]}, ratings)
-    none = {"book": {"stresses": dict.fromkeys(("downgrade", "wider_spreads", "year_2009"))}}
-    found = reviewed(BOOK, none, tl.Migration(spreads=spreads, spread_volatility=0.4))
-    assert (found.headline.meaning.loss, found.beside.meaning.loss) == ("market", "migration")
-    assert found.stresses == []
+def test_a_limit_stays_on_migration_although_the_market_loss_leads():
+    found = whole_review()
+    assert found.limits[0].shares == pytest.approx([found.beside.es])
+    assert found.limits[0].breaches == 0
+    assert found.headline.es > 0.3
+
+
+@pytest.mark.parametrize(
+    ("book", "spreads", "chosen", "loss"),
+    [
+        (BOOK, SPREADS, None, "market"),
+        (BOOK, SPREADS, "default", "default"),
+        (BOOK, None, "market", "market"),
+        ("issuer,ead,pd,maturity\nA,1,0.01,5\n", SPREADS, None, "default"),
+    ],
+)
+def test_the_loss_that_limits_are_on(book, spreads, chosen, loss):
+    config = load_config({"book": {"limits_loss": chosen}})
+    assert _limits_loss(config, read_text(book), tl.Migration(spreads=spreads), None) == loss
+
+
+def test_limits_on_defaults_and_on_a_loss_that_the_book_lacks():
+    limit = {"risk_limits": [{"measure": "es", "max": 0.3}]}
+    found = reviewed(PLAIN.replace("Desk", "maturity"), {"book": NO_STRESSES} | limit)
+    assert (found.headline.meaning.loss, found.stresses) == ("market", [])
+    assert found.limits[0].shares == pytest.approx([0.175])
+    with pytest.raises(tl.InputError, match=r"limits_loss is market.* no maturities"):
+        reviewed(PLAIN, {"book": {"limits_loss": "market"}})
 
 
 def test_each_other_model_changes_one_thing():
     found = {other.key: other for other in whole_review().models}
     assert {key: other.risk.model for key, other in found.items()} == {
-        "leading": MIGRATION,
-        "fitted": replace(MIGRATION, rho=tl.calibrate().rho),
-        "t_copula": replace(MIGRATION, nu=10),
-        "sectors": replace(MIGRATION, global_share=0.5),
+        "leading": MARKET,
+        "fitted": replace(MARKET, rho=tl.calibrate().rho),
+        "t_copula": replace(MARKET, nu=10),
+        "sectors": replace(MARKET, global_share=0.5),
         "defaults": tl.Model(),
     }
     assert "within" in found["fitted"].verdict
@@ -92,18 +119,17 @@ def test_every_list_of_drivers_adds_up_to_the_headline():
 
 
 def test_stresses_are_what_what_if_gives_and_a_bad_one_has_its_reason():
-    down, wider, year, bad, case = (answer for _, answer in whole_review().stresses)
-    for test, keys in ((down, {"notches": 1}), (wider, {"spread_bp": 100}), (case, {"notches": 2})):
-        totals = tl.what_if(read_text(BOOK), MIGRATION, **keys)["totals"]
-        assert [
-            test.edited.immediate_loss,
-            test.change.after.el * 100,
-            test.change.differences["es"].value,
-        ] == pytest.approx(
-            [*totals.loc[["immediate_loss", "el"], "after"], totals.loc["es", "change"]]
+    in_2008, march, in_2022, bad, case = (answer for _, answer in whole_review().stresses)
+    for test, keys in ((march, {"replay": "2020-01:2020-03"}), (case, {"notches": 2})):
+        totals = tl.what_if(read_text(BOOK), MARKET, **keys)["totals"]
+        assert [test.edited.immediate_loss, test.change.after.el * 100] == pytest.approx(
+            totals.loc[["immediate_loss", "el"], "after"].tolist()
         )
-    in_2009 = tl.what_if(read_text(BOOK), MIGRATION, year=2009)["totals"].loc["el", "after"]
-    assert (year.year_loss, list(year.change.differences)) == (pytest.approx(in_2009), ["el"])
+        moved, error = totals.loc["es", ["change", "std_error"]]
+        assert test.change.differences["es"].value == pytest.approx(moved, abs=6 * error)
+    totals = tl.what_if(read_text(BOOK), MARKET, year=2022)["totals"]["after"]
+    assert [in_2022.year_loss, in_2022.edited.rate_loss] == totals[["el", "rate_loss"]].tolist()
+    assert (in_2008.edited.rate_loss, list(in_2008.change.differences)) == (None, ["el"])
     assert "sector=Oil" in str(bad)
 
 
@@ -126,7 +152,6 @@ def test_active_weights_and_the_risk_of_falling_behind():
 @pytest.mark.parametrize(
     ("book", "words"),
     [
-        (PLAIN, "no ratings"),
         (BOOK.replace("maturity", "other"), "no maturities or durations"),
         (BOOK.replace(",25,Food", ",,Food"), "Cask (25.0% of the exposure"),
         ("issuer,ead,rating,maturity\nA,1,BB,2031-01-01\n", "--as-of"),
@@ -140,8 +165,8 @@ def test_a_book_that_cannot_be_valued_counts_defaults_and_says_why(book, words):
 
 def test_a_comparison_falls_back_to_defaults_on_both_sides():
     bare = BOOK.replace("maturity", "other")
-    found = reviewed(BOOK, previous=bare, benchmark=bare)
-    assert (found.headline.model, list(found.obstacles)) == (MIGRATION, ["previous", "benchmark"])
+    found = reviewed(BOOK, {"book": NO_STRESSES}, previous=bare, benchmark=bare)
+    assert (found.headline.model, list(found.obstacles)) == (MARKET, ["previous", "benchmark"])
     assert found.change.differences["es"].value == pytest.approx(0, abs=1e-12)
     assert found.active.book.es == found.active.benchmark.es < found.headline.es
 

@@ -34,7 +34,42 @@ def bonds():
         show("  against a tenth of the size", f"{seconds / small:.1f}x", "12x at most")
 
 
+PRICED_SETUP = """
+import warnings
+import numpy as np
+import tailloss as tl
+from tailloss.core.portfolio import restated
+from tailloss.valuation.today import Today
+from tests.valuation.books import benchmark_book
+warnings.simplefilter("ignore")
+model = tl.Model(migration=tl.Migration(spread_volatility="history"))
+tl.simulate(benchmark_book(20), model, scenarios=1000)
+book = benchmark_book(10_000, bonds_each=10)
+rng = np.random.default_rng(0)
+years = rng.uniform(0.5, 30, 100_000)
+calls = np.where(rng.random(len(years)) < 0.3, years / 2, np.nan)
+terms = {{"maturity": years, "next_call": calls}}
+if {priced}:
+    terms["price"] = rng.uniform(0.8, 1.08, len(years))
+book = restated(book, book.positions.assign(**terms))
+"""
+
+
+def prices():
+    """No two bonds are alike, and three in ten can be called."""
+    run = "tl.simulate(book, model, threads=2).value_at_risk()"
+    whole, memory = apart(PRICED_SETUP.format(priced=True), run)
+    with_prices, without = (
+        apart(PRICED_SETUP.format(priced=priced), "Today(book, model.migration)")[0]
+        for priced in (True, False)
+    )
+    solving = with_prices - without
+    show("100,000 priced bonds, the market loss", f"{whole:.0f} s, {memory:.2f} GB", "1 GB")
+    show("  what solving for their spreads adds", f"{solving / (whole - solving):.1%}", "20%")
+
+
 def main():
+    prices()
     bonds()
     for model in ("one factor", "sectors"):
         seconds, memory = simulate(model, 100_000, 1_000_000)

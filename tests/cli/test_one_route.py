@@ -104,9 +104,9 @@ def test_the_report_has_the_figures_of_risk_even_where_they_are_simulated():
     book = read_text("issuer,ead,rating,lgd,maturity\nOrvane,3,BB,0.5,4\nTelmarix,1,A,0.5,9\n")
     config = load_config(NO_STRESSES)
     report = review(Books(book), config, read_market_data(config))
-    result = tl.risk(book, tl.Model(migration=tl.Migration(spread_volatility=0.4)))
-    assert figures(report.beside) == figures(result)
-    assert figures(report.headline) == figures(result.narrower[1])
+    result = tl.risk(book, tl.Model(migration=tl.Migration(spread_volatility="history")))
+    assert figures(report.headline) == figures(result)
+    assert figures(report.beside) == figures(result.narrower[1])
 
 
 def test_the_config_has_the_librarys_defaults(command):
@@ -336,9 +336,9 @@ Dollars,Cash,25,,,
     path = write(tmp_path / "book.csv", text)
     with warnings.catch_warnings(record=True, action="always") as said:
         book = tl.read_portfolio(path)
-        result = tl.risk(book, tl.Model(migration=tl.Migration()))
+        result = tl.risk(book, tl.Model(migration=tl.Migration(spread_volatility="history")))
     notes = result.notes
-    assert [(n.key, n.share, n.names) for n in notes[3:]] == [
+    assert [(n.key, n.share, n.names) for n in notes[-3:]] == [
         ("merged", 0.8, ("Orvane Corp",)),
         ("left_out_cash", 0.25, ("Dollars",)),
         ("fallback_lgd", 0.2, ("Telmarix Inc",)),
@@ -346,7 +346,7 @@ Dollars,Cash,25,,,
     assert all(note.remedy for note in notes)
     sentences = list(map(str, notes))
     assert sorted(str(warning.message) for warning in said) == sorted(sentences)
-    shown = command("risk book.csv --loss migration --json")
+    shown = command("risk book.csv --loss market --json")
     assert shown.err.splitlines()[-len(notes) :] == sentences
     assert json.loads(shown.out) == result.to_json()
     config = load_config(NO_STRESSES)

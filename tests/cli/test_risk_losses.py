@@ -24,9 +24,10 @@ def risk(tmp_path, command):
 def test_the_three_losses_stand_side_by_side(risk):
     text = " ".join(risk(EXAMPLE, "--loss market --scenarios 16384").split())
     assert "Defaults only With migration With spreads" in text
-    for words in ("October 1998", "without a coupon", "assumed volatility of 0.4", "no ASRF VaR"):
+    for words in ("EIOPA's of 2026-06-30", "1973 to 2025", "VaR at 99%", "99.9% lie beyond"):
         assert words in text
     assert "default-only" not in text
+    assert "no loss from interest rates" in text
 
 
 def test_the_json_has_each_loss_as_its_own_run_gives_it(risk):
@@ -40,7 +41,8 @@ def test_the_json_has_each_loss_as_its_own_run_gives_it(risk):
     assert losses["default"].items() <= risk(EXAMPLE, "--json").items()
     assert losses["default"]["es"] < losses["migration"]["es"] < losses["market"]["es"]
     shares = {item["key"]: item["share"] for item in found["stand_ins"]}
-    assert shares == {"par_coupon": 1, "shipped_spreads": 1, "shipped_base_rate": 1}
+    assert shares == {"par_coupon": 1, "shipped_spreads": 1, "shipped_base_rate": 1, "no_quote": 1}
+    assert found["el"] < found["var_99"] < found["var"]
 
 
 def test_the_bond_of_creditmetrics_from_files(risk, tmp_path):
@@ -59,6 +61,20 @@ def test_a_horizon_and_run_off(risk):
     found = risk(BOND.replace(",5,6", ",1,6"), "--horizon 10 --run-off --method asrf --json")
     assert found["el"] == pytest.approx(0.4887 * 0.0017)
     assert (found["horizon"], found["run_off"]) == (10, True)
+
+
+def test_a_horizon_of_twenty_trading_days(risk):
+    found = risk(BOND, "--horizon 20d --loss market --alpha 0.99 --scenarios 4096 --json")
+    assert (found["horizon"], found["var_99"]) == (20 / 252, None)
+    assert found["meaning"].startswith("a 20-trading-day loss")
+
+
+def test_a_curve_from_a_file_is_that_of_the_books_date(risk, tmp_path):
+    write(tmp_path / "curve.csv", "Date,1Y,9Y\n2026-02-27,2%,2%\n2026-03-31,9%,9%\n")
+    flags = "--loss migration --as-of 2026-03-02 --json --base-rate"
+    found = risk(BOND, f"{flags} curve.csv")
+    assert found["es"] == pytest.approx(risk(BOND, f"{flags} 2%")["es"])
+    assert "that of 2026-02-27, 3 days before" in str(found["notes"])
 
 
 def test_credit_risk_plus(risk):
@@ -81,7 +97,8 @@ def test_a_bad_term_stops_only_the_loss_that_needs_it(risk):
         (BOND, "--base-rate 3%", "Add --loss migration"),
         (BOND, "--loss market --base-rate 3", "such as 0.04"),
         (BOND, "--loss market --base-rate low", "such as 0.03 or 3%"),
-        (BOND, "--horizon 12", "from a month"),
+        (BOND, "--horizon 12", "from 20 trading days"),
+        (BOND, "--horizon 2w", "trading days as in 20d"),
         (BOND, "--variance 1", "creditriskplus only"),
         (BOND, "--method creditriskplus --nu 4", "cannot compute a t-copula"),
     ],

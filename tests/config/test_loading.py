@@ -48,3 +48,10 @@ def test_a_past_year_has_no_var_to_split_or_resample(section):
     cases = {"dependence": {"again": {"year": 2009}}}
     with pytest.raises(InputError, match="the case again is a past year"):
         load_config({"cases": cases, section: {"cases": ["again"]}})
+
+
+def test_a_stored_config_may_name_the_stresses_that_were_once_the_defaults():
+    named = {"downgrade": {"where": {"sector": "Energy"}}, "year_2009": None}
+    stresses = load_config({"book": {"stresses": named}}).book.stresses
+    assert list(stresses) == ["downgrade", "year_2008", "march_2020", "year_2022"]
+    assert stresses["downgrade"].notches == 1

@@ -83,7 +83,8 @@ def test_a_company_has_a_floor_under_the_matrix(government, horizon, expected):
 
 def test_so_it_has_with_migration_and_in_a_case():
     book = book_of(rating=["A"], lgd=1.0, maturity=1.0, coupon=0.0)
-    migration = tl.Migration(transitions=NO_DEFAULTS)
+    no_interest = {"spreads": pd.DataFrame({1: 0.0}, NO_DEFAULTS.index), "base_rate": 0}
+    migration = tl.Migration(transitions=NO_DEFAULTS, **no_interest)
     assert tl.exact(book, tl.Model(migration=migration)).expected_loss() == pytest.approx(3e-4)
     case = set_up(Case(transitions="matrix.csv", pd_scale=3), book, MarketData(migration))
     assert tl.exact(*case).expected_loss() == pytest.approx(9e-4)

@@ -56,14 +56,15 @@ def test_the_target_runs_nothing_of_the_studies(quarter):
 
 def test_the_first_screen_answers_the_committee(page):
     book = tl.read_portfolio(EXAMPLE / "holdings.csv")
-    loss = tl.exact(book, tl.Model(migration=tl.Migration()))
+    loss = tl.simulate(book, tl.Model(migration=tl.Migration(spread_volatility="history")))
     assert page.inner_text("h1") == NAME
     total = pd.read_csv(EXAMPLE / "holdings.csv")["Par Value"].sum() / 1e6
     assert f"2026-09-30 · Exposure EUR {total:,.1f} million, at par" in page.inner_text("header")
     rows = page.locator("#findings-risk tbody tr").all_inner_texts()
     var = loss.value_at_risk(0.995)
-    assert rows[1].startswith(f"VaR 99.5%\t{var * total:.1f}\t{var:.2%}")
-    assert f"({loss.expected_shortfall():.2%}), from defaults and changes" in page.inner_text("li")
+    assert rows[3].startswith(f"VaR 99.5%\t{var * total:.1f}\t{var:.2%}")
+    assert f"({loss.expected_shortfall():.2%}), from defaults, changes" in page.inner_text("li")
+    assert f"at 99%, VaR is EUR {loss.value_at_risk(0.99) * total:.1f}" in page.inner_text("li")
     assert "Since 2026-06-30, ES rose" in page.inner_text("#findings")
     assert "Breach Exposure by sector: Energy" in page.locator(".alert .label").all_inner_texts()
     last_chart = page.locator("#findings-limits .bars").bounding_box()
@@ -120,7 +121,7 @@ def test_users_text_stays_text(tmp_path, open_page):
     assert not page.locator("b, td i, th i, h3 i").count()
     assert set(AWKWARD_NAMES) <= set(page.locator("#drivers-column_1 td").all_inner_texts())
     summary = page.inner_text("#findings")
-    for words in ("ES has hardly moved", "1 of 1: <b>limit</b>", "since it has no ratings."):
+    for words in ("ES has hardly moved", "1 of 1: <b>limit</b>", "since it has no maturities"):
         assert words in summary
     write_sheets(tmp_path / "book.xlsx", book_sheets("<b>=1", numbers, "user"))
     sheets = openpyxl.load_workbook(tmp_path / "book.xlsx")

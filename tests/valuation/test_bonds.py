@@ -12,9 +12,8 @@ from tailloss.core.model import Model
 from tailloss.errors import InputError
 from tailloss.valuation.bonds import bonds_of
 from tailloss.valuation.credit import credit_of
-from tailloss.valuation.curves import curves_of
 from tailloss.valuation.ladders import ladders_for, valuation_notes
-from tailloss.valuation.today import has_terms, ratings_today, spreads_today, values_today
+from tailloss.valuation.today import Today, has_terms, ratings_today
 from tests.valuation import published
 from tests.valuation.books import book_of
 from tests.valuation.twin import PlainBond
@@ -27,6 +26,10 @@ FLAT = Migration(transitions=MATRIX, spreads=SPREADS, base_rate=0.04)
 
 def losses(book, migration=FLAT, **settings):
     return ladders_for(book, Model(migration=migration, **settings)).loss
+
+
+def values_today(book, migration):
+    return Today(book, migration).bonds.worth
 
 
 def shares(book, migration=FLAT):
@@ -66,24 +69,23 @@ def test_a_market_value_becomes_a_face_through_the_price():
     by_value = Facts(amount_basis="market value")
     at_face = losses(book_of(**terms, price=0.8))
     assert losses(book_of(by_value, **terms, price=0.8)) == pytest.approx(at_face / 0.8)
-    assert losses(book_of(by_value, **terms)) == pytest.approx(at_face * 1.05**4)
+    assert losses(book_of(by_value, **terms)) == pytest.approx(losses(book_of(**terms)) * 1.05**4)
     assert shares(book_of(by_value, **terms)) == {"model_price": 1}
 
 
-def test_an_own_spread_scales_within_bounds():
+def test_an_own_spread_scales_within_bounds_and_the_rest_stays():
     book = book_of(
         rating="A",
         ead=[1, 2, 3, 4, 10],
         maturity=5.0,
         coupon=0.05,
-        spread=[0.001, 0.02, 0.5, np.nan, np.nan],
-        **{"yield": [0.3, 0.3, 0.3, 0.055, np.nan]},
+        spread=[0.001, 0.02, 0.05, 0.3, np.nan],
+        **{"yield": [np.nan, np.nan, np.nan, 0.055, np.nan]},
     )
-    assert spreads_today(book, FLAT) == pytest.approx([0.005, 0.02, 0.03, 0.015, 0.01])
+    today = Today(book, FLAT)
+    assert today.bonds.terms.spread == pytest.approx([0.001, 0.02, 0.05, 0.015, 0.01])
+    assert today.rerated(["B"] * 5).spread == pytest.approx([0.026, 0.12, 0.2, 0.09, 0.06])
     assert shares(book) == pytest.approx({"spread_floor": 0.05, "spread_cap": 0.15})
-    without_base = Migration(transitions=MATRIX, spreads=SPREADS)
-    assert spreads_today(book, without_base)[3] == pytest.approx(0.01)
-    assert shares(book, without_base)["unused_yield"] == pytest.approx(0.2)
 
 
 def test_only_a_highly_rated_government_is_spared():
@@ -116,7 +118,7 @@ def test_every_stand_in_is_said_with_its_share():
     assert shares(book) == pytest.approx({**said, "rating_from_pd": 0.7})
     assert ratings_today(book, FLAT) == ["A", "A", "B", "A"]  # 3.16% is halfway, in logs
     for engine in (tl.exact, partial(tl.simulate, scenarios=256, alpha=0.5)):
-        with pytest.warns(UserWarning, match="spreads of October 1998 .100.0% of"):
+        with pytest.warns(UserWarning, match="long-run averages, .* .100.0% of"):
             engine(book, Model(migration=Migration()))
 
 
@@ -151,40 +153,29 @@ def test_run_off_needs_a_term():
 
 def test_notches_between_letters_are_interpolated_in_logs():
     spreads = pd.DataFrame({1: [0.01, 0.08, 0.1], 3: [0.02, 0.16, 0.1]}, ["A", "BBB", "CCC"])
-    curves = curves_of(Migration(spreads=spreads), ("A+", "A-", "BBB+", "C"))
-    assert curves.spread(np.array([0, 2, 30])) == pytest.approx(
+    ratings = ["A+", "A-", "BBB+", "C"]
+    stays = pd.DataFrame(np.eye(4, 5), ratings, [*ratings, "D"])
+    book = book_of(rating=np.repeat(ratings, 3), maturity=[0.0, 2, 30] * 4, coupon=0.05)
+    found = Today(book, Migration(transitions=stays, spreads=spreads)).bonds.terms.spread
+    assert found.reshape(4, 3) == pytest.approx(
         np.array([[0.01, 0.015, 0.02], [0.02, 0.03, 0.04], [0.04, 0.06, 0.08], [0.1, 0.1, 0.1]])
     )
     with pytest.raises(InputError, match=r"no spread for AAA, AA\+, AA, AA-,"):
         losses(book_of(rating=["A"], maturity=5.0), Migration(spreads=spreads))
 
 
-def test_values_today_under_a_stress():
+def test_values_today_under_other_ratings():
     base = pd.Series({0.0: 0.01})
     migration = Migration(
         transitions=published.TRANSITIONS, spreads=published.CURVES, base_rate=base
     )
-    book = book_of(rating=["A", "A", "A"], maturity=6.5, coupon=0.04)
+    today = Today(book_of(rating=["A", "A"], maturity=6.5, coupon=0.04), migration)
     bond = PlainBond(6.5, 0.04, published.CURVES, base)
-    stressed = values_today(book, migration, [None, "BB+", "D"], np.array([0.01, 0, 0.01]))
-    assert stressed / 100 == pytest.approx(
-        [bond.value("A", 0, shift=0.01), bond.value("BB", 0), 0.4]
+    assert today.loss_at(today.rerated([None, "BB+"])) / 100 == pytest.approx(
+        [0, bond.value("A", 0) - bond.value("BB", 0)]
     )
     with pytest.raises(InputError, match="rating Z of Issuer 0"):
-        values_today(book, migration, ["Z", None, None])
-
-
-def test_a_price_far_from_the_curves_is_said_with_its_share():
-    # On the curves these bonds are at par. A spread of 3% explains the last price.
-    book = book_of(
-        rating=["A"] * 6,
-        ead=[1, 2, 3, 4, 5, 5],
-        maturity=[5, 5, 5, 5, 5, 30],
-        coupon=0.05,
-        price=[0.4, 0.89, 0.91, 1.2, np.nan, 0.75],
-        spread=[np.nan] * 5 + [0.03],
-    )
-    assert shares(book) == pytest.approx({"price_below_curve": 0.15, "price_above_curve": 0.2})
+        today.rerated(["Z", None])
 
 
 def test_a_notch_that_takes_its_letter_is_said_with_its_share():

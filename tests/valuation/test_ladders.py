@@ -7,6 +7,8 @@ from scipy import linalg, special, stats
 
 from tailloss.core.migration import Migration
 from tailloss.core.model import Model
+from tailloss.core.portfolio import restated
+from tailloss.resources import PUBLIC
 from tailloss.valuation.expectation import expected_weights
 from tailloss.valuation.ladders import horizon_pds, ladders_for, needs_ladders
 from tailloss.valuation.transitions import generator
@@ -16,6 +18,9 @@ from tests.valuation.twin import PlainBond, state_at
 
 CREDITMETRICS = Migration(transitions=published.TRANSITIONS, spreads=published.CURVES, base_rate=0)
 BASE = pd.Series({0.5: 0.01, 3.0: 0.025, 7.0: 0.02})
+LONG_RUN = pd.read_csv(PUBLIC / "long_run_spreads.csv", index_col=[0, 1]).loc["USD"] / 1e4
+LONG_RUN = LONG_RUN.rename(columns=lambda term: float(term[:-1])).mask(lambda x: x < 0, 1e-4)
+LONG_RUN.loc["CCC"] *= 1.5
 
 
 @pytest.mark.parametrize(
@@ -31,9 +36,9 @@ def test_creditmetrics_bonds(rating, maturity, coupon, values):
 
 
 def mixed_book(seed):
-    """Groups with their own ratings, PDs and spreads, with shorts, zeros and a perpetual."""
+    """Groups with their own ratings, PDs, prices and spreads, with shorts, zeros and calls."""
     rng = np.random.default_rng(seed)
-    return book_of(
+    book = book_of(
         obligor=[2, 0, 0, 1, 0, 2, 3, 1, 2, 3],
         rating=rng.choice(published.LETTERS[2:], 10),
         pd=rng.choice([0.002, 0.03, 0.2], 10),
@@ -43,10 +48,15 @@ def mixed_book(seed):
         maturity=rng.permutation([0.3, 0.75, 1, 2, 2.5, 4.25, 5, 9.5, 30, 1000]),
         coupon=rng.choice([0, 0.02, 0.07], 10),
         spread=rng.choice([np.nan, 0.001, 0.08, 0.5], 10),
+        price=rng.choice([np.nan, np.nan, 0.6, 0.8, 0.9], 10),
+        next_call=rng.choice([np.nan, 0.2, 1.4, 3.7], 10),
     )
+    positions = book.positions
+    positions.loc[positions["maturity"] == 1000, "coupon"] = 0.04  # or it would be worth nothing
+    return restated(book, positions)
 
 
-def plain_losses(book, model, obligor, rank, multiplier):
+def plain_losses(book, model, obligor, rank, move):
     """Each position's loss by source, where one obligor's latent variable has this rank."""
     one_year = np.vstack([model.migration.transitions, np.eye(8)[-1]])
     whole, part = divmod(model.horizon, 1)
@@ -54,28 +64,36 @@ def plain_losses(book, model, obligor, rank, multiplier):
     matrix = pd.DataFrame(matrix[:-1], published.LETTERS, published.TRANSITIONS.columns)
     losses = np.zeros((len(book.positions), 3))
     for row in book.positions.query("obligor == @obligor").itertuples():
-        of_rating = np.interp(row.maturity, [1, 2, 3, 4], published.CURVES.loc[row.rating])
-        ratio = 1 if np.isnan(row.spread) else np.clip(row.spread / of_rating, 0.5, 3)
-        bond = PlainBond(row.maturity, row.coupon, published.CURVES, BASE, ratio)
+        call = np.nan_to_num(row.next_call, nan=np.inf)
+        bond = PlainBond(row.maturity, row.coupon, published.CURVES, BASE, call)
+        if is_priced := not np.isnan(row.price):
+            bond.at_price(row.rating, row.price)
+        elif not np.isnan(row.spread):
+            bond.at_spread(row.rating, row.spread)
         years = min(row.maturity, model.horizon) if model.run_off else model.horizon
         state = state_at(rank, matrix.loc[row.rating], 1 - (1 - row.pd) ** years)
-        unchanged = bond.value(row.rating, model.horizon)
-        if state == "D":
-            losses[row.Index, 0] = unchanged - bond.in_default(row.rating, model.horizon, row.lgd)
-        else:
-            migrated = bond.value(state, model.horizon)
-            losses[row.Index, 1] = unchanged - migrated
-            losses[row.Index, 2] = migrated - bond.value(state, model.horizon, multiplier)
+        losses[row.Index] = bond.losses(row.rating, state, model.horizon, row.lgd, move, is_priced)
         losses[row.Index] *= row.ead / book.total_ead
     return losses
 
 
+def moved_as_in_history(w):
+    """On the dollar's long-run spreads, of which CCC's are one and a half times B's."""
+
+    def move(spread, rating, years):
+        usual = np.interp(years, LONG_RUN.columns, LONG_RUN.loc[rating])
+        return spread + w * np.maximum(spread, usual if w > 0 else 0)
+
+    return move
+
+
 @pytest.mark.parametrize(
-    ("seed", "horizon", "run_off"), [(0, 1, False), (1, 0.5, True), (2, 3, True), (3, 2.5, False)]
+    ("seed", "horizon", "run_off", "law"),
+    [(0, 1, False, "history"), (1, 0.5, True, 0.4), (2, 3, True, 0.4), (3, 2.5, False, "history")],
 )
-def test_every_step_equals_the_plain_twin(seed, horizon, run_off):
+def test_every_step_equals_the_plain_twin(seed, horizon, run_off, law):
     book = mixed_book(seed)
-    migration = dataclasses.replace(CREDITMETRICS, base_rate=BASE, spread_volatility=0.4)
+    migration = dataclasses.replace(CREDITMETRICS, base_rate=BASE, spread_volatility=law)
     model = Model(migration=migration, horizon=horizon, run_off=run_off)
     ladders = ladders_for(book, model)
     assert (ladders.probability > 0).all()
@@ -84,9 +102,11 @@ def test_every_step_equals_the_plain_twin(seed, horizon, run_off):
     volatility = 0.4 * min(horizon, 2) ** 0.5
     for step in np.flatnonzero(ladders.probability > 1e-9)[::3]:
         node = (7 * step) % len(ladders.spread.nodes)
-        multiplier = np.exp(volatility * ladders.spread.nodes[node] - volatility**2 / 2)
+        move = np.exp(volatility * ladders.spread.nodes[node] - volatility**2 / 2)
+        if law == "history":
+            move = moved_as_in_history(np.expm1(ladders.spread.nodes[node]))
         rank = ladders.cumulative[step] - ladders.probability[step] / 2
-        plain = plain_losses(book, model, ladders.obligor[step], rank, multiplier)
+        plain = plain_losses(book, model, ladders.obligor[step], rank, move)
         at_node = np.zeros(ladders.spread.loss.shape)
         at_node[step, node] = 1
         assert ladders.loss[step] == pytest.approx(plain[:, :2].sum(), abs=1e-12)
@@ -111,6 +131,20 @@ def test_spread_losses_between_nodes_are_within_a_basis_point(volatility, horizo
     multipliers = np.exp(size * factor - size**2 / 2)
     plain = [bond.value("BBB", horizon) - bond.value("BBB", horizon, m) for m in multipliers]
     assert found == pytest.approx(plain, abs=1e-4)
+
+
+@pytest.mark.parametrize("horizon", [1 / 12, 1, 5])
+def test_so_they_are_within_three_under_the_law_of_history(horizon):
+    migration = dataclasses.replace(CREDITMETRICS, base_rate=BASE, spread_volatility="history")
+    book = book_of(rating=["BBB"], maturity=15.0, coupon=0.05, spread=0.01)
+    spread = ladders_for(book, Model(migration=migration, horizon=horizon)).spread
+    factor = np.linspace(-3.5, 3.5, 40)
+    first, weights = spread.interpolation(factor)
+    found = (spread.loss[4][first[:, None] + np.arange(4)] * weights).sum(axis=1)
+    bond = PlainBond(15.0, 0.05, published.CURVES, BASE).at_spread("BBB", 0.01)
+    moves = map(moved_as_in_history, np.expm1(spread.size_at(factor)))
+    plain = [bond.losses("BBB", "BBB", horizon, 0.6, move)[2] for move in moves]
+    assert found == pytest.approx(plain, abs=3e-4)
 
 
 def test_one_year_of_defaults_is_a_ladder_of_two_steps():

@@ -128,7 +128,7 @@ class Risk:
         beyond = [] if self.var_99 is None else [_beyond_history(self.alpha)]
         return by_weight([*self.book.notes, *beyond, *self.loss.notes, *self.loss.cautions])
 
-    @cached_property
+    @property
     def var_99(self) -> float | None:
         """VaR at 99%, where the level is higher and so lies beyond the history of spreads."""
         migration = self.model.migration

@@ -7,7 +7,9 @@ from tailloss.arrays import Floats
 from tailloss.core.ladders import Ladders
 from tailloss.valuation.revaluation import distinct_rows
 
-_FACTORS = np.linspace(-6, 6, 49)  # values of the spread factor
+# Where the nodes are no values of the factor, these are. Simpson's rule allows for a kink at 0.
+_FACTORS = np.linspace(-6, 6, 49)
+_SIMPSON = 1 + np.arange(len(_FACTORS)) % 2
 _SCALE_NODES = 24  # of the t-copula's scale, by Gauss and Hermite's rule in its normal score
 
 
@@ -28,16 +30,16 @@ def expected_weights(
     probability = ladders.probability
     if (spread := ladders.spread) is None:
         return probability, None
-    # Simpson's rule, since the loss may have a kink where the factor is 0.
-    density = np.exp(-(_FACTORS**2) / 2) * (1 + np.arange(len(_FACTORS)) % 2)
+    factors, rule = (spread.nodes, 1) if spread.size_at is None else (_FACTORS, _SIMPSON)
+    density = np.exp(-(factors**2) / 2) * rule
     density = density / density.sum()
     correlation = (spread.correlation * np.sqrt(rho) * loading)[ladders.obligor]
     first, kind = distinct_rows(ladders.cumulative, correlation)
-    given = _cumulative_given(ladders.cumulative[first], correlation[first], _FACTORS, nu)
+    given = _cumulative_given(ladders.cumulative[first], correlation[first], factors, nu)
     # The quadrature gives only the dependence on the factor: the steps keep their probabilities.
     given += (ladders.cumulative[first] - given @ density)[:, None]
-    nearest, cubic = spread.interpolation(_FACTORS)
-    on_nodes = np.zeros((len(_FACTORS), len(spread.nodes)))
+    nearest, cubic = spread.interpolation(factors)
+    on_nodes = np.zeros((len(factors), len(spread.nodes)))
     np.put_along_axis(on_nodes, nearest[:, None] + np.arange(4), cubic, axis=1)
     cumulative = np.einsum("kf,fn->kn", given * density, on_nodes)[kind]
     weights = np.diff(cumulative, axis=0, prepend=0)

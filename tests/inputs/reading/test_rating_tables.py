@@ -198,7 +198,7 @@ def test_one_spread_serves_all_terms_and_a_gap_is_said(read):
         ("Rating,5\nA,0.9\nB,4\nBund,-0.4\n", "may be yields or spreads"),
         ("Spreads\nRating,5\nA,5\nB,8\nGovt,4\n", "may be yields or spreads"),
         ("Rating,1\nA,2%\nB,300\n", "B has no unit, and others have"),
-        ("Rating,1\nA,-20\nB,300\n", "table.csv: spreads must be"),
+        ("Rating,1\nA,-200\nB,300\n", "table.csv: spreads must be"),
     ],
 )
 def test_bad_spreads_are_refused(read, content, message):

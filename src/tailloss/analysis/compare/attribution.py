@@ -32,17 +32,21 @@ class Mixtures:
     ----------
     books
         The first, the second, and each distinct mixture of their holdings, credit and LGDs.
+    sides
+        For each, 0 if it has the holdings of the first, and 1 if those of the second.
     coefficients
         By cause: what to multiply each book's ES by, as a share of its EAD, to get money.
     """
 
     books: list[Portfolio]
+    sides: list[int]
     coefficients: dict[str, Floats]
 
 
 def mixtures(first: Portfolio, second: Portfolio, migration: Migration | None = None) -> Mixtures:
     """Mix two books whose common obligors have the same names. `migration` values their bonds."""
     books = [first, second]
+    holders = [0, 1]
     valued = [Today(book, migration).bonds for book in books] if migration else []
     place_of: dict[tuple[int, int, int], int] = {}  # by whose holdings, credit and LGDs it has
     for side, (book, other) in enumerate([(first, second), (second, first)]):
@@ -57,6 +61,7 @@ def mixtures(first: Portfolio, second: Portfolio, migration: Migration | None = 
                 columns = (credit if takes_credit else {}) | (lgd if takes_lgd else {})
                 made[differs] = len(books)
                 books.append(_with_columns(book, columns))
+                holders.append(side)
             place_of[side, side ^ takes_credit, side ^ takes_lgd] = made[differs]
 
     sizes = (first.total_ead, second.total_ead)
@@ -70,7 +75,7 @@ def mixtures(first: Portfolio, second: Portfolio, migration: Migration | None = 
             coefficients[cause][place] += sign * share_of_orders * sizes[size]
     for of_cause in coefficients.values():
         of_cause[np.abs(of_cause) < 1e-14 * max(sizes)] = 0  # what did not change gets exactly 0
-    return Mixtures(books, coefficients)
+    return Mixtures(books, holders, coefficients)
 
 
 def _credit_from(book: Portfolio, other: Portfolio) -> dict[str, pd.Series]:

@@ -1,5 +1,6 @@
 """How risk changes from one book to another, who moved it, and why."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -107,15 +108,27 @@ def change_between(risks: Sequence[Risk], place: int) -> Change:
 
 
 def explained_change(
-    first: Portfolio, second: Portfolio, model: Model, computation: Computation
+    first: Portfolio,
+    second: Portfolio,
+    model: Model,
+    computation: Computation,
+    for_causes: Computation | None = None,
 ) -> Change:
-    """Measure any two books, and split the change of ES by its causes."""
+    """Measure any two books, and split the change of ES by its causes.
+
+    With `for_causes`, the books between the two are measured that way, which may be quicker. Each
+    is then corrected by the error of the book whose holdings it has, so that the causes add up.
+    """
     mixed = mixtures(first, with_names_of(first, second), model.migration)
-    risks = measure(mixed.books, model, computation)
-    causes = {
-        cause: combined(risks, "es", weights) for cause, weights in mixed.coefficients.items()
-    }
-    return replace(change_between(risks, 1), attribution=causes)
+    ends = risks = measure(mixed.books, model, for_causes or computation)
+    if for_causes not in (None, computation):
+        ends = measure(mixed.books[:2], model, computation)
+    corrections = [ends[side].es - risks[side].es for side in mixed.sides]
+    causes = {}
+    for cause, weights in mixed.coefficients.items():
+        part = combined(risks, "es", weights)
+        causes[cause] = replace(part, value=part.value + math.fsum(weights * corrections))
+    return replace(change_between(ends, 1), attribution=causes)
 
 
 def unlike_bases(first: Facts, second: Facts, *, in_money: bool = True) -> list[Note]:

@@ -38,6 +38,8 @@ _USUAL_DRIVERS = ("sector", "rating", "country", MATURITY_BAND)
 # Of the models that stand beside the leading one:
 NU = 10
 GLOBAL_SHARE = 0.5
+# The market loss is always simulated, and some twenty figures of it stand beside the headline.
+SCENARIOS_BESIDE = 32_768
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,17 +113,21 @@ def review(books: Books, config: Config, market: MarketData, threads: int = 0) -
     default_only = with_loss(ONE_FACTOR, "default", migration)
     model = default_only
     beside = durations = None
+    quicker = computation
     if "book" not in obstacles:
         model = with_loss(ONE_FACTOR, "market", migration)
         (beside,) = measure([book], with_loss(ONE_FACTOR, "migration", migration), computation)
         durations = durations_of(book, Today(book, migration))
+        quicker = replace(computation, scenarios=SCENARIOS_BESIDE)
 
     def shared_with(name: str) -> Model:
         return default_only if name in obstacles else model
 
     change = None
     if books.previous is not None:
-        change = explained_change(books.previous, book, shared_with("previous"), computation)
+        change = explained_change(
+            books.previous, book, shared_with("previous"), computation, quicker
+        )
     # One figure of today's ES must stand everywhere, even where it is simulated.
     if change and shared_with("previous") is model:
         headline = change.after
@@ -130,7 +136,7 @@ def review(books: Books, config: Config, market: MarketData, threads: int = 0) -
     split = breakdown(headline)
     columns = _driver_columns(split.book, config.book.drivers)
     history = market.history or shipped_history()
-    models = other_models(headline, history, computation)
+    models = other_models(headline, history, quicker)
     limits_loss = _limits_loss(config, book, migration, obstacles.get("book"))
     limited = split
     if limits_loss != headline.meaning.loss and any(
@@ -144,10 +150,10 @@ def review(books: Books, config: Config, market: MarketData, threads: int = 0) -
             if shared_with("benchmark") is model
             else measure([book], default_only, computation)[0]
         )
-        active = against_benchmark(own, books.benchmark, computation, columns)
+        active = against_benchmark(own, books.benchmark, quicker, columns)
     tested = [] if headline.var_99 is None else [TESTED_LEVEL]
     stresses = _stresses(config)
-    outcomes = answers(book, list(map(Edit, stresses)), model, market, computation)
+    outcomes = answers(book, list(map(Edit, stresses)), model, market, quicker)
     return Review(
         headline=headline,
         beside=beside,
@@ -159,7 +165,7 @@ def review(books: Books, config: Config, market: MarketData, threads: int = 0) -
         limits=[limit_use(limit, limited) for limit in config.risk_limits],
         limits_loss=limits_loss,
         durations=durations,
-        var_band=var_band(book, model, history, computation),
+        var_band=var_band(book, model, history, quicker),
         models=models,
         active=active,
         stresses=list(zip(stresses, outcomes, strict=True)),
