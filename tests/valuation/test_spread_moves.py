@@ -104,7 +104,7 @@ def test_the_loss_from_rates_stands_beside_that_from_spreads():
         expected = zero(0.010975, base=base) - zero(0.010975, base=base + rise)
         assert totals.loc["rate_loss", "after"] == pytest.approx(expected)
         assert (totals.loc["immediate_loss", "after"] > 0) == ("replay" in keys)
-    with pytest.warns(UserWarning, match="do not reach that period"):
+    with pytest.warns(UserWarning, match="do not reach 2007-12"):
         assert "rate_loss" not in tl.what_if(book, replay="2007-12:2008-12")["totals"].index
 
 

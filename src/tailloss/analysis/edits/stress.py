@@ -42,11 +42,6 @@ _FLOATERS = Note(
     "Floaters have no loss from interest rates",
     "If a coupon is fixed for some years yet, mark it as fixed and give its call date.",
 )
-_NO_RATES = Note(
-    "no_rate_loss",
-    "The shipped base curves do not reach that period, so its move of interest rates is missing",
-    "Try one with rate_bp (--rate-bp).",
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,7 +132,11 @@ def _rate_loss(
     if stress.period and (stress.replay or migrates):
         rise = rise_between(today.bonds.terms.curves, *stress.period)
         if rise is None:
-            notes.append(_NO_RATES)
+            text = (
+                f"The shipped base curves do not reach {stress.period[0]}, so that period has no "
+            )
+            remedy = "Try a move with rate_bp (--rate-bp)."
+            notes.append(Note("no_rate_loss", text + "loss from interest rates", remedy))
         else:  # a year is the whole book's
             losses.append((picked | (stress.replay is None)) * today.rate_loss(rise))
     if not losses:

@@ -4,14 +4,16 @@ from tailloss.analysis.history import limits_of
 from tailloss.analysis.review.review import GLOBAL_SHARE, NU, OtherModel, Review
 from tailloss.analysis.what_if import WhatIf
 from tailloss.config.stress import describe_stress
+from tailloss.core.notes import by_weight
 from tailloss.core.portfolio import UNKNOWN_SECTOR
 from tailloss.errors import InputError
 from tailloss.present.book.history import source_note
 from tailloss.present.book.money import Money
+from tailloss.present.book.summary import rests_on
 from tailloss.present.book.what_if import IMMEDIATE_LOSS_NOTE
 from tailloss.present.page import Bar, Bars
 from tailloss.present.table import NOTE, Cell, Column, Table, not_computed, percent
-from tailloss.present.wording import COUNTED, level
+from tailloss.present.wording import COUNTED, LOSS_NAMES, level
 
 
 def uncertainty_lead(review: Review, money: Money) -> str:
@@ -62,7 +64,9 @@ def models_table(review: Review, money: Money) -> Table:
         Column("es", "ES"),
         Column("history", "What history says"),
     ]
-    notes = [limits_of(review.history), source_note(review.history)]
+    losses = [review.beside, review.headline] if review.beside else []
+    notes = [f"{LOSS_NAMES[risk.meaning.loss]}: {rests_on(risk)}." for risk in losses]
+    notes += [limits_of(review.history), source_note(review.history)]
     book = review.headline.book
     if book.sector is not None and (share := book.weight[book.sector == UNKNOWN_SECTOR].sum()):
         notes.insert(0, f"{share:.1%} of the exposure has no sector, and moves as one sector.")
@@ -97,6 +101,8 @@ def stress_table(review: Review, money: Money) -> Table:
         "A past year fixes the state of the economy, as that year's default counts imply it. Its "
         f"loss is the mean of such years, from {COUNTED[review.headline.meaning.loss]}.",
     ]
+    answered = (answer for _, answer in review.stresses if isinstance(answer, WhatIf))
+    notes += map(str, by_weight(note for one in answered for note in one.edited.valuation))
     title = money.heading(f"Stresses, with ES at {level(review.headline.alpha)}")
     return Table("stresses", title, columns, rows, "user", notes)
 
@@ -105,9 +111,7 @@ def _stress_cells(review: Review, answer: WhatIf, money: Money) -> list[Cell]:
     edited = answer.edited
     after = answer.change.after
     known = review.headline.notes
-    # The notes under the table say what holds for every move of rates.
-    added = [note for note in answer.notes if note not in known and note.key != "rates_not_counted"]
-    note = " ".join(map(str, added)) or None
+    note = " ".join(str(note) for note in after.book.notes if note not in known) or None
     rate_loss = None if edited.rate_loss is None else money.cell(edited.rate_loss)
     first: list[Cell] = [percent(1.0, ".1f"), None]
     if answer.stress.changes_rows:

@@ -8,7 +8,6 @@ from tailloss.present.book.account import left_out_sentence
 from tailloss.present.book.comparison import CAUSE_NAMES
 from tailloss.present.book.limits import limit_bars, limits_finding
 from tailloss.present.book.money import Money
-from tailloss.present.book.summary import rests_on
 from tailloss.present.page import Bar, Bars, Block
 from tailloss.present.table import Cell, Column, Table, percent
 from tailloss.present.wording import COUNTED, LOSS_NAMES, coverage_note, level, var_meaning
@@ -98,8 +97,6 @@ def risk_table(review: Review, money: Money) -> Table:
                 f"{LOSS_NAMES[kind]}, VaR at {level(risk.alpha)} is simulated, with a standard "
                 f"error of {risk.var_std_error:.3%} of the exposure."
             )
-    if review.beside:
-        notes += [f"{LOSS_NAMES[risk.meaning.loss]}: {rests_on(risk)}." for risk in sides[::-1]]
     if "book" in review.obstacles:
         notes.append(
             "Downgrades and spreads, which can cost more than defaults, are not counted for this "
@@ -112,17 +109,19 @@ def _risk_finding(review: Review, money: Money) -> str:
     risk = review.headline
     total = risk.book.total_ead
     low, high = (money.number(end * total) for end in review.var_band)
-    tested = ""
-    if risk.var_99 is not None:
-        tested = (
-            " That level lies beyond the history of spreads; at 99%, VaR is "
-            f"{money.text(risk.var_99 * total)} ({risk.var_99:.2%})."
+    doubt = (
+        f"Doubt about PDs and correlation puts that VaR between {low} and "
+        f"{f'{high} {money.scale}'.strip()}."
+    )
+    if risk.var_99 is not None:  # the law of spreads is then the larger doubt
+        doubt = (
+            f"That is beyond history; at 99%, VaR is {money.text(risk.var_99 * total)} "
+            f"({risk.var_99:.2%})."
         )
     return (
         f"At {level(risk.alpha)} over one year, VaR is {money.text(risk.var * total)} "
         f"({risk.var:.2%}) and ES {money.text(risk.es * total)} ({risk.es:.2%}), from "
-        f"{COUNTED[risk.meaning.loss]}. Doubt about PDs and correlation puts that VaR between "
-        f"{low} and {f'{high} {money.scale}'.strip()}.{tested}"
+        f"{COUNTED[risk.meaning.loss]}. {doubt}"
     )
 
 
