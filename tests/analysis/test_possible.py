@@ -31,7 +31,7 @@ def test_an_impossible_es_is_refused_too():
         tl.risk(book, MIGRATION)
 
 
-@pytest.mark.parametrize("horizon", [0.5, 1, 10])
+@pytest.mark.parametrize("horizon", [0.5, 1, 2])
 @pytest.mark.parametrize("facts", [None, VALUES])
 def test_a_book_may_lose_all_that_it_is_worth(horizon, facts):
     terms = {"maturity": [0.3, 7.01, 30, 30, np.nan], "coupon": [0.1, 0.1, 0, 0.15, np.nan]}

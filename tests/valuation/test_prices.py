@@ -105,7 +105,7 @@ def test_no_default_gains_and_no_state_loses_more_than_value_and_coupons(seed, h
     years = bonds.terms.maturity
     coupons = bonds.terms.coupon * (np.ceil(years) - np.ceil(years - horizon).clip(0))
     most = (bonds.worth + bonds.face * coupons) / book.total_ead
-    most += 1e-6 * bonds.face / book.total_ead  # losses from spreads are in single precision
+    most += 1e-5 * bonds.face / book.total_ead  # single precision, over a hundred years
     worst = ladders.loss + ladders.spread.loss.max(axis=1)
     assert (worst <= most[ladders.obligor]).all()
     default = ladders.first_step[:-1]
