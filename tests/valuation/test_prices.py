@@ -154,9 +154,59 @@ def test_a_callable_bond_is_valued_to_worst_at_each_spread():
 def test_a_price_above_the_call_price_shows_a_premium():
     terms = {"rating": ["BB"], "maturity": 6.0, "next_call": 0.0, "coupon": 0.09, "price": 1.03}
     found = Today(book_of(**terms), FLAT).bonds.terms
-    assert [*found.call_price, *found.spread] == pytest.approx([1.03, 0.02])
+    # It yields 8.344% to maturity, and its three points above the call count over a year.
+    spread = 0.04344 - np.log(1.03)
+    assert [*found.call_price, *found.spread] == pytest.approx([1.03, spread], abs=1e-5)
     assert shares(book_of(**terms)) == {"call_premium": 1}
     assert "call_premium" not in shares(book_of(**terms, call_price=1.04))
+
+
+def cost_of_widening(by=0.01, **terms):
+    today = Today(book_of(rating=["BB"], **terms), FLAT)
+    bonds = today.bonds.terms
+    return today.loss_at(bonds.at_spread(bonds.spread + by))[0]
+
+
+@pytest.mark.parametrize(
+    "call", [{"next_call": 0.0}, {"next_call": 0.08}, {"next_call": 1.0}, {"duration": 0.48}]
+)
+def test_a_few_cents_of_price_do_not_decide_the_loss_of_a_bond_near_its_call(call):
+    prices = np.arange(0.995, 1.06, 0.001)
+    losses = [cost_of_widening(0.03, maturity=6.0, coupon=0.09, price=p, **call) for p in prices]
+    assert abs(np.diff(losses)).max() < 0.6  # of a loss of 12 points below the call
+    assert losses[0] > 11 > 4 > min(losses)
+
+
+def test_a_duration_tells_whether_a_bond_above_its_call_price_will_be_called():
+    terms = {"maturity": 6.0, "coupon": 0.08, "price": 1.025}
+    bullet = cost_of_widening(**terms)
+    assert cost_of_widening(**terms, duration=0.5) == pytest.approx(0.5, rel=0.1)
+    make_whole = terms | {"next_call": 0.0, "duration": 4.6}
+    assert cost_of_widening(**make_whole) == pytest.approx(bullet)
+    today = Today(book_of(rating=["BB"], **make_whole), FLAT)
+    assert today.sensitivities()[1] / today.bonds.worth == pytest.approx([4.65], abs=0.02)
+
+
+def test_a_floaters_duration_shows_no_call():
+    terms = {"maturity": 4.0, "coupon": 0.052, "price": 1.002, "floating": True}
+    assert cost_of_widening(**terms, duration=0.15) == cost_of_widening(**terms) > 3
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "key"),
+    [
+        ("Par Value,Maturity,Coupon (%),Price", "2030-01-01,7,40", "distressed_unrated"),
+        ("Par Value,Maturity,Coupon (%),Price", "2030-01-01,2,60", "distress_untested"),
+        ("Par Value,Duration,Price", "3,40", "distressed_unrated"),
+        ("Par Value,Duration,Price", "19,50", None),
+        ("Market Value,Maturity,Coupon (%),Yield (%)", "5,5,30", "distressed_unrated"),
+        ("Market Value,Maturity,Coupon (%),Yield (%)", "5,15,16", None),
+    ],
+)
+def test_distress_is_told_from_whatever_terms_there_are(header, cells, key):
+    book = read_text(f"Issuer,{header}\nOrvane,100,{cells}\n", unrated="BBB")
+    assert [note.key for note in book.notes if "distress" in note.key] == [key] * bool(key)
+    assert book.positions["rating"][0] == ("CCC" if key == "distressed_unrated" else "BBB")
 
 
 @pytest.mark.parametrize(

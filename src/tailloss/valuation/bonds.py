@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 _HIGHEST_RECOVERY = 0.75  # of the price, unless 1 - LGD is higher
 _SAFE_RATINGS = ("AAA", "AA+", "AA", "AA-")
 _ROUNDING = 1e-6
+_SMALLEST_PREMIUM = 0.001  # a tenth of a point, which lies between a bid and an offer
 # The range of each term, as a fraction. A value outside it is a wrong unit or a placeholder.
 _RANGES = {
     "coupon": (0, 1), "price": (1e-4, 10), "spread": (-1, 10), "yield": (-0.5, 10),
@@ -151,7 +152,9 @@ def bonds_of(book: Portfolio, migration: Migration, credit: Credit) -> Bonds:
     by_yield = has_maturity & np.isnan(price) & ~np.isnan(yields)
     price[by_yield] = quotes.price_at(terms[by_yield], yields[by_yield])
     is_priced = ~np.isnan(price)
-    terms, has_premium = _at_prices(terms, np.where(has_maturity, price, np.nan))
+    call_price = terms.call_price
+    duration = np.where(floating, np.nan, numbers_in(positions, "duration"))
+    terms = _at_prices(terms, np.where(has_maturity, price, np.nan), duration)
     value = value_today(terms)
     price = np.select([is_priced, has_maturity], [price, value - terms.accrued], 1.0)
     scale = (price + terms.accrued) / value
@@ -174,7 +177,7 @@ def bonds_of(book: Portfolio, migration: Migration, credit: Credit) -> Bonds:
         no_quote=~has_own_spread & ~safe & (migration.spreads is None),
         price_beyond_spreads=has_maturity & (abs(scale - 1) > _ROUNDING),
         call_from_duration=shows_call,
-        call_premium=has_premium,
+        call_premium=terms.call_price > call_price + _SMALLEST_PREMIUM,
         recovery_cap=(claim < 1 - _ROUNDING) & ~is_zero,
         safe_government=safe,
         spread_floor=migrates & (terms.offset < -_ROUNDING),
@@ -212,24 +215,25 @@ def _with_calls(
     call_price = np.nan_to_num(_checked(positions, "call_price", is_given), nan=1)
     duration = numbers_in(positions, "duration")
     may_show = has_maturity & np.isinf(call) & (duration > 0) & (terms.coupon > 0)
+    may_show &= ~flags_in(positions, "floating")  # its duration runs to the next reset
     # A wide spread shortens a duration too, so the bond's own spread must be known first.
-    to_the_end, _ = _at_prices(terms[may_show], price[may_show])
+    to_the_end = _at_prices(terms[may_show], price[may_show], duration[may_show])
     call[may_show] = quotes.call_shown_by(to_the_end, duration[may_show])
     return replace(terms, call=call, call_price=call_price), may_show & np.isfinite(call)
 
 
-def _at_prices(terms: Terms, price: Floats) -> tuple[Terms, Flags]:
-    """Give the bonds that have a price their spread to worst. Say whose call price was raised."""
+def _at_prices(terms: Terms, price: Floats, duration: Floats) -> Terms:
+    """Give the bonds that have a price their spread to worst."""
     is_priced = ~np.isnan(price)
     spread = terms.spread
     spread[is_priced] = quotes.spread_at(terms[is_priced], price[is_priced])
     terms = terms.at_spread(spread)
     is_called = is_priced & (terms.call < terms.maturity)
     is_called[is_called] = to_call(terms[is_called]).ravel() < (price + terms.accrued)[is_called]
-    call_price, has_premium = terms.call_price.copy(), np.zeros(len(price), dtype=bool)
-    fitted = quotes.fitted_to_call(terms[is_called], price[is_called])
-    spread[is_called], call_price[is_called], has_premium[is_called] = fitted
-    return replace(terms, call_price=call_price).at_spread(spread), has_premium
+    call_price = terms.call_price.copy()
+    fitted = quotes.fitted_to_call(terms[is_called], price[is_called], duration[is_called])
+    spread[is_called], call_price[is_called] = fitted
+    return replace(terms, call_price=call_price).at_spread(spread)
 
 
 def _claim(price: Floats, lgd: Floats) -> Floats:

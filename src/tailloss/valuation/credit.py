@@ -135,10 +135,12 @@ def refuse_unknown(
     """Raise an InputError if some of the `ratings` found no row in the matrix."""
     if (unknown := rows == UNKNOWN).any():
         labels = dict.fromkeys(np.array(ratings, dtype=object)[unknown])
+        is_assumed = "pd_source" in positions and "assumed" in set(positions["pd_source"][unknown])
+        assumed = " An unrated bond takes --unrated, or CCC at a distressed price." * is_assumed
         raise InputError(
             f"The rating {first_few(labels)} of {named(positions, unknown)} is not in the "
             f"transition matrix, which has {first_few(transitions.ratings, 25)}. Correct it, or "
-            "give transitions (--transitions) that have it."
+            f"give transitions (--transitions) that have it.{assumed}"
         )
 
 

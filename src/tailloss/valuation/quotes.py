@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from tailloss.arrays import Flags, Floats
+from tailloss.arrays import Floats
 from tailloss.valuation.pricing import (
     SOLVED_SPREADS,
+    SPREAD_RATIO_BOUNDS,
     Terms,
     solved_spread,
     to_call,
@@ -44,30 +45,35 @@ def spread_at(bonds: Terms, price: Floats) -> Floats:
 
 def call_shown_by(bonds: Terms, duration: Floats) -> Floats:
     """Return the term of a bond at par with this duration, where that is far below the bond's."""
-    wider = replace(bonds, offset=bonds.offset + _BASIS_POINT)
-    to_the_end = np.log(to_maturity(bonds) / to_maturity(wider)).ravel() / _BASIS_POINT
+    to_the_end = _duration_to_maturity(bonds)
     rate = np.maximum(bonds.coupon, _BASIS_POINT)
     shows = (duration < _CALL_SHOWS_BELOW * to_the_end) & (duration * rate < 1)
     years = -np.log1p(-np.where(shows, duration * rate, 0)) / np.log1p(rate)
     return np.where(shows & (years < bonds.maturity), years, np.inf)
 
 
-def fitted_to_call(bonds: Terms, price: Floats) -> tuple[Floats, Floats, Flags]:
-    """Fit bonds that are worth less than their `price` if they are called.
+def fitted_to_call(bonds: Terms, price: Floats, duration: Floats) -> tuple[Floats, Floats]:
+    """Return the spread and the call price of bonds that are worth less than `price` if called.
 
-    A price that only a negative spread to the call could give shows a call at a premium. Such a
-    bond takes its rating's spread, or that to maturity if it is lower, and the call price to match.
-
-    Returns
-    -------
-    spread, call_price, has_premium
+    `bonds` have their spreads to maturity, which are the most that they can have. The spread to a
+    near call turns on a few cents of price, so it is held to what is plausible, and the call price
+    takes up the rest. The file's `duration`, if any, tells whether the market expects the call.
     """
     value = price + bonds.accrued
-    spread = solved_spread(bonds, value, to_call)
-    has_premium = spread < 0
-    usual = np.minimum(bonds.spread, bonds.of_rating(bonds.curves.spreads))
-    spread = np.where(has_premium, usual, spread)
+    to_the_end = bonds.spread
+    over_a_year = to_the_end + np.log(to_call(bonds).ravel() / value)
+    spread = np.where(bonds.call < 1, over_a_year, solved_spread(bonds, value, to_call))
+    usual = bonds.of_rating(bonds.curves.spreads)
+    is_denied = bonds.call < _CALL_SHOWS_BELOW * duration - 1  # as by a make-whole call
+    is_expected = duration < _CALL_SHOWS_BELOW * _duration_to_maturity(bonds)
+    least = SPREAD_RATIO_BOUNDS[0] * np.where(is_expected, np.minimum(usual, to_the_end), usual)
+    spread = np.where(is_denied, to_the_end, np.minimum(np.maximum(spread, least), to_the_end))
     fitted = bonds.at_spread(spread)
     here = to_call(fitted).ravel()
     per_point = to_call(replace(fitted, call_price=bonds.call_price + 1)).ravel() - here
-    return spread, bonds.call_price + has_premium * (value - here) / per_point, has_premium
+    return spread, bonds.call_price + (value - here) / per_point
+
+
+def _duration_to_maturity(bonds: Terms) -> Floats:
+    wider = replace(bonds, offset=bonds.offset + _BASIS_POINT)
+    return np.log(to_maturity(bonds) / to_maturity(wider)).ravel() / _BASIS_POINT

@@ -16,6 +16,7 @@ from tailloss.errors import InputError
 from tailloss.valuation.shipped import spread_history
 
 _REVERSION_YEARS = 2  # spreads revert, so the lognormal variance grows no further
+_LONGEST_WINDOW = 5  # years; the series has too few longer ones, and their fits are erratic
 _FACTOR_RANGE = 6.0  # the spread factor is beyond it once in a billion years
 # Values of log(1 + w). Beyond them, next to nothing is left of a spread or of a bond's value.
 _HISTORY_NODES = np.arange(-9, 16) / 3
@@ -69,7 +70,7 @@ class SpreadLaw:
 def spread_law(migration: Migration, horizon: float) -> SpreadLaw | None:
     """Return how spreads move by chance over the `horizon`, or None if they do not."""
     if migration.spread_volatility == "history":
-        nu, scale = fitted_law(max(1, round(12 * horizon)))
+        nu, scale = fitted_law(max(1, round(12 * min(horizon, _LONGEST_WINDOW))))
         logs = scale * special.stdtrit(nu, special.ndtr(_FACTORS))
         move = SpreadMove(np.expm1(_HISTORY_NODES).astype(np.float32), "larger")
         return SpreadLaw(_HISTORY_NODES, move, lambda factor: np.interp(factor, _FACTORS, logs))

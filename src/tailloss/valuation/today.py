@@ -94,5 +94,7 @@ class Today:
             self.loss_at(replace(terms, offset=terms.offset + shift))
             for shift in (_BASIS_POINT, -_BASIS_POINT)
         )
-        to_yield = (wider - narrower) / (2 * _BASIS_POINT)
+        # Where a call caps a bond's gain, its loss is what counts.
+        is_capped = abs(narrower) < 0.9 * abs(wider)
+        to_yield = np.where(is_capped, wider, (wider - narrower) / 2) / _BASIS_POINT
         return to_yield * ~self.floats, to_yield * ~self.bonds.safe_government

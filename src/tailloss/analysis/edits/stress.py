@@ -17,7 +17,8 @@ from tailloss.core.portfolio import Portfolio, restated, with_notes
 from tailloss.core.positions import numbers_in
 from tailloss.errors import InputError
 from tailloss.valuation.bonds import flags_in
-from tailloss.valuation.curves import rise_between
+from tailloss.valuation.curves import currencies_of, rise_between
+from tailloss.valuation.shipped import base_curves
 from tailloss.valuation.spread_moves import move_between
 from tailloss.valuation.today import Today, has_term
 
@@ -35,7 +36,12 @@ _SPREADS_NOT_COUNTED = Note(
 _RATES_NOT_COUNTED = Note(
     "rates_not_counted",
     "The loss from interest rates stands beside the others, and is in no VaR or ES",
-    "Each is of its own move alone, so their sum is a little more than both cost together.",
+    "It is the cost of the move of rates alone, at today's spreads.",
+)
+_DOLLAR_MOVE = Note(
+    "rate_move_of_dollar",
+    "Bonds in a currency without a shipped curve take the move of the dollar's rates",
+    "For another, pick them with --where and give --rate-bp.",
 )
 _FLOATERS = Note(
     "floater_without_rate_risk",
@@ -93,14 +99,16 @@ def stressed(book: Portfolio, stress: Stress, migration: Migration, migrates: bo
         said = about(positions, picked & has_term(positions), note)
         return Edited(with_notes(after, said), share, None)
 
-    shift = picked * _BASIS_POINT * (stress.spread_bp or 0.0)
+    # The safest governments are what spreads are measured against, unless they are picked.
+    widens = picked if stress.where else ~today.bonds.safe_government
+    shift = widens * _BASIS_POINT * (stress.spread_bp or 0.0)
     if stress.replay and stress.period:
         shift += picked * today.widening(terms, move_between(*stress.period))
     terms = replace(terms, offset=terms.offset + shift)
     is_rerated = today.bonds.has_own_spread & (terms.rating != today.bonds.terms.rating)
     after = with_spreads(after, np.where((shift != 0) | is_rerated, terms.spread, np.nan))
     notes = about(positions, picked & ~has_term(positions), _NO_TERM)
-    rate_loss, valuation = _rate_loss(today, stress, picked, positions, migrates)
+    rate_loss, valuation = _rate_loss(today, stress, picked, book, migrates)
     if not migrates:  # else the loss itself rests on the valuation, and says so
         notes += about(positions, shift != 0, _SPREADS_NOT_COUNTED)
         valuation += prefixed("For the immediate loss", today.notes)
@@ -122,9 +130,10 @@ def with_spreads(book: Portfolio, spreads: Floats) -> Portfolio:
 
 
 def _rate_loss(
-    today: Today, stress: Stress, picked: Flags, positions: pd.DataFrame, migrates: bool
+    today: Today, stress: Stress, picked: Flags, book: Portfolio, migrates: bool
 ) -> tuple[float | None, list[Note]]:
     """Value the rise of `rate_bp`, and that of the past period where the curves reach it."""
+    positions = book.positions
     losses = []
     notes = []
     if stress.rate_bp is not None:
@@ -138,7 +147,10 @@ def _rate_loss(
             remedy = "Try a move with rate_bp (--rate-bp)."
             notes.append(Note("no_rate_loss", text + "loss from interest rates", remedy))
         else:  # a year is the whole book's
-            losses.append((picked | (stress.replay is None)) * today.rate_loss(rise))
+            moved = picked | (stress.replay is None)
+            losses.append(moved * today.rate_loss(rise))
+            has_curve = currencies_of(positions, book.facts.currency).isin(["", *base_curves()])
+            notes += about(positions, moved & ~has_curve.to_numpy(), _DOLLAR_MOVE)
     if not losses:
         return None, notes
     notes += [_RATES_NOT_COUNTED, *about(positions, picked & today.floats, _FLOATERS)]

@@ -27,6 +27,7 @@ from tailloss.valuation.distress import (
     DISTRESSED_RATING,
     DISTRESSED_SPREAD,
     is_distressed,
+    may_be_distressed,
 )
 
 RISK_FREE_GOVERNMENTS = SCALE[: SCALE.index("AA-") + 1]  # as in Basel II
@@ -59,6 +60,11 @@ _DISTRESSED_RATED = Note(
     "distressed_price",
     f"Bonds {_AT_DISTRESS} keep their rating or PD",
     "Check that it is up to date.",
+)
+_MAY_BE_DISTRESSED = Note(
+    "distress_untested",
+    "Unrated bonds at a low price or a high yield keep their assumed rating, for want of a term",
+    "Give their ratings, or their maturities and the date of the book (--as-of).",
 )
 _CERTAIN_DEFAULT = Note(
     "certain_default", "Bonds rated D have a PD of 1", "read_portfolio leaves them out instead."
@@ -128,15 +134,14 @@ def settle_distressed(
     rows: pd.DataFrame, table: Mapping[str, float], as_of: datetime.date | None
 ) -> list[Note]:
     """Rate CCC the rows whose price belies their assumed rating or PD, and list the others."""
-    if "price" not in rows:
-        return []
-    cheap = in_use(rows[rows["price"] < DISTRESSED_PRICE])
+    cheap = in_use(rows[may_be_distressed(rows)])
     if cheap.empty:
         return []
     date = as_of.isoformat() if as_of else None
-    distressed = rows.index.isin(cheap.index[is_distressed(cheap, date)])
+    distressed, untested = (rows.index.isin(cheap.index[x]) for x in is_distressed(cheap, date))
     worse_pd = pd_of(DISTRESSED_RATING, table) or 0.0
-    lowered = distressed & (rows["pd_source"] == "assumed") & (rows["pd"] < worse_pd)
+    may_fall = (rows["pd_source"] == "assumed") & (rows["pd"] < worse_pd)
+    lowered = distressed & may_fall
     if "is_finished" in rows:  # a stored portfolio opens as it was
         lowered &= rows["is_finished"].ne(True)
     rows.loc[lowered, ["pd", "rating"]] = [worse_pd, DISTRESSED_RATING]
@@ -144,6 +149,7 @@ def settle_distressed(
     return [
         *about(rows[used], lowered[used], _DISTRESSED_UNRATED),
         *about(rows[used], (distressed & ~lowered)[used], _DISTRESSED_RATED),
+        *about(rows[used], (untested & may_fall)[used], _MAY_BE_DISTRESSED),
     ]
 
 

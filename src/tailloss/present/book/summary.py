@@ -15,7 +15,7 @@ from tailloss.valuation.transitions import SHIPPED_MATRIX
 _MEASURES = {
     "exposure": "Exposure",
     "el": "Expected loss (EL)",
-    "var_99": "VaR at 99%, which history can test",
+    "var_99": "VaR at 99%",
     "var": "Value at risk (VaR)",
     "es": "Expected shortfall (ES)",
     "ul": "Unexpected loss (VaR - EL)",
