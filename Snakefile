@@ -8,15 +8,12 @@ adapter = Adapter(workflow, config)
 run = adapter.run
 
 
-onstart:
-    adapter.prepare_jobs()
-
-
 include: "workflow/rules/common.smk"
 include: "workflow/rules/holdings.smk" if HOLDINGS else "workflow/rules/exports.smk"
 include: "workflow/rules/book.smk"
 include: "workflow/rules/market.smk"
 include: "workflow/rules/simulation.smk"
+include: "workflow/rules/sweeps.smk"
 
 
 for study in STUDIES:
@@ -25,19 +22,22 @@ for study in STUDIES:
 
 
 include: "workflow/rules/publication.smk"
-include: "workflow/rules/shortcuts.smk"
 
 
-for own_file in sorted(Path.cwd().glob("own_rules/*.smk")):
+for own_file in adapter.own_rules():
 
     include: own_file
 
 
 rule all:
-    default_target: True
+    default_target: not adapter.is_module
     input:
         tables=rules.tables.input,
         report=REPORT,
         workbook=WORKBOOK,
         scorecard=SCORECARD if SCORED else [],
         book=rules.book.output if OWN_BOOK else [],
+        sweeps=rules.sweeps.input,
+
+
+include: "workflow/rules/shortcuts.smk"

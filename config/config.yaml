@@ -1,6 +1,8 @@
+# yaml-language-server: $schema=config.schema.json
 # The settings of this project, as shipped all at their defaults.
 # Edit one and rerun: only what depends on it is redone.
 # Another config file need hold only what it changes. Rates are fractions: 0.6 is 60%.
+whole: [cases, book.stresses]  # this file lists all of these: delete or move one, and its row follows
 
 # Your files, relative to the project. Each may be a list, whose files stack.
 # With none set, the run uses the synthetic stand-in. With any set, no stand-in file is read.
@@ -71,6 +73,9 @@ overwrite: false  # true lets a stand-in run replace results made from your file
 # true starts a run's CSV files with a byte order mark, so that Excel on Windows shows their accents.
 # Some other programs take the mark for part of the first header.
 csv_for_excel: false
+
+# true sets the thesis's values beside those from your own exports. The stand-in always has them.
+show_published: false
 
 # Larger input is refused.
 limits:
@@ -149,14 +154,16 @@ pca:
     Financials: XLF
     Utilities: XLU
 
-# A case is a row. Add an entry to add a row, and set one to null to drop it.
+# A case is a row. Add an entry to add a row. To drop one, set it to null, or delete it from a file
+# that lists its cases as `whole`.
 #   Any case:       label, group, pd_rule (max or mean), top, ead_share, weights (equal),
 #                   pd_scale (a number, or numbers by sector), lgd, lgd_scale, rho
 #   Tables 6 and 7: lgd_sd
 #   Table 7:        global_share (a number or pc1), nu, state_lgd, pca_factors,
 #                   sector_correlation (file, prices, eigenvectors or loadings),
 #                   loss (default, migration or market), horizon (years), run_off, transitions,
-#                   spreads, base_rate, pd_rule (also own), shorts (net or exclude)
+#                   spreads, base_rate, pd_rule (also own), shorts (net or exclude),
+#                   custom (such as scripts/clayton.py:clayton) with its parameters
 # A case without a label is described by its settings.
 cases:
   sensitivity:  # Table 5, by the ASRF formula
@@ -199,6 +206,10 @@ cases:
     mean_pd: {group: PD aggregation, pd_rule: mean}
     all_issuers: {group: Exposure filter}
     top_95: {group: Exposure filter, ead_share: 0.95}
+
+# Each sweep takes a case of Table 7 through every combination of some values, up to 1,000 points:
+#   tails: {case: {global_share: 0.5}, vary: {nu: [3, 5, 10, 30], rho: [0.12, 0.24]}}
+sweeps: {}
 
 # Cases of Table 7 whose VaR and ES are split by issuer and by sector.
 contributions:

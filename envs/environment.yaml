@@ -1,8 +1,7 @@
 # From the root of a clone:
 #   conda env create --file envs/environment.yaml && conda activate tailloss
-#   pip install --constraint envs/requirements.txt --editable ".[test]"
 # conda-forge gives Python and the programs. Snakemake is not on conda-forge, so pip installs the
-# packages, at the versions that requirements.txt pins.
+# clone and its packages, at the versions that requirements.txt pins. Its paths start from this folder.
 name: tailloss
 channels:
   - conda-forge
@@ -12,3 +11,6 @@ dependencies:
   - pip
   - git
   - graphviz
+  - pip:
+      - --constraint requirements.txt
+      - --editable ..[test]

@@ -22,5 +22,6 @@ from .errors import InputError as InputError
 from .errors import Unsupported as Unsupported
 from .inputs.holdings.library import read_portfolio as read_portfolio
 from .inputs.matching.names import match_names as match_names
+from .resources import SNAKEFILE as SNAKEFILE
 
 __version__: str

@@ -37,6 +37,10 @@ class Unsupported(InputError):
     """
 
 
+class FaultyModel(InputError):
+    """A user's own model has failed. That stops a run, where other bad cases get a row's note."""
+
+
 def shortened(value: object, limit: int = _LONGEST_ITEM) -> str:
     """Put a user's text on one line, without control codes, and without its middle if long."""
     text = _ENDLESS_WORD.sub(r"\1...\2", str(value))

@@ -4,6 +4,7 @@ import base64
 import io
 import json
 import os
+import shutil
 import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -40,6 +41,15 @@ def write_text(path: Path, text: str) -> None:
     """Write UTF-8 with the same line ends on every system."""
     with replacing(path) as draft:
         draft.write_bytes(text.encode())
+
+
+def link_or_copy(existing: Path, new: Path) -> None:
+    """Give a file a second name, or copy it where the file system has no links."""
+    new.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        new.hardlink_to(existing)
+    except OSError:
+        shutil.copy2(existing, new)
 
 
 def write_parquet(

@@ -207,3 +207,27 @@ def test_a_case_takes_the_same_keys():
     assert label(case).startswith("Sector Energy and rating BBB* or A: down 1 notch,")
     widened, _ = set_up(Case(spread_bp=50), read_text(BOOK))
     assert "spreads_not_counted" in [note.key for note in widened.notes]
+
+
+def test_a_case_says_what_its_move_costs_at_once():
+    book = read_text("issuer,ead,rating,maturity,coupon,price\nAcme,100,BBB,3,0.05,100\n")
+    after, _ = set_up(Case(rate_bp=100), book)
+    (said,) = (note.text for note in after.notes if note.key == "cost_of_move")
+    assert f"costs {(100 - bond_value(0.06)) / 100:.2%} from interest rates" in said
+
+
+def test_all_spreads_widen_but_those_of_the_safest_governments():
+    book = read_text(
+        "issuer,ead,rating,maturity,coupon,price,Instrument Type\n"
+        "Germany,100,AAA,3,0.05,100,Government\nItaly,100,BBB,3,0.05,100,Government\n"
+    )
+    one_bond = 100 - bond_value(0.06)
+    for keys, bonds in (({}, 1), ({"where": {"issuer": "*"}}, 2)):
+        answer = tl.what_if(book, FLAT, spread_bp=100, **keys)
+        assert immediate_loss(answer) == pytest.approx(bonds * one_bond)
+
+
+def test_a_replay_says_whose_rates_stand_in():
+    book = read_text("issuer,ead,rating,maturity,coupon,currency\nAcme,100,BB,5,0.1,BRL\n")
+    with pytest.warns(UserWarning, match="take the move of the dollar's rates"):
+        tl.what_if(book, FLAT, replay="2021-12:2022-12")

@@ -14,8 +14,8 @@ from tests.golden.tables import differences
 from tests.runs import command, configure, jobs, launch, planned, run, texts
 
 GATHERING = {"comparison_figure", "scorecard", "report", "workbook"}
-TABLE_7 = {"monte_carlo", "model_figures", *GATHERING}
-TABLE_11 = {"bootstrap", "bootstrap_figure", "claims", "thesis_noise", *GATHERING}
+TABLE_7 = {"monte_carlo", "numbers", "model_figures", *GATHERING}
+TABLE_11 = {"bootstrap", "numbers", "bootstrap_figure", "claims", "thesis_noise", *GATHERING}
 ANY_CASE = {"simulate", "claims", "thesis_noise", "wrong_models", "stand_in_spread", *TABLE_7}
 NEW_CASE = {"cases": {"dependence": {"t_4": {"nu": 4}, "again": {"label": "The baseline again"}}}}
 

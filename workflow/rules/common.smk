@@ -5,6 +5,7 @@ from pathlib import Path
 from tailloss.pipeline.case_plan import CasePlan
 from tailloss.pipeline.layout import (
     CONTRIBUTIONS,
+    NUMBERS,
     REPLICATION,
     REPORT,
     SCORECARD,
@@ -25,6 +26,7 @@ execute = adapter.execute
 plan = CasePlan(run.config)
 
 HOLDINGS = bool(run.config.inputs.portfolio)
+PUBLISHED = run.origin == "stand-in" or (run.config.show_published and not HOLDINGS)
 SCREENS = ["filters", "exposure", "instrument_types"]
 ASSEMBLY = [
     *intermediates("portfolio", "positions", "issuers", "account", "fallback", "excluded"),

@@ -16,13 +16,14 @@ rule settings_tables:
     input:
         pca=intermediate("pca"),
         portfolio=intermediate("portfolio"),
+        account=intermediate("account"),
     output:
         table_outputs(MAIN, "table_01", "table_02"),
     log:
         log_file("settings_tables"),
     params:
         stage="kerkkonen2026.stages.settings_tables",
-        config=settings("alpha", "lgd", "instrument_types", "matching.method", "cases.sensitivity"),
+        config=settings(*SCREENS, "alpha", "lgd", "matching", "cases.sensitivity"),
         holdings=HOLDINGS,
     run:
         execute(rule, wildcards, threads)
@@ -66,12 +67,13 @@ rule monte_carlo:
         cases=plan.results(),
     output:
         table_outputs(MAIN, "table_06", "table_07", "quoted_figures"),
+        table_outputs(MAIN, "table_06_further", "table_07_further"),
     log:
         log_file("monte_carlo"),
     params:
         stage="kerkkonen2026.finite_stages.monte_carlo",
         config=settings("alpha", "cases.concentration", "cases.dependence"),
-        scored=not HOLDINGS,
+        published=PUBLISHED,
     run:
         execute(rule, wildcards, threads)
 
@@ -115,14 +117,14 @@ rule bootstrap:
     input:
         **BOOTSTRAP,
     output:
-        table_outputs(MAIN, "table_11"),
+        table_outputs(MAIN, "table_11", "table_11_further"),
     log:
         log_file("bootstrap"),
     params:
         stage="kerkkonen2026.finite_stages.bootstrap",
         config=settings("alpha", "bootstrap.scenarios"),
         resampled=RESAMPLED,
-        scored=not HOLDINGS,
+        published=PUBLISHED,
     run:
         execute(rule, wildcards, threads)
 
@@ -142,6 +144,21 @@ rule claims:
         stage="kerkkonen2026.finite_stages.claims",
         config=settings("alpha"),
         resampled=RESAMPLED,
+    run:
+        execute(rule, wildcards, threads)
+
+
+rule numbers:
+    input:
+        issuers=intermediate("issuers"),
+        tables=stored_tables(MAIN, "summary", "table_06", "table_07", "table_11"),
+    output:
+        NUMBERS,
+    log:
+        log_file("numbers"),
+    params:
+        stage="kerkkonen2026.numbers.write",
+        config=settings("alpha"),
     run:
         execute(rule, wildcards, threads)
 
@@ -210,3 +227,4 @@ rule kerkkonen2026:
         table_files(MAIN),
         figure_files(MAIN),
         COMPARISON,
+        NUMBERS,

@@ -1,5 +1,7 @@
 # What gathers the studies of the run.
 
+from tailloss.studies import replication
+
 RUN = list(run.config.studies)
 SCORED = [name for name in RUN if not (HOLDINGS and name == MAIN)]
 STORED = [path for name in RUN for path in stored_tables(name)]
@@ -16,7 +18,7 @@ if MAIN in RUN and run.origin == "stand-in":
 
     include: "evidence.smk"
 
-    EVIDENCE += ["wrong_models", "stand_in_spread", "scenario_counts", "thesis_noise"]
+    EVIDENCE += replication.EVIDENCE
     STORED += stored_tables(REPLICATION, *EVIDENCE)
     LISTS += ["agreement", "gap_range"]
 
@@ -54,6 +56,7 @@ rule report:
     params:
         stage="replication.report_stages.report",
         config=settings("alpha", "cases.dependence"),
+        published=PUBLISHED,
         studies=RUN,
         evidence=EVIDENCE,
         resampled=RESAMPLED,
@@ -80,6 +83,7 @@ rule tables:
     input:
         [table_files(name) for name in RUN],
         [table_files(REPLICATION, name) for name in EVIDENCE],
+        NUMBERS if MAIN in RUN else [],
 
 
 rule figures:

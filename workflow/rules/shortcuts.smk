@@ -1,22 +1,12 @@
-# A target for each numbered table and figure: table_05 of the main study, or lucas2001_table_02.
+# A target for each table and figure: table_05 of the main study, or lucas2001_table_02.
 
-from tailloss.pipeline import catalogue
+from tailloss.pipeline.shortcuts import results_by_name
 
-SHORTCUTS = {}
-for owner in catalogue.STUDIES:
-    prefix = "" if owner == MAIN else f"{owner}_"
-    for item in catalogue.study(owner).TABLES:
-        if item.startswith("table_"):
-            SHORTCUTS[prefix + item] = table_files(owner, item)
-    for item in catalogue.study(owner).FIGURES:
-        if item.startswith("figure_"):
-            SHORTCUTS[prefix + item] = figure_files(owner, item)
+for shortcut, results in results_by_name(run.config).items():
+    if not adapter.has_rule(shortcut):  # else it is the name of the rule that makes them
 
-
-for shortcut, results in SHORTCUTS.items():
-
-    rule:
-        name:
-            shortcut
-        input:
-            results,
+        rule:
+            name:
+                shortcut
+            input:
+                results,

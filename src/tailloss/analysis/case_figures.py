@@ -12,7 +12,7 @@ from tailloss.analysis.result import Risk, added_notes
 from tailloss.core.matrix_pds import with_matrix_pds
 from tailloss.core.portfolio import Portfolio
 from tailloss.engines.pykhtin import pykhtin
-from tailloss.engines.simulation.result import SimulatedLoss
+from tailloss.engines.simulation.result import SimulatedLoss, ThinTailWarning
 from tailloss.errors import Unsupported
 
 
@@ -94,6 +94,8 @@ def case_figures(risk: Risk, before: Portfolio) -> CaseFigures:
         warnings.simplefilter("always", RuntimeWarning)
         pykhtin_var, pykhtin_es = _by_pykhtin(risk)
     tails = np.geomspace(0.3, (1 - alpha) / 30, 120)
+    with warnings.catch_warnings(action="ignore", category=ThinTailWarning):  # VaR has its own
+        curve = [loss.value_at_risk(1 - tail) for tail in tails]
     return CaseFigures(
         issuers=len(book),
         top10=float(np.sort(book.weight)[-10:].sum()),
@@ -111,7 +113,7 @@ def case_figures(risk: Risk, before: Portfolio) -> CaseFigures:
         tail_lgd_on_default=tail_lgd,
         tail_lgd_on_default_error=tail_lgd_error,
         curve_tails=tails.tolist(),
-        curve_losses=[loss.value_at_risk(1 - tail) for tail in tails],
+        curve_losses=curve,
         asrf_var=asrf_var,
         asrf_es=asrf_es,
         exact_var=exact_var,

@@ -6,6 +6,7 @@ from typing import Any
 
 from tailloss.analysis.edits.edit import Edit, edited
 from tailloss.analysis.edits.past_years import in_year
+from tailloss.analysis.edits.stress import Edited
 from tailloss.analysis.market_data import MarketData
 from tailloss.calibration.pca import by_sector
 from tailloss.config.cases import AsrfCase, Case
@@ -13,8 +14,10 @@ from tailloss.core.matrix_pds import has_pd_from_rating
 from tailloss.core.meaning import LossKind, Meaning
 from tailloss.core.migration import Migration
 from tailloss.core.model import Model, StateLGD, sector_factors
+from tailloss.core.notes import Note
 from tailloss.core.portfolio import Portfolio, with_notes
 from tailloss.errors import InputError
+from tailloss.scripts import load_model
 from tailloss.valuation.ladders import valuation_notes
 
 # Why a case was not computed.
@@ -31,7 +34,8 @@ def set_up(
     case = Case(**dict(case))
     if book.sector is None and (case.sector_correlation or case.global_share not in (None, 1)):
         raise InputError(NO_SECTORS)
-    book = edited(book, Edit(case), market, case.migrates).book
+    change = edited(book, Edit(case), market, case.migrates)
+    book = with_notes(change.book, _cost_at_once(change, book) if case.moves_market else [])
     model = model_of(case, market, sorted(set(book.sector if book.sector is not None else ())))
     if model.transitions is not None and not has_pd_from_rating(book.positions).any():
         model = replace(model, transitions=None)  # it changes nothing, and some engines refuse it
@@ -40,6 +44,16 @@ def set_up(
     sector_factors(book, model)
     valuation_notes(book, model)  # raises for a missing term or an unknown rating
     return (book, model) if case.year is None else in_year(case.year, book, model, market.history)
+
+
+def _cost_at_once(change: Edited, before: Portfolio) -> list[Note]:
+    """Say what a case's move of the market costs, since its row shows only the risk after it."""
+    losses = {"spreads and ratings": change.immediate_loss, "interest rates": change.rate_loss}
+    costs = [
+        f"{loss / before.total_ead:.2%} from {cause}" for cause, loss in losses.items() if loss
+    ]
+    text = f"The move itself costs {' and '.join(costs) or 'nothing'}, which is in no VaR or ES"
+    return [Note("cost_of_move", text, "tailloss what-if gives it in money.")]
 
 
 def model_of(case: Case, market: MarketData, sectors: Sequence[str] = ()) -> Model:
@@ -63,6 +77,8 @@ def model_of(case: Case, market: MarketData, sectors: Sequence[str] = ()) -> Mod
                     case.pca_factors, case.sector_correlation == "loadings"
                 )
             settings["sector_correlation"] = by_sector(matrix, sectors, market.etfs)
+    if case.custom is not None:
+        settings["custom"] = load_model(case.custom, case.parameters or {})
     meaning = case_meaning(case)
     model = Model(**settings, horizon=meaning.horizon, run_off=meaning.run_off)
     return with_loss(model, meaning.loss, market.migration)

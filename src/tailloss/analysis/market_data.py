@@ -48,7 +48,8 @@ class MarketData:
 def read_market_data(config: Config, case: Case | None = None) -> MarketData:
     """Read the matrix, the curves and the history. A case's own outrank those of the config."""
     case = case or Case()
-    inputs = config.inputs.model_copy(update={k: (name,) for k, name in case.own_files.items()})
+    own_files = {kind: (name,) for kind, name in case.own_files.items() if kind in _READERS}
+    inputs = config.inputs.model_copy(update=own_files)
     tables: dict[str, Any] = {}
     notes = []
     if config.market.base_rate is not None and inputs.base_rate:

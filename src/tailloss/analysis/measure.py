@@ -14,7 +14,7 @@ from tailloss.analysis.possible import refuse_impossible
 from tailloss.analysis.result import Estimate, Risk
 from tailloss.core.computation import DEFAULT_VARIANCE, Computation
 from tailloss.core.loss import Loss
-from tailloss.core.model import Model
+from tailloss.core.model import Model, has_sampled_mean
 from tailloss.core.portfolio import Portfolio
 from tailloss.engines.asrf import AsrfLoss
 from tailloss.engines.exact.engine import ExactLoss
@@ -50,7 +50,7 @@ def risk_of(
     """Read the figures off a loss distribution that `method` has computed."""
     alpha = computation.alpha
     el = loss.expected_loss()
-    if method == "simulation" and not (model.state_lgd or needs_ladders(book, model)):
+    if method == "simulation" and not (has_sampled_mean(model) or needs_ladders(book, model)):
         el = float((book.weight * book.lgd * book.pd).sum())  # in place of the scenarios' mean
     may_simulate = method == "exact" and computation.method == "auto"
     risk = Risk(
@@ -80,7 +80,7 @@ def combined(risks: Sequence[Risk], name: Measure, coefficients: ArrayLike) -> E
     # A dot product may fuse its steps, and equal terms would then not cancel exactly.
     value = math.fsum(np.multiply(coefficients, [getattr(risk, name) for risk in risks]))
     first = risks[0]
-    if first.method != "simulation" or (name == "el" and first.model.state_lgd is None):
+    if first.method != "simulation" or (name == "el" and not has_sampled_mean(first.model)):
         return Estimate(value)
     from tailloss.engines.simulation.result import SimulatedLoss
     from tailloss.engines.simulation.shared_draws import SharedLosses

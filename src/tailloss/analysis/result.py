@@ -19,6 +19,7 @@ from tailloss.core.portfolio import Portfolio, has_own_pds, has_shorts
 from tailloss.engines.asrf import AsrfLoss
 from tailloss.engines.irb import irb_capital
 from tailloss.engines.support import supports
+from tailloss.scripts import model_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -285,7 +286,12 @@ class Risk:
     @cached_property
     def _one_factor(self) -> Model:
         return replace(
-            self.model, global_share=None, sector_correlation=None, nu=None, state_lgd=None
+            self.model,
+            global_share=None,
+            sector_correlation=None,
+            nu=None,
+            state_lgd=None,
+            custom=None,
         )
 
     def _of_this_loss(self) -> dict[str, Any]:
@@ -332,6 +338,8 @@ def _model_in_words(book: Portfolio, model: Model) -> str:
     if model.state_lgd is not None:
         lgd = "state-dependent"
     words = [copula, factors, rho, f"{lgd} LGD"]
+    if model.custom is not None:
+        words = [f"your own, {model_name(model.custom)}"]
     if given_matrix(model) is not None:
         words.append("each rating's PD from the given transition matrix")
     if has_own_pds(book):

@@ -20,14 +20,16 @@ def init(
     directory: Annotated[Path, Argument(metavar="DIR", help="The folder of the new project.")],
 ) -> None:
     """Start a project: a config with the defaults commented out, and an empty data/raw/."""
+    from tailloss.config.json_schema import SCHEMA_FILE, SCHEMA_LINE, schema_text
+
     config = directory / "config" / "config.yaml"
     if config.exists():
         raise InputError(f"{config} already exists, and is left as it is.")
     defaults = DEFAULT_CONFIG.read_text("utf-8").partition("\n\n")[2].splitlines()
     (directory / "data" / "raw").mkdir(parents=True, exist_ok=True)
-    write_text(
-        config, "\n".join([_HEADING, *(f"# {line}" if line else "" for line in defaults), ""])
-    )
+    commented = (f"# {line}" if line else "" for line in defaults)
+    write_text(config, "\n".join([SCHEMA_LINE, _HEADING, *commented, ""]))
+    write_text(config.with_name(SCHEMA_FILE), schema_text())
     if not (ignored := directory / ".gitignore").exists():
         write_text(ignored, "/data/raw/\n/results/\n.snakemake/\n")
     print(f"Put your files in {directory / 'data' / 'raw'}, name them in {config}, then run:")

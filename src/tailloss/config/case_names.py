@@ -10,6 +10,7 @@ from typing import Any
 
 from tailloss.config.cases import AsrfCase, Case
 from tailloss.config.stress import describe_stress
+from tailloss.scripts import script_and_name
 
 _NEUTRAL = {
     "pd_scale": 1,
@@ -39,6 +40,29 @@ def definition(case: AsrfCase) -> dict[str, Any]:
     return {key: value for key, value in settings.items() if _NEUTRAL.get(key) != value}
 
 
+def parameters(case: AsrfCase) -> dict[str, Any]:
+    """Return a case's settings as plain values, under names such as `nu` and `state_lgd.cap`."""
+    flat: dict[str, Any] = {}
+    for key, value in case.model_dump(exclude={"label", "group"}, exclude_none=True).items():
+        if not isinstance(value, dict):
+            flat[key] = value
+            continue
+        for inner, item in value.items():
+            is_plain = key == "parameters" and inner not in Case.model_fields
+            flat[inner if is_plain else f"{key}.{inner}"] = item
+    return flat
+
+
+def in_full(value: Any, fewest: str = "g") -> str:
+    """Write a setting without rounding it, in the format `fewest` if that will do."""
+    if value is None or value != value:
+        return "none"
+    if not isinstance(value, float):
+        return str(value)
+    short = format(value, fewest)
+    return short if float(short) == float(f"{value:.12g}") else f"{value:.12g}"
+
+
 def slug(case: AsrfCase) -> str:
     """Equal for cases that compute the same, so that they are run once."""
     text = json.dumps(definition(case), sort_keys=True)
@@ -51,7 +75,7 @@ def label(case: AsrfCase, baseline: str = "Baseline") -> str:
     if case.label:
         return case.label
     text = ", ".join([*_model_words(case), *_portfolio_words(case)]) or baseline
-    return text if text.startswith("t-") else text[0].upper() + text[1:]
+    return text if text.startswith("t-") else text[:1].upper() + text[1:]
 
 
 def labels(cases: Mapping[str, AsrfCase], baseline: str = "Baseline") -> dict[str, str]:
@@ -68,14 +92,14 @@ def _portfolio_words(case: AsrfCase) -> list[str]:
         case.pd_rule and _PD_RULES[case.pd_rule],
         describe_stress(case) or None,
         case.top and f"top {case.top:,} only",
-        case.ead_share and f"top {100 * case.ead_share:g}% of EAD",
+        case.ead_share and f"top {in_full(100 * case.ead_share)}% of EAD",
         case.weights and "equal weights",
-        *(f"{name} PD × {x:g}".strip() for name, x in scales.items() if x is not None),
-        case.lgd is not None and f"constant LGD = {100 * case.lgd:g}%",
-        case.lgd_scale is not None and f"LGD × {case.lgd_scale:g}",
-        lgd_sd is not None and f"beta LGD with sd {100 * lgd_sd:g}%",
+        *(f"{name} PD × {in_full(x)}".strip() for name, x in scales.items() if x is not None),
+        case.lgd is not None and f"constant LGD = {in_full(100 * case.lgd)}%",
+        case.lgd_scale is not None and f"LGD × {in_full(case.lgd_scale)}",
+        lgd_sd is not None and f"beta LGD with sd {in_full(100 * lgd_sd)}%",
         case.rho == "basel" and "Basel ρ",
-        isinstance(case.rho, float) and f"constant ρ = {100 * case.rho:g}%",
+        isinstance(case.rho, float) and f"constant ρ = {in_full(100 * case.rho)}%",
     ]
     return [word for word in words if isinstance(word, str)]
 
@@ -83,13 +107,20 @@ def _portfolio_words(case: AsrfCase) -> list[str]:
 def _model_words(case: AsrfCase) -> list[str]:
     if not isinstance(case, Case):
         return []
-    words = [f"t-copula, ν = {case.nu:g}"] if case.nu else []
+    words = [f"t-copula, ν = {in_full(case.nu)}"] if case.nu else []
+    if case.custom:
+        words.append(script_and_name(case.custom)[1].replace("_", " "))
+        words += [f"{key} = {in_full(value)}" for key, value in (case.parameters or {}).items()]
     if state := case.state_lgd:
-        sensitivities = f"{state.global_sensitivity:g} and {state.sector_sensitivity or 0:g}"
-        cap = f", cap {100 * state.cap:g}%" if state.cap else ""
+        sensitivities = (
+            f"{in_full(state.global_sensitivity)} and {in_full(state.sector_sensitivity or 0)}"
+        )
+        cap = f", cap {in_full(100 * state.cap)}%" if state.cap else ""
         words.append(f"state LGD (inferred), λ = {sensitivities}{cap}")
     if (share := case.global_share) is not None:
-        words.append("sectors, global share " + ("from PC1" if share == "pc1" else f"{share:.2f}"))
+        words.append(
+            "sectors, global share " + ("from PC1" if share == "pc1" else in_full(share, ".2f"))
+        )
     if case.sector_correlation:
         words.append(_MATRICES[case.sector_correlation].format(case.pca_factors))
     return words + _loss_words(case)
@@ -98,14 +129,18 @@ def _model_words(case: AsrfCase) -> list[str]:
 def _loss_words(case: Case) -> list[str]:
     words = [_LOSSES[str(case.loss)]] if case.migrates else []
     if case.horizon not in (None, 1):
-        words.append(f"horizon {case.horizon:.3g} years")
+        words.append(f"horizon {in_full(case.horizon)} years")
     if case.run_off:
         words.append("run-off")
-    words += [f"{kind} from {PurePath(name).name}" for kind, name in case.own_files.items()]
+    words += [
+        f"{kind} from {PurePath(name).name}"
+        for kind, name in case.own_files.items()
+        if kind != "custom"
+    ]
     if isinstance(case.base_rate, dict):
         words.append("own base curve")
     elif case.base_rate is not None:
-        words.append(f"base rate {100 * case.base_rate:g}%")
+        words.append(f"base rate {in_full(100 * case.base_rate)}%")
     if case.shorts == "exclude":
         words.append("without short positions")
     return words

@@ -1,13 +1,36 @@
 """A case: one row of a table, as a change to the portfolio and a model."""
 
-from typing import Annotated, Literal, Self
+from contextlib import suppress
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from tailloss.config.base import BaseRate, Count, Fraction, Section
 from tailloss.config.stress import Stress
+from tailloss.scripts import script_and_name
 
 Scale = Annotated[float, Field(ge=0)]
+
+_REPLACED_BY_CUSTOM = ("global_share", "sector_correlation", "nu", "state_lgd", "lgd_sd", "year")
+
+
+def _function(reference: str) -> str:
+    script, name = script_and_name(reference)
+    if not (script.endswith(".py") and name.isidentifier()):
+        raise ValueError("must be a script and its function, such as scripts/clayton.py:clayton")
+    return reference
+
+
+def with_numbers(value: Any) -> Any:
+    """Read numbers in settings of any type, which a config file leaves as text."""
+    if isinstance(value, dict):
+        return {key: with_numbers(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [with_numbers(item) for item in value]
+    for kind in (int, float) if isinstance(value, str) and "_" not in value else ():
+        with suppress(ValueError):
+            return kind(value) if value[-1].isdigit() or value[-1] == "." else value
+    return value
 
 
 class StateLgd(Section):
@@ -55,6 +78,8 @@ class Case(FiniteCase):
     transitions: str | None = None
     spreads: str | None = None
     base_rate: BaseRate | None = None
+    custom: Annotated[str, AfterValidator(_function)] | None = None
+    parameters: Annotated[dict[str, Any], AfterValidator(with_numbers)] | None = None
 
     @property
     def migrates(self) -> bool:
@@ -63,8 +88,9 @@ class Case(FiniteCase):
 
     @property
     def own_files(self) -> dict[str, str]:
-        """The files that it names in place of those under `inputs`, by kind."""
-        files = {"transitions": self.transitions, "spreads": self.spreads}
+        """The files that it names, by kind: its script, and tables in place of `inputs`."""
+        script = self.custom and script_and_name(self.custom)[0]
+        files = {"transitions": self.transitions, "spreads": self.spreads, "custom": script}
         return {kind: name for kind, name in files.items() if name is not None}
 
     @property
@@ -83,13 +109,18 @@ class Case(FiniteCase):
             raise ValueError("pca_factors goes with sector_correlation: eigenvectors or loadings")
         if not self.migrates and (self.spreads is not None or self.base_rate is not None):
             raise ValueError("spreads and base_rate go with loss: migration or market")
+        if self.custom is None and self.parameters:
+            raise ValueError("parameters go with custom")
+        given = [key for key in _REPLACED_BY_CUSTOM if getattr(self, key) is not None]
+        if self.custom is not None and (given or self.migrates):
+            raise ValueError(f"custom is the whole model, so it excludes {[*given, 'loss'][0]}")
         return self
 
 
 class Cases(Section):
     """The cases of each table, by name."""
 
-    sensitivity: dict[str, AsrfCase]
-    concentration: dict[str, FiniteCase]
-    dependence: dict[str, Case]
-    robustness: dict[str, AsrfCase]
+    sensitivity: dict[str, AsrfCase] = Field(default_factory=dict)
+    concentration: dict[str, FiniteCase] = Field(default_factory=dict)
+    dependence: dict[str, Case] = Field(default_factory=dict)
+    robustness: dict[str, AsrfCase] = Field(default_factory=dict)

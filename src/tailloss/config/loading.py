@@ -42,6 +42,8 @@ def load_config(*layers: Layer) -> Config:
         layer = _without_bare_headings(layer, Config)
         settings = merge(_earlier_stresses_in(layer), settings)
         _check_nulls(layer, settings, ())
+        for key in whole if isinstance(whole := layer.get("whole"), list) else ():
+            settings = _without(settings, str(key).split("."))
         settings = merge(settings, layer)
     try:
         return Config.model_validate(_without_nulls(settings))
@@ -51,6 +53,13 @@ def load_config(*layers: Layer) -> Config:
         if len(lines) > _MOST_FAULTS:
             lines[_MOST_FAULTS:] = [f"And {len(lines) - _MOST_FAULTS:,} more."]
         raise InputError("The config is not valid:\n  " + "\n  ".join(lines)) from None
+
+
+def _without(settings: Layer, path: list[str]) -> Layer:
+    key, *inner = path
+    if inner and isinstance(settings.get(key), Mapping):
+        return {**settings, key: _without(settings[key], inner)}
+    return {name: value for name, value in settings.items() if name != key}
 
 
 def _earlier_stresses_in(layer: Layer) -> Layer:

@@ -9,6 +9,13 @@ from tailloss.config.base import BaseRate, Count, Section, Texts
 from tailloss.config.cases import Cases
 from tailloss.config.data import Exposure, Filters, Inputs, Lgd, Matching, Reading, SizeLimits
 from tailloss.config.stress import NamedStress
+from tailloss.config.sweeps import Sweep
+
+# What a config file can give in full, in place of what the layers before it have.
+WholeList = Literal[
+    "cases", "cases.sensitivity", "cases.concentration", "cases.dependence", "cases.robustness",
+    "book.stresses", "sweeps",
+]  # fmt: skip
 
 
 class Simulation(Section):
@@ -92,6 +99,7 @@ class Figures(Section):
 class Config(Section):
     """Every setting. defaults.yaml says what each means."""
 
+    whole: Annotated[tuple[WholeList, ...], Field(exclude=True)] = ()
     inputs: Inputs = Inputs()
     reading: Reading = Reading()
     filters: Filters = Filters()
@@ -100,6 +108,7 @@ class Config(Section):
     stand_in: bool = False
     overwrite: bool = False
     csv_for_excel: bool = False
+    show_published: bool = False
     limits: SizeLimits
     instrument_types: Texts
     matching: Matching
@@ -111,7 +120,10 @@ class Config(Section):
     risk_limits: tuple[RiskLimit, ...] = ()
     simulation: Simulation
     pca: Pca
-    cases: Cases
+    cases: Cases = Cases()
+    sweeps: dict[Annotated[str, Field(pattern=r"^\w[\w-]{0,79}$")], Sweep] = Field(
+        default_factory=dict
+    )
     contributions: Contributions
     bootstrap: Bootstrap
     convergence: Convergence

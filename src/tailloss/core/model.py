@@ -1,8 +1,9 @@
 """What ties defaults together."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 _MATRIX_ROUNDING = 1e-5
 SHORTEST_HORIZON = 0.075  # 20 trading days in years, however they are counted
 _LONGEST_HORIZON = 10
+REPLACED_BY_CUSTOM = ("global_share", "sector_correlation", "nu", "state_lgd", "migration")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,6 +90,11 @@ class Model(ComparedByValue):
     transitions : DataFrame, optional
         For a loss from defaults only: a matrix as `Migration` takes it, which gives the PD of each
         rating at any horizon. With `migration`, give the matrix there.
+    custom : callable, optional
+        A model of your own, in place of the factors. ``custom(book, rng, n)`` returns each issuer's
+        PD in n scenarios, as an array of n rows, or a pair of such PDs and LGDs. It must take its
+        random numbers from `rng`. Issuers then default independently. `book` has the PDs up to the
+        horizon, and `rho`. An issuer whose bonds have several PDs stands in it once for each.
 
     Examples
     --------
@@ -105,6 +112,7 @@ class Model(ComparedByValue):
     horizon: float = 1.0
     run_off: bool = False
     transitions: "pd.DataFrame | None" = None
+    custom: Callable[..., Any] | None = None
 
     def __post_init__(self) -> None:
         rho = self.rho
@@ -136,6 +144,15 @@ class Model(ComparedByValue):
             if self.migration is not None:
                 raise InputError("With migration, give the matrix as Migration(transitions=...).")
             object.__setattr__(self, "transitions", checked_transitions(self.transitions))
+        if self.custom is not None:
+            require("custom", self.custom, callable(self.custom), "a function of book, rng and n")
+            if given := [name for name in REPLACED_BY_CUSTOM if getattr(self, name) is not None]:
+                raise InputError(f"custom is the whole model, so it excludes {given[0]}.")
+
+
+def has_sampled_mean(model: Model) -> bool:
+    """Whether PDs and LGDs do not give the expected loss, which must then be simulated."""
+    return model.state_lgd is not None or model.custom is not None
 
 
 def given_matrix(model: Model) -> "pd.DataFrame | None":

@@ -13,7 +13,16 @@ _BY_BOND = {"horizon", "run_off", "transitions", "own_pds"}
 _LADDERS = {*_BY_BOND, "migration", "shorts", "in_state", "replayed"}
 
 SUPPORTED: dict[str, set[str]] = {
-    "simulate": {"rho", *_SECTORS, "nu", "state_lgd", "lgd_sd", "spread_volatility", *_LADDERS},
+    "simulate": {
+        "rho",
+        *_SECTORS,
+        "nu",
+        "state_lgd",
+        "lgd_sd",
+        "spread_volatility",
+        "custom",
+        *_LADDERS,
+    },
     "exact": {"rho", "global_share", "nu", *_LADDERS},
     "pykhtin": {"rho", *_SECTORS, "lgd_sd", "own_pds"},
     "asrf": {"rho", "lgd_sd", *_BY_BOND},  # a random LGD averages out in the limit
@@ -35,6 +44,7 @@ _DESCRIPTIONS = {
     "run_off": "bonds that run off (run_off)",
     "transitions": "PDs from a transition matrix (transitions)",
     "own_pds": "rows of an issuer that keep their own PDs (pd_rule own)",
+    "custom": "a model of your own (custom)",
     "shorts": "short positions",
     "in_state": "a past year's changes of rating",
     "replayed": "a past year's move of spreads",
@@ -70,6 +80,8 @@ def require_support(engine: str, book: Portfolio, model: Model) -> None:
     check_book(book)
     check_model(model)
     used = features_in_use(book, model)
+    if engine == "simulate" and {"custom", "lgd_sd"} <= set(used):
+        raise Unsupported("A model of your own takes no lgd_sd: let its function return the LGDs.")
     if _clash(engine, used):
         raise Unsupported(
             "simulate cannot combine a varying LGD (state_lgd or lgd_sd) with short positions: it "

@@ -35,17 +35,7 @@ class CasePlan:
 
     def inputs(self, *slugs: str) -> dict[str, list[str]]:
         """Name the files that `read_case` needs for these cases."""
-        files = {name: [intermediate(name)] for name in ("issuers", "positions")}
-        cases = [self.cases[name] for name in slugs if name != ASRF]
-        if any(case.needs_prices for case in cases):
-            files["pca"] = [intermediate("pca")]
-        if any(case.sector_correlation == "file" for case in cases):
-            files["sector_correlation"] = [intermediate("sector_correlation")]
-        for kind in RAW_FILES:
-            files[kind] = [path.as_posix() for path in self._config.inputs.paths(kind)]
-        own_files = {name for case in cases for name in case.own_files.values()}
-        files["case_files"] = [users_path(name).as_posix() for name in sorted(own_files)]
-        return files
+        return self._inputs([self.cases[name] for name in slugs if name != ASRF])
 
     def keys(self, *slugs: str) -> list[str]:
         """List the config keys that `read_case` needs for these cases."""
@@ -56,6 +46,20 @@ class CasePlan:
         if any(case.needs_prices and case.sector_correlation for case in cases):
             keys.append("pca.sector_etfs")
         return keys
+
+    def sweep_inputs(self, name: str) -> dict[str, list[str]]:
+        """Name the files that the points of a sweep need."""
+        return self._inputs(self._config.sweeps[name].points)
+
+    def sweep(self, name: str) -> dict[str, Any]:
+        """Return a sweep as its job gets it."""
+        return self._config.sweeps[name].model_dump()
+
+    def _inputs(self, cases: list[Case]) -> dict[str, list[str]]:
+        files = case_inputs(cases)
+        for kind in RAW_FILES:
+            files[kind] = [path.as_posix() for path in self._config.inputs.paths(kind)]
+        return files
 
     def definition(self, name: str) -> dict[str, Any]:
         """Return what a case computes. One that the config has dropped raises KeyError."""
@@ -74,3 +78,15 @@ class CasePlan:
         """Name the parts of the bootstrap, case by case."""
         parts = range(self._config.bootstrap.jobs)
         return [intermediate(f"bootstrap/{name}.{i}") for name in self._resampled for i in parts]
+
+
+def case_inputs(cases: list[Case]) -> dict[str, list[str]]:
+    """Name the files that cases need, beside those that any case may read."""
+    files = {name: [intermediate(name)] for name in ("issuers", "positions")}
+    if any(case.needs_prices for case in cases):
+        files["pca"] = [intermediate("pca")]
+    if any(case.sector_correlation == "file" for case in cases):
+        files["sector_correlation"] = [intermediate("sector_correlation")]
+    own_files = {name for case in cases for name in case.own_files.values()}
+    files["case_files"] = [users_path(name).as_posix() for name in sorted(own_files)]
+    return files

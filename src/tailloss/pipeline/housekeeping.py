@@ -5,10 +5,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from tailloss.errors import InputError
+from tailloss.pipeline import archive
 from tailloss.pipeline.layout import INTERMEDIATE, OUTDATED, RESULTS, STATE, WARNING
 from tailloss.pipeline.ledger import Ledger
 from tailloss.pipeline.receipts import discard_receipt
-from tailloss.storage import write_text
+from tailloss.storage import link_or_copy, write_text
 
 _BACKUPS = Path(STATE, "backups")
 _HEADING = (
@@ -50,17 +51,12 @@ def back_up(ledger: Ledger) -> None:
             ) from None
         except OSError:  # it is on another file system
             continue
-        _link(backup, path)
+        link_or_copy(backup, path)
     for path in map(Path, ledger.current_files):  # a job may be forced, or follow an ordinary rule
-        (_BACKUPS / path).parent.mkdir(parents=True, exist_ok=True)
-        _link(path, _BACKUPS / path)
-
-
-def _link(existing: Path, new: Path) -> None:
-    try:
-        new.hardlink_to(existing)
-    except OSError:  # not every file system has links
-        shutil.copy2(existing, new)
+        link_or_copy(path, _BACKUPS / path)
+    for name in ledger.receipts.keys() - ledger.current.keys():
+        if ledger.is_intact(name):
+            archive.keep(name, ledger.receipts[name])
 
 
 def restore_lost() -> None:
@@ -76,10 +72,12 @@ def restore_lost() -> None:
 def tidy(ledger: Ledger, origin: str) -> None:
     """After a good run, leave only current files where results are expected."""
     shutil.rmtree(_BACKUPS, ignore_errors=True)
+    origins = (origin, "printed", "public")
+    archive.trim(origins)
     for name, receipt in ledger.receipts.items():
         if name in ledger.current:
             continue
-        same_data = receipt.origin in (origin, "printed", "public")
+        same_data = receipt.origin in origins
         # The first release's receipts name no rule, and their jobs are stale but not gone.
         job_is_gone = bool(receipt.rule) and ledger.orders[name] is None
         for output in receipt.outputs.keys() - ledger.current_files:

@@ -12,14 +12,17 @@ import pandas as pd
 
 from tailloss.config.schema import Config
 from tailloss.pipeline import layout
+from tailloss.pipeline.memo import Memo
 from tailloss.pipeline.receipts import Order
-from tailloss.present.table import ORIGIN_LABELS, Origin, Table
+from tailloss.present.table import ORIGIN_LABELS, Origin, Table, plain_table, rows_not_computed
 from tailloss.present.writers.files import load_table, store_table, write_chart, write_table
 from tailloss.present.writers.frames import write_frame
 from tailloss.storage import read_details, read_parquet, write_parquet
 from tailloss.text import printable
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from tailloss.present.chart import Chart
 
 
@@ -34,7 +37,9 @@ class Job:
     config: Config
     staging: Path
     threads: int
+    memo: Memo
     headline: list[str] = field(default_factory=list)
+    not_computed: list[list[str]] = field(default_factory=list)
 
     @property
     def origin(self) -> Origin:
@@ -107,9 +112,22 @@ class Job:
         for table in tables:
             write_table(table, self.staging / layout.RESULTS / owner / "tables", owner)
             store_table(table, self.output(layout.stored_tables(owner, table.name)[0]))
+            if not table.repeats:
+                self.not_computed.extend([table.name, *row] for row in rows_not_computed(table))
+
+    def write_table(self, owner: str, name: str, frame: pd.DataFrame, title: str = "") -> None:
+        """Write a plain frame as the result that `table_outputs(owner, name)` declares."""
+        self.write_tables(owner, [plain_table(name, title or name, frame, self.origin)])
+
+    def write_figure(self, owner: str, name: str, figure: "Figure", caption: str = "") -> None:
+        """Write a Matplotlib figure as the result that `figure_outputs(owner, name)` declares."""
+        from tailloss.present.chart import Chart
+
+        chart = Chart(name, caption or name, figure, self.origin, has_own_layout=True)
+        self.write_charts(owner, [chart])
 
     def write_charts(self, owner: str, charts: Iterable["Chart"]) -> None:
-        """Write figures under `results/<owner>/figures`. This needs the config key `figures`."""
+        """Write figures under `results/<owner>/figures`."""
         folder = self.staging / layout.RESULTS / owner / "figures"
         for chart in charts:
             write_chart(chart, folder, owner, self.config.figures.notes == "caption")

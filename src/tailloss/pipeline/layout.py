@@ -13,9 +13,11 @@ REPORT = "results/report.html"
 WORKBOOK = "results/tables.xlsx"
 BOOK_REPORT = "results/book/report.html"
 BOOK_WORKBOOK = "results/book/book.xlsx"
+NUMBERS = f"results/{MAIN}/numbers.tex"
 CONTRIBUTIONS = f"results/{MAIN}/contributions.csv"
 
 REPLICATION = "replication"  # holds the scorecard's tables, as a study holds its own
+SWEEPS = "sweeps"
 
 
 def intermediate(name: str) -> str:
@@ -31,6 +33,11 @@ def intermediates(*names: str) -> list[str]:
 def listing(name: str) -> str:
     """Name a list for the user to read, such as that of the rows left out."""
     return f"{INTERMEDIATE}/{name}.csv"
+
+
+def sweep_list(name: str) -> str:
+    """Name the list of a sweep's points."""
+    return f"{RESULTS}/{SWEEPS}/{name}.csv"
 
 
 def log_file(name: str) -> str:

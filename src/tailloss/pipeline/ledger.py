@@ -8,15 +8,17 @@ Snakemake's own judgement is not enough:
 - It misses an edit to the library.
 - A job can outlive its killed parent, and put an old result over the next run's.
 
-So each job leaves a receipt, and counts as current only while all that it names is unchanged.
+So each job leaves a receipt, and counts as current only while all that it names is unchanged. An
+archived receipt holds again as soon as all that it names is as it was.
 """
 
 from collections.abc import Callable, Iterator, Mapping
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 from tailloss.errors import first_few
+from tailloss.pipeline import archive
 from tailloss.pipeline.digests import code_digest, file_digest, versions
 from tailloss.pipeline.receipts import Order, Receipt, input_label, read_receipts
 
@@ -31,6 +33,7 @@ class Ledger:
 
     def __init__(self, find_order: Callable[[str, Mapping[str, str]], Order | None]) -> None:
         self.receipts = read_receipts()
+        self._find_order = find_order
         self.orders = {
             name: find_order(receipt.rule, receipt.wildcards)
             for name, receipt in self.receipts.items()
@@ -73,6 +76,61 @@ class Ledger:
             if (path.as_posix(), self._file_digest(path.as_posix())) not in as_made
         ]
 
+    def is_intact(self, name: str) -> bool:
+        """Whether a job's files are in place as it left them."""
+        receipt = self.receipts[name]
+        outputs = receipt.outputs.items()
+        return bool(receipt.rule) and all(self._file_digest(path) == d for path, d in outputs)
+
+    def earlier_results(self, order: Order) -> list[Receipt]:
+        """List the receipts, in place or archived, that hold for a job if its inputs are theirs."""
+        name = order.name
+        own = [self.receipts[name]] if name in self.receipts and self.is_intact(name) else []
+        return [
+            receipt
+            for receipt in [*own, *self._archived.get(name, ())]
+            if receipt.outputs.keys() == set(order.outputs)
+            and not any(self._unlike(receipt, order))
+        ]
+
+    def recoverable(self) -> dict[str, tuple[Order, Receipt]]:
+        """Find the stale or absent jobs for which an earlier result holds, down from the inputs."""
+        orders = {
+            name: self._find_order(kept[0].rule, kept[0].wildcards)
+            for name, kept in self._archived.items()
+            if name not in self.orders
+        } | self.orders
+        makers = {path: name for name, order in orders.items() if order for path in order.outputs}
+        holding: dict[str, Receipt | None] = dict(self.current)
+
+        def digest(path: str) -> str | None:
+            if path not in makers:
+                return self._file_digest(path)
+            made = result(makers[path])
+            return made.outputs[path] if made else None
+
+        def holds(receipt: Receipt, order: Order) -> bool:
+            if receipt.inputs != [[input_label(path), digest(path)] for path in order.inputs]:
+                return False
+            return receipt is self.receipts.get(order.name) or archive.has_files(receipt)
+
+        def result(name: str) -> Receipt | None:
+            if name not in holding and (order := orders[name]):
+                holding[name] = None  # in case it depends on itself
+                earlier = self.earlier_results(order)
+                holding[name] = next((one for one in earlier if holds(one, order)), None)
+            return holding.get(name)
+
+        return {
+            name: (order, receipt)
+            for name, order in orders.items()
+            if order and name not in self.current and (receipt := result(name))
+        }
+
+    @cached_property
+    def _archived(self) -> dict[str, list[Receipt]]:
+        return archive.archived()
+
     def _changes(self, name: str) -> Iterator[str]:
         if name not in self.receipts:
             yield "it has not run yet"
@@ -82,16 +140,20 @@ class Ledger:
         if order is None:
             yield "its rule has changed" if receipt.rule else "an earlier release made it"
             return
+        yield from self._unlike(receipt, order)
+        yield from self._changed_inputs(receipt, order)
+        touched = [p for p in order.outputs if self._file_digest(p) != receipt.outputs.get(p, "")]
+        if touched or len(receipt.outputs) != len(order.outputs):
+            yield f"outputs missing, edited or dropped: {first_few(touched)}"
+
+    def _unlike(self, receipt: Receipt, order: Order) -> Iterator[str]:
+        """Say what sets a receipt apart from an order, other than their files."""
         if receipt.origin != order.origin:
             yield f"the data were {receipt.origin}, and are {order.origin}"
         yield from _differences(_settings(receipt.params), _settings(order.params))
         yield from _differences(receipt.versions, versions())
-        yield from self._changed_inputs(receipt, order)
         if code := [c for c, digest in receipt.code.items() if self._code_digest(c) != digest]:
             yield f"code changed: {first_few(code)}"
-        touched = [p for p in order.outputs if self._file_digest(p) != receipt.outputs.get(p, "")]
-        if touched or len(receipt.outputs) != len(order.outputs):
-            yield f"outputs missing, edited or dropped: {first_few(touched)}"
 
     def _changed_inputs(self, receipt: Receipt, order: Order) -> Iterator[str]:
         made = [path for path in order.inputs if path in self._makers]

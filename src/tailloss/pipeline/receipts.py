@@ -3,7 +3,6 @@
 import json
 import os
 import shutil
-import uuid
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, fields
@@ -69,6 +68,8 @@ class Receipt:
     code: dict[str, str | None] = field(default_factory=dict)
     versions: dict[str, str] = field(default_factory=dict)
     headline: str = ""
+    not_computed: list[list[str]] = field(default_factory=list)  # table, row and reason
+    log: str = ""
 
 
 def job_name(rule: str, wildcards: Mapping[str, str]) -> str:
@@ -84,13 +85,16 @@ def input_label(path: str) -> str:
 
 def read_receipts() -> dict[str, Receipt]:
     """Return the receipts by the name of their job. One that is damaged counts as absent."""
+    found = {path.stem: read_receipt(path) for path in sorted(_RECEIPTS.glob("[!.]*.json"))}
+    return {name: receipt for name, receipt in found.items() if receipt}
+
+
+def read_receipt(path: Path) -> Receipt | None:
+    """Read one receipt, or return None if it is damaged."""
     known = {item.name for item in fields(Receipt)}
-    receipts = {}
-    for path in sorted(_RECEIPTS.glob("[!.]*.json")):
-        with suppress(ValueError, TypeError, AttributeError):
-            stored = json.loads(path.read_bytes())
-            receipts[path.stem] = Receipt(**{k: v for k, v in stored.items() if k in known})
-    return receipts
+    with suppress(ValueError, TypeError, AttributeError, FileNotFoundError):
+        return Receipt(**{k: v for k, v in json.loads(path.read_bytes()).items() if k in known})
+    return None
 
 
 def discard_receipt(name: str) -> None:
@@ -98,32 +102,31 @@ def discard_receipt(name: str) -> None:
     (_RECEIPTS / f"{name}.json").unlink(missing_ok=True)
 
 
-def disown_earlier_jobs() -> None:
+def disown_earlier_jobs(token: str) -> None:
     """Begin a run. A job can outlive its killed parent, and must not deliver into this one."""
-    token = uuid.uuid4().hex
     os.environ[_TOKEN_VARIABLE] = token
-    with _commit_lock():
+    with _commit_lock(Path()):
         write_text(_TOKEN, token)
         REFUSAL.unlink(missing_ok=True)
         shutil.rmtree(STAGING, ignore_errors=True)
 
 
-def run_is_ours() -> bool:
+def run_is_ours(project: Path = Path()) -> bool:
     """Whether the run that started this process is still the latest."""
-    token = _TOKEN.read_text()
+    token = (project / _TOKEN).read_text()
     return os.environ.get(_TOKEN_VARIABLE, token) == token
 
 
-def commit(name: str, receipt: Receipt, staging: Path) -> None:
+def commit(name: str, receipt: Receipt, staging: Path, project: Path = Path()) -> None:
     """Move a job's outputs into place. Without the receipt, which comes last, they do not count."""
-    with _commit_lock():
-        if not run_is_ours():
+    with _commit_lock(project):
+        if not run_is_ours(project):
             raise Superseded
         for output in receipt.outputs:
-            Path(output).parent.mkdir(parents=True, exist_ok=True)
-            shutil.move(staging / output, output)
-        write_text(_RECEIPTS / f"{name}.json", json.dumps(asdict(receipt), indent=1))
+            (project / output).parent.mkdir(parents=True, exist_ok=True)
+            shutil.move(staging / output, project / output)
+        write_text(project / _RECEIPTS / f"{name}.json", json.dumps(asdict(receipt), indent=1))
 
 
-def _commit_lock() -> FileLock:
-    return FileLock(Path(STATE, "commit.lock"))
+def _commit_lock(project: Path) -> FileLock:
+    return FileLock(project / STATE / "commit.lock")

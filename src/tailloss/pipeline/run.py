@@ -4,7 +4,7 @@ import json
 import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, chdir, contextmanager
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from importlib import metadata
@@ -15,34 +15,40 @@ from filelock import FileLock, Timeout
 
 from tailloss.config.schema import Config
 from tailloss.errors import InputError, first_few
-from tailloss.pipeline import housekeeping, receipts
+from tailloss.pipeline import archive, housekeeping, receipts
 from tailloss.pipeline.digests import file_digest, json_digest, versions
 from tailloss.pipeline.layout import OUTDATED, PROVENANCE, RESULTS, STATE, log_file
 from tailloss.pipeline.ledger import Ledger
 from tailloss.pipeline.receipts import Order, job_name
-from tailloss.pipeline.sources import project_config, resolve
+from tailloss.pipeline.sources import resolve
 from tailloss.present.table import ORIGIN_NOTES, Origin
+from tailloss.start_up import scratch_folder
 from tailloss.storage import FORMAT_VERSION, write_text
 from tailloss.text import printable
 
 
 @dataclass(frozen=True)
 class Run:
-    """The settings of a run, and whose data it uses. The project is the working folder."""
+    """The settings of a run, whose data it uses, and the folder that its `results` are in."""
 
     config: Config
     origin: Origin
+    project: Path
 
     @classmethod
-    def configure(cls, overrides: Mapping[str, Any]) -> Self:
-        """Read the project's config, with the values of Snakemake's --config on top."""
-        return cls(*resolve(project_config(overrides), Path()))
+    def configure(cls, config: Config, project: Path) -> Self:
+        """Check the files that a config names, and fill in the stand-in's."""
+        return cls(*resolve(config, project), project)
 
     @classmethod
-    def resume(cls) -> Self:
+    def resume(cls, project: Path) -> Self:
         """Take up the run that is under way in another process."""
-        stored = json.loads(receipts.CONFIG.read_bytes())
-        return cls(Config.model_validate(stored["config"]), stored["origin"])
+        stored = json.loads((project / receipts.CONFIG).read_bytes())
+        return cls(Config.model_validate(stored["config"]), stored["origin"], project)
+
+    def inside(self) -> AbstractContextManager[None]:
+        """Work in the project's folder. Until a module's folder exists, an empty one stands in."""
+        return chdir(self.project if self.project.is_dir() else scratch_folder())
 
     def files(self, kind: str) -> list[str]:
         """List the files of `inputs.<kind>`, for a rule's input."""
@@ -74,6 +80,8 @@ class Run:
         raw_files = [path for kind in kinds for path in self.files(kind)]
         if any(path.endswith(".csv") for path in outputs):
             stored["config"] |= self.settings("csv_for_excel")
+        if any(path.endswith(".png") for path in outputs):
+            stored["config"] |= self.settings("figures")
         return Order(
             rule=rule,
             wildcards=wildcards,
@@ -87,50 +95,53 @@ class Run:
 
     def protect_user_results(self) -> None:
         """Refuse to put the stand-in's results over those from the user's files, unasked."""
-        origins = {_recorded_origin(), *(job.origin for job in receipts.read_receipts().values())}
+        with self.inside():
+            origins = {_recorded_origin(), *(r.origin for r in receipts.read_receipts().values())}
         if self.origin == "stand-in" and "user" in origins and not self.config.overwrite:
             raise InputError(
-                f"{Path(RESULTS).resolve()} holds results from your own files, and no input is "
+                f"{self.project / RESULTS} holds results from your own files, and no input is "
                 "given now, so the synthetic stand-in would replace them. Give your files again, "
                 "use another folder, or allow it with --overwrite (for snakemake: --config "
                 "overwrite=true)."
             )
 
-    def supervise(
-        self, read_ledger: Callable[[], Ledger], make_jobs: Callable[[Ledger], dict[str, bool]]
-    ) -> None:
-        """Have the stale jobs made, so that no result is lost or passes as current if they fail.
+    @contextmanager
+    def supervised(
+        self, read_ledger: Callable[[], Ledger], needed: Callable[[], dict[str, bool]], token: str
+    ) -> Iterator[Ledger]:
+        """Stand by while the stale jobs run, so that no result is lost or passes as current.
 
-        `make_jobs` returns the name of each job that the targets need, and whether it has just run.
+        `needed` then names each job that the targets need, and says whether it has just run.
         """
-        with sole_run():
-            receipts.disown_earlier_jobs()
-            housekeeping.restore_lost()
-            stored = {"origin": self.origin, "config": self.config.model_dump(mode="json")}
-            write_text(receipts.CONFIG, json.dumps(stored))
-            before = read_ledger()
-            was_marked = housekeeping.is_marked()
-            housekeeping.mark_stale(before)
-            try:
-                housekeeping.back_up(before)
-                needed = make_jobs(before)
-            except BaseException:
+        with sole_run(self.project):
+            with self.inside():
+                receipts.disown_earlier_jobs(token)
                 housekeeping.restore_lost()
-                after = read_ledger()
-                if was_marked or after.stale_files() or after.receipts != before.receipts:
-                    housekeeping.mark_stale(after)
-                else:  # nothing has happened, as after a mistyped target
-                    housekeeping.unmark()
-                if receipts.REFUSAL.exists():
-                    raise InputError(receipts.REFUSAL.read_text("utf-8")) from None
+                archive.offer({})
+                stored = {"origin": self.origin, "config": self.config.model_dump(mode="json")}
+                write_text(receipts.CONFIG, json.dumps(stored))
+                before = read_ledger()
+                was_marked = housekeeping.is_marked()
+                housekeeping.mark_stale(before)
+            try:
+                with self.inside():
+                    housekeeping.back_up(before)
+                    planned = read_ledger() if _recover(before) else before
+                yield planned
+            except BaseException:
+                with self.inside():
+                    _after_failure(before, read_ledger, was_marked)
                 raise
-            after = read_ledger()
-            _check_current(after, {n for n, ran in needed.items() if ran or n in before.current})
-            if _recorded_origin() not in (None, self.origin):
-                shutil.rmtree(OUTDATED, ignore_errors=True)
-            self._write_provenance(after)
-            housekeeping.tidy(after, self.origin)
-            self._say_results(after, needed)
+            with self.inside():
+                after = read_ledger()
+                jobs = needed()
+                _check_current(after, {n for n, ran in jobs.items() if ran or n in planned.current})
+                if _recorded_origin() not in (None, self.origin):
+                    shutil.rmtree(OUTDATED, ignore_errors=True)
+                    shutil.rmtree(archive.MEMOS, ignore_errors=True)
+                self._write_provenance(after)
+                housekeeping.tidy(after, self.origin)
+                self._say_results(after, jobs)
 
     @cached_property
     def _settings(self) -> dict[str, Any]:
@@ -172,6 +183,7 @@ class Run:
         jobs = [ledger.current[name] for name in sorted(needed) if name in ledger.current]
         for headline in dict.fromkeys(job.headline for job in jobs if job.headline):
             say(f"\n{headline}")
+        _say_not_computed(row for job in jobs for row in job.not_computed)
         say(f"\nResults are in {Path(RESULTS).resolve()}. {ORIGIN_NOTES[self.origin]}")
         if Path(OUTDATED).exists():
             say(f"Files that no longer hold are kept in {OUTDATED}.")
@@ -186,20 +198,57 @@ def say(text: str) -> None:
 
 
 @contextmanager
-def sole_run() -> Iterator[None]:
+def sole_run(project: Path) -> Iterator[None]:
     """Hold a lock that the system frees when the process ends, however it does."""
-    Path(STATE).mkdir(parents=True, exist_ok=True)
-    lock = FileLock(Path(STATE, "run.lock").resolve())
+    (project / STATE).mkdir(parents=True, exist_ok=True)
+    lock = FileLock(project / STATE / "run.lock")
     try:
         lock.acquire(timeout=0)
     except Timeout:
         raise InputError(
-            f"Another run is already using {Path.cwd()}. Wait for it to end, or use another folder."
+            f"Another run is already using {project}. Wait for it to end, or use another folder."
         ) from None
     try:
         yield
     finally:
         lock.release()
+
+
+def _recover(ledger: Ledger) -> bool:
+    """Put back the earlier results that hold again. Tell whether there were any."""
+    found = ledger.recoverable()
+    for order, receipt in found.values():
+        if receipt is not ledger.receipts.get(order.name):
+            archive.put_back(order, receipt)
+    if found:
+        say(f"Earlier results hold again for {len(found):,} job{'s' * (len(found) > 1)}.")
+    return bool(found)
+
+
+def _after_failure(before: Ledger, read_ledger: Callable[[], Ledger], was_marked: bool) -> None:
+    housekeeping.restore_lost()
+    after = read_ledger()
+    if was_marked or after.stale_files() or after.receipts != before.receipts:
+        housekeeping.mark_stale(after)
+    else:  # nothing has happened, as after a mistyped target
+        housekeeping.unmark()
+    if receipts.REFUSAL.exists():
+        raise InputError(receipts.REFUSAL.read_text("utf-8")) from None
+
+
+def _say_not_computed(rows: Iterable[list[str]]) -> None:
+    """Name the rows of tables that have no figures, under each reason."""
+    by_reason: dict[str, dict[str, list[str]]] = {}
+    for table, row, reason in rows:
+        by_reason.setdefault(reason, {}).setdefault(table, []).append(row)
+    if by_reason:
+        say("\nThese rows were not computed:")
+    for reason, tables in by_reason.items():
+        named = (
+            f"{table} ({first_few(filter(None, rows), 8) or 'all'})"
+            for table, rows in tables.items()
+        )
+        say(f"  {'; '.join(named)}: {reason}.")
 
 
 def _check_current(ledger: Ledger, done: set[str]) -> None:

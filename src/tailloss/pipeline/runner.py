@@ -1,7 +1,6 @@
 """Run one job in this process, and commit its outputs with a receipt."""
 
 import os
-import runpy
 import shutil
 import sys
 import time
@@ -25,16 +24,18 @@ from tailloss.pipeline.digests import (
     versions,
 )
 from tailloss.pipeline.job import Job, config_slice
+from tailloss.pipeline.memo import Memo
 from tailloss.pipeline.receipts import Order, input_label
 from tailloss.present.writers.frames import mark_for_excel
 from tailloss.resources import PACKAGE
+from tailloss.scripts import function_in
 
 
 def attempt(order: Order, threads: int) -> bool:
     """Tell whether the job has succeeded. If not, it has said why."""
     np.random.seed()  # noqa: NPY002  or every fork of the server would draw the same numbers
     config = config_slice(receipts.CONFIG, order.params["config"])
-    job = Job(order, config, receipts.STAGING / uuid.uuid4().hex, threads)
+    job = Job(order, config, receipts.STAGING / uuid.uuid4().hex, threads, Memo(order))
     try:
         _run(job)
     except receipts.Superseded:
@@ -56,7 +57,7 @@ def _run(job: Job) -> None:
     Path(order.log).write_text(f"{order.name}, on {order.origin} data\n", encoding="utf-8")
     stamps = {path: _stamp(path) for path in order.inputs}
     inputs = [[input_label(path), file_digest(path)] for path in order.inputs]
-    code = _Code(order.params["stage"])
+    code = _Code(order)
     stage = code.load()
     loaded = time.process_time()
     with warnings.catch_warnings(), chdir(Path.cwd()):  # a script may change either
@@ -85,9 +86,11 @@ def _run(job: Job) -> None:
         params=order.params,
         inputs=inputs,
         outputs=outputs,
-        code=code.digests(),
+        code=job.memo.close(code.digests()),
         versions=versions(),
         headline="\n".join(job.headline),
+        not_computed=job.not_computed,
+        log=Path(order.log).read_text("utf-8"),
     )
     receipts.commit(order.name, receipt, job.staging)
 
@@ -95,12 +98,13 @@ def _run(job: Job) -> None:
 class _Code:
     """A stage, and the code that it really uses: in a fresh process, what `sys.modules` holds."""
 
-    def __init__(self, stage: str) -> None:
-        self._stage = stage
+    def __init__(self, order: Order) -> None:
+        self._stage = stage = order.params["stage"]
         self._scripts = [Path(stage).absolute()] if stage.endswith(".py") else []
         # A script can import from its own folder, and from those that Snakemake has on the path.
-        self._own_folders = {script.parent for script in self._scripts}
-        if self._scripts:
+        models = [Path(path).absolute() for path in order.inputs if path.endswith(".py")]
+        self._own_folders = {script.parent for script in [*self._scripts, *models]}
+        if self._own_folders:
             self._own_folders |= {Path.cwd(), Path.cwd() / "own_rules"}
         # Taken before the code is loaded, so that an edit during a job leaves its result stale.
         own = [path for folder in self._own_folders for path in folder.glob("*.py")]
@@ -109,18 +113,11 @@ class _Code:
 
     def load(self) -> Callable[[Job], None]:
         """Find "module.function", "study.module.function", or `main` in a script."""
-        if not self._scripts:
-            module, _, function = self._stage.rpartition(".")
-            package = "tailloss.studies" if "." in module else "tailloss.pipeline.stages"
-            return getattr(import_module(f"{package}.{module}"), function)
-        (script,) = self._scripts
-        if not script.is_file():
-            raise InputError(f"The script {self._stage} does not exist in {Path.cwd()}.")
-        sys.path.insert(0, str(script.parent))
-        names = runpy.run_path(str(script))
-        if "main" not in names:
-            raise InputError(f"The script {self._stage} needs a function main(job).")
-        return names["main"]
+        if self._scripts:
+            return function_in(Path(self._stage), "main")
+        module, _, function = self._stage.rpartition(".")
+        package = "tailloss.studies" if "." in module else "tailloss.pipeline.stages"
+        return getattr(import_module(f"{package}.{module}"), function)
 
     def digests(self) -> dict[str, str | None]:
         """Return those of the loaded modules, of the files beside them, and of the shipped data."""

@@ -3,11 +3,11 @@
 import json
 import os
 from collections.abc import Mapping, Sequence
-from functools import reduce
+from functools import cache, reduce
 from pathlib import Path
 from typing import Any
 
-from tailloss.config.cases import Case, Cases
+from tailloss.config.cases import Case
 from tailloss.config.data import FileOptions, Inputs
 from tailloss.config.loading import load_config, merge, read_layer
 from tailloss.config.schema import Config
@@ -17,6 +17,7 @@ from tailloss.pipeline.catalogue import MAIN, STUDIES
 from tailloss.pipeline.layout import RESULTS
 from tailloss.present.table import Origin
 from tailloss.resources import STAND_IN, users_path
+from tailloss.scripts import parameter_names, script_and_name
 
 LAYERS_VARIABLE = "TAILLOSS_LAYERS"  # how `tailloss run` hands its flags over, as JSON
 
@@ -54,6 +55,26 @@ def project_config(overrides: Mapping[str, Any]) -> Config:
     return load_config(read_layer(own) if own.exists() else {}, *flags, _with_nulls(overrides))
 
 
+def module_config(settings: Mapping[str, Any], project: Path) -> Config:
+    """Take what another workflow gives ours as a module. The host's own config is none of ours."""
+    check_size(settings, "The module's config")
+    return load_config(_anchored(settings, project, ()))
+
+
+def _anchored(value: Any, project: Path, keys: tuple[str, ...]) -> Any:
+    """Give each file its full path: under the module's prefix if it is there, else in the host."""
+    if isinstance(value, Mapping):
+        return {key: _anchored(item, project, (*keys, key)) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_anchored(item, project, keys) for item in value]
+    of_a_case = keys[0] in ("cases", "sweeps") and keys[-1] in ("transitions", "spreads", "custom")
+    if not (isinstance(value, str | Path) and (keys[0] == "inputs" or of_a_case)):
+        return value
+    file = script_and_name(str(value))[0] if keys[-1] == "custom" else value
+    folder = project if (project / users_path(file)).exists() else Path.cwd()
+    return str(folder / users_path(value))
+
+
 def as_typed(files: Sequence[Path], on_top: Mapping[str, Any]) -> dict[str, Any]:
     """Read the files of Snakemake's --configfile again, since it has made numbers of text."""
     for path in files:
@@ -65,7 +86,7 @@ def resolve(config: Config, project: Path) -> tuple[Config, Origin]:
     """Check the inputs, and fill in the stand-in's files or the user's default studies."""
     inputs = config.inputs
     _check_files(inputs, project)
-    _check_case_files(config.cases, project)
+    _check_case_files(config, project)
     if unknown := [name for name in config.studies if name not in STUDIES]:
         raise InputError(f"studies: {unknown[0]} is not one of {first_few(STUDIES, 20)}.")
     if not any(getattr(inputs, kind) for kind in _DATA):
@@ -121,11 +142,26 @@ def _check_files(inputs: Inputs, project: Path) -> None:
             _check_file(f"inputs.{kind}", path, project)
 
 
-def _check_case_files(cases: Cases, project: Path) -> None:
-    for table, listed in cases:
-        for name, case in listed.items():
-            for kind, file in getattr(case, "own_files", {}).items():
-                _check_file(f"cases.{table}.{name}.{kind}", users_path(file), project)
+def _check_case_files(config: Config, project: Path) -> None:
+    """Check the files of cases and sweeps, and that each script takes the parameters given."""
+    cases = [
+        (f"cases.{table}.{name}", case)
+        for table, listed in config.cases
+        for name, case in listed.items()
+    ]
+    cases += [
+        (f"sweeps.{name}", one) for name, sweep in config.sweeps.items() for one in sweep.points
+    ]
+    names_of = cache(parameter_names)
+    for key, case in ((key, case) for key, case in cases if isinstance(case, Case)):
+        for kind, file in case.own_files.items():
+            _check_file(f"{key}.{kind}", users_path(file), project)
+        known = names_of(case.custom) if case.custom else None
+        if known is not None and (unknown := [n for n in case.parameters or () if n not in known]):
+            raise InputError(
+                f"{key}: {unknown[0]} is no key of a case, and no parameter of {case.custom}, "
+                f"which takes {first_few(known) or 'none'}."
+            )
 
 
 def _check_file(key: str, path: Path, project: Path) -> None:

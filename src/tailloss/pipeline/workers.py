@@ -11,9 +11,9 @@ import sys
 import threading
 from contextlib import suppress
 from importlib.machinery import ModuleSpec
-from multiprocessing.connection import wait
+from multiprocessing.connection import Connection, wait
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from tailloss.pipeline.receipts import Order
 from tailloss.start_up import tune_process
@@ -28,6 +28,13 @@ _EXPLAINED = 70  # the exit status of a job that has said why it failed
 
 _lock = threading.Lock()
 _context: Any = None
+
+
+class Usage(NamedTuple):
+    """What a job's process and its children took."""
+
+    cpu_seconds: float
+    peak_megabytes: float | None
 
 
 class JobFailed(Exception):
@@ -53,10 +60,12 @@ def start_server(jobs: int) -> None:
                 _context = multiprocessing.get_context("forkserver")
 
 
-def run_job(order: Order, threads: int) -> None:
+def run_job(order: Order, threads: int, project: Path) -> Usage:
     """Run a job and wait for it. Snakemake calls this from several threads."""
     start_server(1)
-    process = _context.Process(target=_work, args=(order, threads, dict(os.environ)))
+    receiver, sender = _context.Pipe(duplex=False)
+    arguments = (order, threads, dict(os.environ), project, sender)
+    process = _context.Process(target=_work, args=arguments)
     try:
         with _lock:
             process.start()
@@ -68,8 +77,9 @@ def run_job(order: Order, threads: int) -> None:
         process.join()
         status = process.exitcode
         process.close()
-    if status == 0:
-        return
+    with receiver, sender:
+        if status == 0:
+            return receiver.recv()
     if status != _EXPLAINED:
         print(
             f"Error in {order.name}: its process ended with status {status}. If it ran out of "
@@ -96,12 +106,15 @@ def _start_fork_server(jobs: int) -> None:
         os.environ.update(previous)
 
 
-def _work(order: Order, threads: int, environment: dict[str, str]) -> None:
+def _work(
+    order: Order, threads: int, environment: dict[str, str], project: Path, sender: Connection
+) -> None:
     os.environ.clear()
     os.environ.update(environment | _ONE_THREAD)
     # Snakemake has put these first, where a user's xml.py would replace the library.
     projects = (Path.cwd(), Path.cwd() / "own_rules")
     sys.path.sort(key=lambda folder: Path(folder).absolute() in projects)
+    os.chdir(project)
     tune_process()
     gc.freeze()  # a search of the server's objects would copy their memory
     signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -113,4 +126,14 @@ def _work(order: Order, threads: int, environment: dict[str, str]) -> None:
     except KeyboardInterrupt:
         print(f"{order.name} was interrupted.", file=sys.stderr)
         succeeded = False
+    sender.send(_usage())
     sys.exit(0 if succeeded else _EXPLAINED)
+
+
+def _usage() -> Usage:
+    if sys.platform == "win32":
+        return Usage(sum(os.times()[:4]), None)
+    import resource
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return Usage(sum(os.times()[:4]), peak / (2**20 if sys.platform == "darwin" else 2**10))

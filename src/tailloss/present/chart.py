@@ -23,6 +23,7 @@ TEXT_WIDTH = 6.5  # inches
 DRAWN = "Drawn"  # the key in a PNG's metadata under which it lists what it draws
 
 _SYNTHETIC_MARK = "Data: synthetic"
+_FOOTNOTE: dict[str, Any] = {"fontsize": 6.5, "color": "#555555"}
 _SHARED_LABEL = "shared label"
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -50,7 +51,8 @@ class Chart:
 
     A figure of simulated values gives the largest standard error of its x and y coordinates, in
     the units of the axes. Whoever compares two versions of it then knows how far they may differ.
-    A line with errors of its own, from `drawn.set_errors`, is held to those.
+    A line with errors of its own, from `drawn.set_errors`, is held to those. A user's figure
+    `has_own_layout`, which is left alone.
     """
 
     name: str
@@ -60,6 +62,7 @@ class Chart:
     note: str = ""
     x_error: float = 0.0
     y_error: float = 0.0
+    has_own_layout: bool = False
 
     def full_caption(self, with_notes: bool) -> str:
         """Return the caption, followed by the notes if they are not to stand on the figure."""
@@ -68,35 +71,45 @@ class Chart:
     def save(self, folder: Path, notes_in_caption: bool = False) -> None:
         """Write PNG and PDF, with the caption in the metadata. Synthetic data are always marked."""
         figure = self.figure
-        drawn = {"x_error": self.x_error, "y_error": self.y_error, "panels": drawn_data(figure)}
+        note = self._notes()
         if notes_in_caption:
-            _add_footnote(figure, _SYNTHETIC_MARK if self.data == "stand-in" else "")
-        else:
-            _add_footnote(figure, self._notes())
-        # The layout is the slow part, so it is worked out once for both formats.
-        if figure.axes and (engine := figure.get_layout_engine()):
-            engine.execute(figure)
-        figure.set_layout_engine(None)
+            note = _SYNTHETIC_MARK if self.data == "stand-in" else ""
         caption = self.full_caption(notes_in_caption)
+        described = {"Description": caption, "Source": self.data}
+        if self.has_own_layout:
+            figure.text(0, -0.01, _wrapped(figure, note), va="top", **_FOOTNOTE)
+        else:
+            errors = {"x_error": self.x_error, "y_error": self.y_error}
+            described[DRAWN] = json.dumps(errors | {"panels": drawn_data(figure)})
+            _add_footnote(figure, note)
+            # The layout is the slow part, so it is worked out once for both formats.
+            if figure.axes and (engine := figure.get_layout_engine()):
+                engine.execute(figure)
+            figure.set_layout_engine(None)
+        box = "tight" if self.has_own_layout else None
         for suffix, metadata in (
-            ("png", {"Description": caption, "Source": self.data, DRAWN: json.dumps(drawn)}),
+            ("png", described),
             ("pdf", {"Subject": caption, "CreationDate": None}),
         ):
             with replacing(folder / f"{self.name}.{suffix}") as draft:
-                figure.savefig(draft, format=suffix, metadata=metadata)
+                figure.savefig(draft, format=suffix, metadata=metadata, bbox_inches=box)
 
     def _notes(self) -> str:
         return f"{ORIGIN_NOTES[self.data]} {self.note}".strip()
 
 
+def _wrapped(figure: Figure, note: str) -> str:
+    return textwrap.fill(plain_label(note), int(figure.get_figwidth() * 20))
+
+
 def _add_footnote(figure: Figure, note: str) -> None:
     """Make the figure taller, and write the note into the new room. Lengths are in inches."""
-    width, height = figure.get_size_inches()
-    lines = textwrap.wrap(plain_label(note), int(width * 20))
-    foot = 0.12 * len(lines) + 0.08
+    height = figure.get_figheight()
+    lines = _wrapped(figure, note)
+    foot = 0.12 * len(lines.splitlines()) + 0.08
     full_height = height + foot
     figure.set_figheight(full_height)
-    figure.text(0.008, 0.04 / height, "\n".join(lines), fontsize=6.5, color="#555555", va="bottom")
+    figure.text(0.008, 0.04 / height, lines, va="bottom", **_FOOTNOTE)
     bottom = foot / full_height
     for text in figure.texts:
         if text.get_gid() == _SHARED_LABEL:

@@ -1,10 +1,12 @@
 """A table as a study returns it: text and numbers, with no format chosen yet."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, Literal
+
+from tailloss.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -88,6 +90,8 @@ class Table:
     is_list
         Whether it is a list to search and filter, such as every issuer. A page folds it sooner,
         and its sheet holds nothing but its header and rows.
+    repeats
+        Whether its rows are those of another table, with further columns.
     """
 
     name: str
@@ -98,6 +102,7 @@ class Table:
     notes: Sequence[str] = ()
     printed_in: str = ""
     is_list: bool = False
+    repeats: bool = False
 
     def __post_init__(self) -> None:
         if any(len(row) != len(self.columns) for row in self.rows):
@@ -116,6 +121,33 @@ def table_from_frame(
     columns = [column for column in columns if column.key in frame]
     rows = list(zip(*(_cells(frame[column.key], column) for column in columns), strict=True))
     return Table(name, title, columns, rows, data, notes, is_list=True)
+
+
+def plain_table(name: str, title: str, frame: "pd.DataFrame", data: Origin) -> Table:
+    """Make a table of any frame. An index that says something becomes its first columns."""
+    if frame.index.dtype.kind != "i" or any(frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    columns: list[Column] = []
+    cells: list[Sequence[Cell]] = []
+    for label, series in frame.items():
+        header = " ".join(map(str, label)).strip() if isinstance(label, tuple) else str(label)
+        if series.dtype.kind in "iu" and not series.hasnans:
+            columns.append(Column(header, header))
+            cells.append([Number(value, ".0f", "count") for value in series.tolist()])
+            continue
+        columns.append(Column(header, header, _spec(series) if series.dtype.kind in "iuf" else ""))
+        cells.append(_cells(series, columns[-1]))
+    if len({column.key for column in columns}) < len(columns):
+        raise InputError(f"The frame for the table {name} has two columns of one name.")
+    return Table(name, title, columns, list(zip(*cells, strict=True)), data)
+
+
+def _spec(numbers: "pd.Series") -> str:
+    """Show four digits of the largest."""
+    sizes = numbers.astype(float).abs()
+    largest = sizes[sizes < math.inf].max()
+    decimals = 3 - math.floor(math.log10(largest)) if largest > 0 else 0
+    return ".3e" if decimals > 8 else f",.{max(decimals, 0)}f"
 
 
 def _cells(series: "pd.Series", column: Column) -> list[Cell]:
@@ -178,3 +210,33 @@ NOTE = Column("note", "Note")
 def not_computed(why: object, width: int) -> list[Cell]:
     """End a row that could not be made with `width` empty cells and the reason."""
     return [*[None] * width, f"{NOT_COMPUTED}: {str(why).rstrip('.')}"]
+
+
+def rows_not_computed(table: Table) -> list[tuple[str, str]]:
+    """Name each row that `not_computed` has ended, and give its reason."""
+    found = []
+    for row in table.rows:
+        if isinstance(row[-1], str) and row[-1].startswith(f"{NOT_COMPUTED}: "):
+            shown = zip(row[:-1], table.columns, strict=False)
+            names = [cell for cell, column in shown if isinstance(cell, str) and not column.panel]
+            name = names[0] if table.columns[0].hidden and names else ", ".join(names)
+            found.append((name, row[-1].removeprefix(f"{NOT_COMPUTED}: ")))
+    return found
+
+
+def for_a_paper(table: Table, shown: Mapping[str, str], notes: Sequence[str]) -> list[Table]:
+    """Split a numbered table in two: as the paper lays it out, and with all our columns.
+
+    `shown` has the keys of the paper's columns, each with a new header or "". A column that is
+    hidden in `table` is the paper's alone. The first table's CSV keeps every column.
+    """
+    columns = [
+        replace(column, hidden=column.key not in shown and column != NOTE and not column.panel)
+        for column in table.columns
+    ]
+    columns = [
+        replace(c, header=shown[c.key], group="") if shown.get(c.key) else c for c in columns
+    ]
+    title = f"{table.title}: further columns"
+    further = replace(table, name=f"{table.name}_further", title=title, printed_in="", repeats=True)
+    return [replace(table, columns=columns, notes=notes), further]

@@ -71,6 +71,8 @@ def in_state(
     state: State, book: Portfolio, model: Model, replayed: SpreadMove | None = None
 ) -> tuple[Portfolio, Model]:
     """Return the book and the model whose loss is that in the state, for any engine to compute."""
+    if model.custom is not None:
+        raise Unsupported("A model of your own has no factor to fix at a past year's state.")
     if model.horizon != 1:
         raise Unsupported(
             f"A past year's state holds for one year, not for a horizon of {model.horizon:g}."

@@ -12,9 +12,9 @@ CHUNK = 16_384
 Result = TypeVar("Result")
 
 
-def chunk_sizes(scenarios: int) -> list[tuple[int, int]]:
+def chunk_sizes(scenarios: int, size: int = CHUNK) -> list[tuple[int, int]]:
     """The index and size of each chunk."""
-    return [(start // CHUNK, min(CHUNK, scenarios - start)) for start in range(0, scenarios, CHUNK)]
+    return [(start // size, min(size, scenarios - start)) for start in range(0, scenarios, size)]
 
 
 def in_order(

@@ -10,6 +10,7 @@ import numpy as np
 from tailloss.arrays import Floats
 from tailloss.core.ladders import SOURCES
 from tailloss.core.loss import VAR_WINDOW
+from tailloss.core.model import has_sampled_mean
 from tailloss.engines.atoms import Atoms
 from tailloss.engines.attribution import Grouping, contribution_frame, scaled_to
 from tailloss.engines.kernels.tally import Tally
@@ -58,7 +59,7 @@ class Replay:
         self._quantiles = {edge: law.quantile(tail * edge) for edge in _EDGES}
         self._mass_beyond = {edge: np.add.reduceat(beyond(edge), starts) for edge in _EDGES}
         kinds = {"window": beyond(VAR_WINDOW[0]) - beyond(VAR_WINDOW[1]), "tail": beyond(1)}
-        if self._latent.model.state_lgd is not None:
+        if has_sampled_mean(self._latent.model):
             kinds["all"] = draws.weight / count
         # Spread risk leaves no atoms, so a loss is made up alike throughout the window.
         for edge in _EDGES if self._latent.spread is None else ():

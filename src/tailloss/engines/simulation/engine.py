@@ -19,6 +19,7 @@ from tailloss.core.model import ONE_FACTOR, Model
 from tailloss.core.notes import warn_of
 from tailloss.core.portfolio import Portfolio
 from tailloss.engines.simulation.chunks import CHUNK, chunk_sizes, in_order, progress_bar
+from tailloss.engines.simulation.custom import CustomSampler
 from tailloss.engines.simulation.latent import LatentBook
 from tailloss.engines.simulation.pilot import find_proposal
 from tailloss.engines.simulation.result import SimulatedLoss, relative_error_of_var
@@ -64,7 +65,8 @@ def simulate(
     threads
         The most to use; all cores by default.
     sampling
-        "importance" draws the tail more often and weights it back. "plain" does not.
+        "importance" draws the tail more often and weights it back. "plain" does not, and is
+        what a `custom` model always gets.
     alpha
         The level to aim at. The result answers for any level.
     relative_error
@@ -111,6 +113,8 @@ def prepare(book: Portfolio, model: Model, computation: Computation) -> Sampler:
     latent = LatentBook(book, model)
     block = block_size(computation.scenarios)
     seed = computation.seed
+    if model.custom is not None:
+        return CustomSampler(latent, (seed, 0), block)
     if computation.sampling == "importance" and (
         proposal := find_proposal(latent, computation.alpha, seed)
     ):

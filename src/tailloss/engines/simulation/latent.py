@@ -7,7 +7,7 @@ from scipy import special
 
 from tailloss.arrays import Floats, Integers
 from tailloss.core.ladders import Ladders
-from tailloss.core.model import Model, asset_correlation, sector_factors
+from tailloss.core.model import Model, asset_correlation, has_sampled_mean, sector_factors
 from tailloss.core.portfolio import Portfolio, has_shorts
 from tailloss.engines.kernels.steps import Points, Steps
 from tailloss.engines.simulation.factors import FactorMap, Factors
@@ -87,7 +87,7 @@ class LatentBook:
     @cached_property
     def known_mean(self) -> float | None:
         """The expected loss on ladders, where gains and losses would cancel to mostly noise."""
-        if self.ladders is None or self.model.state_lgd is not None:
+        if self.ladders is None or has_sampled_mean(self.model):
             return None
         by_step, by_node = self.expected_weights(self.ladders)
         mean = (by_step * self.ladders.loss).sum()
@@ -108,7 +108,7 @@ class LatentBook:
     @property
     def is_certain(self) -> bool:
         """Whether every scenario has the same loss."""
-        lgd_varies = self.model.state_lgd is not None or self.steps.lgd_precision.any()
+        lgd_varies = has_sampled_mean(self.model) or self.steps.lgd_precision.any()
         moves = self.spread is not None or lgd_varies
         return not (self.tiltable_loss.any() or (moves and self.largest_loss != 0))
 
@@ -117,7 +117,7 @@ class LatentBook:
         """No scenario loses more."""
         steps = self.steps
         lgd = np.where(steps.lgd_precision[self.owner] > 0, 1, steps.lgd)
-        if self.model.state_lgd is not None:
+        if has_sampled_mean(self.model):
             lgd = np.maximum(lgd, steps.lgd_cap)
         worst = steps.loss_by_node.max(axis=1) if self.spread else steps.loss
         worst = worst + steps.recoverable * (lgd - steps.lgd)

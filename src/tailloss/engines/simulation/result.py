@@ -40,7 +40,7 @@ class SimulatedLoss(Loss):
         self._replays: dict[float, Replay] = {}
         self._has_warned = False
         self.meaning = meaning_of(sampler.latent.model)
-        self.notes = sampler.latent.ladders.notes if sampler.latent.ladders else ()
+        self.notes = sampler.notes
 
     @property
     def scenarios(self) -> int:

@@ -50,6 +50,7 @@ class Sampler(ABC):
         self.latent = latent
         self.seed = seed
         self.block = block
+        self.notes = latent.ladders.notes if latent.ladders else ()
 
     @abstractmethod
     def chunk(self, index: int, count: int) -> Draws:

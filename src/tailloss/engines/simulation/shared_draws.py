@@ -12,6 +12,7 @@ from tailloss.core.computation import DEFAULT_LEVEL, computation_of
 from tailloss.core.model import Model, has_sector_factors, sector_factors
 from tailloss.core.portfolio import Portfolio
 from tailloss.engines.simulation.chunks import chunk_sizes
+from tailloss.engines.simulation.custom import CustomSampler
 from tailloss.engines.simulation.engine import (
     block_size,
     draw,
@@ -77,18 +78,24 @@ def simulate_on_shared_draws(
         require_support("simulate", book, own_model)
     computation = computation_of(**sampling)
     scenarios, threads = computation.scenarios, computation.threads
-    shared = zip(_shared_factors(books, models), _identities(books, identities), strict=True)
+    numbers = _identities(books, identities)
+    shared = zip(_shared_factors(books, models), numbers, strict=True)
     latents = [
         LatentBook(book, own_model, *own)
         for book, own_model, own in zip(books, models, shared, strict=True)
     ]
     if len({latent.factor_map.dimension for latent in latents}) > 1:
         raise InputError("Books on shared draws must all have spread risk, or none of them.")
+    seed, block = computation.seed, block_size(scenarios)
+    if models[0].custom is None:
+        samplers = _samplers(latents, computation.alpha, seed, block)
+    else:
+        union = 1 + max(int(own.max()) for own in numbers)
+        pairs = zip(latents, numbers, strict=True)
+        samplers = [CustomSampler(latent, (seed, 0), block, own, union) for latent, own in pairs]
     losses = (
         SimulatedLoss(sampler, draw(sampler, chunk_sizes(scenarios), threads), threads)
-        for sampler in _samplers(
-            latents, computation.alpha, computation.seed, block_size(scenarios)
-        )
+        for sampler in samplers
     )
     return SharedLosses(tuple(losses))
 

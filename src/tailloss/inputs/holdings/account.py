@@ -50,6 +50,8 @@ class Assembly:
         The seniority texts in the portfolio that got the fallback LGD, with rows and ead.
     audits
         Further lists for the user, by the name of their file.
+    untyped_files
+        Those with exposure that have no types, by which to screen for debt.
     """
 
     book: Portfolio
@@ -57,6 +59,7 @@ class Assembly:
     issuers: pd.DataFrame
     fallback: pd.DataFrame
     audits: dict[str, pd.DataFrame] = field(default_factory=dict)
+    untyped_files: Sequence[str] = ()
 
 
 def assemble(
@@ -66,6 +69,7 @@ def assemble(
     facts: Facts,
     choices: Sequence[str],
     audits: dict[str, pd.DataFrame],
+    type_columns: Sequence[str] = ("instrument_type",),
 ) -> Assembly:
     """Draw up the account. `files` holds each kind's rows; the last kind has the exposure."""
     steps = []
@@ -88,7 +92,9 @@ def assemble(
     sums = sorted(((text, len(part), total(part)) for text, part in by_text), key=lambda x: -x[2])
     fallback = pd.DataFrame(sums, columns=list(_FALLBACK)).astype(_FALLBACK)
     facts = replace(_with_shares(facts, rows, positions), account=account)
-    return Assembly(from_issuers(issuers, positions, facts), account, issuers, fallback, audits)
+    has_type = rows.reindex(columns=type_columns).notna().any(axis=1).groupby(rows["file"]).any()
+    book = from_issuers(issuers, positions, facts)
+    return Assembly(book, account, issuers, fallback, audits, list(has_type.index[~has_type]))
 
 
 def _with_shares(facts: Facts, rows: pd.DataFrame, positions: pd.DataFrame) -> Facts:

@@ -173,7 +173,7 @@ def load_holdings(
         settings=earlier.settings or _settings_for_trades(config),
     )
     audits = {"merges": merges, "likely_groups": groups}
-    return assemble(issuers, positions, {"Holdings": rows}, facts, choices, audits)
+    return assemble(issuers, positions, {"Holdings": rows}, facts, choices, audits, TYPE_COLUMNS)
 
 
 def keep_debt(rows: pd.DataFrame, config: Config) -> None:

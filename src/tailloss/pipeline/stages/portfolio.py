@@ -74,7 +74,7 @@ def _write_assembly(job: Job, assembly: Assembly) -> None:
     write_parquet(job.output(intermediate("portfolio")), book.to_frame(), details, book.positions)
     job.write("positions", book.positions, facts=facts)
     _write_issuers(job, assembly)
-    job.write("account", account.steps, choices=account.choices)
+    job.write("account", account.steps, choices=account.choices, untyped=assembly.untyped_files)
     job.write("fallback", assembly.fallback)
     job.write("excluded", account.excluded)
     job.write_list(listing("excluded"), account.excluded)

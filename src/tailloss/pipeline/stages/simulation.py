@@ -15,7 +15,7 @@ from tailloss.engines.simulation.chunks import chunk_sizes
 from tailloss.engines.simulation.result import SimulatedLoss
 from tailloss.engines.simulation.sampler import Draws
 from tailloss.engines.support import supports
-from tailloss.errors import InputError
+from tailloss.errors import FaultyModel, InputError
 from tailloss.pipeline.case_plan import ASRF
 from tailloss.pipeline.job import Job
 from tailloss.pipeline.stored import names_in, read_book, read_case, sampling_of
@@ -44,6 +44,8 @@ def simulate(job: Job) -> None:
     try:
         book, model = read_case(job, job.params["case"])
         sampler = engine.prepare(book, model, computation)
+    except FaultyModel:
+        raise
     except InputError as error:
         _write_result(job, NotComputed(str(error)))
         return

@@ -12,7 +12,7 @@ from tailloss.core.facts import Facts
 from tailloss.core.meaning import Meaning
 from tailloss.core.portfolio import Portfolio
 from tailloss.present.table import Number, Origin
-from tailloss.present.wording import IN_A_PAST_YEAR, var_meanings
+from tailloss.present.wording import IN_A_PAST_YEAR, level, var_meanings
 
 ONE_FACTOR_LABEL = "Gaussian, one factor"
 NO_SUCH_CASE = "cases.dependence has no such case"
@@ -41,6 +41,20 @@ class Sample:
         if any(case.year is not None for case in shown.values()):
             return f"{text} {IN_A_PAST_YEAR}"
         return text
+
+    def in_brief(self, alpha: float, cases: Mapping[str, AsrfCase | None] | None = None) -> str:
+        """Say the same in a line or two, for a numbered table, if all its losses are the usual."""
+        given = [case for case in (cases or {}).values() if case is not None]
+        if any(case.year is not None or case_meaning(case) != Meaning() for case in given):
+            return self.meaning(alpha, cases)
+        facts = self.facts
+        assumed = facts.assumed_rating_share
+        return (
+            f"VaR is the {level(alpha)} quantile of a one-year, default-only loss, as a share of "
+            f"the exposure. That is {facts.covered_share:.1%} of the debt in the file, and "
+            f"{facts.fallback_share:.1%} of it has a fallback LGD"
+            + (f" and {assumed:.1%} an assumed rating or PD." if assumed else ".")
+        )
 
     def money(self, name: str, amount: float, scale: str, cell: str) -> dict[str, Number]:
         """A row in millions or trillions, as the thesis prints it, or whole for a smaller book."""

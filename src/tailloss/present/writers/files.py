@@ -59,6 +59,7 @@ def store_table(table: Table, path: Path) -> None:
         "notes": list(table.notes),
         "printed_in": table.printed_in,
         "is_list": table.is_list,
+        "repeats": table.repeats,
     }
     write_parquet(path, frame.astype({"value": float, "std_error": float}), details)
 

@@ -5,12 +5,11 @@ import textwrap
 import unicodedata
 
 from tailloss.present.table import Table
+from tailloss.present.writers.fitting import EM_A_CHARACTER, Fit, fitted
 from tailloss.present.writers.layout import Layout, lay_out
 
-_ROWS_ON_A_PAGE = 45
-# Longer texts take several lines, so that a wide table need not shrink as much. In characters:
-_LONGEST_CELL = 48
-_LONGEST_HEADER = 11
+_LINES_ON_A_PAGE = {"small": 36, "footnotesize": 40, "scriptsize": 47, "tiny": 60}
+_SHORTEST_HEADING = 60  # characters that a panel's heading may take, however narrow its table
 
 _SPECIAL = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
@@ -41,27 +40,35 @@ def escape_latex(text: str) -> str:
 
 
 def to_latex(table: Table, study: str = "") -> str:
-    """Write a table as a float that the document numbers, labelled `tab:study:name`."""
+    """Write a table as a float that the document numbers, labelled `tab:study:name`.
+
+    It takes the largest type in which it fits the line. Only one that fits in none is scaled.
+    """
     layout = lay_out(table)
-    columns = "".join("r" if numeric else "l" for numeric in layout.numeric)
+    fit = fitted(layout)
+    columns = "@{}" + "".join("r" if numeric else "l" for numeric in layout.numeric) + "@{}"
+    style = rf"\{fit.size}\setlength{{\tabcolsep}}{{3pt}}"
     caption = _caption(table.title, "tab", study, table.name)
-    head = [r"\toprule", *_headers(layout), r"\midrule"]
-    body = [*(_row(layout, row) for row in layout.rows), r"\bottomrule"]
+    head = [r"\toprule", *_headers(layout, fit), r"\midrule"]
+    body = [*(_row(layout, fit, row) for row in layout.rows), r"\bottomrule"]
     notes = rf"{{\footnotesize\raggedright {escape_latex(' '.join(layout.notes))}\par}}"
-    if len(layout.rows) > _ROWS_ON_A_PAGE:
+    if fit.lines > _LINES_ON_A_PAGE[fit.size]:
         lines = [
-            rf"{{\footnotesize\setlength{{\tabcolsep}}{{3pt}}\begin{{longtable}}{{{columns}}}",
+            rf"{{{style}\begin{{longtable}}{{{columns}}}",
             # The caption and its label go on the first page only.
             *[rf"{caption}\\", *head, r"\endfirsthead", *head, r"\endhead", *body],
             *[r"\end{longtable}}", notes],
         ]
     else:
-        lines = [
-            *[r"\begin{table}[htbp]", r"\centering\small\setlength{\tabcolsep}{4pt}", caption],
-            r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
-            *[rf"\begin{{tabular}}{{{columns}}}", *head, *body, r"\end{tabular}}"],
-            *[r"\par\smallskip", notes, r"\end{table}"],
-        ]
+        tabular = [rf"\begin{{tabular}}{{{columns}}}", *head, *body, r"\end{tabular}%"]
+        if not fit.fits:
+            tabular = [
+                r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+                *tabular,
+                "}",
+            ]
+        lines = [r"\begin{table}[htbp]", rf"\centering{style}", caption, *tabular]
+        lines += [r"\par\smallskip", notes, r"\end{table}"]
     return "\n".join([r"% Needs \usepackage{booktabs,caption,graphicx,longtable}", *lines, ""])
 
 
@@ -83,41 +90,43 @@ def _caption(text: str, *label_parts: str) -> str:
     return rf"\caption{{{escape_latex(text)}}}\label{{{label}}}"
 
 
-def _header(text: str, numeric: bool) -> str:
-    lines = textwrap.wrap(text, _LONGEST_HEADER, break_long_words=False, break_on_hyphens=False)
-    if len(lines) < 2 or not numeric:
+def _header(text: str, numeric: bool, width: int) -> str:
+    lines = textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False)
+    if len(lines) < 2:
         return escape_latex(text)
     stacked = r"\\".join(map(escape_latex, lines))
-    return rf"\begin{{tabular}}[b]{{@{{}}r@{{}}}}{stacked}\end{{tabular}}"
+    return rf"\begin{{tabular}}[b]{{@{{}}{'r' if numeric else 'l'}@{{}}}}{stacked}\end{{tabular}}"
 
 
-def _cell(text: str, numeric: bool) -> str:
+def _cell(text: str, numeric: bool, width: int) -> str:
     if numeric:
         return escape_latex(re.sub("^-(?=[0-9])", "−", text))
-    if len(text) > _LONGEST_CELL:
-        return rf"\parbox[t]{{20em}}{{\raggedright {escape_latex(text)}\strut}}"
-    return escape_latex(text)
+    return _wrapped(escape_latex(text), width) if len(text) > width else escape_latex(text)
 
 
-def _headers(layout: Layout) -> list[str]:
+def _wrapped(latex: str, width: int) -> str:
+    return rf"\parbox[t]{{{width * EM_A_CHARACTER:.1f}em}}{{\raggedright {latex}\strut}}"
+
+
+def _headers(layout: Layout, fit: Fit) -> list[str]:
     lines = []
     if layout.groups:
         cells = []
         rules = ""
         start = 1
         for group, span in layout.groups:
-            cells.append(rf"\multicolumn{{{span}}}{{c}}{{{escape_latex(group)}}}")
+            room = fit.span(start - 1, span)
+            cells.append(rf"\multicolumn{{{span}}}{{c}}{{{_header(group, False, room)}}}")
             rules += rf"\cmidrule(lr){{{start}-{start + span - 1}}}" if group else ""
             start += span
         lines += [" & ".join(cells) + r" \\", rules]
-    columns = zip(layout.columns, layout.numeric, strict=True)
-    headers = (_header(column.header, numeric) for column, numeric in columns)
+    headers = map(_header, (c.header for c in layout.columns), layout.numeric, fit.widths)
     return [*lines, " & ".join(headers) + r" \\"]
 
 
-def _row(layout: Layout, row: list[str] | str) -> str:
+def _row(layout: Layout, fit: Fit, row: list[str] | str) -> str:
     if isinstance(row, str):
         span = len(layout.columns)
-        return rf"\addlinespace\multicolumn{{{span}}}{{l}}{{\textit{{{escape_latex(row)}}}}} \\"
-    cells = (_cell(text, numeric) for text, numeric in zip(row, layout.numeric, strict=True))
-    return " & ".join(cells) + r" \\"
+        heading = rf"\textit{{{_cell(row, False, max(fit.span(0, span), _SHORTEST_HEADING))}}}"
+        return rf"\addlinespace\multicolumn{{{span}}}{{@{{}}l}}{{{heading}}} \\"
+    return " & ".join(map(_cell, row, layout.numeric, fit.widths)) + r" \\"

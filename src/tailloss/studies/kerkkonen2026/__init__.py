@@ -7,6 +7,7 @@ PAPER = (
 TABLES = (
     "summary",
     *(f"table_{number:02d}" for number in range(1, 12)),
+    *(f"table_{number}_further" for number in ("06", "07", "11")),
     "credit_risk_plus",
     "issuer_contributions",
     "sector_contributions",

@@ -16,7 +16,7 @@ from tailloss.core.portfolio import has_shorts
 from tailloss.pipeline.job import Job
 from tailloss.pipeline.stored import names_in, read_case_results
 from tailloss.present.book.sample import NO_SUCH_CASE, Sample
-from tailloss.present.table import NOTE, Cell, Column, Table, in_percent, not_computed
+from tailloss.present.table import NOTE, Cell, Column, Table, for_a_paper, in_percent, not_computed
 from tailloss.studies.kerkkonen2026.printed import PrintedColumns, keyed, printed_key
 from tailloss.studies.kerkkonen2026.results import (
     NO_ASRF,
@@ -102,10 +102,10 @@ def printed_models(rows: list[BootstrapRow]) -> dict[str, Resampled]:
 
 
 def bootstrap_table(
-    sample: Sample, models: list[BootstrapRow], alpha: float, scenarios: int, scored: bool
-) -> Table:
-    """Make Table 11. A run that is `scored` against the thesis also shows the printed values."""
-    printed = PrintedColumns("11", alpha, scored)
+    sample: Sample, models: list[BootstrapRow], alpha: float, scenarios: int, published: bool
+) -> list[Table]:
+    """Make Table 11 and its further columns, with the `published` values or without."""
+    printed = PrintedColumns("11", alpha, published)
     columns = [
         Column("case", "", hidden=True),
         Column("model", "Model"),
@@ -139,7 +139,21 @@ def bootstrap_table(
         *printed.notes(sample.origin, _AGREEING_BY_DESIGN),
     ]
     title = "Bootstrap intervals of VaR"
-    return Table("table_11", title, columns, rows, sample.origin, notes, "11")
+    table = Table("table_11", title, columns, rows, sample.origin, notes, "11")
+    shown = {
+        "model": "",
+        "point_percent": "Point estimate",
+        "p5_percent": "P5",
+        "p95_percent": "P95",
+    }
+    shown |= dict.fromkeys(("printed", "printed_p5_percent", "printed_p95_percent"), "")
+    brief = [
+        sample.in_brief(alpha, {model.name: model.case for model in models}),
+        f"The bootstrap is inferred: {replicates:,} replicates resample the issuers, each with the "
+        f"noise of {scenarios:,} scenarios.",
+        *printed.notes(sample.origin, "The ASRF point is fitted, and so is the bootstrap's form."),
+    ]
+    return for_a_paper(table, shown, brief)
 
 
 def _interval_columns(prefix: str, group: str) -> list[Column]:

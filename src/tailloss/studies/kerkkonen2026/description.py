@@ -1,19 +1,16 @@
-"""What the portfolio is and how it came about: Tables 1 to 4, and the audit of its rows."""
+"""What the portfolio is and how it came about: Tables 1, 3 and 4, and the audit of its rows."""
 
 import math
 
 import numpy as np
 import pandas as pd
 
-from tailloss.analysis.cases import NO_PRICES
 from tailloss.arrays import Floats
-from tailloss.calibration.pca import Components
 from tailloss.config.schema import Config
 from tailloss.core.model import ONE_FACTOR
 from tailloss.core.portfolio import from_issuers
 from tailloss.present.book.sample import Sample
 from tailloss.present.table import (
-    NOT_COMPUTED,
     NOTE,
     Cell,
     Column,
@@ -25,7 +22,6 @@ from tailloss.present.table import (
     not_computed,
     percent,
 )
-from tailloss.present.wording import level
 from tailloss.studies.kerkkonen2026.results import NO_JOIN, asrf_risk
 
 _COLUMNS = [
@@ -53,51 +49,6 @@ def lgd_table(config: Config, origin: Origin) -> Table:
     ]
     columns = [Column("seniority", "Seniority text"), Column("lgd_percent", "LGD used")]
     return Table("table_01", "LGD by seniority", columns, rows, origin, printed_in="1")
-
-
-def settings_table(
-    config: Config, components: Components | None, origin: Origin, holdings: bool, pd_rule: str
-) -> Table:
-    """Make Table 2: the settings that were used, in the thesis's terms."""
-    sensitivities = config.cases.sensitivity.values()
-    rhos = [f"ρ = {case.rho:g}" for case in sensitivities if isinstance(case.rho, float)]
-    proxy = diagnostic = f"{NOT_COMPUTED}: {NO_PRICES}"
-    if components:
-        proxy = f"Weekly log returns for {len(components.correlation)} sector ETFs"
-        diagnostic = (
-            f"Standardised weekly sector returns, from the closes of {components.start} to "
-            f"{components.end} (T = {components.weeks})"
-        )
-    horizon = "One-year physical PD, from the vendor's export"
-    exposure = "Issuance-based: the amount issued, aggregated to the issuer"
-    lgd = f"Seniority-based mapping; fallback {100 * config.lgd.grid.fallback:g}% where unclear"
-    dependence = "Basel IRB corporate curve ρ(p)"
-    if holdings:
-        horizon = "One-year PD, from the file or from its ratings"
-        exposure = "The amount held, aggregated to the issuer"
-        lgd += ". The file's own column comes first"
-        dependence += ". The file's own column comes first"
-    universe = "All instruments"
-    if types := config.instrument_types:
-        universe = f"Debt-only ({', '.join(types)})"
-    settings = {
-        "Empirical unit": "Issuer",
-        "Default probability horizon": horizon,
-        "PD aggregation": "Each bond's own PD" if pd_rule == "own" else "Maximum PD per issuer key",
-        "Name matching": config.matching.method,
-        "Exposure definition": exposure,
-        "Portfolio weights": "An issuer's EAD over total EAD",
-        "LGD": lgd,
-        "Baseline dependence": dependence,
-        "Correlation sensitivities": f"Constant {' and '.join(rhos)}" if rhos else "None",
-        "Main tail measure": f"VaR at {level(config.alpha)}",
-        "Baseline universe": universe,
-        "External dependence proxy": proxy,
-        "PCA diagnostic": diagnostic,
-    }
-    columns = [Column("item", "Item"), Column("setting", "Baseline setting")]
-    title = "Inputs and baseline settings"
-    return Table("table_02", title, columns, list(settings.items()), origin)
 
 
 def weighted_quantile(values: Floats, weights: Floats, level: float) -> float:

@@ -1,7 +1,11 @@
 """Tables 6 and 7: finite portfolios, simulated and exact."""
 
+from dataclasses import replace
+
 from tailloss.analysis.case_figures import CaseFigures, NotComputed
 from tailloss.analysis.result import Estimate
+from tailloss.config.case_names import parameters
+from tailloss.errors import is_real
 from tailloss.present.book.sample import Sample
 from tailloss.present.book.summary import notes_by_case
 from tailloss.present.table import (
@@ -11,13 +15,21 @@ from tailloss.present.table import (
     Number,
     Table,
     count,
+    for_a_paper,
     in_percent,
     not_computed,
     percent,
     standard_error,
 )
 from tailloss.studies.kerkkonen2026.printed import PrintedColumns, keyed, printed_key
-from tailloss.studies.kerkkonen2026.results import CaseRow, cases_meaning, computed, gap_to_asrf
+from tailloss.studies.kerkkonen2026.results import (
+    CaseRow,
+    best_var,
+    cases_meaning,
+    computed,
+    gap_to_asrf,
+    model_and_parameters,
+)
 
 _CASE = Column("case", "", hidden=True)
 _UNRELIABLE = Column("pykhtin_unreliable", "", hidden=True)
@@ -26,16 +38,20 @@ _FITTED_CELLS = (
     "The stand-in is fitted to the printed ASRF VaRs. The VaR of its ten largest issuers is one "
     "issuer's loss, and so is fitted too: agreement in that row is no evidence."
 )
+_FITTED_IN_BRIEF = "The ASRF VaRs and the row of the ten largest are fitted."
 _VAR_COLUMNS = [
     Column("var_percent", "Simulated", group="VaR"),
     Column("var_std_error_pp", "s.e. (pp)", group="VaR"),
     Column("exact_var_percent", "Exact", group="VaR"),
+    Column("best_var_percent", "Finite", group="VaR", hidden=True),
 ]
 
 
-def concentration_table(sample: Sample, cases: list[CaseRow], alpha: float, scored: bool) -> Table:
-    """Make Table 6. A run that is `scored` against the thesis also shows the printed values."""
-    printed = PrintedColumns("6", alpha, scored)
+def concentration_table(
+    sample: Sample, cases: list[CaseRow], alpha: float, published: bool
+) -> list[Table]:
+    """Make Table 6 and its further columns, with the `published` values or without."""
+    printed = PrintedColumns("6", alpha, published)
     columns = [
         _CASE,
         Column("portfolio", "Portfolio"),
@@ -87,16 +103,24 @@ def concentration_table(sample: Sample, cases: list[CaseRow], alpha: float, scor
         *_unreliable_notes(cases, "The adjustment"),
     ]
     title = "Finite portfolios and concentration"
-    return Table("table_06", title, columns, rows, sample.origin, notes, "6")
+    table = Table("table_06", title, columns, rows, sample.origin, notes, "6")
+    shown = ["portfolio", "issuers", "top10_percent", "hhi", "asrf_var_percent", "best_var_percent"]
+    shown += ["printed", "gap_pp", "printed_gap_pp"]
+    brief = [*_brief_notes(sample, cases, alpha), *printed.notes(sample.origin, _FITTED_IN_BRIEF)]
+    return for_a_paper(table, dict.fromkeys(shown, ""), brief)
 
 
-def dependence_table(sample: Sample, cases: list[CaseRow], alpha: float, scored: bool) -> Table:
-    """Make Table 7. A run that is `scored` against the thesis also shows the printed values."""
-    printed = PrintedColumns("7", alpha, scored)
+def dependence_table(
+    sample: Sample, cases: list[CaseRow], alpha: float, published: bool
+) -> list[Table]:
+    """Make Table 7 and its further columns, with the `published` values or without."""
+    printed = PrintedColumns("7", alpha, published)
     columns = [
         _CASE,
         Column("panel", "Panel", panel=True),
         Column("scenario", "Scenario"),
+        Column("model", "Scenario", hidden=True),
+        Column("key_parameters", "Key parameters", hidden=True),
         *_VAR_COLUMNS,
         *printed.columns(_PRINTED_VAR),
         Column("pykhtin_var_percent", "Pykhtin", group="VaR"),
@@ -108,10 +132,10 @@ def dependence_table(sample: Sample, cases: list[CaseRow], alpha: float, scored:
     ]
     rows: list[list[Cell]] = []
     for row in cases:
-        names: list[Cell] = [row.name, row.panel, row.label]
+        names: list[Cell] = [row.name, row.panel, row.label, *model_and_parameters(row)]
         result = row.result
         if isinstance(result, NotComputed):
-            rows.append(names + not_computed(result.reason, len(columns) - 4))
+            rows.append(names + not_computed(result.reason, len(columns) - 6))
             continue
         cell = keyed("var", printed_key("7", row.case))
         rows.append(
@@ -136,7 +160,48 @@ def dependence_table(sample: Sample, cases: list[CaseRow], alpha: float, scored:
         *_unreliable_notes(cases, "It"),
     ]
     title = "Beyond the Gaussian one-factor model"
-    return Table("table_07", title, columns, rows, sample.origin, notes, "7")
+    table = _with_parameters(
+        Table("table_07", title, columns, rows, sample.origin, notes, "7"), cases
+    )
+    shown = {"model": "", "key_parameters": "", "best_var_percent": "VaR", "printed": "Published"}
+    brief = [*_brief_notes(sample, cases, alpha), *printed.notes(sample.origin)]
+    if any("(inferred)" in row.label for row in cases):
+        brief.append("Inferred: the thesis does not print this form.")
+    return for_a_paper(table, shown, brief)
+
+
+def _with_parameters(table: Table, cases: list[CaseRow]) -> Table:
+    """Add a column for each setting that some case has, which the CSV alone shows."""
+    settings = [parameters(row.case) for row in cases]
+    taken = {"data", *(column.key for column in table.columns)}
+    names = list(dict.fromkeys(name for own in settings for name in own))
+    added = [Column(f"parameters.{n}" if n in taken else n, "", hidden=True) for n in names]
+    rows = [
+        [*row[:-1], *(_setting(own.get(name)) for name in names), row[-1]]
+        for row, own in zip(table.rows, settings, strict=True)
+    ]
+    return replace(table, columns=[*table.columns[:-1], *added, NOTE], rows=rows)
+
+
+def _setting(value: object) -> Cell:
+    if is_real(value):
+        return Number(value, "g", "count" if isinstance(value, int) else "ratio")  # type: ignore[arg-type]
+    return None if value is None else str(value)
+
+
+def _brief_notes(sample: Sample, cases: list[CaseRow], alpha: float) -> list[str]:
+    """Say what VaR is and how precise, and where to find the rest."""
+    errors = [best_var(result).error for _, result in computed(cases) if result.exact_var is None]
+    precision = "All are exact."
+    if errors:
+        precision = (
+            f"Of the rows, {len(errors)} {'is' if len(errors) == 1 else 'are'} simulated, with a "
+            f"standard error of up to {100 * max(errors):.3f} pp."
+        )
+    notes = [sample.in_brief(alpha, {row.name: row.case for row in cases}), precision]
+    if assuming := [row.label for row, result in computed(cases) if result.notes]:
+        notes.append(f"The table of further columns has notes on: {'; '.join(assuming)}.")
+    return notes
 
 
 def _var_cells(result: CaseFigures, cell: str) -> list[Cell]:
@@ -146,6 +211,7 @@ def _var_cells(result: CaseFigures, cell: str) -> list[Cell]:
         percent(result.var, cell=simulated_cell, std_error=result.var_error),
         standard_error(result.var_error),
         _optional(result.exact_var, cell),
+        in_percent(best_var(result)),
     ]
 
 

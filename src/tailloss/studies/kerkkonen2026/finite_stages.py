@@ -38,8 +38,8 @@ def monte_carlo(job: Job) -> None:
     portfolios = concentration_rows(job.config.cases.concentration, results)
     models = dependence_rows(job.config.cases.dependence, results)
     tables = [
-        concentration_table(sample, portfolios, alpha, job.params["scored"]),
-        dependence_table(sample, models, alpha, job.params["scored"]),
+        *concentration_table(sample, portfolios, alpha, job.params["published"]),
+        *dependence_table(sample, models, alpha, job.params["published"]),
         quoted_table(sample, results, alpha),
     ]
     job.write_tables(MAIN, tables)
@@ -50,8 +50,8 @@ def bootstrap(job: Job) -> None:
     sample = read_sample(job)
     rows = read_bootstrap(job, sample)
     scenarios = job.config.bootstrap.scenarios
-    table = bootstrap_table(sample, rows, job.config.alpha, scenarios, job.params["scored"])
-    job.write_tables(MAIN, [table])
+    published = job.params["published"]
+    job.write_tables(MAIN, bootstrap_table(sample, rows, job.config.alpha, scenarios, published))
 
 
 def claims(job: Job) -> None:

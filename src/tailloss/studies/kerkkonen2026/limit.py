@@ -65,7 +65,7 @@ def sensitivity_table(
         rows.append([*row, None])
     columns = [*_CASE_COLUMNS, *(Column(f"{k}_percent", text) for k, text in headers.items()), NOTE]
     title = "Sensitivity of the ASRF loss to dependence and loss severity"
-    notes = [sample.meaning(alpha, cases), *notes_by_case(added)]
+    notes = [sample.in_brief(alpha, cases), *notes_by_case(added)]
     return Table("table_05", title, columns, rows, sample.origin, notes, "5")
 
 
@@ -103,7 +103,7 @@ def robustness_table(
         NOTE,
     ]
     title = "Robustness of the ASRF VaR"
-    notes = [sample.meaning(alpha, cases), *notes_by_case(added)]
+    notes = [sample.in_brief(alpha, cases), *notes_by_case(added)]
     return Table("table_10", title, columns, rows, sample.origin, notes, "10")
 
 
@@ -144,7 +144,7 @@ def issuer_table(sample: Sample, alpha: float) -> Table:
             percent(issuer[k], ".3f" if k == "pd" else ".2f", f"{k}|rank={rank}") for k in headers
         ]
         rows.append([count(rank), issuer["issuer"], sector, *cells])
-    notes = [sample.meaning(alpha)]
+    notes = [sample.in_brief(alpha)]
     if sample.origin == "stand-in":
         notes.append(_real_names_note(list(largest["issuer"])))
     return Table("table_08", title, columns, rows, sample.origin, notes, "8")
@@ -190,7 +190,7 @@ def sector_table(sample: Sample, alpha: float) -> Table:
     ]
     rows = rows or [not_computed(NO_ASRF.reason if has_shorts(sample.book) else NO_SECTORS, 4)]
     title = "The ASRF VaR by sector"
-    return Table("table_09", title, columns, rows, sample.origin, [sample.meaning(alpha)], "9")
+    return Table("table_09", title, columns, rows, sample.origin, [sample.in_brief(alpha)], "9")
 
 
 def quoted_table(sample: Sample, results: CaseResults, alpha: float) -> Table:

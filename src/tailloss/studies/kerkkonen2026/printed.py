@@ -103,7 +103,7 @@ def printed_spec(value: float) -> str:
 
 @dataclass(frozen=True)
 class PrintedColumns:
-    """A table's columns of printed values. Only a run with a scorecard is `shown` them."""
+    """A table's columns of printed values. On a user's data they are `shown` only on request."""
 
     table: str
     alpha: float
@@ -127,7 +127,5 @@ class PrintedColumns:
             return []
         if self.alpha != PRINTED_ALPHA:
             return [f"No printed value is shown, since {OTHER_LEVEL}."]
-        note = (
-            "Published: the thesis's value on its own portfolio, with no simulation error stated."
-        )
+        note = "Published: the thesis's value, on its own portfolio."
         return [f"{note} {by_design}".strip() if origin == "stand-in" else note]

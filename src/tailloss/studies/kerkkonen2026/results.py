@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 from tailloss.analysis.case_figures import CaseFigures, CaseResult, NotComputed
 from tailloss.analysis.measure import measure
 from tailloss.analysis.result import Estimate, Risk
-from tailloss.config.case_names import label, slug
+from tailloss.config.case_names import in_full, label, parameters, slug
 from tailloss.config.cases import AsrfCase, Case
 from tailloss.core.computation import Computation
 from tailloss.core.model import Model
 from tailloss.core.portfolio import Portfolio
 from tailloss.present.book.sample import ONE_FACTOR_LABEL, Sample
+from tailloss.scripts import script_and_name
 from tailloss.studies.kerkkonen2026.printed import printed_case, state_lgd_strength
 
 CaseResults = Mapping[str, CaseResult]  # by the slug of each case
@@ -19,6 +20,16 @@ CaseResults = Mapping[str, CaseResult]  # by the slug of each case
 NO_JOIN = "a holdings file has no join"
 NO_ASRF = NotComputed("the ASRF formula does not cover short positions")
 
+_SYMBOLS = {
+    "nu": "ν",
+    "rho": "ρ",
+    "global_share": "global share",
+    "sector_correlation": "matrix",
+    "pca_factors": "PCA factors",
+    "state_lgd.global_sensitivity": "global λ",
+    "state_lgd.sector_sensitivity": "sector λ",
+    "state_lgd.cap": "cap",
+}
 _PANELS = {
     "A": "A. Gaussian sector factors",
     "B": "B. Heavy-tailed dependence",
@@ -71,6 +82,29 @@ def model_label(case: Case) -> str:
     if case.label or strength is None:
         return text
     return f"{strength.capitalize()} {text[0].lower()}{text[1:]}"
+
+
+def model_and_parameters(row: CaseRow) -> tuple[str, str]:
+    """Split a row's description as the thesis does: the kind of model, and what sets it apart."""
+    case = Case(**dict(row.case))
+    settings = {_SYMBOLS.get(key, key): value for key, value in parameters(case).items()}
+    if case.global_share == "pc1" and isinstance(row.result, CaseFigures) and case.year is None:
+        settings["global share"] = f"PC1 ({row.result.global_share:.3f})"
+    has_sectors = case.global_share not in (None, 1) or case.sector_correlation is not None
+    copula = "Gaussian" if case.nu is None else "t-copula"
+    model = f"{copula}, {'sectors' if has_sectors else 'one factor'}"
+    if case.custom is not None:
+        model = script_and_name(settings.pop("custom"))[1].replace("_", " ").capitalize()
+    elif case.state_lgd is not None:
+        model = f"{state_lgd_strength(case) or ''} state LGD (inferred)".strip()
+        model = model[0].upper() + model[1:]
+    elif case.sector_correlation == "eigenvectors":
+        model += " (inferred)"
+    texts = (
+        f"{key} = {in_full(value, '.2f' if key == 'global share' else 'g')}"
+        for key, value in settings.items()
+    )
+    return case.label or model, ", ".join(texts)
 
 
 def model_labels(cases: Mapping[str, Case]) -> dict[str, str]:

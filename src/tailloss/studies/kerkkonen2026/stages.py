@@ -5,16 +5,16 @@ from tailloss.pipeline.catalogue import MAIN
 from tailloss.pipeline.job import Job
 from tailloss.pipeline.stored import read_components, read_market, read_sample, read_universe
 from tailloss.studies.kerkkonen2026 import description, limit
+from tailloss.studies.kerkkonen2026.settings import ReadFiles, settings_table
 
 
 def settings_tables(job: Job) -> None:
     """Write Tables 1 and 2."""
-    components = read_components(job)
-    holdings = job.params["holdings"]
-    pd_rule = stored_facts(job.details("portfolio")["facts"]).pd_rule
+    facts = stored_facts(job.details("portfolio")["facts"])
+    read = ReadFiles(job.params["holdings"], facts, job.details("account")["untyped"])
     tables = [
         description.lgd_table(job.config, job.origin),
-        description.settings_table(job.config, components, job.origin, holdings, pd_rule),
+        settings_table(job.config, read, read_components(job), job.origin),
     ]
     job.write_tables(MAIN, tables)
 

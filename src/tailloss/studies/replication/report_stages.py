@@ -58,7 +58,7 @@ def report(job: Job) -> None:
         main=_main_results(job) if MAIN in studies else None,
     )
     write_text(job.output(REPORT), render(replication_page(results)))
-    job.headline.extend(headlines(results))
+    job.headline.extend(headlines(results, job.params["published"]))
 
 
 def _main_results(job: Job) -> MainResults:

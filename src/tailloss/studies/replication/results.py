@@ -70,13 +70,13 @@ class _Headline:
     fitted: bool = False
 
 
-def headlines(results: Results) -> list[str]:
+def headlines(results: Results, published: bool) -> list[str]:
     """Lay the main figures out for a terminal. A run without the main study has none."""
     if (main := results.main) is None:
         return []
     figures = _figures(main)
     width = max(len(figure.name) for figure in figures)
-    comparable = results.alpha == PRINTED_ALPHA and not results.is_holdings
+    comparable = results.alpha == PRINTED_ALPHA and published
     lines = [f"{main.risk['issuers']:,} issuers, at {level(results.alpha)}, in % of exposure:"]
     for figure in figures:
         error = f"+/- {100 * figure.loss.error:.3f}" if figure.loss.error else ""

@@ -106,7 +106,7 @@ def _main_sections(results: Results, main: MainResults) -> list[Section]:
             Section(
                 "print",
                 "Against print",
-                tables=take("table_06", "table_11", "claims"),
+                tables=take("table_06_further", "table_11_further", "claims"),
                 figures=[figures.pop("computed_against_printed")],
             ),
             Section("evidence", "What agreement shows", _EVIDENCE_LEAD, tables=results.evidence),
@@ -116,7 +116,7 @@ def _main_sections(results: Results, main: MainResults) -> list[Section]:
         "VaR across models",
         model_range(main.models),
         figures=[figures.pop(name) for name in ("var_by_case", "loss_tails")],
-        tables=take("table_07", "credit_risk_plus"),
+        tables=take("table_07_further", "credit_risk_plus"),
         figures_first=True,
     )
     drivers = Section(
