@@ -17,6 +17,7 @@ PARTS = (
     "command",
     "book",
     "workflow",
+    "sweep",
     "large_run",
 )
 

@@ -50,7 +50,7 @@ def test_the_macros_are_the_headline_numbers_and_name_their_data(full_run):
     assert [macros[n] for n in ("tlIssuers", "tlAsrfVar", "tlEl")] == ["765", r"3.02\%", r"0.165\%"]
     cases = pd.read_csv(full_run / "results/kerkkonen2026/tables/table_07.csv", index_col="case")
     assert macros["tlVarTFive"] == rf"{cases.loc['t_5', 'exact_var_percent']:.2f}\%"
-    assert cases.loc["t_5_sector", ["nu", "global_share"]].tolist() == [5, 0.5]
+    assert cases.loc["t_5_sector", ["nu", "global_share"]].astype(float).tolist() == [5, 0.5]
     assert macros["tlData"] == "synthetic stand-in"
 
 

@@ -33,7 +33,7 @@ def test_the_finite_portfolio_is_drawn_at_its_var():
 
 def test_the_exact_var_answers_the_printed_cell_and_the_simulated_one_stays():
     results = default_results(t_5=measures(0.111, exact_var=0.112))
-    table = dependence_table(SAMPLE, dependence_rows(CASES.dependence, results), 0.999, True)
+    table, _ = dependence_table(SAMPLE, dependence_rows(CASES.dependence, results), 0.999, True)
     rows = {row["case"]: row for row in records(table)}
     shown = [rows["t_5"][key] for key in ("var_percent", "exact_var_percent", "printed")]
     assert [cell.value for cell in shown] == pytest.approx([11.1, 11.2, 11.3])
@@ -45,8 +45,8 @@ def test_the_exact_var_answers_the_printed_cell_and_the_simulated_one_stays():
 
 def test_a_run_without_a_scorecard_shows_nothing_printed():
     rows = concentration_rows(CASES.concentration, default_results())
-    table = concentration_table(SAMPLE, rows, 0.999, scored=False)
-    assert not [column for column in table.columns if "printed" in column.key]
+    tables = concentration_table(SAMPLE, rows, 0.999, published=False)
+    assert not [column for table in tables for column in table.columns if "printed" in column.key]
 
 
 def test_only_different_models_with_one_label_get_their_names_added():
@@ -57,8 +57,9 @@ def test_only_different_models_with_one_label_get_their_names_added():
 @pytest.mark.parametrize(("origin", "marked"), [("stand-in", True), ("user", False)])
 def test_table_6_says_which_of_its_matches_with_print_are_fitted(origin, marked):
     rows = concentration_rows(CASES.concentration, default_results())
-    table = concentration_table(replace(SAMPLE, origin=origin), rows, 0.999, scored=True)
-    assert ("agreement in that row is no evidence" in " ".join(table.notes)) == marked
+    brief, further = concentration_table(replace(SAMPLE, origin=origin), rows, 0.999, True)
+    assert ("the ten largest are fitted" in " ".join(brief.notes)) == marked
+    assert ("agreement in that row is no evidence" in " ".join(further.notes)) == marked
 
 
 @pytest.mark.parametrize("year", [None, 2009])
@@ -67,8 +68,8 @@ def test_tables_5_6_and_10_explain_a_row_for_a_past_year(year):
     cases = {"row": case}
     tables = [
         sensitivity_table(SAMPLE, cases, SHIPPED_DATA, 0.999),
-        concentration_table(
-            SAMPLE, concentration_rows(cases, {slug(case): measures()}), 0.999, scored=True
+        *concentration_table(
+            SAMPLE, concentration_rows(cases, {slug(case): measures()}), 0.999, published=True
         ),
         robustness_table(SAMPLE, cases, SHIPPED_DATA, 0.999),
     ]

@@ -21,7 +21,7 @@ def test_its_row_shows_the_mean_loss():
     book, model = set_up(case, BOOK)
     result = case_figures(tl.risk(book, model, method="simulation", scenarios=4096), BOOK)
     rows = dependence_rows({"again": case}, {slug(case): result})
-    table = dependence_table(SAMPLE, rows, 0.999, scored=False)
+    table, _ = dependence_table(SAMPLE, rows, 0.999, published=False)
     (row,) = records(table)
     factor = year_states(shipped_history(), BOOK, tl.Model(rho=0.2))[2009].factor
     pds = stats.norm.cdf((stats.norm.ppf([0.01, 0.02]) - 0.2**0.5 * factor) / 0.8**0.5)

@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 
 import tailloss as tl
-from tailloss.resources import SHIPPED
 from tests.files import write
 from tests.runs import configure, jobs, planned, run, snakemake
 from tests.workflow.toys import set_up, toy
@@ -171,13 +170,9 @@ def test_a_stage_writes_a_frame_and_a_figure_and_its_benchmark_is_its_own(tmp_pa
     assert own_clock <= reported + 0.01 < own_clock + 1
 
 
-def test_every_table_and_figure_is_a_target(full_run):
-    targets = set(
-        snakemake(full_run, "--list-target-rules", snakefile=SHIPPED / "Snakefile").split()
-    )
-    for path in [
-        *full_run.glob("results/*/tables/*.csv"),
-        *full_run.glob("results/*/figures/*.png"),
-    ]:
+def test_every_table_and_figure_is_a_target(full_run, tmp_path):
+    targets = set(snakemake(tmp_path, "--list-target-rules").split())
+    results = full_run / "results"
+    for path in [*results.glob("*/tables/*.csv"), *results.glob("*/figures/*.png")]:
         assert f"{path.parts[-3]}_{path.stem}" in targets
     assert {"table_07_further", "loss_tails", "horizons"} <= targets

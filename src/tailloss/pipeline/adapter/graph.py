@@ -30,6 +30,20 @@ class LedgerDAG(DAG):
             self._ledger_reasons[job] = _LedgerReason(self.judge(job))
         return self._ledger_reasons[job]
 
+    async def update_needrun(self, *arguments: Any, **settings: Any) -> None:
+        """Leave out the jobs that a run would put back, whose files a dry run still misses."""
+        await super().update_needrun(*arguments, **settings)
+        returning = {job for job in self._needrun if getattr(self.reason(job), "comes_back", False)}
+        if not returning:
+            return
+        for job in (job for level in self.toposorted() for job in level if job in self._needrun):
+            waits_for = sum(earlier in self._needrun for earlier in self._dependencies[job])
+            self._n_until_ready[job] = waits_for
+            reason = self.reason(job)
+            if job in returning and not (waits_for or reason.forced or reason.code_changed):
+                self._needrun.remove(job)
+        self._len = len(self._finished | self._needrun)
+
     async def check_output_mtime(self, job: Any, *arguments: Any) -> None:
         """Spare our jobs a check that fails if an input is dated in the future."""
         if not has_stage(job.rule):
@@ -42,11 +56,11 @@ class _LedgerReason(Reason):
     def __init__(self, why_stale: str | None) -> None:
         super().__init__()
         self._why_stale = why_stale or ""
-        self._comes_back = why_stale is None
+        self.comes_back = why_stale is None
 
     def __bool__(self) -> bool:
         # The ledger sees neither --forcerun, nor an ordinary rule upstream, nor the rule's body.
-        is_missing = self.missing_output and not self._comes_back
+        is_missing = self.missing_output and not self.comes_back
         unseen = self.forced or self.updated_input_run or is_missing or self.code_changed
         return bool(self._why_stale or unseen) and not self.finished
 

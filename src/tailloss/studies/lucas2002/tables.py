@@ -63,9 +63,9 @@ def _capital(law: FactorLimit, level: float | None, key: str) -> Cell:
 
 
 def _tail_index(law: FactorLimit, level: float | None, key: str) -> Cell:
-    if level is None:
-        return Number(law.tail_index(), "#.4g", cell=f"alpha=evt|{key}")
-    return Number(law.fitted_tail_index(level / 100), "#.4g", cell=f"alpha=ml|{key}")
+    index = law.tail_index() if level is None else law.fitted_tail_index(level / 100)
+    decimals = 2 - (index >= 10) - (index >= 100)  # as the paper has them
+    return Number(index, f".{decimals}f", cell=f"alpha={'evt' if level is None else 'ml'}|{key}")
 
 
 def _table(
