@@ -11,12 +11,13 @@ if TYPE_CHECKING:
 
     from tailloss.analysis.result import Estimate
 
-Origin = Literal["stand-in", "user", "printed", "public"]
+Origin = Literal["stand-in", "user", "printed", "reconstructed", "public"]
 
 ORIGIN_LABELS: dict[Origin, str] = {
     "stand-in": "synthetic stand-in",
     "user": "user's files",
     "printed": "printed inputs",
+    "reconstructed": "printed inputs and fitted constants",
     "public": "real public data",
 }
 ORIGIN_NOTES: dict[Origin, str] = {
@@ -24,6 +25,8 @@ ORIGIN_NOTES: dict[Origin, str] = {
     "A fitted match is no evidence for the paper.",
     "user": "Data: the user's own files.",
     "printed": "Data: inputs printed in the paper.",
+    "reconstructed": "Data: inputs printed in the paper, and constants that we fitted to its "
+    "results.",
     "public": "Data: real public data. Nothing here is synthetic.",
 }
 NOT_COMPUTED = "not computed"

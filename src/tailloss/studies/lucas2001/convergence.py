@@ -63,7 +63,7 @@ def convergence_table(gaps: pd.DataFrame, runs: int, scenarios: int) -> Table:
         setting.RECONSTRUCTION,
     ]
     title = "Quantiles of finite portfolios against the limit law"
-    return Table("convergence", title, columns, rows, "printed", notes)
+    return Table("convergence", title, columns, rows, "reconstructed", notes)
 
 
 def _loans(factor: str, spread: str, dispersion: int, size: int) -> Loans:

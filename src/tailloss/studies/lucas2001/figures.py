@@ -84,7 +84,7 @@ def _r2_spreads() -> Chart:
     axes.set(xlabel="R²", ylabel="Density", xlim=(0, 1), ylim=(0, None))
     axes.legend()
     caption = "Reconstructed distributions of R². The paper prints only their means."
-    return Chart("figure_03", caption, figure, "printed", RECONSTRUCTION)
+    return Chart("figure_03", caption, figure, "reconstructed", RECONSTRUCTION)
 
 
 def _box_plots(name: str, factor: str) -> Chart:
@@ -120,7 +120,7 @@ def _box_plots(name: str, factor: str) -> Chart:
     note = RECONSTRUCTION
     if factor == "t5":
         note += " This is Table 4's proper factor law, not its variant that comes near print."
-    return Chart(name, caption, figure, "printed", note)
+    return Chart(name, caption, figure, "reconstructed", note)
 
 
 def _factor_laws() -> Chart:
@@ -156,4 +156,4 @@ def _convergence(gaps: DataFrame) -> Chart:
     figure.supylabel("Simulated less limit quantile (% of notional)", fontsize=9)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=4)
     caption = "Convergence to the limit law. The band is the paper's 0.25% of notional."
-    return Chart("figure_07", caption, figure, "printed", RECONSTRUCTION)
+    return Chart("figure_07", caption, figure, "reconstructed", RECONSTRUCTION)

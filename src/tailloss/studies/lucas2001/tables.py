@@ -120,7 +120,7 @@ def _exceedances() -> Table:
         "wrong but comes near print. The second is the proper model with the same constants.",
     ]
     title = "Probability of a loss above 8%, in basis points"
-    return Table("table_04", title, columns, rows, "printed", notes, "4")
+    return Table("table_04", title, columns, rows, "reconstructed", notes, "4")
 
 
 def _tail_indices() -> Table:
