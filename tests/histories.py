@@ -15,17 +15,30 @@ def shipped(lowest_grades=7):
     return frame[frame["rating"].isin(frame["rating"].unique()[-lowest_grades:])]
 
 
-def drawn_history(seed, years=25, rho=0.12, nu=None, grades=GRADES):
+def drawn_history(seed, years=25, rho=0.12, nu=None, grades=GRADES, autocorrelation=0):
     """For tests that draw hundreds: checking a frame takes as long as fitting it."""
     rng = np.random.default_rng(seed)
     obligors, rates = map(np.array, zip(*grades.values(), strict=True))
     defaults = np.empty((years, len(grades)))
+    factor = None
     for row in defaults:
-        factor = rng.standard_normal()
+        factor = next_factor(factor, rng, autocorrelation)
         scale = np.sqrt(rng.chisquare(nu) / nu) if nu else 1
         row[:] = rng.binomial(obligors, rate_given(rates, rho, nu, factor, scale))
     cohorts = np.tile(obligors.astype(float), (years, 1))
     return History(tuple(range(1990, 1990 + years)), tuple(grades), cohorts, defaults)
+
+
+def next_factor(last, rng, autocorrelation):
+    new = rng.standard_normal()
+    return new if last is None else autocorrelation * last + np.sqrt(1 - autocorrelation**2) * new
+
+
+def factors_in_runs(rng, years, autocorrelation=0.45):
+    factors = [None]
+    for _ in range(years):
+        factors.append(next_factor(factors[-1], rng, autocorrelation))
+    return np.array(factors[1:])
 
 
 def drawn(seed, years=25, rho=0.12, nu=None, grades=GRADES):

@@ -64,6 +64,7 @@ def read_market_data(config: Config, case: Case | None = None) -> MarketData:
         **tables,
         spread_volatility=config.market.spread_volatility,
         spread_correlation=config.market.spread_correlation,
+        rho=config.market.migration_rho,
     )
     history = None
     if paths := inputs.paths("history"):

@@ -332,6 +332,8 @@ def _model_in_words(book: Portfolio, model: Model) -> str:
     if model.state_lgd is not None:
         lgd = "state-dependent"
     words = [copula, factors, rho, f"{lgd} LGD"]
+    if model.migration is not None and model.migration.rho is not None:
+        words.append(f"correlation {model.migration.rho:g} for changes of rating")
     if given_matrix(model) is not None:
         words.append("each rating's PD from the given transition matrix")
     if has_own_pds(book):

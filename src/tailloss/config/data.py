@@ -42,6 +42,8 @@ class Inputs(Section):
     spreads: Texts = ()
     base_rate: Texts = ()
     history: Texts = ()
+    lgd_history: Texts = ()
+    transition_history: Texts = ()
     previous: Texts = ()
     benchmark: Texts = ()
 
@@ -82,6 +84,8 @@ class Reading(Section):
     spreads: FileOptions = FileOptions()
     base_rate: FileOptions = FileOptions()
     history: FileOptions = FileOptions()
+    lgd_history: FileOptions = FileOptions()
+    transition_history: FileOptions = FileOptions()
 
 
 class SizeLimits(Section):

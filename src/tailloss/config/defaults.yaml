@@ -16,6 +16,8 @@ inputs:
   spreads: null             # spreads by rating and term
   base_rate: null           # a riskless curve, as the US Treasury or the ECB publishes it
   history: null             # defaults by year and rating, in place of S&P's of 2000-2025
+  lgd_history: null         # each year's mean LGD, for `calibrate` and the study `extensions`
+  transition_history: null  # each year's transition counts, for the same
   previous: null            # the holdings of an earlier date, for the report on a book
   benchmark: null           # the holdings of a benchmark, for the same
 
@@ -41,6 +43,8 @@ reading:
   spreads: {}
   base_rate: {}
   history: {}
+  lgd_history: {}
+  transition_history: {}
 
 # Screens for a wider export. An empty list keeps all.
 filters:
@@ -106,6 +110,7 @@ market:
   base_rate: null             # such as 0.03, or {1: 0.02, 10: 0.03}; null takes the shipped curves
   spread_volatility: history  # or that of a year's change in log spreads, such as 0.4
   spread_correlation: 0.5     # how closely spreads widen as the global factor falls
+  migration_rho: null         # of changes of rating, such as 0.03; null takes that of defaults
 
 # The report on your own book, which `tailloss run book` makes.
 book:

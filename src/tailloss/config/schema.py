@@ -57,6 +57,7 @@ class Market(Section):
     base_rate: BaseRate | None = None
     spread_volatility: Literal["history"] | Annotated[float, Field(gt=0, le=2)]
     spread_correlation: Annotated[float, Field(ge=-1, le=1)]
+    migration_rho: Annotated[float, Field(ge=0, lt=1)] | None = None
 
 
 class RiskLimit(Section):

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tailloss.arrays import Floats, Integers
 from tailloss.core.notes import Note
@@ -79,6 +80,27 @@ class InDefault:
 
 
 @dataclass(frozen=True, eq=False)
+class Survivors:
+    """The steps without a default, where changes of rating have a correlation of their own.
+
+    Given the factor F and no default, such a step or a worse one has the chance
+    ``Φ(level − slope × F)``.
+
+    Attributes
+    ----------
+    survives, level
+        By step. `level` has no meaning on a step with a default.
+    loading
+        By step: the one loading on F that gives its cumulative chance the same covariance with F.
+    """
+
+    survives: NDArray[np.bool_]
+    level: Floats
+    slope: float
+    loading: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Ladders:
     """The steps of every obligor, end to end, the worst of each first.
 
@@ -101,6 +123,8 @@ class Ladders:
         None without spread risk.
     in_default
         None on ladders whose LGDs cannot vary.
+    survivors
+        None where one latent variable picks every step.
     notes
         What the valuation had to assume.
     """
@@ -111,6 +135,7 @@ class Ladders:
     split: Callable[[Floats, Floats | None], Floats]
     spread: SpreadRisk | None = None
     in_default: InDefault | None = None
+    survivors: Survivors | None = None
     notes: Sequence[Note] = ()
 
     @property
@@ -134,6 +159,14 @@ class Ladders:
         following = np.roll(values, -1)
         following[self.first_step[1:] - 1] = 0
         return values - following
+
+    def after_survival(self, given: Floats) -> Floats:
+        """Return cumulative chances, from ones that on the survivors' steps assume no default."""
+        if self.survivors is None:
+            return given
+        survives = self.survivors.survives
+        defaults = np.maximum.reduceat(np.where(survives, 0, given), self.first_step[:-1])
+        return np.where(survives, given + (1 - given) * defaults[self.obligor], given)
 
     def with_cumulative(self, cumulative: Floats) -> "Ladders":
         """Give the steps new probabilities. One that has none left goes."""

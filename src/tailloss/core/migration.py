@@ -57,6 +57,10 @@ class Migration(ComparedByValue):
         year's change in the log of today's spreads. With 0 they do not move.
     spread_correlation : float, default 0.5
         How closely spreads widen as the global factor falls, from -1 to 1.
+    rho : float, optional
+        A correlation of its own for the ratings of issuers that do not default. They then follow
+        the Gaussian factor alone, also under a t-copula. Defaults keep the model's correlation,
+        and every rating its probability.
 
     References
     ----------
@@ -74,6 +78,7 @@ class Migration(ComparedByValue):
     base_rate: "float | pd.Series | pd.DataFrame | None" = None
     spread_volatility: float | Literal["history"] = 0.0
     spread_correlation: float = 0.5
+    rho: float | None = None
 
     def __post_init__(self) -> None:
         volatility = self.spread_volatility
@@ -85,6 +90,8 @@ class Migration(ComparedByValue):
         correlation = self.spread_correlation
         valid = is_real(correlation) and -1 <= correlation <= 1
         require("spread_correlation", correlation, valid, "from -1 to 1")
+        if (rho := self.rho) is not None:
+            require("rho", rho, is_real(rho) and 0 <= rho < 1, "a correlation from 0 to below 1")
         if self.transitions is not None:
             object.__setattr__(self, "transitions", checked_transitions(self.transitions))
         if self.spreads is not None:

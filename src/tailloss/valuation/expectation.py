@@ -34,8 +34,10 @@ def expected_weights(
     density = np.exp(-(factors**2) / 2) * rule
     density = density / density.sum()
     correlation = (spread.correlation * np.sqrt(rho) * loading)[ladders.obligor]
+    if ladders.survivors is not None:  # one loading stands in for two, which is close but not exact
+        correlation = spread.correlation * loading[ladders.obligor] * ladders.survivors.loading
     first, kind = distinct_rows(ladders.cumulative, correlation)
-    given = _cumulative_given(ladders.cumulative[first], correlation[first], factors, nu)
+    given = cumulative_given(ladders.cumulative[first], correlation[first], factors, nu)
     # The quadrature gives only the dependence on the factor: the steps keep their probabilities.
     given += (ladders.cumulative[first] - given @ density)[:, None]
     nearest, cubic = spread.interpolation(factors)
@@ -47,10 +49,10 @@ def expected_weights(
     return probability, weights
 
 
-def _cumulative_given(
+def cumulative_given(
     cumulative: Floats, correlation: Floats, nodes: Floats, nu: float | None
 ) -> Floats:
-    """Return the probability of each step or a worse one, at each value of the spread factor."""
+    """Return the probability of each step or a worse one, at each value of a normal factor."""
     scales = np.ones(1)
     weights = np.ones(1)
     threshold = special.ndtri(cumulative)

@@ -15,6 +15,7 @@ from tailloss.valuation.bonds import bonds_of
 from tailloss.valuation.credit import Credit, credit_of, years_at_risk
 from tailloss.valuation.revaluation import Revaluation, distinct_rows, revalued
 from tailloss.valuation.spread_moves import SpreadMove, spread_law
+from tailloss.valuation.survivors import with_survivors
 
 _DEFAULT_ONLY = -1  # in place of a rating, for a position that loses by default alone
 
@@ -60,7 +61,7 @@ def ladders_for(book: Portfolio, model: Model) -> Ladders:
     ladders = joined_ladders(losses, lgd, cohort, owner[first], thresholds, spread_correlation)
     if isinstance(model, ModelInState):
         ladders = ladders.with_cumulative(model.in_state(ladders))
-    return replace(ladders, notes=notes)
+    return replace(with_survivors(ladders, book, model), notes=notes)
 
 
 def default_ladders(book: Portfolio) -> Ladders:

@@ -84,15 +84,14 @@ def spread_law(migration: Migration, horizon: float) -> SpreadLaw | None:
 
 
 @cache
-def fitted_law(months: int) -> tuple[float, float]:
-    """Fit a Student t around 0 to log(1 + w), over all windows of so many months.
+def fitted_law(months: int, until: str | None = None) -> tuple[float, float]:
+    """Fit a Student t around 0 to log(1 + w), over all windows of so many months up to `until`.
 
     w is measured as it is applied: the change over the larger of the spread and its mean. Returns
     the degrees of freedom and the scale with the highest likelihood.
     """
-    spreads = spread_history().to_numpy()
-    start, end = spreads[:-months], spreads[months:]
-    squares = np.log1p((end - start) / np.maximum(start, spreads.mean())) ** 2
+    spreads = spread_history().loc[:until].to_numpy()
+    squares = log_moves(spreads, months, spreads.mean()) ** 2
     nu = _DEGREES_OF_FREEDOM[:, None]
     variance = np.full(nu.shape, squares.mean())
     for _ in range(_FITTING_ROUNDS):  # of expectation and maximisation, for each nu at once
@@ -101,6 +100,12 @@ def fitted_law(months: int) -> tuple[float, float]:
     density = density - (nu + 1) / 2 * np.log1p(squares / (nu * variance))
     best = density.sum(axis=1).argmax()
     return float(nu[best, 0]), math.sqrt(variance[best, 0])
+
+
+def log_moves(spreads: Floats, months: int, mean: float) -> Floats:
+    """Return log(1 + w) for each window of so many months."""
+    start, end = spreads[:-months], spreads[months:]
+    return np.log1p((end - start) / np.maximum(start, mean))
 
 
 def move_between(first: str, last: str) -> SpreadMove:

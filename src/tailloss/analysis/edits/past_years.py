@@ -9,12 +9,14 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from scipy import special
 
 from tailloss.arrays import Floats
 from tailloss.calibration.copula import Correlation, State, probability_in
 from tailloss.calibration.history import History
 from tailloss.calibration.likelihood import states_of
 from tailloss.config.stress import months_of
+from tailloss.core.ladders import Ladders
 from tailloss.core.meaning import meaning_of
 from tailloss.core.model import Model, asset_correlation
 from tailloss.core.notes import Note, about
@@ -30,6 +32,7 @@ from tailloss.errors import InputError, Unsupported
 from tailloss.inputs.history import shipped_history
 from tailloss.valuation.ladders import ModelInState, horizon_pds, valuation_notes
 from tailloss.valuation.spread_moves import SpreadMove, move_between
+from tailloss.valuation.survivors import with_survivors
 
 _MEAN_LGD = Note(
     "year_at_mean_lgd",
@@ -87,17 +90,24 @@ def in_state(
     else:
         independent = ModelInState(
             rho=0,
-            migration=replace(migration, spread_volatility=0.0),
+            migration=replace(migration, spread_volatility=0.0, rho=None),
             run_off=model.run_off,
             replayed=replayed,
-            in_state=lambda steps: probability_in(
-                state, steps.cumulative, rho[steps.obligor], model.nu
+            in_state=lambda steps: _cumulative_in(
+                state, with_survivors(steps, book, model), rho, model.nu
             ),
         )
     if book.lgd_sd is not None and (migration is not None or has_shorts(book)):
         notes += about(positions, book.lgd_sd[owner] > 0, _MEAN_LGD)
         book = restated(book, book.positions, lgd_sd=np.zeros(len(book)))
     return with_notes(book, notes), independent
+
+
+def _cumulative_in(state: State, steps: Ladders, rho: Floats, nu: float | None) -> Floats:
+    given = probability_in(state, steps.cumulative, rho[steps.obligor], nu)
+    if (own := steps.survivors) is not None:
+        given = np.where(own.survives, special.ndtr(own.level - own.slope * state.factor), given)
+    return steps.after_survival(given)
 
 
 def _with_lgd_in(state: State, book: Portfolio, model: Model) -> Portfolio:

@@ -34,6 +34,8 @@ class Batch:
         Each obligor's row of `level` and `slope`.
     level, slope
         A step or a worse one has the chance ``Φ(level × scale − slope × factor)``.
+    survives, survivor_slope
+        Where `survives` is not None, it marks the thresholds that are those of `Survivors`.
     """
 
     sector: int
@@ -43,6 +45,8 @@ class Batch:
     kind: Integers
     level: Floats
     slope: Floats
+    survives: np.ndarray | None = None
+    survivor_slope: float = 0.0
 
     @property
     def blocks(self) -> int:
@@ -56,7 +60,11 @@ class Batch:
 
     def distances(self, scale: Floats, factor: Floats) -> Floats:
         """The argument of Φ: kinds by thresholds by states."""
-        return self.level[:, :, None] * scale - self.slope[:, None, None] * factor
+        level = self.level[:, :, None]
+        distances = level * scale - self.slope[:, None, None] * factor
+        if self.survives is None:
+            return distances
+        return np.where(self.survives[:, :, None], level - self.survivor_slope * factor, distances)
 
     def chances(self, scale: Floats, factor: Floats) -> Floats:
         """The chance of each step: obligors by steps by states."""
@@ -65,6 +73,10 @@ class Batch:
     def chances_at(self, distances: Floats) -> Floats:
         """The chance of each step, from the arguments of Φ."""
         cumulative = special.ndtr(distances)
+        if self.survives is not None:
+            survives = self.survives[:, :, None]
+            defaults = cumulative.max(axis=1, keepdims=True, where=~survives, initial=0)
+            cumulative += survives * (1 - cumulative) * defaults
         kinds, thresholds, states = cumulative.shape
         chances = np.empty((kinds, thresholds + 1, states))
         chances[:, :-1] = cumulative
@@ -146,6 +158,9 @@ class Obligors:
         self.slope = np.sqrt(rho / (1 - rho))
         self.steepest = float(self.slope[self.uncertain].max(initial=0))
         self.level = _thresholds(ladders.cumulative, nu) / np.sqrt(1 - rho)[self.owner]
+        if (own := ladders.survivors) is not None:
+            self.level = np.where(own.survives, own.level, self.level)
+            self.steepest = max(self.steepest, own.slope)
 
     def __len__(self) -> int:
         return len(self.uncertain)
@@ -188,6 +203,10 @@ class Obligors:
         slope[: len(members)] = self.slope[members]
         is_new = np.ones(count, dtype=bool)
         is_new[1:] = (level[1:] != level[:-1]).any(axis=1) | (slope[1:] != slope[:-1])
+        survives = None
+        if (own := self.ladders.survivors) is not None:
+            survives = ((step == NO_STEP) | own.survives[step])[:, :-1]
+            is_new[1:] |= (survives[1:] != survives[:-1]).any(axis=1)
         return Batch(
             sector=int(self.sector[members[0]]),
             block=block,
@@ -196,6 +215,8 @@ class Obligors:
             kind=np.cumsum(is_new) - 1,
             level=level[is_new],
             slope=slope[is_new],
+            survives=None if survives is None else survives[is_new],
+            survivor_slope=own.slope if own else 0.0,
         )
 
     def rounding_bound(self, loss: float) -> float:
@@ -210,8 +231,13 @@ class Obligors:
     def chances_given(self, scale: float, factor: float, global_share: float) -> Floats:
         """The chance of every step, given the global factor but not the sector's own."""
         slope = self.slope[self.owner]
-        distance = self.level * scale - slope * np.sqrt(global_share) * factor
+        level = self.level * scale
+        if (own := self.ladders.survivors) is not None:
+            slope = np.where(own.survives, own.slope, slope)
+            level = np.where(own.survives, self.level, level)
+        distance = level - slope * np.sqrt(global_share) * factor
         cumulative = special.ndtr(distance / np.sqrt(1 + slope**2 * (1 - global_share)))
+        cumulative = self.ladders.after_survival(cumulative)
         below = np.roll(cumulative, 1)
         below[self.ladders.first_step[:-1]] = 0
         return cumulative - below

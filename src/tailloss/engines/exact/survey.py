@@ -42,13 +42,14 @@ class Survey:
             loss = batch.loss - batch.loss.min(axis=1, keepdims=True)
             moments = np.stack([loss, loss**2], axis=1) @ batch.chances_at(distances)
             # A steep obligor may change between two probes, so it counts at the nearer one.
-            reach = np.maximum(batch.slope - 1, 0)[:, None, None] / 2
+            slope = np.maximum(batch.slope, batch.survivor_slope)
+            reach = np.maximum(slope - 1, 0)[:, None, None] / 2
             nearest = np.clip(np.abs(distances) - reach, 0, 20)
             # This bounds φ²/(Φ(1 − Φ)), and a ladder tells no more than its latent variable.
             told = np.minimum(0.64 * np.exp(-0.36 * nearest**2).sum(axis=1), 1)
             sums[0, batch.sector] += moments[:, 0].sum(axis=0)
             sums[1, batch.sector] += (moments[:, 1] - moments[:, 0] ** 2).sum(axis=0)
-            sums[2, batch.sector] += (np.bincount(batch.kind) * batch.slope**2) @ told
+            sums[2, batch.sector] += (np.bincount(batch.kind) * slope**2) @ told
         shape = (3, obligors.sectors, len(self.scales), len(PROBES))
         self.mean, self.variance, self.information = np.maximum(sums, 0).reshape(shape)
 

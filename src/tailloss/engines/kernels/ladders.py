@@ -222,8 +222,7 @@ def draw_steps(
             own_factor = steps.factor[obligor]
             if is_new[visit]:
                 factor = factors[own_factor, start : start + size]
-                slope = steps.slope[obligor]
-                fill_cumulative(cumulative, steps.level[first:end], slope, factor, scale)
+                fill_cumulative(cumulative, steps, obligor, factor, scale)
             is_tilted = False
             for step in range(first, end):
                 is_tilted |= steps.odds[step] != 1

@@ -47,6 +47,8 @@ class Steps(NamedTuple):
     loss_by_node: Floats  # steps by nodes of the spread factor; empty without spread risk
     tilt: Floats  # added to the step's log-probability at a tilted point
     odds: Floats  # exp(tilt)
+    survives: NDArray[np.bool_]  # the steps that are those of `Survivors`
+    survivor_slope: float
 
 
 class Points(NamedTuple):
@@ -93,6 +95,7 @@ def class_starts(steps: Steps) -> NDArray[np.bool_]:
     order = steps.order
     first_step = steps.first_step
     level = steps.level
+    survives = steps.survives
     differs = np.ones(len(order), np.bool_)
     for visit in range(1, len(order)):
         one = order[visit]
@@ -102,18 +105,30 @@ def class_starts(steps: Steps) -> NDArray[np.bool_]:
         alike &= steps.factor[one] == steps.factor[other] and steps.slope[one] == steps.slope[other]
         for step in range(count - 1 if alike else 0):
             alike &= level[first_step[one] + step] == level[first_step[other] + step]
+            alike &= survives[first_step[one] + step] == survives[first_step[other] + step]
         differs[visit] = not alike
     return differs
 
 
 @kernel
 def fill_cumulative(
-    cumulative: Singles, levels: Floats, slope: float, factor: Singles, scale: Singles
+    cumulative: Singles, steps: Steps, obligor: int, factor: Singles, scale: Singles
 ) -> None:
     """Row k + 1 becomes the probability of step k or a worse one. Row 0 stays 0."""
-    loading = np.float32(slope)
+    first = steps.first_step[obligor]
+    levels = steps.level[first : steps.first_step[obligor + 1]]
+    loading = np.float32(steps.slope[obligor])
+    own_loading = np.float32(steps.survivor_slope)
+    defaults = 0  # the row with the chance of a default
     for step in range(len(levels) - 1):
         level = np.float32(max(min(levels[step], FAR), -FAR))
+        if steps.survives[first + step]:
+            for t in range(len(factor)):
+                given = normal_cdf(level - own_loading * factor[t])
+                below = cumulative[at(defaults), t]
+                cumulative[at(step + 1), t] = below + (np.float32(1) - below) * given
+            continue
+        defaults = step + 1
         for t in range(len(factor)):
             cumulative[at(step + 1), t] = normal_cdf(level * scale[t] - loading * factor[t])
     for t in range(len(factor)):
@@ -165,7 +180,7 @@ def tilted_moments(steps: Steps, points: Points) -> tuple[Any, Any, Any]:
             if is_new[visit]:
                 factor = factors[steps.factor[obligor], start : start + size]
                 scale = scales[start : start + size]
-                fill_cumulative(cumulative, levels, steps.slope[obligor], factor, scale)
+                fill_cumulative(cumulative, steps, obligor, factor, scale)
             for power in range(3):
                 for t in range(size):
                     sums[power, t] = 0.0

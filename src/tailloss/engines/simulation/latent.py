@@ -136,6 +136,8 @@ def latent_quantiles(cumulative: Floats, nu: float | None) -> Floats:
 def steps_of(ladders: Ladders, thresholds: Floats, rho: Floats, factor: Integers) -> Steps:
     """Untilted steps with fixed LGDs. `thresholds` are those of the latent variable, by step."""
     level = thresholds / np.sqrt(1 - rho)[ladders.obligor]
+    if (own := ladders.survivors) is not None:
+        level = np.where(own.survives & (ladders.cumulative < 1), own.level, level)
     slope = np.sqrt(rho / (1 - rho))
     order = np.lexsort((np.add.reduceat(level, ladders.first_step[:-1]), slope, factor))
     loss = np.array(ladders.loss, dtype=float)
@@ -156,4 +158,6 @@ def steps_of(ladders: Ladders, thresholds: Floats, rho: Floats, factor: Integers
         loss_by_node=np.ascontiguousarray(by_node),
         tilt=np.zeros(len(loss)),
         odds=np.ones(len(loss)),
+        survives=own.survives if own else np.zeros(len(loss), dtype=bool),
+        survivor_slope=own.slope if own else 0.0,
     )

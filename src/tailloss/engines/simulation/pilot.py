@@ -179,6 +179,7 @@ def _is_granular(latent: LatentBook, pilot: WeightedChunk, importance: Floats) -
     """Whether only defaults count, and own shocks are small against the tail's spread of losses."""
     steps = latent.steps
     is_simple = np.diff(steps.first_step).max() <= 2 and not steps.lgd_precision.any()
+    is_simple &= not steps.survives.any()
     second_steps = np.delete(steps.recoverable, steps.first_step[:-1])
     if not is_simple or second_steps.any() or latent.spread or not importance.any():
         return False
