@@ -9,6 +9,8 @@ from tailloss.calibration.forecast import FINE_LATTICE, TotalDefaults
 from tailloss.inputs.history import as_history
 from tests import histories
 
+RHO = 0.36  # far enough from the truth for a p-value near 5%
+
 
 def quick(frame, rho=0.12, nu=None, seed=0, simulated=59):
     return Backtest(as_history(frame), rho, nu, seed, simulated)
@@ -111,7 +113,7 @@ def test_a_wrong_correlation_is_mostly_rejected(truth, claim, leaning):
     drawn = (histories.drawn_history(seed, rho=truth) for seed in range(20))
     results = [Backtest(history, claim, None, 0, 59) for history in drawn]
     assert sum(result.rejected for result in results) >= 16
-    assert sum(result.leaning == leaning for result in results) >= 14
+    assert sum(leaning in result.leaning for result in results) >= 14
 
 
 @pytest.mark.parametrize(("change", "leaning"), [(5, "too low"), (0.2, "too high")])
@@ -130,6 +132,29 @@ def test_the_stated_power_is_what_other_histories_meet():
     )
     assert stated == pytest.approx(met, abs=0.2)
     assert stated > 0.3
+
+
+def test_the_stated_error_is_the_spread_of_the_p_value_over_seeds():
+    history = histories.drawn_history(0, years=12, grades={"B": (700, 0.05)})
+    results = [Backtest(history, RHO, None, seed, 299) for seed in range(200)]
+    p_values = np.array([result.p_value for result in results])
+    assert 0.04 < p_values.mean() < 0.12
+    stated = np.mean([result.p_value_error for result in results])
+    assert p_values.std() == pytest.approx(stated, rel=0.15)
+    assert p_values.std() > 1.15 * np.sqrt(p_values.mean() * (1 - p_values.mean()) / 299)
+
+
+def test_histories_are_drawn_until_the_p_value_is_precise():
+    history = histories.drawn_history(0, years=12, grades={"B": (700, 0.05)})
+    near, far = (Backtest(history, rho, None, 0) for rho in (RHO, 0.12))
+    assert near.p_value_error == pytest.approx(0.003, abs=3e-4)
+    assert far.histories < near.histories / 4
+
+
+def test_the_shipped_history_does_not_reject_the_gaussian_model():
+    result = tl.backtest(model=tl.Model(rho="basel"), seed=1)
+    # Twenty seeds of 999 histories each, with exact normal probabilities, gave a mean of 0.077.
+    assert result.p_value == pytest.approx(0.077, abs=0.012)
 
 
 def test_a_new_grade_is_left_out_of_its_first_year_and_that_is_said():

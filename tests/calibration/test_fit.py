@@ -55,7 +55,7 @@ def test_a_t_copula_wins_only_with_absurd_pds_and_says_so():
 
 def test_the_profile_falls_by_half_a_chi_square_at_each_end():
     frame = histories.drawn(1, years=8, grades={"B": (700, 0.05)})
-    fit = tl.calibrate(frame)
+    fit = tl.calibrate(frame, autocorrelation=0)
 
     def fall(cost, bounds):
         best = optimize.minimize_scalar(cost, bounds=bounds, options={"xatol": 1e-4})
@@ -87,6 +87,28 @@ def test_intervals_cover_the_truth():
             assert (low <= truth <= high) == covered[index]
     rhos = [correlation_of(surface.top[-1]) for surface in surfaces]
     assert np.mean(rhos) == pytest.approx(0.12, abs=0.012)
+
+
+def test_in_runs_of_bad_years_only_the_widened_intervals_cover():
+    grades = {"B": (700, 0.05)}
+    drawn = [histories.drawn_history(s, grades=grades, autocorrelation=0.45) for s in range(100)]
+
+    def covered(autocorrelation, place, truth):
+        surfaces = (surface_of(history, None, None, autocorrelation) for history in drawn)
+        return sum(abs(surface._edge(place, truth) - truth) < 1e-12 for surface in surfaces)
+
+    fewest = stats.binom.ppf(0.005, 100, 0.95)
+    assert covered(0, 0, special.ndtri(0.05)) < fewest <= covered(0.45, 0, special.ndtri(0.05))
+    assert covered(0.45, 1, np.sqrt(0.12 / 0.88)) >= fewest
+
+
+def test_runs_widen_the_variances_as_they_do_those_of_a_mean_and_a_spread():
+    # Among millions of obligors each year's factor is known, and at a PD of 50% the two are apart.
+    history = histories.drawn_history(0, years=200, grades={"B": (10**7, 0.5)})
+    apart, in_runs = (surface_of(history, None, None, a).covariance for a in (0, 0.5))
+    assert np.diag(in_runs) / np.diag(apart) == pytest.approx([1.5 / 0.5, 1.25 / 0.75], rel=0.02)
+    with pytest.raises(tl.InputError, match=r"autocorrelation must be from 0 to 0\.9"):
+        tl.calibrate(autocorrelation=1)
 
 
 def test_a_given_correlation_is_held():

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import tailloss as tl
+from tailloss.inputs.history import SHIPPED_TRANSITIONS
 from tests import histories
 
 COUNTS = histories.drawn(0, years=7)
@@ -30,6 +31,21 @@ def test_a_users_history_replaces_the_shipped_one(command):
     fit = tl.calibrate(COUNTS)
     assert (found["pd"], found["rho_interval"]) == (fit.pd, list(fit.rho_interval))
     assert "CEREP" not in command("calibrate counts.csv --rho 0.2").out
+
+
+@pytest.mark.filterwarnings("always::UserWarning")
+def test_calibrate_takes_lgds_and_transitions(command):
+    rows = [f"{1990 + year},{40 + 20 * (year % 2)},{1 + year % 2}%" for year in range(10)]
+    Path("lgds.csv").write_text("\n".join(["Year,LGD,Default rate", *rows]))
+    Path("moves.csv").write_bytes(SHIPPED_TRANSITIONS.read_bytes())
+    line = "calibrate --lgd-history lgds.csv --transition-history moves.csv"
+    assert "--lgd-unit" in command(line, status=2).err
+    found = json.loads(command(f"{line} --lgd-unit percent --autocorrelation 0 --json").out)
+    assert found["lgd_sensitivity"] == pytest.approx(0.5 / 0.9**0.5)
+    assert (found["migration_rho"], found["autocorrelation"]) == pytest.approx((0.03, 0), abs=0.003)
+    shown = command(f"{line} --lgd-unit percent")
+    assert all(text in shown.out for text in (" 0.53 ", "LGD is 40.0% in good years", " 3.00% "))
+    assert "In 2021, 796" in shown.err
 
 
 def test_the_fitted_pds_serve_as_a_rating_table(command):
@@ -66,6 +82,7 @@ def test_a_figure_goes_to_its_file_alone(command):
         ("calibrate counts.csv --output counts.csv", "is also an input"),
         ("calibrate --rho high", "--rho must be basel or a correlation"),
         ("backtest book.csv", "has no column for year"),
+        ("backtest --histories 5", "histories must be a whole number from 19"),
         ("backtest --nu 0", "nu must be"),
     ],
 )

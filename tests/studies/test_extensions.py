@@ -99,13 +99,20 @@ def test_the_study_runs_on_a_users_holdings_and_history(tmp_path):
     rows = [[name, 10 + number, "BB"] for number, name in enumerate(NAMES)]
     write(tmp_path / "book.csv", [["issuer", "ead", "rating"], *rows])
     histories.drawn(0, years=7).to_csv(tmp_path / "counts.csv", index=False)
-    inputs = {"portfolio": "book.csv", "history": "counts.csv"}
+    lgds = {"year": range(1990, 2000), "lgd": [0.4, 0.6] * 5, "default rate": [0.01, 0.03] * 5}
+    pd.DataFrame(lgds).to_csv(tmp_path / "lgds.csv", index=False)
+    inputs = {"portfolio": "book.csv", "history": "counts.csv", "lgd_history": "lgds.csv"}
     unsimulated = {"cases": {"dependence": {"one_factor": None}}, "bootstrap": {"cases": []}}
     configure(tmp_path, {"inputs": inputs, "studies": ["extensions"]}, unsimulated)
     run(tmp_path, "report")
     folder = tmp_path / "results/extensions/tables"
     texts = {name: (folder / f"{name}.md").read_text("utf-8") for name in extensions.TABLES}
-    assert not [name for name, text in texts.items() if "stand-in" in text or "CEREP" in text]
+    assert not [name for name, text in texts.items() if "stand-in" in text]
+    assert [name for name, text in texts.items() if "CEREP" in text] == ["assumptions"]
+    compared = pd.read_csv(folder / "assumptions.csv", index_col="evidence")
+    # Bad years lie √0.9 standard deviations out, and their LGD is half as high again.
+    assert compared.loc["lgds.csv (1990-1999)", "estimate"] == pytest.approx(0.5 / np.sqrt(0.9))
+    assert "needs each bond's term" in compared.loc["All downgrades and upgrades", "note"]
     assert "a holdings file has no join" in texts["coverage"]
     assert "Table 11 has no row for this model" in texts["uncertainty"]
     assert pd.read_csv(folder / "historical_years.csv")["year"].tolist() == list(range(1990, 1997))

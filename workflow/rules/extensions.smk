@@ -4,6 +4,7 @@ from tailloss.studies.extensions.cases import one_factor_cases, state_lgd_cases
 
 ENGINE = ["alpha", "seed", "simulation.scenarios"]
 HISTORY = files("history")
+HELD_TO = ["history", "lgd_history", "transition_history", "transitions", "spreads", "base_rate"]
 PORTFOLIO = intermediates("issuers", "positions")
 ONE_FACTOR_CASES = one_factor_cases(run.config.cases.dependence)
 STATE_LGD_CASES = state_lgd_cases(run.config.cases.dependence)
@@ -89,7 +90,9 @@ rule extensions_market:
         log_file("extensions_market"),
     params:
         stage="extensions.stages.market_value",
-        config=settings("figures", "market", *ENGINE, *reading("transitions", "spreads", "base_rate")),
+        config=settings(
+            "figures", "market", *ENGINE, *reading("transitions", "spreads", "base_rate")
+        ),
     run:
         execute(rule, wildcards, threads)
 
@@ -107,6 +110,21 @@ rule extensions_inputs:
         stage="extensions.stages.input_limits",
         config=settings(*ENGINE),
         cases=plan.listed(STATE_LGD_CASES),
+    run:
+        execute(rule, wildcards, threads)
+
+
+rule extensions_assumptions:
+    input:
+        portfolio=PORTFOLIO,
+        files=[path for kind in HELD_TO for path in files(kind)],
+    output:
+        table_outputs("extensions", "assumptions", "spread_backtest"),
+    log:
+        log_file("extensions_assumptions"),
+    params:
+        stage="extensions.stages.against_history",
+        config=settings("market", *ENGINE, *reading(*HELD_TO)),
     run:
         execute(rule, wildcards, threads)
 

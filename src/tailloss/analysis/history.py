@@ -2,26 +2,49 @@
 
 import functools
 import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from numbers import Integral
 
 from tailloss.calibration.backtest import Backtest
 from tailloss.calibration.copula import Correlation
 from tailloss.calibration.evidence import Lead, OneFactor, lead_of, refitted_correlation
 from tailloss.calibration.fit import Calibration, fit
 from tailloss.calibration.history import History
+from tailloss.calibration.lgd import fit_lgd
+from tailloss.calibration.migration import fit_migration
+from tailloss.calibration.runs import AUTOCORRELATION
+from tailloss.config.loading import default_config
+from tailloss.config.schema import Config
 from tailloss.core.computation import DEFAULT_SEED, Computation
 from tailloss.core.model import ONE_FACTOR, Model, check_model, has_sector_factors
 from tailloss.core.ratings import SCALE
-from tailloss.errors import Unsupported
-from tailloss.inputs.history import HistoryLike, as_history
+from tailloss.errors import Unsupported, is_real, require
+from tailloss.inputs.formats.containers import Source
+from tailloss.inputs.history import (
+    HistoryLike,
+    TableLike,
+    as_history,
+    read_lgds,
+    read_transition_counts,
+    sources_of,
+)
 
 _UNBOUNDED_RHO = 0.8
 
 
-def calibrate(history: HistoryLike = None, model: Model = ONE_FACTOR) -> Calibration:
+def calibrate(
+    history: HistoryLike = None,
+    model: Model = ONE_FACTOR,
+    *,
+    lgd_history: TableLike = None,
+    transition_history: TableLike = None,
+    autocorrelation: float = AUTOCORRELATION,
+) -> Calibration:
     """Fit a PD for each grade and one asset correlation to default counts.
 
-    The method is maximum likelihood under one factor, with years independent. The intervals are
-    95% profile intervals.
+    The method is maximum likelihood under one factor. The intervals are 95% profile intervals,
+    widened since bad years come in runs.
 
     Parameters
     ----------
@@ -30,17 +53,27 @@ def calibrate(history: HistoryLike = None, model: Model = ONE_FACTOR) -> Calibra
         `defaults`. By default S&P's corporate counts of 2000-2025.
     model : Model, optional
         Its `rho`, if set, is held fixed. Its `nu` chooses a t-copula.
+    lgd_history : DataFrame or path, optional
+        Also fit how LGD rises in bad years. A row for each year, with `year`, the mean `lgd` and
+        perhaps `default_rate`, as fractions. Without those rates, `history` tells the bad years.
+    transition_history : DataFrame or path, optional
+        Also fit the correlation of changes of rating. A row for each year and grade, with `year`,
+        `from`, and a column of counts for each grade at the year's end.
+    autocorrelation : float, default 0.45
+        Of one year's factor with the next, from 0 to 0.9. It moves the intervals alone.
 
     Returns
     -------
     Calibration
         `pd` by grade and `rho` as fractions, `pd_interval`, `rho_interval` and `log_likelihood`;
-        and for use at once, `model` and `rating_table`. A grade with no default has an upper bound.
+        `lgd` and `migration`; and for use at once, `model` and `rating_table`. A grade with no
+        default has an upper bound.
 
     Warns
     -----
     UserWarning
-        If a fitted PD is far from the grade's mean default rate, or rho may be over 80%.
+        If a fitted PD is far from the grade's mean default rate, rho may be over 80%, LGD falls in
+        bad years, or a part of a history is left out.
 
     Examples
     --------
@@ -52,15 +85,42 @@ def calibrate(history: HistoryLike = None, model: Model = ONE_FACTOR) -> Calibra
     >>> round(tl.asrf(book, fit.model).value_at_risk(), 2)
     0.16
     """
+    lgds = sources_of(lgd_history, "lgd_history")
+    transitions = sources_of(transition_history, "transition_history")
+    return calibrated(history, model, lgds, transitions, autocorrelation, default_config())
+
+
+def calibrated(
+    history: HistoryLike,
+    model: Model,
+    lgds: Sequence[Source],
+    transitions: Sequence[Source],
+    autocorrelation: float,
+    config: Config,
+) -> Calibration:
+    """As `calibrate`, with the config's options for reading LGDs and transitions."""
     _check_model(model)
-    fitted = fit(as_history(history), model.rho, model.nu)
+    is_valid = is_real(autocorrelation) and 0 <= autocorrelation <= 0.9
+    require("autocorrelation", autocorrelation, is_valid, "from 0 to 0.9")
+    fitted = fit(as_history(history), model.rho, model.nu, float(autocorrelation))
+    if lgds:
+        link = fit_lgd(read_lgds(lgds, config), fitted.history, autocorrelation)
+        fitted = replace(fitted, lgd=link)
+        if link.sensitivity < 0:
+            text = f"In {link.source} LGD falls in bad years. The model takes a sensitivity of 0."
+            warnings.warn(text, stacklevel=3)
+    if transitions:
+        counts = read_transition_counts(transitions, config)
+        fitted = replace(fitted, migration=fit_migration(counts, autocorrelation))
+        for text in counts.breaks:
+            warnings.warn(text, stacklevel=3)
     if far := fitted.far_from_observed:
         seen = dict(zip(fitted.pd, fitted.history.mean_rates, strict=True))
         listed = ", ".join(f"{g} {fitted.pd[g]:.3%} against {seen[g]:.3%}" for g in far)
         warnings.warn(
             f"These fitted PDs are far from the mean default rates: {listed}. The likelihood is "
             "then no evidence for this model at the usual PDs.",
-            stacklevel=2,
+            stacklevel=3,
         )
     warn_of_unbounded_correlation(fitted)
     return fitted
@@ -80,7 +140,11 @@ def warn_of_unbounded_correlation(fitted: Calibration) -> None:
 
 
 def backtest(
-    history: HistoryLike = None, model: Model = ONE_FACTOR, *, seed: int = DEFAULT_SEED
+    history: HistoryLike = None,
+    model: Model = ONE_FACTOR,
+    *,
+    seed: int = DEFAULT_SEED,
+    histories: int | None = None,
 ) -> Backtest:
     """Forecast each year's total defaults from the earlier years alone, and test the forecasts.
 
@@ -95,6 +159,9 @@ def backtest(
         Its `rho` and `nu` are tested. Without a `rho`, one is fitted to the years so far.
     seed : int, default 2026
         For the simulated histories behind the p-value and the power.
+    histories : int, optional
+        How many to simulate. By default, with a `rho`, enough for a standard error of 0.003 where
+        the p-value is 8% or less; without one, enough to tell it from 5%, and at most 1,999.
 
     Returns
     -------
@@ -110,7 +177,10 @@ def backtest(
     (2009, 231, 0.93)
     """
     _check_model(model)
-    return Backtest(as_history(history), model.rho, model.nu, Computation(seed=seed).seed)
+    is_valid = histories is None or (isinstance(histories, Integral) and 19 <= histories <= 10**6)
+    require("histories", histories, is_valid, "a whole number from 19 to 1,000,000")
+    seed = Computation(seed=seed).seed
+    return Backtest(as_history(history), model.rho, model.nu, seed, histories and int(histories))
 
 
 @functools.lru_cache(maxsize=4)

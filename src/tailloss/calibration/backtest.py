@@ -21,10 +21,14 @@ from tailloss.errors import InputError
 SCHEMA_VERSION = 1
 SIGNIFICANCE = 0.05
 RIVAL_NU = 5.0
+P_VALUE_ERROR = 0.003  # wanted of a p-value that is near 5% or below it
 
-# How many histories are simulated. Refitting the correlation for each year makes each one dear.
+# How many histories are simulated first. Refitting the correlation for each year makes each one
+# some fifty times as dear.
 _HISTORIES = 999
 _HISTORIES_WITH_REFITS = 199
+_MOST_WITH_REFITS = 1999
+_AT_ONCE = 100  # so few histories stay in the processor's cache
 
 _HIGHEST_SCORE = 5.0  # the coarse lattice resolves no more
 _LOWEST_VARIANCE = 1e-6
@@ -65,6 +69,8 @@ class Backtest:
         The share of histories, simulated from the model, whose forecasts look as wrong or worse.
     histories
         How many were simulated. The p-value cannot be below ``1 / (histories + 1)``.
+    power_histories
+        How many stand behind each figure of `power`.
     breaches
         By level, 0.95 and 0.99: the years with more defaults than the forecast's quantile.
     power
@@ -87,16 +93,24 @@ class Backtest:
         self.history = history
         self.rho = rho
         self.nu = nu
-        self.histories = histories or (_HISTORIES_WITH_REFITS if rho is None else _HISTORIES)
+        first = histories or (_HISTORIES_WITH_REFITS if rho is None else _HISTORIES)
+        self.power_histories = first if rho is not None and not histories else -(-first // 3)
         self._seed = seed
         self._true_rho: Correlation
         if rho is None:
             self._true_rho = refitted_correlation(history, nu)
         else:
             self._true_rho = rho
-        self._under_model = self._simulated_moments(self._true_rho, nu, self.histories, 0)
         (self._observed,) = self._moments(history.defaults[None])
-        self.p_value = self._p_value(self._observed)
+        self._under_model = np.empty((0, 2))
+        rng = np.random.default_rng([seed, 0])
+        more = first
+        while more > 0:
+            drawn = self._simulated_moments(self._true_rho, nu, more, rng)
+            self._under_model = np.vstack([self._under_model, drawn])
+            self.histories = len(self._under_model)
+            self.p_value = float(self._p_values(self._observed[None])[0])
+            more = 0 if histories else self._still_needed()
         warn_of_new_grades(history)
 
     def __repr__(self) -> str:
@@ -110,7 +124,7 @@ class Backtest:
     @property
     def p_value_error(self) -> float:
         """The standard error that the p-value has from simulation."""
-        return share_error(self.p_value, self.histories)
+        return p_value_error(self.p_value, self.histories)
 
     @functools.cached_property
     def years(self) -> list[YearForecast]:
@@ -140,17 +154,15 @@ class Backtest:
 
     @property
     def leaning(self) -> str:
-        """How the forecasts err the most: "too high", "too low", "too wide" or "too narrow"."""
+        """How the forecasts err: "too high" or "too low", "too wide" or "too narrow", or both."""
         gap = self._observed - self._under_model.mean(axis=0)
         level, spread = gap / np.maximum(self._under_model.std(axis=0), _LOWEST_VARIANCE)
-        if abs(level) >= abs(spread):
-            return "too high" if level < 0 else "too low"
-        return "too wide" if spread < 0 else "too narrow"
-
-    @property
-    def power_histories(self) -> int:
-        """How many histories stand behind each figure of `power`."""
-        return (self.histories + 1) // 3
+        errors = {
+            "too high" if level < 0 else "too low": abs(level),
+            "too wide" if spread < 0 else "too narrow": abs(spread),
+        }
+        # Between two errors of like size, the seed would choose.
+        return " and ".join(way for way in errors if errors[way] >= 0.6 * max(errors.values()))
 
     @functools.cached_property
     def power_against_copula(self) -> float:
@@ -212,26 +224,53 @@ class Backtest:
         variance = np.maximum(scores.var(axis=0), _LOWEST_VARIANCE)
         return np.column_stack([scores.mean(axis=0), np.log(variance)])
 
+    def _still_needed(self) -> int:
+        """How many more histories to draw. A p-value far above 5% needs less precision."""
+        gap = self.p_value - SIGNIFICANCE
+        wanted = max(P_VALUE_ERROR, abs(gap) / 3 if self.rho is None else gap / 10)
+        if self.p_value_error <= wanted:
+            return 0
+        # The need is itself an estimate, so the count at most doubles before it is made again.
+        needed = math.ceil(self.histories * min((self.p_value_error / wanted) ** 2, 2)) + _AT_ONCE
+        return (min(needed, _MOST_WITH_REFITS) if self.rho is None else needed) - self.histories
+
     def _simulated_moments(
-        self, rho: Floats | Correlation, nu: float | None, histories: int, stream: int
+        self, rho: Floats | Correlation, nu: float | None, histories: int, rng: np.random.Generator
     ) -> Floats:
         truth = probits_of(self.history.mean_rates, rho, nu)
-        rng = np.random.default_rng([self._seed, stream])
-        return self._moments(simulated_defaults(self.history.obligors, truth, histories, rng))
+        defaults = simulated_defaults(self.history.obligors, truth, histories, rng)
+        parts = np.array_split(defaults, -(-histories // _AT_ONCE))
+        return np.vstack([self._moments(part) for part in parts])
 
     def _power(self, rho: Floats | Correlation, nu: float | None, stream: int) -> float:
-        moments = self._simulated_moments(rho, nu, self.power_histories, stream)
-        return float(np.mean([self._p_value(one) <= SIGNIFICANCE for one in moments]))
+        rng = np.random.default_rng([self._seed, stream])
+        moments = self._simulated_moments(rho, nu, self.power_histories, rng)
+        return float(np.mean(self._p_values(moments) <= SIGNIFICANCE))
 
-    def _p_value(self, moments: Floats) -> float:
-        """Rank one history among the model's by its Mahalanobis distance from their centre.
+    def _p_values(self, moments: Floats) -> Floats:
+        """Rank histories among the model's by their Mahalanobis distance from the centre.
 
         Estimated PDs widen the scores, so the centre is not the 0 and 1 of known parameters.
         """
-        gaps = np.vstack([self._under_model, moments])
-        gaps -= gaps.mean(axis=0)
-        distances = ((gaps @ np.linalg.pinv(gaps.T @ gaps, rtol=1e-10)) * gaps).sum(axis=1)
-        return float((distances >= distances[-1] - 1e-12).mean())
+        pooled = np.vstack([self._under_model, self._observed])
+        centre = pooled.mean(axis=0)
+        precision = np.linalg.pinv((pooled - centre).T @ (pooled - centre), rtol=1e-10)
+        of_model, own = (
+            ((gaps @ precision) * gaps).sum(axis=1)
+            for gaps in (self._under_model - centre, moments - centre)
+        )
+        return (len(pooled) - np.searchsorted(np.sort(of_model), own - 1e-12)) / len(pooled)
+
+
+def p_value_error(p_value: float, histories: int) -> float:
+    """How much a simulated p-value varies from seed to seed.
+
+    The centre and the covariance behind the distances are simulated too. The second term is what
+    that adds if the two moments are normal. Near 5% it doubles the variance.
+    """
+    rarity = -math.log(p_value)
+    from_distances = p_value**2 * rarity * (2 + rarity) / histories
+    return math.sqrt(share_error(p_value, histories) ** 2 + from_distances)
 
 
 def share_error(share: float, trials: int) -> float:

@@ -13,6 +13,7 @@ from tailloss.arrays import Floats
 from tailloss.calibration.copula import Correlation, probits_of, scale_at, simulated_defaults
 from tailloss.calibration.history import History, mean_rates
 from tailloss.calibration.likelihood import Counts, at_mean_rates, find_peak
+from tailloss.calibration.runs import AUTOCORRELATION
 from tailloss.calibration.search import likeliest_correlation
 
 POWER_HISTORIES = 400
@@ -33,7 +34,8 @@ class OneFactor:
 class Lead:
     """How far one model's log-likelihood is above another's, with Vuong's (1989) test.
 
-    The standard error comes from the years' own differences, so neither model need be true.
+    The standard error comes from the years' own differences, so neither model need be true. It
+    allows for their autocorrelation.
     """
 
     value: float
@@ -76,7 +78,12 @@ def power_against(history: History, model: OneFactor, rival: OneFactor, seed: in
 def _vuong(by_year: Floats) -> tuple[Floats, Floats, np.ndarray]:
     years = by_year.shape[-1]
     value = by_year.sum(axis=-1)
-    error = by_year.std(axis=-1, ddof=1) * math.sqrt(years)
+    gaps = by_year - by_year.mean(axis=-1, keepdims=True)
+    squares = (gaps**2).sum(axis=-1)
+    lagged = (gaps[..., 1:] * gaps[..., :-1]).sum(axis=-1) / np.maximum(squares, 1e-300)
+    # No function of a normal factor has longer runs than the factor itself.
+    lagged = np.clip(lagged, 0, AUTOCORRELATION)
+    error = np.sqrt(squares * years / (years - 1) * (1 + lagged) / (1 - lagged))
     return value, error, np.abs(value) > special.stdtrit(years - 1, 0.975) * error
 
 

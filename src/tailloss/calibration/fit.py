@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,9 +12,13 @@ from scipy import optimize, special
 from tailloss.arrays import Floats
 from tailloss.calibration.copula import Correlation, probits_of
 from tailloss.calibration.history import History, nearest_grade
+from tailloss.calibration.lgd import LgdFit
 from tailloss.calibration.likelihood import Counts, posterior
+from tailloss.calibration.migration import MigrationFit
+from tailloss.calibration.runs import AUTOCORRELATION, year_correlations
 from tailloss.calibration.search import Surface, correlation_of
-from tailloss.core.model import Model
+from tailloss.core.migration import Migration
+from tailloss.core.model import Model, StateLGD
 from tailloss.core.ratings import SCALE
 
 SCHEMA_VERSION = 1
@@ -43,6 +47,12 @@ class Calibration:
         At the top, with the binomial coefficients.
     history
         The counts.
+    autocorrelation
+        Of the years' factors, as assumed. Every interval allows for it.
+    lgd
+        From a history of LGDs: its `sensitivity` and 95% `interval`. Otherwise None.
+    migration
+        From transition counts: their correlation `rho` and its 95% `interval`. Otherwise None.
     """
 
     pd: dict[str, float]
@@ -53,6 +63,9 @@ class Calibration:
     nu: float | None
     log_likelihood: float
     history: History
+    autocorrelation: float
+    lgd: LgdFit | None = None
+    migration: MigrationFit | None = None
     # Of the estimates' errors: the PDs of the grades with defaults, then a fitted correlation.
     _error_correlation: Floats
 
@@ -62,8 +75,14 @@ class Calibration:
 
     @property
     def model(self) -> Model:
-        """The fitted model, for any engine."""
-        return Model(rho=self.rho, nu=self.nu)
+        """The model with all that was estimated. With transition counts, it counts downgrades."""
+        model = Model(rho=self.rho, nu=self.nu)
+        if self.lgd is not None:
+            rule = StateLGD(global_sensitivity=max(self.lgd.sensitivity, 0.0))
+            model = replace(model, global_share=1.0, state_lgd=rule)
+        if self.migration is not None:
+            model = replace(model, migration=Migration(rho=self.migration.rho))
+        return model
 
     @property
     def rating_table(self) -> DataFrame:
@@ -109,18 +128,31 @@ class Calibration:
             "rho_interval": None if self.rho_interval is None else list(self.rho_interval),
             "nu": self.nu,
             "log_likelihood": self.log_likelihood,
+            "autocorrelation": self.autocorrelation,
+            "lgd_sensitivity": self.lgd and self.lgd.sensitivity,
+            "lgd_sensitivity_interval": self.lgd and list(self.lgd.interval),
+            "migration_rho": self.migration and self.migration.rho,
+            "migration_rho_interval": self.migration and list(self.migration.interval),
         }
 
 
-def surface_of(history: History, rho: Correlation | None, nu: float | None) -> Surface:
+def surface_of(
+    history: History, rho: Correlation | None, nu: float | None, autocorrelation: float = 0.0
+) -> Surface:
     """The likelihood over the grades that have defaults. The others are likeliest at a PD of 0."""
     seen = history.with_defaults()
-    return Surface(Counts(seen.obligors, seen.defaults), seen.mean_rates, rho, nu)
+    runs = year_correlations(history.years, autocorrelation)
+    return Surface(Counts(seen.obligors, seen.defaults), seen.mean_rates, rho, nu, runs)
 
 
-def fit(history: History, rho: Correlation | None = None, nu: float | None = None) -> Calibration:
+def fit(
+    history: History,
+    rho: Correlation | None = None,
+    nu: float | None = None,
+    autocorrelation: float = AUTOCORRELATION,
+) -> Calibration:
     """Fit the PDs, and the correlation unless it is given."""
-    surface = surface_of(history, rho, nu)
+    surface = surface_of(history, rho, nu, autocorrelation)
     pds = {}
     intervals = {}
     for place, grade in enumerate(history.with_defaults().grades):
@@ -151,6 +183,7 @@ def fit(history: History, rho: Correlation | None = None, nu: float | None = Non
         nu=nu,
         log_likelihood=surface.height,
         history=history,
+        autocorrelation=autocorrelation,
         _error_correlation=surface.covariance / np.outer(errors, errors),
     )
 

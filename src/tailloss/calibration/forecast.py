@@ -14,6 +14,10 @@ COARSE_LATTICE = (89, 55)
 
 _STRETCH = 1.6  # the states are spread wider than their law, to reach into its tails
 
+_TABLE_REACH = 8
+_TABLE_STEPS = 4096  # in a unit, which gives Φ to 0.1% of itself
+_TABLE = special.ndtr(np.arange(0.5, 2 * _TABLE_REACH * _TABLE_STEPS) / _TABLE_STEPS - _TABLE_REACH)
+
 
 class TotalDefaults:
     """The forecast of one year, for one set of parameters or for many.
@@ -25,7 +29,8 @@ class TotalDefaults:
     def __init__(self, obligors: Floats, probits: Probits, lattice: tuple[int, int]) -> None:
         factor, scale, self._weight = _states(lattice, probits.nu)
         states = np.column_stack([scale, -factor])
-        rates = special.ndtr(states @ np.stack([probits.level, probits.slope], axis=-2))
+        normal_cdf = _tabulated_cdf if lattice == COARSE_LATTICE else special.ndtr
+        rates = normal_cdf(states @ np.stack([probits.level, probits.slope], axis=-2))
         self._mean = np.maximum(rates @ obligors, 1e-100)
         squares = rates**2 @ obligors
         self._rate = np.clip(squares / self._mean, 1e-9, 1.0)
@@ -52,7 +57,7 @@ class TotalDefaults:
         ratio = np.cbrt(defaults * odds / survivors)
         gap = ratio * (1 - 1 / (9 * defaults)) - (1 - 1 / (9 * survivors))
         score = 3 * gap / np.sqrt(ratio**2 / defaults + 1 / survivors)
-        return np.minimum(special.ndtr(score) @ self._weight, 1.0)
+        return np.minimum(_tabulated_cdf(score) @ self._weight, 1.0)
 
     def quantile(self, level: float) -> int:
         """The smallest total whose cumulative probability reaches `level`, for one forecast."""
@@ -65,6 +70,14 @@ class TotalDefaults:
             else:
                 below = middle
         return reached
+
+
+def _tabulated_cdf(x: Floats) -> Floats:
+    """Φ(x) for rough forecasts, in a fraction of the time."""
+    places = np.clip(x, -_TABLE_REACH, _TABLE_REACH)
+    places += _TABLE_REACH
+    places *= _TABLE_STEPS
+    return _TABLE.take(places.astype(np.intp), mode="clip")
 
 
 @functools.cache

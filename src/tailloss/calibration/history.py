@@ -97,18 +97,13 @@ def checked_history(frame: pd.DataFrame, name: str, shipped: bool = False) -> Hi
             f"A history needs the columns year, rating, obligors and defaults, and {name} lacks "
             f"{first_few(missing)}."
         )
-    rows = pd.DataFrame({"grade": _grades(frame["rating"])})
+    rows = pd.DataFrame({"grade": grades_in(frame["rating"])})
     for column in ("year", "obligors", "defaults"):
-        rows[column] = _whole_numbers(frame[column]).to_numpy()
+        rows[column] = whole_numbers(frame[column]).to_numpy()
     _check_rows(rows)
     rows = rows[rows["obligors"] > 0]
     years = sorted(int(year) for year in rows["year"].unique())
-    if len(years) < FEWEST_YEARS:
-        raise InputError(
-            f"Too few years: {name} has {len(years)}, and a correlation needs at least "
-            f"{FEWEST_YEARS}."
-        )
-    _check_years(years, name)
+    check_years(years, name)
     if not rows["defaults"].any():
         raise InputError(f"There is no default in {name}, so nothing can be fitted to it.")
     grades = sorted(rows["grade"].unique(), key=SCALE.index)
@@ -123,7 +118,8 @@ def checked_history(frame: pd.DataFrame, name: str, shipped: bool = False) -> Hi
     return History(tuple(years), tuple(grades), obligors, defaults, name, shipped)
 
 
-def _grades(ratings: pd.Series) -> pd.Series:
+def grades_in(ratings: pd.Series) -> pd.Series:
+    """Spell each grade as S&P does. The index names the row of one that is refused."""
     grades = []
     for place, text in ratings.items():
         if pd.isna(text):
@@ -146,7 +142,8 @@ def _grades(ratings: pd.Series) -> pd.Series:
     return pd.Series(grades, index=ratings.index, dtype="str")
 
 
-def _whole_numbers(cells: pd.Series) -> pd.Series:
+def whole_numbers(cells: pd.Series) -> pd.Series:
+    """Refuse a cell that is no count. The index names its row."""
     values = pd.to_numeric(cells.astype(object), errors="coerce").astype(float)
     valid = np.isfinite(values) & (values >= 0) & (values == values.round())
     for place, cell in cells[~valid.to_numpy()].items():
@@ -155,8 +152,14 @@ def _whole_numbers(cells: pd.Series) -> pd.Series:
     return values
 
 
-def _check_years(years: list[int], name: str) -> None:
-    """Years such as 98, 99, 00 would sort wrongly, and a forecast would then see later ones."""
+def check_years(
+    years: list[int], name: str, fewest: int = FEWEST_YEARS, wanted: str = "a correlation"
+) -> None:
+    """Refuse too few years. Those such as 98, 99, 00 would sort wrongly, and are refused too."""
+    if len(years) < fewest:
+        raise InputError(
+            f"Too few years: {name} has {len(years)}, and {wanted} needs at least {fewest}."
+        )
     first, last = _CALENDAR
     strange = [str(year) for year in years if not first <= year <= last]
     is_numbered = years[-1] - years[0] == len(years) - 1

@@ -76,10 +76,11 @@ class Peak:
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """Each year's log-likelihood and mean state, and the gradient of the sum by grade."""
+    """Each year's log-likelihood and the means of its state, and the sum's gradient by grade."""
 
     log_likelihood: Floats
     factor: Floats
+    factor_squared: Floats
     scale: Floats
     by_level: Floats
     by_slope: Floats
@@ -150,6 +151,7 @@ def posterior(counts: Counts, probits: Probits) -> Posterior:
     return Posterior(
         log_likelihood=highest + np.log(total) + counts.log_coefficients.sum(axis=-1),
         factor=(weight * factor).sum(axis=0),
+        factor_squared=(weight * factor**2).sum(axis=0),
         scale=(weight * scale).sum(axis=0),
         by_level=np.einsum("ny,nyg->g", weight * scale, gradient),
         by_slope=-np.einsum("ny,nyg->g", weight * factor, gradient),

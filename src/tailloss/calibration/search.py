@@ -9,6 +9,7 @@ from scipy import optimize, special
 from tailloss.arrays import Floats
 from tailloss.calibration.copula import Correlation, Probits, probits_of
 from tailloss.calibration.likelihood import Counts, find_peak, posterior
+from tailloss.calibration.runs import sampling_variances
 
 Z_95 = float(special.ndtri(0.975))
 
@@ -27,10 +28,13 @@ class Surface:
 
     A point holds the probit of each grade's PD and then, unless `rho` is given, the slope
     ``sqrt(rho / (1 - rho))``. The slope's sign does not matter, so the search needs no bound.
+
+    The likelihood takes years as independent. `runs` is the correlation matrix of their factors,
+    which leaves the top alone, and widens `covariance` and the intervals.
     """
 
     def __init__(
-        self, counts: Counts, start: Floats, rho: Correlation | None, nu: float | None
+        self, counts: Counts, start: Floats, rho: Correlation | None, nu: float | None, runs: Floats
     ) -> None:
         self._counts = counts
         self._rho = rho
@@ -44,12 +48,26 @@ class Surface:
         if rho is None:
             self.top[-1] = min(abs(self.top[-1]), _HIGHEST_SLOPE)
         self._information_at_top = self._information(self.top)
-        self.covariance = np.linalg.inv(self._information_at_top)
+        self._if_independent = np.linalg.inv(self._information_at_top)
+        self.covariance = self._if_independent + self._added_by(runs)
 
     def interval(self, place: int) -> tuple[float, float]:
         """The 95% profile interval of one parameter."""
         low, high = (0.0, _HIGHEST_SLOPE) if place == self._grades else _PROBIT_RANGE
         return self._edge(place, low), self._edge(place, high)
+
+    def _added_by(self, runs: Floats) -> Floats:
+        """Runs make the mean and the spread of the factors vary more, and the top follows both."""
+
+        def factor_sums(point: Floats) -> Floats:
+            weighed = posterior(self._counts, self._probits(point))
+            return np.array([weighed.factor.sum(), weighed.factor_squared.sum()])
+
+        # These sums are the scores of that mean and log spread, so their slopes are information.
+        moved = [factor_sums(self.top + _DIFFERENCE * unit) for unit in np.eye(len(self.top))]
+        follows = self._if_independent @ (moved - factor_sums(self.top)) / _DIFFERENCE
+        added = sampling_variances(runs) - sampling_variances(np.eye(len(runs)))
+        return (follows * added) @ follows.T
 
     def _probits(self, point: Floats) -> Probits:
         pd = special.ndtr(np.clip(point[: self._grades], *_PROBIT_RANGE))
@@ -104,16 +122,17 @@ class Surface:
         return start + axes @ best.x, -float(best.fun)
 
     def _edge(self, place: int, limit: float) -> float:
-        """Where the profile has fallen by 1.92 on the way from the top to `limit`."""
+        """Where the profile has fallen far enough towards `limit`: by 1.92, if without runs."""
         others = np.arange(len(self.top)) != place
-        follow = self.covariance[place] / self.covariance[place, place]
+        follow = self._if_independent[place] / self._if_independent[place, place]
+        widening = self.covariance[place, place] / self._if_independent[place, place]
 
         def distance(value: float) -> float:
             start = self.top + follow * (value - self.top[place])
             if self._rho is None and place != self._grades:
                 start[-1] = max(abs(start[-1]), 0.02)  # at 0 its gradient vanishes
             height = self._climb(start, others, self._information_at_top)[1]
-            return math.sqrt(2 * max(self.height - height, 0))
+            return math.sqrt(2 * max(self.height - height, 0) / widening)
 
         error = min(math.sqrt(self.covariance[place, place]), 0.5)
         return _reach(distance, float(self.top[place]), Z_95 * error, limit)

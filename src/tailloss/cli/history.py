@@ -31,6 +31,7 @@ Rho = Annotated[
 Figure = Annotated[Path | None, Option(metavar="F", help="Draw the result, as PNG or PDF.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object, with rates as fractions.")]
 
+_KINDS = ("history", "lgd_history", "transition_history")
 _SHARED: Flags = {
     **model_flags.COPULA,
     "config_file": options.ConfigFile,
@@ -57,16 +58,30 @@ def calibrate(
     ] = None,
     figure: Figure = None,
     as_json: AsJson = False,
+    lgd_history: Annotated[
+        list[Path] | None, options.files("Each year's mean LGD, to fit its rise in bad years.")
+    ] = None,
+    transition_history: Annotated[
+        list[Path] | None, options.files("Each year's transition counts, to fit their correlation.")
+    ] = None,
+    autocorrelation: Annotated[
+        float | None, Option(metavar="A", help="Of the years, for the intervals; 0.45 by default.")
+    ] = None,
+    lgd_unit: options.Unit = None,
+    pd_unit: options.Unit = None,
 ) -> None:
     """Fit PDs and an asset correlation to default history."""
     from tailloss.analysis import history as analysis
+    from tailloss.calibration.runs import AUTOCORRELATION
     from tailloss.inputs.history import history_of
     from tailloss.present.book.history import calibration_table
     from tailloss.present.writers.frames import write_frames
     from tailloss.present.writers.terminal import show
 
     config, model = _settings(context.params, output)
-    fitted = analysis.calibrate(history_of(config), model)
+    lgds, transitions = map(config.inputs.paths, _KINDS[1:])
+    runs = AUTOCORRELATION if autocorrelation is None else autocorrelation
+    fitted = analysis.calibrated(history_of(config), model, lgds, transitions, runs, config)
     if figure:
         from tailloss.present.book.history_figures import calibration_figure
 
@@ -87,6 +102,9 @@ def backtest(
     seed: Annotated[
         int | None, Option(metavar="S", help="The same seed gives the same p-value.")
     ] = None,
+    histories: Annotated[
+        int | None, Option(metavar="N", help="How many to simulate; by default, as many as needed.")
+    ] = None,
     figure: Figure = None,
     as_json: AsJson = False,
 ) -> None:
@@ -97,7 +115,7 @@ def backtest(
     from tailloss.present.writers.terminal import show
 
     config, model = _settings(context.params)
-    result = analysis.backtest(history_of(config), model, seed=config.seed)
+    result = analysis.backtest(history_of(config), model, seed=config.seed, histories=histories)
     if figure:
         from tailloss.present.book.history_figures import backtest_figure
 
@@ -116,7 +134,7 @@ def _settings(flags: Mapping[str, Any], output: Path | None = None) -> tuple["Co
         figure = Path(flags["figure"])
         if figure.suffix.lower() not in (".png", ".pdf") or figure.is_dir():
             raise InputError(f"--figure {figure}: name a file that ends in .png or .pdf.")
-    config = load_config(*options.layers(flags, ("history",)))
+    config = load_config(*options.layers(flags, _KINDS))
     options.check_outputs([output], config, flags)
     return config, Model(rho=model_flags.correlation_from(flags["rho"]), nu=flags["nu"])
 

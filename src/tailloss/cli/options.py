@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 _KINDS = (
     "pd_file", "bond_file", "portfolio", "prices", "rating_table", "sector_correlation",
     "five_year_pds", "ratings", "transitions", "spreads", "base_rate", "history",
+    "lgd_history", "transition_history",
 )  # fmt: skip
 _UNITS = ("pd_unit", "lgd_unit", "rho_unit")
 _READING = ("column", "sheet", "encoding", "decimal", "date_order", *_UNITS)

@@ -3,7 +3,7 @@
 from tailloss.analysis.history import basis_of_correlation, limits_of
 from tailloss.analysis.result import Risk
 from tailloss.analysis.uncertainty import Uncertainty
-from tailloss.calibration.backtest import SIGNIFICANCE, Backtest, share_error
+from tailloss.calibration.backtest import SIGNIFICANCE, Backtest
 from tailloss.calibration.copula import Correlation
 from tailloss.calibration.fit import Calibration
 from tailloss.calibration.history import SHIPPED_CREDIT, History
@@ -57,7 +57,13 @@ def calibration_table(fitted: Calibration) -> Table:
         )
     if fitted.rho_interval is not None:
         estimates = (percent(float(value)) for value in (fitted.rho, *fitted.rho_interval))
-        rows.append(["Asset correlation", *estimates, None, None, None, None, None])
+        rows.append(["Asset correlation", *estimates, *[None] * 5])
+    if (moves := fitted.migration) is not None:
+        estimates = (percent(value) for value in (moves.rho, *moves.interval))
+        rows.append(["Correlation of changes of rating", *estimates, *[None] * 5])
+    if (link := fitted.lgd) is not None:
+        estimates = (Number(value) for value in (link.sensitivity, *link.interval))
+        rows.append(["Sensitivity of LGD", *estimates, *[None] * 5])
     columns = [
         Column("parameter", "Parameter"),
         Column("estimate", "Estimate"),
@@ -72,8 +78,8 @@ def calibration_table(fitted: Calibration) -> Table:
     given = fitted.rho if fitted.rho_interval is None else None
     notes = [
         f"Model: {model_name(given, fitted.nu)}. Log-likelihood: {fitted.log_likelihood:.2f}. The "
-        "intervals are profile intervals. They take years as independent, and bad years come in "
-        "runs, so they err on the narrow side."
+        f"intervals assume an autocorrelation of {fitted.autocorrelation:g} from one year's factor "
+        "to the next."
     ]
     if fitted.rho_interval is not None:
         notes.append(f"One correlation serves all grades. {basis_of_correlation(history)}")
@@ -82,9 +88,21 @@ def calibration_table(fitted: Calibration) -> Table:
             "A grade with no default has a 95% upper bound, capped at the top of each worse "
             "grade's interval. It can exceed a worse grade's estimate."
         )
+    if moves is not None:
+        notes.append(
+            f"Changes of rating: {moves.history.source}, under a Gaussian factor. Defaults and "
+            "withdrawn ratings do not count. To use the estimate, set market.migration_rho."
+        )
+    if link is not None:
+        notes.append(
+            f"LGDs: {link.source}. LGD is {link.base:.1%} in good years, and rises by the "
+            "sensitivity times that for each standard deviation that the factor is below 0. To use "
+            "the estimate, give it to a case as state_lgd.global_sensitivity."
+        )
     notes.append(source_note(history))
     title = f"PDs and correlation fitted to {history.described}"
-    return Table("calibration", title, columns, rows, origin_of(history), notes)
+    origin: Origin = "user" if moves or link else origin_of(history)
+    return Table("calibration", title, columns, rows, origin, notes)
 
 
 def backtest_table(result: Backtest) -> Table:
@@ -134,7 +152,7 @@ def backtest_findings(result: Backtest) -> list[str]:
         for alpha, breached in result.breaches.items()
     )
     outcome = "not rejected at 5%"
-    if abs(result.p_value - SIGNIFICANCE) < 2 * share_error(SIGNIFICANCE, result.histories):
+    if abs(result.p_value - SIGNIFICANCE) < 2 * result.p_value_error:
         outcome = f"on the edge of rejection at 5%, as {result.leaning}"
     elif result.rejected:
         outcome = f"rejected at 5%, as {result.leaning}"
@@ -144,8 +162,9 @@ def backtest_findings(result: Backtest) -> list[str]:
     return [
         f"Breaches in {years} {'forecast' if years == 1 else 'forecasts'}: {breaches}.",
         f"The forecasts are {outcome}: the p-value is {result.p_value:.3f} (standard error "
-        f"{result.p_value_error:.3f}), from {result.histories} simulated histories.",
-        f"Power, or how often the test would reject this model if another were true: {power}.",
+        f"{result.p_value_error:.3f}), from {result.histories:,} simulated histories.",
+        f"Power, or how often the test would reject this model if another were true: {power}. "
+        f"Each rests on {result.power_histories:,} histories.",
     ]
 
 

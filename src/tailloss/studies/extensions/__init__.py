@@ -8,6 +8,7 @@ PAPER = (
     "are real."
 )
 TABLES = (
+    "assumptions",
     "calibration",
     "model_evidence",
     "likelihoods",
@@ -16,6 +17,7 @@ TABLES = (
     "uncertainty",
     "downturn_lgd",
     "market_value",
+    "spread_backtest",
     "horizons",
     "coverage",
 )

@@ -1,7 +1,7 @@
 """VaR with downturn LGDs, the unjoined debt, migration and longer horizons."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -152,14 +152,16 @@ class Series:
 
 def market_table(sample: Sample, migration: Migration, computation: Computation) -> Table:
     """VaR under each loss, with the file's maturities and with one maturity for all."""
-    books = {_own_maturities(sample): _dated(sample)}
+    books = {_own_maturities(sample): dated(sample)}
     books |= {
         f"Maturities of {years} years": _maturing_in(sample.book, years) for years in MATURITIES
     }
     rows: list[list[Cell]] = []
     for label, book in books.items():
         models = (with_loss(ONE_FACTOR, loss, migration) for loss in LOSS_KINDS)
-        rows.append([label, *_cells([_var(book, model, computation) for model in models])])
+        rows.append(
+            [label, *var_cells([var_or_reason(book, model, computation) for model in models])]
+        )
     columns = [
         Column("maturities", "Bonds"),
         *(Column(f"{loss}_percent", LOSS_NAMES[loss], group="VaR") for loss in LOSS_KINDS),
@@ -179,13 +181,15 @@ def horizon_series(sample: Sample, migration: Migration, computation: Computatio
     """VaR from defaults, the same with run-off, and with migration, at each horizon."""
 
     def over_horizons(book: Portfolio, model: Model) -> list[Figure]:
-        return [_var(book, replace(model, horizon=years), computation) for years in HORIZONS]
+        return [
+            var_or_reason(book, replace(model, horizon=years), computation) for years in HORIZONS
+        ]
 
     series = [
         Series("default", "Defaults only", "Any maturity", over_horizons(sample.book, ONE_FACTOR))
     ]
     short = f"Maturities of {SHORT_MATURITY} years", _maturing_in(sample.book, SHORT_MATURITY)
-    books = {"": (_own_maturities(sample), _dated(sample)), "_short": short}
+    books = {"": (_own_maturities(sample), dated(sample)), "_short": short}
     models = {
         "run_off": ("Defaults, with run-off", Model(run_off=True)),
         "migration": ("With migration", with_loss(ONE_FACTOR, "migration", migration)),
@@ -201,7 +205,7 @@ def horizon_table(
 ) -> Table:
     """A row for each horizon."""
     rows: list[list[Cell]] = [
-        [str(years), *_cells([one.var[place] for one in series])]
+        [str(years), *var_cells([one.var[place] for one in series])]
         for place, years in enumerate(HORIZONS)
     ]
     columns = [
@@ -222,14 +226,15 @@ def horizon_table(
     return Table("horizons", "VaR over one to five years", columns, rows, sample.origin, notes)
 
 
-def _var(book: Portfolio, model: Model, computation: Computation) -> Figure:
+def var_or_reason(book: Portfolio, model: Model, computation: Computation) -> Figure:
+    """VaR, or why the portfolio does not allow it."""
     try:
         return value_at_risk(book, model, computation)
     except InputError as error:
         return NotComputed(str(error))
 
 
-def _cells(figures: list[Figure]) -> list[Cell]:
+def var_cells(figures: Sequence[Figure | None]) -> list[Cell]:
     """The figures, then a note with the first reason for a gap."""
     cells: list[Cell] = [in_percent(f) if isinstance(f, Estimate) else None for f in figures]
     gaps = [figure for figure in figures if isinstance(figure, NotComputed)]
@@ -240,7 +245,7 @@ def _own_maturities(sample: Sample) -> str:
     return "Invented maturities" if sample.origin == "stand-in" else "The file's maturities"
 
 
-def _dated(sample: Sample) -> Portfolio:
+def dated(sample: Sample) -> Portfolio:
     """The portfolio, with the stand-in's dates turned into years."""
     book = sample.book
     positions = book.positions

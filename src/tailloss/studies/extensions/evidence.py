@@ -133,6 +133,7 @@ def evidence_table(
                 *comparison,
                 count(len(test.breaches[0.95])),
                 Number(test.p_value, ".3f", std_error=test.p_value_error),
+                Number(test.p_value_error, ".3f", std_error=test.p_value_error / 3),
                 test.leaning,
                 power,
             ]
@@ -147,6 +148,7 @@ def evidence_table(
         Column("fit", "Fit", group=likelihood),
         Column("breaches_95", "Breaches at 95%", group="Backtest"),
         Column("p_value", "p-value", group="Backtest"),
+        Column("p_value_std_error", "s.e.", group="Backtest"),
         Column("leaning", "Leaning", group="Backtest"),
         Column("backtest_power", "Power", group="Backtest"),
     ]
@@ -159,7 +161,8 @@ def evidence_table(
         "earlier years alone; the fitted correlation is refitted for each. The leaning is how they "
         "err the most, significantly or not. The power is how often the test would reject a "
         "t-copula if the Gaussian were true, or a Gaussian copula if a t with "
-        f"ν = {RIVAL_NU:g} were.",
+        f"ν = {RIVAL_NU:g} were. Powers are simulated, with standard errors of up to 3 points, "
+        "and more where the correlation is refitted.",
         f"{limits_of(history)} They are not by sector, so the sector models are not tested.",
         inputs_note(sample.origin, history),
     ]

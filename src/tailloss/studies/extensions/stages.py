@@ -12,8 +12,9 @@ from tailloss.pipeline.stored import names_in, read_case_results, read_sample, r
 from tailloss.present.book.history import backtest_table
 from tailloss.present.book.history_figures import backtest_figure, calibration_figure
 from tailloss.present.chart import house_style
-from tailloss.studies.extensions import assumptions, evidence, figures
+from tailloss.studies.extensions import assumptions, estimates, evidence, figures
 from tailloss.studies.extensions.history import band_table, bands_of, past_years, years_table
+from tailloss.studies.extensions.spreads import breaches_of
 
 STUDY = "extensions"
 
@@ -95,6 +96,18 @@ def input_limits(job: Job) -> None:
         assumptions.coverage_table(sample, read_universe(job), computation),
     ]
     job.write_tables(STUDY, tables)
+
+
+def against_history(job: Job) -> None:
+    """Set each assumption beside its estimate."""
+    config = job.config
+    levels = (0.95, estimates.TESTED_LEVEL, 0.999)
+    monthly, yearly = (breaches_of(months, levels) for months in (1, 12))
+    migration = read_market_data(config).migration
+    compared = estimates.comparison_table(
+        read_sample(job), config, history_of(config), migration, yearly[1], _computation(job)
+    )
+    job.write_tables(STUDY, [compared, estimates.spread_table(monthly + yearly)])
 
 
 def _cases(job: Job) -> dict[str, Case]:
