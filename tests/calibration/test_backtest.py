@@ -155,6 +155,7 @@ def test_the_shipped_history_does_not_reject_the_gaussian_model():
     result = tl.backtest(model=tl.Model(rho="basel"), seed=1)
     # Twenty seeds of 999 histories each, with exact normal probabilities, gave a mean of 0.077.
     assert result.p_value == pytest.approx(0.077, abs=0.012)
+    assert result.leaning == "too high and too wide"
 
 
 def test_a_new_grade_is_left_out_of_its_first_year_and_that_is_said():

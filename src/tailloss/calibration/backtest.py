@@ -24,7 +24,7 @@ RIVAL_NU = 5.0
 P_VALUE_ERROR = 0.003  # wanted of a p-value that is near 5% or below it
 
 # How many histories are simulated first. Refitting the correlation for each year makes each one
-# some fifty times as dear.
+# some thirty times as dear.
 _HISTORIES = 999
 _HISTORIES_WITH_REFITS = 199
 _MOST_WITH_REFITS = 1999

@@ -12,6 +12,8 @@ from tailloss.present.book.money import amounts_table, in_full
 from tailloss.present.table import Cell, Column, Number, Origin, Table, count, percent
 from tailloss.present.wording import level
 
+INDEPENDENT_YEARS = "The p-value takes years as independent, and runs of bad years would raise it."
+
 
 def origin_of(history: History) -> Origin:
     """Whose data a result is that rests on the history alone."""
@@ -162,7 +164,8 @@ def backtest_findings(result: Backtest) -> list[str]:
     return [
         f"Breaches in {years} {'forecast' if years == 1 else 'forecasts'}: {breaches}.",
         f"The forecasts are {outcome}: the p-value is {result.p_value:.3f} (standard error "
-        f"{result.p_value_error:.3f}), from {result.histories:,} simulated histories.",
+        f"{result.p_value_error:.3f}), from {result.histories:,} simulated histories. "
+        f"{INDEPENDENT_YEARS}",
         f"Power, or how often the test would reject this model if another were true: {power}. "
         f"Each rests on {result.power_histories:,} histories.",
     ]

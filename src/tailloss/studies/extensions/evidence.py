@@ -21,7 +21,13 @@ from tailloss.config.cases import Case
 from tailloss.core.computation import Computation
 from tailloss.core.model import Model
 from tailloss.core.portfolio import Portfolio
-from tailloss.present.book.history import calibration_table, inputs_note, origin_of, source_note
+from tailloss.present.book.history import (
+    INDEPENDENT_YEARS,
+    calibration_table,
+    inputs_note,
+    origin_of,
+    source_note,
+)
 from tailloss.present.book.sample import Sample
 from tailloss.present.table import (
     NOT_COMPUTED,
@@ -159,10 +165,10 @@ def evidence_table(
         "1989). Its power is how often the model would come out worse if the baseline were true.",
         f"The backtest has {len(models[0].backtest.years)} forecasts of a year's total, from the "
         "earlier years alone; the fitted correlation is refitted for each. The leaning is how they "
-        "err the most, significantly or not. The power is how often the test would reject a "
+        "err, significantly or not. The power is how often the test would reject a "
         "t-copula if the Gaussian were true, or a Gaussian copula if a t with "
         f"ν = {RIVAL_NU:g} were. Powers are simulated, with standard errors of up to 3 points, "
-        "and more where the correlation is refitted.",
+        f"and more where the correlation is refitted. {INDEPENDENT_YEARS}",
         f"{limits_of(history)} They are not by sector, so the sector models are not tested.",
         inputs_note(sample.origin, history),
     ]
