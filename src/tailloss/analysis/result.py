@@ -340,6 +340,8 @@ def _model_in_words(book: Portfolio, model: Model) -> str:
     words = [copula, factors, rho, f"{lgd} LGD"]
     if model.custom is not None:
         words = [f"your own, {model_name(model.custom)}"]
+    if model.migration is not None and model.migration.rho is not None:
+        words.append(f"correlation {model.migration.rho:g} for changes of rating")
     if given_matrix(model) is not None:
         words.append("each rating's PD from the given transition matrix")
     if has_own_pds(book):
