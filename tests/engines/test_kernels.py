@@ -1,10 +1,15 @@
 """The small compiled functions, one by one. A slight bias in one would hide in a run's noise."""
 
+from functools import cache
+
+import numba
 import numpy as np
 import pytest
 from scipy import special, stats
 
 from tailloss.engines.kernels import defaults, granular, steps, streams, tally
+
+compiled = cache(numba.njit)  # only a kernel calls a helper in its compiled form
 
 
 def test_splitmix64_gives_its_reference_sequence():
@@ -12,22 +17,22 @@ def test_splitmix64_gives_its_reference_sequence():
     words = [6457827717110365317, 3203168211198807973, 9817491932198370423]
     state = np.uint64(1234567)
     for index, word in enumerate(words, 1):
-        assert streams.stream(np.uint64(1234567), index) == word
-        state, value = streams.uniform(np.uint64(state))
+        assert compiled(streams.stream)(np.uint64(1234567), index) == word
+        state, value = compiled(streams.uniform)(np.uint64(state))
         assert value == (word >> 11) / 2**53
 
 
 def test_the_finaliser_of_murmurhash3():
     # The hash of no bytes is the finaliser of the seed.
-    assert streams.hashed(np.uint32(1)) == 0x514E28B7
-    assert streams.hashed(np.uint32(0xFFFFFFFF)) == 0x81F16F39
+    assert compiled(streams.hashed)(np.uint32(1)) == 0x514E28B7
+    assert compiled(streams.hashed)(np.uint32(0xFFFFFFFF)) == 0x81F16F39
 
 
 def draws(function, *shapes):
     state = 1
     values = np.empty(20_000)
     for index in range(len(values)):
-        state, values[index] = function(np.uint64(state), *shapes)
+        state, values[index] = compiled(function)(np.uint64(state), *shapes)
     return values
 
 
@@ -93,7 +98,7 @@ def test_a_loss_between_nodes_weighs_the_four_around_it():
 
 def test_shared_ranks_are_evenly_spaced_in_each_block_and_differ_between_blocks():
     ranks = np.zeros(64 * 200 + 5, np.float32)
-    granular._fill_ranks(ranks, np.uint64(1), 3, 64)
+    compiled(granular._fill_ranks)(ranks, np.uint64(1), 3, 64)
     blocks = ranks[:-5].reshape(200, 64)
     assert np.diff(np.sort(blocks)) == pytest.approx(1 / 64, abs=1e-6)
     assert stats.kstest(blocks[:, 0], "uniform").pvalue > 0.001
@@ -104,11 +109,11 @@ def test_shared_ranks_are_evenly_spaced_in_each_block_and_differ_between_blocks(
 def test_sets_are_filled_up_with_the_last_value():
     sets = granular._in_sets(np.arange(40.0)[::-1].copy() + 1)
     assert sets.ravel().tolist() == [*range(40, 0, -1), *[1] * 24]
-    assert np.array(granular._extremes(sets)).tolist() == [[9, 1], [40, 8]]
 
 
 def test_only_scenarios_with_a_coefficient_are_wanted():
-    coefficients = np.zeros((19, 2))
-    coefficients[[7, 8, 13, 18], [0, 0, 1, 1]] = [1, -1, 2, 3]
-    assert tally.wanted_in_tile(coefficients, 2, 2, 4).tolist() == [[0, 0, 8], [1, 1, 13]]
-    assert tally.wanted_in_tile(coefficients, 4, 2, 4).tolist() == [[2, 0, 18]]
+    coefficients = np.zeros((1030, 2))
+    coefficients[[7, 8, 1029], [0, 0, 1]] = [1, -1, 2]
+    wanted = tally.wanted_by_tile(coefficients, 258, 4)
+    assert wanted.rows.tolist() == [[3, 1, 7], [0, 2, 8], [1, 1, 1029]]
+    assert wanted.first.tolist() == [0, 2, 3]

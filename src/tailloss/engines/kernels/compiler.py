@@ -1,20 +1,28 @@
-"""Compile with Numba, and keep the result where an edit to any kernel renews it."""
+"""Compile with Numba, and keep the result where an edit to any kernel renews it.
+
+A first run waits for the compiler, so kernels give it little to do. Most allocate nothing, since
+counting references is most of the code that Numba would generate: their callers hand them room.
+"""
 
 import hashlib
 import warnings
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
+from contextlib import ExitStack, suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 import platformdirs
 from numba.core.caching import FunctionCache
+from numba.extending import register_jitable
 
 from tailloss.start_up import is_writable, scratch_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_LONGEST_WAIT = 120  # seconds, for another process that compiles the same kernel
 
 
 @cache
@@ -35,9 +43,15 @@ def cache_folder() -> Path:
     return scratch_folder() / folder.name  # Numba would fall back on writing inside the package
 
 
-def kernel(function: Function) -> Function:
-    """Compile a function that runs without the interpreter lock."""
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+def helper(function: Function) -> Function:
+    """Let kernels call a function. It is compiled as a part of them."""
+    return register_jitable(**_OPTIONS)(function)
+
+
+def kernel(function: Function, allocates: bool = False) -> Function:
+    """Compile a function that Python calls, and that runs without the interpreter lock."""
+    options = _OPTIONS | {"_nrt": allocates}
+    compiled = numba.njit(nogil=True, **options)(function)
     folder = cache_folder()
     previous = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder)
@@ -45,7 +59,20 @@ def kernel(function: Function) -> Function:
         compiled._cache = _ForgivingCache(function)  # in place of the one that cache=True sets
     finally:
         numba.config.CACHE_DIR = previous
+    compiled.compile = partial(
+        _compile_alone, compiled.compile, folder / f"{function.__name__}.lock"
+    )
     return compiled
+
+
+def _compile_alone(compile: Callable[[Any], Any], lock: Path, signature: Any) -> Any:
+    """Wait for any process that compiles this kernel, and so find its result in the cache."""
+    from filelock import FileLock
+
+    with ExitStack() as stack:
+        with suppress(OSError):  # such as a timeout
+            stack.enter_context(FileLock(lock, timeout=_LONGEST_WAIT))
+        return compile(signature)
 
 
 class _ForgivingCache(FunctionCache):
@@ -60,8 +87,5 @@ class _ForgivingCache(FunctionCache):
             return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        from filelock import FileLock
-
-        # Two processes at once could give the code of two signatures the same file.
-        with suppress(Exception), FileLock(Path(self.cache_path, "lock"), timeout=10):
+        with suppress(Exception):
             super().save_overload(signature, compiled)

@@ -7,12 +7,13 @@ the law is exact.
 """
 
 import math
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from tailloss.arrays import Floats, Integers
-from tailloss.engines.kernels.compiler import kernel
+from tailloss.engines.kernels.compiler import helper, kernel
 from tailloss.engines.kernels.steps import at
 from tailloss.engines.kernels.streams import beta, stream, uniform
 
@@ -66,12 +67,12 @@ class _Cell(NamedTuple):
     stack: Integers
 
 
-@kernel
+@helper
 def _knot(x: float) -> int:
     return int(min(max((x + _REACH) * _KNOTS_PER_UNIT, 0.0), _LAST_KNOT))
 
 
-@kernel
+@helper
 def _is_below_cdf(u: float, x: float) -> bool:
     knot = _knot(x)
     below = u < _CDF[at(knot)]
@@ -80,7 +81,7 @@ def _is_below_cdf(u: float, x: float) -> bool:
     return below
 
 
-@kernel
+@partial(kernel, allocates=True)
 def _sort_by_cell(cell: Integers) -> Integers:
     lowest = cell.min()
     position = np.zeros(cell.max() - lowest + 2, np.int64)
@@ -95,7 +96,7 @@ def _sort_by_cell(cell: Integers) -> Integers:
     return order
 
 
-@kernel
+@helper
 def _build_alias(keep: Floats, alias: Integers, stack: Integers, count: int, total: float) -> None:
     """Turn the intensities in `keep` into an alias table (Vose, 1991)."""
     light = 0
@@ -120,7 +121,7 @@ def _build_alias(keep: Floats, alias: Integers, stack: Integers, count: int, tot
             light += 1
 
 
-@kernel
+@helper
 def _fill_cell(
     cell: _Cell, book: Obligors, factor: int, lowest_factor: float, scales: tuple[float, float]
 ) -> tuple[float, int]:
@@ -148,7 +149,7 @@ def _fill_cell(
     return intensity, dense_count
 
 
-@kernel
+@partial(kernel, allocates=True)
 def draw_defaults(book: Obligors, draws: Scenarios, coefficients: Floats) -> tuple[Any, Any, Any]:
     """Return each scenario's loss and its defaulted weight, and the issuers' weighted losses.
 

@@ -6,12 +6,12 @@ order, so each repeat has the model's law and their mean is steadier than that o
 """
 
 import math
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from tailloss.arrays import Floats, Integers
-from tailloss.engines.kernels.compiler import kernel
+from tailloss.engines.kernels.compiler import helper, kernel
 from tailloss.engines.kernels.steps import (
     ROW,
     TILE,
@@ -19,15 +19,15 @@ from tailloss.engines.kernels.steps import (
     Ranks,
     Singles,
     Steps,
+    Tile,
     at,
-    class_starts,
     fill_cumulative,
     loss_at,
-    most_steps,
     stressed_lgd,
+    tile_for,
 )
 from tailloss.engines.kernels.streams import beta, hashed, scramble, stream
-from tailloss.engines.kernels.tally import Tally, tally_steps, wanted_in_tile
+from tailloss.engines.kernels.tally import Tally, Wanted, tally_steps, wanted_by_tile
 
 _LOWEST_RANK = -(2**31)
 _TOP_RANK = 2**31 - 1
@@ -36,12 +36,35 @@ _AT_ONCE = 6  # limits that one pass over the ranks compares with
 _PRODUCTS = 32  # normalisers that can be multiplied without overflow
 
 
-@kernel
+class _Room(NamedTuple):
+    """What a kernel works in. Each has a column for each point of a tile."""
+
+    loss: Floats  # by repeat, as are the next two
+    tilt_sum: Floats
+    reached: Ranks
+    tilted_cumulative: Singles  # by step, as is the next
+    limits: Ranks
+    flat_limits: Ranks
+    starts: Ranks
+    sizes: Floats
+    product: Floats
+    shifts: Ranks  # by repeat alone
+
+
+class Drawn(NamedTuple):
+    """The loss and the sum of tilts by point and repeat, and each point's log-normaliser."""
+
+    loss: Floats
+    tilt_sum: Floats
+    log_normaliser: Floats
+
+
+@helper
 def _rank(start: np.int32, shift: np.int32) -> np.int32:
     return np.int32(start + shift)  # wraps around
 
 
-@kernel
+@helper
 def _fill_limits(limits: Ranks, cumulative: Singles, last: int, size: int) -> None:
     """A rank below limit k is on step k or a worse one."""
     for step in range(last):
@@ -52,7 +75,7 @@ def _fill_limits(limits: Ranks, cumulative: Singles, last: int, size: int) -> No
             limits[step, t] = limit if chance < 1 else np.int32(_TOP_RANK)
 
 
-@kernel
+@helper
 def _tilt(
     tilted: Singles, cumulative: Singles, odds: Floats, where: Singles, product: Floats
 ) -> None:
@@ -72,7 +95,7 @@ def _tilt(
             tilted[at(step), t] = share if where[t] > 0 else plain
 
 
-@kernel
+@helper
 def _add_on_first_step(
     total: Floats, sizes: Floats, starts: Ranks, shifts: Ranks, limits: Ranks, size: int
 ) -> None:
@@ -83,7 +106,7 @@ def _add_on_first_step(
             total[repeat, t] += amount if _rank(starts[t], shift) < limits[0, t] else 0.0
 
 
-@kernel
+@helper
 def _find_steps(
     reached: Ranks, starts: Ranks, shifts: Ranks, limits: Ranks, last: int, size: int
 ) -> None:
@@ -105,14 +128,14 @@ def _find_steps(
                 reached[repeat, t] = step
 
 
-@kernel
+@helper
 def _add_by_step(total: Floats, values: Floats, reached: Ranks, size: int) -> None:
     for repeat in range(len(reached)):
         for t in range(size):
             total[repeat, t] += values[at(reached[repeat, t])]
 
 
-@kernel
+@helper
 def _fill_ranks(starts: Ranks, shifts: Ranks, state: np.uint64) -> None:
     """An obligor's rank is its start at a point plus its shift in a repeat."""
     offset = np.uint32(state >> np.uint64(32))
@@ -123,7 +146,7 @@ def _fill_ranks(starts: Ranks, shifts: Ranks, state: np.uint64) -> None:
         shifts[repeat] = np.int32(repeat * stride)
 
 
-@kernel
+@helper
 def _add_with_spreads(
     total: Floats, by_node: Floats, first_node: Integers, node_weight: Floats, reached: Ranks
 ) -> None:
@@ -132,28 +155,48 @@ def _add_with_spreads(
             total[repeat, t] += loss_at(by_node, reached[repeat, t], first_node[t], node_weight, t)
 
 
-@kernel
+@helper
+def _fill(values: Floats, value: float) -> None:
+    for t in range(len(values)):
+        values[t] = value
+
+
+@helper
+def _add_state_lgd(
+    sizes: Floats, steps: Steps, obligor: int, multipliers: Floats, start: int, size: int
+) -> None:
+    """Add what the state adds to the loss of a ladder's first step."""
+    first = steps.first_step[obligor]
+    recoverable = steps.recoverable[first]
+    lgd = steps.lgd[first]
+    factor = steps.factor[obligor]
+    for t in range(size if len(multipliers) else 0):
+        stressed = stressed_lgd(lgd, multipliers[factor, at(start + t)], steps.lgd_cap)
+        sizes[t] += recoverable * (stressed - lgd)
+
+
+@helper
 def _add_lgd_excess(
     total: Floats,
-    tally: Tally,
+    tally: Tally | None,
     steps: Steps,
-    obligor: int,
     multipliers: Floats,
     reached: Ranks,
-    start: int,
+    place: tuple[int, int, int],
     state: np.uint64,
     has_counted_state: bool,
 ) -> None:
     """Add what an LGD other than its mean adds, default by default."""
+    obligor, start, size = place
     first = steps.first_step[obligor]
     precision = steps.lgd_precision[obligor]
-    coefficients = tally.coefficients
     repeats = len(reached)
     for repeat in range(repeats):
-        for t, multiplier in enumerate(multipliers):
+        for t in range(size):
             step = at(first + reached[repeat, t])
             if not steps.recoverable[step]:
                 continue
+            multiplier = multipliers[steps.factor[obligor], start + t] if len(multipliers) else 1.0
             drawn = lgd = steps.lgd[step]
             if precision > 0 and 0 < lgd < 1:
                 own = stream(state, repeat * TILE + t)
@@ -162,80 +205,110 @@ def _add_lgd_excess(
             severity = stressed_lgd(drawn, multiplier, steps.lgd_cap)
             excess = steps.recoverable[step] * (severity - counted)
             total[repeat, t] += excess
-            scenario = (start + t) * repeats + repeat
-            for kind in range(coefficients.shape[1] if scenario < len(coefficients) else 0):
-                tally.excess[step, kind] += coefficients[scenario, kind] * excess
+            if tally is not None:
+                scenario = (start + t) * repeats + repeat
+                coefficients = tally.coefficients
+                for kind in range(coefficients.shape[1] if scenario < len(coefficients) else 0):
+                    tally.excess[step, kind] += coefficients[scenario, kind] * excess
+
+
+def draw_steps(
+    steps: Steps,
+    points: Points,
+    tilted: Floats,
+    repeats: int,
+    key: np.uint64,
+    tally: Tally | None = None,
+) -> Drawn:
+    """Draw the losses, or with a tally, fill that instead.
+
+    `tilted` is 1 at the points whose steps are drawn tilted. `repeats` is a power of two.
+    """
+    count = len(points.scale)
+    tile = tile_for(steps, points, _AT_ONCE)
+    limits = np.zeros(tile.cumulative.shape, np.int32)
+    room = _Room(
+        loss=np.zeros((repeats, ROW)),
+        tilt_sum=np.zeros((repeats, ROW)),
+        reached=np.zeros((repeats, ROW), np.int32),
+        tilted_cumulative=np.zeros_like(tile.cumulative),
+        limits=limits,
+        flat_limits=limits.ravel(),
+        starts=np.zeros(TILE, np.int32),
+        sizes=np.zeros(TILE),
+        product=np.ones(TILE),
+        shifts=np.zeros(repeats, np.int32),
+    )
+    drawn = Drawn(np.zeros((count, repeats)), np.zeros((count, repeats)), np.zeros(count))
+    wanted = None if tally is None else wanted_by_tile(tally.coefficients, count, repeats)
+    lgd_varies = len(points.lgd_multiplier) or steps.lgd_precision.any()
+    multipliers = points.lgd_multiplier if lgd_varies else None
+    where = tilted.astype(np.float32)
+    _draw(steps, points, tile, where, key, room, drawn, tally, wanted, multipliers)
+    return drawn
 
 
 @kernel
-def draw_steps(
-    steps: Steps, points: Points, tilted: Floats, repeats: int, key: np.uint64, tally: Tally
-) -> tuple[Any, Any, Any]:
-    """Return the loss and the sum of tilts by point and repeat, and each point's log-normaliser.
-
-    `tilted` is 1 at the points whose steps are drawn tilted. `repeats` is a power of two. With a
-    tally, that is filled instead.
-    """
-    count = len(points.scale)
-    losses = np.zeros((count, repeats))
-    tilt_sums = np.zeros((count, repeats))
-    log_normaliser = np.zeros(count)
-    loss = np.zeros((repeats, ROW))
-    tilt_sum = np.zeros((repeats, ROW))
-    rows = most_steps(steps) + _AT_ONCE
-    cumulative = np.zeros((rows, ROW), np.float32)
-    tilted_cumulative = np.zeros((rows, ROW), np.float32)
-    limits = np.zeros((rows, ROW), np.int32)
-    flat_limits = limits.ravel()
-    is_new = class_starts(steps)
-    factors = points.factor.astype(np.float32)
-    reached = np.zeros((repeats, ROW), np.int32)
-    starts = np.zeros(TILE, np.int32)
-    shifts = np.zeros(repeats, np.int32)
-    sizes = np.zeros(TILE)
-    product = np.ones(TILE)
+def _draw(
+    steps: Steps,
+    points: Points,
+    tile: Tile,
+    tilted: Singles,
+    key: np.uint64,
+    room: _Room,
+    drawn: Drawn,
+    tally: Tally | None,
+    wanted: Wanted | None,
+    multipliers: Floats | None,
+) -> None:
+    """The code for the last three arguments is not compiled where they are None."""
+    loss = room.loss
+    tilt_sum = room.tilt_sum
+    reached = room.reached
+    limits = room.limits
+    starts = room.starts
+    shifts = room.shifts
+    sizes = room.sizes
+    product = room.product
     by_node = steps.loss_by_node
-    multipliers = points.lgd_multiplier
-    cap = steps.lgd_cap
     has_spread = len(by_node) > 0
-    has_state = len(multipliers) > 0
-    is_tallied = len(tally.coefficients) > 0
 
-    for start in range(0, count, TILE):
-        size = min(TILE, count - start)
-        wanted = wanted_in_tile(tally.coefficients, start, size, repeats)
-        if is_tallied and not len(wanted):
-            continue
-        scale = points.scale[start : start + size].astype(np.float32)
-        where = tilted[start : start + size].astype(np.float32)
+    for start in range(0, len(tilted), TILE):
+        size = min(TILE, len(tilted) - start)
+        if wanted is not None:
+            rows = wanted.rows[wanted.first[start // TILE] : wanted.first[start // TILE + 1]]
+            if not len(rows):
+                continue
+        where = tilted[start : start + size]
         first_node = points.first_node[start : start + size]
         node_weight = points.node_weight[start : start + size]
-        loss[:] = 0.0
-        tilt_sum[:] = 0.0
         base_loss = base_tilt = 0.0
         products = 0
         was_tilted = False
-        for visit, obligor in enumerate(steps.order):
+        kind = -1
+        for visit in range(len(steps.order)):
+            obligor = steps.order[visit]
             first = steps.first_step[obligor]
             end = steps.first_step[obligor + 1]
             last = end - first - 1
-            own_factor = steps.factor[obligor]
-            if is_new[visit]:
-                factor = factors[own_factor, start : start + size]
-                fill_cumulative(cumulative, steps, obligor, factor, scale)
+            is_new = steps.kind[obligor] != kind
+            if is_new:
+                kind = steps.kind[obligor]
+                fill_cumulative(tile, steps, obligor, start, size)
             is_tilted = False
             for step in range(first, end):
                 is_tilted |= steps.odds[step] != 1
             if is_tilted:
-                _tilt(tilted_cumulative, cumulative, steps.odds[first:end], where, product)
-                _fill_limits(limits, tilted_cumulative, last, size)
+                odds = steps.odds[first:end]
+                _tilt(room.tilted_cumulative, tile.cumulative, odds, where, product)
                 products += 1
-            elif is_new[visit] or was_tilted:
+            if is_tilted or is_new or was_tilted:
+                cumulative = room.tilted_cumulative if is_tilted else tile.cumulative
                 _fill_limits(limits, cumulative, last, size)
             was_tilted = is_tilted
             if products == _PRODUCTS or visit == len(steps.order) - 1:
                 for t in range(size):
-                    log_normaliser[start + t] += math.log(product[t])
+                    drawn.log_normaliser[start + t] += math.log(product[t])
                     product[t] = 1.0
                 products = 0
 
@@ -243,28 +316,23 @@ def draw_steps(
             _fill_ranks(starts, shifts, state)
 
             recoverable = steps.recoverable[first]
-            lgd = steps.lgd[first]
             precision = steps.lgd_precision[obligor]
-            is_simple = last == 1 and not (has_spread or steps.recoverable[end - 1])
-            if is_tallied or precision > 0 or not is_simple:
-                _find_steps(reached, starts, shifts, flat_limits, last, size)
+            is_simple = last == 1 and tally is None and not has_spread
+            is_simple = is_simple and steps.recoverable[end - 1] == 0
+            if precision > 0 or not is_simple:
+                _find_steps(reached, starts, shifts, room.flat_limits, last, size)
 
-            if is_tallied:
-                tally_steps(tally, points, reached, wanted, start, first, last)
+            if tally is not None:
+                tally_steps(tally, points, reached, rows, start, first, last)
             elif is_simple:
                 base_loss += steps.loss[end - 1]
-                jump = steps.loss[first] - steps.loss[end - 1]
-                for t in range(size):
-                    sizes[t] = jump
-                for t in range(size if has_state else 0):
-                    stressed = stressed_lgd(lgd, multipliers[own_factor, at(start + t)], cap)
-                    sizes[t] += recoverable * (stressed - lgd)
+                _fill(sizes, steps.loss[first] - steps.loss[end - 1])
+                if multipliers is not None:
+                    _add_state_lgd(sizes, steps, obligor, multipliers, start, size)
                 _add_on_first_step(loss, sizes, starts, shifts, limits, size)
                 if is_tilted:
                     base_tilt += steps.tilt[end - 1]
-                    jump = steps.tilt[first] - steps.tilt[end - 1]
-                    for t in range(size):
-                        sizes[t] = jump
+                    _fill(sizes, steps.tilt[first] - steps.tilt[end - 1])
                     _add_on_first_step(tilt_sum, sizes, starts, shifts, limits, size)
             else:
                 if is_tilted:
@@ -274,16 +342,14 @@ def draw_steps(
                 else:
                     _add_by_step(loss, steps.loss[first:end], reached, size)
 
-            has_counted = is_simple and not is_tallied
-            if recoverable and (precision > 0 or (has_state and not has_counted)):
-                own = multipliers[own_factor, start : start + size] if has_state else np.ones(size)
-                state = scramble(state)
-                _add_lgd_excess(
-                    loss, tally, steps, obligor, own, reached, start, state, has_counted
-                )
+            if multipliers is not None:  # noqa: SIM102  Numba prunes this test only on its own
+                if recoverable and (precision > 0 or not is_simple):
+                    place = (obligor, start, size)
+                    own = scramble(state)
+                    _add_lgd_excess(loss, tally, steps, multipliers, reached, place, own, is_simple)
 
         for t in range(size):
-            for repeat in range(repeats):
-                losses[start + t, repeat] = base_loss + loss[repeat, t]
-                tilt_sums[start + t, repeat] = base_tilt + tilt_sum[repeat, t]
-    return losses, tilt_sums, log_normaliser
+            for repeat in range(len(shifts)):
+                drawn.loss[start + t, repeat] = base_loss + loss[repeat, t]
+                drawn.tilt_sum[start + t, repeat] = base_tilt + tilt_sum[repeat, t]
+                loss[repeat, t] = tilt_sum[repeat, t] = 0.0

@@ -4,14 +4,14 @@ Every inner loop runs over the points of a tile, so that it compiles to vector i
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
 
 from tailloss.arrays import Floats, Integers
-from tailloss.engines.kernels.compiler import kernel
+from tailloss.engines.kernels.compiler import helper, kernel
 
 Singles = NDArray[np.float32]
 Ranks = NDArray[np.int32]
@@ -22,6 +22,7 @@ ROW = TILE + 16  # rows a power of two apart would compete for the same lines of
 _REACH = 8.0  # Φ(-8) is 6e-16
 _ROOT = 32
 _DEGREE = 9
+at = np.uint64  # makes an index that Numba need not check for being negative
 FAR = 1e30  # a level that single precision still holds
 
 # A high root of the normal tail is nearly a polynomial, and needs no exponential.
@@ -36,7 +37,8 @@ class Steps(NamedTuple):
     order: Integers  # the obligors to visit, like ones together; one listed twice counts twice
     identity: Integers  # by visit: selects the stream of own shocks
     first_step: Integers  # by obligor, with an end mark
-    factor: Integers  # by obligor, as are the next two
+    factor: Integers  # by obligor, as are the next three
+    kind: Integers  # obligors of one kind have the same probabilities
     slope: Floats
     lgd_precision: Floats  # a + b of the beta law; 0 for a fixed LGD
     lgd_cap: float
@@ -61,13 +63,22 @@ class Points(NamedTuple):
     node_weight: Floats  # points by those four
 
 
-@kernel
-def at(index: int) -> np.uint64:
-    """An index that Numba need not check for being negative."""
-    return np.uint64(index)
+class Tile(NamedTuple):
+    """Points in single precision, and room for one obligor's probabilities at a tile of them."""
+
+    factor: Singles
+    scale: Singles
+    cumulative: Singles  # steps by points
 
 
-@kernel
+def tile_for(steps: Steps, points: Points, spare_rows: int) -> Tile:
+    """Make room for the longest ladder."""
+    rows = int(np.diff(steps.first_step).max(initial=1)) + spare_rows
+    factor, scale = (values.astype(np.float32) for values in (points.factor, points.scale))
+    return Tile(factor, scale, np.zeros((rows, ROW), np.float32))
+
+
+@helper
 def normal_cdf(x: np.float32) -> np.float32:
     """Φ(x) in single precision. The lower tail is right to five digits down to -6."""
     place = min(np.abs(x), np.float32(_REACH)) * np.float32(2 / _REACH) - np.float32(1)
@@ -83,38 +94,18 @@ def normal_cdf(x: np.float32) -> np.float32:
     return tail if x < 0 else np.float32(1) - tail
 
 
-@kernel
+@helper
 def stressed_lgd(lgd: float, multiplier: float, cap: float) -> float:
     """An LGD in a bad state. The cap never lowers one that starts above it."""
     return max(lgd, min(cap, lgd * multiplier))
 
 
-@kernel
-def class_starts(steps: Steps) -> NDArray[np.bool_]:
-    """By visit: whether the obligor's probabilities differ from those of the one before."""
-    order = steps.order
-    first_step = steps.first_step
-    level = steps.level
-    survives = steps.survives
-    differs = np.ones(len(order), np.bool_)
-    for visit in range(1, len(order)):
-        one = order[visit]
-        other = order[visit - 1]
-        count = first_step[one + 1] - first_step[one]
-        alike = count == first_step[other + 1] - first_step[other]
-        alike &= steps.factor[one] == steps.factor[other] and steps.slope[one] == steps.slope[other]
-        for step in range(count - 1 if alike else 0):
-            alike &= level[first_step[one] + step] == level[first_step[other] + step]
-            alike &= survives[first_step[one] + step] == survives[first_step[other] + step]
-        differs[visit] = not alike
-    return differs
-
-
-@kernel
-def fill_cumulative(
-    cumulative: Singles, steps: Steps, obligor: int, factor: Singles, scale: Singles
-) -> None:
+@helper
+def fill_cumulative(tile: Tile, steps: Steps, obligor: int, start: int, size: int) -> None:
     """Row k + 1 becomes the probability of step k or a worse one. Row 0 stays 0."""
+    cumulative = tile.cumulative
+    factor = tile.factor[steps.factor[obligor], start : start + size]
+    scale = tile.scale[start : start + size]
     first = steps.first_step[obligor]
     levels = steps.level[first : steps.first_step[obligor + 1]]
     loading = np.float32(steps.slope[obligor])
@@ -135,16 +126,7 @@ def fill_cumulative(
         cumulative[len(levels), t] = 1.0
 
 
-@kernel
-def most_steps(steps: Steps) -> int:
-    """The length of the longest ladder."""
-    most = 1
-    for obligor in range(len(steps.factor)):
-        most = max(most, steps.first_step[obligor + 1] - steps.first_step[obligor])
-    return most
-
-
-@kernel
+@helper
 def loss_at(by_node: Floats, step: int, first_node: int, weights: Floats, point: int) -> float:
     """A step's loss at a point's value of the spread factor."""
     row = at(step)
@@ -156,36 +138,42 @@ def loss_at(by_node: Floats, step: int, first_node: int, weights: Floats, point:
     return float(near + far)
 
 
-@kernel
-def tilted_moments(steps: Steps, points: Points) -> tuple[Any, Any, Any]:
+def tilted_moments(steps: Steps, points: Points) -> Floats:
     """The loss's mean and variance under the tilt, and the tilt's log-normaliser, by point."""
-    count = len(points.scale)
-    mean = np.zeros(count)
-    variance = np.zeros(count)
-    log_normaliser = np.zeros(count)
-    cumulative = np.zeros((most_steps(steps) + 1, ROW), np.float32)
-    is_new = class_starts(steps)
-    factors = points.factor.astype(np.float32)
-    scales = points.scale.astype(np.float32)
-    sums = np.zeros((3, ROW))
-    loss = np.zeros(TILE)
+    moments = np.zeros((3, len(points.scale)))
+    tile = tile_for(steps, points, 1)
+    _add_moments(steps, points, tile, np.zeros((3, ROW)), np.zeros(TILE), *moments)
+    return moments
+
+
+@kernel
+def _add_moments(
+    steps: Steps,
+    points: Points,
+    tile: Tile,
+    sums: Floats,
+    loss: Floats,
+    mean: Floats,
+    variance: Floats,
+    log_normaliser: Floats,
+) -> None:
+    cumulative = tile.cumulative
     by_node = steps.loss_by_node
     first_node = points.first_node
     node_weight = points.node_weight
-    for start in range(0, count, TILE):
-        size = min(TILE, count - start)
-        for visit, obligor in enumerate(steps.order):
+    for start in range(0, len(mean), TILE):
+        size = min(TILE, len(mean) - start)
+        kind = -1
+        for obligor in steps.order:
             first = steps.first_step[obligor]
-            levels = steps.level[first : steps.first_step[obligor + 1]]
-            if is_new[visit]:
-                factor = factors[steps.factor[obligor], start : start + size]
-                scale = scales[start : start + size]
-                fill_cumulative(cumulative, steps, obligor, factor, scale)
+            if steps.kind[obligor] != kind:
+                kind = steps.kind[obligor]
+                fill_cumulative(tile, steps, obligor, start, size)
             for power in range(3):
                 for t in range(size):
                     sums[power, t] = 0.0
             is_tilted = False
-            for step in range(len(levels)):
+            for step in range(steps.first_step[obligor + 1] - first):
                 odds = steps.odds[first + step]
                 is_tilted |= odds != 1
                 for t in range(size):
@@ -197,11 +185,10 @@ def tilted_moments(steps: Steps, points: Points) -> tuple[Any, Any, Any]:
                     mass = odds * max(cumulative[at(step + 1), t] - cumulative[step, t], 0.0)
                     sums[0, t] += mass
                     sums[1, t] += mass * loss[t]
-                    sums[2, t] += mass * loss[t] ** 2
+                    sums[2, t] += mass * (loss[t] * loss[t])
             for t in range(size):
                 own_mean = sums[1, t] / sums[0, t]
                 mean[at(start + t)] += own_mean
-                variance[at(start + t)] += max(sums[2, t] / sums[0, t] - own_mean**2, 0.0)
+                variance[at(start + t)] += max(sums[2, t] / sums[0, t] - own_mean * own_mean, 0.0)
             for t in range(size if is_tilted else 0):
                 log_normaliser[start + t] += math.log(sums[0, t])
-    return mean, variance, log_normaliser

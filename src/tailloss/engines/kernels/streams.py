@@ -7,12 +7,12 @@ import math
 
 import numpy as np
 
-from tailloss.engines.kernels.compiler import kernel
+from tailloss.engines.kernels.compiler import helper
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 
 
-@kernel
+@helper
 def scramble(word: np.uint64) -> np.uint64:
     """Mix the bits of a word, one to one."""
     word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -20,7 +20,7 @@ def scramble(word: np.uint64) -> np.uint64:
     return word ^ (word >> np.uint64(31))
 
 
-@kernel
+@helper
 def hashed(word: np.uint32) -> np.uint32:
     """Mix 32 bits, eight words at a time on a vector unit: the finaliser of MurmurHash3."""
     word = np.uint32(np.uint32(word ^ (word >> np.uint32(16))) * np.uint32(0x85EBCA6B))
@@ -28,20 +28,20 @@ def hashed(word: np.uint32) -> np.uint32:
     return np.uint32(word ^ (word >> np.uint32(16)))
 
 
-@kernel
+@helper
 def stream(key: np.uint64, index: int) -> np.uint64:
     """The first state of the stream with this index."""
     return scramble(key + np.uint64(index) * _STEP)
 
 
-@kernel
+@helper
 def uniform(state: np.uint64) -> tuple[np.uint64, float]:
     """Uniform on [0, 1)."""
     state += _STEP
     return state, float(np.int64(scramble(state) >> np.uint64(11))) * 2.0**-53
 
 
-@kernel
+@helper
 def log_gamma(state: np.uint64, shape: float) -> tuple[np.uint64, float]:
     """The log of a gamma variate (Marsaglia and Tsang, 2000), which no small shape underflows."""
     boost = 0.0
@@ -60,7 +60,7 @@ def log_gamma(state: np.uint64, shape: float) -> tuple[np.uint64, float]:
             return state, math.log(centre * cube) + boost
 
 
-@kernel
+@helper
 def beta(state: np.uint64, first: float, second: float) -> tuple[np.uint64, float]:
     """A beta variate with these two shapes."""
     state, log_first = log_gamma(state, first)

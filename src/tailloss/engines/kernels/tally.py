@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tailloss.arrays import Floats, Integers
-from tailloss.engines.kernels.compiler import kernel
-from tailloss.engines.kernels.steps import Points, Ranks, at
+from tailloss.engines.kernels.compiler import helper
+from tailloss.engines.kernels.steps import TILE, Points, Ranks, at
 
 
 class Tally(NamedTuple):
@@ -18,7 +18,14 @@ class Tally(NamedTuple):
     excess: Floats  # steps by kinds: times the loss that the steps do not account for
 
 
-@kernel
+class Wanted(NamedTuple):
+    """The scenarios to tally."""
+
+    rows: Integers  # each has the repeat, the place in its tile and the number of one
+    first: Integers  # by tile, with an end mark
+
+
+@helper
 def tally_steps(
     tally: Tally,
     points: Points,
@@ -49,17 +56,9 @@ def tally_steps(
                     by_node[at(first + step), node, kind] += coefficient * node_weight[point, ahead]
 
 
-@kernel
-def wanted_in_tile(coefficients: Floats, start: int, size: int, repeats: int) -> Integers:
-    """The repeat, place in the tile and number of each scenario that has a coefficient."""
-    wanted = np.empty((size * repeats, 3), np.int64)
-    count = 0
-    for scenario in range(start * repeats, min((start + size) * repeats, len(coefficients))):
-        wanted[count, 0] = scenario % repeats
-        wanted[count, 1] = scenario // repeats - start
-        wanted[count, 2] = scenario
-        has_any = False
-        for kind in range(coefficients.shape[1]):
-            has_any |= coefficients[scenario, kind] != 0
-        count += has_any
-    return wanted[:count]
+def wanted_by_tile(coefficients: Floats, points: int, repeats: int) -> Wanted:
+    """Find the scenarios that have a coefficient."""
+    (scenario,) = np.nonzero(coefficients.any(axis=1))
+    point, repeat = np.divmod(scenario, repeats)
+    first = np.searchsorted(point, np.arange(0, points + TILE, TILE))
+    return Wanted(np.column_stack([repeat, point % TILE, scenario]), first)

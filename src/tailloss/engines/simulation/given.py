@@ -10,7 +10,6 @@ from tailloss.core.ladders import Ladders
 from tailloss.engines.kernels.ladders import draw_steps
 from tailloss.engines.kernels.steps import Points
 from tailloss.engines.simulation.latent import NOTHING, latent_quantiles, steps_of
-from tailloss.engines.simulation.sampler import NO_TALLY
 from tailloss.errors import InputError
 
 _LARGEST_RHO = 1 - 1e-12  # at 1 the factor alone picks the step, as it does here
@@ -43,4 +42,4 @@ def losses_given_factor(
     values = np.array(factor, dtype=float).reshape(1, -1)
     points = Points(values, np.ones(values.size), NOTHING, np.empty(0, np.int64), NOTHING)
     key = np.random.default_rng(seed).integers(2**64, dtype=np.uint64)
-    return draw_steps(steps, points, np.zeros(values.size), repeats, key, NO_TALLY)[0].ravel()
+    return draw_steps(steps, points, np.zeros(values.size), repeats, key)[0].ravel()

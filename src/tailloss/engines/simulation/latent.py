@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from tailloss.arrays import Floats, Integers
+from tailloss.arrays import Flags, Floats, Integers
 from tailloss.core.ladders import Ladders
 from tailloss.core.model import Model, asset_correlation, has_sampled_mean, sector_factors
 from tailloss.core.portfolio import Portfolio, has_shorts
@@ -143,11 +143,13 @@ def steps_of(ladders: Ladders, thresholds: Floats, rho: Floats, factor: Integers
     loss = np.array(ladders.loss, dtype=float)
     by_node = loss[:, None] + ladders.spread.loss if ladders.spread else NOTHING
     held = ladders.in_default
+    survives = own.survives if own else np.zeros(len(loss), dtype=bool)
     return Steps(
         order=order,
         identity=order,
         first_step=np.array(ladders.first_step, dtype=np.int64),
         factor=np.array(factor, dtype=np.int64),
+        kind=_kinds(ladders.first_step, order, factor, slope, level, survives),
         slope=slope,
         lgd_precision=np.zeros(len(rho)),
         lgd_cap=1.0,
@@ -158,6 +160,28 @@ def steps_of(ladders: Ladders, thresholds: Floats, rho: Floats, factor: Integers
         loss_by_node=np.ascontiguousarray(by_node),
         tilt=np.zeros(len(loss)),
         odds=np.ones(len(loss)),
-        survives=own.survives if own else np.zeros(len(loss), dtype=bool),
+        survives=survives,
         survivor_slope=own.slope if own else 0.0,
     )
+
+
+def _kinds(
+    first_step: Integers,
+    order: Integers,
+    factor: Integers,
+    slope: Floats,
+    level: Floats,
+    survives: Flags,
+) -> Integers:
+    """Number the runs of obligors that follow each other in `order` with the same probabilities."""
+    before = np.empty_like(order)
+    before[order] = np.roll(order, 1)
+    counts = np.diff(first_step)
+    differs = (counts != counts[before]) | (factor != factor[before]) | (slope != slope[before])
+    shift = np.where(differs, 0, first_step[before] - first_step[:-1])
+    twin = np.arange(len(level)) + np.repeat(shift, counts)  # the same step of the one before
+    unlike = (level != level[twin]) | (survives != survives[twin])
+    differs |= np.logical_or.reduceat(unlike, first_step[:-1])
+    kinds = np.empty_like(order)
+    kinds[order] = np.cumsum(differs[order])
+    return kinds

@@ -15,8 +15,6 @@ from tailloss.engines.simulation.classes import in_classes
 from tailloss.engines.simulation.latent import NOTHING, LatentBook
 from tailloss.engines.simulation.proposal import Proposal
 
-NO_TALLY = Tally(NOTHING, NOTHING, np.empty((0, 0, 0)), NOTHING)
-
 _FEWEST_SETS = 64  # of own shocks in a block, for points to share them
 _FEWEST_POINTS = 128  # of the factors in a block, before any is repeated
 
@@ -121,13 +119,13 @@ class LadderSampler(Sampler):
         """Add the same scenarios to a tally, which has their coefficients."""
         self._run(self.steps, index, len(tally.coefficients), tally)
 
-    def _run(self, steps: Steps, index: int, count: int, tally: Tally = NO_TALLY) -> Floats:
+    def _run(self, steps: Steps, index: int, count: int, tally: Tally | None = None) -> Floats:
         rng, key = self._streams(index)
         points, tilted = self._points(rng, count)
         return self._kernel(steps, points, tilted, key, tally)[0].ravel()[:count]
 
     def _kernel(
-        self, steps: Steps, points: Points, tilted: Floats, key: np.uint64, tally: Tally
+        self, steps: Steps, points: Points, tilted: Floats, key: np.uint64, tally: Tally | None
     ) -> tuple[Floats, Floats, Floats]:
         return draw_steps(steps, points, tilted, self.repeats, key, tally)
 
@@ -159,7 +157,7 @@ class ImportanceSampler(LadderSampler):
         normals, tilted = self._normals(rng, count)
         factors = self.latent.factor_map.at(normals)
         loss, tilt_sum, log_normaliser = self._kernel(
-            self.steps, self.latent.points(factors), tilted, key, NO_TALLY
+            self.steps, self.latent.points(factors), tilted, key, None
         )
         tilt_ratio = np.exp(np.minimum(tilt_sum - log_normaliser[:, None], 300))
         ratios = self.proposal.ratios(normals)
@@ -185,7 +183,7 @@ class GranularSampler(ImportanceSampler):
         super().__init__(latent, replace(proposal, tilt=0.0, repeats=1), seed, block)
 
     def _kernel(
-        self, steps: Steps, points: Points, tilted: Floats, key: np.uint64, tally: Tally
+        self, steps: Steps, points: Points, tilted: Floats, key: np.uint64, tally: Tally | None
     ) -> tuple[Floats, Floats, Floats]:
         loss = draw_granular(steps, points, self.block, key, tally)[:, None]
         return loss, np.zeros_like(loss), np.zeros(len(loss))
