@@ -185,6 +185,15 @@ def test_a_duration_tells_whether_a_bond_above_its_call_price_will_be_called():
     assert cost_of_widening(**make_whole) == pytest.approx(bullet)
     today = Today(book_of(rating=["BB"], **make_whole), FLAT)
     assert today.sensitivities()[1] / today.bonds.worth == pytest.approx([4.65], abs=0.02)
+    assert cost_of_widening(-0.01, **make_whole) == pytest.approx(cost_of_widening(-0.01, **terms))
+
+
+@pytest.mark.parametrize("duration", [0.25, 1.0, 1.5, 1.6, 3.0, 4.8])
+def test_a_duration_beyond_the_next_call_is_kept(duration):
+    terms = {"maturity": 6.0, "coupon": 0.07, "price": 1.01, "next_call": 0.25}
+    assert cost_of_widening(1e-4, **terms, duration=duration) == pytest.approx(
+        duration / 100, rel=0.1
+    )
 
 
 def test_a_floaters_duration_shows_no_call():

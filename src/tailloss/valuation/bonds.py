@@ -56,6 +56,11 @@ _NOTES = {
         "Bonds with a duration far below their maturity's are taken to be callable at that term",
         "Give their next call dates.",
     ),
+    "call_put_off": (
+        "Bonds above their call price, with a duration far beyond the call, are taken to be called "
+        "as late as the duration shows, or never",
+        "To value them to that call, leave their durations empty.",
+    ),
     "call_premium": (
         "Bonds priced too high for their call price are taken to be callable at a premium",
         "Give their call prices.",
@@ -147,7 +152,8 @@ def bonds_of(book: Portfolio, migration: Migration, credit: Credit) -> Bonds:
     coupon = np.nan_to_num(given_coupon)
     coupon[no_coupon] = quotes.coupon_at(terms[no_coupon], np.nan_to_num(price[no_coupon], nan=1))
     price[no_coupon & ~np.isnan(yields)] = 1
-    terms, shows_call = _with_calls(replace(terms, coupon=coupon), positions, price, has_maturity)
+    terms = replace(terms, coupon=coupon)
+    terms, shows_call, is_put_off = _with_calls(terms, positions, price, has_maturity)
 
     by_yield = has_maturity & np.isnan(price) & ~np.isnan(yields)
     price[by_yield] = quotes.price_at(terms[by_yield], yields[by_yield])
@@ -177,6 +183,7 @@ def bonds_of(book: Portfolio, migration: Migration, credit: Credit) -> Bonds:
         no_quote=~has_own_spread & ~safe & (migration.spreads is None),
         price_beyond_spreads=has_maturity & (abs(scale - 1) > _ROUNDING),
         call_from_duration=shows_call,
+        call_put_off=is_put_off,
         call_premium=terms.call_price > call_price + _SMALLEST_PREMIUM,
         recovery_cap=(claim < 1 - _ROUNDING) & ~is_zero,
         safe_government=safe,
@@ -208,18 +215,27 @@ def _at_spreads(terms: Terms, spread: Floats) -> Terms:
 
 def _with_calls(
     terms: Terms, positions: "pd.DataFrame", price: Floats, has_maturity: Flags
-) -> tuple[Terms, Flags]:
-    """Add the calls that are given, and those that a duration shows. Say which the latter are."""
-    call = np.nan_to_num(_checked(positions, "next_call", has_maturity), nan=np.inf)
-    is_given = call < terms.maturity
-    call_price = np.nan_to_num(_checked(positions, "call_price", is_given), nan=1)
+) -> tuple[Terms, Flags, Flags]:
+    """Add the calls that are given, and those that a duration shows.
+
+    Also say whose call comes from the duration alone, and whose it has put off.
+    """
+    given = np.nan_to_num(_checked(positions, "next_call", has_maturity), nan=np.inf)
+    call_price = np.nan_to_num(_checked(positions, "call_price", given < terms.maturity), nan=1)
     duration = numbers_in(positions, "duration")
-    may_show = has_maturity & np.isinf(call) & (duration > 0) & (terms.coupon > 0)
+    may_show = has_maturity & (duration > 0) & (terms.coupon > 0)
+    may_show &= np.isinf(given) | (price > call_price)
     may_show &= ~flags_in(positions, "floating")  # its duration runs to the next reset
     # A wide spread shortens a duration too, so the bond's own spread must be known first.
     to_the_end = _at_prices(terms[may_show], price[may_show], duration[may_show])
-    call[may_show] = quotes.call_shown_by(to_the_end, duration[may_show])
-    return replace(terms, call=call, call_price=call_price), may_show & np.isfinite(call)
+    shown = np.full(len(given), np.inf)
+    shown[may_show] = quotes.call_shown_by(to_the_end, duration[may_show])
+    is_found = np.isinf(given) & np.isfinite(shown)
+    # As with a make-whole call, or a schedule of falling call prices.
+    is_put_off = may_show & (np.minimum(shown, terms.maturity) > 1.25 * given + 0.25)
+    call = np.where(is_found | is_put_off, shown, given)
+    call_price[is_put_off] = 1
+    return replace(terms, call=call, call_price=call_price), is_found, is_put_off
 
 
 def _at_prices(terms: Terms, price: Floats, duration: Floats) -> Terms:

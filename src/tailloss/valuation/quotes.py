@@ -64,10 +64,9 @@ def fitted_to_call(bonds: Terms, price: Floats, duration: Floats) -> tuple[Float
     over_a_year = to_the_end + np.log(to_call(bonds).ravel() / value)
     spread = np.where(bonds.call < 1, over_a_year, solved_spread(bonds, value, to_call))
     usual = bonds.of_rating(bonds.curves.spreads)
-    is_denied = bonds.call < _CALL_SHOWS_BELOW * duration - 1  # as by a make-whole call
     is_expected = duration < _CALL_SHOWS_BELOW * _duration_to_maturity(bonds)
     least = SPREAD_RATIO_BOUNDS[0] * np.where(is_expected, np.minimum(usual, to_the_end), usual)
-    spread = np.where(is_denied, to_the_end, np.minimum(np.maximum(spread, least), to_the_end))
+    spread = np.minimum(np.maximum(spread, least), to_the_end)
     fitted = bonds.at_spread(spread)
     here = to_call(fitted).ravel()
     per_point = to_call(replace(fitted, call_price=bonds.call_price + 1)).ravel() - here

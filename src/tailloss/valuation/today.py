@@ -90,11 +90,11 @@ class Today:
     def sensitivities(self) -> tuple[Floats, Floats]:
         """Return the loss for each unit that rates rise, and for each that spreads do."""
         terms = self.bonds.terms
-        wider, narrower = (
-            self.loss_at(replace(terms, offset=terms.offset + shift))
-            for shift in (_BASIS_POINT, -_BASIS_POINT)
+        wider, narrower, at_a_point = (
+            self.loss_at(replace(terms, offset=terms.offset + shift)) / shift
+            for shift in (_BASIS_POINT, -_BASIS_POINT, 100 * _BASIS_POINT)
         )
-        # Where a call caps a bond's gain, its loss is what counts.
-        is_capped = abs(narrower) < 0.9 * abs(wider)
-        to_yield = np.where(is_capped, wider, (wider - narrower) / 2) / _BASIS_POINT
+        to_yield = (wider + narrower) / 2
+        # A point more can take a callable bond off its call, and then that is what it loses.
+        to_yield = np.where(abs(at_a_point) > abs(to_yield), at_a_point, to_yield)
         return to_yield * ~self.floats, to_yield * ~self.bonds.safe_government
