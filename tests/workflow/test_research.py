@@ -96,6 +96,44 @@ def test_a_sweep_computes_only_new_points_unless_their_book_or_script_is_new(sma
     assert computed(1) == {"1"}
 
 
+READING = """
+import sys
+import numpy as np
+import pandas as pd
+
+sys.path.append("lib")
+import beside, elsewhere
+
+def scaled(book, rng, n, rho=1):
+    scale = rho * beside.SCALE * elsewhere.SCALE * pd.read_csv("fit.csv")["scale"][0]
+    return np.tile(scale * book.pd, (n, 1))
+"""
+
+
+def test_each_script_has_its_own_helpers_and_all_that_it_reads_is_watched(small, tmp_path):
+    for folder, scale in (("one", 1), ("two", 2)):
+        write(tmp_path / folder / "model.py", READING)
+        write(tmp_path / folder / "beside.py", f"SCALE = {scale}")
+    write(tmp_path / "lib/elsewhere.py", "SCALE = 1")
+    write(tmp_path / "fit.csv", "scale\n1\n")
+    vary = {"custom": ["one/model.py:scaled", "two/model.py:scaled"], "rho": [1, 1.5]}
+    small(sweeps={"s": {"case": {"parameters": {"rho": 1}}, "vary": vary}})
+
+    def assert_scaled_by(scale):
+        assert "Warning: The mean PDs of the model model.py:scaled" in run(tmp_path, "sweeps")
+        el = pd.read_csv(tmp_path / "results/sweeps/s.csv")["el"] / 0.0122
+        assert (el / scale).tolist() == pytest.approx([1, 1.5, 2, 3], rel=0.1)
+
+    assert_scaled_by(1)
+    write(tmp_path / "fit.csv", "scale\n2\n")
+    assert_scaled_by(2)
+    write(tmp_path / "lib/elsewhere.py", "SCALE = 2.0")
+    assert_scaled_by(4)
+    assert not planned(tmp_path, "sweeps")
+    small(sweeps={"s": {"vary": vary | {"rho": [0.1]}}})
+    assert "vary parameters.rho" in run(tmp_path, "sweeps", status=2)
+
+
 @pytest.mark.parametrize(
     ("sweep", "said"),
     [

@@ -125,6 +125,11 @@ def case_figures(risk: Risk, before: Portfolio) -> CaseFigures:
     )
 
 
+def model_warnings(risk: Risk) -> list[str]:
+    """Return the notes that point to a fault in a user's own model, which a run must print."""
+    return [f"Warning: {note}" for note in risk.notes if note.key == "custom_mean_pd"]
+
+
 def _var_and_es(risk: Risk, method: str) -> tuple[float, float] | tuple[None, None]:
     try:
         (other,) = measure([risk.book], risk.model, replace(risk.computation, method=method))

@@ -58,7 +58,11 @@ class Sweep(Section):
     def _path(self, name: str) -> tuple[str, ...]:
         path = tuple(name.split(".", 1))
         is_custom = "custom" in self.case or "custom" in self.vary
-        return ("parameters", name) if is_custom and path[0] not in Case.model_fields else path
+        given = self.case.get("parameters")
+        is_parameter = path[0] not in Case.model_fields or (
+            isinstance(given, dict) and name in given
+        )
+        return ("parameters", name) if is_custom and is_parameter else path
 
     @model_validator(mode="after")
     def _points_are_cases(self) -> Self:

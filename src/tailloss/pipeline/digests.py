@@ -57,5 +57,5 @@ def code_digest(label: str) -> str | None:
     path = PACKAGE / label.removeprefix(_PREFIX) if label.startswith(_PREFIX) else Path(label)
     try:
         return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
-    except FileNotFoundError:
+    except (FileNotFoundError, IsADirectoryError, NotADirectoryError, PermissionError):
         return None

@@ -25,6 +25,7 @@ from tailloss.pipeline.digests import (
 )
 from tailloss.pipeline.job import Job, config_slice
 from tailloss.pipeline.memo import Memo
+from tailloss.pipeline.own_files import OwnFiles
 from tailloss.pipeline.receipts import Order, input_label
 from tailloss.present.writers.frames import mark_for_excel
 from tailloss.resources import PACKAGE
@@ -101,15 +102,12 @@ class _Code:
     def __init__(self, order: Order) -> None:
         self._stage = stage = order.params["stage"]
         self._scripts = [Path(stage).absolute()] if stage.endswith(".py") else []
-        # A script can import from its own folder, and from those that Snakemake has on the path.
-        models = [Path(path).absolute() for path in order.inputs if path.endswith(".py")]
-        self._own_folders = {script.parent for script in [*self._scripts, *models]}
-        if self._own_folders:
-            self._own_folders |= {Path.cwd(), Path.cwd() / "own_rules"}
+        scripts = [Path(path).absolute() for path in [stage, *order.inputs] if path.endswith(".py")]
         # Taken before the code is loaded, so that an edit during a job leaves its result stale.
-        own = [path for folder in self._own_folders for path in folder.glob("*.py")]
+        own = [path for script in scripts for path in script.parent.glob("*.py")]
         self._before = _digests([*PACKAGE.rglob("*.py"), *own]) | _PRELOADED
         self._before[SHIPPED_DATA] = code_digest(SHIPPED_DATA)
+        self._own_files = OwnFiles(order.inputs) if scripts else None
 
     def load(self) -> Callable[[Job], None]:
         """Find "module.function", "study.module.function", or `main` in a script."""
@@ -121,25 +119,22 @@ class _Code:
 
     def digests(self) -> dict[str, str | None]:
         """Return those of the loaded modules, of the files beside them, and of the shipped data."""
-        files = _module_files(self._own_folders)
-        for folder in {path.parent for path in files if path.is_relative_to(PACKAGE)}:
+        files = _module_files()
+        for folder in {path.parent for path in files}:
             files.update(folder.glob("*.yaml"))
             if "jinja2" in sys.modules:  # every job loads a writer, and few fill a template
                 files.update(path for path in folder.glob("templates/**/*") if path.is_file())
         labels = [*sorted(map(code_label, files.union(self._scripts))), SHIPPED_DATA]
-        return {label: self._before.get(label) or code_digest(label) for label in labels}
+        own = self._own_files.digests() if self._own_files else {}
+        return {
+            label: self._before.get(label) or own.get(label) or code_digest(label)
+            for label in [*labels, *own]
+        }
 
 
-def _module_files(own_folders: Iterable[Path] = ()) -> set[Path]:
-    """Return the files of the loaded modules of tailloss, and of packages in `own_folders`."""
-    modules = dict(sys.modules)
-    packages = {"tailloss"}
-    for name in (name for name in modules if "." not in name):
-        spec = getattr(modules[name], "__spec__", None)
-        places = [spec.origin, *(spec.submodule_search_locations or [])] if spec else []
-        if any(place and Path(place).parent in own_folders for place in places):
-            packages.add(name)
-    ours = (module for name, module in modules.items() if name.partition(".")[0] in packages)
+def _module_files() -> set[Path]:
+    """Return the files of the loaded modules of tailloss."""
+    ours = (m for name, m in dict(sys.modules).items() if name.partition(".")[0] == "tailloss")
     return {Path(file) for module in ours if (file := getattr(module, "__file__", None))}
 
 

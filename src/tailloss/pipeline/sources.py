@@ -162,6 +162,12 @@ def _check_case_files(config: Config, project: Path) -> None:
                 f"{key}: {unknown[0]} is no key of a case, and no parameter of {case.custom}, "
                 f"which takes {first_few(known) or 'none'}."
             )
+        settings = case.model_dump(exclude_none=True).keys() - (case.parameters or {}).keys()
+        if both := [name for name in known or () if name in settings - {"label", "group"}]:
+            raise InputError(
+                f"{key}: {both[0]} is a key of a case, and a parameter of {case.custom} too. To "
+                f"set the parameter, put it under parameters, or vary parameters.{both[0]}."
+            )
 
 
 def _check_file(key: str, path: Path, project: Path) -> None:

@@ -146,10 +146,12 @@ def plain_table(name: str, title: str, frame: "pd.DataFrame", data: Origin) -> T
 
 
 def _spec(numbers: "pd.Series") -> str:
-    """Show four digits of the largest."""
+    """Show four digits of the largest, and at least two of the smallest."""
     sizes = numbers.astype(float).abs()
     largest = sizes[sizes < math.inf].max()
     decimals = 3 - math.floor(math.log10(largest)) if largest > 0 else 0
+    if sizes[sizes > 0].min() < 10.0 ** (1 - max(decimals, 0)):
+        return ".4g"
     return ".3e" if decimals > 8 else f",.{max(decimals, 0)}f"
 
 

@@ -122,6 +122,7 @@ def test_rare_crises_get_no_false_warning(seed, recwarn):
         (lambda book, rng, n: np.full((n, 3), np.nan), "impossible PDs, such as nan"),
         (lambda book, rng, n: (np.zeros((n, 3)), 60), "impossible LGDs, such as 60"),
         (lambda book, rng, n: np.random.default_rng().random((n, 3)), "from its rng alone"),
+        (lambda book, rng, n: np.random.default_rng(1).random((n, 3)), "for every seed"),
         (lambda book, rng: 0, "TypeError"),
     ],
 )

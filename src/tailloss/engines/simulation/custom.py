@@ -177,9 +177,14 @@ class CustomSampler(Sampler):
 
     def _refuse_other_randomness(self) -> None:
         """Contributions draw the scenarios again, and must get the same ones."""
-        first, again = (next(self.states(0, min(self._at_once, 64))) for _ in range(2))
+        count = max(min(self._at_once, 64), 2)
+        first, again, other = (self._state(self._streams(i)[0], count) for i in (0, 0, 1))
         if not all(map(np.array_equal, first, again)):
             raise self._fault("gives other numbers for the same seed. Draw from its rng alone")
+        # A few crises, or none, may well come out alike under two seeds.
+        varies = any(len(np.unique(np.atleast_2d(x), axis=0)) > min(count - 1, 8) for x in first)
+        if varies and all(map(np.array_equal, first, other)):
+            raise self._fault("gives the same scenarios for every seed. Draw from its rng alone")
 
     def _notes_on_means(self) -> list[Note]:
         """Hold the mean PD of each row, and of the whole book, to the book's."""

@@ -6,7 +6,13 @@ from typing import TypeVar
 import pandas as pd
 
 from tailloss.analysis.bootstrap import bootstrap_asrf, bootstrap_simulated
-from tailloss.analysis.case_figures import CaseFigures, CaseResult, NotComputed, case_figures
+from tailloss.analysis.case_figures import (
+    CaseFigures,
+    CaseResult,
+    NotComputed,
+    case_figures,
+    model_warnings,
+)
 from tailloss.analysis.measure import risk_of
 from tailloss.core.model import Model
 from tailloss.core.portfolio import Portfolio
@@ -65,6 +71,7 @@ def simulate(job: Job) -> None:
     except InputError as error:  # a loss that the book cannot have
         _write_result(job, NotComputed(str(error)))
         return
+    job.headline.extend(model_warnings(risk))
     _write_result(job, case_figures(risk, read_book(job)))
 
 

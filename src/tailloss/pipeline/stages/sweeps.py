@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
+from tailloss.analysis.case_figures import model_warnings
 from tailloss.analysis.cases import set_up
 from tailloss.analysis.market_data import MarketData, read_market_data
 from tailloss.analysis.measure import measure
@@ -44,6 +45,8 @@ def sweep(job: Job) -> None:
         results.append(
             job.memo.value(definition(case), files + shared_files, partial(figures, case))
         )
+    warnings = [warning for result in results for warning in result.get("warnings", ())]
+    job.headline.extend(warnings[:1])  # the table has those of every point
     frame = sweep_frame(swept, results)
     job.write_list(sweep_list(name), frame)
     job.write_tables(SWEEPS, [sweep_table(name, swept, results, sample, job.config.alpha)])
@@ -67,4 +70,5 @@ def _figures(
         figures |= {
             name: getattr(risk, name) for name in ("var", "var_std_error", "es", "es_std_error")
         }
-    return figures | {"notes": [str(note) for note in added_notes(risk, book)]}
+    notes = [str(note) for note in added_notes(risk, book)]
+    return figures | {"notes": notes, "warnings": model_warnings(risk)}
