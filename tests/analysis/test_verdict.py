@@ -12,7 +12,7 @@ from tailloss.inputs.history import shipped_history
         (tl.Model(nu=30), "better than the Gaussian model"),
         (tl.Model(nu=10), "about as well as the Gaussian model"),
         (tl.Model(nu=5), "2000-2025 clearly worse than the Gaussian model"),
-        (tl.Model(rho=0.03), "3.0% is below the 6.4% to 17.4%"),
+        (tl.Model(rho=0.03), "3.0% is below the 5.8% to 19.5%"),
         (tl.Model(rho=0.12), "is within"),
         (tl.Model(rho=0.24), "97% of the defaults behind it"),
         (tl.Model(global_share=0.5), "not by sector"),

@@ -28,19 +28,28 @@ def test_the_table_of_evidence():
             )
         backtest = f"{row.p_value:.3f} | {row.backtest_power:.0f}%"
         assert f"| {row.var_percent:.1f} | {likelihood} | {backtest} |" in PAGE
-    assert (evidence["leaning"] == "too wide").all()
+    assert evidence["leaning"].str.contains("too wide").all()
     assert not evidence["breaches_95"].any()
 
 
-def test_the_correlations():
-    fit = golden("calibration")
-    every = fit.loc["Asset correlation"]
-    alone = fit.loc["Correlation of BBB alone"]
-    var = golden("model_evidence").loc[f"Gaussian, fitted ρ = {every.estimate:.1f}%", "var_percent"]
-    assert (
-        f"is {every.estimate:.1f}%** ({every.low:.1f}% to {every.high:.1f}%), "
-        f"which gives a VaR of {var:.1f}%"
-    ) in PAGE
+def test_the_table_of_assumptions():
+    *fits, spreads = golden("assumptions").itertuples()
+    assert len(fits) == 5
+    for row in [*fits, spreads]:
+        digits, sign = (1, "%") if row.estimate_unit == "percent" else (2, "")
+        estimate, low, high = (f"{x:.{digits}f}" for x in (row.estimate, row.low, row.high))
+        (line,) = [
+            line for line in TEXT.splitlines() if f"{estimate}{sign} ({low} to {high})" in line
+        ]
+        var = f"{row.var_assumed_percent:.0f} | {row.var_estimate_percent:.0f}"
+        if row is not spreads:
+            ends = f"{row.var_low_percent:.1f} to {row.var_high_percent:.1f}"
+            var = f"{row.var_estimate_percent:.1f} ({ends})"
+        assert line.endswith(f"| {var} |")
+
+
+def test_the_correlation_of_bbb():
+    alone = golden("calibration").loc["Correlation of BBB alone"]
     assert f"BBB alone gives {alone.estimate:.0f}% ({alone.low:.0f}% to {alone.high:.0f}%)" in PAGE
 
 
