@@ -23,6 +23,7 @@ WEIGHTS = np.random.default_rng(1).uniform(0.5, 1.5, 2000)
 def loss_of(losses, weights=None, block=1, defaulted=None):
     sampler = SimpleNamespace(
         latent=LATENT,
+        notes=(),
         is_weighted=weights is not None,
         block=block,
         defaulted=lambda index, count: defaulted,
