@@ -2,6 +2,7 @@ from . import limit_laws as limit_laws
 from .analysis.history import backtest as backtest
 from .analysis.history import calibrate as calibrate
 from .analysis.library import compare as compare
+from .analysis.library import rebalance as rebalance
 from .analysis.library import risk as risk
 from .analysis.library import what_if as what_if
 from .analysis.result import Risk as Risk

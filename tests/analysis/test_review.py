@@ -10,8 +10,8 @@ import pytest
 import tailloss as tl
 from tailloss.analysis.market_data import read_market_data
 from tailloss.analysis.review.breakdown import breakdown
-from tailloss.analysis.review.limits import limit_use
-from tailloss.analysis.review.review import Books, _limits_loss, review
+from tailloss.analysis.review.limits import limit_use, limits_loss
+from tailloss.analysis.review.review import Books, review
 from tailloss.config.loading import load_config
 from tailloss.config.schema import RiskLimit
 from tailloss.present.book.alternatives import models_table
@@ -82,7 +82,7 @@ def test_a_limit_stays_on_migration_although_the_market_loss_leads():
 )
 def test_the_loss_that_limits_are_on(book, spreads, chosen, loss):
     config = load_config({"book": {"limits_loss": chosen}})
-    assert _limits_loss(config, read_text(book), tl.Migration(spreads=spreads), None) == loss
+    assert limits_loss(config, read_text(book), tl.Migration(spreads=spreads), None) == loss
 
 
 def test_limits_on_defaults_and_on_a_loss_that_the_book_lacks():

@@ -1,4 +1,4 @@
-"""The library's questions about a book: its risk, what if, and what changed."""
+"""The library's questions about a book: its risk, what if, what changed, and what to sell."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -8,11 +8,14 @@ from typing import Any
 import pandas as pd
 
 from tailloss.analysis.cases import with_loss
-from tailloss.analysis.compare.change import Change, explained_change, unlike_bases
+from tailloss.analysis.compare.change import Change
+from tailloss.analysis.compare.trend import compared
 from tailloss.analysis.edits.edit import Edit
 from tailloss.analysis.market_data import MarketData
 from tailloss.analysis.measure import MEASURES, measure
+from tailloss.analysis.rebalance.sale import smallest_sale
 from tailloss.analysis.result import Risk
+from tailloss.analysis.review.limits import limits_loss, obstacle_to_migration
 from tailloss.analysis.what_if import answer
 from tailloss.config.loading import load_config
 from tailloss.config.stress import checked_stress
@@ -205,22 +208,23 @@ def what_if(
 
 
 def compare(
-    first: Portfolio,
-    second: Portfolio,
+    first: Portfolio | Sequence[Portfolio] | Mapping[str, Portfolio],
+    second: Portfolio | Model | None = None,
     model: Model = ONE_FACTOR,
     *,
     alpha: float = DEFAULT_LEVEL,
     **sampling: Any,
 ) -> dict[str, pd.DataFrame]:
-    """Measure two books under one model, and say why ES differs.
+    """Measure two books or more under one model, and say why ES differs.
 
-    Each cause gets its mean effect over all orders of changing size, composition, credit quality
-    and LGD. So the four add up to the change, and swapping the books only turns their signs.
+    Each cause gets its mean effect over all orders of changing size, composition, credit quality,
+    LGD and the market. So they add up to the change, and swapping two books only turns their signs.
 
     Parameters
     ----------
     first, second : Portfolio
-        Such as the holdings of two dates. Issuers are paired by name and identifiers.
+        Such as the holdings of two dates. Issuers are paired by name and identifiers. For any
+        number of books, give a list or a dict by name as `first`, and then the model.
     model : Model, optional
         Any model.
     alpha : float, default 0.999
@@ -232,13 +236,20 @@ def compare(
     -------
     dict of DataFrame
         ``"totals"`` and ``"issuers"`` as for `what_if`. ``"es_attribution"`` has the rows `size`,
-        `composition`, `credit_quality` and `lgd`, and the columns `change` and `std_error`, in
-        money.
+        `composition`, `credit_quality`, `lgd` and `market`, and the columns `change` and
+        `std_error`, in money. Of more books, these go from the first to the last.
+        ``"books"`` has a row for each book, in date order if each has its own date. ``"steps"``
+        has the causes from each to the next; more than two books need dates for that.
+
+    Raises
+    ------
+    InputError
+        If more than two books are in different currencies, or cannot be put on one basis.
 
     Warns
     -----
     UserWarning
-        If the books are in two currencies, or one is at par and the other at market value.
+        Of the same in two books, and where prices convert a book between par and market value.
 
     References
     ----------
@@ -249,20 +260,102 @@ def compare(
     >>> june = tl.Portfolio(issuer=["A"], ead=[100], pd=[0.01], lgd=[0.5])
     >>> july = tl.Portfolio(issuer=["A"], ead=[200], pd=[0.01], lgd=[0.7])
     >>> tl.compare(june, july)["es_attribution"]["change"].round(6).to_dict()
-    {'size': 60.0, 'composition': 0.0, 'credit_quality': 0.0, 'lgd': 30.0}
+    {'size': 60.0, 'composition': 0.0, 'credit_quality': 0.0, 'lgd': 30.0, 'market': 0.0}
     """
-    check_book(first)
-    check_book(second)
-    change = explained_change(first, second, model, computation_of(alpha=alpha, **sampling))
-    # Reading each book has warned of its own notes.
-    valuations = {note.key for risk in (change.before, change.after) for note in risk.loss.notes}
-    warn_of(unlike_bases(first.facts, second.facts))
-    warn_of(note for note in change.notes if note.key in valuations)
+    if isinstance(first, Mapping):
+        named = [(str(name), book) for name, book in first.items()]
+    else:
+        books = first if isinstance(first, Sequence) else [first]
+        named = [(f"Book {place}", book) for place, book in enumerate(books, 1)]
+    if isinstance(second, Model):
+        model = second
+    elif second is not None:
+        named.append((f"Book {len(named) + 1}", second))
+    for _, book in named:
+        check_book(book)
+    check_model(model)
+    trend = compared(named, model, computation_of(alpha=alpha, **sampling))
+    read = {note.key for _, book in named for note in book.notes}  # reading has warned of these
+    warn_of(note for note in trend.notes if note.key not in read)
+    change = trend.overall
     causes = {cause: (part.value, part.error) for cause, part in change.attribution.items()}
     return {
         "totals": _totals(change),
         "es_attribution": pd.DataFrame.from_dict(causes, "index", columns=["change", "std_error"]),
         "issuers": change.by_issuer(),
+        "books": trend.books(),
+        "steps": trend.causes(),
+    }
+
+
+def rebalance(
+    book: Portfolio,
+    model: Model | None = None,
+    *,
+    risk_limits: Sequence[Mapping[str, Any]],
+    keep: Mapping[str, str | Sequence[str]] | None = None,
+    alpha: float = DEFAULT_LEVEL,
+    **sampling: Any,
+) -> dict[str, pd.DataFrame]:
+    """Find the smallest sale that brings a book within its limits.
+
+    Parameters
+    ----------
+    book : Portfolio
+        The holdings today.
+    model : Model, optional
+        By default it is that by which the report judges limits: one Gaussian factor, with
+        migration if the book has ratings and terms.
+    risk_limits : list of dict
+        As in the config: each has `measure` and `max`, and may have `by`, `where` and `label`.
+        They are shares of what is still held.
+    keep : dict, optional
+        For each column, a value or a list of them. No row that has any of them is sold.
+    alpha : float, default 0.999
+        The level of VaR and ES, as a fraction.
+    **sampling
+        As for `what_if`. A simulated book is checked with another seed.
+
+    Returns
+    -------
+    dict of DataFrame
+        ``"trades"`` has the sales, as `what_if` takes them. ``"sale"`` has the rows `sold` and
+        `sold_lower_bound`, and the columns `amount` and `share`; the bound is missing if a limit
+        on VaR or on a group's part had a say. ``"limits"`` has each limit's `max`, and its largest
+        group's share `before` and `after`. ``"totals"`` and ``"positions"`` are as for `what_if`.
+
+    Raises
+    ------
+    InputError
+        If no sale meets the limits, or a value of `keep` picks no row.
+
+    Examples
+    --------
+    >>> book = tl.Portfolio(issuer=list("ABC"), ead=[60, 20, 20], pd=[0.01] * 3, lgd=[0.6] * 3)
+    >>> limits = [{"measure": "exposure", "by": "issuer", "max": 0.5}]
+    >>> tl.rebalance(book, risk_limits=limits)["trades"][["issuer", "ead"]].round(6)
+      issuer   ead
+    0      A -20.0
+    """
+    check_book(book)
+    config = load_config({"risk_limits": risk_limits})
+    if model is None:
+        migration = Migration()
+        loss = limits_loss(config, book, migration, obstacle_to_migration(book, migration))
+        model = with_loss(ONE_FACTOR, loss, migration)
+    check_model(model)
+    kept = checked_stress(where=keep, notches=0).where
+    computation = computation_of(alpha=alpha, **sampling)
+    sale = smallest_sale(book, config.risk_limits, kept, model, computation)
+    known = book.notes
+    warn_of(note for note in sale.notes if note not in known)
+    sold = pd.Series({"sold": sale.sold, "sold_lower_bound": sale.lower_bound}, dtype=float)
+    return {
+        "trades": sale.trades,
+        "sale": pd.DataFrame({"amount": sold, "share": sold / book.total_ead}),
+        "limits": sale.limits(),
+        "totals": _totals(sale.change),
+        "positions": sale.after.book.positions,
     }
 
 

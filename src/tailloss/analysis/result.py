@@ -10,15 +10,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from tailloss.analysis.solvency import SOLVENCY_LEVEL, SpreadCharge, spread_charge
 from tailloss.core.computation import DEFAULT_VARIANCE, Computation
 from tailloss.core.loss import Loss
 from tailloss.core.meaning import Meaning, loss_meaning, meaning_of
+from tailloss.core.migration import Migration
 from tailloss.core.model import Model, given_matrix
 from tailloss.core.notes import Note, by_weight, notes_to_json
 from tailloss.core.portfolio import Portfolio, has_own_pds, has_shorts
 from tailloss.engines.asrf import AsrfLoss
 from tailloss.engines.irb import irb_capital
 from tailloss.engines.support import supports
+from tailloss.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -143,6 +146,16 @@ class Risk:
         return float((self.book.weight * irb_capital(self.book)).sum())
 
     @property
+    def solvency(self) -> SpreadCharge | None:
+        """Solvency II's charge for spread risk, with `amount`, `market_value` and `notes`."""
+        return self._charge if isinstance(self._charge, SpreadCharge) else None
+
+    @property
+    def solvency_spread(self) -> float | None:
+        """That charge as a share of market value, or None if a bond has no term."""
+        return None if self.solvency is None else self.solvency.share
+
+    @property
     def asrf_var(self) -> float | None:
         """VaR in an infinitely fine portfolio under one Gaussian factor, where that applies."""
         if self.asrf_omitted:
@@ -220,6 +233,7 @@ class Risk:
             "alpha": self.alpha,
             **self._of_this_loss(),
             "irb_capital": self.irb_capital,
+            **self._solvency_to_json(),
             "model": self.model_in_words,
             **asdict(self.meaning),
             **{name: getattr(self.book.facts, name) for name in _FACTS},
@@ -281,6 +295,26 @@ class Risk:
         # The classes keep a notebook from reading the text between two $ signs as mathematics.
         listed = f'<ul class="tex2jax_ignore mathjax_ignore">{items}</ul>'
         return self.summary().to_html(formatters=formats) + listed
+
+    @cached_property
+    def _charge(self) -> SpreadCharge | str:
+        """The charge, or why there is none."""
+        migration = self.model.migration or Migration(transitions=self.model.transitions)
+        try:
+            return spread_charge(self.book, migration)
+        except InputError as error:
+            return str(error)
+
+    def _solvency_to_json(self) -> dict[str, Any]:
+        charge = self.solvency
+        has_var = charge is not None and self.year is None
+        return {
+            "solvency_spread": self.solvency_spread,
+            "solvency_spread_amount": charge and charge.amount,
+            "solvency_omitted": None if charge else self._charge,
+            "solvency_notes": notes_to_json(charge.notes if charge else ()),
+            "var_995": self.loss.value_at_risk(SOLVENCY_LEVEL) if has_var else None,
+        }
 
     @cached_property
     def _one_factor(self) -> Model:

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -22,43 +23,66 @@ if TYPE_CHECKING:
 @takes(model_flags.MODEL, options.HOLDINGS)
 def compare(
     context: typer.Context,
-    first: Annotated[
-        Path,
-        Argument(metavar="A", help="A holdings file, a project that has been run, or its results."),
+    books: Annotated[
+        list[Path],
+        Argument(
+            metavar="A B [C]...",
+            help="Holdings files, projects that have been run, or their results: the dates of one "
+            "fund, or several funds.",
+        ),
     ],
-    second: Annotated[Path, Argument(metavar="B", help="Another, such as that of a later date.")],
+    figure: options.Figure = None,
     as_json: Annotated[
         bool, Option("--json", help="Print one JSON object, with the changes in money.")
     ] = False,
 ) -> None:
-    """Set two books side by side, with why ES moved and the issuers and sectors behind it."""
-    from tailloss.analysis.compare.change import explained_change
+    """Set books side by side, with why ES moved from one to the next."""
+    from tailloss.analysis.compare.trend import compared
     from tailloss.config.loading import load_config
     from tailloss.core.notes import unsaid
     from tailloss.core.portfolio import with_notes
     from tailloss.inputs.holdings.assembly import load_holdings
-    from tailloss.present.book.comparison import comparison_tables
-    from tailloss.present.book.money import in_full
+    from tailloss.present.book.comparison import comparison_notes, comparison_tables
+    from tailloss.present.book.money import in_full, rounded
+    from tailloss.present.book.trend import trend_tables
     from tailloss.present.writers.terminal import show
 
     flags = context.params
-    layers = options.layers(flags | {"portfolio": second}, ("portfolio",))
+    layers = options.layers(flags | {"portfolio": books}, ("portfolio",))
     config = load_config(*layers)
+    options.check_outputs([], config, flags)
     model, market, computation = model_flags.question_from(flags, config)
     model_flags.refuse_unused(flags)
-    one = _opened(first, lambda: load_holdings(config, [first], own_date_wins=True))
-    other = _opened(second, lambda: load_holdings(config))
-    # A run's own level and seed hold, unless the command gives others.
-    of_the_run = {} if one.alpha is None else {"alpha": one.alpha, "seed": one.seed}
+    # Of two books, --as-of is the date of the second. Among more it dates only those without one.
+    dated_by_flag = 1 if len(books) == 2 else None
+    runs = [
+        _opened(path, partial(load_holdings, config, [path], own_date_wins=place != dated_by_flag))
+        for place, path in enumerate(books)
+    ]
+    # The first run's own level and seed hold, unless the command gives others.
+    of_the_run = {} if runs[0].alpha is None else {"alpha": runs[0].alpha, "seed": runs[0].seed}
     in_force = load_config(of_the_run, *layers)
     computation = replace(computation, alpha=in_force.alpha, seed=in_force.seed)
-    before, after = (with_notes(side.book, market.notes) for side in (one, other))
-    change = explained_change(before, after, model, computation)
-    say(unsaid(change.notes))
+    named = [(run.name, with_notes(run.book, market.notes)) for run in runs]
+    trend = compared(named, model, computation)
+    money = in_full(*(run.book for run in runs))
+    if figure:
+        from tailloss.present.book.trend_figure import trend_figure
+
+        unit = replace(rounded(trend.risks[-1].book), currency=money.currency)
+        is_synthetic = any(run.origin == "stand-in" for run in runs)
+        options.save_figure(
+            lambda: trend_figure(trend, unit, "stand-in" if is_synthetic else "user"), figure
+        )
+    say(unsaid(trend.notes))
     if as_json:
-        print(json.dumps(change.to_json(), indent=2))
+        print(json.dumps(trend.to_json(), indent=2))
         return
-    for table in comparison_tables(one, other, change, in_full(one.book, other.book)):
+    if len(runs) == 2:
+        tables = comparison_tables(runs[0], runs[1], trend.overall, money)
+    else:
+        tables = trend_tables(trend, money, comparison_notes(runs, trend.overall, [""] * len(runs)))
+    for table in tables:
         show(table)
 
 

@@ -1,8 +1,7 @@
 """tailloss calibrate, tailloss backtest, and the flags of tailloss risk that use a history."""
 
 import json
-import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,12 +10,10 @@ from typer import Argument, Option
 
 from tailloss.cli import model_flags, options
 from tailloss.cli.flags import Flags, takes
-from tailloss.errors import InputError
 
 if TYPE_CHECKING:
     from tailloss.config.schema import Config
     from tailloss.core.model import Model
-    from tailloss.present.chart import Chart
 
 HistoryFiles = Annotated[
     list[Path] | None,
@@ -28,7 +25,6 @@ HistoryFiles = Annotated[
 Rho = Annotated[
     str | None, Option(metavar="basel|X", help="The asset correlation; by default it is fitted.")
 ]
-Figure = Annotated[Path | None, Option(metavar="F", help="Draw the result, as PNG or PDF.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object, with rates as fractions.")]
 
 _SHARED: Flags = {
@@ -55,7 +51,7 @@ def calibrate(
     output: Annotated[
         Path | None, Option(metavar="F", help="Write the fitted PDs as a file for --rating-table.")
     ] = None,
-    figure: Figure = None,
+    figure: options.Figure = None,
     as_json: AsJson = False,
 ) -> None:
     """Fit PDs and an asset correlation to default history."""
@@ -70,7 +66,7 @@ def calibrate(
     if figure:
         from tailloss.present.book.history_figures import calibration_figure
 
-        _save(lambda: calibration_figure(fitted), figure)
+        options.save_figure(lambda: calibration_figure(fitted), figure)
     if output:
         write_frames({output: fitted.rating_table})
     if as_json:
@@ -87,7 +83,7 @@ def backtest(
     seed: Annotated[
         int | None, Option(metavar="S", help="The same seed gives the same p-value.")
     ] = None,
-    figure: Figure = None,
+    figure: options.Figure = None,
     as_json: AsJson = False,
 ) -> None:
     """Forecast each past year's defaults from the years before it, and test the forecasts."""
@@ -101,7 +97,7 @@ def backtest(
     if figure:
         from tailloss.present.book.history_figures import backtest_figure
 
-        _save(lambda: backtest_figure(result), figure)
+        options.save_figure(lambda: backtest_figure(result), figure)
     if as_json:
         print(json.dumps(result.to_json(), indent=2))
     else:
@@ -112,21 +108,6 @@ def _settings(flags: Mapping[str, Any], output: Path | None = None) -> tuple["Co
     from tailloss.config.loading import load_config
     from tailloss.core.model import Model
 
-    if flags["figure"]:
-        figure = Path(flags["figure"])
-        if figure.suffix.lower() not in (".png", ".pdf") or figure.is_dir():
-            raise InputError(f"--figure {figure}: name a file that ends in .png or .pdf.")
     config = load_config(*options.layers(flags, ("history",)))
     options.check_outputs([output], config, flags)
     return config, Model(rho=model_flags.correlation_from(flags["rho"]), nu=flags["nu"])
-
-
-def _save(draw: Callable[[], "Chart"], path: Path) -> None:
-    from tailloss.present.chart import house_style
-    from tailloss.storage import replacing
-
-    # A chart saves both formats under its own name, and only one is wanted here.
-    with house_style(), tempfile.TemporaryDirectory() as folder, replacing(path) as draft:
-        chart = draw()
-        chart.save(Path(folder))
-        draft.write_bytes((Path(folder) / f"{chart.name}{path.suffix.lower()}").read_bytes())

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from tailloss import __version__
-from tailloss.cli import build, compare, history, init, risk, run, what_if
+from tailloss.cli import build, compare, history, init, rebalance, risk, run, what_if
 from tailloss.cli.messages import say
 from tailloss.errors import OUT_OF_MEMORY, InputError
 from tailloss.start_up import tune_process
@@ -24,6 +24,7 @@ for command in (
     build.build,
     risk.risk,
     what_if.what_if,
+    rebalance.rebalance,
     history.calibrate,
     history.backtest,
     compare.compare,

@@ -1,6 +1,7 @@
 """Flags that several commands share, and the layer of settings that they make."""
 
-from collections.abc import Mapping, Sequence
+import tempfile
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -12,6 +13,7 @@ from tailloss.resources import users_path
 
 if TYPE_CHECKING:
     from tailloss.config.schema import Config
+    from tailloss.present.chart import Chart
 
 _KINDS = (
     "pd_file", "bond_file", "portfolio", "prices", "rating_table", "sector_correlation",
@@ -47,6 +49,7 @@ Matching = Annotated[
 ConfigFile = Annotated[
     list[Path] | None, Option(metavar="F", help="Settings that differ from the defaults.")
 ]
+Figure = Annotated[Path | None, Option(metavar="F", help="Draw the result, as PNG or PDF.")]
 AsOf = Annotated[
     str | None, Option(metavar="YYYY-MM-DD", help="The date that maturities are counted from.")
 ]
@@ -162,6 +165,10 @@ def check_outputs(
     """Refuse a bad name before any work, so that no output is partial and no input is lost."""
     from tailloss.present.writers.frames import check_frame_path
 
+    if flags.get("figure"):
+        figure = Path(flags["figure"])
+        if figure.suffix.lower() not in (".png", ".pdf") or figure.is_dir():
+            raise InputError(f"--figure {figure}: name a file that ends in .png or .pdf.")
     taken = [*config.inputs.all_paths(), *map(Path, flags.get("config_file") or ())]
     for path in map(Path, filter(None, [*outputs, flags.get("figure")])):
         if any(_is_same(path, other) for other in taken):
@@ -193,3 +200,27 @@ def _reading(flags: Mapping[str, Any], kinds: Sequence[str]) -> dict[str, Any]:
                 else:
                     options[key] = value
     return reading
+
+
+def choices(flag: str, texts: list[str] | None) -> dict[str, list[str]] | None:
+    """Read the values of a flag that picks rows, each as COLUMN=VALUE."""
+    values: dict[str, list[str]] = {}
+    for text in texts or ():
+        column, equals, value = (part.strip() for part in text.partition("="))
+        if not (column and equals and value):
+            raise InputError(f"{flag} {text}: write COLUMN=VALUE, such as sector=Energy.")
+        same = next((name for name in values if name.casefold() == column.casefold()), column)
+        values.setdefault(same, []).append(value)
+    return values or None
+
+
+def save_figure(draw: Callable[[], "Chart"], path: Path) -> None:
+    """Write the file of --figure."""
+    from tailloss.present.chart import house_style
+    from tailloss.storage import replacing
+
+    # A chart saves both formats under its own name, and only one is wanted here.
+    with house_style(), tempfile.TemporaryDirectory() as folder, replacing(path) as draft:
+        chart = draw()
+        chart.save(Path(folder))
+        draft.write_bytes((Path(folder) / f"{chart.name}{path.suffix.lower()}").read_bytes())

@@ -46,6 +46,8 @@ def risk(
     from tailloss.core.portfolio import with_notes
     from tailloss.inputs.holdings.assembly import load_holdings
     from tailloss.present.book.contributions import contribution_tables
+    from tailloss.present.book.money import in_full
+    from tailloss.present.book.solvency import solvency_tables
     from tailloss.present.book.summary import losses_table, sources_table, summary_table
     from tailloss.present.writers.frames import write_frames
     from tailloss.present.writers.terminal import show
@@ -58,10 +60,12 @@ def risk(
     assembly = load_holdings(config)
     book = with_notes(assembly.book, market.notes)
     result = risk_with_narrower(book, model, computation)
-    printed = result.to_json()
+    printed = result.to_json() if as_json else {}
     tables = [summary_table(result, first_few(path.name for path in portfolio))]
     if result.narrower:
         tables.append(losses_table([*result.narrower, result]))
+    if result.narrower and not as_json:  # a VaR from defaults alone is no match for the charge
+        tables += solvency_tables([result], in_full(book))
     if flags["uncertainty"] or flags["history"]:
         from tailloss.analysis.uncertainty import uncertainty_by
         from tailloss.inputs.history import as_history

@@ -18,7 +18,8 @@ from tailloss.start_up import is_writable, scratch_folder
 
 _BOOK_REPORT: Flags = {
     "previous": Annotated[
-        list[Path] | None, options.files("The holdings of an earlier date, for the book's report.")
+        list[Path] | None,
+        Option(metavar="F", help="Earlier holdings, for the book's report. Repeat it for a trend."),
     ],
     "benchmark": Annotated[
         list[Path] | None, options.files("The holdings of a benchmark, for the same.")

@@ -10,7 +10,6 @@ from typer import Argument, Option
 from tailloss.cli import model_flags, options
 from tailloss.cli.flags import takes
 from tailloss.cli.messages import say, tell_account
-from tailloss.errors import InputError
 
 
 @takes(model_flags.MODEL, options.HOLDINGS)
@@ -71,7 +70,7 @@ def what_if(
 
     flags = context.params
     moves = {"notches": notches, "spread_bp": spread_bp, "rate_bp": rate_bp, "replay": replay}
-    stress = checked_stress(where=_choices(where), year=year, **moves)
+    stress = checked_stress(where=options.choices("--where", where), year=year, **moves)
     config = load_config(*options.layers(flags, ("portfolio",)))
     model, market, computation = model_flags.question_from(flags, config)
     if not stress.changes_rows:
@@ -89,14 +88,3 @@ def what_if(
         return
     for table in what_if_tables(result, bool(trades), in_full(book)):
         show(table)
-
-
-def _choices(texts: list[str] | None) -> dict[str, list[str]] | None:
-    choices: dict[str, list[str]] = {}
-    for text in texts or ():
-        column, equals, value = (part.strip() for part in text.partition("="))
-        if not (column and equals and value):
-            raise InputError(f"--where {text}: write COLUMN=VALUE, such as sector=Energy.")
-        same = next((name for name in choices if name.casefold() == column.casefold()), column)
-        choices.setdefault(same, []).append(value)
-    return choices or None

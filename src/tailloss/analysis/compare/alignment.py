@@ -8,11 +8,15 @@ import pandas as pd
 from tailloss.arrays import Integers
 from tailloss.config.loading import default_config
 from tailloss.core.portfolio import Portfolio, restated
+from tailloss.core.positions import numbers_in
 from tailloss.inputs.holdings.obligors import with_obligors
 from tailloss.inputs.matching.identifiers import cleaned, shaped
 
 BOND_IDENTIFIERS = ("isin", "cusip")
 ABSENT = -1
+
+_SAME_TERM = 0.5  # years by which the maturity of one bond may differ, where it is not a date
+_TIE_BREAKERS = ("issuer", "seniority", "lgd", "pd", "price", "duration")
 
 
 def with_names_of(first: Portfolio, second: Portfolio) -> Portfolio:
@@ -64,7 +68,10 @@ def places_by_name(book: Portfolio, other: Portfolio) -> Integers:
 
 
 def same_bonds(book: Portfolio, other: Portfolio) -> Integers:
-    """Return, for each position, a position of `other` with its identifier, or ABSENT."""
+    """Return, for each position, the same bond in `other`, or ABSENT.
+
+    An identifier pairs them, or where either has none, their issuer and terms.
+    """
     positions = book.positions
     others = other.positions
     places = np.full(len(positions), ABSENT)
@@ -72,7 +79,43 @@ def same_bonds(book: Portfolio, other: Portfolio) -> Integers:
         codes = bond_codes(positions, name)
         partners = _first_places(pd.Index(bond_codes(others, name)), pd.Index(codes))
         places = np.where((places == ABSENT) & codes.notna(), partners, places)
+    own = _terms(book).assign(obligor=lambda rows: places_by_name(book, other)[rows["obligor"]])
+    pairs = own[places[own["place"]] == ABSENT].merge(_terms(other), on=["obligor", "coupon"])
+
+    def differ(name: str) -> pd.Series:
+        left, right = pairs[f"{name}_x"], pairs[f"{name}_y"]
+        return left.notna() & right.notna() & (left != right)
+
+    elapsed = 0.0
+    if book.facts.as_of and other.facts.as_of:
+        elapsed = (pd.Timestamp(other.facts.as_of) - pd.Timestamp(book.facts.as_of)).days / 365.25
+    shrunk = (pairs["maturity_x"] - pairs["maturity_y"]).fillna(0)
+    are_dated = pairs["maturity_date_x"].notna() & pairs["maturity_date_y"].notna()
+    gap = np.minimum(abs(shrunk), abs(shrunk - elapsed))
+    pairs["gap"] = pd.Series(gap).mask(are_dated, 0).round(6)
+    pairs["unlike"] = sum(differ(name).astype(int) for name in _TIE_BREAKERS)
+    pairs["apart"] = abs(pairs["twin_x"] - pairs["twin_y"])
+    clash = np.any([differ(name) for name in (*BOND_IDENTIFIERS, "maturity_date", "currency")], 0)
+    pairs = pairs[~clash & (pairs["gap"] <= _SAME_TERM)].sort_values(["gap", "unlike", "apart"])
+    pairs = pairs.drop_duplicates("place_x")
+    places[pairs["place_x"]] = pairs["place_y"]
     return places
+
+
+def _terms(book: Portfolio) -> pd.DataFrame:
+    """Return what tells bonds apart, for the positions that have a term or a price."""
+    positions = book.positions
+    names = ["obligor", "coupon", "maturity", "maturity_date", "currency", *_TIE_BREAKERS]
+    terms = positions.reindex(columns=names).assign(
+        place=np.arange(len(positions)),
+        **{name: bond_codes(positions, name) for name in BOND_IDENTIFIERS},
+    )
+    floats = numbers_in(positions, "floating") == 1  # so its coupon changes from date to date
+    terms["coupon"] = terms["coupon"].astype(float).round(8).mask(floats)
+    terms["twin"] = terms.groupby(["obligor", "coupon", "maturity"], dropna=False).cumcount()
+    described = positions.filter(["coupon", "maturity", "maturity_date", "duration", "price"])
+    as_objects = dict.fromkeys(["maturity_date", "currency", *_TIE_BREAKERS], object)
+    return terms.astype(as_objects)[described.notna().any(axis=1)]
 
 
 def bond_codes(positions: pd.DataFrame, name: str) -> pd.Series:

@@ -1,27 +1,28 @@
-"""Why ES differs between two books: size, composition, credit quality and LGD.
+"""Why ES differs between two books: size, composition, credit quality, LGD and the market.
 
-Each cause gets its mean effect over all orders of making the four changes (Shapley, 1953). So the
+Each cause gets its mean effect over all orders of making the five changes (Shapley, 1953). So the
 parts add up, no order is chosen, and swapping the books turns each part's sign.
 """
 
 import math
 from dataclasses import dataclass
-from itertools import product
+from itertools import compress, product
 
 import numpy as np
 import pandas as pd
 
 from tailloss.analysis.compare.alignment import ABSENT, places_by_name, same_bonds
-from tailloss.analysis.edits.stress import with_spreads
 from tailloss.arrays import Floats, Integers
 from tailloss.core.migration import Migration
-from tailloss.core.portfolio import Portfolio
+from tailloss.core.portfolio import Portfolio, with_facts
 from tailloss.core.positions import numbers_in
 from tailloss.inputs.holdings.positions import CREDIT, as_own, rebuilt
-from tailloss.valuation.bonds import Bonds
+from tailloss.valuation.bonds import at_market_value
 from tailloss.valuation.today import Today
 
-CAUSES = ("size", "composition", "credit_quality", "lgd")
+CAUSES = ("size", "composition", "credit_quality", "lgd", "market")
+
+_QUOTES = ("price", "yield", "spread", "spread_overrides_price")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +32,8 @@ class Mixtures:
     Attributes
     ----------
     books
-        The first, the second, and each distinct mixture of their holdings, credit and LGDs.
+        The first, the second, and each distinct mixture of their holdings, credit, LGDs and
+        market.
     sides
         For each, 0 if it has the holdings of the first, and 1 if those of the second.
     coefficients
@@ -47,55 +49,63 @@ def mixtures(first: Portfolio, second: Portfolio, migration: Migration | None = 
     """Mix two books whose common obligors have the same names. `migration` values their bonds."""
     books = [first, second]
     holders = [0, 1]
-    valued = [Today(book, migration).bonds for book in books] if migration else []
-    place_of: dict[tuple[int, int, int], int] = {}  # by whose holdings, credit and LGDs it has
+    place_of: dict[tuple[int, ...], int] = {}  # by whose holdings, credit, LGDs and market it has
     for side, (book, other) in enumerate([(first, second), (second, first)]):
-        credit = _changed(book, _credit_from(book, other))
-        if valued:
-            credit |= _spreads_from(book, other, valued[side], valued[1 - side])
-        lgd = _changed(book, _lgd_from(book, other))
-        made = {(False, False): side}
-        for takes_credit, takes_lgd in product((False, True), repeat=2):
-            differs = (takes_credit and bool(credit), takes_lgd and bool(lgd))
+        bonds = same_bonds(book, other)
+        donors = _credit_donors(book, other, bonds)
+        credit = {name: _taken(book.positions, other.positions, name, donors) for name in CREDIT}
+        market = _market_from(book, other, bonds, migration)
+        changes = [_changed(book, new) for new in (credit, _lgd_from(book, other, bonds), market)]
+        redated = _on_curves_of(book, other, migration)
+        can_differ = (bool(changes[0]), bool(changes[1]), bool(changes[2]) or redated is not book)
+        made: dict[tuple[bool, ...], int] = {(False, False, False): side}
+        for takes in product((False, True), repeat=len(changes)):
+            differs = tuple(taken and can for taken, can in zip(takes, can_differ, strict=True))
             if differs not in made:
-                columns = (credit if takes_credit else {}) | (lgd if takes_lgd else {})
+                columns = {k: v for new in compress(changes, takes) for k, v in new.items()}
                 made[differs] = len(books)
-                books.append(_with_columns(book, columns))
+                books.append(_with_columns(redated if takes[-1] else book, columns))
                 holders.append(side)
-            place_of[side, side ^ takes_credit, side ^ takes_lgd] = made[differs]
+            place_of[side, *(side ^ taken for taken in takes)] = made[differs]
 
-    sizes = (first.total_ead, second.total_ead)
     coefficients = {cause: np.zeros(len(books)) for cause in CAUSES}
     for sides in product((0, 1), repeat=len(CAUSES)):
-        size, holdings, credit_side, lgd_side = sides
-        place = place_of[holdings, credit_side, lgd_side]
+        size, *rest = sides
+        # At market value, a book's size depends on whose prices it has.
+        total = books[place_of[size, size, size, sides[-1]]].total_ead
         for cause, changed in zip(CAUSES, sides, strict=True):
             share_of_orders = 1 / (len(CAUSES) * math.comb(len(CAUSES) - 1, sum(sides) - changed))
             sign = 1 if changed else -1
-            coefficients[cause][place] += sign * share_of_orders * sizes[size]
+            coefficients[cause][place_of[tuple(rest)]] += sign * share_of_orders * total
+    largest = max(first.total_ead, second.total_ead)
     for of_cause in coefficients.values():
-        of_cause[np.abs(of_cause) < 1e-14 * max(sizes)] = 0  # what did not change gets exactly 0
+        of_cause[np.abs(of_cause) < 1e-14 * largest] = 0  # what did not change gets exactly 0
     return Mixtures(books, holders, coefficients)
 
 
-def _credit_from(book: Portfolio, other: Portfolio) -> dict[str, pd.Series]:
-    """Return the PDs and ratings that `other` has for these issuers."""
-    donors = _credit_donors(book, other, same_bonds(book, other))
-    return {name: _taken(book.positions, other.positions, name, donors) for name in CREDIT}
-
-
-def _spreads_from(
-    book: Portfolio, other: Portfolio, own: Bonds, others: Bonds
+def _market_from(
+    book: Portfolio, other: Portfolio, bonds: Integers, migration: Migration | None
 ) -> dict[str, pd.Series]:
-    """Return the own spreads that these bonds have in `other`. Its prices hold other rates too."""
-    places = same_bonds(book, other)
-    spreads = others.terms.spread[places]
-    differs = (places != ABSENT) & (own.has_own_spread | others.has_own_spread[places])
-    differs &= ~np.isclose(spreads, own.terms.spread, rtol=0, atol=1e-12)
-    if not differs.any():
-        return {}
-    positions = with_spreads(book, np.where(differs, spreads, np.nan)).positions
-    return {name: positions[name] for name in ("spread", "spread_overrides_price")}
+    """Return the quotes that these bonds have in `other`, and the market values that follow."""
+    positions = book.positions
+    quotes = {name: _taken(positions, other.positions, name, bonds) for name in _QUOTES}
+    rise = (quotes["price"] / numbers_in(positions, "price")).fillna(1)
+    amounts = {"ead": positions["ead"] * rise.where(at_market_value(book) & (rise > 0), 1)}
+    if migration is None:
+        return amounts
+    # Beside a maturity, a duration follows from the price. Without one it is the term.
+    has_maturity = ~np.isnan(numbers_in(positions, "maturity"))
+    duration = _taken(positions, other.positions, "duration", np.where(has_maturity, bonds, ABSENT))
+    return amounts | quotes | {"duration": duration}
+
+
+def _on_curves_of(book: Portfolio, other: Portfolio, migration: Migration | None) -> Portfolio:
+    """Return the book at the date of `other`, if that gives it other base curves."""
+    if migration is None or book.facts.as_of == other.facts.as_of:
+        return book
+    redated = with_facts(book, as_of=other.facts.as_of)
+    own, others = (Today(one, migration).bonds.terms.curves.base_rates for one in (book, redated))
+    return book if np.array_equal(own, others) else redated
 
 
 def _credit_donors(book: Portfolio, other: Portfolio, bonds: Integers) -> Integers:
@@ -114,11 +124,10 @@ def _credit_donors(book: Portfolio, other: Portfolio, bonds: Integers) -> Intege
     return np.where(bonds == ABSENT, donors, bonds)
 
 
-def _lgd_from(book: Portfolio, other: Portfolio) -> dict[str, pd.Series]:
-    """Return the LGDs that `other` has: a bond's own, or without identifiers its issuer's."""
+def _lgd_from(book: Portfolio, other: Portfolio, bonds: Integers) -> dict[str, pd.Series]:
+    """Return the LGDs that `other` has: a bond's own, or if none is paired its issuer's."""
     positions = book.positions
     owner = positions["obligor"].to_numpy()
-    bonds = same_bonds(book, other)
     places = places_by_name(book, other)
     # Where bonds can be told apart, one that `other` lacks is a change of composition.
     by_issuer = (places != ABSENT) & (np.bincount(owner, bonds != ABSENT, len(book)) == 0)

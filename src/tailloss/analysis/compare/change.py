@@ -53,11 +53,17 @@ class Change:
 
     def to_json(self) -> dict[str, Any]:
         """Both sides as `tailloss risk --json` has them, and the changes in money."""
-        result: dict[str, Any] = {
+        return {
             "schema_version": SCHEMA_VERSION,
             "before": self.before.to_json(),
             "after": self.after.to_json(),
+            **self.moves_to_json(),
+            "notes": notes_to_json(self.notes),
         }
+
+    def moves_to_json(self) -> dict[str, Any]:
+        """The changes and their causes alone."""
+        result: dict[str, Any] = {}
         for name in MEASURES:
             amount = self.differences.get(name)
             result[f"{name}_change"] = amount and amount.value
@@ -65,7 +71,13 @@ class Change:
         if parts := self.attribution.items():
             result["es_attribution"] = {cause: part.value for cause, part in parts}
             result["es_attribution_std_error"] = {cause: part.error for cause, part in parts}
-        return result | {"notes": notes_to_json(self.notes)}
+        return result
+
+    def reversed(self) -> "Change":
+        """The change from the second book to the first."""
+        moves = {name: replace(one, value=-one.value) for name, one in self.differences.items()}
+        causes = {name: replace(one, value=-one.value) for name, one in self.attribution.items()}
+        return Change(self.after, self.before, moves, causes)
 
     def by_issuer(self) -> pd.DataFrame:
         """Each issuer's exposure and parts in money, before and after; the largest move first."""
@@ -113,16 +125,19 @@ def explained_change(
     model: Model,
     computation: Computation,
     for_causes: Computation | None = None,
+    ends: Sequence[Risk] = (),
 ) -> Change:
     """Measure any two books, and split the change of ES by its causes.
 
     With `for_causes`, the books between the two are measured that way, which may be quicker. Each
     is then corrected by the error of the book whose holdings it has, so that the causes add up.
+    `ends` are the risks of the two, if they have been measured together already.
     """
     mixed = mixtures(first, with_names_of(first, second), model.migration)
-    ends = risks = measure(mixed.books, model, for_causes or computation)
-    if for_causes not in (None, computation):
-        ends = measure(mixed.books[:2], model, computation)
+    risks = measure(mixed.books, model, for_causes or computation)
+    if not ends:
+        is_same = for_causes in (None, computation)
+        ends = risks if is_same else measure(mixed.books[:2], model, computation)
     corrections = [ends[side].es - risks[side].es for side in mixed.sides]
     causes = {}
     for cause, weights in mixed.coefficients.items():
@@ -148,7 +163,9 @@ def unlike_bases(first: Facts, second: Facts, *, in_money: bool = True) -> list[
             f"The books are read on different bases, {bases[0]} and {bases[1]}, so a part of each "
             "difference is one of prices"
         )
-        remedy = "Name the same kind of amount for both with --column ead=HEADER."
+        remedy = (
+            "Give prices for the bonds of one, or name one kind of amount with --column ead=HEADER."
+        )
         notes.append(Note("different_bases", text, remedy))
     if (gap := abs(first.covered_share - second.covered_share)) > _NOTABLE_GAP:
         text = (

@@ -16,6 +16,8 @@ from tailloss.inputs.holdings.positions import rebuilt
 
 Trade = Mapping[Hashable, Any]  # the cells that a row of the trades fills
 
+LINE = "line_in_book"  # a column of trades: the place among the positions, from 1
+
 _BOND_TERMS = ("maturity_date", "maturity", "coupon", "lgd")
 _OF_THE_ISSUER = (
     "obligor_name", "parent", "pd", "own_pd", "pd_source", "own_pd_source", "rating", "own_rating",
@@ -98,7 +100,7 @@ def _after_sales(positions: pd.DataFrame, sales: pd.DataFrame) -> pd.DataFrame:
     left = held.copy()
     rows_of = positions.groupby("obligor").indices
     meant = [
-        (trade, _bonds_meant(positions, rows_of.get(trade["obligor"], np.arange(0)), trade))
+        (trade, _bonds_sold(positions, rows_of.get(trade["obligor"], np.arange(0)), trade))
         for trade in _each(sales)
     ]
     # The narrowest first, or a sale across an issuer's bonds would eat into a bond sold by name.
@@ -120,6 +122,13 @@ def _oversale(trade: Trade, left: float) -> str:
         f"{trade['file']}, row {trade['row']}: it sells {-trade['ead']:,.2f} of {what}, which is "
         f"more than the {left:,.2f} held. Correct the amount, or the bond."
     )
+
+
+def _bonds_sold(positions: pd.DataFrame, rows: Integers, trade: Trade) -> Integers:
+    """Of rows that are alike in all that a trade says, it may name one by its place."""
+    rows = _bonds_meant(positions, rows, trade)
+    named = rows[rows + 1 == pd.to_numeric(trade.get(LINE, 0), errors="coerce")]
+    return named if len(named) else rows
 
 
 def _bonds_meant(positions: pd.DataFrame, rows: Integers, trade: Trade) -> Integers:

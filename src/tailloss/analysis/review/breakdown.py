@@ -9,7 +9,7 @@ from tailloss.analysis.result import Risk
 from tailloss.arrays import Flags
 from tailloss.core.portfolio import Portfolio, restated
 from tailloss.core.positions import PERPETUAL
-from tailloss.engines.attribution import grouping
+from tailloss.engines.attribution import Grouping, grouping
 
 MATURITY_BAND = "maturity_band"
 PARTS = ["exposure", "el", "var", "es"]
@@ -35,16 +35,20 @@ class Breakdown:
 
     def by(self, column: str, counted: Flags | None = None) -> pd.DataFrame:
         """Return `name` and the `PARTS` for each value of a column, over the `counted` rows."""
-        book = self.book
-        if column in ("source", "position"):  # a user's column, and not what `grouping` means
-            book = restated(book, book.positions[["obligor"]].assign(own=book.positions[column]))
-            column = "own"
-        groups = grouping(book, column)
+        groups = groups_by(self.book, column)
         weights = np.ones(len(self.parts)) if counted is None else counted.astype(float)
         frame = pd.DataFrame({"name": pd.Series(groups.names).astype("str")})
         for name in PARTS:
             frame[name] = groups.of_positions((weights * self.parts[name].to_numpy())[:, None])
         return frame[groups.of_positions(weights[:, None]) > 0]
+
+
+def groups_by(book: Portfolio, column: str) -> Grouping:
+    """Group the positions by one of their columns."""
+    if column in ("source", "position"):  # a user's column, and not what `grouping` means
+        book = restated(book, book.positions[["obligor"]].assign(own=book.positions[column]))
+        column = "own"
+    return grouping(book, column)
 
 
 def breakdown(risk: Risk) -> Breakdown:

@@ -1,12 +1,14 @@
 """The report's leading model, and all that is set beside it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from tailloss.analysis.cases import with_loss
-from tailloss.analysis.compare.change import Change, explained_change
+from tailloss.analysis.compare.basis import on_basis, on_one_basis
+from tailloss.analysis.compare.change import Change
+from tailloss.analysis.compare.trend import Named, Trend, trend_of
 from tailloss.analysis.durations import durations_of
 from tailloss.analysis.edits.edit import Edit
 from tailloss.analysis.edits.past_years import correlation_in_use
@@ -17,7 +19,7 @@ from tailloss.analysis.measure import measure
 from tailloss.analysis.result import TESTED_LEVEL, Risk
 from tailloss.analysis.review.benchmark import Active, against_benchmark
 from tailloss.analysis.review.breakdown import MATURITY_BAND, Breakdown, breakdown
-from tailloss.analysis.review.limits import LimitUse, limit_use
+from tailloss.analysis.review.limits import LimitUse, limit_use, limits_loss, obstacle_to_migration
 from tailloss.analysis.uncertainty import var_band
 from tailloss.analysis.what_if import WhatIf, answers
 from tailloss.calibration.history import History
@@ -25,12 +27,10 @@ from tailloss.config.schema import Config
 from tailloss.config.stress import NamedStress
 from tailloss.core.computation import Computation
 from tailloss.core.meaning import LossKind
-from tailloss.core.migration import Migration
 from tailloss.core.model import ONE_FACTOR, Model
 from tailloss.core.portfolio import Portfolio, with_notes
 from tailloss.errors import InputError
 from tailloss.inputs.history import shipped_history
-from tailloss.valuation.ladders import valuation_notes
 from tailloss.valuation.today import Today
 
 # A file need not have these. Any other driver that it lacks is a slip of the pen.
@@ -44,11 +44,15 @@ SCENARIOS_BESIDE = 32_768
 
 @dataclass(frozen=True, eq=False)
 class Books:
-    """The book under review, and those that it is held against."""
+    """The book under review, and those that it is held against.
+
+    `earlier` has any books before the previous one, by name and the oldest first.
+    """
 
     book: Portfolio
     previous: Portfolio | None = None
     benchmark: Portfolio | None = None
+    earlier: Sequence[Named] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +79,8 @@ class Review:
         Of VaR and ES, rising. All but the first table are at the level of `headline`.
     drivers
         By column, as `Breakdown.by` gives them.
+    trend
+        Of all dates, if there are more than two. `change` is its last step.
     limits_loss
         The loss whose VaR and ES the limits are on.
     durations
@@ -90,6 +96,7 @@ class Review:
     split: Breakdown
     drivers: dict[str, pd.DataFrame]
     change: Change | None
+    trend: Trend | None
     limits: list[LimitUse]
     limits_loss: LossKind
     durations: pd.DataFrame | None
@@ -105,10 +112,12 @@ def review(books: Books, config: Config, market: MarketData, threads: int = 0) -
     book = with_notes(books.book, market.notes)
     migration = market.migration
     computation = Computation(alpha=config.alpha, seed=config.seed, threads=threads)
+    earlier = [("previous", one) for _, one in books.earlier]
+    others = [*earlier, ("previous", books.previous), ("benchmark", books.benchmark)]
     obstacles = {
         name: obstacle
-        for name, given in vars(books).items()
-        if given is not None and (obstacle := _obstacle_to_migration(given, migration))
+        for name, given in [("book", books.book), *others]
+        if given is not None and (obstacle := obstacle_to_migration(given, migration))
     }
     default_only = with_loss(ONE_FACTOR, "default", migration)
     model = default_only
@@ -123,13 +132,15 @@ def review(books: Books, config: Config, market: MarketData, threads: int = 0) -
     def shared_with(name: str) -> Model:
         return default_only if name in obstacles else model
 
-    change = None
+    change = trend = None
     if books.previous is not None:
-        change = explained_change(
-            books.previous, book, shared_with("previous"), computation, quicker
-        )
+        names, dates = zip(*books.earlier, ("Previous", books.previous), ("Now", book), strict=True)
+        named = list(zip(names, on_one_basis(dates, like=book), strict=True))
+        trend = trend_of(named, shared_with("previous"), computation, for_causes=quicker)
+        change = trend.steps[-1]
     # One figure of today's ES must stand everywhere, even where it is simulated.
-    if change and shared_with("previous") is model:
+    is_as_read = change and change.after.book.facts.amount_basis == book.facts.amount_basis
+    if change and is_as_read and shared_with("previous") is model:
         headline = change.after
     else:
         (headline,) = measure([book], model, computation)
@@ -137,12 +148,12 @@ def review(books: Books, config: Config, market: MarketData, threads: int = 0) -
     columns = _driver_columns(split.book, config.book.drivers)
     history = market.history or shipped_history()
     models = other_models(headline, history, quicker)
-    limits_loss = _limits_loss(config, book, migration, obstacles.get("book"))
+    judged_by = limits_loss(config, book, migration, obstacles.get("book"))
     limited = split
-    if limits_loss != headline.meaning.loss and any(
+    if judged_by != headline.meaning.loss and any(
         x.measure != "exposure" for x in config.risk_limits
     ):
-        limited = breakdown(beside if beside and limits_loss == "migration" else models[-1].risk)
+        limited = breakdown(beside if beside and judged_by == "migration" else models[-1].risk)
     active = None
     if books.benchmark is not None:
         own = (
@@ -150,7 +161,9 @@ def review(books: Books, config: Config, market: MarketData, threads: int = 0) -
             if shared_with("benchmark") is model
             else measure([book], default_only, computation)[0]
         )
-        active = against_benchmark(own, books.benchmark, quicker, columns)
+        active = against_benchmark(
+            own, on_basis(books.benchmark, book.facts.amount_basis), quicker, columns
+        )
     tested = [] if headline.var_99 is None else [TESTED_LEVEL]
     stresses = _stresses(config)
     outcomes = answers(book, list(map(Edit, stresses)), model, market, quicker)
@@ -162,8 +175,9 @@ def review(books: Books, config: Config, market: MarketData, threads: int = 0) -
         split=split,
         drivers={column: split.by(column) for column in columns},
         change=change,
+        trend=trend if books.earlier else None,
         limits=[limit_use(limit, limited) for limit in config.risk_limits],
-        limits_loss=limits_loss,
+        limits_loss=judged_by,
         durations=durations,
         var_band=var_band(book, model, history, quicker),
         models=models,
@@ -171,33 +185,6 @@ def review(books: Books, config: Config, market: MarketData, threads: int = 0) -
         stresses=list(zip(stresses, outcomes, strict=True)),
         history=history,
     )
-
-
-def _obstacle_to_migration(book: Portfolio, migration: Migration) -> str:
-    positions = book.positions
-    if "maturity" not in positions and "duration" not in positions:
-        if "maturity_date" in positions:
-            return "its maturities are dates, and its own date is not known (--as-of)."
-        return "it has no maturities or durations."
-    try:
-        valuation_notes(book, Model(migration=replace(migration, spread_volatility=0.0)))
-    except InputError as error:
-        return f"its bonds cannot be valued. {error}"
-    return ""
-
-
-def _limits_loss(
-    config: Config, book: Portfolio, migration: Migration, obstacle: str | None
-) -> LossKind:
-    """Limits are set on one loss, and must not follow whichever the report leads with."""
-    chosen = config.book.limits_loss
-    if obstacle and chosen not in (None, "default"):
-        raise InputError(f"book.limits_loss is {chosen}, which this book lacks, since {obstacle}")
-    if chosen:
-        return chosen
-    if obstacle or "rating" not in book.positions:
-        return "default"
-    return "migration" if migration.spreads is None else "market"
 
 
 def _driver_columns(book: Portfolio, names: tuple[str, ...]) -> list[str]:

@@ -29,11 +29,12 @@ CAUSE_NAMES = {
     "composition": "Composition",
     "credit_quality": "Credit quality",
     "lgd": "LGD",
+    "market": "Market",
 }
 CAUSES_NOTE = (
     "Size is the total exposure. Composition is what is held: weights, names, bonds and their "
-    "remaining terms. Credit quality and LGD are those of what both books hold. Each part is its "
-    "mean over all orders of the four changes."
+    "remaining terms. Credit quality and LGD are those of what both books hold, and the market "
+    "is their prices and the base curves. Each part is its mean over all orders of the changes."
 )
 
 
@@ -64,17 +65,9 @@ class Compared:
 def comparison_tables(
     first: Compared, second: Compared, change: Change, money: Money
 ) -> list[Table]:
-    """Show what `tailloss compare` prints."""
-    alpha = change.after.alpha
+    """Show what `tailloss compare` prints of two books."""
     sides = ("First", "Second")
-    notes = model_notes(change)
-    for side, run in zip(sides, (first, second), strict=True):
-        origin = ORIGIN_LABELS[run.origin]
-        notes.append(f"{side}: {run.name} ({origin}). {coverage_note(run.book.facts)}")
-        if run.alpha is not None and run.alpha != alpha:
-            notes.append(f"That run was made at {level(run.alpha)}; here it is at {level(alpha)}.")
-    if "stand-in" in (first.origin, second.origin):
-        notes.append(ORIGIN_NOTES["stand-in"])
+    notes = comparison_notes([first, second], change, [f"{side}: " for side in sides])
     tables = [
         totals_table(change, money, sides, notes),
         attribution_table(change, money),
@@ -85,10 +78,26 @@ def comparison_tables(
     return tables
 
 
+def comparison_notes(
+    runs: Sequence[Compared], change: Change, openings: Sequence[str]
+) -> list[str]:
+    """Say what the figures are, and where each book comes from."""
+    alpha = change.after.alpha
+    notes = model_notes(change)
+    for opening, run in zip(openings, runs, strict=True):
+        origin = ORIGIN_LABELS[run.origin]
+        notes.append(f"{opening}{run.name} ({origin}). {coverage_note(run.book.facts)}")
+        if run.alpha is not None and run.alpha != alpha:
+            notes.append(f"That run was made at {level(run.alpha)}; here it is at {level(alpha)}.")
+    if any(run.origin == "stand-in" for run in runs):
+        notes.append(ORIGIN_NOTES["stand-in"])
+    return notes
+
+
 def model_notes(change: Change) -> list[str]:
     """Say what the figures of a change are, and how they were computed."""
     risk = change.after
-    method = method_in_words(risk) + (", which both books share" if risk.scenarios else "")
+    method = method_in_words(risk) + (", which the books share" if risk.scenarios else "")
     return [
         var_meaning(risk.alpha, meaning=risk.meaning),
         f"Model: {risk.model_in_words}. Method: {method}.",

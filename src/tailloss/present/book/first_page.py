@@ -137,7 +137,7 @@ def _change_finding(review: Review, change: Change, money: Money) -> str:
             f"{money.text(abs(moved.value))}{relative}."
         ]
         cause = max(change.attribution, key=lambda k: change.attribution[k].value * moved.value)
-        name = CAUSE_NAMES[cause] if cause == "lgd" else CAUSE_NAMES[cause].lower()
+        name = {"lgd": "LGD", "market": "the market"}.get(cause, CAUSE_NAMES[cause].lower())
         issuer = change.by_issuer().iloc[0]
         sentences.append(
             f"The largest cause is {name}, and the issuer that moved most is {issuer['issuer']}."
@@ -169,6 +169,6 @@ def _change_bars(change: Change, money: Money) -> Bars:
     title = money.heading(f"Why ES went from {money.number(before)} to {money.number(after)}")
     note = (
         f"ES is at {level(change.after.alpha)}. Size is the total exposure, and composition is "
-        "what is held. Credit quality and LGD are those of what both books hold."
+        "what is held. Credit quality, LGD and the market's prices are of what both books hold."
     )
     return Bars("change", title, bars, [note])

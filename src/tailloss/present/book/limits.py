@@ -4,28 +4,15 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from tailloss.analysis.review.limits import LimitUse
+from tailloss.analysis.review.limits import LimitUse, limit_name
 from tailloss.analysis.review.review import Review
-from tailloss.config.schema import RiskLimit
-from tailloss.config.stress import describe_where
 from tailloss.errors import first_few
-from tailloss.present.book.comparison import MEASURE_NAMES
 from tailloss.present.page import Bar, Bars
 from tailloss.present.table import Column, Table, table_from_frame
 from tailloss.present.wording import COUNTED, level
 
 _NO_ROWS = "no row fits"
 _NEAREST = 3  # groups within a limit that the list shows beside its breaches
-
-
-def limit_name(limit: RiskLimit) -> str:
-    """Return a limit's label, or describe it."""
-    name = MEASURE_NAMES[limit.measure]
-    if limit.by:
-        name += f" by {limit.by.replace('_', ' ')}"
-    if limit.where:
-        name += f", {describe_where(limit.where)}"
-    return limit.label or (name if limit.by or limit.where else f"{name} of the book")
 
 
 def limits_finding(review: Review) -> str:

@@ -11,6 +11,8 @@ from tailloss.present.book import account, alternatives, drivers, first_page
 from tailloss.present.book.comparison import attribution_table, largest_move_tables, totals_table
 from tailloss.present.book.limits import limit_listing
 from tailloss.present.book.money import Money, in_full, rounded
+from tailloss.present.book.solvency import solvency_tables
+from tailloss.present.book.trend import trend_bars, trend_tables
 from tailloss.present.book.what_if import durations_table
 from tailloss.present.page import Block, Page, Section
 from tailloss.present.table import Column, Origin, Table
@@ -27,6 +29,7 @@ def book_page(name: str, review: Review, origin: Origin) -> Page:
     money = rounded(review.headline.book)
     sections = [
         _changes(review, money),
+        _trend(review, money),
         _limits(review),
         Section(
             "models",
@@ -40,6 +43,7 @@ def book_page(name: str, review: Review, origin: Origin) -> Page:
         _drivers(review, money),
         _benchmark(review, money),
         _stresses(review, money),
+        _solvency(review, money),
         Section("data", "The data", tables=list(_account(review).values())),
     ]
     return Page(
@@ -70,6 +74,8 @@ def book_sheets(name: str, review: Review, origin: Origin) -> dict[str, Table]:
     if changes := _change_tables(review, money):
         names = ("Change", "Causes", "Moves by issuer", "Moves by sector")
         sheets |= zip(names, changes, strict=False)
+    if review.trend:
+        sheets |= zip(("Trend", "Steps"), trend_tables(review.trend, money), strict=True)
     if review.limits:
         sheets["Limits"] = limit_listing(review)
     sheets["Models"] = alternatives.models_table(review, money)
@@ -88,6 +94,7 @@ def book_sheets(name: str, review: Review, origin: Origin) -> dict[str, Table]:
         sheets["Stresses"] = alternatives.stress_table(review, money)
     if review.durations is not None:
         sheets["Durations"] = durations_table(review.durations, money)
+    sheets |= zip(["Solvency II"], _solvency_tables(review, money), strict=False)
     sheets |= _account(review)
     return {sheet: replace(table, data=origin) for sheet, table in sheets.items()}
 
@@ -128,6 +135,25 @@ def _changes(review: Review, money: Money) -> Section | None:
             " The previous book gives no other date, so its terms are counted from the same day."
         )
     return Section("change", "What changed", lead, tables=_change_tables(review, money))
+
+
+def _trend(review: Review, money: Money) -> Section | None:
+    if (trend := review.trend) is None:
+        return None
+    sentences = [first_page.default_only_note(review, "previous")]
+    if trend.labels is trend.names:
+        sentences.append("Not every book has a date of its own, so they stand as they were given.")
+    tables: list[Block] = [trend_bars(trend, money), *trend_tables(trend, money)]
+    return Section("trend", "The trend", " ".join(filter(None, sentences)), tables=tables)
+
+
+def _solvency_tables(review: Review, money: Money) -> list[Table]:
+    return solvency_tables([risk for risk in (review.headline, review.beside) if risk], money)
+
+
+def _solvency(review: Review, money: Money) -> Section | None:
+    tables = _solvency_tables(review, money)
+    return Section("regulator", "What the regulator charges", tables=tables) if tables else None
 
 
 def _limits(review: Review) -> Section | None:
@@ -190,6 +216,9 @@ def _account(review: Review) -> dict[str, Table]:
         "benchmark": review.active and review.active.benchmark,
     }
     risks = {BOOK_NAMES[key]: risk for key, risk in measured.items() if risk}
+    if trend := review.trend:
+        earlier = zip(trend.labels[:-2], trend.risks, strict=False)
+        risks |= {f"The book of {label}": risk for label, risk in earlier}
     accounts = {name: one for name, risk in risks.items() if (one := risk.book.account)}
     choices = [sentence for one in accounts.values() for sentence in one.choices]
     if given_matrix(review.headline.model) is not None:

@@ -1,0 +1,1 @@
+"""The smallest sale that brings a book within its limits."""
