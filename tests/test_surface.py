@@ -33,6 +33,7 @@ JSON_CALLS = {
     "risk": [HOLDINGS, "--loss", "migration", "--uncertainty", "--scenarios", "4096", *SIMULATED],
     "what-if": [HOLDINGS, "--notches", "1"],
     "compare": [HOLDINGS, HOLDINGS],
+    "rebalance": [HOLDINGS, "--config-file", str(ROOT / "examples/quarter/config.yaml")],
     "calibrate": [],
     "backtest": ["--rho", "basel"],
 }

@@ -63,7 +63,7 @@ def test_each_cause_is_its_mean_effect_over_all_24_orders():
     second = mixed(CAUSES)
     answer = tl.compare(first, second)
     parts = answer["es_attribution"]
-    assert parts["change"].to_dict() == pytest.approx(expected)
+    assert parts["change"].to_dict() == pytest.approx(expected | {"market": 0})
     assert parts["change"].sum() == pytest.approx(answer["totals"].loc["es", "change"])
     assert not parts["std_error"].any()
     assert causes(second, first).tolist() == pytest.approx((-parts["change"]).tolist())
@@ -78,7 +78,7 @@ def test_each_cause_is_its_mean_effect_over_all_24_orders():
 def test_one_change_has_one_cause(cause):
     parts = causes(mixed([]), mixed([cause]))
     assert parts[cause] == pytest.approx(es_of(frozenset([cause])) - es_of(frozenset()))
-    assert parts.drop(cause).tolist() == pytest.approx([0, 0, 0], abs=1e-12)
+    assert parts.drop(cause).tolist() == pytest.approx([0, 0, 0, 0], abs=1e-12)
 
 
 BONDS = """issuer,isin,ead,rating,lgd,maturity,spread
@@ -95,7 +95,7 @@ Bolt,,100,BB,0.5,4,
         ("40,BBB,0.2", "40,BBB,0.9", "lgd"),
         ("100,BB,0.5", "100,BB,0.9", "lgd"),
         ("0.2,5,", "0.2,9,", "composition"),
-        ("0.015", "0.02", "credit_quality"),
+        ("0.015", "0.02", "market"),
         ("40,BBB", "40,B", "credit_quality"),
         ("100,BB", "100,B", "credit_quality"),
     ],
@@ -119,7 +119,7 @@ def test_a_random_lgd_changes_under_lgd():
     first = tl.Portfolio(issuer=["A"], ead=[1], pd=[0.01], lgd=[0.5], lgd_sd=[0.45])
     second = tl.Portfolio(issuer=["A"], ead=[1], pd=[0.01], lgd=[0.1])
     parts = causes(first, second, scenarios=4096)
-    assert parts.tolist() == pytest.approx([0, 0, 0, -0.9], abs=0.01)
+    assert parts.tolist() == pytest.approx([0, 0, 0, -0.9, 0], abs=0.01)
 
 
 def test_an_issuer_is_found_under_another_spelling_or_by_its_bond():

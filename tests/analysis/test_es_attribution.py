@@ -10,4 +10,4 @@ def test_credit_and_lgd_each_get_their_mean_effect_over_both_orders():
     second = make_book([100], 0.0006, 0.9)
     causes = tl.compare(first, second)["es_attribution"]["change"].to_dict()
     expected = {"size": 0, "composition": 0, "credit_quality": 100 * 0.7 * 0.4, "lgd": 100 * 0.4**2}
-    assert causes == pytest.approx(expected)
+    assert causes == pytest.approx(expected | {"market": 0})

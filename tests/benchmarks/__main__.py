@@ -16,6 +16,7 @@ PARTS = (
     "files",
     "command",
     "book",
+    "rebalance",
     "workflow",
     "large_run",
 )

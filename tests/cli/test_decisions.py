@@ -42,6 +42,12 @@ def test_what_if_reads_the_sale_and_finds_the_same_book(command, name):
     assert {trade["issuer"] for trade in sale["trades"]} <= {"=Acme", "Bolt, Inc"}
 
 
+def test_a_simulated_sale_is_checked_with_another_seed(command):
+    flags = "--method simulation --scenarios 4096 --seed 7 --json"
+    sale = json.loads(command(f"rebalance march.csv --config-file limits.yaml {flags}").out)
+    assert sale["before"]["seed"] == 7 != sale["after"]["seed"]
+
+
 @pytest.mark.parametrize(
     ("setting", "flag", "loss"),
     [("", "", "migration"), ("default", "", "default"), ("market", "--loss default", "default")],

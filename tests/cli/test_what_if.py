@@ -48,7 +48,13 @@ def test_before_and_after_are_what_risk_gives(command, question, written):
         assert [answer[f"{measure}_change"], compared[f"{measure}_change"]] == pytest.approx(
             [change] * 2
         )
-    assert list(compared["es_attribution"]) == ["size", "composition", "credit_quality", "lgd"]
+    assert list(compared["es_attribution"]) == [
+        "size",
+        "composition",
+        "credit_quality",
+        "lgd",
+        "market",
+    ]
     assert sum(compared["es_attribution"].values()) == pytest.approx(change)
     assert (answer["immediate_loss"] > 0) == (written == "fallen")
 

@@ -134,4 +134,4 @@ def test_a_trade_with_a_pd_is_one_in_the_bonds_that_have_it():
 def test_a_downgrade_of_one_bond_is_a_change_of_credit_quality():
     first, second = (banks(1, (SENIOR, junior)) for junior in (0.05, JUNIOR))
     causes = tl.compare(first, second, alpha=0.8)["es_attribution"]["change"]
-    assert causes.tolist() == pytest.approx([0, 0, 0.8 * 0.05 / 0.2, 0])
+    assert causes.tolist() == pytest.approx([0, 0, 0.8 * 0.05 / 0.2, 0, 0])

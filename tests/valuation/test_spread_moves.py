@@ -158,7 +158,7 @@ def test_a_period_or_a_move_beyond_reach_is_refused(keys, message):
         tl.what_if(read_text(ZERO), tl.Model(migration=HISTORY), **keys)
 
 
-def test_each_book_is_valued_at_its_date_and_rates_are_no_credit_quality():
+def test_each_book_is_valued_at_its_date_and_rates_and_spreads_are_the_market():
     curves = pd.DataFrame({1: [0.01, 0.05]}, pd.to_datetime(["2021-12-31", "2022-12-31"]))
     flat = pd.DataFrame({1: 0.02}, ["AAA", "CCC"])
     model = tl.Model(migration=tl.Migration(spreads=flat, base_rate=curves))
@@ -172,9 +172,9 @@ def test_each_book_is_valued_at_its_date_and_rates_are_no_credit_quality():
         tl.compare(first, priced("2023-01-15", rate), model)["es_attribution"]["change"]
         for rate in (0.07, 0.1)
     )
-    assert by_rates["credit_quality"] == pytest.approx(0, abs=1e-6)
-    assert by_rates["composition"] == pytest.approx(60 * (1.07**-10 - 1.03**-10))
-    assert by_both["credit_quality"] < -5
+    for causes, rate in ((by_rates, 1.07), (by_both, 1.1)):
+        assert causes.drop("market").tolist() == pytest.approx([0] * 4, abs=1e-6)
+        assert causes["market"] == pytest.approx(60 * (rate**-10 - 1.03**-10))
 
 
 def test_a_real_fund_could_lose_more_than_in_2008(outside, tmp_path):

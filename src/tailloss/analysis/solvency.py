@@ -9,7 +9,7 @@ import pandas as pd
 from tailloss.arrays import Flags, Floats
 from tailloss.core.migration import Migration
 from tailloss.core.notes import Note, about, by_weight
-from tailloss.core.portfolio import Portfolio
+from tailloss.core.portfolio import Portfolio, restated
 from tailloss.core.positions import named, numbers_in, refuse_faults
 from tailloss.core.ratings import RANKS
 from tailloss.errors import InputError
@@ -102,14 +102,15 @@ def spread_charge(book: Portfolio, migration: Migration) -> SpreadCharge:
     # A floater's own duration is mostly that to its next coupon, which is not the one meant.
     by_terms = charged & has_maturity & (~(duration >= 0) | flags_in(positions, "floating"))
     if (by_model | by_terms).any():
-        today = Today(book, migration)
+        own = positions.assign(duration=np.where(by_terms, np.nan, duration))
+        today = Today(restated(book, own), migration)
         worth = today.bonds.worth
         value = np.where(by_model, worth, value)
         duration = duration.copy()
         duration[by_terms] = np.maximum(*today.sensitivities())[by_terms] / worth[by_terms]
 
-    own = positions.reindex(columns=["own_rating", "own_pd_source"]).astype("str")
-    ratings = own["own_rating"].where(own["own_pd_source"] != "assumed")
+    credit = positions.reindex(columns=["own_rating", "own_pd_source"]).astype("str")
+    ratings = credit["own_rating"].where(credit["own_pd_source"] != "assumed")
     steps = ratings.map(_STEP_OF).fillna(_UNRATED).to_numpy()
     rows = {
         "free": free,

@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 from tailloss.arrays import Floats
 
 _NOTHING = 1e-9  # of the exposure
-_DEAR = 1e3  # times any sale: what a breach costs where the program may choose one
+_DEAR = 1e3  # times any sale: what room below the limits is worth
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,7 @@ class Program:
         """Hold as much `worth` as possible, or return None if nothing can be held.
 
         The rows that are not exact get room to spare, as a share of their limits: as much as
-        possible between the two ends of `room`. Less than none is a breach.
+        possible between the two ends of `room`.
         """
         count = len(self.amounts)
         is_long = (self.amounts > 0).astype(float)

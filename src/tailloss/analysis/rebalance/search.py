@@ -3,12 +3,13 @@
 ES is convex and scales with the holdings, and the contributions are its gradient. So the
 contributions of any book give a plane that lies below the ES of every other, and the least sale
 under those planes is a lower bound. VaR and a group's part are not convex: each is taken as linear
-around the last book. A step moves each position only so far, and less once it swings to and fro:
+around the last few books. A step moves each position only so far, and less once it swings to and fro:
 without that, the planes of a book of hundreds of names close in too slowly.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 from scipy import sparse
@@ -23,6 +24,9 @@ from tailloss.core.portfolio import Portfolio
 _FIRST_REACH = 0.25  # of a position: how far one step may move it
 _GAP = 0.015  # of the sale, above the least that the planes allow
 _MOST_STEPS = 60
+_RESTARTS = (1, 2, 3, 8)  # how many of the largest contributors a fresh start leaves out
+_PATIENCE = 8  # steps without a book within the limits, after which every plane stands
+_REMEMBERED = 8  # planes of a limit that is not convex
 _TRACE = 1e-6  # of a position that is sold stays in the search, so that it has a gradient
 _ERRORS = 3  # standard errors that a simulated figure stays below its limit
 _ROUNDING = 1e-9
@@ -68,49 +72,80 @@ class Search:
         ]
         self._proven: list[Rows] = []  # planes that no book within the limits passes
         self._planes: list[Rows] = []  # the same, less the room for sampling error
-        self._local: dict[int, Rows] = {}  # of the limits that are not convex, once breached
+        self._local: dict[int, list[Rows]] = {}  # of the limits that are not convex, once breached
         self._worth: Floats | float = 1.0
 
     def run(self, risk: Risk, room: float = 0.0) -> Found:
         """Start from the `risk` of the whole book, and keep this share of each risk limit free."""
         program = self._program
-        held = program.amounts
+        best = self._descend(program.amounts, risk, room, _MOST_STEPS)
+        # Where a few names make the tail, VaR may fall only once some of them have all but gone.
+        drivers = np.argsort(-risk.loss.contributions(risk.alpha)["es"].to_numpy())
+        for count in _RESTARTS:
+            if best is not None or not self._local or count >= len(drivers):
+                break
+            self._local = {place: [] for place in self._local}
+            is_driver = self._obligors[drivers[:count]].sum(axis=0) > 0
+            start = np.where(is_driver, program.least, program.amounts)
+            best = self._descend(start, self._measured(start), room, _MOST_STEPS // 4)
+        if best is not None and self._local:
+            best = self._bought_back(best, room)
+        return self._outcome(best)
+
+    def _bought_back(self, held: Floats, room: float) -> Floats:
+        """Undo as much of a sale as the limits allow. A part that jumps defeats any plane."""
+        widest = self._program.solve([*self._linear, *self._planes], self._worth)
+        if widest is None:
+            return held
+        within, beyond, share = 0.0, 1.0, 2 * _GAP
+        while beyond - within > 2 * _GAP:
+            book = held + share * (widest - held)
+            if self._learn(book, self._measured(book), room) <= 0:
+                within = share
+            else:
+                beyond = share
+            share = (within + beyond) / 2
+        return held + within * (widest - held)
+
+    def _descend(self, held: Floats, risk: Risk, room: float, steps: int) -> Floats | None:
+        """Return the largest book within the limits that the steps from `held` come across."""
+        program = self._program
         best, best_sale = None, np.inf
-        reach = _FIRST_REACH * np.abs(held)
+        reach = _FIRST_REACH * np.abs(program.amounts)
         last_move = np.zeros(len(held))
-        for step in range(_MOST_STEPS):
-            excess = self._learn(held, risk, room)
+        for step in range(steps):
+            excess = self._learn(held, risk, room, relents=best is not None or step < _PATIENCE)
             is_spread = self._meets_linear(held)
             if excess <= 0 and is_spread and program.sale(held) < best_sale:
                 best, best_sale = held, program.sale(held)
             aim = program.solve(self._rows, self._worth)
-            if aim is None and not self._local:
-                break
-            if aim is not None and best_sale <= (1 + _GAP) * program.sale(aim):
+            if aim is None or best_sale <= (1 + _GAP) * program.sale(aim):
                 break
             if excess > 0 or is_spread:  # else only exposures are at fault, and they are linear
-                haste = 1.0 if best is not None else 1.3 ** max(step - _MOST_STEPS / 2, 0)
+                haste = 1.0 if best is not None else 1.3 ** max(step - steps / 2, 0)
                 box = (held - reach, held + reach)
                 near = program.solve(self._rows, self._worth, box)
-                if near is not None:
-                    if self._local and best_sale <= (1 + _GAP / 2) * program.sale(near):
-                        break
+                if near is None:  # go towards the aim, as far as the box allows
+                    aim = np.clip(aim, *box)
+                    reach = 1.5 * reach
+                elif self._local and best_sale <= (1 + _GAP / 2) * program.sale(near):
+                    break
+                else:
                     aim = self._with_room(near, box, haste * excess, haste * _GAP / 3)
-                elif is_spread or aim is None:  # come as near as the box allows
-                    aim = program.solve(self._rows, self._worth, box, (-np.inf, 0))
-            if aim is None or np.array_equal(aim, held):
-                break
             move = aim - held
             presses_on = (move * last_move > 0) & (np.abs(move) >= 0.99 * reach)
             reach = reach * np.select([move * last_move < 0, presses_on], [0.5, 1.5], 1)
             last_move = np.where(np.abs(move) > _ROUNDING, move, last_move)
             held = aim
-            risk = self._risk_of(self._with_traces(held) * self._unit)
-        return self._outcome(best)
+            risk = self._measured(held)
+        return best
+
+    def _measured(self, held: Floats) -> Risk:
+        return self._risk_of(self._with_traces(held) * self._unit)
 
     @property
     def _rows(self) -> list[Rows]:
-        return [*self._linear, *self._planes, *self._local.values()]
+        return [*self._linear, *self._planes, *chain(*self._local.values())]
 
     def _with_room(
         self, aim: Floats, box: tuple[Floats, Floats], room: float, more: float
@@ -133,7 +168,7 @@ class Search:
             return Found(best * self._unit, None)
         return Found(best * self._unit, program.sale(lowest) * self._unit)
 
-    def _learn(self, held: Floats, risk: Risk, room: float) -> float:
+    def _learn(self, held: Floats, risk: Risk, room: float, relents: bool = True) -> float:
         """Add a book's planes. Return by what share it passes the risk limit that it uses most."""
         parts = risk.loss.contributions(risk.alpha, "position")
         measured = self._with_traces(held)
@@ -162,8 +197,11 @@ class Search:
                 self._planes.append(Rows(place, weights, most))
             elif over > 0 or place in self._local:
                 steepness = 1.0 if is_whole else _STEEPNESS
-                offset = (steepness - 1) * shares * total
-                self._local[place] = Rows(place, steepness * weights, most, offset)
+                newest = Rows(place, steepness * weights, most, (steepness - 1) * shares * total)
+                older = self._local.get(place, [])
+                if relents:  # lower the planes that overstate this book, and forget the oldest
+                    older = [_lowered(one, measured, shares * total) for one in older[:_REMEMBERED]]
+                self._local[place] = [newest, *older]
         return excess
 
     def _meets_linear(self, held: Floats) -> bool:
@@ -173,6 +211,10 @@ class Search:
     def _with_traces(self, held: Floats) -> Floats:
         amounts = self._program.amounts
         return np.where(amounts > 0, np.maximum(held, _TRACE * amounts), held)
+
+
+def _lowered(rows: Rows, held: Floats, figures: Floats) -> Rows:
+    return replace(rows, offset=np.maximum(rows.offset, rows.weights @ held - figures))
 
 
 def _members(group: np.ndarray) -> sparse.csr_array:
