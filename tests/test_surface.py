@@ -28,12 +28,13 @@ MANUAL = "".join(page.read_text("utf-8") for page in [ROOT / "README.md", *ROOT.
 STAGES = "ingest match lgd aggregate asrf pca monte_carlo bootstrap tables figures all"
 STAGES += " book figure_01 " + " ".join(f"table_{number:02d}" for number in range(1, 12))
 HOLDINGS = str(ROOT / "examples/holdings.csv")
+QUARTER = ROOT / "examples/quarter"
 SIMULATED = ["--method", "simulation", "--alpha", "0.99"]  # which is the quickest on so few names
 JSON_CALLS = {
     "risk": [HOLDINGS, "--loss", "migration", "--uncertainty", "--scenarios", "4096", *SIMULATED],
     "what-if": [HOLDINGS, "--notches", "1"],
     "compare": [HOLDINGS, HOLDINGS],
-    "rebalance": [HOLDINGS, "--config-file", str(ROOT / "examples/quarter/config.yaml")],
+    "rebalance": [str(QUARTER / "holdings.csv"), "--config-file", str(QUARTER / "config.yaml")],
     "calibrate": [],
     "backtest": ["--rho", "basel"],
 }

@@ -16,7 +16,7 @@ inputs:
   spreads: null             # spreads by rating and term
   base_rate: null           # a riskless curve, as the US Treasury or the ECB publishes it
   history: null             # defaults by year and rating, in place of S&P's of 2000-2025
-  previous: null            # the holdings of an earlier date, for the report on a book
+  previous: null            # the holdings of earlier dates, for the report on a book
   benchmark: null           # the holdings of a benchmark, for the same
 
 # How to read a file where the reader cannot tell. Every kind below takes the keys of the first.

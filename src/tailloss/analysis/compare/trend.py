@@ -56,7 +56,8 @@ class Trend:
         notes = [note for note in each[0] if all(note in own for own in each)]
         common = set(notes)
         for name, own in zip(self.names, each, strict=True):
-            notes += prefixed(name, (note for note in own if note not in common))
+            for note in (note for note in own if note not in common):
+                notes += [note] if note.text.startswith(f"{name}:") else prefixed(name, [note])
         for names, (one, other) in zip(pairwise(self.names), pairwise(self.risks), strict=True):
             notes += prefixed(" and ".join(names), unlike_bases(one.book.facts, other.book.facts))
         if not self.steps and len({risk.book.facts.as_of for risk in self.risks}) > 1:

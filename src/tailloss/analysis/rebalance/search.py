@@ -2,9 +2,11 @@
 
 ES is convex and scales with the holdings, and the contributions are its gradient. So the
 contributions of any book give a plane that lies below the ES of every other, and the least sale
-under those planes is a lower bound. VaR and a group's part are not convex: each is taken as linear
-around the last few books. A step moves each position only so far, and less once it swings to and fro:
-without that, the planes of a book of hundreds of names close in too slowly.
+under those planes is a lower bound. VaR and a group's part are not convex: each is taken as
+linear around the last few books.
+
+A step moves each position only so far, and less once it swings to and fro. Without that, the planes
+of a book of hundreds of names close in too slowly.
 """
 
 from collections.abc import Callable, Sequence

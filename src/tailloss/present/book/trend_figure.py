@@ -44,6 +44,7 @@ def trend_figure(trend: Trend, money: Money, origin: Origin) -> Chart:
 def _draw_causes(panel: Axes, trend: Trend, money: Money) -> None:
     """Stack rises upwards and falls downwards, between the two books of each step."""
     places = np.arange(len(trend.steps)) + 0.5
+    panel.use_sticky_edges = False
     above, below = np.zeros((2, len(places)))
     for number, (cause, name) in enumerate(CAUSE_NAMES.items()):
         parts = np.array([step.attribution[cause].value for step in trend.steps]) / money.size
@@ -53,5 +54,4 @@ def _draw_causes(panel: Axes, trend: Trend, money: Money) -> None:
         below += parts.clip(max=0)
     panel.plot(places, above + below, "D", color="white", markeredgecolor="black", label="In all")
     panel.axhline(0, color="black", linewidth=0.6)
-    panel.use_sticky_edges = False
     panel.set(title="Why ES moved", ylabel=plain_label(money.unit))
