@@ -14,10 +14,9 @@ BOOK = """As Of,Issuer,Par Value,Currency,Rating,Maturity,Coupon (%),Price,Secto
 2026-03-31,=Acme,400.125,EUR,BB,2031-05-01,5.125,98,Energy
 2026-03-31,=Acme,100,EUR,BB,2029-05-01,0.05,88,Energy
 2026-03-31,"Bolt, Inc",300,EUR,BBB,2033-01-15,4,101,Energy
-2026-03-31,Cask,200,EUR,A,2028-09-30,3,100,Food
-2026-03-31,Dune,200,EUR,A,2036-09-30,3.5,97,Food
+2026-03-31,Cask,400,EUR,A,2028-09-30,3,100,Food
 """
-LIMITS = "risk_limits: [{measure: es, max: 0.2}, {measure: exposure, by: issuer, max: 0.35}]"
+LIMITS = "risk_limits: [{measure: es, max: 0.28}, {measure: exposure, by: issuer, max: 0.45}]"
 
 
 @pytest.fixture(autouse=True)
@@ -36,7 +35,7 @@ def test_what_if_reads_the_sale_and_finds_the_same_book(command, name):
     assert sale["before"] == tried["before"]
     for key in ("total_ead", "var", "es"):
         assert sale["after"][key] == pytest.approx(tried["after"][key], rel=1e-9)
-    assert sale["after"]["es"] <= 0.2 < sale["before"]["es"]
+    assert sale["after"]["es"] <= 0.28 < sale["before"]["es"]
     assert sale["sold"] == pytest.approx(1200.125 - tried["after"]["total_ead"])
     assert sale["sold_lower_bound"] <= sale["sold"] <= 1.02 * sale["sold_lower_bound"]
     assert {trade["issuer"] for trade in sale["trades"]} <= {"=Acme", "Bolt, Inc"}

@@ -33,6 +33,11 @@ _WIDE_GAP = 0.02
 _SHORTS_STAY = Note(
     "shorts_not_traded", "Short bonds stay as they are", "Try closing them with what-if."
 )
+_WORST_PD = Note(
+    "no_bound_with_worst_pd",
+    "Issuers take the PD of their worst bond, so selling all of that bond may do with less",
+    "For a bound, let each bond keep its own PD (--pd-rule own).",
+)
 _MIXED_ISSUERS = Note(
     "bound_with_mixed_issuers",
     "The bound is approximate, since a sale changes the mean PD, correlation or random LGD of "
@@ -141,12 +146,18 @@ def smallest_sale(
         amounts * stays,
         lambda held: measure([_holding(book, held)], model, in_search)[0],
     )
+    has_es_limit = any(limit.measure == "es" for limit in limits)
+    mixed = _in_mixed_issuers(book) & has_es_limit
+    # Selling all of an issuer's worst bond then lowers the PD of its others at a stroke.
+    jumps = book.facts.pd_rule == "max" and mixed.any()
     room = 0.0
     for check in range(1, _CHECKS + 1):
         found = search.run(before, room)
         if found.held is None:
             blocking = [limits[place] for place in found.obstacles]
-            raise _unmet(blocking, is_proven=found.bound is not None, keeps=bool(keep))
+            raise _unmet(
+                blocking, is_proven=found.bound is not None and not jumps, keeps=bool(keep)
+            )
         trades = _as_trades(book, amounts - found.held)
         read, _ = read_trades([trades], book, load_config(book.facts.settings))
         # The search may have fitted the luck of its own draws.
@@ -161,10 +172,10 @@ def smallest_sale(
         raise _unmet([use.limit for use in breached], is_proven=False, keeps=bool(keep))
 
     sold = -float(trades["ead"].sum())
-    bound = None if found.bound is None else min(found.bound, sold)
+    bound = None if found.bound is None or jumps else min(found.bound, sold)
     notes += about(positions, amounts < 0, _SHORTS_STAY)
-    if bound is not None and any(limit.measure == "es" for limit in limits):
-        notes += about(positions, _in_mixed_issuers(book), _MIXED_ISSUERS)
+    if found.bound is not None:
+        notes += about(positions, mixed, _WORST_PD if jumps else _MIXED_ISSUERS)
     if bound and sold > (1 + _WIDE_GAP) * bound:
         text = f"The sale is {sold / bound - 1:.1%} above its bound, so a smaller one may do"
         remedy = "More scenarios need less room for sampling error (--scenarios)."

@@ -115,13 +115,14 @@ class Search:
         best, best_sale = None, np.inf
         reach = _FIRST_REACH * np.abs(program.amounts)
         last_move = np.zeros(len(held))
+        gap = _GAP / 2 if risk.scenarios else _GAP  # the room for sampling error takes the rest
         for step in range(steps):
             excess = self._learn(held, risk, room, relents=best is not None or step < _PATIENCE)
             is_spread = self._meets_linear(held)
             if excess <= 0 and is_spread and program.sale(held) < best_sale:
                 best, best_sale = held, program.sale(held)
             aim = program.solve(self._rows, self._worth)
-            if aim is None or best_sale <= (1 + _GAP) * program.sale(aim):
+            if aim is None or best_sale <= (1 + gap) * program.sale(aim):
                 break
             if excess > 0 or is_spread:  # else only exposures are at fault, and they are linear
                 haste = 1.0 if best is not None else 1.3 ** max(step - steps / 2, 0)
@@ -130,10 +131,10 @@ class Search:
                 if near is None:  # go towards the aim, as far as the box allows
                     aim = np.clip(aim, *box)
                     reach = 1.5 * reach
-                elif self._local and best_sale <= (1 + _GAP / 2) * program.sale(near):
+                elif self._local and best_sale <= (1 + gap / 2) * program.sale(near):
                     break
                 else:
-                    aim = self._with_room(near, box, haste * excess, haste * _GAP / 3)
+                    aim = self._with_room(near, box, haste * excess, haste * gap / 3)
             move = aim - held
             presses_on = (move * last_move > 0) & (np.abs(move) >= 0.99 * reach)
             reach = reach * np.select([move * last_move < 0, presses_on], [0.5, 1.5], 1)

@@ -27,7 +27,7 @@ def sale_tables(sale: Sale) -> list[Table]:
     if sale.trades.empty:
         notes.insert(0, "The book is within its limits, so nothing needs to be sold.")
     elif sale.lower_bound is None:
-        notes.insert(0, "A limit on VaR or on a group's part had a say, so there is no bound.")
+        notes.insert(0, "There is no bound, since a limit that is not convex had a say.")
     elif after.scenarios:
         notes.insert(0, "The bound rests on simulated figures, and shares their error.")
     limits = sale.limits()
