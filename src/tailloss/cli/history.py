@@ -1,8 +1,7 @@
 """tailloss calibrate, tailloss backtest, and the flags of tailloss risk that use a history."""
 
 import json
-import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,12 +10,10 @@ from typer import Argument, Option
 
 from tailloss.cli import model_flags, options
 from tailloss.cli.flags import Flags, takes
-from tailloss.errors import InputError
 
 if TYPE_CHECKING:
     from tailloss.config.schema import Config
     from tailloss.core.model import Model
-    from tailloss.present.chart import Chart
 
 HistoryFiles = Annotated[
     list[Path] | None,
@@ -28,7 +25,6 @@ HistoryFiles = Annotated[
 Rho = Annotated[
     str | None, Option(metavar="basel|X", help="The asset correlation; by default it is fitted.")
 ]
-Figure = Annotated[Path | None, Option(metavar="F", help="Draw the result, as PNG or PDF.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object, with rates as fractions.")]
 
 _KINDS = ("history", "lgd_history", "transition_history")
@@ -56,7 +52,7 @@ def calibrate(
     output: Annotated[
         Path | None, Option(metavar="F", help="Write the fitted PDs as a file for --rating-table.")
     ] = None,
-    figure: Figure = None,
+    figure: options.Figure = None,
     as_json: AsJson = False,
     lgd_history: Annotated[
         list[Path] | None, options.files("Each year's mean LGD, to fit its rise in bad years.")
@@ -85,7 +81,7 @@ def calibrate(
     if figure:
         from tailloss.present.book.history_figures import calibration_figure
 
-        _save(lambda: calibration_figure(fitted), figure)
+        options.save_figure(lambda: calibration_figure(fitted), figure)
     if output:
         write_frames({output: fitted.rating_table})
     if as_json:
@@ -105,7 +101,7 @@ def backtest(
     histories: Annotated[
         int | None, Option(metavar="N", help="How many to simulate; by default, as many as needed.")
     ] = None,
-    figure: Figure = None,
+    figure: options.Figure = None,
     as_json: AsJson = False,
 ) -> None:
     """Forecast each past year's defaults from the years before it, and test the forecasts."""
@@ -119,7 +115,7 @@ def backtest(
     if figure:
         from tailloss.present.book.history_figures import backtest_figure
 
-        _save(lambda: backtest_figure(result), figure)
+        options.save_figure(lambda: backtest_figure(result), figure)
     if as_json:
         print(json.dumps(result.to_json(), indent=2))
     else:
@@ -135,16 +131,6 @@ def _settings(flags: Mapping[str, Any], output: Path | None = None) -> tuple["Co
         if figure.suffix.lower() not in (".png", ".pdf") or figure.is_dir():
             raise InputError(f"--figure {figure}: name a file that ends in .png or .pdf.")
     config = load_config(*options.layers(flags, _KINDS))
+    config = load_config(*options.layers(flags, ("history",)))
     options.check_outputs([output], config, flags)
     return config, Model(rho=model_flags.correlation_from(flags["rho"]), nu=flags["nu"])
-
-
-def _save(draw: Callable[[], "Chart"], path: Path) -> None:
-    from tailloss.present.chart import house_style
-    from tailloss.storage import replacing
-
-    # A chart saves both formats under its own name, and only one is wanted here.
-    with house_style(), tempfile.TemporaryDirectory() as folder, replacing(path) as draft:
-        chart = draw()
-        chart.save(Path(folder))
-        draft.write_bytes((Path(folder) / f"{chart.name}{path.suffix.lower()}").read_bytes())

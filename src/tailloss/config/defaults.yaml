@@ -18,7 +18,7 @@ inputs:
   history: null             # defaults by year and rating, in place of S&P's of 2000-2025
   lgd_history: null         # each year's mean LGD, for `calibrate` and the study `extensions`
   transition_history: null  # each year's transition counts, for the same
-  previous: null            # the holdings of an earlier date, for the report on a book
+  previous: null            # the holdings of earlier dates, for the report on a book
   benchmark: null           # the holdings of a benchmark, for the same
 
 # How to read a file where the reader cannot tell. Every kind below takes the keys of the first.
