@@ -126,11 +126,6 @@ def _settings(flags: Mapping[str, Any], output: Path | None = None) -> tuple["Co
     from tailloss.config.loading import load_config
     from tailloss.core.model import Model
 
-    if flags["figure"]:
-        figure = Path(flags["figure"])
-        if figure.suffix.lower() not in (".png", ".pdf") or figure.is_dir():
-            raise InputError(f"--figure {figure}: name a file that ends in .png or .pdf.")
     config = load_config(*options.layers(flags, _KINDS))
-    config = load_config(*options.layers(flags, ("history",)))
     options.check_outputs([output], config, flags)
     return config, Model(rho=model_flags.correlation_from(flags["rho"]), nu=flags["nu"])
