@@ -54,8 +54,10 @@ def test_the_table_of_the_normal_cdf_decides_as_the_function_does():
 
 
 def test_cells_are_sorted_stably():
-    cells = np.random.default_rng(0).integers(-7, 5, 200)
-    assert (defaults._sort_by_cell(cells) == np.argsort(cells, kind="stable")).all()
+    cells = np.random.default_rng(0).integers(0, 12, 200)
+    order = np.empty(200, int)
+    defaults._sort_by_cell(cells, np.ones(13, int), order)
+    assert (order == np.argsort(cells, kind="stable")).all()
 
 
 @pytest.mark.parametrize("seed", range(5))

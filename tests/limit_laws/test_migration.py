@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, stats
 
 from tailloss.errors import InputError
-from tailloss.limit_laws.finite_migration import Loans, simulate_migration
+from tailloss.limit_laws.finite_migration import Loans, simulate_migration, upper_quantiles
 from tailloss.limit_laws.migration import MigrationLimit, beta_spread, par_bond_losses
 from tailloss.limit_laws.student import Student
 from tailloss.limit_laws.thresholds import surplus_quantiles
@@ -108,3 +108,13 @@ def test_bad_arguments(change, name):
         MigrationLimit(
             **{"transitions": [[9, 1]], "losses": [[0, 1]], "exposures": [1], "r2": 0.2} | change
         )
+
+
+def test_upper_quantiles_are_those_of_a_quadrature():
+    factor, weight = np.polynomial.hermite_e.hermegauss(120)
+    pds = stats.norm.cdf((stats.norm.ppf(0.05) - 0.3**0.5 * factor) / 0.7**0.5)
+    at_most = stats.binom.cdf(np.arange(301)[:, None], 300, pds) @ weight / weight.sum()
+    levels = [0.9, 0.99, 0.999]
+    loans = Loans([[95, 5]], [[0, 1]], [0] * 300, 1, 0.3)
+    (found,) = upper_quantiles([loans], levels, 200_000, (1, 0))
+    assert found == pytest.approx(np.searchsorted(at_most, levels), abs=1)

@@ -18,6 +18,8 @@ from tailloss.limit_laws.thresholds import surplus_quantiles
 # its exact value matters least, each value serves several scenarios.
 _MIDDLE_SHARE = 0.9
 _REPEATS = 16
+# From the worst factor up: each band's last probability, its density of draws, and their repeats.
+_BANDS = ((0.003, 3, 4), (0.2, 1.25, 16), (0.45, 0.8, 16), (1 - 1e-12, 0.3, 16))
 
 
 class Loans:
@@ -121,6 +123,28 @@ def simulate_migration(
         shocks = int(rng.integers(2**63))
         parts.append([p._losses_given(factors[p.factor], shocks, repeats) for p in portfolios])
     return np.hstack(parts)
+
+
+def upper_quantiles(
+    portfolios: Sequence[Loans], levels: Sequence[float], scenarios: int, seed: Sequence[int]
+) -> Floats:
+    """Simulate quantiles from 90% up, by portfolio and level, about as well as `scenarios` would.
+
+    A good factor seldom gives such a loss, so it is drawn less often and its draws weigh more.
+    """
+    rng = np.random.default_rng(seed)
+    losses, weights = [], []
+    start = 0.0
+    for end, density, repeats in _BANDS:
+        strata = math.ceil((end - start) * scenarios * density / repeats)
+        places = end - (end - start) * (np.arange(strata) + rng.random(strata)) / strata
+        factors = {law: law.ppf(places) for law in {loans.factor for loans in portfolios}}
+        shocks = int(rng.integers(2**63))
+        losses.append([p._losses_given(factors[p.factor], shocks, repeats) for p in portfolios])
+        weights.append(np.full(strata * repeats, (end - start) / (strata * repeats)))
+        start = end
+    weight = np.concatenate(weights)
+    return np.quantile(np.hstack(losses), levels, 1, method="inverted_cdf", weights=weight).T
 
 
 def _no_positions(weights: Floats, node_weights: Floats | None) -> Floats:

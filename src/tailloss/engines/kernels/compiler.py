@@ -1,6 +1,6 @@
 """Compile with Numba, and keep the result where an edit to any kernel renews it.
 
-A first run waits for the compiler, so kernels give it little to do. Most allocate nothing, since
+A first run waits for the compiler, so kernels give it little to do. They allocate nothing, since
 counting references is most of the code that Numba would generate: their callers hand them room.
 """
 
@@ -48,10 +48,9 @@ def helper(function: Function) -> Function:
     return register_jitable(**_OPTIONS)(function)
 
 
-def kernel(function: Function, allocates: bool = False) -> Function:
+def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and that runs without the interpreter lock."""
-    options = _OPTIONS | {"_nrt": allocates}
-    compiled = numba.njit(nogil=True, **options)(function)
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     folder = cache_folder()
     previous = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder)

@@ -7,12 +7,12 @@ the law is exact.
 """
 
 import math
-from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from tailloss.arrays import Floats, Integers
+from tailloss.arrays import Flags, Floats, Integers
 from tailloss.engines.kernels.compiler import helper, kernel
 from tailloss.engines.kernels.steps import at
 from tailloss.engines.kernels.streams import beta, stream, uniform
@@ -67,6 +67,37 @@ class _Cell(NamedTuple):
     stack: Integers
 
 
+class _Grid(NamedTuple):
+    """The cells that a chunk's scenarios lie in: rows of the factor, `width` cells of the scale."""
+
+    factor_step: float
+    scale_step: float
+    width: int
+    first_cell: int
+    scale_cell: Integers  # by scenario, as are the next two
+    cell_of: Integers
+    order: Integers
+    position: Integers  # by cell
+
+
+class _Room(NamedTuple):
+    """What the kernel works in."""
+
+    issuers: Floats
+    last_seen: NDArray[np.int32]
+    hit: Integers
+    hit_mark: Floats
+    candidate: Integers
+    mark: Floats
+
+
+@helper
+def _random_lgd(state: np.uint64, mean: float, precision: float) -> tuple[np.uint64, float]:
+    if precision > 0:
+        return beta(state, mean * precision, (1 - mean) * precision)
+    return state, mean
+
+
 @helper
 def _knot(x: float) -> int:
     return int(min(max((x + _REACH) * _KNOTS_PER_UNIT, 0.0), _LAST_KNOT))
@@ -81,19 +112,18 @@ def _is_below_cdf(u: float, x: float) -> bool:
     return below
 
 
-@partial(kernel, allocates=True)
-def _sort_by_cell(cell: Integers) -> Integers:
-    lowest = cell.min()
-    position = np.zeros(cell.max() - lowest + 2, np.int64)
+@helper
+def _sort_by_cell(cell: Integers, position: Integers, order: Integers) -> None:
+    """Fill `order`. Cells count from 0, and `position` has room for one more than there are."""
+    for index in range(len(position)):
+        position[index] = 0
     for value in cell:
-        position[value - lowest + 1] += 1
+        position[at(value + 1)] += 1
     for index in range(1, len(position)):
         position[index] += position[index - 1]
-    order = np.empty(len(cell), np.int64)
-    for index, value in enumerate(cell):
-        order[position[value - lowest]] = index
-        position[value - lowest] += 1
-    return order
+    for index in range(len(cell)):
+        order[at(position[at(cell[index])])] = index
+        position[at(cell[index])] += 1
 
 
 @helper
@@ -149,45 +179,79 @@ def _fill_cell(
     return intensity, dense_count
 
 
-@partial(kernel, allocates=True)
-def draw_defaults(book: Obligors, draws: Scenarios, coefficients: Floats) -> tuple[Any, Any, Any]:
+def draw_defaults(
+    book: Obligors, draws: Scenarios, coefficients: Floats
+) -> tuple[Floats, Floats, Floats]:
     """Return each scenario's loss and its defaulted weight, and the issuers' weighted losses.
 
     `coefficients` has a row for each scenario, or none. With rows, only the scenarios that have a
     coefficient are drawn, and each issuer's losses are summed with each column as weights.
     """
+    scenarios = draws.factor.shape[1]
+    issuers, classes = len(book.level), len(book.highest_level)
+    grid = _grid_for(draws)
+    cell = _Cell(*np.empty((2, classes)), *np.zeros((3, classes), np.int64))
+    room = _Room(
+        # Side by side, so that a candidate costs a large book one cache miss and not four.
+        issuers=np.column_stack((book.level, book.slope, book.weight, book.lgd)),
+        last_seen=np.full(issuers, -1, np.int32),
+        hit=np.empty(_BATCH, np.int64),
+        hit_mark=np.empty(_BATCH),
+        candidate=np.empty(issuers + 1, np.int64),
+        mark=np.empty(issuers + 1),
+    )
+    wanted = np.ones(scenarios, bool)
+    if coefficients.size:
+        wanted[:] = coefficients.any(axis=1)
+    found = np.zeros(scenarios), np.zeros(scenarios), np.zeros((issuers, coefficients.shape[1]))
+    precision = book.lgd_precision if book.lgd_precision.any() else None
+    _add_defaults(book, draws, grid, cell, room, coefficients, wanted, precision, *found)
+    return found
+
+
+def _grid_for(draws: Scenarios) -> _Grid:
+    scenarios = draws.factor.shape[1]
+    factor_step, scale_step = (0.25, 0.1) if len(draws.scale) else (0.0625, 1.0)
+    scale_cell = np.zeros(scenarios, np.int64)
+    if len(draws.scale):
+        scale_cell[:] = np.floor(np.log(draws.scale.clip(1e-300)) / scale_step)
+        scale_cell = scale_cell.clip(_SMALLEST_SCALE_CELL)
+    first_row, last_row = (
+        math.floor(x / factor_step) for x in (draws.factor.min(), draws.factor.max())
+    )
+    width = int(np.ptp(scale_cell)) + 1
+    first = first_row * width + int(scale_cell.min())
+    position = np.empty((last_row - first_row + 1) * width + 1, np.int64)
+    cell_of, order = np.empty((2, scenarios), np.int64)
+    return _Grid(factor_step, scale_step, width, first, scale_cell, cell_of, order, position)
+
+
+@kernel
+def _add_defaults(
+    book: Obligors,
+    draws: Scenarios,
+    grid: _Grid,
+    cell: _Cell,
+    room: _Room,
+    coefficients: Floats,
+    wanted: Flags,
+    precision: Floats | None,
+    loss: Floats,
+    defaulted: Floats,
+    sums: Floats,
+) -> None:
+    """The code for a random LGD is not compiled where `precision` is None."""
     factors, scenarios = draws.factor.shape
-    loss = np.zeros(scenarios)
-    defaulted = np.zeros(scenarios)
-    # Side by side, so that a candidate costs a large book one cache miss and not four.
-    issuers = np.column_stack((book.level, book.slope, book.weight, book.lgd))
+    factor_step, scale_step, width, first_cell, scale_cell, cell_of, order, position = grid
+    bound, keep, alias, dense, _ = cell
+    issuers, last_seen, hit, hit_mark, candidate, mark = room
     first_issuer = book.first_issuer
-    precision = book.lgd_precision
-    classes = len(book.highest_level)
-    bound = np.empty(classes)
-    keep = np.empty(classes)
-    alias = np.zeros(classes, np.int64)
-    dense = np.empty(classes, np.int64)
-    cell = _Cell(bound, keep, alias, dense, np.empty(classes, np.int64))
-    last_seen = np.full(len(issuers), -1, np.int32)
-    hit = np.empty(_BATCH, np.int64)
-    hit_mark = np.empty(_BATCH)
-    candidate = np.empty(len(issuers) + 1, np.int64)
-    mark = np.empty(len(issuers) + 1)
     scale_of = draws.scale
     multipliers = draws.lgd_multiplier
     kinds = coefficients.shape[1]
-    sums = np.zeros((len(issuers), kinds))
     student = len(scale_of) > 0
     has_state = multipliers.size > 0
-    is_special = has_state or kinds > 0 or precision.any()
-
-    factor_step, scale_step = (0.25, 0.1) if student else (0.0625, 1.0)
-    scale_cell = np.zeros(scenarios, np.int64)
-    for s in range(len(scale_of)):
-        scale_cell[s] = math.floor(max(math.log(scale_of[s]) / scale_step, _SMALLEST_SCALE_CELL))
-    scale_cells = scale_cell.max() - scale_cell.min() + 1
-    cell_of = np.empty(scenarios, np.int64)
+    is_special = has_state or kinds > 0 or precision is not None
 
     for f in range(factors):
         first = book.first_class[f]
@@ -195,14 +259,15 @@ def draw_defaults(book: Obligors, draws: Scenarios, coefficients: Floats) -> tup
         factor_of = draws.factor[f]
         for s in range(scenarios):
             row = math.floor(factor_of[s] / factor_step)
-            cell_of[s] = row * scale_cells + scale_cell[s]
-        current = cell_of.min() - 1
+            cell_of[s] = row * width + scale_cell[s] - first_cell
+        _sort_by_cell(cell_of, position, order)
+        current = -1
         pieces = 0
         dense_count = 0
         piece = 0.0
         none = 1.0
-        for s in _sort_by_cell(cell_of):
-            if kinds and not coefficients[s].any():
+        for s in order:
+            if not wanted[s]:
                 continue
             value = factor_of[s]
             scale = scale_of[s] if student else 1.0
@@ -270,10 +335,8 @@ def draw_defaults(book: Obligors, draws: Scenarios, coefficients: Floats) -> tup
                 exposure = falls * issuers[j, 2]
                 severity = issuers[j, 3]
                 if is_special and falls:
-                    if precision[j] > 0:
-                        state, severity = beta(
-                            state, severity * precision[j], (1 - severity) * precision[j]
-                        )
+                    if precision is not None:
+                        state, severity = _random_lgd(state, severity, precision[j])
                     if has_state:
                         severity = max(severity, min(book.lgd_cap, severity * multipliers[f, s]))
                     for kind in range(kinds):
@@ -282,4 +345,3 @@ def draw_defaults(book: Obligors, draws: Scenarios, coefficients: Floats) -> tup
                 lost_weight += exposure
             loss[s] += lost
             defaulted[s] += lost_weight
-    return loss, defaulted, sums

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from tailloss.limit_laws.finite_migration import Loans, simulate_migration
+from tailloss.limit_laws.finite_migration import Loans, upper_quantiles
 from tailloss.pipeline.job import Job
 from tailloss.present.table import Cell, Column, Table, count, percent
 from tailloss.present.wording import level
@@ -30,8 +30,9 @@ def convergence_gaps(runs: int, scenarios: int, seed: int) -> pd.DataFrame:
     """Simulate each portfolio's quantiles less the limit's: case, loans, level, gap, std_error."""
     cases = list(product(setting.FACTORS, "MY", (0, 10), _SIZES))
     portfolios = [_loans(*case) for case in cases]
-    losses = (simulate_migration(portfolios, scenarios, (seed, run)) for run in range(runs))
-    quantiles = np.array([np.quantile(run, LEVELS, axis=1).T for run in losses])
+    quantiles = np.array(
+        [upper_quantiles(portfolios, LEVELS, scenarios, (seed, run)) for run in range(runs)]
+    )
     means = quantiles.mean(axis=0)
     errors = quantiles.std(axis=0, ddof=1) / np.sqrt(runs)
     rows = []
@@ -58,8 +59,9 @@ def convergence_table(gaps: pd.DataFrame, runs: int, scenarios: int) -> Table:
     for key, group in (("gap", "Simulated less limit (pp)"), ("std_error", "s.e. (pp)")):
         columns += [Column(f"{key}_{100 * p:g}_pp", level(p), group=group) for p in LEVELS]
     notes = [
-        f"Means of {runs} runs of {scenarios:,} stratified scenarios, for three-year bonds of "
-        "average quality. With v = 10, a tenth of each rating's loans is ten times as large.",
+        f"Means of {runs} runs, each about as precise as {scenarios:,} stratified scenarios, for "
+        "three-year bonds of average quality. With v = 10, a tenth of each rating's loans is "
+        "ten times as large.",
         setting.RECONSTRUCTION,
     ]
     title = "Quantiles of finite portfolios against the limit law"
