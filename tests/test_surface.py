@@ -16,7 +16,7 @@ from pydantic import BaseModel
 from typer.testing import CliRunner
 
 import tailloss as tl
-from tailloss.cli.main import app
+from tailloss.cli.main import make_app
 from tailloss.config.schema import Config
 from tailloss.pipeline import layout
 from tailloss.pipeline.catalogue import STUDIES
@@ -82,7 +82,7 @@ def config_keys(kind, prefix):
 
 def json_keys():
     for name, flags in JSON_CALLS.items():
-        done = CliRunner().invoke(app, [name, *flags, "--json"], catch_exceptions=False)
+        done = CliRunner().invoke(make_app(), [name, *flags, "--json"], catch_exceptions=False)
         answer = json.loads(done.stdout)
         prefix = "json" if name == "risk" else f"json {name}"
         yield from (f"{prefix} {key}" for key in answer)
@@ -94,7 +94,7 @@ def json_keys():
 def surface():
     yield from library(tl)
     yield from config_keys(Config, "config")
-    for name, command in typer.main.get_command(app).commands.items():
+    for name, command in typer.main.get_command(make_app()).commands.items():
         yield from (f"command {name} {parameter.opts[0]}" for parameter in command.params)
     yield from json_keys()
     with tempfile.TemporaryDirectory() as folder:

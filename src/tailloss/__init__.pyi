@@ -3,9 +3,9 @@ from .analysis.history import backtest as backtest
 from .analysis.history import calibrate as calibrate
 from .analysis.library import compare as compare
 from .analysis.library import rebalance as rebalance
-from .analysis.library import risk as risk
 from .analysis.library import what_if as what_if
 from .analysis.result import Risk as Risk
+from .analysis.risk import risk as risk
 from .analysis.uncertainty import uncertainty as uncertainty
 from .core.loss import Loss as Loss
 from .core.migration import Migration as Migration

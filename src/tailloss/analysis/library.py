@@ -1,8 +1,7 @@
-"""The library's questions about a book: its risk, what if, what changed, and what to sell."""
+"""The library's questions about a changing book: what if, what changed, and what to sell."""
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -12,15 +11,12 @@ from tailloss.analysis.compare.change import Change
 from tailloss.analysis.compare.trend import compared
 from tailloss.analysis.edits.edit import Edit
 from tailloss.analysis.market_data import MarketData
-from tailloss.analysis.measure import MEASURES, measure
-from tailloss.analysis.rebalance.sale import smallest_sale
-from tailloss.analysis.result import Risk
+from tailloss.analysis.measure import MEASURES
 from tailloss.analysis.review.limits import limits_loss, obstacle_to_migration
 from tailloss.analysis.what_if import answer
 from tailloss.config.loading import load_config
 from tailloss.config.stress import checked_stress
-from tailloss.core.computation import DEFAULT_LEVEL, DEFAULT_SEED, Computation, computation_of
-from tailloss.core.meaning import LOSS_KINDS
+from tailloss.core.computation import DEFAULT_LEVEL, computation_of
 from tailloss.core.migration import Migration
 from tailloss.core.model import ONE_FACTOR, Model, check_model
 from tailloss.core.notes import warn_of
@@ -29,76 +25,6 @@ from tailloss.inputs.history import HistoryLike, as_history
 from tailloss.inputs.holdings.library import Holdings, as_sources
 from tailloss.inputs.holdings.ratings import read_rating_table
 from tailloss.inputs.holdings.trades import read_trades
-
-
-def risk(
-    book: Portfolio,
-    model: Model = ONE_FACTOR,
-    *,
-    alpha: float = DEFAULT_LEVEL,
-    method: str = "auto",
-    scenarios: int | None = None,
-    seed: int = DEFAULT_SEED,
-    threads: int | None = None,
-    variance: float | None = None,
-) -> Risk:
-    """Compute what `tailloss risk` does: EL, VaR and ES, with all that they assume.
-
-    Parameters
-    ----------
-    book : Portfolio
-        The holdings.
-    model : Model, optional
-        Any model. By default it is one Gaussian factor, and one year's loss from defaults.
-    alpha : float, default 0.999
-        The level of VaR and ES, as a fraction.
-    method : str, default "auto"
-        "asrf", "exact", "simulation" or "creditriskplus". "auto" is exact where that applies, and
-        else a simulation.
-    scenarios, seed, threads : int, optional
-        For a simulation, as `simulate` takes them.
-    variance : float, default 0.25
-        Of the factors of CreditRisk+.
-
-    Returns
-    -------
-    Risk
-        The figures with their `notes` and their `loss`, and `summary`, `to_json` and `plot`.
-
-    Warns
-    -----
-    UserWarning
-        Of each note that valuing the bonds adds. Reading the book has warned of the others.
-
-    Examples
-    --------
-    >>> result = tl.risk(tl.read_portfolio("examples/holdings.csv"), alpha=0.999)
-    >>> round(result.var, 4), result.method
-    (0.1017, 'exact')
-    """
-    computation = computation_of(
-        alpha=alpha,
-        method=method,
-        scenarios=scenarios,
-        seed=seed,
-        threads=threads,
-        variance=variance,
-    )
-    result = risk_with_narrower(book, model, computation)
-    warn_of(note for note in result.notes if note not in book.notes)
-    return result
-
-
-def risk_with_narrower(book: Portfolio, model: Model, computation: Computation) -> Risk:
-    """Measure a book, and beside a loss with migration each loss that counts less."""
-    (result,) = measure([book], model, computation)
-    if (migration := model.migration) is None:
-        return result
-    kinds = LOSS_KINDS[: LOSS_KINDS.index(result.meaning.loss)]
-    narrower = [
-        measure([book], with_loss(model, kind, migration), computation)[0] for kind in kinds
-    ]
-    return replace(result, narrower=narrower)
 
 
 def what_if(
@@ -337,6 +263,8 @@ def rebalance(
       issuer   ead
     0      A -20.0
     """
+    from tailloss.analysis.rebalance.sale import smallest_sale  # SciPy's optimiser loads slowly
+
     check_book(book)
     config = load_config({"risk_limits": risk_limits})
     if model is None:

@@ -3,6 +3,7 @@
 import io
 import sys
 import warnings
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -13,24 +14,31 @@ from tailloss.cli.messages import say
 from tailloss.errors import OUT_OF_MEMORY, InputError
 from tailloss.start_up import tune_process
 
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
-for command in (
-    run.run,
-    build.build,
-    risk.risk,
-    what_if.what_if,
-    rebalance.rebalance,
-    history.calibrate,
-    history.backtest,
-    compare.compare,
-    init.init,
-):
-    app.command()(command)
+COMMANDS: dict[str, Callable[..., None]] = {
+    "run": run.run,
+    "build": build.build,
+    "risk": risk.risk,
+    "what-if": what_if.what_if,
+    "rebalance": rebalance.rebalance,
+    "calibrate": history.calibrate,
+    "backtest": history.backtest,
+    "compare": compare.compare,
+    "init": init.init,
+}
+
+
+def make_app(asked: str = "") -> typer.Typer:
+    """Set up the command that is `asked` for, or else all. Each takes a moment."""
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        callback=_tailloss,
+    )
+    for name in [asked] if asked in COMMANDS else COMMANDS:
+        app.command(name)(COMMANDS[name])
+    return app
 
 
 def _show_version(asked: bool) -> None:
@@ -39,7 +47,6 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _tailloss(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
@@ -61,6 +68,7 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: say([f"Warning: {message}"])
+            app = make_app(*arguments[:1])
             app(arguments[:end], prog_name="tailloss", obj=arguments[end + 1 :])
     except (InputError, OSError, MemoryError) as error:
         say([f"Error: {OUT_OF_MEMORY if isinstance(error, MemoryError) else error}"])

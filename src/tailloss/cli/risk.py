@@ -40,7 +40,7 @@ def risk(
     ] = False,
 ) -> None:
     """The tail risk of a holdings file."""
-    from tailloss.analysis.library import risk_with_narrower
+    from tailloss.analysis.risk import risk_with_narrower
     from tailloss.config.loading import load_config
     from tailloss.core.notes import unsaid
     from tailloss.core.portfolio import with_notes

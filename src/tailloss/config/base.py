@@ -23,7 +23,11 @@ class Section(BaseModel):
     """Frozen settings that refuse an unknown key, and a bool in place of a number or text."""
 
     model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        defer_build=True,
     )
 
     @field_validator("*", mode="before")
