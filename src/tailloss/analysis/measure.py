@@ -12,7 +12,7 @@ from tailloss.analysis.compare.alignment import identities
 from tailloss.analysis.fallback import ExactOrSimulated
 from tailloss.analysis.possible import refuse_impossible
 from tailloss.analysis.result import Estimate, Risk
-from tailloss.core.computation import DEFAULT_VARIANCE, Computation
+from tailloss.core.computation import DEFAULT_SCENARIOS, DEFAULT_VARIANCE, Computation
 from tailloss.core.loss import Loss
 from tailloss.core.model import Model, has_sampled_mean
 from tailloss.core.portfolio import Portfolio
@@ -29,7 +29,7 @@ MEASURES: tuple[Measure, ...] = ("el", "var", "es")
 def measure(books: Sequence[Portfolio], model: Model, computation: Computation) -> list[Risk]:
     """Measure each book by one engine. If that simulates, obligors of one name share their draws.
 
-    The method "auto" is exact if that gives every book's VaR and ES, and else a simulation.
+    The method "auto" is exact if that gives every book's VaR and ES soon, and else a simulation.
     """
 
     def by(method: str) -> list[Risk]:
@@ -96,8 +96,13 @@ def _losses(
     method: str, books: Sequence[Portfolio], model: Model, computation: Computation
 ) -> Sequence[Loss]:
     """The last two engines are slow to import, and most questions need neither."""
-    if method in ("asrf", "exact"):
-        return [(AsrfLoss if method == "asrf" else ExactLoss)(book, model) for book in books]
+    if method == "asrf":
+        return [AsrfLoss(book, model) for book in books]
+    if method == "exact":
+        # A short simulation is no rival: it is quick only by being rough.
+        is_auto = computation.method == "auto"
+        rival = max(computation.scenarios, DEFAULT_SCENARIOS) if is_auto else math.inf
+        return [ExactLoss(book, model, rival_scenarios=rival) for book in books]
     if method == "creditriskplus":
         from tailloss.engines.credit_risk_plus.engine import credit_risk_plus
 

@@ -240,7 +240,7 @@ class Loss(ABC):
             The columns are `by`; `el`, `var`, `es`, `var_std_error` and `es_std_error`, as
             fractions of total EAD; and `exposure`, `el_amount`, `var_amount` and `es_amount`, in
             money. The parts add up to the portfolio's figures. `el` is exact, and not sampled,
-            unless LGD follows the state.
+            unless a simulated LGD follows the state.
 
         Examples
         --------

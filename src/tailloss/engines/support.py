@@ -23,7 +23,7 @@ SUPPORTED: dict[str, set[str]] = {
         "custom",
         *_LADDERS,
     },
-    "exact": {"rho", "global_share", "nu", *_LADDERS},
+    "exact": {"rho", "global_share", "nu", "state_lgd", *_LADDERS},
     "pykhtin": {"rho", *_SECTORS, "lgd_sd", "own_pds"},
     "asrf": {"rho", "lgd_sd", *_BY_BOND},  # a random LGD averages out in the limit
     "credit_risk_plus": {"own_pds"},
@@ -31,6 +31,13 @@ SUPPORTED: dict[str, set[str]] = {
 
 # simulate draws one LGD for all of an obligor's bonds in default, so they must all be long.
 _VARYING_LGD = {"state_lgd", "lgd_sd"}
+# exact computes a state LGD in the Gaussian model of defaults. A small book's law is too lumpy.
+_WITH_EXACT_STATE_LGD = {"state_lgd", "rho", "global_share", *_BY_BOND}
+_FEWEST_FOR_STATE_LGD = 50
+_BEYOND_EXACT = (
+    f"state_lgd on fewer than {_FEWEST_FOR_STATE_LGD} issuers, or beyond the Gaussian model of "
+    "defaults on long positions"
+)
 
 _DESCRIPTIONS = {
     "rho": "an asset correlation (rho)",
@@ -72,7 +79,7 @@ def features_in_use(book: Portfolio, model: Model) -> list[str]:
 def supports(engine: str, book: Portfolio, model: Model) -> bool:
     """Whether `engine` declares every feature of this job."""
     used = features_in_use(book, model)
-    return SUPPORTED[engine].issuperset(used) and not _clash(engine, used)
+    return not _missing(engine, book, used) and not _clash(engine, used)
 
 
 def require_support(engine: str, book: Portfolio, model: Model) -> None:
@@ -87,13 +94,22 @@ def require_support(engine: str, book: Portfolio, model: Model) -> None:
             "simulate cannot combine a varying LGD (state_lgd or lgd_sd) with short positions: it "
             "draws one LGD for all of an obligor's bonds in default. No engine can."
         )
-    missing = [name for name in used if name not in SUPPORTED[engine]]
+    missing = _missing(engine, book, used)
     if not missing:
         return
-    features = " or ".join(_DESCRIPTIONS.get(name, name) for name in missing)
+    described = _DESCRIPTIONS | ({"state_lgd": _BEYOND_EXACT} if engine == "exact" else {})
+    features = " or ".join(described.get(name, name) for name in missing)
     able = [other for other in SUPPORTED if supports(other, book, model)]
     remedy = f"Use {' or '.join(able)}." if able else "No engine can."
     raise Unsupported(f"{engine} cannot compute {features}. {remedy}")
+
+
+def _missing(engine: str, book: Portfolio, used: list[str]) -> list[str]:
+    supported = SUPPORTED[engine]
+    suits_exact = len(book) >= _FEWEST_FOR_STATE_LGD and _WITH_EXACT_STATE_LGD.issuperset(used)
+    if engine == "exact" and not suits_exact:
+        supported = supported - {"state_lgd"}
+    return [name for name in used if name not in supported]
 
 
 def _clash(engine: str, used: list[str]) -> bool:

@@ -1,7 +1,8 @@
 """The exact engine: a portfolio and a model, to the answers of a Loss."""
 
+import math
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -14,9 +15,11 @@ from tailloss.core.model import ONE_FACTOR, Model, asset_correlation, check_leve
 from tailloss.core.notes import warn_of
 from tailloss.core.portfolio import Portfolio, has_shorts
 from tailloss.engines.attribution import contribution_frame, grouping, scaled_to
+from tailloss.engines.exact.budget import simulation_seconds
 from tailloss.engines.exact.law import InvertedLaw
 from tailloss.engines.exact.listing import ListedLaw, can_list
 from tailloss.engines.exact.obligors import Obligors
+from tailloss.engines.exact.state_law import StateLaw
 from tailloss.engines.support import require_support
 from tailloss.valuation.ladders import default_ladders, ladders_for, needs_ladders
 
@@ -35,9 +38,10 @@ def exact(book: Portfolio, model: Model = ONE_FACTOR) -> "ExactLoss":
     Parameters
     ----------
     book : Portfolio
-        The obligors, with constant LGDs. It may have groups with own PDs, and short positions.
+        The obligors, without `lgd_sd`. It may have groups with own PDs, and short positions.
     model : Model, default one Gaussian factor
         It may have `global_share`, `nu`, `migration` without spread risk, `horizon` and `run_off`.
+        A `state_lgd` needs 50 issuers, a Gaussian copula and a loss from defaults only.
 
     Returns
     -------
@@ -47,7 +51,7 @@ def exact(book: Portfolio, model: Model = ONE_FACTOR) -> "ExactLoss":
     Raises
     ------
     Unsupported
-        For a sector matrix, an LGD that varies, or spread risk. A question raises it too, if
+        For a sector matrix, a random LGD, or spread risk. A question raises it too, if
         its answer cannot be had to 0.2% in reasonable time.
 
     Examples
@@ -63,9 +67,18 @@ def exact(book: Portfolio, model: Model = ONE_FACTOR) -> "ExactLoss":
 
 
 class ExactLoss(Loss):
-    """The result of `exact`. Ready-made `ladders` stand in for those of the book and model."""
+    """The result of `exact`. Ready-made `ladders` stand in for those of the book and model.
 
-    def __init__(self, book: Portfolio, model: Model, ladders: Ladders | None = None) -> None:
+    With `rival_scenarios`, it refuses a question that so many scenarios would answer much sooner.
+    """
+
+    def __init__(
+        self,
+        book: Portfolio,
+        model: Model,
+        ladders: Ladders | None = None,
+        rival_scenarios: float = math.inf,
+    ) -> None:
         require_support("exact", book, model)
         if ladders is None:
             by_position = needs_ladders(book, model)
@@ -74,21 +87,25 @@ class ExactLoss(Loss):
         self.notes = ladders.notes
         self._book = book
         self._ladders = ladders
-        self._nu = model.nu
+        self._model = model
+        self._rival_scenarios = rival_scenarios
         sector, _ = sector_factors(book, model)
         rho = asset_correlation(book, model)
         self._obligors = Obligors(ladders, rho, sector, model.nu, has_shorts(book))
         self._global_share = 1.0
-        if self._obligors.sectors > 1 and model.global_share is not None:
+        if (self._obligors.sectors > 1 or model.state_lgd) and model.global_share is not None:
             self._global_share = float(model.global_share)
         self._parts: dict[float, list[Floats]] = {}
+        self._mean_weights = ladders.probability
+        if model.state_lgd is not None:
+            self._mean_weights = cast(StateLaw, self._law).mean_weights
 
     def __repr__(self) -> str:
         return f"ExactLoss({len(self._book):,} issuers)"
 
     def expected_loss(self) -> float:
         """Return the mean loss."""
-        return float((self._ladders.probability * self._ladders.loss).sum())
+        return float((self._mean_weights * self._ladders.loss).sum())
 
     def value_at_risk(self, alpha: float = DEFAULT_LEVEL) -> float:
         """Return the quantile at `alpha`."""
@@ -125,8 +142,13 @@ class ExactLoss(Loss):
 
     @cached_property
     def _law(self) -> ListedLaw | InvertedLaw:
-        law = ListedLaw if can_list(self._obligors) else InvertedLaw
-        return law(self._obligors, self._global_share, self._nu)
+        obligors, model = self._obligors, self._model
+        rival = simulation_seconds(obligors, model, self._rival_scenarios)
+        if model.state_lgd is not None:
+            return StateLaw(obligors, self._global_share, model.state_lgd, rival)
+        if can_list(obligors):
+            return ListedLaw(obligors, self._global_share, model.nu)
+        return InvertedLaw(obligors, self._global_share, model.nu, rival)
 
     def _step_weights(self, alpha: float) -> list[Floats]:
         """The chance of each step: in all, around VaR, and beyond it."""
@@ -137,7 +159,7 @@ class ExactLoss(Loss):
         beyond, in_wide, in_narrow = self._law.steps_in_tails([tail, wide, narrow])
         around = (in_wide - in_narrow) / (wide - narrow)
         return [
-            self._ladders.probability,
+            self._mean_weights,
             self._adding_up_to(var, around),
             self._adding_up_to(es, beyond / tail),
         ]

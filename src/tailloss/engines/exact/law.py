@@ -9,6 +9,7 @@ import numpy as np
 
 from tailloss.arrays import Floats
 from tailloss.core.loss import LOSS_TOLERANCE, PROBABILITY_TOLERANCE
+from tailloss.engines.exact.budget import Budget
 from tailloss.engines.exact.frequencies import Plan
 from tailloss.engines.exact.interpolation import Complexes
 from tailloss.engines.exact.obligors import NO_STEP, Batch, Obligors
@@ -34,14 +35,26 @@ _KEPT = 8  # series
 class InvertedLaw:
     """The law of a book that is too large to list. No answer depends on an earlier question."""
 
-    def __init__(self, obligors: Obligors, global_share: float, nu: float | None) -> None:
+    def __init__(
+        self,
+        obligors: Obligors,
+        global_share: float,
+        nu: float | None,
+        simulation_seconds: float = math.inf,
+    ) -> None:
         self._obligors = obligors
         self._global_share = global_share
         self._nu = nu
+        self._new_budget = partial(Budget, simulation_seconds)
         self._span = obligors.highest - obligors.lowest
         self._surveys: dict[int, Survey] = {}
         self._series: dict[Plan, Series] = {}
         self._last: tuple[float, Reading] | None = None
+
+    @cached_property
+    def mean_weights(self) -> Floats:
+        """The weights of the steps' losses in the expected loss."""
+        return self._obligors.ladders.probability
 
     def quantile(self, tail: float) -> float:
         """The smallest loss that is passed with probability `tail` at most."""
@@ -71,7 +84,7 @@ class InvertedLaw:
         """The mean excess of the loss over its quantile."""
         obligors = self._obligors
         if self._is_at_lowest(tail):
-            return float(obligors.ladders.probability @ obligors.loss) - obligors.lowest
+            return float(self.mean_weights @ obligors.loss) - obligors.lowest
         return self._quantile_reading(tail).series.excess(self.quantile(tail))
 
     def exceedance(self, loss: float) -> float:
@@ -80,19 +93,21 @@ class InvertedLaw:
         if distance + LOSS_TOLERANCE < self._obligors.first_gap:
             return self._above_lowest
 
-        def read(plan: Plan) -> Reading:
-            series = self._settled(plan)
+        def read(plan: Plan, budget: Budget) -> Reading:
+            series = self._settled(plan, budget)
             while series.plan.tail > max(chance := series.exceedance(loss), _SMALLEST_TAIL):
                 tail = _power_of_ten_below(max(chance, 1e-3 * series.plan.tail, _SMALLEST_TAIL))
-                series = self._settled(replace(series.plan, tail=min(tail, series.plan.tail / 10)))
+                deeper = replace(series.plan, tail=min(tail, series.plan.tail / 10))
+                series = self._settled(deeper, budget)
             # A tail probability moves about four times as much as its quantile.
             error = series.error_at(loss) / max(chance, 1e-10) / 4
-            return Reading(chance, series, grid_error(self._obligors, series.plan, loss) or error)
+            error = grid_error(self._obligors, series.plan, loss) or error
+            return Reading(chance, series, error, loss, series.plan.width)
 
         first = self._first_plan(loss, 1e-3, 1.0)
         if loss < first.start + 0.45 * first.width:
             return 1.0  # the windows start above the lowest loss only where none so low occurs
-        reading = refined(self._obligors, read, first)
+        reading = refined(self._obligors, read, first, self._new_budget())
         return min(reading.value, 1.0) if reading.value > reading.series.noise else 0.0
 
     def steps_in_tails(self, tails: Sequence[float]) -> Floats:
@@ -114,24 +129,28 @@ class InvertedLaw:
 
     def _quantile_reading(self, tail: float) -> Reading:
         if self._last is None or self._last[0] != tail:
-            guess = self._survey(0).rough_quantile(tail)
+            guess = self._guess(tail)
             first = self._first_plan(guess, _power_of_ten_below(min(tail, 1e-3)), 0.92)
+            read = partial(self._read_quantile, tail=tail)
             try:
-                reading = refined(self._obligors, partial(self._read_quantile, tail=tail), first)
+                reading = refined(self._obligors, read, first, self._new_budget())
             except Unsupported:
                 # In noise, rounding decides whether refining ends or gives up. Name the cause.
-                _check_above_noise(tail, self._settled(first))
+                _check_above_noise(tail, self._settled(first, self._new_budget()))
                 raise
             _check_above_noise(tail, reading.series)
             self._last = (tail, reading)
         return self._last[1]
 
-    def _read_quantile(self, plan: Plan, tail: float) -> Reading:
+    def _guess(self, tail: float) -> float:
+        return self._survey(0).rough_quantile(tail)
+
+    def _read_quantile(self, plan: Plan, budget: Budget, tail: float) -> Reading:
         """Move the window until it holds the quantile."""
         too_narrow = 0.0
         too_wide = math.inf
         while True:
-            series = self._settled(plan)
+            series = self._settled(plan, budget)
             value = series.quantile(tail)
             if math.isfinite(value):
                 break
@@ -144,27 +163,31 @@ class InvertedLaw:
             if too_narrow and math.isfinite(too_wide):
                 width = self._width_for(0.99 * math.sqrt(too_narrow * too_wide))
             if not too_narrow < width < too_wide:
-                return Reading(value, series, math.inf)
+                return Reading(value, series, math.inf, plan.start + plan.width, plan.width)
             plan = replace(series.plan, start=self._survey(0).window_start(width), width=width)
         lower, upper = series.smoothing_bounds(tail)
         size = max(abs(value), self._spread / 4) or self._obligors.first_gap
         error = max(upper - value, value - lower) / size
         error += grid_error(self._obligors, plan, value) * plan.width / size
-        return Reading(value, series, error)
+        return Reading(value, series, error, value, size)
 
-    def _settled(self, plan: Plan) -> Series:
+    def _settled(self, plan: Plan, budget: Budget) -> Series:
         """The plan's series, with as many scales of the t-copula as it turns out to need."""
         while True:
             if plan not in self._series:
                 if len(self._series) >= _KEPT:
                     del self._series[next(iter(self._series))]
-                self._series[plan] = Series(self._survey(plan.halvings), plan)
+                self._series[plan] = self._new_series(plan)
             series = self._series[plan]
             if not is_affordable(series) or plan.halvings > MOST_HALVINGS:
                 raise too_fine(self._obligors)
+            budget.spend(series)
             if series.scale_error <= max(100 * series.grid.accuracy, series.noise / plan.tail):
                 return series
             plan = replace(plan, halvings=plan.halvings + 1)
+
+    def _new_series(self, plan: Plan) -> Series:
+        return Series(self._survey(plan.halvings), plan)
 
     def _survey(self, halvings: int) -> Survey:
         if halvings not in self._surveys:
@@ -232,9 +255,9 @@ class InvertedLaw:
     def _steps_down_to_lowest(self, tail: float) -> Floats:
         """A tail that reaches into the lowest atom is everything, less the rest of that atom."""
         obligors = self._obligors
-        probability = obligors.ladders.probability
-        least = probability * obligors.is_least
-        return probability - (1 - tail) * least / np.bincount(obligors.owner, least)[obligors.owner]
+        least = obligors.ladders.probability * obligors.is_least
+        in_atom = least / np.bincount(obligors.owner, least)[obligors.owner]
+        return self.mean_weights - (1 - tail) * in_atom
 
 
 def _check_above_noise(tail: float, series: Series) -> None:

@@ -150,6 +150,11 @@ class Obligors:
     def __len__(self) -> int:
         return len(self.uncertain)
 
+    def rise_to(self, most: Floats) -> None:
+        """Allow for losses that rise with the state, up to `most` on each step."""
+        self.highest = float(np.maximum.reduceat(most, self.ladders.first_step[:-1]).sum())
+        self.unit = None
+
     @cached_property
     def unit(self) -> float | None:
         """The loss of which every step's is a multiple, if there is one."""

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from tailloss.engines.exact.budget import Budget, OverBudget
 from tailloss.engines.exact.frequencies import Plan, lattice_points
 from tailloss.engines.exact.obligors import Obligors
 from tailloss.engines.exact.series import Series
@@ -25,21 +26,32 @@ _FINE_RESOLUTION = 1 << 16
 
 @dataclass(frozen=True)
 class Reading:
-    """A value, the series that gave it, and its estimated relative error."""
+    """A value, the series that gave it, and its estimated relative error.
+
+    It was read at `loss`. A grid's error counts as a share of `size`.
+    """
 
     value: float
     series: Series
     error: float
+    loss: float
+    size: float
 
 
-def refined(obligors: Obligors, read: Callable[[Plan], Reading], plan: Plan) -> Reading:
+def refined(
+    obligors: Obligors, read: Callable[[Plan, Budget], Reading], plan: Plan, budget: Budget
+) -> Reading:
     """Read finer and finer series, until the error is small or the work too much."""
     points = lattice_points(obligors, plan.width)
     if points * len(obligors) <= 1 << 16:
         plan = _complete(plan, points)
-    best = latest = read(plan)
+    best = latest = read(plan, budget)
     while (seconds := _allowance(obligors, best)) and (finer := _finer(obligors, latest, seconds)):
-        latest = read(finer)
+        budget.is_promising = min(best.error, _foreseen(obligors, latest, finer)) <= TOLERATED
+        try:
+            latest = read(finer, budget)
+        except OverBudget:
+            break
         if latest.error <= best.error:
             best = latest
     if best.error > TOLERATED:
@@ -74,7 +86,7 @@ def _patience(series: Series) -> float:
 def _allowance(obligors: Obligors, best: Reading) -> float:
     """The seconds that a better reading is worth."""
     if best.error > TOLERATED:
-        return _patience(best.series)
+        return _patience(best.series) if best.series.has_fixed_losses else BRISK / 4
     points = lattice_points(obligors, best.series.plan.width)
     if best.error and points <= max((1 << 25) / len(obligors), 1 << 14):
         return 5 * BRISK  # on such a lattice, only the right atom will do
@@ -86,6 +98,9 @@ def _allowance(obligors: Obligors, best: Reading) -> float:
 def _finer(obligors: Obligors, reading: Reading, seconds: float) -> Plan | None:
     """The next plan: the whole lattice, more frequencies while that pays, or else a grid."""
     plan = reading.series.plan
+    if reading.series.needs_halving(reading.loss):
+        can_double = 2 * reading.series.seconds <= seconds
+        return replace(plan, halvings=plan.halvings + 1) if can_double else None
     points = math.inf if plan.rounded else lattice_points(obligors, plan.width)
     if points <= plan.resolution:
         return None
@@ -102,7 +117,8 @@ def _finer(obligors: Obligors, reading: Reading, seconds: float) -> Plan | None:
     grid = replace(plan, resolution=most, rounded=True)
     if plan.rounded:
         return grid
-    if points > affordable and plan.resolution >= min(_ROUGH_RESOLUTION, most / 4):
+    has_atoms = plan.resolution >= min(_ROUGH_RESOLUTION, most / 4)
+    if points > affordable and has_atoms and reading.series.has_fixed_losses:
         # Among atoms, the error of smoothing falls only as fast as the frequencies grow.
         by_smoothing = reading.error * plan.resolution / most
         # A grid does better than its bound, most of all where an atom stands alone.
@@ -110,6 +126,15 @@ def _finer(obligors: Obligors, reading: Reading, seconds: float) -> Plan | None:
             return grid
     growth = 2 if reading.error < 2 * AIM or plan.resolution == FIRST_RESOLUTION else 4
     return replace(plan, resolution=min(growth * plan.resolution, most))
+
+
+def _foreseen(obligors: Obligors, reading: Reading, plan: Plan) -> float:
+    """Roughly the error that a finer plan will leave."""
+    if plan.rounded:
+        return grid_error(obligors, plan, reading.loss) * plan.width / reading.size
+    if lattice_points(obligors, plan.width) <= plan.resolution:
+        return 0.0
+    return reading.error * math.sqrt(reading.series.plan.resolution / plan.resolution)
 
 
 def _complete(plan: Plan, points: float) -> Plan:

@@ -13,7 +13,7 @@ from tailloss.engines.exact.frequencies import STRIDE, TINY, Frequencies, Plan
 from tailloss.engines.exact.interpolation import Complexes
 from tailloss.engines.exact.states import States
 from tailloss.engines.exact.survey import Survey, scale_error
-from tailloss.engines.exact.transform import Transform
+from tailloss.engines.exact.transform import Phases, Transform
 from tailloss.engines.exact.truncation import FEWER, calm_state, hidden_staircase, truncation_error
 
 _FIRST = 0.4  # the part of a plan's width that is read
@@ -30,7 +30,11 @@ class Series:
     ----------
     seconds
         Roughly what reading it will take.
+    has_fixed_losses
+        Whether each step has one loss, which a grid can round.
     """
+
+    has_fixed_losses = True
 
     def __init__(self, survey: Survey, plan: Plan) -> None:
         self.plan = plan
@@ -39,7 +43,7 @@ class Series:
         self.grid = grid = Frequencies(self._obligors, plan)
         skipped = plan.start - self._obligors.lowest
         nearest = skipped + 0.75 * _FIRST * plan.width
-        self._states = States(survey, plan.tail, grid.accuracy, nearest, skipped + 1.5 * plan.width)
+        self._states = self._states_for(survey, nearest, skipped + 1.5 * plan.width)
         self._transform = Transform(self._obligors, self._states, grid.count / grid.period)
         self.seconds = grid.columns * self._transform.seconds_per_frequency()
         below = plan.start - grid.origin
@@ -80,6 +84,10 @@ class Series:
     def error_at(self, loss: float) -> float:
         """What the missing frequencies could change in P(L > `loss`)."""
         return 0.0 if self.grid.is_complete else self._at(self._error, loss)
+
+    def needs_halving(self, loss: float) -> bool:
+        """Whether finer integrals would do more for the error at `loss` than more frequencies."""
+        return False
 
     def excess(self, loss: float) -> float:
         """E[max(L − loss, 0)]: the mean, less the integral of P(L > x) up to `loss`."""
@@ -147,6 +155,15 @@ class Series:
         even, odd = self._halves[:, self._first :]
         return scale_error(even, odd, self.plan.tail)
 
+    def _states_for(self, survey: Survey, nearest: float, farthest: float) -> States:
+        return States(survey, self.plan.tail, self.grid.accuracy, nearest, farthest)
+
+    def _staircase(self, chances: Floats) -> float:
+        return hidden_staircase(self._obligors, self.grid, chances, self._obligors.loss)
+
+    def _on_steps(self, phases: Phases, coefficients: Complexes) -> Floats:
+        return self._transform.on_steps(phases, coefficients)
+
     @property
     def _mass(self) -> float:
         return float(self._spectrum[:, -1].sum().real)
@@ -168,7 +185,7 @@ class Series:
             for place, layer in enumerate(self._states.layers):
                 spectrum[place % 2, band] += layer.weights @ given[place]
             if band.start == 0:
-                self._calm_state = calm_state(self.grid, self.plan, self._states, given)
+                self._calm_state = calm_state(self.grid, self.plan, self._states.layers, given)
         return spectrum
 
     @cached_property
@@ -190,7 +207,7 @@ class Series:
         grid = self.grid
         last_terms = self._terms.sum(axis=0) * (grid.kernel() - grid.kernel(FEWER))
         chances = self._obligors.chances_given(*self._calm_state, self._global_share)
-        staircase = hidden_staircase(self._obligors, grid, chances)
+        staircase = self._staircase(chances)
         return truncation_error(grid, self._survival, grid.table(last_terms, self._size), staircase)
 
     def _level(self, tail: float) -> float:
@@ -238,5 +255,5 @@ class Series:
         sums = np.zeros((len(readers), len(self._obligors.loss)))
         for band in self._bands:
             phases = partial(self.grid.phases, band=band)
-            sums += self._transform.on_steps(phases, coefficients[:, band])
+            sums += self._on_steps(phases, coefficients[:, band])
         return sums

@@ -53,7 +53,7 @@ class States:
     No event's probability changes faster with a factor than the Fisher information allows, and
     the rule converges exponentially once the step is below that scale. Only the losses from
     `nearest` to `farthest` above the lowest count: states that cannot reach them are left out,
-    and those that surely pass them need no fine step.
+    and those that surely pass them need no fine step. Every step is divided by `density`.
 
     Attributes
     ----------
@@ -70,9 +70,11 @@ class States:
         accuracy: float,
         nearest: float = 0.0,
         farthest: float = math.inf,
+        density: int = 1,
     ) -> None:
         obligors = survey.obligors
         self._survey = survey
+        self._density = density
         self.negligible = tail * accuracy
         self._information = survey.information + obligors.steepest**2
         self._last = np.full(len(survey.scales), np.inf)
@@ -114,22 +116,23 @@ class States:
             factor = global_factor = np.zeros(1)
             weights = np.ones(1)
         elif share == 1:
-            step = _step(information[0] + 1, needed * (last + 1 > PROBES))
+            step = _step(information.sum(axis=0) + 1, needed * (last + 1 > PROBES)) / self._density
             factor = global_factor = _nodes(step, -reach, last)
             weights = step * np.exp(-(factor**2) / 2) / math.sqrt(2 * math.pi)
         else:
-            step = _step(information.max(axis=0) + 1 / (1 - share), needed)
+            step = _step(information.max(axis=0) + 1 / (1 - share), needed) / self._density
             factor = _nodes(step, -reach, last)
             # A sector tells no more of the global factor than its own factor does.
             most = information.max(axis=1, where=needed > 0, initial=0)
             told = (share * most / (1 + (1 - share) * most)).sum()
-            global_factor = _nodes(_step(told + 1, needed), -reach, last) if share else np.zeros(1)
+            step = _step(told + 1, needed) / self._density
+            global_factor = _nodes(step, -reach, last) if share else np.zeros(1)
             weights = normal_weights(global_factor)
-            _require(len(factor) * len(weights) * len(self._last) <= _MOST_WEIGHTS)
+            require_affordable(len(factor) * len(weights) * len(self._last) <= _MOST_WEIGHTS)
             matrix = mixing(global_factor, factor, math.sqrt(share), 1 - share)
         start = self.layers[-1].nodes.stop if self.layers else 0
         nodes = slice(start, start + len(factor))
-        _require(nodes.stop <= _MOST_NODES)
+        require_affordable(nodes.stop <= _MOST_NODES)
         scale = self._survey.scales[place]
         self.layers.append(Layer(scale, nodes, global_factor, weight * weights, matrix))
         self._factors.append(factor)
@@ -141,11 +144,12 @@ def _step(information: Floats | float, digits: Floats) -> float:
 
 
 def _nodes(step: float, first: float, last: float) -> Floats:
-    _require((last - first) / step <= _MOST_NODES)
+    require_affordable((last - first) / step <= _MOST_NODES)
     return step * np.arange(math.floor(first / step), math.ceil(last / step) + 1, dtype=float)
 
 
-def _require(affordable: bool) -> None:
+def require_affordable(affordable: bool) -> None:
+    """Refuse a rule that has too many nodes."""
     if not affordable:
         raise Unsupported(
             "exact would need too many values of the factors, as it does when a correlation or "

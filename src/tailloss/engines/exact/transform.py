@@ -21,7 +21,7 @@ Nodes = States | FewNodes
 _TILE = 1 << 15  # complex numbers that are worked on together
 _NODES_AT_ONCE = 256
 _KEPT_BATCHES = 8  # all of a small book, whose phases cost as much as its products
-_NOT_ZERO = 1e-150  # added to a factor of a product, so that it can be divided out again
+NOT_ZERO = 1e-150  # added to a factor of a product, so that it can be divided out again
 _MOST_TURNS = 20  # of a batch's phase over its range of losses, for few nodes to be tried
 
 
@@ -41,8 +41,8 @@ class Transform:
     def by_layer(self, phases: Phases) -> list[Complexes]:
         """For each layer, the transform by value of the global factor and frequency."""
         products: list[Complexes] = []
-        for batches in self._sectors():
-            by_node = self._of_sector(batches, phases)
+        for batches in self.sectors():
+            by_node = self.of_sector(batches, phases)
             given = [layer.given_global(by_node[layer.nodes]) for layer in self._states.layers]
             for so_far, more in zip(products, given, strict=False):
                 so_far *= more
@@ -55,25 +55,33 @@ class Transform:
         `coefficients` has a row for each sum. The others' product is the whole over one's own.
         """
         phases = lru_cache(_KEPT_BATCHES)(phases)  # each batch comes up two or three times
-        sums = np.zeros((len(coefficients), len(self._obligors.loss) + 1))  # the last: NO_STEP
+        sums = np.zeros((len(coefficients), len(self._obligors.loss)))
         whole = self.by_layer(phases) if self._obligors.sectors > 1 else None
-        for batches in self._sectors():
-            weighted = self._of_sector(batches, phases)
+        for batches in self.sectors():
+            weighted = self.of_sector(batches, phases)
             for place, layer in enumerate(self._states.layers):
                 others = layer.weights[:, None].astype(complex)
                 if whole is not None:
                     own = layer.given_global(weighted[layer.nodes])
-                    others = others * whole[place] / (own + _NOT_ZERO)
+                    others = others * whole[place] / (own + NOT_ZERO)
                 weighted[layer.nodes] *= layer.onto_nodes(others)
-            for batch in batches:
-                outcomes = joint(phases(batch), batch.block)
-                if on_nodes := self._on_few_nodes(batch, outcomes):
-                    few, own = on_nodes
-                    on_few = own * few.from_all(weighted / (few.to_all(own) + _NOT_ZERO))
-                    expected = _on_outcomes(batch, few, outcomes, on_few)
-                else:
-                    expected = _on_outcomes(batch, self._states, outcomes, weighted)
-                sums[:, batch.step] += _on_steps(batch, (expected @ coefficients.T).real)
+            sums += self.on_sector(batches, phases, weighted, coefficients)
+        return sums
+
+    def on_sector(
+        self, batches: list[Batch], phases: Phases, weighted: Complexes, coefficients: Complexes
+    ) -> Floats:
+        """One sector's part of `on_steps`, from the whole transform weighted on its nodes."""
+        sums = np.zeros((len(coefficients), len(self._obligors.loss) + 1))  # the last: NO_STEP
+        for batch in batches:
+            outcomes = joint(phases(batch), batch.block)
+            if on_nodes := self._on_few_nodes(batch, outcomes):
+                few, own = on_nodes
+                on_few = own * few.from_all(weighted / (few.to_all(own) + NOT_ZERO))
+                expected = _on_outcomes(batch, few, outcomes, on_few)
+            else:
+                expected = _on_outcomes(batch, self._states, outcomes, weighted)
+            sums[:, batch.step] += _on_steps(batch, (expected @ coefficients.T).real)
         return sums[:, :-1]
 
     def seconds_per_frequency(self) -> float:
@@ -91,7 +99,8 @@ class Transform:
                 work += per_node * nodes
         return 2e-9 * work
 
-    def _sectors(self) -> Iterator[list[Batch]]:
+    def sectors(self) -> Iterator[list[Batch]]:
+        """The batches of each sector."""
         for _, batches in groupby(self._obligors.batches, lambda batch: batch.sector):
             yield list(batches)
 
@@ -114,7 +123,7 @@ class Transform:
                     return few, values
         return None
 
-    def _of_sector(self, batches: list[Batch], phases: Phases) -> Complexes:
+    def of_sector(self, batches: list[Batch], phases: Phases) -> Complexes:
         """One sector's transform, by node and frequency."""
         product = None
         for batch in batches:
@@ -167,7 +176,7 @@ def _on_outcomes(
     expected = np.zeros_like(side_by_side)
     for nodes, blocks, chances in _tiles(batch, states, outcomes.shape[2]):
         own = (chances @ side_by_side[blocks]).view(complex)
-        own += _NOT_ZERO
+        own += NOT_ZERO
         others = np.divide(weighted[nodes], own, out=own)
         expected[blocks] += chances.transpose(0, 2, 1) @ others.view(np.float64)
     return expected.view(complex) * outcomes

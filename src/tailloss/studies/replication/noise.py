@@ -6,7 +6,7 @@ cells would therefore count the same evidence several times.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -164,6 +164,8 @@ def joint_fit(
 
 
 def quick_var(book: Portfolio, model: Model, alpha: float, seed: int) -> Estimate:
-    """Return the exact VaR where there is one, and else that of a small simulation."""
+    """Return the exact VaR where that is quick, and else that of a small simulation."""
     computation = Computation(alpha=alpha, scenarios=QUICK_SCENARIOS, seed=seed, threads=1)
+    if model.state_lgd is not None:  # exact takes several times as long as these few scenarios
+        computation = replace(computation, method="simulation")
     return value_at_risk(book, model, computation)

@@ -96,8 +96,8 @@ def spread_table(spreads: list[Spread], meaning: str) -> Table:
         "Each other stand-in is fitted to the same printed cells from another seed, with the "
         "thesis's LGDs and matching whatever this run's are. The seeds were fixed in advance. All "
         "come from one generator, so the real portfolio may lie outside their range. A value is "
-        "exact where it can be, and "
-        f"else simulated with {QUICK_SCENARIOS:,} importance-sampled scenarios.",
+        f"exact, or with a state LGD simulated with {QUICK_SCENARIOS:,} importance-sampled "
+        "scenarios.",
     ]
     title = "The headline results on other stand-ins"
     if not spreads:
