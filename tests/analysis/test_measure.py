@@ -1,9 +1,13 @@
 import pytest
 
 import tailloss as tl
-from tailloss.engines.exact import refinement
+from tailloss.analysis.measure import measure
+from tailloss.core.computation import Computation
+from tailloss.engines.exact import budget, refinement
+from tailloss.engines.exact.series import Series
 from tailloss.present.book.contributions import contribution_tables
 from tailloss.present.table import values
+from tests.awkward import AWKWARD
 from tests.books import make_book, random_book
 
 
@@ -40,3 +44,38 @@ def test_contributions_come_largest_first():
     sectors = values(by_sector, "issuers")
     assert [(row["sector"], row["issuers"]) for row in sectors] == [("b", 1), ("a", 2)]
     assert [row["weight_percent"] for row in sectors] == pytest.approx([60, 40])
+
+
+@pytest.mark.parametrize("name", AWKWARD)
+def test_auto_gives_way_before_the_series_that_cost_most(name, monkeypatch):
+    read = set()
+    quantile = Series.quantile
+    monkeypatch.setattr(Series, "quantile", lambda *x: read.add(x[0]) or quantile(*x))
+    (risk,) = measure([AWKWARD[name][0]], AWKWARD[name][1], Computation(scenarios=4096))
+    assert risk.method == "simulation"
+    assert 0 < sum(series.seconds for series in read) < 0.5
+
+
+def test_exact_by_name_keeps_working_where_auto_gives_way(monkeypatch):
+    monkeypatch.setattr(budget, "SOON", 0)
+    monkeypatch.setattr(budget, "_IN_ALL", 0)
+    book = random_book(60)
+    assert tl.risk(book, scenarios=4096).method == "simulation"
+    assert tl.risk(book, method="exact").var == tl.exact(book).value_at_risk()
+
+
+def test_a_lumpy_book_that_a_brisk_grid_answers_stays_exact():
+    book = random_book(17, median_pd=0.002)
+    result = tl.risk(book, scenarios=4096)
+    assert (result.method, result.var) == ("exact", tl.exact(book).value_at_risk())
+
+
+def test_an_answer_in_hand_outlasts_the_budget(monkeypatch):
+    monkeypatch.setattr(budget, "SOON", 0)
+    monkeypatch.setattr(budget, "_IN_ALL", 0.1)
+    book = random_book(30)
+    result = tl.risk(book)
+    lower, upper = result.loss.value_at_risk_interval()
+    assert result.method == "exact"
+    assert lower < tl.exact(book).value_at_risk() < upper
+    assert result.var != tl.exact(book).value_at_risk()

@@ -1,4 +1,4 @@
-"""`exact`: its time in baseline scenarios, its error, and how it grows."""
+"""`exact`: its time in baseline scenarios, its error, how it grows, and `auto`."""
 
 import warnings
 from dataclasses import replace
@@ -6,12 +6,14 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtri
 
-from tailloss.core.model import Model, asset_correlation
+from tailloss.analysis.library import risk
+from tailloss.core.model import Model, StateLGD, asset_correlation
 from tailloss.engines.exact.engine import exact
-from tailloss.engines.exact.series import Series
 from tailloss.valuation.ladders import ladders_for
+from tests.awkward import AWKWARD
 from tests.benchmarks.job import RHO, baseline_losses, benchmark_book
 from tests.benchmarks.timing import apart, seconds, show
+from tests.books import random_book
 from tests.valuation import books as rated
 
 _SCENARIOS = 5000
@@ -50,7 +52,7 @@ def finer_var(loss):
     law = loss._law
     plan = law._quantile_reading(_TAIL).series.plan
     finer = replace(plan, resolution=8 * plan.resolution, tail=1e-6, halvings=plan.halvings + 1)
-    return loss._obligors.base + Series(law._survey(finer.halvings), finer).quantile(_TAIL)
+    return loss._obligors.base + law._new_series(finer).quantile(_TAIL)
 
 
 def compare(name, book, model, baseline, target=""):
@@ -71,10 +73,19 @@ def compare(name, book, model, baseline, target=""):
     show("  half of its interval", f"{(upper - lower) / 2 / var:.0e}")
 
 
+def against_simulating(name, book, model, target=""):
+    """`risk` by its default method, against the same call with a simulation."""
+    simulated = seconds(lambda: risk(book, model, method="simulation"), 3)
+    ratio = seconds(lambda: risk(book, model), 3) / simulated
+    show(f"auto: {name}", f"{risk(book, model).method} {ratio:.1f}x", target)
+
+
 def growth(name, book, model, sizes, target=""):
     setup = f"""
 import tailloss as tl, warnings
+from tests.awkward import AWKWARD
 from tests.benchmarks.job import benchmark_book
+from tests.books import random_book
 from tests.valuation import books as rated
 warnings.simplefilter("ignore")
 tl.exact(benchmark_book(400)).value_at_risk()
@@ -97,6 +108,14 @@ def main():
     ):
         model = Model(rho=RHO, **settings)
         compare(name, book, model, lambda m=model: baseline_losses(book, m, _SCENARIOS, 0), target)
+    sectors = Model(rho=RHO, global_share=0.5)
+    state = replace(sectors, state_lgd=StateLGD(global_sensitivity=0.5, sector_sensitivity=0.2))
+    compare(
+        "state LGD", book, state, lambda: baseline_losses(book, sectors, _SCENARIOS, 0), "50,000"
+    )
+    for name, (awkward, model) in AWKWARD.items():
+        against_simulating(name, awkward, model, "3x")
+    against_simulating("17 names, nu = 1", random_book(17), Model(nu=1))
     bonds = rated.benchmark_book()
     for name, share in (("migration", None), ("migration with sectors", 0.5)):
         model = Model(migration=rated.benchmark_migration(), global_share=share)

@@ -50,7 +50,7 @@ def risk(
     alpha : float, default 0.999
         The level of VaR and ES, as a fraction.
     method : str, default "auto"
-        "asrf", "exact", "simulation" or "creditriskplus". "auto" is exact where that applies, and
+        "asrf", "exact", "simulation" or "creditriskplus". "auto" is exact where that is quick, and
         else a simulation.
     scenarios, seed, threads : int, optional
         For a simulation, as `simulate` takes them.

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from tailloss.engines.exact.budget import Budget, OverBudget
+from tailloss.engines.exact.budget import SOON, Budget, OverBudget
 from tailloss.engines.exact.frequencies import Plan, lattice_points
 from tailloss.engines.exact.obligors import Obligors
 from tailloss.engines.exact.series import Series
@@ -129,12 +129,20 @@ def _finer(obligors: Obligors, reading: Reading, seconds: float) -> Plan | None:
 
 
 def _foreseen(obligors: Obligors, reading: Reading, plan: Plan) -> float:
-    """Roughly the error that a finer plan will leave."""
-    if plan.rounded:
-        return grid_error(obligors, plan, reading.loss) * plan.width / reading.size
-    if lattice_points(obligors, plan.width) <= plan.resolution:
+    """Roughly the error that a finer plan will leave, or else a brisk grid after it."""
+    if not plan.rounded and lattice_points(obligors, plan.width) <= plan.resolution:
         return 0.0
-    return reading.error * math.sqrt(reading.series.plan.resolution / plan.resolution)
+    series = reading.series
+    by_smoothing = reading.error * math.sqrt(series.plan.resolution / plan.resolution)
+    if not series.has_fixed_losses:
+        return by_smoothing
+    seconds_each = series.seconds / series.plan.resolution
+    points = max(int(min(BRISK / seconds_each, _FINE_RESOLUTION)), plan.resolution)
+    if 5 * points * seconds_each <= SOON:  # the next grid, four times as fine, fits too
+        points *= 4
+    grid = replace(plan, resolution=points, rounded=True)
+    by_grid = grid_error(obligors, grid, reading.loss) * plan.width / reading.size
+    return by_grid if plan.rounded else min(by_grid, by_smoothing)
 
 
 def _complete(plan: Plan, points: float) -> Plan:
