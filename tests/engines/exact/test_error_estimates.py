@@ -79,13 +79,13 @@ def test_steps_that_the_frequencies_miss_move_a_quantile_by_half_a_step(losses, 
     obligors = names(losses, pd)
     grid = Frequencies(obligors, Plan(0, 2500, 1e-3, 128))
     chances = np.tile([pd, 1 - pd], len(losses))
-    assert hidden_staircase(obligors, grid, chances) == pytest.approx(1.5, rel=0.3)
+    assert hidden_staircase(obligors, grid, chances, obligors.loss) == pytest.approx(1.5, rel=0.3)
 
 
 def test_uneven_losses_hide_no_steps():
     obligors = names(np.random.default_rng(0).uniform(1, 5, 2000), 0.3)
     grid = Frequencies(obligors, Plan(0, 2500, 1e-3, 128))
-    assert hidden_staircase(obligors, grid, np.tile([0.3, 0.7], 2000)) < 1e-9
+    assert hidden_staircase(obligors, grid, np.tile([0.3, 0.7], 2000), obligors.loss) < 1e-9
 
 
 def test_the_calm_state_is_the_ninth_decile_of_those_in_the_window():
@@ -99,7 +99,7 @@ def test_the_calm_state_is_the_ninth_decile_of_those_in_the_window():
     in_window = stats.binom.pmf(defaults, 300, pd) @ stats.norm.pdf(defaults, 45, 7.2)
     so_far = np.cumsum(in_window * stats.norm.pdf(states.factor))
     decile = states.factor[np.searchsorted(so_far, 0.9 * so_far[-1])]
-    assert calm_state(grid, plan, states, [transform]) == (1, decile)
+    assert calm_state(grid, plan, states.layers, [transform]) == (1, decile)
 
 
 @pytest.mark.parametrize("tail", [1e-3, 1e-7, 1e-10])
