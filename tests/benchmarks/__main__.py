@@ -16,6 +16,7 @@ PARTS = (
     "files",
     "command",
     "book",
+    "rebalance",
     "workflow",
     "sweep",
     "large_run",

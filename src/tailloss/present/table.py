@@ -13,12 +13,13 @@ if TYPE_CHECKING:
 
     from tailloss.analysis.result import Estimate
 
-Origin = Literal["stand-in", "user", "printed", "public"]
+Origin = Literal["stand-in", "user", "printed", "reconstructed", "public"]
 
 ORIGIN_LABELS: dict[Origin, str] = {
     "stand-in": "synthetic stand-in",
     "user": "user's files",
     "printed": "printed inputs",
+    "reconstructed": "printed inputs and fitted constants",
     "public": "real public data",
 }
 ORIGIN_NOTES: dict[Origin, str] = {
@@ -26,6 +27,8 @@ ORIGIN_NOTES: dict[Origin, str] = {
     "A fitted match is no evidence for the paper.",
     "user": "Data: the user's own files.",
     "printed": "Data: inputs printed in the paper.",
+    "reconstructed": "Data: inputs printed in the paper, and constants that we fitted to its "
+    "results.",
     "public": "Data: real public data. Nothing here is synthetic.",
 }
 NOT_COMPUTED = "not computed"
@@ -143,10 +146,12 @@ def plain_table(name: str, title: str, frame: "pd.DataFrame", data: Origin) -> T
 
 
 def _spec(numbers: "pd.Series") -> str:
-    """Show four digits of the largest."""
+    """Show four digits of the largest, and at least two of the smallest."""
     sizes = numbers.astype(float).abs()
     largest = sizes[sizes < math.inf].max()
     decimals = 3 - math.floor(math.log10(largest)) if largest > 0 else 0
+    if sizes[sizes > 0].min() < 10.0 ** (1 - max(decimals, 0)):
+        return ".4g"
     return ".3e" if decimals > 8 else f",.{max(decimals, 0)}f"
 
 

@@ -21,7 +21,13 @@ from tailloss.config.cases import Case
 from tailloss.core.computation import Computation
 from tailloss.core.model import Model
 from tailloss.core.portfolio import Portfolio
-from tailloss.present.book.history import calibration_table, inputs_note, origin_of, source_note
+from tailloss.present.book.history import (
+    INDEPENDENT_YEARS,
+    calibration_table,
+    inputs_note,
+    origin_of,
+    source_note,
+)
 from tailloss.present.book.sample import Sample
 from tailloss.present.table import (
     NOT_COMPUTED,
@@ -133,6 +139,7 @@ def evidence_table(
                 *comparison,
                 count(len(test.breaches[0.95])),
                 Number(test.p_value, ".3f", std_error=test.p_value_error),
+                Number(test.p_value_error, ".3f", std_error=test.p_value_error / 3),
                 test.leaning,
                 power,
             ]
@@ -147,6 +154,7 @@ def evidence_table(
         Column("fit", "Fit", group=likelihood),
         Column("breaches_95", "Breaches at 95%", group="Backtest"),
         Column("p_value", "p-value", group="Backtest"),
+        Column("p_value_std_error", "s.e.", group="Backtest"),
         Column("leaning", "Leaning", group="Backtest"),
         Column("backtest_power", "Power", group="Backtest"),
     ]
@@ -157,9 +165,10 @@ def evidence_table(
         "1989). Its power is how often the model would come out worse if the baseline were true.",
         f"The backtest has {len(models[0].backtest.years)} forecasts of a year's total, from the "
         "earlier years alone; the fitted correlation is refitted for each. The leaning is how they "
-        "err the most, significantly or not. The power is how often the test would reject a "
+        "err, significantly or not. The power is how often the test would reject a "
         "t-copula if the Gaussian were true, or a Gaussian copula if a t with "
-        f"ν = {RIVAL_NU:g} were.",
+        f"ν = {RIVAL_NU:g} were. Powers are simulated, with standard errors of up to 3 points, "
+        f"and more where the correlation is refitted. {INDEPENDENT_YEARS}",
         f"{limits_of(history)} They are not by sector, so the sector models are not tested.",
         inputs_note(sample.origin, history),
     ]
