@@ -170,6 +170,7 @@ def _lgd(book: Portfolio, link: LgdFit, computation: Computation) -> Comparison:
     has_sectors = book.sector is not None
     ratio = has_sectors * MEDIUM_LGD.sector_sensitivity / MEDIUM_LGD.global_sensitivity
     values = [MEDIUM_LGD.global_sensitivity, link.sensitivity, *link.interval]
+    computation = replace(computation, method="simulation")  # quicker than exact, at this size
     var = []
     for value in (max(value, 0.0) for value in values):
         rule = StateLGD(global_sensitivity=value, sector_sensitivity=ratio * value)
