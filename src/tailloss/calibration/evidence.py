@@ -7,7 +7,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, special
+import scipy  # which loads `optimize` on first use
+from scipy import special
 
 from tailloss.arrays import Floats
 from tailloss.calibration.copula import Correlation, probits_of, scale_at, simulated_defaults
@@ -132,7 +133,7 @@ def fit_grade_factors(history: History, rho: Correlation, nu: float | None) -> G
     likelihood = GradeFactorLikelihood(history, rho, nu)
     if not likelihood.resolved:
         return None
-    best = optimize.minimize_scalar(
+    best = scipy.optimize.minimize_scalar(
         lambda share: -likelihood.at(share), bounds=(0, 1 - 1e-6), options={"xatol": 2e-3}
     )
     return GradeFactors(float(best.x), -float(best.fun))

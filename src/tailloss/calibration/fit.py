@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import scipy  # which loads `optimize` on first use
 from pandas import DataFrame
-from scipy import optimize, special
+from scipy import special
 
 from tailloss.arrays import Floats
 from tailloss.calibration.copula import Correlation, probits_of
@@ -200,7 +201,7 @@ def _upper_bound(
         return float(posterior(counts, probits_of(pds, rho, nu)).log_likelihood.sum())
 
     target = log_likelihood(-math.inf) + math.log(0.05)
-    return float(special.ndtr(optimize.brentq(lambda x: log_likelihood(x) - target, -8, 7)))
+    return float(special.ndtr(scipy.optimize.brentq(lambda x: log_likelihood(x) - target, -8, 7)))
 
 
 @dataclass(frozen=True, eq=False)

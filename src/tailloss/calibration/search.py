@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy import optimize, special
+import scipy  # which loads `optimize` on first use
+from scipy import special
 
 from tailloss.arrays import Floats
 from tailloss.calibration.copula import Correlation, Probits, probits_of
@@ -116,7 +117,7 @@ class Surface:
             return value, gradient @ axes
 
         tolerance = 1e-4 if free.all() else 2e-2
-        best = optimize.minimize(
+        best = scipy.optimize.minimize(
             cost, np.zeros(free.sum()), jac=True, method="BFGS", options={"gtol": tolerance}
         )
         return start + axes @ best.x, -float(best.fun)

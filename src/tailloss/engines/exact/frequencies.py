@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import fft, special
+import scipy  # which loads `fft` on first use
+from scipy import special
 
 from tailloss.arrays import Floats
 from tailloss.engines.exact.interpolation import Complexes
@@ -104,7 +105,9 @@ class Frequencies:
             self.origin -= (plan.start - obligors.lowest) % self.spacing
         else:
             self.spacing = period / min(64 * terms, max(8 * terms, 1 << 15))
-        self.points = 2 * fft.next_fast_len(math.ceil(period / self.spacing / 2) + 1, real=True)
+        self.points = 2 * scipy.fft.next_fast_len(
+            math.ceil(period / self.spacing / 2) + 1, real=True
+        )
         self.period = self.points * self.spacing
         self.columns = STRIDE * math.ceil(terms / STRIDE)
         self.count = min(self.columns - 1, self.points // 2)
@@ -153,7 +156,7 @@ class Frequencies:
     def table(self, terms: Complexes, size: int) -> Floats:
         """Sum a series at the first `size` points."""
         undamped = np.exp(self.damping * np.arange(size) / self.points) / self.spacing
-        return fft.irfft(terms, self.points)[..., :size] * undamped
+        return scipy.fft.irfft(terms, self.points)[..., :size] * undamped
 
     def reader(self, point: int) -> Complexes:
         """The weights of the terms whose real part is the table's entry at `point`."""

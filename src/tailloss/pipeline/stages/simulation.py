@@ -59,20 +59,28 @@ def simulate(job: Job) -> None:
         draws = engine.joined([Draws(*job.read(f"draws/{part}").to_numpy().T) for part in parts])
     else:
         draws = engine.draw(sampler, chunk_sizes(job.config.simulation.scenarios), job.threads)
-    alpha = job.config.alpha
-    goal = job.config.simulation.relative_error
-    if goal is None or not sampler.is_weighted or supports("exact", book, model):
-        loss = SimulatedLoss(sampler, draws, job.threads)
-    else:
-        cap = _MOST_EXTENSION * len(draws.loss)
-        loss = engine.refined(sampler, draws, alpha, goal, cap, job.threads)
-    try:
+    goal = job.config.simulation.relative_error if sampler.is_weighted else None
+    before = read_book(job)
+
+    def figures(loss: SimulatedLoss) -> CaseFigures:
         risk = risk_of(book, model, loss, computation, "simulation")
+        job.headline[:] = model_warnings(risk)
+        return case_figures(risk, before)
+
+    try:
+        result = None
+        if goal is None or supports("exact", book, model):
+            result = figures(SimulatedLoss(sampler, draws, job.threads))
+        if result is None or (goal and result.exact_var is None):
+            cap = _MOST_EXTENSION * len(draws.loss)
+            alpha = job.config.alpha
+            result = figures(engine.refined(sampler, draws, alpha, goal or 0, cap, job.threads))
+    except FaultyModel:
+        raise
     except InputError as error:  # a loss that the book cannot have
         _write_result(job, NotComputed(str(error)))
         return
-    job.headline.extend(model_warnings(risk))
-    _write_result(job, case_figures(risk, read_book(job)))
+    _write_result(job, result)
 
 
 def resample(job: Job) -> None:
