@@ -1,4 +1,4 @@
-"""The CPU time of the main study, beside that of the first release."""
+"""What a user waits for, in CPU time beside that of a fixed earlier commit."""
 
 import ctypes
 import os
@@ -12,6 +12,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from io import BytesIO
 from pathlib import Path
+from statistics import median
 
 import yaml
 
@@ -20,7 +21,7 @@ from tests.files import write
 from tests.runs import command
 
 ROOT = Path(__file__).parents[2]
-RELEASE = "4227201"
+REFERENCE = "3b72fe9"
 TARGET = "kerkkonen2026"
 
 # Every case at a small size, so that no timed run compiles a kernel or a module.
@@ -39,18 +40,26 @@ class Cost:
     peak: float
 
 
-def timed_run(source, project, *arguments):
+def timed_run(source, project, *arguments, is_first=False):
+    """Call `tailloss run` in a project."""
+    return timed(source, project, command(project, *arguments), is_first)
+
+
+def timed(source, project, words, is_first):
     """Run the tailloss in the folder `source`, and count every process that it starts."""
     environment = os.environ | {"PYTHONPATH": str(source / "src")}
+    if is_first:
+        environment["NUMBA_CACHE_DIR"] = tempfile.mkdtemp(dir=project.parent)
     environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     project.mkdir(exist_ok=True)
     adopt_orphans()
     began = os.times().elapsed
     with (project / "printed.txt").open("w") as printed:
         parent = subprocess.Popen(
-            command(project, *arguments),
+            words,
             cwd=project,
             env=environment,
+            stdout=printed,
             stderr=printed,
             start_new_session=True,
         )
@@ -104,14 +113,28 @@ def show_parts(project, cost):
 
 
 def main():
+    risk = [sys.executable, "-m", "tailloss", "risk"]
+    market = [*risk, ROOT / "examples/quarter/holdings.csv", "--loss", "market"]
+    waits = [
+        ("risk on 12 rows", [*risk, ROOT / "examples/holdings.csv"], False, 9, 0.7),
+        ("A first risk --loss market", market, True, 3, 0.35),
+    ]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        sources = {f"commit {RELEASE}": check_out(RELEASE, folder / "release"), "this code": ROOT}
-        costs = []
-        for title, source in sources.items():
-            warm_up(source, folder / f"warm-up of {title}")
-            cost = timed_run(source, folder / title, TARGET)
-            show(f"{TARGET} with {title}, in {cost.wall:.0f} s of wall time", f"{cost.cpu:.0f} s")
-            show_parts(folder / title, cost)
-            costs.append(cost)
-        show("CPU time against the release", f"{costs[1].cpu / costs[0].cpu:.2f}x", "0.65x or less")
+        sources = {"reference": check_out(REFERENCE, folder / "reference code"), "ours": ROOT}
+
+        def compare(title, theirs, ours, target):
+            show(f"{title}: {ours:.1f} s against {theirs:.1f} s", f"{ours / theirs:.2f}x", target)
+
+        for source in sources.values():
+            subprocess.run([sys.executable, "-m", "compileall", "-q", source / "src"], check=True)
+        for title, words, is_first, repeats, target in waits:
+            rounds = [
+                [timed(source, folder / "risk", words, is_first).cpu for source in sources.values()]
+                for _ in range(repeats)
+            ]
+            compare(title, *map(median, zip(*rounds, strict=True)), f"{target}x")
+        costs = [timed_run(code, folder / name, is_first=True) for name, code in sources.items()]
+        compare("A first default run", *(cost.cpu for cost in costs), "0.55x")
+        show_parts(folder / "ours", costs[1])
+        show("  wall time", f"{costs[1].wall:.0f} s")

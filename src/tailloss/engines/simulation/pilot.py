@@ -47,7 +47,10 @@ def find_proposal(latent: LatentBook, alpha: float, seed: int) -> Proposal | Non
             proposal = _refit(sampler, pilot, importance)
     repeats = _repeats_for(importance, latent.factor_map.dimension)
     components = _with_broad_components(proposal.components)
-    return Proposal(components, proposal.tilt, repeats, _is_granular(latent, pilot, importance))
+    has_small_shocks = _has_small_shocks(latent, pilot, importance)
+    # Tilting a long ladder is most of a scenario's cost, and there it gains nothing.
+    tilt = 0.0 if has_small_shocks and latent.spread and repeats == 1 else proposal.tilt
+    return Proposal(components, tilt, repeats, has_small_shocks and _only_defaults(latent))
 
 
 def _with_broad_components(components: tuple[Component, ...]) -> tuple[Component, ...]:
@@ -175,16 +178,21 @@ def _typical(latent: LatentBook, pilot: WeightedChunk, claim: Floats) -> tuple[I
     return picked, latent.points(latent.factor_map.at(normals))
 
 
-def _is_granular(latent: LatentBook, pilot: WeightedChunk, importance: Floats) -> bool:
-    """Whether only defaults count, and own shocks are small against the tail's spread of losses."""
+def _only_defaults(latent: LatentBook) -> bool:
+    """Whether each obligor can do nothing but default, at an LGD that is not random."""
     steps = latent.steps
     is_simple = np.diff(steps.first_step).max() <= 2 and not steps.lgd_precision.any()
     is_simple &= not steps.survives.any()
     second_steps = np.delete(steps.recoverable, steps.first_step[:-1])
-    if not is_simple or second_steps.any() or latent.spread or not importance.any():
+    return bool(is_simple and not (second_steps.any() or latent.spread))
+
+
+def _has_small_shocks(latent: LatentBook, pilot: WeightedChunk, importance: Floats) -> bool:
+    """Whether the obligors' own shocks are small against the tail's spread of losses."""
+    if not importance.any():
         return False
     width = (importance * pilot.loss).sum() - pilot.loss[importance > 0].min()
-    own_variance = tilted_moments(steps, _typical(latent, pilot, importance)[1])[1].mean()
+    own_variance = tilted_moments(latent.steps, _typical(latent, pilot, importance)[1])[1].mean()
     return bool(
         math.sqrt(own_variance) < _GRANULAR_NOISE * width and latent.tiltable_loss.max() < width
     )
