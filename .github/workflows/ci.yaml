@@ -32,7 +32,7 @@ jobs:
         with:
           python-version: "3.13"
       - run: python -m pip install uv
-      - run: uv run snakemake --cores all
+      - run: uv run --no-dev snakemake --cores all
       - run: uv run pytest
 
   lowest-versions:

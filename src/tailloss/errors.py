@@ -37,6 +37,10 @@ class Unsupported(InputError):
     """
 
 
+class NoRows(InputError):
+    """A table with a header alone."""
+
+
 class FaultyModel(InputError):
     """A user's own model has failed. That stops a run, where other bad cases get a row's note."""
 

@@ -74,3 +74,12 @@ def test_without_a_term_there_is_no_charge():
     printed = charged("issuer,ead,rating,duration\nAcme,1,A,3\nBolt,1,A,\n").to_json()
     assert (printed["solvency_spread"], printed["var_995"]) == (None, None)
     assert "no duration or maturity for Bolt (50.0%" in printed["solvency_omitted"]
+
+
+def test_a_label_alone_frees_no_issuer_of_the_charge():
+    risk = charged(
+        "issuer,Market Value,rating,duration,sector,country,currency\n"
+        "Deutsche Bahn,1,AA,7,Government,Germany,EUR\n"
+        "Bundesrepublik Deutschland,1,AAA,7,Government,Germany,EUR\n"
+    )
+    assert risk.solvency_spread == pytest.approx(0.067 / 2)

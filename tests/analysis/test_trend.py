@@ -123,3 +123,18 @@ def test_earlier_files_stack_only_if_they_are_parts_of_one_date(tmp_path):
     assert grouped(dated(1, "Acme"), dated(2, "Bolt"), dated(1, "Cask")) == [[0, 2], [1]]
     assert grouped(FIRST, CHEAPER, HEAD + "Orvane,50,USD,BBB,2,3,100\n") == [[0, 2], [1]]
     assert grouped(*["issuer,ead,pd\nAcme,1,0.01\n"] * 2) == [[0], [1]]
+
+
+def test_market_values_without_prices_are_said_to_hide_the_markets_part():
+    unpriced = read_text("Issuer,Market Value,Rating\nOrvane,85,BBB\nBelt,85,BB\n")
+    with pytest.warns(UserWarning, match="whether a bond was traded or its price moved"):
+        tl.compare(read_text(FIRST), unpriced)
+
+
+def test_dated_books_that_share_no_issuer_are_several_funds():
+    books = [
+        read_text(f"issuer,ead,rating\n{name},1,BBB\n", as_of=f"2026-0{month}-28")
+        for month, name in enumerate(["Orvane", "Belt", "Cask"], 1)
+    ]
+    with pytest.warns(UserWarning, match="taken for several funds"):
+        tl.compare(books)

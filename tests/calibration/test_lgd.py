@@ -95,3 +95,11 @@ def test_recoveries_in_percent_are_the_same_history(tmp_path):
 def test_a_bad_history_is_refused(change, message):
     with pytest.raises(tl.InputError, match=message):
         fitted(change(drawn(0)))
+
+
+def test_default_rates_under_an_unknown_header_are_not_passed_over():
+    frame = pd.DataFrame({"year": range(2000, 2012), "lgd": 0.6, "Junk default rate": 0.03})
+    with pytest.raises(tl.InputError, match="if the column Junk default rate has the default"):
+        tl.calibrate(lgd_history=frame)
+    with pytest.warns(UserWarning, match="default counts tell its bad years. Not used: Cycle"):
+        tl.calibrate(lgd_history=frame.rename(columns={"Junk default rate": "Cycle"}))

@@ -74,7 +74,8 @@ def test_other_forms_are_the_same_history(tmp_path):
     [
         (lambda f: f[:12], "Too few years.* has 4"),
         (lambda f: f.assign(obligors=850), "add up to 841, but the row has 850 obligors"),
-        (lambda f: f.assign(A=90, BBB=5, BB=0, NR=4), "adds up to about 100, as percentages do"),
+        (lambda f: f.assign(A=90, BBB=5, BB=0, NR=4), "about 100, .* as percentages do"),
+        (lambda f: f.assign(A=86, BBB=5, BB=0, obligors=900).drop(columns="NR"), "percentages do"),
         (lambda f: f.assign(A=f["A"] / 841), "the count of A must be a whole number"),
         (lambda f: f.assign(NR=["n/a", *f["NR"][1:]]), "'n/a' is not a count"),
         (lambda f: f.assign(A=f["A"][1:]), "the count that stayed in A is missing"),

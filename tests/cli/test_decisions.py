@@ -122,3 +122,23 @@ def test_risk_starts_without_the_optimiser(tmp_path):
         subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path).split()[-1]
         == b"False"
     )
+
+
+def test_what_if_reads_the_sale_of_a_book_with_settings_of_its_own(command, tmp_path):
+    book = BOOK.replace("Par Value", "Holding X").replace("400,EUR", "400,USD")
+    (tmp_path / "odd.csv").write_text(book)
+    (tmp_path / "rates.yaml").write_text("exposure: {currency: EUR, rates: {USD: 0.9}}")
+    flags = "--column 'ead=Holding X' --config-file rates.yaml --config-file limits.yaml --json"
+    sale = json.loads(command(f"rebalance odd.csv {flags} --output sale.csv").out)
+    assert "ead (EUR)" in (tmp_path / "sale.csv").read_text()
+    tried = command(f"what-if odd.csv {flags} --trades sale.csv --loss migration")
+    assert json.loads(tried.out)["after"]["es"] == pytest.approx(sale["after"]["es"])
+    assert "line_in_book" not in tried.out
+
+
+def test_a_book_within_its_limits_gives_trades_that_change_nothing(command, tmp_path):
+    (tmp_path / "wide.yaml").write_text("risk_limits: [{measure: var, max: 0.9}]")
+    command("rebalance march.csv --config-file wide.yaml --output sale.csv")
+    tried = json.loads(command("what-if march.csv --trades sale.csv --json").out)
+    assert tried["after"]["es"] == tried["before"]["es"]
+    assert "no_trades" in [note["key"] for note in tried["notes"]]

@@ -14,12 +14,29 @@ from tests.golden.runs import OTHER_SETTINGS, objection, run_defaults, run_other
 GOLDEN = Path(__file__).parent
 GOLDEN_OTHER = GOLDEN / "other_settings"
 
+_ERROR_LINES = '"\\w+": [{[]'
+
 
 def differences(project, name):
     """A line for each cell of one table, study/name, that is not as in its golden file."""
     return compare.one_table_differences(
         name, GOLDEN / f"{name}.csv", compare.run_tables(project)[name]
     )
+
+
+def renew_changed(project, golden, lines):
+    """Renew only the results that `lines` name, so that no other drifts within its tolerance."""
+    changed = {re.split("[:,]", line)[0] for line in lines}
+    before = {path: path.read_bytes() for path in golden.glob("*/*.*")}
+    renew(project, golden)
+    for path, content in before.items():
+        name = path.relative_to(golden).with_suffix("")
+        if path.name == compare.ERRORS and path.exists():
+            old, new = json.loads(content), json.loads(path.read_bytes())
+            kept = {t: old[t] for t in new.keys() & old if f"{name.parent}/{t}" not in changed}
+            _write(path, new | kept, _ERROR_LINES)
+        elif name.as_posix() not in changed:
+            path.write_bytes(content)
 
 
 def renew(project, golden):
@@ -34,7 +51,7 @@ def renew(project, golden):
         if found := compare.standard_errors(project, name):
             errors.setdefault(study, {})[table.stem] = found
     for study, tables in errors.items():
-        _write(study / compare.ERRORS, tables, '"\\w+": [{[]')
+        _write(study / compare.ERRORS, tables, _ERROR_LINES)
     for name, png in compare.run_figures(project).items():
         (golden / name).parent.mkdir(parents=True, exist_ok=True)
         _write(golden / f"{name}.json", compare.drawn(png), '{"(texts|name)"')
@@ -66,7 +83,7 @@ def main():
             print(f"{len(lines)} changes beyond tolerance in {golden}", *lines, sep="\n  ")
             changes += len(lines)
             if not options.check:
-                renew(project, golden)
+                renew_changed(project, golden, lines)
     return 1 if options.check and changes else 0
 
 

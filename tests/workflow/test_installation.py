@@ -89,6 +89,7 @@ def test_the_readmes_command_installs_no_linters():
     wanted += (
         PROJECT["project"]["dependencies"] + PROJECT["project"]["optional-dependencies"]["test"]
     )
+    assert PROJECT["dependency-groups"]["run"] == []  # all that --no-dev leaves
     assert not {"ruff", "mypy", "snakefmt", "import-linter"} & {Requirement(w).name for w in wanted}
 
 

@@ -106,7 +106,7 @@ def calibrated(
     if lgds:
         link = fit_lgd(read_lgds(lgds, config), fitted.history, autocorrelation)
         fitted = replace(fitted, lgd=link)
-        if link.sensitivity < 0:
+        if link.sensitivity < -1e-9:
             text = f"In {link.source} LGD falls in bad years. The model takes a sensitivity of 0."
             warnings.warn(text, stacklevel=3)
     if transitions:

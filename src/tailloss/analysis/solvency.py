@@ -13,7 +13,7 @@ from tailloss.core.portfolio import Portfolio, restated
 from tailloss.core.positions import named, numbers_in, refuse_faults
 from tailloss.core.ratings import RANKS
 from tailloss.errors import InputError
-from tailloss.inputs.holdings.governments import countries_of
+from tailloss.inputs.holdings.governments import countries_of, names_a_state
 from tailloss.resources import PUBLIC
 from tailloss.valuation.bonds import at_market_value, flags_in
 from tailloss.valuation.curves import currencies_of
@@ -43,7 +43,7 @@ _NOTES = {
         "Their value stays in the total.",
     ),
     "other_government": (
-        "Other governments are charged as companies",
+        "Other governments, and issuers that only a label calls one, are charged as companies",
         "Article 180(3) charges them less in their own currency, which is not counted.",
     ),
     "unrated": (
@@ -53,6 +53,10 @@ _NOTES = {
     "model_duration": (
         "Floaters, and bonds without a duration, take the spread duration that their terms give",
         "To use your own, give a column of modified durations.",
+    ),
+    "floater": (
+        "Floaters without a maturity are charged at their given duration, which may be too short",
+        "Give their maturities.",
     ),
     "model_value": (
         "Bonds without a price count at the model's value, or at their amount if they have no "
@@ -117,6 +121,7 @@ def spread_charge(book: Portfolio, migration: Migration) -> SpreadCharge:
         "other_government": governments & ~free,
         "unrated": charged & (steps == _UNRATED),
         "model_duration": by_terms,
+        "floater": charged & ~has_maturity & flags_in(positions, "floating"),
         "model_value": unpriced,
         "shorts": amounts < 0,
     }
@@ -151,4 +156,5 @@ def _are_free(book: Portfolio, governments: Flags) -> Flags:
         known = {*_OWN_CURRENCIES, *((country, "") for country, _ in _OWN_CURRENCIES)}
         pairs = zip(countries_of(rows), currencies_of(rows, book.facts.currency), strict=True)
         free[governments] = [pair in known for pair in pairs]
+        free[governments] &= rows["issuer"].map(names_a_state).to_numpy(bool)
     return free

@@ -69,10 +69,12 @@ def checked_transition_counts(
     ends = _by_state(ends.fillna(0), name)
     if "obligors" in rows:
         _check_totals(whole_numbers(rows["obligors"]), ends)
-    elif ends.sum(axis=1).between(98, 102).all():
+    sums = ends.sum(axis=1)
+    is_vouched_for = "obligors" in rows and sums.nunique() == 1 and (rows["obligors"] == sums).all()
+    if sums.between(50, 103).all() and sums.median() >= 85 and not is_vouched_for:
         raise InputError(
-            f"Each row of {name} adds up to about 100, as percentages do. A history needs counts. "
-            "If these are counts, add a column obligors with each row's total."
+            f"Each row of {name} adds up to about 100, less any withdrawn ratings, as percentages "
+            "do. A history needs counts. For cohorts of one size, add a column obligors."
         )
     rated = ends.drop(columns=[DEFAULT, NOT_RATED], errors="ignore")
     if lacking := sorted(set(starts["grade"]) - set(rated), key=SCALE.index):

@@ -62,7 +62,7 @@ def rebalance(
     model = with_loss(model, loss, migration)
     sale = smallest_sale(book, config.risk_limits, kept, model, computation)
     if output:
-        write_frames({output: sale.trades})
+        write_frames({output: sale.to_file()})
     tell_account(assembly)
     say(unsaid(sale.notes))
     if as_json:

@@ -62,6 +62,7 @@ OPTIONAL = {
 TERMS = ("coupon", "price", "yield", "spread", "duration", "call_price")
 # Terms in years, each with the column of the date that it may be counted to.
 DATE_COLUMNS = {"maturity": "maturity_date", "next_call": "call_date"}
+LINE = "line_in_book"  # a column of trades: the place among the positions, from 1
 FAULT_SUFFIX = "_fault"
 FAULTS = tuple(term + FAULT_SUFFIX for term in (*DATE_COLUMNS, *TERMS))
 

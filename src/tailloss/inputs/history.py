@@ -2,6 +2,7 @@
 
 import functools
 import os
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -21,6 +22,7 @@ from tailloss.inputs.issuer_files import read_tables
 from tailloss.inputs.tables.fields import decide_decimal, text_field, typed_fields
 from tailloss.inputs.tables.headers import Schema
 from tailloss.inputs.tables.numbers import NumberColumn
+from tailloss.inputs.tables.rows import OTHER
 from tailloss.inputs.tables.table import RawTable
 from tailloss.inputs.tables.vocabulary import SPELLINGS
 from tailloss.resources import PUBLIC, users_path
@@ -53,9 +55,11 @@ _LGDS = Schema(
         "lgd": "LGD, Mean LGD, LGD Mean, Average LGD, Loss Given Default",
         "recovery": "Recovery Rate, Recovery, Mean Recovery, Average Recovery, "
         "Mean Recovery Rate, Average Recovery Rate",
-        "pd": "Default Rate, Annual Default Rate, Default Frequency, PD",
+        "pd": "Default Rate, Annual Default Rate, Default Frequency, PD, DR",
     },
+    keeps_others=True,
 )
+_LIKE_A_DEFAULT_RATE = re.compile(r"(?i)def.*(rate|freq|%)")
 _TRANSITIONS = Schema(
     "transition_history",
     (("year",), ("rating",)),
@@ -125,8 +129,11 @@ def read_history(paths: Sequence[Path], options: FileOptions, limits: SizeLimits
 def read_lgds(sources: Sequence[Source], config: Config) -> LgdHistory:
     """Read each year's mean LGD or recovery, and its default rate if there is one."""
     options = config.reading.lgd_history
+    named = {"pd" if key == "default_rate" else key: x for key, x in options.columns.items()}
+    options = options.model_copy(update={"columns": named})
     frames = []
     for table in _tables(sources, _LGDS, options, config.limits):
+        _check_other_columns(table)
         rates = typed_fields(table, options)
         for row, fault in rates.get("lgd_fault", pd.Series()).dropna().items():
             raise InputError(f"{table.name}, row {row}: {fault}")
@@ -135,6 +142,22 @@ def read_lgds(sources: Sequence[Source], config: Config) -> LgdHistory:
         rates = rates.filter(["lgd", "pd"]).rename(columns={"pd": "default_rate"})
         frames.append(_named(table, _counts(table, ["year"], options).join(rates)))
     return checked_lgds(pd.concat(frames), _name_of(sources, "the history of LGDs"))
+
+
+def _check_other_columns(table: RawTable) -> None:
+    """Without default rates, other years count as the bad ones. So none may be overlooked."""
+    if "pd" in table.cells:
+        return
+    others = [name.removeprefix(OTHER) for name in table.cells if name.startswith(OTHER)]
+    remedy = "--column 'lgd_history:default_rate=HEADER'"
+    for header in filter(_LIKE_A_DEFAULT_RATE.search, others):
+        raise InputError(
+            f"{table.name}: if the column {header} has the default rates, name it with {remedy}. "
+            "If not, remove it."
+        )
+    unused = f" Not used: {first_few(others)}. Name default rates with {remedy}." * bool(others)
+    text = f"{table.name} has no default rates, so the default counts tell its bad years.{unused}"
+    warnings.warn(text, stacklevel=3)
 
 
 def read_transition_counts(
@@ -187,7 +210,10 @@ def _long(table: RawTable, options: FileOptions) -> tuple[pd.DataFrame, pd.DataF
     ends = rows.assign(first=by_start.transform("min")).pivot(
         index="first", columns="to", values=field
     )
-    return rows.loc[ends.index, ["year", "rating"]], ends
+    starts = rows.loc[ends.index, ["year", "rating"]]
+    if field == "count" and "obligors" in table.cells:
+        starts = starts.join(_counts(table, ["obligors"], options))
+    return starts, ends
 
 
 def _refuse_unknown(table: RawTable, counts: pd.DataFrame) -> None:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from tailloss.config.data import FileOptions, SizeLimits
 from tailloss.core.notes import Note
-from tailloss.core.positions import TERMS
+from tailloss.core.positions import LINE, TERMS
 from tailloss.errors import first_few
 from tailloss.inputs.formats.containers import Source, check_distinct
 from tailloss.inputs.tables.fields import SHARES, typed_fields
@@ -130,7 +130,7 @@ def _add_shares(table: RawTable, frame: pd.DataFrame, is_own: bool) -> None:
 def _note_unused(table: RawTable, frame: pd.DataFrame, is_own: bool) -> None:
     others = (name for name in frame if name.startswith(OTHER) and name not in table.used_others)
     unused = [name.removeprefix(OTHER) for name in others]
-    if unused := [name for name in unused if not (is_own and name == "weight")]:
+    if unused := [name for name in unused if not (is_own and name == "weight") and name != LINE]:
         text = f"columns that no figure uses: {first_few(unused, 20)}"
         table.note("unused_columns", text, "To use one, name it with --column FIELD=HEADER.", [])
     hidden = frame.index.intersection(list(table.sheet.appearance.hidden_rows))

@@ -15,8 +15,10 @@ from tailloss.analysis.result import SCHEMA_VERSION, Estimate, Risk
 from tailloss.core.computation import Computation
 from tailloss.core.facts import Facts
 from tailloss.core.model import Model
-from tailloss.core.notes import Note, by_weight, notes_to_json, prefixed
+from tailloss.core.notes import Note, about, by_weight, notes_to_json, prefixed
 from tailloss.core.portfolio import UNKNOWN_SECTOR, Portfolio
+from tailloss.core.positions import numbers_in
+from tailloss.valuation.bonds import at_market_value
 
 _NOTABLE_GAP = 0.05  # between the shares of their files that two books cover
 
@@ -45,6 +47,7 @@ class Change:
         return by_weight(
             [
                 *unlike_bases(self.before.book.facts, self.after.book.facts),
+                *unpriced_values(self.before.book, self.after.book),
                 *(note for note in before if note in after),
                 *prefixed("First book", (note for note in before if note not in after)),
                 *prefixed("Second book", (note for note in after if note not in before)),
@@ -144,6 +147,21 @@ def explained_change(
         part = combined(risks, "es", weights)
         causes[cause] = replace(part, value=part.value + math.fsum(weights * corrections))
     return replace(change_between(ends, 1), attribution=causes)
+
+
+def unpriced_values(*books: Portfolio) -> list[Note]:
+    """Name the market values whose moves cannot be told from trades."""
+    note = Note(
+        "value_without_price",
+        "Market values without a price hide whether a bond was traded or its price moved, so that "
+        "counts as size or composition",
+        "Give prices, or faces.",
+    )
+    found = [
+        about(b.positions, at_market_value(b) & ~(numbers_in(b.positions, "price") > 0), note)
+        for b in books
+    ]
+    return by_weight([one for notes in found for one in notes])[:1]
 
 
 def unlike_bases(first: Facts, second: Facts, *, in_money: bool = True) -> list[Note]:

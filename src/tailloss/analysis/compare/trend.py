@@ -8,9 +8,15 @@ from typing import Any
 
 import pandas as pd
 
-from tailloss.analysis.compare.alignment import with_names_of
+from tailloss.analysis.compare.alignment import ABSENT, places_by_name, with_names_of
 from tailloss.analysis.compare.basis import on_one_basis
-from tailloss.analysis.compare.change import Change, change_between, explained_change, unlike_bases
+from tailloss.analysis.compare.change import (
+    Change,
+    change_between,
+    explained_change,
+    unlike_bases,
+    unpriced_values,
+)
 from tailloss.analysis.measure import MEASURES, measure
 from tailloss.analysis.result import Estimate, Risk
 from tailloss.core.computation import Computation
@@ -21,6 +27,8 @@ from tailloss.errors import InputError
 from tailloss.valuation.ladders import valuation_notes
 
 Named = tuple[str, Portfolio]
+
+_LEAST_KEPT = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +53,8 @@ class Trend:
     def labels(self) -> list[str]:
         """The books' dates if each has its own, and else their names."""
         books = [risk.book for risk in self.risks]
-        return [str(book.facts.as_of) for book in books] if are_dated(books) else self.names
+        is_a_trend = self.steps and are_dated(books)
+        return [str(book.facts.as_of) for book in books] if is_a_trend else self.names
 
     @property
     def notes(self) -> list[Note]:
@@ -60,7 +69,13 @@ class Trend:
                 notes += [note] if note.text.startswith(f"{name}:") else prefixed(name, [note])
         for names, (one, other) in zip(pairwise(self.names), pairwise(self.risks), strict=True):
             notes += prefixed(" and ".join(names), unlike_bases(one.book.facts, other.book.facts))
-        if not self.steps and len({risk.book.facts.as_of for risk in self.risks}) > 1:
+        books = [risk.book for risk in self.risks]
+        if self.steps:
+            notes += unpriced_values(*books)
+        elif are_dated(books):
+            text = "The books share few issuers, so they are taken for several funds"
+            notes.append(Note("not_a_trend", text, "For causes, compare two at a time.", 0.0))
+        elif len({book.facts.as_of for book in books}) > 1:
             text = "Not every book has a date of its own, so they stand as given, without causes"
             notes.append(Note("not_a_trend", text, "Give each file a column of dates.", 0.0))
         return by_weight(notes)
@@ -102,6 +117,14 @@ def are_dated(books: Sequence[Portfolio]) -> bool:
     return len({book.facts.as_of for book in books} - {None}) == len(books)
 
 
+def _are_one_fund(books: Sequence[Portfolio]) -> bool:
+    """Whether each book has a fair part of its exposure in issuers of the one before."""
+    return all(
+        later.weight[places_by_name(later, earlier) != ABSENT].sum() >= _LEAST_KEPT
+        for earlier, later in pairwise(accumulate(books, with_names_of))
+    )
+
+
 def in_date_order(named: Sequence[Named]) -> list[Named]:
     """Sort books that each have a date of their own, and leave others as they are."""
     if are_dated([book for _, book in named]):
@@ -116,7 +139,8 @@ def compared(named: Sequence[Named], model: Model, computation: Computation) -> 
     given = list(zip((name for name, _ in named), on_one_basis([b for _, b in named]), strict=True))
     ordered = in_date_order(given)
     if len(given) > 2:
-        return trend_of(ordered, model, computation, are_dated([book for _, book in ordered]))
+        books = [book for _, book in ordered]
+        return trend_of(ordered, model, computation, are_dated(books) and _are_one_fund(books))
     trend = trend_of(given, model, computation)
     if ordered == given:
         return trend

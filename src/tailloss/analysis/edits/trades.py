@@ -10,13 +10,12 @@ from tailloss.analysis.compare.alignment import BOND_IDENTIFIERS, bond_codes
 from tailloss.arrays import Floats, Integers
 from tailloss.core.notes import Note, about
 from tailloss.core.portfolio import Portfolio, with_notes
-from tailloss.core.positions import other_columns
+from tailloss.core.positions import LINE, other_columns
 from tailloss.errors import InputError
 from tailloss.inputs.holdings.positions import rebuilt
 
 Trade = Mapping[Hashable, Any]  # the cells that a row of the trades fills
 
-LINE = "line_in_book"  # a column of trades: the place among the positions, from 1
 
 _BOND_TERMS = ("maturity_date", "maturity", "coupon", "lgd")
 _OF_THE_ISSUER = (

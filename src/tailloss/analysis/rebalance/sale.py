@@ -9,7 +9,7 @@ import pandas as pd
 
 from tailloss.analysis.compare.change import Change
 from tailloss.analysis.edits.selection import chosen_rows
-from tailloss.analysis.edits.trades import LINE, after_trades
+from tailloss.analysis.edits.trades import after_trades
 from tailloss.analysis.measure import MEASURES, measure
 from tailloss.analysis.result import SCHEMA_VERSION, Estimate, Risk
 from tailloss.analysis.review.breakdown import breakdown
@@ -22,10 +22,11 @@ from tailloss.core.computation import Computation
 from tailloss.core.model import Model
 from tailloss.core.notes import Note, about, by_weight, notes_to_json
 from tailloss.core.portfolio import Portfolio, mean_by_obligor, restated
-from tailloss.core.positions import PERPETUAL, numbers_in, sum_by_obligor
+from tailloss.core.positions import LINE, PERPETUAL, numbers_in, sum_by_obligor
 from tailloss.errors import InputError
 from tailloss.inputs.holdings.positions import rebuilt
 from tailloss.inputs.holdings.trades import read_trades
+from tailloss.valuation.curves import currencies_of
 
 _CHECKS = 4
 _DUST = 1e-12  # of the exposure
@@ -95,6 +96,14 @@ class Sale:
             }
             for before, after in zip(self.uses_before, self.uses_after, strict=True)
         )
+
+    def to_file(self) -> pd.DataFrame:
+        """Return the trades. Where the bonds have several currencies, the amounts name theirs."""
+        book = self.before.book
+        currency = book.facts.currency
+        if currency and (currencies_of(book.positions, currency) != currency).any():
+            return self.trades.rename(columns={"ead": f"ead ({currency})"})
+        return self.trades
 
     def to_json(self) -> dict[str, Any]:
         """Return what `tailloss rebalance --json` prints."""

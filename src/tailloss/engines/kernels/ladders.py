@@ -241,11 +241,21 @@ def draw_steps(
     )
     drawn = Drawn(np.zeros((count, repeats)), np.zeros((count, repeats)), np.zeros(count))
     wanted = None if tally is None else wanted_by_tile(tally.coefficients, count, repeats)
-    lgd_varies = len(points.lgd_multiplier) or steps.lgd_precision.any()
-    multipliers = points.lgd_multiplier if lgd_varies else None
+    multipliers = points.lgd_multiplier if _has_lgd_excess(steps, points, tally) else None
     where = tilted.astype(np.float32)
     _draw(steps, points, tile, where, key, room, drawn, tally, wanted, multipliers)
     return drawn
+
+
+def _has_lgd_excess(steps: Steps, points: Points, tally: Tally | None) -> bool:
+    """Whether some LGD must be worked out default by default."""
+    if steps.lgd_precision.any() or not len(points.lgd_multiplier):
+        return bool(steps.lgd_precision.any())
+    first, last = steps.first_step[:-1], steps.first_step[1:] - 1
+    is_simple = (last - first == 1) & (steps.recoverable[last] == 0)
+    if tally is not None or len(steps.loss_by_node):
+        return True
+    return bool(steps.recoverable[first][~is_simple].any())
 
 
 @kernel
@@ -327,8 +337,7 @@ def _draw(
             elif is_simple:
                 base_loss += steps.loss[end - 1]
                 _fill(sizes, steps.loss[first] - steps.loss[end - 1])
-                if multipliers is not None:
-                    _add_state_lgd(sizes, steps, obligor, multipliers, start, size)
+                _add_state_lgd(sizes, steps, obligor, points.lgd_multiplier, start, size)
                 _add_on_first_step(loss, sizes, starts, shifts, limits, size)
                 if is_tilted:
                     base_tilt += steps.tilt[end - 1]

@@ -163,6 +163,12 @@ def country_named(name: str) -> str | None:
     return _country_names().get(rest) or _country_adjectives().get(rest)
 
 
+def names_a_state(name: str) -> bool:
+    """Whether a name is a state's or its debt's. A file's label may cover its companies too."""
+    is_bare = not _rest(name) or re.match(_TREASURY_TICKER, plain_words(name))
+    return bool(is_bare or country_named(name) or re.search(_CENTRAL_BANKS, plain_words(name)))
+
+
 def _is_a_country(name: str) -> bool:
     """Whether a name is a country's and no more, but for a bond's coupon or term."""
     bare = re.split(r" \(?\d", name, maxsplit=1)[0].casefold()

@@ -7,12 +7,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from tailloss.config.data import FileOptions
 from tailloss.config.schema import Config
 from tailloss.core.notes import Note, prefixed
 from tailloss.core.portfolio import Portfolio
-from tailloss.core.positions import refuse_faults
+from tailloss.core.positions import LINE, refuse_faults
 from tailloss.core.ratings import DEFAULTED
-from tailloss.errors import InputError
+from tailloss.errors import InputError, NoRows
 from tailloss.inputs.formats.containers import Source
 from tailloss.inputs.holdings.aggregation import total
 from tailloss.inputs.holdings.assembly import keep_debt, type_notes
@@ -32,6 +33,9 @@ from tailloss.inputs.holdings.screening import (
 from tailloss.inputs.holdings.seniority import fill_seniorities, map_lgd
 from tailloss.inputs.issuer_files import TRADES, one_spelling, read_rows
 from tailloss.inputs.matching.identifiers import cleaned
+from tailloss.inputs.tables.rows import OTHER, Rows
+
+_NO_TRADES = Note("no_trades", "The file of trades has no rows, so nothing is traded", "", 0.0)
 
 
 def read_trades(
@@ -43,7 +47,12 @@ def read_trades(
     must bring a PD or rating. For a name in the book, what the row does not give is missing or
     absent: `own_pd`, `own_rating`, `lgd`, the terms.
     """
-    read = read_rows(sources, TRADES, config.reading.portfolio, config.limits)
+    try:
+        read = _read(sources, config)
+    except NoRows:
+        if len(sources) > 1:
+            raise
+        return book.positions[:0], [_NO_TRADES]
     rows = with_reasons(read)
     notes = dict(read.notes)
     _name_by_identifier(rows, book)
@@ -98,6 +107,19 @@ def read_trades(
         replace(note, key=f"traded_{note.key}", share=min(note.share * to_book, 1)) for note in said
     ]
     return trades, prefixed("In the trades", notes_of_book)
+
+
+def _read(sources: Sequence[Source], config: Config) -> Rows:
+    """Trades are read as the book is, but those that `rebalance` wrote have a form of their own."""
+    try:
+        read = read_rows(sources, TRADES, FileOptions(), config.limits)
+        if config.reading.portfolio == FileOptions() or OTHER + LINE in read.frame:
+            return read
+    except NoRows:
+        raise
+    except InputError:
+        pass  # the settings may mend it, and else the next reading says why
+    return read_rows(sources, TRADES, config.reading.portfolio, config.limits)
 
 
 def _find_obligors(book: Portfolio, rows: pd.DataFrame, config: Config) -> pd.Series:

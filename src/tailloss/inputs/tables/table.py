@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from tailloss.config.data import FileOptions, SizeLimits
 from tailloss.core.notes import Note
-from tailloss.errors import InputError, first_few
+from tailloss.errors import InputError, NoRows, first_few
 from tailloss.inputs.formats.cells import (
     SYNTHETIC,
     SYNTHETIC_NOTE,
@@ -129,7 +129,7 @@ def read_table(
         rows = body_rows(name, sheet, header, HeaderReader(schema, named), around)
         cells, types = _collect(name, rows, columns | unused, limits, is_text=bool(sheet.separator))
     if cells.empty and not schema.may_be_empty:
-        raise InputError(f"{name} has a header but no rows. Export it again.")
+        raise NoRows(f"{name} has a header but no rows. Export it again.")
     for field in (field for field in _AMOUNTS if field in columns):
         # An amount that is merged over several rows stands for them all, so it counts once.
         copies = [row for row, place in sheet.appearance.merged_copies if place == columns[field]]
