@@ -125,10 +125,10 @@ def test_risk_starts_without_the_optimiser(tmp_path):
 
 
 def test_what_if_reads_the_sale_of_a_book_with_settings_of_its_own(command, tmp_path):
-    book = BOOK.replace("Par Value", "Holding X").replace("400,EUR", "400,USD")
+    book = BOOK.replace("Par Value", "Stock_X").replace("400,EUR", "400,USD")
     (tmp_path / "odd.csv").write_text(book)
     (tmp_path / "rates.yaml").write_text("exposure: {currency: EUR, rates: {USD: 0.9}}")
-    flags = "--column 'ead=Holding X' --config-file rates.yaml --config-file limits.yaml --json"
+    flags = "--column ead=Stock_X --config-file rates.yaml --config-file limits.yaml --json"
     sale = json.loads(command(f"rebalance odd.csv {flags} --output sale.csv").out)
     assert "ead (EUR)" in (tmp_path / "sale.csv").read_text()
     tried = command(f"what-if odd.csv {flags} --trades sale.csv --loss migration")

@@ -148,7 +148,7 @@ def _check_other_columns(table: RawTable) -> None:
     """Without default rates, other years count as the bad ones. So none may be overlooked."""
     if "pd" in table.cells:
         return
-    others = [name.removeprefix(OTHER) for name in table.cells if name.startswith(OTHER)]
+    others = [str(name).removeprefix(OTHER) for name in table.others]
     remedy = "--column 'lgd_history:default_rate=HEADER'"
     for header in filter(_LIKE_A_DEFAULT_RATE.search, others):
         raise InputError(

@@ -59,7 +59,9 @@ def _verdict(number: Number, printed: float, tolerance: float, basis: str) -> st
         return "erratum" if basis == "erratum" else "differs"
     if basis == "approximate":
         return "approximate"
-    is_simulated = basis == "predicted" or (basis == "inferred" and number.std_error is not None)
+    # The thesis has simulated these, so their tolerance is wide even where we are exact.
+    is_wide = number.std_error is not None or tolerance > 0.05 * abs(printed)
+    is_simulated = basis == "predicted" or (basis == "inferred" and is_wide)
     return "within_noise" if is_simulated else "match"
 
 
