@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtri
 
-from tailloss.analysis.library import risk
+from tailloss.analysis.risk import risk
 from tailloss.core.model import Model, StateLGD, asset_correlation
 from tailloss.engines.exact.engine import exact
 from tailloss.valuation.ladders import ladders_for

@@ -45,7 +45,7 @@ def cache_folder() -> Path:
 
 def helper(function: Function) -> Function:
     """Let kernels call a function. It is compiled as a part of them."""
-    return register_jitable(**_OPTIONS)(function)
+    return register_jitable(forceinline=True, **_OPTIONS)(function)
 
 
 def kernel(function: Function) -> Function:

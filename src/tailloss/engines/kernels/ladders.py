@@ -170,7 +170,7 @@ def _add_state_lgd(
     recoverable = steps.recoverable[first]
     lgd = steps.lgd[first]
     factor = steps.factor[obligor]
-    for t in range(size if len(multipliers) else 0):
+    for t in range(size):
         stressed = stressed_lgd(lgd, multipliers[factor, at(start + t)], steps.lgd_cap)
         sizes[t] += recoverable * (stressed - lgd)
 
@@ -337,7 +337,8 @@ def _draw(
             elif is_simple:
                 base_loss += steps.loss[end - 1]
                 _fill(sizes, steps.loss[first] - steps.loss[end - 1])
-                _add_state_lgd(sizes, steps, obligor, points.lgd_multiplier, start, size)
+                if len(points.lgd_multiplier):
+                    _add_state_lgd(sizes, steps, obligor, points.lgd_multiplier, start, size)
                 _add_on_first_step(loss, sizes, starts, shifts, limits, size)
                 if is_tilted:
                     base_tilt += steps.tilt[end - 1]
