@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from numbers import Integral
 
+from tailloss import progress
 from tailloss.calibration.backtest import Backtest
 from tailloss.calibration.copula import Correlation
 from tailloss.calibration.evidence import Lead, OneFactor, lead_of, refitted_correlation
@@ -90,6 +91,7 @@ def calibrate(
     return calibrated(history, model, lgds, transitions, autocorrelation, default_config())
 
 
+@progress.working("Fitting the history")
 def calibrated(
     history: HistoryLike,
     model: Model,

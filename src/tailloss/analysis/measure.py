@@ -8,6 +8,7 @@ from typing import Literal, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tailloss import progress
 from tailloss.analysis.compare.alignment import identities
 from tailloss.analysis.fallback import ExactOrSimulated
 from tailloss.analysis.possible import refuse_impossible
@@ -26,6 +27,7 @@ Measure = Literal["el", "var", "es"]
 MEASURES: tuple[Measure, ...] = ("el", "var", "es")
 
 
+@progress.working("Measuring the risk")
 def measure(books: Sequence[Portfolio], model: Model, computation: Computation) -> list[Risk]:
     """Measure each book by one engine. If that simulates, obligors of one name share their draws.
 

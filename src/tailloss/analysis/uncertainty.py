@@ -10,6 +10,7 @@ from typing import Any, Literal
 import numpy as np
 from scipy import special
 
+from tailloss import progress
 from tailloss.analysis.history import gaussian_fit, warn_of_unbounded_correlation
 from tailloss.analysis.measure import value_at_risk
 from tailloss.arrays import Floats, Integers
@@ -109,6 +110,7 @@ def uncertainty(
     return uncertainty_by(book, model, as_history(history), Computation(alpha=alpha, seed=seed))
 
 
+@progress.working("Finding the band")
 def uncertainty_by(
     book: Portfolio, model: Model, history: History, computation: Computation
 ) -> Uncertainty:

@@ -9,6 +9,7 @@ import numpy as np
 from pandas import DataFrame
 from scipy import special
 
+from tailloss import progress
 from tailloss.arrays import Floats
 from tailloss.calibration.copula import Correlation, probits_of, simulated_defaults
 from tailloss.calibration.evidence import refitted_correlation
@@ -234,6 +235,7 @@ class Backtest:
         needed = math.ceil(self.histories * min((self.p_value_error / wanted) ** 2, 2)) + _AT_ONCE
         return (min(needed, _MOST_WITH_REFITS) if self.rho is None else needed) - self.histories
 
+    @progress.working("Simulating histories")
     def _simulated_moments(
         self, rho: Floats | Correlation, nu: float | None, histories: int, rng: np.random.Generator
     ) -> Floats:

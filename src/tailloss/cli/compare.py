@@ -1,18 +1,18 @@
 """The command `tailloss compare`."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
 
 from tailloss.cli import model_flags, options
 from tailloss.cli.flags import takes
-from tailloss.cli.messages import say, tell_account
+from tailloss.cli.messages import say, tell_account, tell_notes
 from tailloss.errors import InputError
 
 if TYPE_CHECKING:
@@ -39,7 +39,6 @@ def compare(
     """Set books side by side, with why ES moved from one to the next."""
     from tailloss.analysis.compare.trend import compared
     from tailloss.config.loading import load_config
-    from tailloss.core.notes import unsaid
     from tailloss.core.portfolio import with_notes
     from tailloss.inputs.holdings.assembly import load_holdings
     from tailloss.present.book.comparison import comparison_notes, comparison_tables
@@ -56,7 +55,11 @@ def compare(
     # Of two books, --as-of is the date of the second. Among more it dates only those without one.
     dated_by_flag = 1 if len(books) == 2 else None
     runs = [
-        _opened(path, partial(load_holdings, config, [path], own_date_wins=place != dated_by_flag))
+        _opened(
+            path,
+            flags,
+            partial(load_holdings, config, [path], own_date_wins=place != dated_by_flag),
+        )
         for place, path in enumerate(books)
     ]
     # The first run's own level and seed hold, unless the command gives others.
@@ -74,19 +77,19 @@ def compare(
         options.save_figure(
             lambda: trend_figure(trend, unit, "stand-in" if is_synthetic else "user"), figure
         )
-    say(unsaid(trend.notes))
     if as_json:
         print(json.dumps(trend.to_json(), indent=2))
-        return
-    if len(runs) == 2:
+        tables = []
+    elif len(runs) == 2:
         tables = comparison_tables(runs[0], runs[1], trend.overall, money)
     else:
         tables = trend_tables(trend, money, comparison_notes(runs, trend.overall, [""] * len(runs)))
     for table in tables:
         show(table)
+    tell_notes(trend.notes, flags)
 
 
-def _opened(path: Path, read: "Callable[[], Assembly]") -> "Compared":
+def _opened(path: Path, flags: Mapping[str, Any], read: "Callable[[], Assembly]") -> "Compared":
     from tailloss.present.book.comparison import Compared
 
     if not path.exists():
@@ -97,5 +100,5 @@ def _opened(path: Path, read: "Callable[[], Assembly]") -> "Compared":
         return open_run(path)
     assembly = read()
     say([f"{path}:"])
-    tell_account(assembly)
+    tell_account(assembly, flags)
     return Compared(str(path), assembly.book, "user")

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from tailloss import __version__
+from tailloss import __version__, progress
 from tailloss.cli import build, compare, history, init, rebalance, risk, run, what_if
 from tailloss.cli.messages import say
 from tailloss.errors import OUT_OF_MEMORY, InputError
@@ -66,7 +66,7 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), progress.shown():
             warnings.showwarning = lambda message, *_, **__: say([f"Warning: {message}"])
             app = make_app(*arguments[:1])
             app(arguments[:end], prog_name="tailloss", obj=arguments[end + 1 :])

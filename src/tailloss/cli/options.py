@@ -93,6 +93,9 @@ READING: Flags = {
     "pd_unit": Unit,
 }
 HOLDINGS: Flags = {
+    "notes": Annotated[
+        bool | None, Option("--notes", help="Print every note in full, and the rows left out.")
+    ],
     **READING,
     "lgd_unit": Unit,
     "rho_unit": Unit,

@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from tailloss.cli import model_flags, options
 from tailloss.cli.flags import takes
-from tailloss.cli.messages import say, tell_account
+from tailloss.cli.messages import tell_account, tell_notes
 
 
 @takes(model_flags.MODEL, options.HOLDINGS)
@@ -40,7 +40,6 @@ def rebalance(
     from tailloss.analysis.rebalance.sale import smallest_sale
     from tailloss.analysis.review.limits import limits_loss, obstacle_to_migration
     from tailloss.config.loading import load_config
-    from tailloss.core.notes import unsaid
     from tailloss.core.portfolio import with_notes
     from tailloss.inputs.holdings.assembly import load_holdings
     from tailloss.present.book.sale import sale_tables
@@ -63,10 +62,10 @@ def rebalance(
     sale = smallest_sale(book, config.risk_limits, kept, model, computation)
     if output:
         write_frames({output: sale.to_file()})
-    tell_account(assembly)
-    say(unsaid(sale.notes))
+    tell_account(assembly, flags)
     if as_json:
         print(json.dumps(sale.to_json(), indent=2))
-        return
-    for table in sale_tables(sale):
-        show(table)
+    else:
+        for table in sale_tables(sale):
+            show(table)
+    tell_notes(sale.notes, flags)

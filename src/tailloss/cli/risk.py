@@ -10,7 +10,7 @@ from typer import Argument, Option
 
 from tailloss.cli import history, model_flags, options
 from tailloss.cli.flags import takes
-from tailloss.cli.messages import say, tell_account
+from tailloss.cli.messages import tell_account, tell_notes
 from tailloss.errors import first_few
 
 
@@ -42,7 +42,6 @@ def risk(
     """The tail risk of a holdings file."""
     from tailloss.analysis.risk import risk_with_narrower
     from tailloss.config.loading import load_config
-    from tailloss.core.notes import unsaid
     from tailloss.core.portfolio import with_notes
     from tailloss.inputs.holdings.assembly import load_holdings
     from tailloss.present.book.contributions import contribution_tables
@@ -86,10 +85,10 @@ def risk(
             tables.append(sources_table(result))
     if review:
         write_frames({review: assembly.audits["likely_groups"]})
-    tell_account(assembly)
-    say(unsaid(result.notes))
+    tell_account(assembly, flags)
     if as_json:
         print(json.dumps(printed, indent=2))
     else:
         for table in tables:
             show(table)
+    tell_notes(result.notes, flags)

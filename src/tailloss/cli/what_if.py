@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from tailloss.cli import model_flags, options
 from tailloss.cli.flags import takes
-from tailloss.cli.messages import say, tell_account
+from tailloss.cli.messages import say, tell_account, tell_notes
 
 
 @takes(model_flags.MODEL, options.HOLDINGS)
@@ -58,7 +58,6 @@ def what_if(
     from tailloss.analysis.what_if import answer
     from tailloss.config.loading import load_config
     from tailloss.config.stress import checked_stress
-    from tailloss.core.notes import unsaid
     from tailloss.core.portfolio import with_notes
     from tailloss.inputs.history import as_history
     from tailloss.inputs.holdings.assembly import load_holdings
@@ -79,12 +78,12 @@ def what_if(
     book = with_notes(assembly.book, market.notes)
     edit = Edit(stress, *read_trades(trades, book, config)) if trades else Edit(stress)
     result = answer(book, edit, model, market, computation)
-    tell_account(assembly)
+    tell_account(assembly, flags)
     if year is not None:
         say([source_note(as_history(market.history))])
-    say(unsaid(result.notes))
     if as_json:
         print(json.dumps(result.to_json(), indent=2))
-        return
-    for table in what_if_tables(result, bool(trades), in_full(book)):
-        show(table)
+    else:
+        for table in what_if_tables(result, bool(trades), in_full(book)):
+            show(table)
+    tell_notes(result.notes, flags)

@@ -10,10 +10,9 @@ import signal
 from importlib import import_module
 
 from tailloss.pipeline.digests import versions
-from tailloss.pipeline.workers import JOBS_VARIABLE
+from tailloss.pipeline.workers import FEW_JOBS, JOBS_VARIABLE
 from tailloss.start_up import tune_process
 
-_FEW_JOBS = 3  # up to here, loading every library would take longer than it saves
 _LIBRARIES = (
     "pyarrow.dataset",
     "pyarrow.parquet",
@@ -30,7 +29,7 @@ _LIBRARIES = (
 
 signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C needs no traceback from here
 tune_process()
-if int(os.environ.get(JOBS_VARIABLE, 0)) > _FEW_JOBS:
+if int(os.environ.get(JOBS_VARIABLE, 0)) > FEW_JOBS:  # for fewer it would save nothing
     for name in _LIBRARIES:
         import_module(name)
     # Numba sets its compiler up at the first call of a kernel, even of one that is cached.

@@ -9,16 +9,18 @@ import os
 import signal
 import sys
 import threading
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from importlib.machinery import ModuleSpec
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from tailloss import progress
 from tailloss.pipeline.receipts import Order
 from tailloss.start_up import tune_process
 
 JOBS_VARIABLE = "TAILLOSS_JOBS"  # tells the fork server how many jobs to expect
+FEW_JOBS = 3
 
 # The jobs run side by side, and a sum must not depend on how many threads took part in it.
 _ONE_THREAD = dict.fromkeys(
@@ -109,6 +111,8 @@ def _start_fork_server(jobs: int) -> None:
 def _work(
     order: Order, threads: int, environment: dict[str, str], project: Path, sender: Connection
 ) -> None:
+    # Jobs that run side by side would draw over each other's progress.
+    is_alone = 0 < int(os.environ.get(JOBS_VARIABLE, 0)) <= FEW_JOBS
     os.environ.clear()
     os.environ.update(environment | _ONE_THREAD)
     # Snakemake has put these first, where a user's xml.py would replace the library.
@@ -122,7 +126,8 @@ def _work(
     try:
         from tailloss.pipeline.runner import attempt
 
-        succeeded = attempt(order, threads)
+        with progress.shown() if is_alone else nullcontext():
+            succeeded = attempt(order, threads)
     except KeyboardInterrupt:
         print(f"{order.name} was interrupted.", file=sys.stderr)
         succeeded = False

@@ -16,6 +16,7 @@ from itertools import chain
 import numpy as np
 from scipy import sparse
 
+from tailloss import progress
 from tailloss.analysis.rebalance.program import Program, Rows
 from tailloss.analysis.result import Risk
 from tailloss.analysis.review.limits import group_of_each
@@ -77,6 +78,7 @@ class Search:
         self._local: dict[int, list[Rows]] = {}  # of the limits that are not convex, once breached
         self._worth: Floats | float = 1.0
 
+    @progress.working("Searching for the smallest sale")
     def run(self, risk: Risk, room: float = 0.0) -> Found:
         """Start from the `risk` of the whole book, and keep this share of each risk limit free."""
         program = self._program

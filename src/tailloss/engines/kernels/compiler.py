@@ -17,6 +17,7 @@ import platformdirs
 from numba.core.caching import FunctionCache
 from numba.extending import register_jitable
 
+from tailloss import progress
 from tailloss.start_up import is_writable, scratch_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -71,7 +72,8 @@ def _compile_alone(compile: Callable[[Any], Any], lock: Path, signature: Any) ->
     with ExitStack() as stack:
         with suppress(OSError):  # such as a timeout
             stack.enter_context(FileLock(lock, timeout=_LONGEST_WAIT))
-        return compile(signature)
+        with progress.working("Loading a kernel, or compiling it in a first run"):
+            return compile(signature)
 
 
 class _ForgivingCache(FunctionCache):

@@ -1,10 +1,8 @@
 """Chunks of a fixed size, run on any number of threads and always used in order."""
 
-import sys
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
 from typing import TypeVar
 
 CHUNK = 16_384
@@ -31,17 +29,3 @@ def in_order(
             if len(waiting) > threads + 1:
                 yield waiting.popleft().result()
         yield from (future.result() for future in waiting)
-
-
-@contextmanager
-def progress_bar() -> Iterator[Callable[[int, int], None]]:
-    """Give a function of the scenarios wanted and those just drawn, which shows on a terminal."""
-    if not (sys.stderr and sys.stderr.isatty()):
-        yield lambda total, count: None
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("Simulating")
-        yield lambda total, count: bar.update(task, total=total, advance=count)

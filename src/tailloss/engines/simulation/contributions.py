@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from tailloss import progress
 from tailloss.arrays import Floats
 from tailloss.core.ladders import SOURCES
 from tailloss.core.loss import VAR_WINDOW
@@ -129,11 +130,13 @@ def _replayed(
 
     affordable = _CELLS_AT_ONCE // max(latent.steps.loss_by_node.size, 1)
     threads = min(threads, max(affordable, 1))
-    for parts, rest in in_order(summed, spans, threads):
-        for kind, own in zip(_BY_GROUP, parts, strict=True):
-            by_group[kind].append(own)
-        for total, array in zip(totals, rest, strict=True):
-            total += array
+    with progress.working("Finding the contributions", len(spans)) as advance:
+        for parts, rest in in_order(summed, spans, threads):
+            for kind, own in zip(_BY_GROUP, parts, strict=True):
+                by_group[kind].append(own)
+            for total, array in zip(totals, rest, strict=True):
+                total += array
+            advance(1)
     return by_group, {kind: _parts(latent, totals, column) for column, kind in enumerate(others)}
 
 

@@ -2,12 +2,12 @@
 
 import math
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
+from tailloss import progress
 from tailloss.core.computation import (
     DEFAULT_LEVEL,
     DEFAULT_SEED,
@@ -18,7 +18,7 @@ from tailloss.core.computation import (
 from tailloss.core.model import ONE_FACTOR, Model
 from tailloss.core.notes import warn_of
 from tailloss.core.portfolio import Portfolio
-from tailloss.engines.simulation.chunks import CHUNK, chunk_sizes, in_order, progress_bar
+from tailloss.engines.simulation.chunks import CHUNK, chunk_sizes, in_order
 from tailloss.engines.simulation.custom import CustomSampler
 from tailloss.engines.simulation.latent import LatentBook
 from tailloss.engines.simulation.pilot import find_proposal
@@ -128,13 +128,8 @@ def block_size(scenarios: int) -> int:
     return min(1 << max((scenarios // _FEWEST_BLOCKS).bit_length() - 1, 0), CHUNK)
 
 
-def draw(
-    sampler: Sampler,
-    chunks: Sequence[tuple[int, int]],
-    threads: int = 1,
-    advance: Callable[[int], None] | None = None,
-) -> Draws:
-    """Draw consecutive chunks, and tell `advance` the size of each as it is done."""
+def draw(sampler: Sampler, chunks: Sequence[tuple[int, int]], threads: int = 1) -> Draws:
+    """Draw consecutive chunks."""
     total = sum(count for _, count in chunks)
     first = chunks[0][0] if chunks else 0
     weight = np.empty(total) if sampler.is_weighted else np.broadcast_to(1.0, total)
@@ -148,8 +143,8 @@ def draw(
             draws.weight[start : start + count] = chunk.weight
         return count
 
-    for count in in_order(fill, chunks, threads):
-        if advance:
+    with progress.working("Simulating", total) as advance:
+        for count in in_order(fill, chunks, threads):
             advance(count)
     return draws
 
@@ -167,7 +162,6 @@ def refined(
     relative_error: float,
     cap: int,
     threads: int = 1,
-    progress: Callable[[int, int], None] = lambda total, count: None,
 ) -> SimulatedLoss:
     """Add to a run's draws until VaR has this relative error, or there are `cap` of them."""
     chunks = chunk_sizes(cap)
@@ -179,8 +173,7 @@ def refined(
         done = loss.scenarios // CHUNK
         wanted = math.ceil(loss.scenarios / CHUNK * min(max(1.1 * excess**2, 1.25), 8))
         whole_chunks = Draws(draws.loss[: done * CHUNK], draws.weight[: done * CHUNK])
-        advance = partial(progress, min(wanted * CHUNK, cap))
-        draws = joined([whole_chunks, draw(sampler, chunks[done:wanted], threads, advance)])
+        draws = joined([whole_chunks, draw(sampler, chunks[done:wanted], threads)])
 
 
 def _until_precise(
@@ -188,9 +181,9 @@ def _until_precise(
 ) -> SimulatedLoss:
     alpha, cap, threads = computation.alpha, computation.scenarios, computation.threads
     sampler = prepare(book, model, replace(computation, scenarios=min(cap, 2 * CHUNK)))
-    with progress_bar() as progress:
+    with progress.shown():
         draws = draw(sampler, chunk_sizes(min(cap, 2 * CHUNK)), threads)
-        result = refined(sampler, draws, alpha, goal, cap, threads, progress)
+        result = refined(sampler, draws, alpha, goal, cap, threads)
     if relative_error_of_var(result, alpha) <= goal:
         return result
     var = result.value_at_risk(alpha)

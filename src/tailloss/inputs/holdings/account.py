@@ -166,7 +166,7 @@ def with_shares_as_columns(book: Portfolio) -> pd.DataFrame:
     ).astype({"currency": "str"})
 
 
-def describe(assembly: Assembly) -> str:
+def describe(assembly: Assembly, in_full: bool = True) -> str:
     """Write the account as lines for a terminal. The notes are not among them."""
     lines = list(assembly.account.choices)
     for kind, steps in assembly.account.steps.groupby("kind", sort=False):
@@ -177,7 +177,7 @@ def describe(assembly: Assembly) -> str:
             lines.append(
                 f"  {sign} {step:<32}{rows:>10,}" + (f"{ead:>22,.0f}" if has_amounts else "")
             )
-    if len(assembly.fallback):
+    if in_full and len(assembly.fallback):
         lines.append("On the fallback LGD, by seniority text")
         for text, rows, ead in assembly.fallback.head(_TEXTS_SHOWN).itertuples(index=False):
             lines.append(f"    {' '.join(text.split())[:32]:<32}{rows:>10,}{ead:>22,.0f}")

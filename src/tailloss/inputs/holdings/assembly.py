@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from tailloss import progress
 from tailloss.config.schema import Config
 from tailloss.core.notes import Note, about
 from tailloss.core.portfolio import from_issuers
@@ -79,6 +80,7 @@ _RHO_BY_BASEL = Note(
 )
 
 
+@progress.working("Reading the holdings")
 def load_holdings(
     config: Config,
     sources: Sequence[Source] | None = None,

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from tailloss import progress
 from tailloss.config.data import Matching
 from tailloss.config.loading import default_config
 from tailloss.config.schema import Config
@@ -173,6 +174,7 @@ def aggregate(
     return assembly, pd.concat(universes.values(), ignore_index=True)
 
 
+@progress.working("Reading and joining the exports")
 def build(config: Config) -> Assembly:
     """All four steps at once."""
     exports = ingest(config)

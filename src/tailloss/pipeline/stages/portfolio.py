@@ -12,6 +12,7 @@ from tailloss.inputs.rating_tables import read_transitions
 from tailloss.pipeline.job import Job
 from tailloss.pipeline.layout import intermediate, listing
 from tailloss.pipeline.sources import NO_PORTFOLIO
+from tailloss.present.brief_notes import brief_notes
 from tailloss.present.table import ORIGIN_NOTES
 from tailloss.storage import write_parquet
 
@@ -78,7 +79,9 @@ def _write_assembly(job: Job, assembly: Assembly) -> None:
     job.write("fallback", assembly.fallback)
     job.write("excluded", account.excluded)
     job.write_list(listing("excluded"), account.excluded)
-    job.say("\n".join([ORIGIN_NOTES[job.origin], describe(assembly), *map(str, book.notes)]))
+    notes = brief_notes(book.notes, f"{job.order.log} has all in full")
+    job.say("\n".join([ORIGIN_NOTES[job.origin], describe(assembly, in_full=False), *notes]))
+    job.log("\n".join(["All notes:", *map(str, book.notes)]))
 
 
 def _write_issuers(job: Job, assembly: Assembly) -> None:

@@ -12,6 +12,7 @@ from tailloss.present.table import Cell, Column, Number, Origin, Table, percent,
 from tailloss.present.wording import LOSS_NAMES, level, var_meaning
 from tailloss.valuation.transitions import SHIPPED_MATRIX
 
+_DATED_CURVES = ("shipped_base_rate", "base_rate_date")
 _MEASURES = {
     "exposure": "Exposure",
     "el": "Expected loss (EL)",
@@ -81,6 +82,7 @@ def losses_table(losses: Sequence[Risk]) -> Table:
         f"{LOSS_NAMES[risk.meaning.loss]}: {rests_on(risk)}. Method: {method_in_words(risk)}."
         for risk in losses
     ]
+    notes += [f"{note.text}." for note in losses[-1].notes if note.key in _DATED_CURVES]
     title = f"The losses side by side, at {level(losses[0].alpha)}"
     return Table("losses", title, columns, rows, "user", notes)
 
