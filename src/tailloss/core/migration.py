@@ -54,13 +54,17 @@ class Migration(ComparedByValue):
     spread_volatility : "history" or float, default 0
         "history" moves spreads by a fat-tailed law that is fitted to 1973 to 2025, from the larger
         of each spread and its rating's long-run one. A number is the standard deviation of a
-        year's change in the log of today's spreads. With 0 they do not move.
+        year's change in the log of today's spreads. Each spread is then multiplied by
+        ``exp(v S - v**2 / 2)``, where S is standard normal and v is that number times
+        ``sqrt(min(horizon, 2))``. With 0, spreads do not move.
     spread_correlation : float, default 0.5
-        How closely spreads widen as the global factor falls, from -1 to 1.
+        How closely spreads widen as the global factor falls, from -1 to 1. The move is a quantile
+        of its law at a standard normal factor, also under a t-copula. With a sector matrix, the
+        global factor is the standardised mean of the sectors' factors.
     rho : float, optional
         A correlation of its own for the ratings of issuers that do not default. They then follow
         the Gaussian factor alone, also under a t-copula. Defaults keep the model's correlation,
-        and every rating its probability.
+        and every rating its probability. With spread risk, EL is then approximate.
 
     References
     ----------

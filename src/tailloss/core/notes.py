@@ -28,7 +28,8 @@ class Note:
     Attributes
     ----------
     key
-        The kind of note, for programs to go by, such as "fallback_lgd".
+        The kind of note, for programs to go by, such as "fallback_lgd". It starts with
+        "left_out_" for rows that are in no figure, and with "caution_" for an engine's warning.
     text
         What was done.
     remedy

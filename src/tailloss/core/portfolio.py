@@ -161,6 +161,10 @@ class Portfolio:
         `obligor` is the place of its obligor in the arrays, so
         ``book.issuer[book.positions["obligor"]]`` names it. A portfolio that was made from arrays,
         or by `dataclasses.replace`, has one position for each obligor.
+
+        Read back as a frame, the positions give the same bonds, obligors and PDs, with any edits to
+        `issuer`, `parent`, `ead`, `pd` or `lgd`. The frame does not carry the rating table, the
+        date or the share covered.
         """
         if self._positions is not None:
             return self._positions.copy(deep=False)

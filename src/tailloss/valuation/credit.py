@@ -73,7 +73,12 @@ class Credit:
     notes: list[Note]
 
     def pd_within(self, years: Floats) -> Floats:
-        """Return each position's PD within its own number of `years`."""
+        """Return each position's PD within its own number of `years`.
+
+        A PD from a rating follows the matrix, whose hazard is scaled to give the position's
+        one-year PD. Any other PD follows a constant hazard, as does that of an internal grade
+        that the matrix lacks.
+        """
         # Time as the hazard has it: the cumulative hazard, in units of the first year's.
         elapsed = years.copy()
         follows = self.follows_matrix & (years != 1)

@@ -58,6 +58,9 @@ def fitted_to_call(bonds: Terms, price: Floats, duration: Floats) -> tuple[Float
     `bonds` have their spreads to maturity, which are the most that they can have. The spread to a
     near call turns on a few cents of price, so it is held to what is plausible, and the call price
     takes up the rest. The file's `duration`, if any, tells whether the market expects the call.
+
+    The spread is solved as if the call were at least a year away. It is at least half of the
+    rating's spread or, if the call is expected, half of the spread to maturity where that is less.
     """
     value = price + bonds.accrued
     to_the_end = bonds.spread

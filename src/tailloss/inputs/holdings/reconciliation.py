@@ -250,7 +250,11 @@ def _nearest_price(
 def _agrees(
     bonds: pd.DataFrame, implied: pd.Series, price: pd.Series, is_converted: pd.Series
 ) -> pd.Series:
-    """Whether a value is one that the face can have: at its price, or else at any bond's."""
+    """Whether a value is one that the face can have: at its price, or else at any bond's.
+
+    A quoted price must be met to within a fifth, which leaves room for accrued interest. Without
+    one, the value must be 0.2 to 5 times the face, or less in distress or in a named currency.
+    """
     is_close = (_gap(implied, price) < 0.2) | ((implied - price).abs() < 0.05)
     is_named = (bonds["has_own_currency"] | (bonds["currency"].nunique() > 1)) & ~is_converted
     has_reason = (bonds["is_distressed"] | price.notna()) & (implied > _NO_BONDS_PRICE)

@@ -1,4 +1,7 @@
-"""Read spreads by rating and term. Their size checks their unit, or tells it."""
+"""Read spreads by rating and term. Their size checks their unit, or tells it.
+
+A stated unit is refused if it puts a junk rating under 20 bp, or investment grade over 25%.
+"""
 
 import re
 from collections.abc import Sequence
