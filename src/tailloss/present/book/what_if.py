@@ -46,7 +46,8 @@ def what_if_tables(answer: WhatIf, traded: bool, money: Money) -> list[Table]:
             [name, None, money.cell(loss), None, None] for name, loss in losses.items()
         ]
         totals = replace(totals, rows=[*totals.rows, *rows], notes=[*notes, IMMEDIATE_LOSS_NOTE])
-    return [totals, *largest_move_tables(change, money, _SIDES), *beside]
+    moves = [table for table in largest_move_tables(change, money, _SIDES) if table.rows]
+    return [totals, *moves, *beside]
 
 
 def durations_table(durations: pd.DataFrame, money: Money) -> Table:
