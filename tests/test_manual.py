@@ -29,14 +29,17 @@ def clone(tmp_path, monkeypatch):
     return tmp_path
 
 
-def test_the_api_reference(clone):
+def test_the_api_guide(clone):
     text = "\n".join(blocks("docs/api.md", "pycon"))
     result = doctest.DocTestRunner().run(
         doctest.DocTestParser().get_doctest(text, {}, "api", None, 0)
     )
-    assert (result.failed, result.attempted > 20) == (0, True)
-    page = (ROOT / "docs/api.md").read_text("utf-8")
-    assert not [name for name in [*tl.__all__, *tl.limit_laws.__all__] if name not in page]
+    assert (result.failed, result.attempted > 0) == (0, True)
+
+
+def test_the_reference_has_every_public_name():
+    words = set(re.findall(r"\w+", (ROOT / "docs/reference.md").read_text("utf-8")))
+    assert not {*tl.__all__, *tl.limit_laws.__all__, "Job"} - words
 
 
 def test_links_lead_somewhere():

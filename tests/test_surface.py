@@ -25,6 +25,8 @@ from tests.runs import snakemake
 SNAPSHOT = Path(__file__).with_name("surface.txt")
 ROOT = Path(__file__).parents[1]
 MANUAL = "".join(page.read_text("utf-8") for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")])
+# A pinned member stays public when only the reference, which is made from docstrings, shows it.
+PINNED = set(SNAPSHOT.read_text("utf-8").splitlines())
 STAGES = "ingest match lgd aggregate asrf pca monte_carlo bootstrap tables figures all"
 STAGES += " book figure_01 " + " ".join(f"table_{number:02d}" for number in range(1, 12))
 HOLDINGS = str(ROOT / "examples/holdings.csv")
@@ -61,7 +63,8 @@ def library(module):
         ):
             yield from arguments(full, item)
             for member, value in vars(item).items():
-                if not re.search(rf"[`.]{member}[`(),\s]", MANUAL) or member.startswith("_"):
+                is_shown = re.search(rf"[`.]{member}[`(),\s]", MANUAL)
+                if member.startswith("_") or not (is_shown or f"{full}.{member}" in PINNED):
                     continue
                 if inspect.isroutine(value):
                     yield from arguments(f"{full}.{member}", getattr(item, member))
@@ -117,7 +120,7 @@ def surface():
 
 
 def test_the_public_surface_is_as_pinned():
-    assert set(surface()) == set(SNAPSHOT.read_text("utf-8").splitlines())
+    assert set(surface()) == PINNED
 
 
 def test_the_manual_has_every_flag_and_json_key():

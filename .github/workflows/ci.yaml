@@ -17,7 +17,8 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
-      - run: bash .ci/run
+      - name: Lint, build the manual strictly, and test
+        run: bash .ci/run
 
   other-systems:
     strategy:
