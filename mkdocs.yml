@@ -40,10 +40,11 @@ plugins:
             docstring_style: numpy
             docstring_section_style: list
             filters: ["!^_"]
+            group_by_category: false
             inherited_members: true
             members_order: source
+            merge_init_into_class: true
             show_bases: false
-            show_if_no_docstring: true
             show_root_heading: true
             show_source: false
 
@@ -67,7 +68,7 @@ nav:
       - running.md
       - commands.md
       - config.md
-      - api.md
+      - The library: api.md
       - reference.md
       - glossary.md
       - Changelog: repository/CHANGELOG.md

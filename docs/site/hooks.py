@@ -88,4 +88,5 @@ def _as_markdown(path: str) -> str:
         cells = [(cell["cell_type"], "".join(cell["source"])) for cell in json.loads(text)["cells"]]
         parts = [f"```python\n{body}\n```" if kind == "code" else body for kind, body in cells]
         return "\n\n".join([*parts, f"This notebook is `{path}`."])
-    return f"# {path}\n\n````{file.suffix[1:]}\n{text}\n````\n"
+    unsearched = "---\nsearch: {exclude: true}\n---\n" if file.suffix == ".py" else ""
+    return f"{unsearched}# {path}\n\n````{file.suffix[1:]}\n{text}\n````\n"
