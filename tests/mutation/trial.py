@@ -1,4 +1,8 @@
-"""Try one mutant against the tests that reach it."""
+"""Try one mutant against the tests that reach it.
+
+A kill counts only if the failing test passes without the mutant. A test that takes ten times its
+usual CPU time, beyond an allowance for importing and compiling, counts as failing.
+"""
 
 import os
 import signal

@@ -6,7 +6,9 @@ import pandas as pd
 
 from tests.golden.tables import GOLDEN
 
-TEXT = (Path(__file__).parents[2] / "docs/history.md").read_text("utf-8")
+DOCS = Path(__file__).parents[2] / "docs"
+TEXT = (DOCS / "history.md").read_text("utf-8")
+FINDINGS = " ".join((DOCS / "findings.md").read_text("utf-8").split())
 PAGE = " ".join(TEXT.replace("−", "-").split())
 
 
@@ -58,4 +60,4 @@ def test_the_bands():
     both = bands.loc["PDs and correlation"]
     resampled = bands.loc["Issuers resampled (Table 11)"]
     assert f"between {both.p5_percent:.1f}% and {both.p95_percent:.1f}%" in PAGE
-    assert f"only {resampled.p5_percent:.1f}% to {resampled.p95_percent:.1f}%" in PAGE
+    assert f"{resampled.p5_percent:.1f}% to {resampled.p95_percent:.1f}% without it" in FINDINGS

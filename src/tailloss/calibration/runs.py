@@ -8,6 +8,8 @@ from tailloss.arrays import Floats
 
 # Of one year's factor with the next. Moody's default rates of 1920-2014 have 0.4 to 0.5. A few
 # decades would tell it only to within 0.4 either way, so it is not fitted to the history at hand.
+# On simulated histories with such runs, a PD's 95% interval held the truth 93% of the time, and 80%
+# if years were taken as independent. For the correlation it was 94% and 91%.
 AUTOCORRELATION = 0.45
 
 

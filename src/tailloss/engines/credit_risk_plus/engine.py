@@ -55,7 +55,8 @@ def credit_risk_plus(
     -------
     Loss
         As a fraction of total EAD. Atoms are exact where the losses share a unit. Otherwise
-        `value_at_risk_interval` allows for the grid.
+        `value_at_risk_interval` allows for the grid. A tail below 1e-9 is refused, and it warns
+        where VaR or ES passes what the portfolio can lose.
 
     References
     ----------

@@ -1,6 +1,8 @@
 """The law of an obligor's step given the factors, for a tile of factor points at a time.
 
 Every inner loop runs over the points of a tile, so that it compiles to vector instructions.
+Probabilities are in single precision. Small ones are right to five digits, and as ranks all are
+rounded to 5e-10, or near 1 to 6e-8.
 """
 
 import math
