@@ -8,7 +8,8 @@ PACKAGE = Path(__file__).resolve().parent
 # A wheel carries these files inside the package; a clone has them at its root.
 SHIPPED = PACKAGE / "shipped" if (PACKAGE / "shipped").is_dir() else PACKAGE.parents[1]
 
-SNAKEFILE = str(SHIPPED / "Snakefile")  # for a workflow that has ours as a module
+SNAKEFILE = str(SHIPPED / "Snakefile")
+"""The path of the workflow, for another workflow that has it as a module."""
 DEFAULT_CONFIG = PACKAGE / "config" / "defaults.yaml"
 PUBLISHED = SHIPPED / "data" / "published"
 PUBLIC = SHIPPED / "data" / "public"

@@ -31,6 +31,13 @@ class Job:
     """Outputs go to `staging`, and take their place only when the whole job has ended well.
 
     Lines that a stage adds to `headline` are printed at the end of each run that needs the job.
+
+    Attributes
+    ----------
+    config
+        The settings that the rule declares. Asking for any other fails.
+    threads
+        How many threads the stage may use.
     """
 
     order: Order
