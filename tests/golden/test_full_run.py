@@ -98,10 +98,13 @@ def test_every_output_names_its_data(full_run):
     assert all(sheet["A2"].value.startswith("Data:") for sheet in sheets)
 
 
-def test_the_report_opens_with_where_we_differ_from_print(full_run):
+def test_the_report_opens_with_a_verdict_that_keeps_where_we_differ(full_run):
     report = (full_run / "results/report.html").read_text("utf-8")
-    first = re.search("<li>(.*?)</li>", report.partition('id="findings"')[2])[1]
-    assert re.findall(r"[-+]?0\.\d+", first)[:4] == ["0.35", "0.185", "+0.11", "-0.03"]
+    opening = report.partition('id="findings"')[2].partition("</ul>")[0]
+    answer, gaps, weakness = re.findall("<li>(.*?)</li>", opening)
+    assert "only on synthetic data: 12 of the 12 results" in answer
+    assert re.findall(r"[-+]?0\.\d+", gaps) == ["0.35", "0.185", "+0.11", "-0.03"]
+    assert "5 of 10 models" in weakness
     assert "21 simulated cells that the fit never saw are 12 distinct results" in report
 
 

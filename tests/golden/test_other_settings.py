@@ -58,7 +58,10 @@ def test_plain_sampling_agrees_with_the_exact_engine(other_run):
 
 def test_nothing_printed_at_another_level_stands_beside_these_results(other_run):
     assert table(other_run, "table_07")["printed"].isna().all()
-    assert "its cells must differ" in (other_run / "results/report.html").read_text("utf-8")
+    report = (other_run / "results/report.html").read_text("utf-8")
+    assert "its cells must differ" in report
+    assert "This run cannot say whether the thesis is replicated." in report
+    assert 'id="findings-published"' not in report
 
 
 def test_table_8_names_its_invented_issuers(other_run):

@@ -1,6 +1,7 @@
 """Headless Chromium, for tests of a page that must work offline."""
 
 import shutil
+import subprocess
 from contextlib import contextmanager
 
 import pytest
@@ -48,3 +49,30 @@ def found(page, words):
     """Search, and return the rows on show."""
     page.fill("#search", words)
     return page.locator(".searched tbody tr:not(.panel):visible").all_inner_texts()
+
+
+def printed(page):
+    """Print to PDF, and return the text of each sheet of paper."""
+    if not shutil.which("pdftotext"):
+        pytest.skip("needs pdftotext on PATH")
+    command = ["pdftotext", "-layout", "-", "-"]
+    text = subprocess.run(command, input=page.pdf(), capture_output=True, check=True).stdout
+    return text.decode().split("\f")[:-1]
+
+
+def is_in_view(locator):
+    """Whether an element's upper left corner is on the screen, with nothing over it."""
+    return locator.evaluate(
+        """element => {
+            const box = element.getBoundingClientRect();
+            return element.contains(document.elementFromPoint(box.left + 3, box.top + 3));
+        }"""
+    )
+
+
+def cut_off(page, within="main"):
+    """List the tables that must be scrolled sideways."""
+    return page.eval_on_selector_all(
+        f"{within} .scroll",
+        "all => all.filter(e => e.scrollWidth > e.clientWidth).map(e => e.parentNode.id)",
+    )

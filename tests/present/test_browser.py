@@ -1,5 +1,7 @@
 """The report, in headless Chromium."""
 
+import re
+
 import pytest
 
 from tests.files import AWKWARD_NAMES
@@ -16,7 +18,14 @@ def test_the_replication(open_report, full_run):
     page = open_report(full_run)
     results = full_run / "results"
     assert "synthetic" in page.inner_text("header")
-    assert "is 3.37%" in page.inner_text("#findings")
+    assert "Tail Credit Losses in Debt Portfolios" in page.inner_text("h1")
+    assert page.locator("#findings .bar").count() == 12
+    assert "3.37 against 3.20 and 3.26" in page.inner_text("#findings .bars")
+    assert "is 3.37%" in page.inner_text("#drivers .findings")
+    listed = [x.partition(":")[0] for x in page.locator("#kerkkonen2026 li").all_inner_texts()]
+    assert listed[:12] == [*(f"Table {number}" for number in range(1, 12)), "Figure 1"]
+    assert re.search(r"96 published cells are wrong: \d+ in Lucas", page.inner_text("#scorecard"))
+    assert page.inner_text("body").count("A fitted match is no evidence") == 1
     assert page.eval_on_selector_all("img", "all => all.filter(i => i.naturalWidth).length") == len(
         list(results.rglob("*.png"))
     )

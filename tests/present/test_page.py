@@ -8,7 +8,7 @@ from tailloss.present.page import Bar, Bars, Page, Section
 from tailloss.present.table import Column, Number, Table, table_from_frame
 from tailloss.present.writers.html import render, shown_bars
 from tests.files import AWKWARD_NAMES
-from tests.present.browser import chromium, found
+from tests.present.browser import chromium, found, is_in_view
 
 NAMES = [*AWKWARD_NAMES, "</script><img src=x>", "Société Générale"]
 ISSUERS = 50_000
@@ -31,7 +31,7 @@ def report(tmp_path_factory):
     )
     chart = Bars("chart", NAMES[1], [Bar(name, 1, name) for name in NAMES])
     blocks = [short, table_from_frame("long", "Every issuer", listed, frame, "user"), chart]
-    page = Page(NAMES[-2], "user", NAMES, "", [Section("all", "All", tables=blocks)])
+    page = Page(NAMES[-2], "user", NAMES, "", [Section("all", "All", blocks=blocks)])
     path = tmp_path_factory.mktemp("page") / "report.html"
     path.write_text(render(page), "utf-8")
     return path
@@ -56,15 +56,27 @@ def column(page, table, place):
 def test_a_long_list_is_small_and_drawn_in_parts(report, page):
     assert report.stat().st_size < 600_000
     assert len(column(page, "long", 1)) == 10
-    page.click("text=Show more")
-    assert "110 of 50,000 rows." in page.inner_text("#all-long .paging")
-    assert column(page, "long", 1)[-1] == "Issuer 109"
+    page.click("text=Show all")
+    assert "50,000 of 50,000 rows." in page.inner_text("#all-long .paging")
+    box = page.locator("#all-long .scroll")
+    box.evaluate("box => box.scrollTo(0, box.scrollHeight)")
+    last = page.locator("#all-long td", has_text=NAMES[-1])
+    last.wait_for()
+    box.scroll_into_view_if_needed()
+    assert is_in_view(last)
+    page.click("#all-long th:has-text('EAD') button")
+    assert column(page, "long", 1)[0] == NAMES[-1]
+    assert 30 < len(column(page, "long", 1)) < 200  # few rows are drawn, which keeps it quick
+    for _ in range(2):
+        page.click("#all-long th:has-text('EAD') button")
+    page.click("text=Show fewer")
+    assert len(column(page, "long", 1)) == 10
 
 
 def test_search_reaches_rows_that_are_not_drawn(page):
     assert found(page, "generale SOCIETE") == ["Société Générale\t49,997,000\t1.50%"]
     assert page.inner_text("#found") == "1 row"
-    assert len(found(page, "issuer")) == 10
+    assert len(found(page, "issuer 1.50%")) == 10
     assert page.inner_text("#found") == "49,991 rows"
     assert found(page, "y aa") == ["AA\t+1.0%"]
     assert found(page, "no such name") == []

@@ -12,6 +12,8 @@ import tailloss as tl
 from tailloss.analysis.market_data import read_market_data
 from tailloss.analysis.review.review import Books, review
 from tailloss.config.loading import load_config
+from tailloss.core.facts import stored_facts
+from tailloss.core.portfolio import with_facts
 from tailloss.inputs.holdings.assembly import load_holdings
 from tailloss.present.book.account import left_out_sentence
 from tailloss.present.book.money import rounded
@@ -19,7 +21,7 @@ from tailloss.present.book.report import book_page, book_sheets
 from tailloss.present.writers.html import render
 from tailloss.present.writers.workbook import write_sheets
 from tests.files import AWKWARD_NAMES
-from tests.present.browser import chromium, found
+from tests.present.browser import chromium, cut_off, found, printed
 
 EXAMPLE = Path(__file__).parents[2] / "examples/quarter"
 NAME = "Euro Credit Fund"
@@ -40,7 +42,7 @@ def opened(quarter, open_page):
 @pytest.fixture
 def page(opened):
     opened.set_viewport_size({"width": 1280, "height": 800})
-    opened.emulate_media(media="screen")
+    opened.emulate_media(media="null")
     opened.fill("#search", "")
     opened.evaluate("scrollTo(0, 0)")
     return opened
@@ -84,6 +86,70 @@ def test_it_fits_a_phone_and_its_summary_one_printed_page(page):
     summary = page.locator("#findings").bounding_box()
     assert summary["y"] + summary["height"] <= 980
     assert page.evaluate("document.documentElement.scrollWidth") <= 718
+
+
+def test_the_loss_distribution_passes_through_var_at_its_level(page):
+    var = page.locator("#findings-risk tbody tr").nth(5).locator("td").nth(1).inner_text()
+    mark = page.locator("#findings-tail .mark", has_text=f"VaR {var}").bounding_box()
+    level = page.locator("#findings-tail .level", has_text="1 in 1,000").bounding_box()
+    for shift, is_under_the_curve in ((3, True), (-3, False)):
+        shapes = page.evaluate(
+            "([x, y]) => document.elementsFromPoint(x, y).map(e => e.tagName)",
+            [mark["x"], level["y"] + shift],
+        )
+        assert ("polygon" in shapes) == is_under_the_curve
+
+
+def test_tables_fit_a_laptop_and_the_limits_a_phone(page):
+    assert cut_off(page) == ["drivers-positions"]
+    page.set_viewport_size({"width": 360, "height": 800})
+    page.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done)))")
+    assert cut_off(page, "#limits") == []
+    assert page.locator("#limits td:text-is('Breach')").count() == 2
+
+
+def test_paper_has_the_breaches_during_a_search_and_says_what_it_lacks(page):
+    assert not found(page, "no such name")
+    sheets = printed(page)
+    assert f"Page 1 of {len(sheets)}" in sheets[0]
+    assert "They are whole in the workbook" in " ".join(sheets[0].split())
+    rest = " ".join(" ".join(sheets[1:]).split())
+    assert len(re.findall(r"% Breach", rest)) == 2
+    assert "Every position (EUR million) This table is too wide to print." in rest
+    assert "10 of 137 rows." in rest
+
+
+def test_each_assumption_has_its_share_of_es_and_only_the_workbook_gives_advice(
+    tmp_path, open_page
+):
+    rows = {
+        "issuer": ["A", "A", "B", "C", "D"],
+        "ead": [10, 30, 20, 40, 5],
+        "rating": ["BB", "BB", None, "B", "D"],
+        "lgd": [None, 0.2, 0.5, 0.6, 0.5],
+        "Maturity": "2040-01-01",
+    }
+    config = load_config({"exposure": {"unrated": "BB"}})
+    stored = load_holdings(config, [pd.DataFrame(rows)]).book
+    notes = stored_facts(json.loads(json.dumps(stored.facts.to_json()))).notes
+    numbers = review(Books(with_facts(stored, notes=notes)), config, read_market_data(config))
+    parts = tl.exact(stored).contributions(0.999, "position")["es"]
+    shares = (parts / parts.sum()).tolist()
+    path = tmp_path / "report.html"
+    path.write_text(render(book_page(NAME, numbers, "user")), "utf-8")
+    page = open_page(path)
+    expected = {
+        "fallback LGD": f"{shares[0]:.1%}",  # one of the issuer's two bonds
+        "are merged": f"{shares[0] + shares[1]:.1%}",
+        "Unrated bonds": f"{shares[2]:.1%}",
+        "Left out": "",
+    }
+    for words, share in expected.items():
+        assert page.inner_text(f"#data-assumptions td:has-text('{words}') + td") == share
+    assert "its own date is not known." in page.inner_text("#findings")
+    assert not re.search(r"--\w|tailloss|Give their", page.inner_text("body"))
+    sheet = book_sheets(NAME, numbers, "user")["Assumptions"]
+    assert any("--ratings" in row[-1] for row in sheet.rows)
 
 
 def test_a_bond_is_found_and_issuers_are_sorted(page):

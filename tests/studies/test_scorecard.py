@@ -5,7 +5,7 @@ from tailloss.present.drawn import drawn_data
 from tailloss.present.table import Column, Number, Table
 from tailloss.present.writers.html import render
 from tailloss.studies.kerkkonen2026.figures import computed_against_printed
-from tailloss.studies.replication.findings import findings
+from tailloss.studies.replication.findings import scorecard_findings
 from tailloss.studies.replication.results import Results
 from tailloss.studies.replication.scorecard import score
 from tailloss.studies.replication.sections import replication_page
@@ -35,12 +35,10 @@ def test_an_approximate_cell_is_no_match_and_a_missing_cell_is_no_miss():
     assert near["verdict"].value_counts().to_dict() == {"not_computed": 201, "approximate": 1}
 
     scorecard = pd.concat([near, scored("kerkkonen2026", "5", {"var|baseline": 3.02})])
-    text = " ".join(
-        findings(Results("stand-in", 0.999, {}, {}, {"scorecard": scorecard}, [], None))
-    )
+    text = " ".join(scorecard_findings(scorecard))
     assert "1 of 1 fitted cells match" in text
     assert "miss by up to 2.0%" in text
-    assert "425 printed cells were not computed" in text
+    assert "425 published cells were not computed" in text
 
 
 def test_a_run_of_studies_without_printed_cells_still_has_a_report():

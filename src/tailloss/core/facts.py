@@ -90,7 +90,7 @@ class Facts:
     def to_json(self) -> dict[str, Any]:
         """Return the form that is stored with a portfolio. The account has files of its own."""
         stored = {name: value for name, value in vars(self).items() if name != "account"}
-        return stored | {"notes": notes_to_json(self.notes)}
+        return stored | {"notes": notes_to_json(self.notes, with_rows=True)}
 
 
 def stored_facts(details: Mapping[str, Any]) -> Facts:

@@ -1,8 +1,8 @@
 """Notes: each says one thing that was dropped, merged, converted or assumed."""
 
 import warnings
-from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -38,6 +38,8 @@ class Note:
         that were left out, it is their part of all the amounts in the file.
     names
         The largest issuers that it concerns, the largest first.
+    rows
+        The numbers of the rows that it concerns, by file. Empty where they are not known.
 
     Examples
     --------
@@ -52,6 +54,7 @@ class Note:
     remedy: str
     share: float = 1.0
     names: tuple[str, ...] = ()
+    rows: Mapping[str, Sequence[int]] = field(default_factory=dict, repr=False, compare=False)
 
     def __str__(self) -> str:
         extent = []
@@ -77,7 +80,11 @@ def about(rows: "pd.DataFrame", chosen: ArrayLike, note: Note) -> list[Note]:
     sizes = np.abs(np.nan_to_num(rows["ead"].to_numpy(float)[chosen]))
     by_issuer = np.bincount(places + 1, sizes)[1:]  # a row without a name has the place -1
     names = tuple(map(str, issuers[np.argsort(-by_issuer, kind="stable")[:_NAMES_KEPT]]))
-    return [replace(note, share=share_of(rows["ead"], chosen), names=names)]
+    numbers: dict[str, list[int]] = {}
+    if "file" in rows and "row" in rows:
+        for file, of_file in rows.loc[chosen, ["file", "row"]].dropna().groupby("file")["row"]:
+            numbers[str(file)] = of_file.astype(int).tolist()
+    return [replace(note, share=share_of(rows["ead"], chosen), names=names, rows=numbers)]
 
 
 def share_of(amounts: ArrayLike, part: ArrayLike) -> float:
@@ -108,9 +115,10 @@ def unsaid(notes: Iterable[Note]) -> list[Note]:
     return by_weight(note for note in notes if not note.key.startswith(CAUTION))
 
 
-def notes_to_json(notes: Iterable[Note]) -> list[dict[str, Any]]:
-    """Return the form in which notes are printed as JSON, and stored."""
-    return [asdict(note) | {"names": list(note.names)} for note in notes]
+def notes_to_json(notes: Iterable[Note], with_rows: bool = False) -> list[dict[str, Any]]:
+    """Return the form in which notes are printed as JSON, or `with_rows` stored."""
+    forms = [vars(note) | {"names": list(note.names)} for note in notes]
+    return [{key: form[key] for key in form if with_rows or key != "rows"} for form in forms]
 
 
 def notes_from_json(stored: Iterable[Mapping[str, Any]]) -> tuple[Note, ...]:

@@ -26,8 +26,8 @@ _FALLBACK_LGD = Note(
 )
 _ASSUMED_PD = Note(
     "assumed_rating",
-    "Unrated bonds take the rating or PD that --unrated gives them",
-    "Give their ratings with inputs.ratings (--ratings F).",
+    "Unrated bonds take an assumed rating or PD",
+    "Give their ratings with inputs.ratings (--ratings F), or choose another with --unrated.",
 )
 
 

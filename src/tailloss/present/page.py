@@ -1,7 +1,7 @@
 """A report as its author describes it, with no format chosen yet."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from tailloss.present.table import Origin, Table
@@ -9,13 +9,17 @@ from tailloss.present.table import Origin, Table
 
 @dataclass(frozen=True)
 class Bar:
-    """A bar from `start` to `end`, with its value in words. An `alert` marks it, as "Breach"."""
+    """A bar from `start` to `end`, with its value in words. An `alert` marks it, as "Breach".
+
+    `marks` are values to hold it against, each drawn as a diamond.
+    """
 
     label: str
     end: float
     text: str
     start: float = 0.0
     alert: str = ""
+    marks: Sequence[float] = ()
 
 
 @dataclass(frozen=True)
@@ -29,7 +33,24 @@ class Bars:
     threshold: float | None = None
 
 
-Block = Table | Bars
+@dataclass(frozen=True)
+class Tail:
+    """The chance of passing each of some rising `losses`, drawn down to the chance `rarest`.
+
+    `ticks` label losses on the axis, and `marks` label losses with a line across the chart.
+    """
+
+    name: str
+    title: str
+    losses: Sequence[float]
+    chances: Sequence[float]
+    rarest: float
+    ticks: Mapping[str, float]
+    marks: Mapping[str, float]
+    notes: Sequence[str] = ()
+
+
+Block = Table | Bars | Tail | Path  # a path is that of a saved `Chart`, as PNG
 
 
 @dataclass(frozen=True)
@@ -39,10 +60,9 @@ class Section:
     anchor: str
     title: str
     lead: str = ""
-    figures: list[Path] = field(default_factory=list)
-    tables: Sequence[Block] = ()
-    figures_first: bool = False
+    blocks: Sequence[Block] = ()
     unfolded: Sequence[str] = ()
+    findings: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -54,9 +74,13 @@ class Page:
     meaning
         What its VaR is.
     subtitle
-        A line under the title. It names the data, so no table repeats whose they are.
+        A line under the title. It names what the report is on.
     overview
         What shares the first screen and the first printed page with the findings.
+    has_contents
+        Whether each section opens with a linked list of its tables and figures.
+    rest
+        Where a reader on paper finds the rows and tables that are too many to print.
     """
 
     title: str
@@ -66,3 +90,5 @@ class Page:
     sections: list[Section]
     subtitle: str = ""
     overview: Sequence[Block] = ()
+    has_contents: bool = False
+    rest: str = "the report's HTML file"

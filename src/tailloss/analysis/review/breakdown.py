@@ -7,6 +7,7 @@ import pandas as pd
 
 from tailloss.analysis.result import Risk
 from tailloss.arrays import Flags
+from tailloss.core.notes import LEFT_OUT, Note
 from tailloss.core.portfolio import Portfolio, restated
 from tailloss.core.positions import PERPETUAL
 from tailloss.engines.attribution import Grouping, grouping
@@ -41,6 +42,21 @@ class Breakdown:
         for name in PARTS:
             frame[name] = groups.of_positions((weights * self.parts[name].to_numpy())[:, None])
         return frame[groups.of_positions(weights[:, None]) > 0]
+
+    def es_of(self, note: Note) -> float | None:
+        """Return the part of ES on the positions that a note concerns, if they can be told."""
+        if note.key.startswith(LEFT_OUT) or not note.share:
+            return None
+        if note.share == 1:
+            return float(self.parts["es"].sum())
+        places = self.book.positions.reindex(columns=["file", "row"])
+        chosen = np.zeros(len(places), dtype=bool)
+        for file, rows in note.rows.items():
+            chosen |= ((places["file"] == file) & places["row"].isin(rows)).to_numpy(dtype=bool)
+        # Two files of one name would share their row numbers.
+        if not chosen.any() or places[chosen].duplicated().any():
+            return None
+        return float(self.parts["es"].to_numpy()[chosen].sum())
 
 
 def groups_by(book: Portfolio, column: str) -> Grouping:

@@ -128,7 +128,7 @@ def _convert(rows: pd.DataFrame, exposure: Exposure) -> list[Note]:
     for source, changed in sources.items():
         currencies = first_few(sorted(original[used & changed].dropna().unique()))
         note = Note("converted", f"Amounts in {currencies} are converted by {source}", remedy)
-        notes += about(rows.loc[used, ["issuer", "ead"]], changed[used], note)
+        notes += about(rows[used], changed[used], note)
     return notes
 
 

@@ -80,7 +80,7 @@ def likely_groups(
     positions: pd.DataFrame, decisions: pd.DataFrame
 ) -> tuple[pd.DataFrame, list[Note]]:
     """List the pairs for the user to decide on, the largest first, and make a note of each kind."""
-    rows = positions[["ead"]].assign(issuer=positions["obligor_name"])
+    rows = positions.filter(["ead", "file", "row"]).assign(issuer=positions["obligor_name"])
     sizes = rows["ead"].abs().groupby(rows["issuer"]).sum().to_dict()
     companies = rows["issuer"][~positions.get("government", rows["ead"].isna())].unique().tolist()
     groups = {

@@ -152,7 +152,7 @@ def list_merges(rows: pd.DataFrame, issuers: pd.DataFrame, pd_rule: PdRule) -> p
 
 def merge_notes(merges: pd.DataFrame, positions: pd.DataFrame) -> list[Note]:
     """Say what was merged, and what the worst PD costs."""
-    rows = positions[["ead"]].assign(issuer=positions["obligor_name"])
+    rows = positions.filter(["ead", "file", "row"]).assign(issuer=positions["obligor_name"])
     text = f"Issuers with several rows are merged, {merges['rows'].sum():,} rows in all"
     note = Note("merged", text, "To keep two apart, give them other names and identifiers.")
     notes = about(rows, positions["obligor"].duplicated(keep=False), note)

@@ -92,7 +92,7 @@ def reading_notes(notes: Mapping[Note, pd.Index], rows: pd.DataFrame) -> list[No
     """Give the reader's notes the share and the names of their rows among those in use."""
     if not notes:
         return []
-    used = in_use(rows[["reason", "issuer", "ead"]])
+    used = in_use(rows.filter(["reason", "issuer", "ead", "file", "row"]))
     return [
         weighed
         for note, labels in notes.items()

@@ -68,7 +68,7 @@ def fill_seniorities(rows: pd.DataFrame) -> list[Note]:
     is_used = rows["reason"].isna()
     text = "Seniorities are taken from the bonds' names, titles or types"
     note = Note("described_seniority", text, "To choose them, add a column Seniority.")
-    return about(rows.loc[is_used, ["issuer", "ead"]], (is_open & filled.notna())[is_used], note)
+    return about(rows[is_used], (is_open & filled.notna())[is_used], note)
 
 
 def map_lgd(rows: pd.DataFrame, grid: LgdGrid) -> pd.DataFrame:

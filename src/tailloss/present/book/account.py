@@ -4,11 +4,13 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
+from tailloss.analysis.review.review import Review
 from tailloss.core.facts import Account
 from tailloss.core.notes import Note
 from tailloss.inputs.holdings.account import READ, USED
+from tailloss.present.book.advice import statement, without_flags
 from tailloss.present.book.money import Money
-from tailloss.present.table import Cell, Column, Table, table_from_frame
+from tailloss.present.table import Cell, Column, Table, percent, table_from_frame
 
 _NOTABLE = 0.01  # of the exposure
 _MOST_REASONS = 3
@@ -42,16 +44,31 @@ def steps_listing(accounts: Mapping[str, Account], money: Money) -> Table:
     return table_from_frame("steps", "From the file to the figures", columns, frame, "user", notes)
 
 
-def notes_table(notes: Mapping[str, Sequence[Note]], choices: Sequence[str]) -> Table:
-    """List what was dropped, merged, converted or assumed, by book and the weightiest first."""
-    rows: list[list[Cell]] = [
-        [book, str(note)] for book, of_book in notes.items() for note in of_book
+def notes_table(
+    notes: Mapping[str, Sequence[Note]], review: Review, choices: Sequence[str], with_remedies: bool
+) -> Table:
+    """List what was dropped, merged, converted or assumed. The first book is that under review."""
+    es = review.headline.es
+    rows: list[list[Cell]] = []
+    for place, (book, of_book) in enumerate(notes.items()):
+        for note in of_book:
+            part = review.split.es_of(note) if place == 0 and es > 0 else None
+            share = None if part is None else percent(part / es, ".1f")
+            rows.append([book, statement(note), share, note.remedy if with_remedies else None])
+    columns = [
+        Column("book", "Book", panel=True),
+        Column("note", "Note"),
+        Column("es_share", "Share of ES"),
+        Column("remedy", "What to do", hidden=not with_remedies),
     ]
-    columns = [Column("book", "Book", panel=True), Column("note", "Note")]
-    title = "What was dropped, merged, converted or assumed"
-    return Table(
-        "assumptions", title, columns, rows, "user", [*([] if rows else ["Nothing."]), *choices]
+    meaning = (
+        "The share of ES is that of the bonds that a note concerns, in the book under review. It "
+        "is not how far ES would move without the assumption, and the shares overlap. Rows that "
+        "are left out have none."
     )
+    title = "What was dropped, merged, converted or assumed"
+    sentences = [meaning if rows else "Nothing.", *map(without_flags, choices)]
+    return Table("assumptions", title, columns, rows, "user", sentences)
 
 
 def excluded_listing(accounts: Mapping[str, Account], money: Money) -> Table:

@@ -7,6 +7,7 @@ from tailloss.config.stress import describe_stress
 from tailloss.core.notes import by_weight
 from tailloss.core.portfolio import UNKNOWN_SECTOR
 from tailloss.errors import InputError
+from tailloss.present.book.advice import statement, without_flags
 from tailloss.present.book.history import source_note
 from tailloss.present.book.money import Money
 from tailloss.present.book.summary import rests_on
@@ -93,7 +94,7 @@ def stress_table(review: Review, money: Money) -> Table:
         described = describe_stress(stress) or "no change"
         name = stress.label or described[0].upper() + described[1:]
         if isinstance(outcome, InputError):
-            rows.append([name, *not_computed(outcome, len(columns) - 2)])
+            rows.append([name, *not_computed(without_flags(str(outcome)), len(columns) - 2)])
         else:
             rows.append([name, *_stress_cells(review, outcome, money)])
     notes = [
@@ -102,7 +103,7 @@ def stress_table(review: Review, money: Money) -> Table:
         f"loss is the mean of such years, from {COUNTED[review.headline.meaning.loss]}.",
     ]
     answered = (answer for _, answer in review.stresses if isinstance(answer, WhatIf))
-    notes += map(str, by_weight(note for one in answered for note in one.edited.valuation))
+    notes += map(statement, by_weight(note for one in answered for note in one.edited.valuation))
     title = money.heading(f"Stresses, with ES at {level(review.headline.alpha)}")
     return Table("stresses", title, columns, rows, "user", notes)
 
@@ -111,7 +112,7 @@ def _stress_cells(review: Review, answer: WhatIf, money: Money) -> list[Cell]:
     edited = answer.edited
     after = answer.change.after
     known = review.headline.notes
-    note = " ".join(str(note) for note in after.book.notes if note not in known) or None
+    note = " ".join(statement(note) for note in after.book.notes if note not in known) or None
     rate_loss = None if edited.rate_loss is None else money.cell(edited.rate_loss)
     first: list[Cell] = [percent(1.0, ".1f"), None]
     if answer.stress.changes_rows:

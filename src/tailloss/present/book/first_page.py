@@ -1,14 +1,19 @@
 """What a committee reads first: the risk, what changed, and the limits."""
 
+import math
+
+import numpy as np
+
 from tailloss.analysis.compare.change import Change, unlike_bases
 from tailloss.analysis.result import Risk
 from tailloss.analysis.review.review import Review
 from tailloss.core.notes import by_weight
 from tailloss.present.book.account import left_out_sentence
+from tailloss.present.book.advice import statement, without_flags
 from tailloss.present.book.comparison import CAUSE_NAMES
 from tailloss.present.book.limits import limit_bars, limits_finding
 from tailloss.present.book.money import Money
-from tailloss.present.page import Bar, Bars, Block
+from tailloss.present.page import Bar, Bars, Block, Tail
 from tailloss.present.table import Cell, Column, Table, percent
 from tailloss.present.wording import COUNTED, LOSS_NAMES, coverage_note, level, var_meaning
 
@@ -18,6 +23,7 @@ _BASES = {
     "market value": "at market value",
     "amount issued": "in amounts issued",
 }
+_TAIL_POINTS = 120
 _OTHER_BOOKS = {"previous": "the previous book", "benchmark": "the benchmark"}
 
 
@@ -42,7 +48,7 @@ def findings(review: Review, money: Money) -> list[str]:
 
 def overview(review: Review, money: Money) -> list[Block]:
     """Return the table and the charts that stand under the findings."""
-    blocks: list[Block] = [risk_table(review, money)]
+    blocks: list[Block] = [risk_table(review, money), loss_tail(review.headline, money)]
     if review.change:
         blocks.append(_change_bars(review.change, money))
     if review.limits:
@@ -53,7 +59,7 @@ def overview(review: Review, money: Money) -> list[Block]:
 def meaning(review: Review) -> str:
     """Say what VaR and ES are, and under which model."""
     risk = review.headline
-    return (
+    return without_flags(
         f"{var_meaning(risk.alpha, meaning=risk.meaning)} ES is the mean loss beyond it. "
         f"Model: {risk.model_in_words}."
     )
@@ -64,7 +70,8 @@ def default_only_note(review: Review, other: str) -> str:
     if other not in review.obstacles or "book" in review.obstacles:
         return ""
     name = _OTHER_BOOKS[other]
-    return f"The comparison with {name} counts defaults alone, since {review.obstacles[other]}"
+    reason = without_flags(review.obstacles[other])
+    return f"The comparison with {name} counts defaults alone, since {reason}"
 
 
 def since(change: Change) -> str:
@@ -100,9 +107,36 @@ def risk_table(review: Review, money: Money) -> Table:
     if "book" in review.obstacles:
         notes.append(
             "Downgrades and spreads, which can cost more than defaults, are not counted for this "
-            f"book, since {review.obstacles['book']}"
+            f"book, since {without_flags(review.obstacles['book'])}"
         )
     return Table("risk", "Loss over one year", columns, rows, "user", notes)
+
+
+def loss_tail(risk: Risk, money: Money) -> Tail:
+    """Draw the chance of passing each loss, from no loss to a little beyond ES."""
+    total = risk.book.total_ead
+    marks = {"Expected loss": risk.el, "VaR": risk.var, "ES": risk.es}
+    lowest = min(0, *marks.values())  # a short book may gain
+    reach = max(1.15 * risk.es, lowest + 1e-4)
+    losses = np.linspace(lowest, reach, _TAIL_POINTS)
+    least = (reach - lowest) * total / (6 if money.scale else 3)  # whole amounts need more room
+    power = 10 ** math.floor(math.log10(least))
+    step = next(n * power for n in (1, 2, 5, 10) if n * power >= least)
+    ticks = step * np.arange(math.ceil(lowest * total / step), reach * total / step)
+    note = (
+        "The curve gives the chance of losing more than each amount in a year, from "
+        f"{COUNTED[risk.meaning.loss]}. VaR and ES are at {level(risk.alpha)}."
+    )
+    return Tail(
+        "tail",
+        money.heading("The loss distribution"),
+        losses=(losses * total).tolist(),
+        chances=risk.loss.exceedance(losses).tolist(),
+        rarest=10.0 ** math.floor(round(math.log10(1 - risk.alpha), 6) - 1),
+        ticks={f"{tick / money.size:z,.12g}": tick for tick in ticks},
+        marks={f"{name} {money.number(x * total)}": x * total for name, x in marks.items()},
+        notes=[note],
+    )
 
 
 def _risk_finding(review: Review, money: Money) -> str:
@@ -115,8 +149,8 @@ def _risk_finding(review: Review, money: Money) -> str:
     )
     if risk.var_99 is not None:  # the law of spreads is then the larger doubt
         doubt = (
-            f"That is beyond history; at 99%, VaR is {money.text(risk.var_99 * total)} "
-            f"({risk.var_99:.2%})."
+            "History is too short to test that; at 99%, VaR is "
+            f"{money.text(risk.var_99 * total)} ({risk.var_99:.2%})."
         )
     return (
         f"At {level(risk.alpha)} over one year, VaR is {money.text(risk.var * total)} "
@@ -143,7 +177,7 @@ def _change_finding(review: Review, change: Change, money: Money) -> str:
             f"The largest cause is {name}, and the issuer that moved most is {issuer['issuer']}."
         )
     sentences.append(default_only_note(review, "previous"))
-    sentences += map(str, unlike_bases(change.before.book.facts, change.after.book.facts))
+    sentences += map(statement, unlike_bases(change.before.book.facts, change.after.book.facts))
     dates = (change.before.book.facts.as_of, change.after.book.facts.as_of)
     if dates[0] and dates[1] and dates[0] > dates[1]:
         sentences.append("The previous book has the later date: are the two files swapped?")
@@ -156,7 +190,7 @@ def _coverage_finding(risk: Risk, money: Money) -> str:
         sentences.append(left_out_sentence(account, money))
     # The shipped curves are named beside the figures themselves.
     on_terms = (note for note in risk.loss.notes if not note.key.startswith(("shipped", "safe")))
-    sentences += map(str, by_weight(on_terms)[:1])
+    sentences += map(statement, by_weight(on_terms)[:1])
     return " ".join(filter(None, sentences))
 
 

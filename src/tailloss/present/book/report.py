@@ -8,6 +8,7 @@ from tailloss.analysis.compare.change import unlike_bases
 from tailloss.analysis.review.review import Review
 from tailloss.core.model import given_matrix
 from tailloss.present.book import account, alternatives, drivers, first_page
+from tailloss.present.book.advice import statement
 from tailloss.present.book.comparison import attribution_table, largest_move_tables, totals_table
 from tailloss.present.book.limits import limit_listing
 from tailloss.present.book.money import Money, in_full, rounded
@@ -35,7 +36,7 @@ def book_page(name: str, review: Review, origin: Origin) -> Page:
             "models",
             "How sure is this?",
             alternatives.uncertainty_lead(review, money),
-            tables=[
+            blocks=[
                 alternatives.model_bars(review, money),
                 alternatives.models_table(review, money),
             ],
@@ -44,7 +45,7 @@ def book_page(name: str, review: Review, origin: Origin) -> Page:
         _benchmark(review, money),
         _stresses(review, money),
         _solvency(review, money),
-        Section("data", "The data", tables=list(_account(review).values())),
+        Section("data", "The data", blocks=list(_account(review, with_remedies=False).values())),
     ]
     return Page(
         title=name,
@@ -54,6 +55,7 @@ def book_page(name: str, review: Review, origin: Origin) -> Page:
         overview=first_page.overview(review, money),
         meaning=first_page.meaning(review),
         sections=[section for section in sections if section],
+        rest="the workbook that comes with this report",
     )
 
 
@@ -95,7 +97,7 @@ def book_sheets(name: str, review: Review, origin: Origin) -> dict[str, Table]:
     if review.durations is not None:
         sheets["Durations"] = durations_table(review.durations, money)
     sheets |= zip(["Solvency II"], _solvency_tables(review, money), strict=False)
-    sheets |= _account(review)
+    sheets |= _account(review, with_remedies=True)
     return {sheet: replace(table, data=origin) for sheet, table in sheets.items()}
 
 
@@ -134,7 +136,7 @@ def _changes(review: Review, money: Money) -> Section | None:
         lead += (
             " The previous book gives no other date, so its terms are counted from the same day."
         )
-    return Section("change", "What changed", lead, tables=_change_tables(review, money))
+    return Section("change", "What changed", lead, blocks=_change_tables(review, money))
 
 
 def _trend(review: Review, money: Money) -> Section | None:
@@ -144,22 +146,28 @@ def _trend(review: Review, money: Money) -> Section | None:
     if trend.labels is trend.names:
         sentences.append("Not every book has a date of its own, so they stand as they were given.")
     tables: list[Block] = [trend_bars(trend, money), *trend_tables(trend, money)]
-    return Section("trend", "The trend", " ".join(filter(None, sentences)), tables=tables)
+    return Section("trend", "The trend", " ".join(filter(None, sentences)), blocks=tables)
 
 
 def _solvency_tables(review: Review, money: Money) -> list[Table]:
-    return solvency_tables([risk for risk in (review.headline, review.beside) if risk], money)
+    return solvency_tables(
+        [risk for risk in (review.headline, review.beside) if risk], money, statement
+    )
 
 
 def _solvency(review: Review, money: Money) -> Section | None:
     tables = _solvency_tables(review, money)
-    return Section("regulator", "What the regulator charges", tables=tables) if tables else None
+    return Section("regulator", "What the regulator charges", blocks=tables) if tables else None
 
 
 def _limits(review: Review) -> Section | None:
     if not review.limits:
         return None
-    return Section("limits", "Limits", tables=[limit_listing(review)])
+    # Each limit heads its rows, which leaves a phone room for the figures. No breach is folded.
+    listing = limit_listing(review)
+    columns = [replace(column, panel=column.key == "limit") for column in listing.columns]
+    blocks = [replace(listing, columns=columns)]
+    return Section("limits", "Limits", blocks=blocks, unfolded=[listing.name])
 
 
 def _drivers(review: Review, money: Money) -> Section:
@@ -181,7 +189,7 @@ def _drivers(review: Review, money: Money) -> Section:
         blocks.append(drivers.position_listing(review, finer))
     else:
         lead += " The workbook has every position."
-    return Section("drivers", "What drives the risk", lead, tables=blocks)
+    return Section("drivers", "What drives the risk", lead, blocks=blocks)
 
 
 def _benchmark(review: Review, money: Money) -> Section | None:
@@ -192,23 +200,24 @@ def _benchmark(review: Review, money: Money) -> Section | None:
         f"{active.benchmark.es:.2%}.",
         first_page.default_only_note(review, "benchmark"),
         *map(
-            str, unlike_bases(active.book.book.facts, active.benchmark.book.facts, in_money=False)
+            statement,
+            unlike_bases(active.book.book.facts, active.benchmark.book.facts, in_money=False),
         ),
     ]
     blocks: list[Block] = [drivers.benchmark_table(active, money)]
     blocks += [drivers.active_listing(review, active, column) for column in active.weights]
     lead = " ".join(filter(None, sentences))
-    return Section("benchmark", "Against the benchmark", lead, tables=blocks)
+    return Section("benchmark", "Against the benchmark", lead, blocks=blocks)
 
 
 def _stresses(review: Review, money: Money) -> Section | None:
     tables = [alternatives.stress_table(review, money)] if review.stresses else []
     if review.durations is not None:
         tables.append(durations_table(review.durations, money))
-    return Section("stresses", "Stresses", tables=tables) if tables else None
+    return Section("stresses", "Stresses", blocks=tables) if tables else None
 
 
-def _account(review: Review) -> dict[str, Table]:
+def _account(review: Review, *, with_remedies: bool) -> dict[str, Table]:
     money = in_full(review.headline.book)
     measured = {
         "book": review.headline,
@@ -225,9 +234,10 @@ def _account(review: Review) -> dict[str, Table]:
         choices.append(
             "In every figure, the given transition matrix replaces the rating table's PDs."
         )
+    notes = {name: risk.notes for name, risk in risks.items()}
     tables = {
         "Rows": account.steps_listing(accounts, replace(money, currency="")),
-        "Assumptions": account.notes_table({name: r.notes for name, r in risks.items()}, choices),
+        "Assumptions": account.notes_table(notes, review, choices, with_remedies),
     }
     if any(len(one.excluded) for one in accounts.values()):
         tables["Left out"] = account.excluded_listing(accounts, money)

@@ -1,9 +1,10 @@
 """The charge of Solvency II, beside our own VaR at its level."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from tailloss.analysis.result import Risk
 from tailloss.analysis.solvency import SOLVENCY_LEVEL
+from tailloss.core.notes import Note
 from tailloss.present.book.money import Money
 from tailloss.present.table import Cell, Column, Table, percent
 from tailloss.present.wording import COUNTED, level
@@ -16,7 +17,9 @@ _LEAVES_OUT = (
 )
 
 
-def solvency_tables(risks: Sequence[Risk], money: Money) -> list[Table]:
+def solvency_tables(
+    risks: Sequence[Risk], money: Money, worded: Callable[[Note], str] = str
+) -> list[Table]:
     """Set the charge beside the VaR of each loss of one book, if the book allows a charge."""
     if (charge := risks[0].solvency) is None:
         return []
@@ -35,5 +38,5 @@ def solvency_tables(risks: Sequence[Risk], money: Money) -> list[Table]:
         Column("percent", "Share of market value"),
         Column("amount", money.heading("Amount")),
     ]
-    notes = [_LEAVES_OUT, *map(str, charge.notes)]
+    notes = [_LEAVES_OUT, *map(worded, charge.notes)]
     return [Table("solvency", "Solvency II", columns, rows, "user", notes)]

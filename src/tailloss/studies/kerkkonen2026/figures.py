@@ -256,7 +256,7 @@ def computed_against_printed(scorecard: pd.DataFrame, origin: Origin) -> Chart:
     axes.set(xlabel="Computed less printed, in tolerances", xlim=(-reach, reach))
     axes.tick_params(axis="y", labelsize=7)
 
-    caption = "Each cell's difference from print over its tolerance. The band is within tolerance."
+    caption = "How far each cell lies from its published value. The band is the tolerance."
     note = (
         "A simulated VaR's tolerance is ours: 7% of print. A gap has the tolerance of its VaR. "
         "On the right: computed against printed."

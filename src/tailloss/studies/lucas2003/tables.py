@@ -114,7 +114,7 @@ def _slowly_varying() -> Table:
     columns = [
         Column("log10_distance", "log₁₀(1 − c)"),
         Column("corrected", "Corrected form"),
-        Column("as_printed", "Equation 17 as printed"),
+        Column("as_printed", "Equation 17 as published"),
     ]
     notes = [
         "ρ = 0.5 and PD 1%. The error of the corrected form goes to 0; that of "

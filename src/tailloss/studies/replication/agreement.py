@@ -127,7 +127,7 @@ def noise_table(
         "bootstraps as large as ours. The distance is computed less printed, over that noise with "
         "our own error and the rounding of the print added."
     ]
-    title = "Distance of each simulated cell from print, in units of the thesis's noise"
+    title = "Distance of each simulated cell from its published value, in units of its noise"
     rows = rows or [not_computed(NONE_COMPARABLE, len(columns) - 1)]
     return Table("thesis_noise", title, columns, rows, "stand-in", notes)
 
@@ -169,7 +169,7 @@ def scenario_count_table(fits: dict[int, JointFit]) -> Table:
         Column("results", "Distinct results"),
         Column("chi_square", "χ²"),
         Column("p_value", "p"),
-        Column("compatible", "Compatible with print"),
+        Column("compatible", "Compatible"),
         NOTE,
     ]
     rows: list[list[Cell]] = [
@@ -185,7 +185,7 @@ def scenario_count_table(fits: dict[int, JointFit]) -> Table:
     fewest, most = compatible_counts(fits)
     if fewest and most:
         notes.append(f"Between the rows, that is from about {fewest:,.0f} to {most:,.0f}.")
-    title = "Scenario counts that are compatible with the printed numbers"
+    title = "Scenario counts that are compatible with the published numbers"
     rows = rows or [not_computed(NONE_COMPARABLE, len(columns) - 1)]
     return Table("scenario_counts", title, columns, rows, "stand-in", notes)
 

@@ -1,50 +1,48 @@
-"""The findings in plain words. On the stand-in they open with where we differ from print."""
+"""The findings in plain words, each for the section that it belongs to."""
+
+import re
 
 import pandas as pd
 
 from tailloss.analysis.case_figures import CaseFigures
-from tailloss.analysis.result import Estimate
-from tailloss.pipeline.catalogue import MAIN
+from tailloss.pipeline.catalogue import MAIN, study
 from tailloss.present.table import Origin
 from tailloss.present.wording import level
 from tailloss.published import printed_values
 from tailloss.studies.kerkkonen2026.bootstrap import ASRF, Resampled, interval
 from tailloss.studies.kerkkonen2026.claims import Claim, Evidence
-from tailloss.studies.kerkkonen2026.printed import OTHER_LEVEL, PRINTED_ALPHA
+from tailloss.studies.kerkkonen2026.printed import PRINTED_ALPHA
 from tailloss.studies.kerkkonen2026.results import (
     CaseRow,
     best_var,
     computed,
-    gap_to_asrf,
     printed_result,
 )
 from tailloss.studies.replication.noise import ASSUMED_SCENARIOS, var_noise
-from tailloss.studies.replication.results import MainResults, Results
-from tailloss.studies.replication.scorecard import AGREEING, USER_NOTE
+from tailloss.studies.replication.results import MainResults
+from tailloss.studies.replication.scorecard import AGREEING
+from tailloss.studies.replication.verdict import gap_finding, other_level
 
 _BASES = {
-    "fitted": "{} of {} fitted cells match print. The stand-in was made to match them, so this is "
+    "fitted": "{} of {} fitted cells match. The stand-in was made to match them, so this is "
     "no evidence for the papers.",
-    "inferred": "{} of {} cells of unprinted methods are within their tolerance of print. The "
-    "methods were chosen for that, so this is weak evidence.",
-    "recomputed": "{} of {} cells that follow from printed or public inputs match.",
+    "inferred": "{} of {} cells whose method the papers do not give are within their tolerance. "
+    "We chose the methods for that, so this is weak evidence.",
+    "recomputed": "{} of {} cells that follow from published or public inputs match.",
 }
 
 
-def findings(results: Results) -> list[str]:
-    """List what a reader should know first. A user's own portfolio comes before the thesis."""
-    scorecard = results.lists.get("scorecard")
-    cells = [] if scorecard is None else _scorecard(scorecard)
-    if (main := results.main) is None:
-        return cells
-    book = [*_book(main, results.alpha), *_drivers(main.contributions)]
-    if results.is_holdings:
-        return book + _intervals(main)
-    claims = claims_finding(main.claims, results.origin)
-    thesis = [*_against_print(main, results.alpha), *_intervals(main), claims]
-    if results.origin == "user":
-        return [*book, f"The rest compares with the thesis. {USER_NOTE}", *thesis, *cells]
-    return [*thesis, *main.agreement, *cells, *book]
+def paper_name(name: str) -> str:
+    """Name a study as it is cited, such as "Lucas et al. (2001)"."""
+    package = study(name)
+    if cited := re.match(r"([^,]+), (.*?)\((\d{4})\)", package.PAPER):
+        name = f"{cited[1]}{' et al.' if ' and ' in cited[2] else ''} ({cited[3]})"
+    return str(getattr(package, "TITLE", name))
+
+
+def book_findings(main: MainResults, alpha: float) -> list[str]:
+    """Say how large the portfolio's risk is, and who drives it."""
+    return [*_book(main, alpha), *_drivers(main.contributions)]
 
 
 def model_range(models: list[CaseRow]) -> str:
@@ -59,43 +57,41 @@ def model_range(models: list[CaseRow]) -> str:
     return text
 
 
-def _against_print(main: MainResults, alpha: float) -> list[str]:
+def thesis_findings(main: MainResults, alpha: float, origin: Origin) -> list[str]:
+    """Set the run beside the thesis. The stand-in's verdict has given the gaps already."""
+    claims = claims_finding(main.claims, origin)
     if alpha != PRINTED_ALPHA:
-        return [f"VaR is at {level(alpha)} here and {OTHER_LEVEL}, so its cells must differ."]
+        return [other_level(alpha), *intervals(main), claims]
+    gaps = [] if origin == "stand-in" else gap_finding(main)
+    if main.gaps:
+        gaps.append(
+            f"On {len(main.gaps)} other stand-ins, single issuers add from "
+            f"{100 * min(main.gaps):.3f} to {100 * max(main.gaps):.3f} percentage points (pp) to "
+            "the VaR of the ASRF formula."
+        )
+    return [*gaps, *_noise(main), *intervals(main), claims]
+
+
+def _noise(main: MainResults) -> list[str]:
     baseline = printed_result(main.cases, "6", "baseline")
-    gap = gap_to_asrf(baseline)
-    if not (isinstance(baseline, CaseFigures) and isinstance(gap, Estimate)):
+    if not isinstance(baseline, CaseFigures):
         return []
     printed = printed_values(MAIN)
-    text = (
-        f"Where we differ from print: the finite portfolio's VaR lies "
-        f"{100 * gap.value:.2f} pp above the ASRF formula's, where the thesis "
-        f"prints {printed['6', 'gap|baseline']:g}."
-    )
-    if isinstance(equal := gap_to_asrf(printed_result(main.cases, "6", "equal_weight")), Estimate):
-        text += (
-            f" With equal weights the gap is {100 * equal.value:+.2f} pp, where it "
-            f"prints {printed['6', 'gap|equal_weight']:+g}."
-        )
-    if gaps := main.gaps:
-        text += (
-            f" On {len(gaps)} other stand-ins the first gap runs from "
-            f"{100 * min(gaps):.3f} to {100 * max(gaps):.3f} pp."
-        )
     first = printed["6", "var_mc|baseline"]
     second = printed["7", "var|A|global_share=1.00"]
     noise = (
-        f"The thesis reports no simulation noise, and prints both {first:.2f}% and {second:.2f}% "
-        "for that VaR. A plain simulation of "
+        f"The thesis reports no simulation noise, and gives both {first:.2f}% and {second:.2f}% "
+        "for the one-factor VaR. A plain simulation of "
         f"{ASSUMED_SCENARIOS:,} scenarios has a standard deviation of "
         f"{100 * var_noise(baseline, ASSUMED_SCENARIOS):.2f} pp here."
     )
     if baseline.exact_var is not None:
         noise += f" Our {baseline.exact_var:.2%} is exact."
-    return [text, noise]
+    return [noise]
 
 
-def _intervals(main: MainResults) -> list[str]:
+def intervals(main: MainResults) -> list[str]:
+    """Say how far VaR moves when the issuers are resampled."""
     for row in main.bootstrap:
         if row.key != ASRF and isinstance(row.result, Resampled):
             low, high = interval(row.result.precise)
@@ -176,7 +172,8 @@ def _drivers(contributions: pd.DataFrame) -> list[str]:
     return sentences
 
 
-def _scorecard(scorecard: pd.DataFrame) -> list[str]:
+def scorecard_findings(scorecard: pd.DataFrame) -> list[str]:
+    """Count the cells that match by their basis, and name the papers of the wrong ones."""
     missing = scorecard["verdict"] == "not_computed"
     cells = scorecard[~missing]
     sentences = []
@@ -186,12 +183,17 @@ def _scorecard(scorecard: pd.DataFrame) -> list[str]:
     if len(near := cells[cells["basis"] == "approximate"]):
         # A cell that is printed as 0 has no relative miss.
         worst = (near["difference"] / near["printed"].where(near["printed"] > 0)).abs().max()
+        papers = ", ".join(map(paper_name, near["study"].unique()))
         sentences.append(
-            f"{len(near)} cells of {', '.join(near['study'].unique())} are only approximated, with "
+            f"{len(near)} cells of {papers} are only approximated, with "
             f"constants fitted to them. They miss by up to {worst:.1%}, and count as no match."
         )
-    if errata := (cells["verdict"] == "erratum").sum():
-        sentences.append(f"{errata} printed cells are wrong, and the scorecard corrects them.")
+    if len(errata := cells.loc[cells["verdict"] == "erratum", "study"]):
+        counts = (f"{n} in {paper_name(name)}" for name, n in errata.value_counts().items())
+        sentences.append(
+            f"{len(errata)} published cells are wrong: {', '.join(counts)}. The list of cells that "
+            "differ corrects them."
+        )
     if missing.any():
-        sentences.append(f"{missing.sum()} printed cells were not computed; they count as no miss.")
+        sentences.append(f"{missing.sum()} published cells were not computed, and are no miss.")
     return sentences

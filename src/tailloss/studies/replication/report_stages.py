@@ -74,6 +74,6 @@ def _main_results(job: Job) -> MainResults:
         bootstrap=bootstrap,
         claims=thesis_claims(sample, cases, bootstrap, read_universe(job), job.config.alpha),
         contributions=job.read("contributions"),
-        agreement=job.read("agreement")["finding"].tolist() if job.has("agreement") else (),
+        agreement=dict(job.read("agreement").to_numpy()) if job.has("agreement") else {},
         gaps=job.read("gap_range")["gap"].tolist() if job.has("gap_range") else (),
     )

@@ -38,7 +38,7 @@ class MainResults:
     bootstrap: list[BootstrapRow]
     claims: list[Claim]
     contributions: pd.DataFrame
-    agreement: Sequence[str] = ()  # findings on how much the predicted cells show
+    agreement: Mapping[str, str]  # findings on how much the predicted cells show, by topic
     gaps: Sequence[float] = ()  # the baseline's gap to ASRF on each other stand-in
 
 

@@ -35,7 +35,9 @@ def wrong(job: Job) -> None:
     ]
     job.write_tables(REPLICATION, tables)
     findings = wrong_models.agreement_findings(trials, fits)
-    job.write("agreement", pd.DataFrame({"finding": findings}, dtype="str"))
+    job.write(
+        "agreement", pd.DataFrame([*findings.items()], columns=["topic", "text"], dtype="str")
+    )
 
 
 def stand_in_spread(job: Job) -> None:

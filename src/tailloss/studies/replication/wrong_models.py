@@ -152,28 +152,35 @@ def constant_lgd_trials(inferred: list[DistinctResult], book: Portfolio, seed: i
     return [Trial("A constant LGD of 95% for state LGD (inferred cells)", results, estimates, fit)]
 
 
-def agreement_findings(tried: list[Trial], fits: dict[int, JointFit]) -> list[str]:
-    """Say how far the predicted cells agree with print, and how little that shows."""
+def agreement_findings(tried: list[Trial], fits: dict[int, JointFit]) -> dict[str, str]:
+    """Say how far the predicted cells agree with print, and how little that shows, by topic."""
     if not tried:
-        return []
+        return {}
     right = tried[0]
     wrong = [trial for trial in tried[1:] if trial.changed]  # the others are right on this run
     unnoticed = sum(not trial.revealing for trial in wrong)
     results = len(right.results)
-    counts = "No count from 5,000 to 1,000,000 scenarios fits the printed numbers."
+    counts = "No count from 5,000 to 1,000,000 scenarios fits the published numbers."
     fewest, most = compatible_counts(fits)
     if fewest and most:
-        counts = f"Counts of about {fewest:,.0f} to {most:,.0f} fit the printed numbers."
-    return [
-        f"The {right.cells} simulated cells that the fit never saw are {results} distinct results. "
-        f"{results - len(right.revealing)} of those are within 7% of print, and the largest miss "
-        f"is {right.largest_miss.value:.1%}. That is weak evidence: {unnoticed} of {len(wrong)} "
-        "models that are wrong on purpose pass as well. The 7% is ours, and was set when trial "
-        "portfolios had already come within 6%.",
-        f"If the thesis ran {ASSUMED_SCENARIOS:,} plain scenarios, the {results} misses together "
-        f"give χ² = {right.fit.chi_square:.1f} (p = {right.fit.p_value:.2f}) against its own "
-        f"noise. It states no count. {counts}",
-    ]
+        counts = f"Counts of about {fewest:,.0f} to {most:,.0f} fit the published numbers."
+    near = results - len(right.revealing)
+    answer = "replicated only in part, and" if near else "not replicated"
+    if near == results:
+        answer = "replicated approximately, and only"
+    return {
+        "verdict": f"The thesis is {answer} on synthetic data: {near} of the {results} results "
+        "that these data were not fitted to come within 7% of the published values, and the "
+        f"largest miss is {right.largest_miss.value:.1%}.",
+        "weakness": f"The evidence is weak: we chose the 7% ourselves after trial runs, and "
+        f"{unnoticed} of {len(wrong)} models that we made wrong on purpose pass the same test.",
+        "cells": f"The {right.cells} simulated cells that the fit never saw are {results} distinct "
+        "results. We set their tolerance of 7% when trial portfolios had already come within 6%.",
+        "noise": "The thesis does not say how many scenarios it ran. If it ran "
+        f"{ASSUMED_SCENARIOS:,} plain ones, the {results} misses together give "
+        f"χ² = {right.fit.chi_square:.1f} (p = {right.fit.p_value:.2f}) against its own noise. "
+        f"{counts}",
+    }
 
 
 def _result_under(error: Error, result: DistinctResult, book: Portfolio, seed: int) -> Estimate:
@@ -200,7 +207,7 @@ def wrong_models_table(tried: list[Trial]) -> Table:
         Column("model", "Error put into the simulation"),
         Column("results", "All", group="Distinct results"),
         Column("results_changed", "Changed", group="Distinct results"),
-        Column("results_that_tell", "That tell", group="Distinct results"),
+        Column("results_that_tell", "That reveal the error", group="Distinct results"),
         Column("cells", "All", group="Cells"),
         Column("cells_that_pass", "That pass", group="Cells"),
         Column("largest_miss_percent", "Largest miss"),
@@ -224,11 +231,11 @@ def wrong_models_table(tried: list[Trial]) -> Table:
     ]
     notes = [
         "Each error is made in the simulated results only, so the fitted cells still match. A "
-        "result tells if a cell that prints it leaves its tolerance: 7% of print, or for a gap 7% "
-        "of its VaR. The largest miss is relative to print. χ² and p are the joint test of the "
-        "table of scenario counts, at "
+        "result reveals the error if one of its cells leaves its tolerance: 7% of the published "
+        "value, or for a gap 7% of its VaR. The largest miss is relative to the published value. "
+        "χ² and p are the joint test of the table of scenario counts, at "
         f"{ASSUMED_SCENARIOS:,} scenarios and with the right model's noise."
     ]
-    title = "Wrong models, and how many results tell them from the right one"
+    title = "Wrong models, and how many results reveal the error"
     rows = rows or [not_computed(NONE_COMPARABLE, len(columns) - 1)]
     return Table("wrong_models", title, columns, rows, "stand-in", notes)

@@ -1,10 +1,14 @@
 // Search and sorting. A table's rows are kept as data, and only those on show are drawn.
 const LONG_TEXT = 24; // characters from which a cell may wrap
-const MORE_ROWS = 100;
+const MANY_LINES = 200; // from which only those in view are drawn
+const WINDOW = 120; // lines
+const MARGIN = 20; // lines above those in view
 const plain = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
 const whole = (count) => count.toLocaleString("en");
+const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
 const collator = new Intl.Collator("en", { numeric: true });
 const RATINGS = "AAA AA+ AA AA- A+ A A- BBB+ BBB BBB- BB+ BB BB- B+ B B- CCC+ CCC CCC- CC C".split(" ");
+let isPrinting = false;
 
 function element(tag, properties) {
   return Object.assign(document.createElement(tag), properties);
@@ -18,6 +22,18 @@ async function unpack(packed) {
   return new Response(stream).json();
 }
 
+// A file's own columns come as text. Return their numbers, if most of their cells are numbers.
+function numbersIn(texts) {
+  const bare = texts.map((text) => text.replace(/[\s%'’]/g, "").replace("−", "-"));
+  const read = (pattern, thousands) =>
+    bare.map((text) => (pattern.test(text) ? Number(text.replaceAll(thousands, "").replace(",", ".")) : NaN));
+  const count = (numbers) => numbers.filter(Number.isFinite).length;
+  const withPoint = read(/^[-+]?([1-9]\d{0,2}(,\d{3})+|\d*)(\.\d+)?(?<=\d)(e[-+]?\d+)?$/i, ",");
+  const withComma = read(/^[-+]?([1-9]\d{0,2}(\.\d{3})+|\d+)(,\d+)?$/, ".");
+  const numbers = count(withComma) > count(withPoint) ? withComma : withPoint;
+  return 2 * count(numbers) > bare.filter(Boolean).length ? numbers : null;
+}
+
 class Sheet {
   constructor(block) {
     this.block = block;
@@ -25,7 +41,8 @@ class Sheet {
     this.headers = [...block.querySelectorAll('th[scope="col"]')];
     this.numeric = this.headers.map((header) => header.classList.contains("number"));
     this.firstRows = Number(block.dataset.first ?? Infinity);
-    this.limit = this.firstRows;
+    this.box = block.querySelector(".scroll");
+    this.opened = false;
     this.words = [];
     this.more = block.querySelector(".paging button");
   }
@@ -43,11 +60,15 @@ class Sheet {
       else this.rows.push({ cells, panel });
     }
     this.sorted = this.rows;
+    this.count = this.rows.length;
     if (this.rows.length > 2 && this.block.closest(".searched")) this.offerSorting();
     this.more?.addEventListener("click", () => {
-      this.limit += MORE_ROWS;
+      this.opened = !this.opened;
       this.draw();
+      fit([this.block]);
+      if (!this.opened) this.more.scrollIntoView({ block: "nearest" });
     });
+    this.box.addEventListener("scroll", () => this.isWindowed && this.drawWindow());
     if (this.more) this.draw();
     return this;
   }
@@ -89,17 +110,16 @@ class Sheet {
     if (this.numeric[column]) {
       return texts.map((text) => parseFloat(text.replaceAll(",", "").replace("∞", "Infinity")));
     }
-    if (this.headers[column].textContent !== "Rating") return texts;
+    if (this.headers[column].textContent !== "Rating") return numbersIn(texts) ?? texts;
     return texts.map((text) => RATINGS.indexOf(text.replace(" (assumed)", "")) + 1 || NaN);
   }
 
   // Keep the rows that hold every word, and return how many there are.
   filter(words) {
+    const isSame = words.join() === this.words.join();
     this.words = words;
-    this.limit = this.firstRows;
-    const count = this.draw();
-    this.block.hidden = words.length > 0 && count === 0;
-    return count;
+    if (!isSame) this.draw();
+    return this.count;
   }
 
   draw() {
@@ -108,18 +128,44 @@ class Sheet {
       return this.words.every((word) => row.text.includes(word));
     };
     const found = this.words.length ? this.sorted.filter(matches) : this.sorted;
-    const shown = found.slice(0, this.limit);
-    const lines = document.createDocumentFragment();
-    shown.forEach((row, i) => {
-      if (row.panel.title && row.panel !== shown[i - 1]?.panel) lines.append(this.heading(row.panel));
-      lines.append(this.line(row));
-    });
-    this.body.replaceChildren(lines);
-    if (this.more) {
-      this.more.hidden = shown.length === found.length;
-      this.more.previousElementSibling.textContent = `${whole(shown.length)} of ${whole(found.length)} rows.`;
+    const shown = this.opened ? found : found.slice(0, this.firstRows);
+    this.count = found.length;
+    this.lines = shown.flatMap((row, i) => (row.panel.title && row.panel !== shown[i - 1]?.panel ? [row.panel, row] : [row]));
+    this.isWindowed = this.opened && this.lines.length > MANY_LINES && !isPrinting;
+    this.body.classList.toggle("windowed", this.isWindowed);
+    for (const header of this.headers) header.style.minWidth = "";
+    this.start = 0;
+    this.body.replaceChildren(...this.drawn(0, this.isWindowed ? WINDOW : Infinity));
+    if (this.isWindowed) {
+      this.box.scrollTop = 0;
+      this.lineHeight = this.body.offsetHeight / WINDOW || this.lineHeight; // 0 while hidden
+      this.body.append(this.gap(this.lines.length - WINDOW));
     }
-    return found.length;
+    if (this.more) {
+      this.more.hidden = found.length <= this.firstRows;
+      this.more.textContent = this.opened ? "Show fewer" : "Show all";
+      this.more.previousElementSibling.textContent = `${whole(shown.length)} of ${counted(found.length, "row")}.`;
+    }
+  }
+
+  // Empty rows as tall as the lines out of view keep the scroll bar true.
+  drawWindow() {
+    const first = Math.floor(this.box.scrollTop / this.lineHeight / MARGIN - 1) * MARGIN;
+    const start = Math.max(0, Math.min(first, this.lines.length - WINDOW));
+    if (start === this.start) return;
+    this.start = start;
+    const widths = this.headers.map((header) => header.getBoundingClientRect().width);
+    this.headers.forEach((header, i) => (header.style.minWidth = `${widths[i]}px`)); // no jitter
+    const end = start + WINDOW;
+    this.body.replaceChildren(this.gap(start), ...this.drawn(start, end), this.gap(this.lines.length - end));
+  }
+
+  drawn(start, end) {
+    return this.lines.slice(start, end).map((line) => (line.cells ? this.line(line) : this.heading(line)));
+  }
+
+  gap(lines) {
+    return element("tr", { className: "panel", ariaHidden: true, style: `height: ${lines * this.lineHeight}px` });
   }
 
   heading(panel) {
@@ -138,23 +184,88 @@ class Sheet {
   }
 }
 
-function filterPage(sheets, typed) {
-  const words = plain(typed).split(/\s+/).filter(Boolean);
-  let total = 0;
-  for (const section of document.querySelectorAll(".searched")) {
-    let count = 0;
-    for (const sheet of sheets) if (section.contains(sheet.block)) count += sheet.filter(words);
-    section.hidden = words.length > 0 && count === 0;
-    total += count;
+// A table that is cut off takes the whole width, and then wraps in smaller letters. If that is not
+// enough it scrolls, and its names stay in view.
+function fit(blocks) {
+  const cutOff = (some) =>
+    some.filter((block) => {
+      const box = block.querySelector(".scroll");
+      return box.scrollWidth > box.clientWidth;
+    });
+  for (const block of blocks) block.classList.remove("wide", "tight", "pinned");
+  for (const remedy of ["wide", "tight"]) {
+    blocks = cutOff(blocks);
+    for (const block of blocks) block.classList.add(remedy);
   }
-  document.body.classList.toggle("searching", words.length > 0);
-  document.getElementById("found").value = words.length ? `${whole(total)} ${total === 1 ? "row" : "rows"}` : "";
+  for (const block of cutOff(blocks)) {
+    block.classList.remove("tight");
+    block.classList.toggle("pinned", block.querySelector("td")?.offsetWidth < 0.5 * block.offsetWidth);
+  }
 }
 
-const blocks = [...document.querySelectorAll(".block")].filter((block) => block.querySelector("tbody"));
-Promise.all(blocks.map((block) => new Sheet(block).load())).then((sheets) => {
+// Show what has the words in its title, whole, and the rows that hold them. Return the first.
+function filterPage(sheets, typed) {
+  const words = plain(typed).split(/\s+/).filter(Boolean);
+  const numbered = words.join(" ").match(/^(table|figure) ?0*(\d+):?$/);
+  const isNamed = (block) => {
+    const title = plain(block.querySelector("h3, figcaption").textContent);
+    return numbered ? title.startsWith(`${numbered[1]} ${numbered[2]}:`) : words.every((word) => title.includes(word));
+  };
+  const blocks = [...document.querySelectorAll(".searched .block")];
+  const named = blocks.filter(isNamed);
+  let rows = 0;
+  for (const block of blocks) {
+    const isWhole = named.includes(block);
+    const count = sheets.get(block)?.filter(isWhole ? [] : words) ?? 0;
+    block.hidden = !isWhole && (count === 0 || numbered !== null);
+    if (!isWhole && !block.hidden) rows += count;
+  }
+  for (const section of document.querySelectorAll(".searched")) {
+    section.hidden = words.length > 0 && !section.querySelector(".block:not([hidden])");
+  }
+  document.body.classList.toggle("searching", words.length > 0);
+  const figures = named.filter((block) => block.matches("figure")).length;
+  const counts = Object.entries({ table: named.length - figures, figure: figures, row: rows });
+  const said = counts.filter(([, count]) => count).map(([noun, count]) => counted(count, noun));
+  document.getElementById("found").value = words.length ? said.join(", ") || "Nothing found" : "";
+  return blocks.find((block) => !block.hidden);
+}
+
+function listen(sheets) {
   const search = document.getElementById("search");
-  search.addEventListener("input", () => filterPage(sheets, search.value));
-  if (search.value) filterPage(sheets, search.value);
+  const fitAll = () => fit([...sheets.keys()].filter((block) => block.offsetWidth));
+  const show = (typed) => {
+    const first = filterPage(sheets, typed);
+    fitAll();
+    return first;
+  };
+  search.addEventListener("input", () => {
+    const first = show(search.value);
+    (first?.closest("section") ?? document.querySelector("nav")).scrollIntoView();
+  });
+  document.addEventListener("click", (event) => {
+    if (search.value && event.target.closest('a[href^="#"]')) show((search.value = ""));
+  });
+  // The browser takes what lies under the search bar to be in view.
+  document.addEventListener("focusin", ({ target }) => {
+    if (!target.closest(".searched") || !target.matches(":focus-visible")) return;
+    const hidden = search.parentNode.getBoundingClientRect().bottom + 8 - target.getBoundingClientRect().top;
+    if (hidden > 0) scrollBy(0, -hidden);
+  });
+  // Paper gets the whole report, whatever is searched.
+  for (const name of ["beforeprint", "afterprint"]) {
+    addEventListener(name, () => {
+      isPrinting = name === "beforeprint";
+      filterPage(sheets, isPrinting ? "" : search.value);
+      for (const sheet of sheets.values()) if (sheet.opened) sheet.draw();
+    });
+  }
+  new ResizeObserver(fitAll).observe(document.querySelector("header"));
+  show(search.value);
+}
+
+const tables = [...document.querySelectorAll(".block")].filter((block) => block.querySelector("tbody"));
+Promise.all(tables.map((block) => new Sheet(block).load())).then((sheets) => {
+  listen(new Map(sheets.map((sheet) => [sheet.block, sheet])));
   document.body.classList.add("ready");
 });
