@@ -351,7 +351,7 @@ Dollars,Cash,25,,,
     assert json.loads(shown.out) == result.to_json()
     config = load_config(NO_STRESSES)
     sheets = book_sheets("", review(Books(book), config, read_market_data(config)), "user")
-    assert [row[1] for row in sheets["Assumptions"].rows] == sentences
+    assert [f"{row[1]} {row[3]}" for row in sheets["Assumptions"].rows] == sentences
 
 
 def test_basel_capital_in_the_json_is_weighted_by_exposure(command, tmp_path):

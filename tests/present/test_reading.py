@@ -87,7 +87,7 @@ def test_a_caveat_is_said_once_and_each_table_links_to_it(page):
     assert text.count(CAVEAT) == text.count(ORIGIN_NOTES["stand-in"]) == 1
     links = page.locator("#one-table_07 .notes a").all()
     said = [page.inner_text(link.get_attribute("href")) for link in links]
-    assert said == [ORIGIN_NOTES["stand-in"], CAVEAT]
+    assert said == [f"{ORIGIN_NOTES['stand-in']} The findings hold on the stand-in only.", CAVEAT]
 
 
 def test_paper_has_the_whole_report_with_headers_and_numbers_on_each_page(page):

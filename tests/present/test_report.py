@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import openpyxl
@@ -132,7 +133,10 @@ def test_each_assumption_has_its_share_of_es_and_only_the_workbook_gives_advice(
     config = load_config({"exposure": {"unrated": "BB"}})
     stored = load_holdings(config, [pd.DataFrame(rows)]).book
     notes = stored_facts(json.loads(json.dumps(stored.facts.to_json()))).notes
-    numbers = review(Books(with_facts(stored, notes=notes)), config, read_market_data(config))
+    account = replace(stored.account, choices=["--matching improved would join more."])
+    numbers = review(
+        Books(with_facts(stored, notes=notes, account=account)), config, read_market_data(config)
+    )
     parts = tl.exact(stored).contributions(0.999, "position")["es"]
     shares = (parts / parts.sum()).tolist()
     path = tmp_path / "report.html"

@@ -67,7 +67,9 @@ def notes_table(
         "are left out have none."
     )
     title = "What was dropped, merged, converted or assumed"
-    sentences = [meaning if rows else "Nothing.", *map(without_flags, choices)]
+    if not with_remedies:
+        choices = [without_flags(text) for text in choices if not text.startswith("--")]
+    sentences = [meaning if rows else "Nothing.", *choices]
     return Table("assumptions", title, columns, rows, "user", sentences)
 
 

@@ -102,7 +102,7 @@ def _exceedances() -> Table:
         panel = "Normal factor" if factor == "normal" else "t(5) factor"
         rows.append([panel, count(maturity), spread, *cells])
     groups = {
-        "reconstructed": "Fitted to reach print",
+        "reconstructed": "Fitted to the published values",
         "proper_law": "Fitted, proper factor law",
         "equation_21": "Equation 21, nothing added",
     }
