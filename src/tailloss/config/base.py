@@ -95,5 +95,9 @@ def whole_number(text: str, flag: str) -> int:
     try:
         return TypeAdapter(Count).validate_python(text)
     except ValidationError as error:
-        reason = error.errors()[0]["msg"].removeprefix("Value error, ")
-        raise InputError(f"{flag} {text}: {reason}.") from None
+        raise InputError(f"{flag} {text}: {reason_of(error.errors()[0])}.") from None
+
+
+def reason_of(fault: Mapping[str, Any]) -> str:
+    """Return the words of one of pydantic's errors, without what it puts before our own."""
+    return fault["msg"].removeprefix("Value error, ")

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from pathlib import PurePath
 from typing import Any
 
-from tailloss.config.cases import AsrfCase, Case
+from tailloss.config.cases import AsrfCase, Case, flattened
 from tailloss.config.stress import describe_stress
 from tailloss.scripts import script_and_name
 
@@ -42,15 +42,7 @@ def definition(case: AsrfCase) -> dict[str, Any]:
 
 def parameters(case: AsrfCase) -> dict[str, Any]:
     """Return a case's settings as plain values, under names such as `nu` and `state_lgd.cap`."""
-    flat: dict[str, Any] = {}
-    for key, value in case.model_dump(exclude={"label", "group"}, exclude_none=True).items():
-        if not isinstance(value, dict):
-            flat[key] = value
-            continue
-        for inner, item in value.items():
-            is_plain = key == "parameters" and inner not in Case.model_fields
-            flat[inner if is_plain else f"{key}.{inner}"] = item
-    return flat
+    return flattened(case.model_dump(exclude={"label", "group"}, exclude_none=True))
 
 
 def in_full(value: Any, fewest: str = "g") -> str:

@@ -1,5 +1,6 @@
 """A case: one row of a table, as a change to the portfolio and a model."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Annotated, Any, Literal, Self
 
@@ -115,6 +116,19 @@ class Case(FiniteCase):
         if self.custom is not None and (given or self.migrates):
             raise ValueError(f"custom is the whole model, so it excludes {[*given, 'loss'][0]}")
         return self
+
+
+def flattened(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """`{state_lgd: {cap: x}}` is `{state_lgd.cap: x}`. A custom parameter goes by its own name."""
+    flat: dict[str, Any] = {}
+    for key, value in settings.items():
+        if not isinstance(value, Mapping):
+            flat[key] = value
+            continue
+        for inner, item in value.items():
+            is_plain = key == "parameters" and inner not in Case.model_fields
+            flat[inner if is_plain else f"{key}.{inner}"] = item
+    return flat
 
 
 class Cases(Section):

@@ -7,6 +7,7 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
+from tailloss.config.base import reason_of
 from tailloss.config.schema import Config
 from tailloss.config.yaml_files import check_size, read_layer
 from tailloss.errors import InputError, shortened
@@ -171,4 +172,4 @@ def _explain(keys: tuple[Any, ...], fault: Mapping[str, Any]) -> str:
         hint = f"Did you mean {close[0]}?" if close else f"The keys here are {', '.join(known)}."
         return f"{name} is not a setting. {hint}"
     given = "" if isinstance(fault["input"], Mapping) else f" (found {shortened(fault['input'])})"
-    return f"{name}: {fault['msg'].removeprefix('Value error, ')}{given}."
+    return f"{name}: {reason_of(fault)}{given}."

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, ValidationError, model_validator
 
-from tailloss.config.base import Section, Texts
+from tailloss.config.base import Section, Texts, reason_of
 from tailloss.errors import InputError
 
 Where = Mapping[str, Sequence[str]]  # by column: the values, any of which a row may have
@@ -74,7 +74,7 @@ def checked_stress(**keys: Any) -> Stress:
     except ValidationError as error:
         fault = error.errors()[0]
         name = f"{fault['loc'][0]}: " if fault["loc"] else ""
-        raise InputError(f"{name}{fault['msg'].removeprefix('Value error, ')}.") from None
+        raise InputError(f"{name}{reason_of(fault)}.") from None
 
 
 def describe_stress(stress: Stress) -> str:

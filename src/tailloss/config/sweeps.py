@@ -9,8 +9,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, ValidationError, model_validator
 
-from tailloss.config.base import Section
-from tailloss.config.cases import Case
+from tailloss.config.base import Section, reason_of
+from tailloss.config.cases import Case, flattened
 
 MOST_POINTS = 1000
 
@@ -47,7 +47,7 @@ class Sweep(Section):
 
     @cached_property
     def _values(self) -> dict[str, list[Any]]:
-        values = _flattened(self.vary)
+        values = flattened(self.vary)
         if unlisted := [name for name, given in values.items() if not isinstance(given, list)]:
             raise ValueError(f"vary.{unlisted[0]} must be a list of values, such as [3, 5]")
         count = math.prod(map(len, values.values()))
@@ -70,19 +70,6 @@ class Sweep(Section):
         return self
 
 
-def _flattened(vary: Mapping[str, Any]) -> dict[str, Any]:
-    """`{state_lgd: {cap: [...]}}` is `{state_lgd.cap: [...]}`."""
-    flat: dict[str, Any] = {}
-    for key, values in vary.items():
-        if not isinstance(values, Mapping):
-            flat[key] = values
-            continue
-        for inner, listed in values.items():
-            is_plain = key == "parameters" and inner not in Case.model_fields
-            flat[inner if is_plain else f"{key}.{inner}"] = listed
-    return flat
-
-
 def _with(settings: Mapping[str, Any], path: tuple[str, ...], value: Any) -> dict[str, Any]:
     key, *inner = path
     if inner:
@@ -99,4 +86,4 @@ def _explained(error: ValidationError, point: str) -> str:
     if fault["type"] == "extra_forbidden":
         close = difflib.get_close_matches(key, list(Case.model_fields), n=1)
         return f"{key} is no key of a case" + (f". Did you mean {close[0]}" if close else "")
-    return f"at {point}: {key + ': ' if key else ''}{fault['msg'].removeprefix('Value error, ')}"
+    return f"at {point}: {key + ': ' if key else ''}{reason_of(fault)}"
