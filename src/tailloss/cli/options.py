@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from typer import Option
+from typer import Argument, Option
 
 from tailloss.cli.flags import Flags
 from tailloss.errors import InputError
@@ -31,6 +31,9 @@ def files(text: str) -> Any:
     return Option(metavar="F", help=f"{text} Repeat it to stack files.")
 
 
+Book = Annotated[
+    list[Path], Argument(metavar="BOOK", help="Holdings, as for risk. Several files stack.")
+]
 PdFile = Annotated[list[Path] | None, files("A row per company: name, PD, sector.")]
 BondFile = Annotated[
     list[Path] | None, files("A row per instrument: issuer, amount, type, seniority.")

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from typer import Argument, Option
+from typer import Option
 
 from tailloss.cli import model_flags, options
 from tailloss.cli.flags import takes
@@ -15,9 +15,7 @@ from tailloss.cli.messages import tell_account, tell_notes
 @takes(model_flags.MODEL, options.HOLDINGS)
 def rebalance(
     context: typer.Context,
-    portfolio: Annotated[
-        list[Path], Argument(metavar="BOOK", help="Holdings, as for risk. Several files stack.")
-    ],
+    portfolio: options.Book,
     keep: Annotated[
         list[str] | None,
         Option(

@@ -8,9 +8,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from tailloss.arrays import Floats, Integers
+from tailloss.arrays import Flags, Floats, Integers
 from tailloss.core.notes import Note
 
 SOURCES = ("default", "migration", "spread")
@@ -94,7 +93,7 @@ class Survivors:
         By step: the one loading on F that gives its cumulative chance the same covariance with F.
     """
 
-    survives: NDArray[np.bool_]
+    survives: Flags
     level: Floats
     slope: float
     loading: Floats

@@ -3,9 +3,8 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
-from tailloss.arrays import Floats, Integers
+from tailloss.arrays import Flags, Floats, Integers
 from tailloss.core.portfolio import Portfolio, with_pds
 from tailloss.core.positions import numbers_in
 from tailloss.core.rating_tables import DEFAULT, NOT_RATED, state_name
@@ -42,7 +41,7 @@ def rating_rows(ratings: "pd.Series", rows: tuple[str, ...]) -> Integers:
     return np.array([*places, UNRATED])[codes]  # a missing cell has the code -1
 
 
-def has_pd_from_rating(positions: "pd.DataFrame") -> NDArray[np.bool_]:
+def has_pd_from_rating(positions: "pd.DataFrame") -> Flags:
     """Whether each position's PD was looked up by a rating, and not given."""
     if "pd_source" not in positions:
         return np.zeros(len(positions), dtype=bool)

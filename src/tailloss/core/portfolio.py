@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tailloss.arrays import Floats
+from tailloss.arrays import Flags, Floats
 from tailloss.core.facts import Account, Facts
 from tailloss.core.notes import Note, about, by_weight, warn_of
 from tailloss.core.positions import positions_of
@@ -239,7 +239,7 @@ class Portfolio:
             years = self.maturity
             self._require("maturity", np.isfinite(years) & (years >= 0), "0 years or more")
 
-    def _require(self, name: str, valid: NDArray[np.bool_], rule: str) -> None:
+    def _require(self, name: str, valid: Flags, rule: str) -> None:
         if not valid.all():
             values = getattr(self, name)
             shown = (
