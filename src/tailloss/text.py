@@ -39,6 +39,11 @@ def upper_words(name: str) -> list[str]:
     return unicodedata.normalize("NFC", name.upper()).translate(_SPACES).split()
 
 
+def plain_name(name: str) -> str:
+    """Write a name so that its case and its punctuation do not count."""
+    return " ".join(upper_words(name))
+
+
 def printable(text: str) -> str:
     """Keep a user's text from steering the terminal."""
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]", " ", text)

@@ -24,7 +24,7 @@ from tailloss.inputs.tables.headers import Schema
 from tailloss.inputs.tables.numbers import NumberColumn
 from tailloss.inputs.tables.rows import OTHER
 from tailloss.inputs.tables.table import RawTable
-from tailloss.inputs.tables.vocabulary import SPELLINGS
+from tailloss.inputs.tables.vocabulary import FROM_RATING, SPELLINGS, TO_RATING
 from tailloss.resources import PUBLIC, users_path
 
 SHIPPED_HISTORY = PUBLIC / "default_counts_2000_2025.csv"
@@ -66,9 +66,8 @@ _TRANSITIONS = Schema(
     ("to", "count", "obligors"),
     {
         "year": _YEAR,
-        "rating": "From, From Rating, Rating From, From/To, Initial Rating, Start Rating, Rating, "
-        "Grade",
-        "to": "To, To Rating, Rating To, End Rating, Final Rating",
+        "rating": f"{FROM_RATING}, Grade",
+        "to": TO_RATING,
         "count": "Count, Number",
         "obligors": f"{_OBLIGORS}, Total, Row Total, Sum, N",
     },
@@ -178,9 +177,8 @@ def _wide(table: RawTable, options: FileOptions) -> tuple[pd.DataFrame, pd.DataF
     # A column without any digit holds remarks, unless a state heads it.
     states = [
         field
-        for field in table.cells
-        if field.isdigit()
-        and (is_state(table.headings[field].text) or table.cells[field].str.contains(r"\d").any())
+        for field in table.series
+        if is_state(table.headings[field].text) or table.cells[field].str.contains(r"\d").any()
     ]
     total = [field for field in ("obligors", "count") if field in table.cells][:1]
     counts = _counts(table, ["year", *total, *states], options)

@@ -19,12 +19,10 @@ from tailloss.inputs.tables.snapshots import add_dates
 from tailloss.inputs.tables.table import RawTable, read_table
 from tailloss.inputs.tables.titles import stated_name
 from tailloss.inputs.tables.totals import bare_totals, skipping, without_totals
-from tailloss.inputs.tables.units import OWN_HEADERS
-from tailloss.inputs.tables.vocabulary import AGENCIES, BOND_SPELLINGS, SPELLINGS
-from tailloss.text import upper_words
+from tailloss.inputs.tables.vocabulary import BOND_SPELLINGS, CREDIT_FIELDS, SPELLINGS
+from tailloss.text import plain_name
 
 IDENTIFIERS = ("lei", "cik", "isin", "cusip", "identifier", "ric", "ticker")
-CREDIT_FIELDS = ("pd", "rating", *AGENCIES)
 _INSTRUMENT = (
     "instrument_type", "security_type", "issuer_type", "seniority", "grade", "country", "sector",
     "currency", "market_currency", "market_value", "fx_rate", "scale", "date", "maturity",
@@ -77,19 +75,17 @@ def read_rows(
         totals = bare_totals(found, frame)
         table = skipping(found, totals) if totals else found
         frame = frame.drop(index=totals) if totals else frame
-        is_own = table.all_headers[:6] == OWN_HEADERS
         if "date" in schema.fields:
             add_dates(table, frame, options)
-        _add_shares(table, frame, is_own)
-        _note_unused(table, frame, is_own)
+        _add_shares(table, frame)
+        _note_unused(table, frame)
         for note, rows in table.notes.items():
             notes[note] = pd.Index(sum(map(len, frames)) + frame.index.isin(rows).nonzero()[0])
         frames.append(frame.rename_axis("row").reset_index().assign(file=table.name))
         skipped += [(table.name, row, reason) for row, reason in sorted(table.skipped)]
         choices += table.described()
-        files.append(
-            FileFacts(table.name, stated_name(table), is_own, table.sheet.facts, table.all_headers)
-        )
+        title, stored = stated_name(table), table.sheet.facts
+        files.append(FileFacts(table.name, title, table.is_own, stored, table.all_headers))
     stacked = pd.concat(frames, ignore_index=True)
     if "sector" in stacked:
         stacked["sector"], respelt = one_spelling(stacked["sector"])
@@ -112,13 +108,13 @@ def read_tables(
         yield table if schema.may_be_empty else without_totals(table)
 
 
-def _add_shares(table: RawTable, frame: pd.DataFrame, is_own: bool) -> None:
+def _add_shares(table: RawTable, frame: pd.DataFrame) -> None:
     """Give the rows of a portfolio that tailloss wrote the shares that stood behind it."""
     stated = table.sheet.facts
     for name in SHARES:
         if name in stated and name not in frame:
             frame[name] = stated[name]
-        elif name in frame and not is_own:
+        elif name in frame and not table.is_own:
             frame[OTHER + name] = frame.pop(name)
         elif name in frame:
             lowest = 1e-12 if name in SHARES[:2] else 0
@@ -127,10 +123,11 @@ def _add_shares(table: RawTable, frame: pd.DataFrame, is_own: bool) -> None:
                 raise table.fault(valid.idxmin(), name, "a share must be from 0 to 1. Correct it.")
 
 
-def _note_unused(table: RawTable, frame: pd.DataFrame, is_own: bool) -> None:
+def _note_unused(table: RawTable, frame: pd.DataFrame) -> None:
     others = (name for name in frame if name.startswith(OTHER) and name not in table.used_others)
     unused = [name.removeprefix(OTHER) for name in others]
-    if unused := [name for name in unused if not (is_own and name == "weight") and name != LINE]:
+    expected = (LINE, "weight") if table.is_own else (LINE,)
+    if unused := [name for name in unused if name not in expected]:
         text = f"columns that no figure uses: {first_few(unused, 20)}"
         table.note("unused_columns", text, "To use one, name it with --column FIELD=HEADER.", [])
     hidden = frame.index.intersection(list(table.sheet.appearance.hidden_rows))
@@ -146,8 +143,7 @@ def one_spelling(
     chosen: dict[str, str] = {}
     counts = sectors.value_counts().sort_index().sort_values(ascending=False, kind="stable")
     standard = {
-        text: chosen.setdefault(" ".join(upper_words(text)) or text, text)
-        for text in [*known, *counts.index]
+        text: chosen.setdefault(plain_name(text) or text, text) for text in [*known, *counts.index]
     }
     changed = [text for text in counts.index if text not in (standard[text], *known)]
     if not changed:

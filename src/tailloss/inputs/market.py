@@ -43,9 +43,7 @@ def read_prices(paths: Sequence[Path], options: FileOptions, limits: SizeLimits)
             frame["ticker"] = text_field(table, "ticker")
         else:
             # A file with one price column and no ticker is named after its fund.
-            series = (
-                ["price"] if "price" in table.cells else [f for f in table.cells if f.isdigit()]
-            )
+            series = ["price"] if "price" in table.cells else table.series
             names = {f: table.headings[f].text for f in series} | {"price": Path(table.name).stem}
             wide = numbers_of(table, series, options).rename(columns=names)
             frame = wide.melt(var_name="ticker", value_name="price", ignore_index=False)
@@ -101,8 +99,8 @@ def one_table(
 
 def series_of(table: RawTable, options: FileOptions) -> pd.DataFrame:
     """Read the columns that are no field, under their headers."""
-    series = [field for field in table.cells if field.isdigit()]
-    return numbers_of(table, series, options).rename(columns=lambda f: table.headings[f].text)
+    numbers = numbers_of(table, table.series, options)
+    return numbers.rename(columns=lambda f: table.headings[f].text)
 
 
 def numbers_of(table: RawTable, fields: list[str], options: FileOptions) -> pd.DataFrame:

@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tailloss.inputs.tables.currencies import COMMON_CODES, SIGN_PATTERN, SIGNS
+from tailloss.inputs.tables.currencies import CURRENCY_PATTERN, SIGNS
 
 UNCALCULATED_FAULT = (
     "the cell holds a formula that was never calculated. Open the file in a spreadsheet, and "
@@ -35,7 +35,7 @@ _MAY_BE_ABSENT = r"^(?:$|-\D|-$|[–—#<]|N[/.]|NA[NT]?$|NULL|NONE|NOT? |K\.|ER
 
 _NUMBERS = (float, int, numbers.Real, decimal.Decimal)  # the first two are quicker to test for
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].')
-_CURRENCY = re.compile("|".join([*COMMON_CODES, SIGN_PATTERN]))
+_CURRENCY = re.compile(CURRENCY_PATTERN)
 
 Row = tuple[int, list[str]]  # its number as an editor shows it, and its cells
 

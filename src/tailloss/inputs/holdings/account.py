@@ -104,7 +104,7 @@ def _with_shares(facts: Facts, rows: pd.DataFrame, positions: pd.DataFrame) -> F
         "joined_share", "fallback_share", "assumed_rating_share",
     )  # fmt: skip
     is_debt = rows["is_debt"] & ~rows["reason"].isin(_NO_MORE_DEBT)
-    debt = rows[[name for name in needed if name in rows]][is_debt & rows["ead"].notna()]
+    debt = rows.filter(needed)[is_debt & rows["ead"].notna()]
     is_used = debt["reason"].isna()
     used = debt[is_used]
     currency = common_currency(used)

@@ -20,8 +20,8 @@ from tailloss.inputs.holdings.screening import (
     in_use,
     leave_out,
 )
-from tailloss.inputs.issuer_files import CREDIT_FIELDS
 from tailloss.inputs.tables.rows import Rows
+from tailloss.inputs.tables.vocabulary import CREDIT_FIELDS
 from tailloss.valuation.distress import (
     DISTRESSED_PRICE,
     DISTRESSED_RATING,

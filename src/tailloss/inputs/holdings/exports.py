@@ -44,6 +44,7 @@ from tailloss.inputs.matching.parsing import thesis_keys
 
 METHODS = ("thesis", "improved")
 
+# A million rows are copied in several steps, so each takes only the columns that it needs.
 _FOR_MATCHING = ("issuer", "ead", "sector", *IDENTIFIERS)
 _FOR_AGGREGATING = ("issuer", "ead", "sector", "amount_currency", "reason", "detail")
 
@@ -100,7 +101,7 @@ def ingest(config: Config) -> Exports:
 def match(exports: Exports, matching: Matching, overrides: pd.DataFrame) -> Matches:
     """Key the names of both files by each method, and audit the join."""
     companies = in_use(exports.pd_rows)
-    bonds = in_use(_narrowed(exports.bond_rows, ("reason", *_FOR_MATCHING)))
+    bonds = in_use(exports.bond_rows.filter(("reason", *_FOR_MATCHING)))
     links = {
         method: link_issuers(
             companies, bonds, matching.model_copy(update={"method": method}), overrides
@@ -134,7 +135,7 @@ def aggregate(
     universes = {}
     for method in METHODS:
         companies = exports.pd_rows.assign(key=matches.pd_keys[method])
-        bonds = _narrowed(exports.bond_rows, _FOR_AGGREGATING)
+        bonds = exports.bond_rows.filter(_FOR_AGGREGATING)
         bonds = bonds.assign(key=matches.bond_keys[method], **lgd)
         for frame in (companies, bonds):
             leave_out(frame, frame["key"].isna(), NO_KEY)
@@ -181,11 +182,6 @@ def build(config: Config) -> Assembly:
     overrides = read_overrides(config.inputs.paths("overrides"), config.limits)
     matches = match(exports, config.matching, overrides)
     return aggregate(exports, matches, map_lgd(exports.bond_rows, config.lgd.grid))[0]
-
-
-def _narrowed(rows: pd.DataFrame, columns: tuple[str, ...]) -> pd.DataFrame:
-    """A million rows are copied in several steps, so each takes only the columns that it needs."""
-    return rows[[name for name in columns if name in rows]]
 
 
 def _positions(bonds: pd.DataFrame, companies: pd.DataFrame, issuers: pd.DataFrame) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from tailloss.errors import first_few
 from tailloss.inputs.holdings.aggregation import first_by
 from tailloss.inputs.matching.identifiers import cleaned
 from tailloss.inputs.matching.parsing import parse_name
-from tailloss.text import upper_words
+from tailloss.text import plain_name
 
 _FINANCE = {
     "CREDIT", "FINANCE", "FINANCIAL", "FINANCING", "FIN", "FINCO", "FUNDING", "CAPITAL", "CAP",
@@ -40,15 +40,15 @@ def with_decided_parents(
     accepted = decisions[decisions["accept"]]
     if accepted.empty:
         return rows, []
-    chosen = dict(zip(accepted["bond_issuer"].map(_spelling), accepted["pd_issuer"], strict=True))
+    chosen = dict(zip(accepted["bond_issuer"].map(plain_name), accepted["pd_issuer"], strict=True))
     names = rows.reindex(columns=["issuer", "obligor_name", "parent"]).astype("str")
-    spellings = {name: _spelling(name) for name in pd.unique(names.stack().dropna())}
+    spellings = {name: plain_name(name) for name in pd.unique(names.stack().dropna())}
     parents = {name: chosen[spelt] for name, spelt in spellings.items() if spelt in chosen}
     new = {column: texts.map(parents).astype("str") for column, texts in names.items()}
     rows = rows.assign(parent=new["issuer"].fillna(new["parent"]).fillna(names["parent"]))
     if "obligor_name" in rows:
         rows["obligor_name"] = new["obligor_name"].fillna(names["obligor_name"])
-    unused = accepted[~accepted["bond_issuer"].map(_spelling).isin(spellings.values())]
+    unused = accepted[~accepted["bond_issuer"].map(plain_name).isin(spellings.values())]
     texts = (
         f"{x.file}, row {x.row}: no issuer is called {x.bond_issuer}" for x in unused.itertuples()
     )
@@ -89,7 +89,7 @@ def likely_groups(
         "shared_ticker": _sharing_a_ticker(positions),
     }
     settled = zip(decisions["bond_issuer"], decisions["pd_issuer"], strict=True)
-    seen = {frozenset(map(_spelling, pair)) for pair in settled}
+    seen = {frozenset(map(plain_name, pair)) for pair in settled}
     pairs = []
     notes = []
     for key, found in groups.items():
@@ -97,7 +97,7 @@ def likely_groups(
         for names in found:
             parent, *others = sorted(names, key=lambda n: (_is_an_arm(n), -sizes[n], n))
             for name in others:
-                if (pair := frozenset((_spelling(name), _spelling(parent)))) not in seen:
+                if (pair := frozenset((plain_name(name), plain_name(parent)))) not in seen:
                     seen.add(pair)
                     new.append((name, parent, None, _WHY[key], sizes[name]))
         if new:
@@ -109,10 +109,6 @@ def likely_groups(
             pairs += new
     pairs.sort(key=lambda pair: -pair[-1])
     return pd.DataFrame(pairs, columns=list(_COLUMNS)).astype(_COLUMNS), notes
-
-
-def _spelling(name: str) -> str:
-    return " ".join(upper_words(name))
 
 
 def _grouped(names: Iterable[str], key_of: Callable[[str], str]) -> list[list[str]]:

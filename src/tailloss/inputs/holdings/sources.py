@@ -85,7 +85,7 @@ def _numbers_fit_names(rows: pd.DataFrame) -> bool:
 
 def _as_rows(positions: pd.DataFrame, facts: Facts, config: Config) -> pd.DataFrame:
     rows = positions.rename(columns={name: OTHER + name for name in other_columns(positions)})
-    rows = rows.assign(**{name: rows.get(f"own_{name}") for name in CREDIT})
+    rows = with_pd_rule(rows, "own")
     stated = {
         "file": "The frame",
         "row": rows.index + 1,

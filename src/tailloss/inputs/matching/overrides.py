@@ -12,7 +12,7 @@ from tailloss.inputs.matching.companies import Verdict
 from tailloss.inputs.matching.groups import sets_by
 from tailloss.inputs.tables.fields import text_field
 from tailloss.inputs.tables.headers import Schema
-from tailloss.text import upper_words
+from tailloss.text import plain_name
 
 _SCHEMA = Schema(
     "overrides",
@@ -57,16 +57,12 @@ def apply_overrides(
     """Apply the decisions, and return those that name nobody."""
     if overrides.empty:
         return overrides.assign(reason="")
-
-    def spelling(name: str) -> str:
-        return " ".join(upper_words(name))
-
     bond_names = pd.Series(list(verdicts))
-    names = sets_by(bond_names.map(spelling), bond_names)
-    keys = sets_by(pd_names.map(spelling), pd_keys)
+    names = sets_by(bond_names.map(plain_name), bond_names)
+    keys = sets_by(pd_names.map(plain_name), pd_keys)
     resolved = overrides.assign(
-        name=[sorted(names.get(spelling(name), ())) for name in overrides["bond_issuer"]],
-        key=[min(keys.get(spelling(name), ()), default=None) for name in overrides["pd_issuer"]],
+        name=[sorted(names.get(plain_name(name), ())) for name in overrides["bond_issuer"]],
+        key=[min(keys.get(plain_name(name), ()), default=None) for name in overrides["pd_issuer"]],
     ).explode("name", ignore_index=True)
     decided = resolved.dropna(subset=["name", "key"])
     _check_consistent(decided)

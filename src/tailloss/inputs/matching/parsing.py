@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import pandas as pd
 
-from tailloss.text import upper_words
+from tailloss.text import plain_name, upper_words
 
 
 def _table(text: str) -> dict[str, str]:
@@ -199,12 +199,12 @@ def thesis_keys(names: pd.Series, suffixes: Iterable[str]) -> pd.Series:
     Those are read like names, so ``L.P.`` drops ``L P``. Where nothing is left the key is missing,
     and must not be joined or grouped on.
     """
-    phrases = {" ".join(upper_words(suffix)) for suffix in suffixes} - {""}
+    phrases = {plain_name(suffix) for suffix in suffixes} - {""}
     longest_first = sorted(phrases, key=lambda phrase: (-len(phrase), phrase))
     dropped = re.compile(rf"(?<!\S)(?:{'|'.join(longest_first)})(?!\S)")
 
     def key(name: object) -> str | None:
-        return " ".join(dropped.sub("", " ".join(upper_words(str(name)))).split()) or None
+        return " ".join(dropped.sub("", plain_name(str(name))).split()) or None
 
     codes, distinct = pd.factorize(names)
     keys = pd.array([key(name) for name in distinct.tolist()], dtype="str")

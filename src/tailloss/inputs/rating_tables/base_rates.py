@@ -23,7 +23,7 @@ from tailloss.inputs.tables.fields import text_field
 from tailloss.inputs.tables.headers import Schema, looks_numeric, names_of
 from tailloss.inputs.tables.numbers import NumberColumn
 from tailloss.inputs.tables.table import RawTable
-from tailloss.inputs.tables.vocabulary import BOND_SPELLINGS
+from tailloss.inputs.tables.vocabulary import BOND_SPELLINGS, UNIT_NAMES
 
 _SPELLINGS = {
     "date": f"{BOND_SPELLINGS['date']}, Observation Date, Curve Date, Time Period",
@@ -187,7 +187,7 @@ def _divisor(table: RawTable, points: pd.DataFrame, is_bare: pd.Series) -> int:
             "header."
         )
     divisor = 100 if highest >= _LOWEST_PERCENT else 1
-    text = f"read as {grid.UNIT_NAMES[divisor]}, since the highest rate is {highest:g}"
+    text = f"read as {UNIT_NAMES[divisor]}, since the highest rate is {highest:g}"
     table.note("base_rate_unit", text, "To state the unit, write % in each cell.")
     return divisor
 

@@ -1,4 +1,4 @@
-"""What both kinds of table share: numbers under two labels, and the words around them."""
+"""What these kinds of table share: numbers under two labels, and the words around them."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -12,7 +12,6 @@ from tailloss.inputs.formats.cells import Row
 from tailloss.inputs.tables.fields import text_field
 from tailloss.inputs.tables.table import RawTable
 
-UNIT_NAMES = {1: "fractions", 100: "percent", 1000: "per mille", 10_000: "basis points"}
 # After a number, as in "recovery 40%", it is that number's unit and not the table's.
 UNIT = re.compile(
     r"(?i)(?<![a-z\d])(?<!\d\s(?=%.))(?:(?P<percent>%|pct|per ?cent(?:age)?s?)|bps?|basis points?)"

@@ -22,6 +22,7 @@ from tailloss.inputs.rating_tables.yields import as_spreads, is_government
 from tailloss.inputs.tables.headers import Schema
 from tailloss.inputs.tables.numbers import NumberColumn
 from tailloss.inputs.tables.table import RawTable
+from tailloss.inputs.tables.vocabulary import UNIT_NAMES
 
 TERM_HEADERS = [
     f"{word} {unit}".strip()
@@ -53,7 +54,7 @@ _LIKE_A_YIELD = 0.03
 def read_spreads(
     paths: Sequence[Path], options: FileOptions, limits: SizeLimits
 ) -> tuple[pd.DataFrame, list[Note]]:
-    """Return the checked spreads in fractions, ratings by years, and sentences on the reading."""
+    """Return the checked spreads in fractions, ratings by years, and notes on the reading."""
     table, subheadings = grid.with_numbers(one_table(paths, _SCHEMA, options, limits))
     headers = [table.headings[f].text for f in ("spread", "maturity") if f in table.cells]
     words = [*headers, *grid.captions(table), *subheadings]
@@ -80,7 +81,7 @@ def read_spreads(
 def _ratings_by_terms(table: RawTable, options: FileOptions) -> tuple[pd.DataFrame, np.ndarray]:
     """Return the numbers, and the divisor of each whose cell or labels state a unit."""
     is_long = "spread" in table.cells
-    fields = ["spread"] if is_long else [field for field in table.cells if field.isdigit()]
+    fields = ["spread"] if is_long else table.series
     own = pd.DataFrame({field: _cell_divisors(table, field) for field in fields})
     numbers = numbers_of(table, fields, options)
     if numbers.empty:
@@ -164,7 +165,7 @@ def _likely_divisor(table: RawTable, numbers: pd.DataFrame, stated: np.ndarray) 
     for divisor, (low, high) in ranges.items():
         if low <= widest < high:
             if divisor > 1:
-                text = f"read as {grid.UNIT_NAMES[divisor]}, since the widest is {widest:g}"
+                text = f"read as {UNIT_NAMES[divisor]}, since the widest is {widest:g}"
                 table.note("spread_unit", text, "Write (bp) or (%) in the header.")
             return divisor
     raise InputError(

@@ -1,4 +1,4 @@
-"""The terms of a table of spreads, in years.
+"""The terms of a table of spreads or base rates, in years.
 
 They are written as 5Y, 6M, 26W, 90D or 3-5Y, or as numbers whose unit is in a header or a title.
 Bare numbers that look like months are refused.

@@ -24,14 +24,15 @@ from tailloss.inputs.rating_tables import grid
 from tailloss.inputs.rating_tables.period import check_pds, check_stated_period
 from tailloss.inputs.tables.headers import Schema
 from tailloss.inputs.tables.table import RawTable
+from tailloss.inputs.tables.vocabulary import FROM_RATING, TO_RATING, UNIT_NAMES
 
 _SCHEMA = Schema(
     "transitions",
     (("rating",),),
     ("to", "probability"),
     {
-        "rating": "From, From Rating, Rating From, From/To, Initial Rating, Start Rating, Rating",
-        "to": "To, To Rating, Rating To, End Rating, Final Rating",
+        "rating": FROM_RATING,
+        "to": TO_RATING,
         "probability": "Probability, Prob, Rate, Share, Count, Value",
     },
     label="rating",
@@ -46,7 +47,7 @@ _MOST_WITHDRAWN = 0.25  # of a row, in a year
 def read_transitions(
     paths: Sequence[Path], options: FileOptions, limits: SizeLimits
 ) -> tuple[pd.DataFrame, list[Note]]:
-    """Return the checked matrix in fractions, and sentences on how it was read."""
+    """Return the checked matrix in fractions, and notes on how it was read."""
     table = one_table(paths, _SCHEMA, options, limits)
     if "to" in table.cells and not _value_field(table):  # "To" stands above a wide table's header
         table = one_table(paths, replace(_SCHEMA, optional=()), options, limits)
@@ -82,8 +83,7 @@ def _value_field(table: RawTable) -> str | None:
     """Return the column of numbers of a long table."""
     if "probability" in table.cells:
         return "probability"
-    series = [field for field in table.cells if field.isdigit()]
-    return series[0] if len(series) == 1 else None
+    return table.series[0] if len(table.series) == 1 else None
 
 
 def _without_deviations(table: RawTable) -> RawTable:
@@ -132,7 +132,7 @@ def _in_fractions(table: RawTable, matrix: pd.DataFrame, words: list[str]) -> pd
             f'ratings in a column {NOT_RATED}. If these are counts, write "Counts" above them.'
         )
     if whole > 1:
-        text = f"read as {grid.UNIT_NAMES[whole]}"
+        text = f"read as {UNIT_NAMES[whole]}"
         table.note("matrix_unit", text, "If that is wrong, give fractions.")
     return matrix / whole
 

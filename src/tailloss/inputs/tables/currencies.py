@@ -20,6 +20,7 @@ SIGNS = {
 }  # fmt: skip
 SHARED_SIGNS = ("$", "¥")  # several currencies use these, so a code beside them outranks them
 SIGN_PATTERN = "|".join(map(re.escape, SIGNS))
+CURRENCY_PATTERN = "|".join([*COMMON_CODES, SIGN_PATTERN])
 
 # Roughly what each has cost in dollars since 2015. This shows which way round a file's own rate
 # runs, where prices leave that open. It never converts an amount.

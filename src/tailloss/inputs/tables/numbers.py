@@ -16,12 +16,11 @@ from tailloss.inputs.formats.cells import (
     found,
     is_missing,
 )
-from tailloss.inputs.tables.currencies import COMMON_CODES, SIGN_PATTERN
+from tailloss.inputs.tables.currencies import CURRENCY_PATTERN
 from tailloss.inputs.tables.table import RawTable
 
 Decimal = Literal["point", "comma"]
 
-_CURRENCY = "|".join([*COMMON_CODES, SIGN_PATTERN])
 _GAP = "[ \xa0\u2009\u202f'’]"
 _LARGEST = 1e100  # so that no sum or product overflows
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
@@ -72,11 +71,15 @@ class NumberColumn:
         self.missing = is_missing(cells) & ~self._stored
         self.is_fraction = table.holds(field, StoredFraction)
         self.is_percent = table.holds(field, StoredPercent) | cells.str.contains("%", regex=False)
-        self.has_currency = found(cells, _CURRENCY)
+        self.has_currency = found(cells, CURRENCY_PATTERN)
         # A stored number says nothing of how the others are written.
         self._text = text = cells.mask(self._stored, "") if self._stored.any() else cells
         if (self.is_percent | self.has_currency | found(text, "^['−–(-]|-$")).any():
-            text = text.str.replace(rf"{_CURRENCY}|%", "", regex=True).str.strip().str.lstrip("'")
+            text = (
+                text.str.replace(rf"{CURRENCY_PATTERN}|%", "", regex=True)
+                .str.strip()
+                .str.lstrip("'")
+            )
             text = text.str.replace(r"^[−–-]\s*(.*)$", r"-\1", regex=True)
             text = text.str.replace(r"^\(\s*(.*?)\s*\)$", r"-\1", regex=True)
             self._text = text.str.replace(r"^(.*\d)-$", r"-\1", regex=True)
@@ -106,7 +109,7 @@ class NumberColumn:
     def currency_signs(self) -> pd.Series:
         """The sign or code in each cell that has one."""
         shown = self._cells[self.has_currency]
-        return shown.str.extract(f"({_CURRENCY})")[0] if len(shown) else shown
+        return shown.str.extract(f"({CURRENCY_PATTERN})")[0] if len(shown) else shown
 
     def read(self, decimal: Decimal | None, setting: str) -> Numbers:
         """With no `decimal`, a cell that depends on it is a fault."""

@@ -78,6 +78,16 @@ class RawTable:
         """The sign between the cells of a text file, and empty for any other."""
         return self.sheet.separator
 
+    @property
+    def series(self) -> list[str]:
+        """The keys of the columns that are series, and no field."""
+        return [field for field in self.cells if field.isdigit()]
+
+    @property
+    def is_own(self) -> bool:
+        """Whether it is a portfolio that tailloss wrote, with a row per obligor."""
+        return self.all_headers[:6] == ["issuer", "sector", "ead", "weight", "pd", "lgd"]
+
     def described(self) -> list[str]:
         """Return the sentence on how the table was read, if there was anything to choose."""
         return [f"{self.name}: {'; '.join(self.choices)}."] if self.choices else []

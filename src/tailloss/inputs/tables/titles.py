@@ -8,7 +8,7 @@ import pandas as pd
 
 from tailloss.errors import InputError
 from tailloss.inputs.formats.cells import SYNTHETIC, Row
-from tailloss.inputs.tables.currencies import COMMON_CODES, SIGN_PATTERN
+from tailloss.inputs.tables.currencies import COMMON_CODES, CURRENCY_PATTERN
 from tailloss.inputs.tables.dates import read_dates
 from tailloss.inputs.tables.headers import Heading, parse_heading
 from tailloss.inputs.tables.table import RawTable
@@ -20,7 +20,7 @@ _AS_OF = re.compile(
     re.IGNORECASE,
 )
 _NAME_LABEL = re.compile(r"(?:fund|portfolio)(?: name)?:?$", re.IGNORECASE)
-_MONEY = "|".join([*COMMON_CODES, SIGN_PATTERN, "euros?"])
+_MONEY = f"{CURRENCY_PATTERN}|euros?"
 _SCALE = "|".join(word for word in AMOUNT_SCALES if word.isalpha() and len(word) > 2)
 _SCALE = rf"(?:{_SCALE}|['’]?000['’]?s?)\b\.?"
 _SCALED_MONEY = (

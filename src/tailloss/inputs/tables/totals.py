@@ -18,7 +18,7 @@ from tailloss.errors import first_few
 from tailloss.inputs.formats.cells import found, is_missing
 from tailloss.inputs.tables.numbers import Decimal, NumberColumn
 from tailloss.inputs.tables.table import RawTable
-from tailloss.inputs.tables.vocabulary import AGENCIES, LEGAL_FORM
+from tailloss.inputs.tables.vocabulary import CREDIT_FIELDS, LEGAL_FORM
 
 _WORDS = (
     "totals?|sum|summe|zwischensumme|gesamt|gesamtsumme|gesamtergebnis|insgesamt|yhteensä|summa|"
@@ -47,9 +47,8 @@ _NO_COMPANY = re.compile(rf"(?:{_WHOLE}|.+[ -]{_SUM}|(?:sub[ -]?|grand ){_SUM}\b
 _WORDY = rf"(?:{_SUM}|{_WHOLE})(?:[ :(-].*)?|(?:.*[ -]{_SUM}|{_HEADINGS}){_REMARK}"
 _IDENTIFIERS = ("isin", "cusip", "identifier", "lei", "ticker")
 _OF_ONE_BOND = (*_IDENTIFIERS, "instrument_type", "seniority")
-_CREDIT = ("pd", "rating", *AGENCIES)
 _GROUPS = ("parent", "sector", "instrument_type", "security_type", "country", "currency")
-_TRAITS = (*_IDENTIFIERS, *_CREDIT, *_GROUPS, "seniority", "maturity", "coupon", "price")
+_TRAITS = (*_IDENTIFIERS, *CREDIT_FIELDS, *_GROUPS, "seniority", "maturity", "coupon", "price")
 _A_BOOKS_NAME = re.compile(r"\b(fund|fonds|portfolio|credit|bonds?|income|mandate|account|core)\b")
 _MOST_SUBTOTALS = 200  # without a total's word
 _LOOSEST = 1e-3  # how far rounding may take a sum from its total, relative to it
@@ -118,7 +117,7 @@ def _is_the_company(table: RawTable, row: _Suspect, place: int, last_data: int) 
     if "issuer" not in table.cells:
         return False
     traits = table.cells.iloc[place].reindex(["rating", "sector"], fill_value="")
-    is_priced = row.has_credit or not any(field in table.cells for field in _CREDIT)
+    is_priced = row.has_credit or not any(field in table.cells for field in CREDIT_FIELDS)
     return not is_missing(traits).all() or (is_priced and place < last_data)
 
 
@@ -153,8 +152,8 @@ def _suspects(table: RawTable) -> dict[int, _Suspect]:
     grouped = [names[~suspected], *(texts[texts != every_label] for texts in others)]
     group_names = {text.casefold() for texts in grouped for text in texts.unique().tolist()}
     suspects = {}
-    asks_credit = any(field in cells for field in _CREDIT)
-    traits = (has(_CREDIT), has(_OF_ONE_BOND), has(_IDENTIFIERS))
+    asks_credit = any(field in cells for field in CREDIT_FIELDS)
+    traits = (has(CREDIT_FIELDS), has(_OF_ONE_BOND), has(_IDENTIFIERS))
     for place, text, has_credit, is_described, is_identified in zip(
         suspect_rows.index, labels.tolist(), *traits, strict=True
     ):

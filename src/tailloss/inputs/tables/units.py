@@ -7,6 +7,7 @@ from tailloss.config.data import FileOptions
 from tailloss.inputs.formats.containers import setting_name
 from tailloss.inputs.tables.numbers import NumberColumn, Numbers
 from tailloss.inputs.tables.table import RawTable
+from tailloss.inputs.tables.vocabulary import UNIT_NAMES
 
 # Each rate, with the setting for its unit.
 RATES = {
@@ -16,7 +17,6 @@ RATES = {
     "lgd_sd": "lgd_unit",
     "rho": "rho_unit",
 }
-OWN_HEADERS = ["issuer", "sector", "ead", "weight", "pd", "lgd"]
 UNSEEN_FORMATS = (
     "an xlsb file does not show which cells are formatted as percent, so this may be a fraction or "
     "a percentage. Save the file as xlsx."
@@ -24,7 +24,7 @@ UNSEEN_FORMATS = (
 
 _HIGHEST_MEDIAN_PD = 0.05
 _HIGH_PDS_EXPECTED = ("five_year_pds", "rating_table")
-UNIT_NAMES = {1: "fractions", 100: "percent", 10_000: "basis points"}
+
 
 # What a bare number in a file is divided by: percent, per 100 of face, and basis points.
 _FILE_DIVISORS = {"coupon": 100, "price": 100, "yield": 100, "spread": 10_000, "duration": 1}
@@ -47,7 +47,7 @@ def as_fractions(
     heading = table.headings[field]
     chosen = getattr(options, RATES[field])
     divisor = {"percent": 100, "fraction": 1, None: heading.divisor}[chosen]
-    if divisor is None and (table.sheet.is_frame or table.all_headers[:6] == OWN_HEADERS):
+    if divisor is None and (table.sheet.is_frame or table.is_own):
         divisor = 1
     bare = numbers.values[~column.is_percent & ~column.is_fraction].dropna()
     if not chosen and (

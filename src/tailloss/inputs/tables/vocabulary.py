@@ -69,6 +69,8 @@ AGENCIES = {
     "rating_step": "Credit Quality Step, CQS",
 }
 
+CREDIT_FIELDS = ("pd", "rating", *AGENCIES)
+
 SPELLINGS = {
     "issuer": "Issuer, Issuer Name, Company Name, Company Common Name, Corporation, Company, "
     "Obligor, Name, Obligor Name, Name of Issuer, Borrower, Counterparty, Emittent, Émetteur, "
@@ -163,6 +165,10 @@ SPELLINGS = {
     "date": "Date, Exchange Date, Trade Date, Week, Timestamp",
     "price": "Adj Close, Adjusted Close, Close, Price Close, Close Price, Price",
 }
+# The two ends of a change of rating.
+FROM_RATING = "From, From Rating, Rating From, From/To, Initial Rating, Start Rating, Rating"
+TO_RATING = "To, To Rating, Rating To, End Rating, Final Rating"
+
 # The same field means something else in a list of bonds than in a series of closes.
 BOND_SPELLINGS = {
     "price": "Price, Clean Price, Market Price, Mid Price, Bid Price, Last Price, Ask Price, "
@@ -181,6 +187,7 @@ MAY_HAVE_A_REMARK = (
 )  # fmt: skip
 
 RATE_DIVISORS = {"%": 100, "pct": 100, "percent": 100, "bp": 10_000, "bps": 10_000}
+UNIT_NAMES = {1: "fractions", 100: "percent", 1000: "per mille", 10_000: "basis points"}
 AMOUNT_SCALES = {
     **dict.fromkeys(("k", "000", "000s", "1000", "1000s", "x1000", "tsd", "ths"), 1e3),
     **dict.fromkeys(("thousand", "thousands", "tausend", "milliers", "tusen"), 1e3),
