@@ -158,3 +158,10 @@ def test_the_joined_share_is_of_what_passed_the_screens(tmp_path):
     content = "issuer,ead,pd,sector\nOrvane,30,0.01,A\nTelmarix,10,,A\nQuenby,60,0.01,B\n"
     facts = holdings(tmp_path, content, filters={"sectors": ["A"]}, unrated="exclude")[0].facts
     assert (facts.covered_share, facts.joined_share) == pytest.approx((0.3, 0.75))
+
+
+def test_a_trade_is_refused_in_words_where_the_books_currency_is_a_placeholder():
+    book = tl.Portfolio.from_frame(pd.DataFrame(TWO).assign(lgd=0.5, currency="${ccy}"))
+    trade = pd.DataFrame({"issuer": ["Orvane"], "ead": [1], "currency": ["EUR"]})
+    with pytest.raises(tl.InputError, match="not in the book's currency"):
+        tl.what_if(book, trades=trade)

@@ -182,5 +182,5 @@ def _refuse(rows: pd.DataFrame, wrong: pd.Series, message: str) -> None:
     wrong = wrong & rows["reason"].isna()
     if wrong.any():
         first = rows[wrong].iloc[0]
-        text = message.format(issuer=first["issuer"])
+        text = message.replace("{issuer}", str(first["issuer"]))
         raise InputError(f"{first['file']}, row {first['row']}: {text}")
