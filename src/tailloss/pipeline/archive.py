@@ -13,11 +13,11 @@ from pathlib import Path
 from tailloss.pipeline import receipts
 from tailloss.pipeline.digests import file_digest, json_digest
 from tailloss.pipeline.layout import STATE
-from tailloss.pipeline.receipts import Order, Receipt, input_label
+from tailloss.pipeline.receipts import Order, Receipt
 from tailloss.storage import link_or_copy, write_text
 
 ARCHIVE = Path(STATE, "archive")
-MEMOS = ARCHIVE / "memos"  # of `Job.remembered`
+MEMOS = ARCHIVE / "memos"  # of `Job.memo`
 
 _RECEIPTS = ARCHIVE / "receipts"
 _FILES = ARCHIVE / "files"
@@ -76,7 +76,7 @@ def offered(order: Order, project: Path) -> Receipt | None:
     path = project / _OFFERS / f"{order.name}.json"
     if not path.exists():
         return None
-    inputs = [[input_label(one), file_digest(project / one)] for one in order.inputs]
+    inputs = order.input_digests(lambda one: file_digest(project / one))
     candidates = (Receipt(**stored) for stored in json.loads(path.read_bytes()))
     return next((r for r in candidates if r.inputs == inputs and has_files(r, project)), None)
 

@@ -20,7 +20,7 @@ from typing import Any
 from tailloss.errors import first_few
 from tailloss.pipeline import archive
 from tailloss.pipeline.digests import code_digest, file_digest, versions
-from tailloss.pipeline.receipts import Order, Receipt, input_label, read_receipts
+from tailloss.pipeline.receipts import Order, Receipt, read_receipts
 
 _UNSET = "not set"
 
@@ -110,7 +110,7 @@ class Ledger:
             return made.outputs[path] if made else None
 
         def holds(receipt: Receipt, order: Order) -> bool:
-            if receipt.inputs != [[input_label(path), digest(path)] for path in order.inputs]:
+            if receipt.inputs != order.input_digests(digest):
                 return False
             return receipt is self.receipts.get(order.name) or archive.has_files(receipt)
 
@@ -159,7 +159,7 @@ class Ledger:
         made = [path for path in order.inputs if path in self._makers]
         if stale := [path for path in made if self.why_stale(self._makers[path])]:
             yield f"inputs to be made again: {first_few(stale, 3)}"
-        present = [[input_label(path), self._file_digest(path)] for path in order.inputs]
+        present = order.input_digests(self._file_digest)
         if present != receipt.inputs:
             changed = [pair[0] for pair in present if pair not in receipt.inputs]
             yield f"inputs changed: {first_few(changed) or 'their number or order'}"

@@ -3,7 +3,7 @@
 import json
 import os
 import shutil
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path, PurePath
@@ -51,6 +51,13 @@ class Order:
         """The name of the job, and of its receipt."""
         return job_name(self.rule, self.wildcards)
 
+    def input_digests(self, digest: Callable[[str], str | None]) -> list[list[str | None]]:
+        """List the inputs as a receipt does. A raw file goes by its name alone, so it may move."""
+        return [
+            [path if path.startswith(f"{RESULTS}/") else PurePath(path).name, digest(path)]
+            for path in self.inputs
+        ]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Receipt:
@@ -76,11 +83,6 @@ def job_name(rule: str, wildcards: Mapping[str, str]) -> str:
     """Name a job in a way that can also name a file."""
     values = [wildcards[key].replace("/", "%2F") for key in sorted(wildcards)]
     return ".".join([rule, *values])
-
-
-def input_label(path: str) -> str:
-    """Know a raw file by its name alone, so that it may move with its project or package."""
-    return path if path.startswith(f"{RESULTS}/") else PurePath(path).name
 
 
 def read_receipts() -> dict[str, Receipt]:

@@ -26,7 +26,7 @@ from tailloss.pipeline.digests import (
 from tailloss.pipeline.job import Job, config_slice
 from tailloss.pipeline.memo import Memo
 from tailloss.pipeline.own_files import OwnFiles
-from tailloss.pipeline.receipts import Order, input_label
+from tailloss.pipeline.receipts import Order
 from tailloss.present.writers.frames import mark_for_excel
 from tailloss.resources import PACKAGE
 from tailloss.scripts import function_in
@@ -57,7 +57,7 @@ def _run(job: Job) -> None:
     Path(order.log).parent.mkdir(parents=True, exist_ok=True)
     Path(order.log).write_text(f"{order.name}, on {order.origin} data\n", encoding="utf-8")
     stamps = {path: _stamp(path) for path in order.inputs}
-    inputs = [[input_label(path), file_digest(path)] for path in order.inputs]
+    inputs = order.input_digests(file_digest)
     code = _Code(order)
     stage = code.load()
     loaded = time.process_time()
