@@ -181,6 +181,11 @@ def _check_rows(rows: pd.DataFrame) -> None:
             f"{row.Index}: {row.grade} has more defaults ({row.defaults:,.0f}) than obligors "
             f"({row.obligors:,.0f}) in {row.year:.0f}. Correct the row."
         )
+    refuse_repeats(rows)
+
+
+def refuse_repeats(rows: pd.DataFrame) -> None:
+    """Refuse a second row for one year and grade. The index names it."""
     for row in rows[rows.duplicated(["year", "grade"])].itertuples():
         raise InputError(
             f"{row.Index}: the year {row.year:.0f} is repeated for {row.grade}. Keep one row for "

@@ -10,7 +10,13 @@ import numpy as np
 import pandas as pd
 
 from tailloss.arrays import Floats
-from tailloss.calibration.history import check_years, grades_in, mean_rates, whole_numbers
+from tailloss.calibration.history import (
+    check_years,
+    grades_in,
+    mean_rates,
+    refuse_repeats,
+    whole_numbers,
+)
 from tailloss.calibration.likelihood import Counts
 from tailloss.calibration.runs import year_correlations
 from tailloss.calibration.search import Surface, correlation_of
@@ -60,11 +66,7 @@ def checked_transition_counts(
     Their index names each row in a message.
     """
     starts = pd.DataFrame({"year": whole_numbers(rows["year"]), "grade": grades_in(rows["rating"])})
-    for row in starts[starts.duplicated()].itertuples():
-        raise InputError(
-            f"{row.Index}: the year {row.year:.0f} is repeated for {row.grade}. Keep one row for "
-            "each year and grade, or add their counts up."
-        )
+    refuse_repeats(starts)
     given = ends.notna().rename(columns=state_name)
     ends = _by_state(ends.fillna(0), name)
     if "obligors" in rows:
