@@ -3,12 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from tailloss.arrays import Floats
+from tailloss.arrays import Complexes, Floats
 from tailloss.engines.credit_risk_plus.factors import Factor
-
-Complexes = NDArray[np.complex128]
 
 # Losses past the transform's period fold back, damped by exp(-12). Undoing the damping magnifies
 # rounding, so only the first half of the period is kept.

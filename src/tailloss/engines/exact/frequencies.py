@@ -12,8 +12,7 @@ import numpy as np
 import scipy  # which loads `fft` on first use
 from scipy import special
 
-from tailloss.arrays import Floats
-from tailloss.engines.exact.interpolation import Complexes
+from tailloss.arrays import Complexes, Floats
 from tailloss.engines.exact.obligors import Batch, Obligors
 
 STRIDE = 16  # frequencies come in runs of this many

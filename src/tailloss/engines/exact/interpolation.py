@@ -6,11 +6,9 @@ batch changes slowly, so a Chebyshev series carries it from a few nodes to all o
 
 import numpy as np
 from numpy.polynomial import chebyshev
-from numpy.typing import NDArray
 
+from tailloss.arrays import Complexes
 from tailloss.engines.exact.states import States
-
-Complexes = NDArray[np.complex128]
 
 COUNTS = (24, 36, 54, 80)  # nodes in each layer
 _LAST_TERMS = 3

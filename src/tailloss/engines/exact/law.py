@@ -7,11 +7,10 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from tailloss.arrays import Floats
+from tailloss.arrays import Complexes, Floats
 from tailloss.core.loss import LOSS_TOLERANCE, PROBABILITY_TOLERANCE
 from tailloss.engines.exact.budget import Budget
 from tailloss.engines.exact.frequencies import Plan
-from tailloss.engines.exact.interpolation import Complexes
 from tailloss.engines.exact.obligors import NO_STEP, Batch, Obligors
 from tailloss.engines.exact.refinement import (
     FIRST_RESOLUTION,

@@ -6,11 +6,10 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from tailloss.arrays import Floats
+from tailloss.arrays import Complexes, Floats
 from tailloss.core.loss import LOSS_TOLERANCE, PROBABILITY_TOLERANCE
 from tailloss.engines.exact.blurred import BlurredAtom, blurred_atom
 from tailloss.engines.exact.frequencies import STRIDE, TINY, Frequencies, Plan
-from tailloss.engines.exact.interpolation import Complexes
 from tailloss.engines.exact.states import States
 from tailloss.engines.exact.survey import Survey, scale_error
 from tailloss.engines.exact.transform import Phases, Transform

@@ -5,9 +5,8 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from tailloss.arrays import Floats
+from tailloss.arrays import Complexes, Floats
 from tailloss.engines.exact.frequencies import Plan
-from tailloss.engines.exact.interpolation import Complexes
 from tailloss.engines.exact.obligors import Batch
 from tailloss.engines.exact.series import Series
 from tailloss.engines.exact.state_rule import COARSE, FINE, RisingLosses, state_layer

@@ -10,8 +10,8 @@ from itertools import groupby
 
 import numpy as np
 
-from tailloss.arrays import Floats
-from tailloss.engines.exact.interpolation import Complexes, FewNodes, counts_for
+from tailloss.arrays import Complexes, Floats
+from tailloss.engines.exact.interpolation import FewNodes, counts_for
 from tailloss.engines.exact.obligors import Batch, Obligors, by_member, joint
 from tailloss.engines.exact.states import States
 

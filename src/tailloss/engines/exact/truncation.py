@@ -5,9 +5,8 @@ import math
 import numpy as np
 import scipy  # which loads `fft` on first use
 
-from tailloss.arrays import Floats
+from tailloss.arrays import Complexes, Floats
 from tailloss.engines.exact.frequencies import MOST_POINTS, Frequencies, Plan
-from tailloss.engines.exact.interpolation import Complexes
 from tailloss.engines.exact.obligors import Obligors
 from tailloss.engines.exact.states import Layer
 
