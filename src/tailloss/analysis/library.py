@@ -263,7 +263,7 @@ def rebalance(
       issuer   ead
     0      A -20.0
     """
-    from tailloss.analysis.rebalance.sale import smallest_sale  # SciPy's optimiser loads slowly
+    from tailloss.analysis.rebalance.sale import smallest_sale  # only this call needs it
 
     check_book(book)
     config = load_config({"risk_limits": risk_limits})

@@ -17,7 +17,7 @@ from tailloss.calibration.lgd import LgdFit
 from tailloss.calibration.likelihood import Counts, posterior
 from tailloss.calibration.migration import MigrationFit
 from tailloss.calibration.runs import AUTOCORRELATION, year_correlations
-from tailloss.calibration.search import Surface, correlation_of
+from tailloss.calibration.search import Z_95, Surface, correlation_of
 from tailloss.core.migration import Migration
 from tailloss.core.model import Model, StateLGD
 from tailloss.core.ratings import SCALE
@@ -241,5 +241,5 @@ def shifts_of(fitted: Calibration) -> Shifts:
     centre, low, high = special.ndtri(np.vstack([rows, rho_row])).T
     normals = np.random.default_rng(0).standard_normal((_DRAWS // 2, len(centre)))
     scores = np.vstack([normals, -normals]) @ np.linalg.cholesky(fitted._error_correlation).T
-    shifts = scores / special.ndtri(0.975) * np.where(scores < 0, centre - low, high - centre)
+    shifts = scores / Z_95 * np.where(scores < 0, centre - low, high - centre)
     return Shifts(grades, special.ndtr(centre[:-1]), shifts[:, :-1], shifts[:, -1])

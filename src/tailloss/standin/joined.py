@@ -13,7 +13,7 @@ from tailloss.core.conditional import stressed_pd
 from tailloss.core.model import basel_correlation
 from tailloss.standin.solver import fit
 from tailloss.standin.targets import Target, Targets
-from tailloss.studies.kerkkonen2026.printed import PRINTED_ISSUERS
+from tailloss.studies.kerkkonen2026.printed import PRINTED_ALPHA, PRINTED_ISSUERS
 
 NAMED = PRINTED_ISSUERS  # they come first in every array
 # How many issuers have secured debt, subordinated debt, and two rows in the PD file.
@@ -81,7 +81,7 @@ def _starting_point(
     pds = value["4:pd_median"] * np.exp(1.573 * risk)
     # No other issuer may start near Table 8's tenth share of VaR.
     room = 0.75 * value[f"8:var_share|rank={named}"] * value["5:var|baseline"] * total
-    ead = np.minimum(ead, room / (0.6 * stressed_pd(pds, basel_correlation(pds), 0.999)))
+    ead = np.minimum(ead, room / (0.6 * _stressed(pds)))
     ead[:named] = [total * value[f"8:weight|rank={rank + 1}"] for rank in range(named)]
     pds[:named] = [value[f"8:pd|rank={rank + 1}"] for rank in range(named)]
     # Put the medians on invented issuers, with the named ones on their proper side.
@@ -160,7 +160,7 @@ def _sectors(value: dict[str, float], by_size: Integers, rng: np.random.Generato
 
 
 def _stressed(pds: Floats, rho: float | None = None) -> Floats:
-    return stressed_pd(pds, basel_correlation(pds) if rho is None else rho, 0.999)
+    return stressed_pd(pds, basel_correlation(pds) if rho is None else rho, PRINTED_ALPHA)
 
 
 def _at_each(rows: Floats, function: Callable[[Floats], Floats]) -> Floats:

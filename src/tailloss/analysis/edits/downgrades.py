@@ -10,12 +10,12 @@ from tailloss.config.loading import default_config
 from tailloss.core.migration import Migration
 from tailloss.core.notes import Note, about
 from tailloss.core.portfolio import Portfolio, with_notes
-from tailloss.core.positions import numbers_in
 from tailloss.core.ratings import SCALE
 from tailloss.errors import InputError, first_few
 from tailloss.inputs.holdings.credit import RISK_FREE_GOVERNMENTS
 from tailloss.inputs.holdings.positions import rebuilt
 from tailloss.inputs.holdings.ratings import rating_pds
+from tailloss.valuation.bonds import flags_in
 from tailloss.valuation.today import ratings_today
 
 _UNRATED = Note(
@@ -57,7 +57,7 @@ def downgraded(book: Portfolio, picked: Flags, notches: int, migration: Migratio
     new_place = np.clip(place + notches, 0, len(scale) - 1)
     new_rating = scale.index[new_place]
     old_table_pd = scale.to_numpy()[place]
-    government = numbers_in(positions, "government") == 1
+    government = flags_in(positions, "government")
     from_table = np.isclose(own_pd, old_table_pd, rtol=1e-9, atol=0)
     from_table |= (old_table_pd == 0) | (government & (own_pd == 0))
     ratio = np.divide(own_pd, old_table_pd, np.ones(len(own_pd)), where=~from_table)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from tailloss.analysis.case_figures import NotComputed
 from tailloss.analysis.history import gaussian_fit
 from tailloss.analysis.measure import measure
-from tailloss.analysis.result import Estimate
+from tailloss.analysis.result import TESTED_LEVEL, Estimate
 from tailloss.calibration.history import SHIPPED_CREDIT, History
 from tailloss.calibration.lgd import LgdFit, fit_lgd
 from tailloss.calibration.migration import fit_fallen_angels, fit_migration
@@ -44,7 +44,6 @@ ALTMAN = LgdFit(
 MEDIUM_LGD = StateLGD(global_sensitivity=0.5, sector_sensitivity=0.2)
 GLOBAL_SHARE = 0.5
 
-TESTED_LEVEL = 0.99  # the highest at which the law of spreads has enough breaches to count
 _SPREADS_CREDIT = (
     "Gilchrist and Zakrajsek (2012), as the Federal Reserve Board updates them, 1973-2025"
 )

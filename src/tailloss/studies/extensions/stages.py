@@ -4,6 +4,7 @@ import pandas as pd
 
 from tailloss.analysis.history import gaussian_fit
 from tailloss.analysis.market_data import read_market_data
+from tailloss.analysis.result import TESTED_LEVEL
 from tailloss.config.cases import Case
 from tailloss.core.computation import Computation
 from tailloss.inputs.history import history_of
@@ -101,7 +102,7 @@ def input_limits(job: Job) -> None:
 def against_history(job: Job) -> None:
     """Set each assumption beside its estimate."""
     config = job.config
-    levels = (0.95, estimates.TESTED_LEVEL, 0.999)
+    levels = (0.95, TESTED_LEVEL, 0.999)
     monthly, yearly = (breaches_of(months, levels) for months in (1, 12))
     migration = read_market_data(config).migration
     compared = estimates.comparison_table(
