@@ -11,6 +11,8 @@ import pytest
 import tailloss as tl
 from tailloss.analysis.compare.alignment import same_obligors
 from tailloss.analysis.compare.change import unlike_bases
+from tailloss.analysis.measure import measure
+from tailloss.core.computation import Computation
 from tailloss.core.facts import Facts
 from tests.books import read_text
 
@@ -202,3 +204,10 @@ def test_the_library_warns_of_bases_and_of_what_one_valuation_assumed():
         assert sum(note.startswith(start) for note in notes) == 1
     with pytest.raises(tl.InputError, match="must be a Portfolio"):
         tl.compare(first, "second.csv")
+
+
+def test_plain_sampling_reaches_both_books_of_a_what_if():
+    book = tl.Portfolio(issuer=list("ABC"), ead=[5, 3, 2], pd=[0.02] * 3, lgd=[0.5] * 3)
+    plain = Computation(method="simulation", sampling="plain", scenarios=4096, alpha=0.9)
+    for risk in measure([book, book], tl.Model(), plain):
+        assert (4096 * risk.loss.exceedance(0.0)) % 1 == pytest.approx(0)  # each counts as one

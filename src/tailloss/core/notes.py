@@ -1,7 +1,9 @@
 """Notes: each says one thing that was dropped, merged, converted or assumed."""
 
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+import zlib
+from base64 import b64decode, b64encode
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -39,8 +41,6 @@ class Note:
         that were left out, it is their part of all the amounts in the file.
     names
         The largest issuers that it concerns, the largest first.
-    rows
-        The numbers of the rows that it concerns, by file. Empty where they are not known.
 
     Examples
     --------
@@ -55,7 +55,8 @@ class Note:
     remedy: str
     share: float = 1.0
     names: tuple[str, ...] = ()
-    rows: Mapping[str, Sequence[int]] = field(default_factory=dict, repr=False, compare=False)
+    # By file, for `rows_of`. Packed, since a note on a million rows is stored with its portfolio.
+    packed_rows: Mapping[str, str] = field(default_factory=dict, repr=False, compare=False)
 
     def __str__(self) -> str:
         extent = []
@@ -81,11 +82,20 @@ def about(rows: "pd.DataFrame", chosen: ArrayLike, note: Note) -> list[Note]:
     sizes = np.abs(np.nan_to_num(rows["ead"].to_numpy(float)[chosen]))
     by_issuer = np.bincount(places + 1, sizes)[1:]  # a row without a name has the place -1
     names = tuple(map(str, issuers[np.argsort(-by_issuer, kind="stable")[:_NAMES_KEPT]]))
-    numbers: dict[str, list[int]] = {}
+    packed = {}
     if "file" in rows and "row" in rows:
         for file, of_file in rows.loc[chosen, ["file", "row"]].dropna().groupby("file")["row"]:
-            numbers[str(file)] = of_file.astype(int).tolist()
-    return [replace(note, share=share_of(rows["ead"], chosen), names=names, rows=numbers)]
+            steps = np.diff(of_file.to_numpy("<i8"), prepend=0)
+            packed[str(file)] = b64encode(zlib.compress(steps.tobytes())).decode()
+    return [replace(note, share=share_of(rows["ead"], chosen), names=names, packed_rows=packed)]
+
+
+def rows_of(note: Note) -> dict[str, np.ndarray]:
+    """Return the numbers of the rows that a note concerns, by file, where they are known."""
+    return {
+        file: np.frombuffer(zlib.decompress(b64decode(packed)), "<i8").cumsum()
+        for file, packed in note.packed_rows.items()
+    }
 
 
 def share_of(amounts: ArrayLike, part: ArrayLike) -> float:
@@ -119,7 +129,7 @@ def unsaid(notes: Iterable[Note]) -> list[Note]:
 def notes_to_json(notes: Iterable[Note], with_rows: bool = False) -> list[dict[str, Any]]:
     """Return the form in which notes are printed as JSON, or `with_rows` stored."""
     forms = [vars(note) | {"names": list(note.names)} for note in notes]
-    return [{key: form[key] for key in form if with_rows or key != "rows"} for form in forms]
+    return [{key: form[key] for key in form if with_rows or key != "packed_rows"} for form in forms]
 
 
 def notes_from_json(stored: Iterable[Mapping[str, Any]]) -> tuple[Note, ...]:

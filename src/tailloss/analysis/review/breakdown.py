@@ -7,7 +7,7 @@ import pandas as pd
 
 from tailloss.analysis.result import Risk
 from tailloss.arrays import Flags
-from tailloss.core.notes import LEFT_OUT, Note
+from tailloss.core.notes import LEFT_OUT, Note, rows_of
 from tailloss.core.portfolio import Portfolio, restated
 from tailloss.core.positions import PERPETUAL
 from tailloss.engines.attribution import Grouping, grouping
@@ -51,7 +51,7 @@ class Breakdown:
             return float(self.parts["es"].sum())
         places = self.book.positions.reindex(columns=["file", "row"])
         chosen = np.zeros(len(places), dtype=bool)
-        for file, rows in note.rows.items():
+        for file, rows in rows_of(note).items():
             chosen |= ((places["file"] == file) & places["row"].isin(rows)).to_numpy(dtype=bool)
         # Two files of one name would share their row numbers.
         if not chosen.any() or places[chosen].duplicated().any():

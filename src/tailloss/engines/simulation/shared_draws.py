@@ -87,7 +87,10 @@ def simulate_on_shared_draws(
     if len({latent.factor_map.dimension for latent in latents}) > 1:
         raise InputError("Books on shared draws must all have spread risk, or none of them.")
     seed, block = computation.seed, block_size(scenarios)
-    if models[0].custom is None:
+    samplers: Sequence[Sampler]
+    if models[0].custom is None and computation.sampling == "plain":
+        samplers = [LadderSampler(latent, (seed, 0), block) for latent in latents]
+    elif models[0].custom is None:
         samplers = _samplers(latents, computation.alpha, seed, block)
     else:
         union = 1 + max(int(own.max()) for own in numbers)
