@@ -120,7 +120,7 @@ def test_a_tables_caveat_names_the_rows_whose_loss_differs():
 @pytest.mark.parametrize(
     ("meaning", "said", "unsaid"),
     [
-        (Meaning(), "History can test", "matures"),
+        (Meaning(), "History is too short", "matures"),
         (Meaning(horizon=8), "an eight-year, default-only", "History"),
         (Meaning(horizon=2.5), "rolled over", "one-year"),
         (Meaning("migration", 0.083, True), "one-month .* until then only", "default-only"),

@@ -44,7 +44,7 @@ def test_risk_simulates_what_it_must_and_says_what_var_is(command):
         "t-copula",
         "5,000 scenarios",
         "Standard error",
-        "History can test",
+        "History is too short",
         "100.0% on a fallback LGD",
     ):
         assert words in shown

@@ -27,7 +27,7 @@ def test_the_weightiest_note_comes_first_and_no_note_goes_unnamed(command):
     brief = command(LINE).err.partition("matters most first:\n")[2]
     *in_full, lesser = brief.splitlines()
     assert len(in_full) <= 5 < len(notes)
-    assert in_full[0].startswith("  1. Unrated bonds take the rating")
+    assert in_full[0].startswith("  1. Unrated bonds take an assumed rating")
     assert "count as CCC" in brief  # though they are only 2% of the fund
     assert "merged 60.0%" in lesser
     assert all(n["text"] in brief or n["key"].replace("_", " ") in lesser for n in notes)

@@ -53,7 +53,12 @@ def page(opened):
 
 @pytest.mark.parametrize(
     ("typed", "name", "rows"),
-    [("Table 7", "table_07", 30), ("figure 1", "figure_01-png", 0), ("scree", "figure_01-png", 0)],
+    [
+        ("Table 7", "table_07", 30),
+        ("table_07", "table_07", 30),
+        ("figure 1", "figure_01-png", 0),
+        ("scree", "figure_01-png", 0),
+    ],
 )
 def test_a_table_or_a_figure_is_found_by_its_title(page, typed, name, rows):
     assert len(found(page, typed)) == rows

@@ -22,7 +22,7 @@ def own(holdings_run, tmp_path):
 def test_holdings(holdings_run):
     results = holdings_run / "results"
     cases = table(holdings_run, "table_07").set_index("case")
-    assert cases.loc["sector_pc1", "note"] == "not computed: no prices were given (--prices)"
+    assert cases.loc["sector_pc1", "note"].startswith("not computed: no prices were given")
     assert cases.loc["stress", "es_percent"] > cases.loc["one_factor", "es_percent"]
     assert set(pd.read_parquet(results / "intermediate/portfolio.parquet")["issuer"]) == set(
         AWKWARD_NAMES

@@ -21,7 +21,7 @@ from tailloss.scripts import load_model
 from tailloss.valuation.ladders import valuation_notes
 
 # Why a case was not computed.
-NO_PRICES = "no prices were given (--prices)"
+NO_PRICES = "no prices were given (inputs.prices or --prices)"
 NO_SECTORS = "the portfolio has no sectors"
 
 SHIPPED_DATA = MarketData()

@@ -36,10 +36,12 @@ def risk(
     method : str, default "auto"
         "asrf", "exact", "simulation" or "creditriskplus". "auto" is exact where that is quick, and
         else a simulation.
-    scenarios, seed, threads : int, optional
-        For a simulation, as `simulate` takes them.
-    variance : float, default 0.25
-        Of the factors of CreditRisk+.
+    scenarios, threads : int, optional
+        For a simulation. By default there are 262,144 scenarios, on all cores.
+    seed : int, default 2026
+        The same seed gives the same numbers.
+    variance : float, optional
+        Of the factors of CreditRisk+, and 0.25 unless it is given.
 
     Returns
     -------

@@ -74,9 +74,7 @@ def loss_meaning(meaning: Meaning | None = None) -> str:
     article = "an" if horizon.startswith(("e", "8")) else "a"
     tested = ", and has not been tested against realised losses."
     if kind == "default" and horizon == "one-year":
-        tested = (
-            ". History can test its default counts (tailloss backtest), but not so rare a loss."
-        )
+        tested = ". History is too short to test so rare a loss."
     text = f"{article} {horizon}{counted}. It has no {left_out}{tested}"
     if meaning and meaning.run_off:
         return f"{text} A bond that matures earlier is at risk until then only."

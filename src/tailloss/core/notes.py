@@ -41,6 +41,8 @@ class Note:
         that were left out, it is their part of all the amounts in the file.
     names
         The largest issuers that it concerns, the largest first.
+    packed_rows
+        The rows that it concerns, by file, in a compact form for tailloss's own use.
 
     Examples
     --------
@@ -55,7 +57,7 @@ class Note:
     remedy: str
     share: float = 1.0
     names: tuple[str, ...] = ()
-    # By file, for `rows_of`. Packed, since a note on a million rows is stored with its portfolio.
+    # Packed, since a note on a million rows is stored with its portfolio.
     packed_rows: Mapping[str, str] = field(default_factory=dict, repr=False, compare=False)
 
     def __str__(self) -> str:

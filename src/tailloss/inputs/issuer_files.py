@@ -129,7 +129,8 @@ def _note_unused(table: RawTable, frame: pd.DataFrame) -> None:
     expected = (LINE, "weight") if table.is_own else (LINE,)
     if unused := [name for name in unused if name not in expected]:
         text = f"columns that no figure uses: {first_few(unused, 20)}"
-        table.note("unused_columns", text, "To use one, name it with --column FIELD=HEADER.", [])
+        remedy = "They can still pick or group rows. To use one, give --column FIELD=HEADER."
+        table.note("unused_columns", text, remedy, [])
     hidden = frame.index.intersection(list(table.sheet.appearance.hidden_rows))
     if len(hidden):
         text = f"hidden rows are counted, in row {first_few(hidden)}"

@@ -203,7 +203,8 @@ def _audit_notes(audits: dict[str, pd.DataFrame], positions: pd.DataFrame) -> li
     if len(collisions := audits["collisions"]):
         listed = first_few((f"[{r.names}: {r.treatment}]" for r in collisions.itertuples()), 3)
         text = f"Key collisions, where different companies may share a key: {listed}"
-        note = Note("collisions", text, "Try --matching improved.", share=0.0)
+        remedy = "Try matching.method: improved (--matching improved)."
+        note = Note("collisions", text, remedy, share=0.0)
         names = collisions["names"].str.split("; ").explode()
         concerned = positions["issuer"].isin(names) | positions["obligor_name"].isin(names)
         notes += about(positions, concerned, note) or [note]

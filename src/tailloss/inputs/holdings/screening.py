@@ -41,7 +41,8 @@ _REMEDIES = {
     IN_DEFAULT: "Their loss has happened, and is in none of the figures.",
     UNRATED: "Give their ratings with inputs.ratings (--ratings F).",
     UNRATED_PUBLIC: "--unrated does not reach them: give their ratings with --ratings F.",
-    NO_PD: "Try --matching improved, and join the rest with --overrides F.",
+    NO_PD: "Try matching.method: improved (--matching improved), and join the rest with "
+    "inputs.overrides (--overrides F).",
     **dict.fromkeys((NO_KEY, "no name", "no amount"), "Complete those rows."),
     **dict.fromkeys(
         (f"{field} filter" for field in ("sector", "country", "grade", "currency")),

@@ -22,12 +22,14 @@ def uncertainty_lead(review: Review, money: Money) -> str:
     risk = review.headline
     low, high = review.var_band
     total = risk.book.total_ead
+    left_out = "the LGDs and the form of the model"
+    if risk.meaning.loss == "market":
+        left_out = f"how far spreads can move, which may matter far more, and about {left_out}"
     return (
         "PDs and correlations are estimates. If they are off by as much as default history allows, "
         f"nine in ten VaRs at {level(risk.alpha)} lie between {money.text(low * total)} "
-        f"({low:.2%}) and {money.text(high * total)} ({high:.2%}). That band is centred on the "
-        "leading model, and keeps its form, the LGDs and the law of spreads. Each other model "
-        "below changes one thing, and may fall outside the band."
+        f"({low:.2%}) and {money.text(high * total)} ({high:.2%}). That band leaves out doubt "
+        f"about {left_out}. Each other model below changes one thing, and may fall outside it."
     )
 
 

@@ -33,8 +33,8 @@ CAUSE_NAMES = {
 }
 CAUSES_NOTE = (
     "Size is the total exposure. Composition is what is held: weights, names, bonds and their "
-    "remaining terms. Credit quality and LGD are those of what both books hold, and the market "
-    "is their prices and the base curves. Each part is its mean over all orders of the changes."
+    "remaining terms. Credit quality, LGD and the market count only what both books hold. The "
+    "market is prices and base curves. Each effect is averaged over every order of the changes."
 )
 
 

@@ -96,7 +96,7 @@ def risk_table(review: Review, money: Money) -> Table:
     notes = []
     for risk in sides:
         kind = risk.meaning.loss
-        group = LOSS_NAMES[kind] if risk is review.headline else "Beside it: without spreads"
+        group = LOSS_NAMES[kind] if risk is review.headline else "Without spreads"
         columns.append(Column(f"{kind}_amount", money.unit, group=group))
         columns.append(Column(f"{kind}_percent", "Share", group=group))
         if risk.scenarios:
@@ -174,7 +174,8 @@ def _change_finding(review: Review, change: Change, money: Money) -> str:
         name = {"lgd": "LGD", "market": "the market"}.get(cause, CAUSE_NAMES[cause].lower())
         issuer = change.by_issuer().iloc[0]
         sentences.append(
-            f"The largest cause is {name}, and the issuer that moved most is {issuer['issuer']}."
+            f"Of the causes, {name} {'added' if moved.value > 0 else 'took off'} most. The issuer "
+            f"that moved most is {issuer['issuer']}."
         )
     sentences.append(default_only_note(review, "previous"))
     sentences += map(statement, unlike_bases(change.before.book.facts, change.after.book.facts))
@@ -203,6 +204,6 @@ def _change_bars(change: Change, money: Money) -> Bars:
     title = money.heading(f"Why ES went from {money.number(before)} to {money.number(after)}")
     note = (
         f"ES is at {level(change.after.alpha)}. Size is the total exposure, and composition is "
-        "what is held. Credit quality, LGD and the market's prices are of what both books hold."
+        "what is held. The other causes count only what both books hold."
     )
     return Bars("change", title, bars, [note])

@@ -12,6 +12,7 @@ from tailloss.present.table import Column, Table, table_from_frame
 from tailloss.present.wording import COUNTED, level
 
 _NO_ROWS = "no row fits"
+_OTHER_LOSS = {"default": ", from defaults", "migration": ", without spreads", "market": ""}
 _NEAREST = 3  # groups within a limit that the list shows beside its breaches
 
 
@@ -46,9 +47,13 @@ def _breaches(limits: Sequence[LimitUse]) -> str:
 
 def limit_bars(review: Review) -> Bars:
     """Draw each limit's use by its largest group."""
+    # Beside a headline with spreads, a limit on a narrower loss would seem far too low.
+    other_loss = _OTHER_LOSS[review.limits_loss] * (
+        review.limits_loss != review.headline.meaning.loss
+    )
     bars = [
         Bar(
-            _label(use),
+            _label(use) + other_loss * (use.limit.measure != "exposure"),
             float(use.uses[0]),
             f"{use.uses[0]:.1%} ({use.shares[0]:.2%}, limit {100 * use.limit.max:g}%)",
             alert="Breach" if use.breaches else "",

@@ -31,6 +31,7 @@ from tailloss.studies.kerkkonen2026.results import (
     model_and_parameters,
 )
 
+_ROUGH = 5e-4  # a standard error that reaches the first decimal of a percentage
 _CASE = Column("case", "", hidden=True)
 _UNRELIABLE = Column("pykhtin_unreliable", "", hidden=True)
 _PRINTED_VAR = Column("printed", "Published", group="VaR")
@@ -198,6 +199,12 @@ def _brief_notes(sample: Sample, cases: list[CaseRow], alpha: float) -> list[str
             f"Of the rows, {len(errors)} {'is' if len(errors) == 1 else 'are'} simulated, with a "
             f"standard error of up to {100 * max(errors):.3f} pp."
         )
+    rough = [
+        f"{row.label} (± {100 * result.var_error:.2f})"
+        for row, result in computed(cases)
+        if result.exact_var is None and result.var_error >= _ROUGH
+    ]
+    precision += f" The roughest: {'; '.join(rough)}." * bool(rough)
     notes = [sample.in_brief(alpha, {row.name: row.case for row in cases}), precision]
     if assuming := [row.label for row, result in computed(cases) if result.notes]:
         notes.append(f"The table of further columns has notes on: {'; '.join(assuming)}.")

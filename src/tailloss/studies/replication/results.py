@@ -84,7 +84,7 @@ def headlines(results: Results, published: bool) -> list[str]:
         line = f"  {figure.name:<{width}}  {100 * figure.loss.value:6.{decimals}f} {error:<9}"
         if comparable and figure.cells:
             printed = (f"{printed_values(MAIN)[cell]:#.3g}" for cell in figure.cells)
-            line += f"  printed: {' and '.join(printed)}"
+            line += f"  published: {' and '.join(printed)}"
         if figure.fitted and results.origin == "stand-in":
             line += "  (fitted: no evidence)"
         lines.append(line.rstrip())
