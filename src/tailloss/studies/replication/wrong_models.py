@@ -169,8 +169,8 @@ def agreement_findings(tried: list[Trial], fits: dict[int, JointFit]) -> dict[st
     if near == results:
         answer = "replicated approximately, and only"
     return {
-        "verdict": f"The thesis is {answer} on synthetic data: {results} of its results were not "
-        f"used to fit those data, {near} of them come within 7% of the published values, and the "
+        "verdict": f"The thesis is {answer} on synthetic data: {near} of the {results} results "
+        "that were kept out of the fit come within 7% of the published values, and the "
         f"largest miss is {right.largest_miss.value:.1%}.",
         "weakness": f"The evidence is weak: we chose the 7% ourselves after trial runs, and "
         f"{unnoticed} of {len(wrong)} models that we made wrong on purpose pass the same test.",

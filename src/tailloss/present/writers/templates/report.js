@@ -205,7 +205,7 @@ function fit(blocks) {
 
 // Show what has the words in its title, whole, and the rows that hold them. Return the first.
 function filterPage(sheets, typed) {
-  const words = plain(typed).replace(/\bnu\b/g, "ν").split(/\s+/).filter(Boolean);
+  const words = plain(typed).split(/\s+/).filter(Boolean);
   const numbered = words.join(" ").match(/^(table|figure)[ _]?0*(\d+):?$/);
   const isNamed = (block) => {
     if (words[0]?.includes("_") && block.id.endsWith(words[0])) return true; // the name of its file
