@@ -25,6 +25,7 @@ from tailloss.valuation.ladders import needs_ladders
 
 Measure = Literal["el", "var", "es"]
 MEASURES: tuple[Measure, ...] = ("el", "var", "es")
+MEASURE_NAMES = {"exposure": "Exposure", "el": "EL", "var": "VaR", "es": "ES"}
 
 
 @progress.working("Measuring the risk")

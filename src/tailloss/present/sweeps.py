@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.ticker import PercentFormatter
 
+from tailloss.analysis.measure import MEASURE_NAMES, MEASURES
 from tailloss.config.case_names import in_full, label
 from tailloss.config.sweeps import Sweep
 from tailloss.present.book.sample import Sample
@@ -26,7 +27,6 @@ from tailloss.present.wording import level
 Results = Sequence[Mapping[str, Any]]
 
 _FIGURES = ["el", "var", "es", "el_std_error", "var_std_error", "es_std_error"]
-_MEASURES = {"el": "EL", "var": "VaR", "es": "ES"}
 _MOST_IN_A_LEGEND = 12
 _STYLES = ("o-", "s--", "^:")  # the colours repeat after eight lines
 
@@ -46,10 +46,10 @@ def sweep_table(name: str, sweep: Sweep, results: Results, sample: Sample, alpha
     for point, result in zip(values.to_dict("records"), results, strict=True):
         texts = [in_full(value) for value in point.values()]
         if "why" in result:
-            rows.append([*texts, *not_computed(result["why"], 2 * len(_MEASURES))])
+            rows.append([*texts, *not_computed(result["why"], 2 * len(MEASURES))])
             continue
         cells: list[Cell] = []
-        for key in _MEASURES:
+        for key in MEASURES:
             error = result.get(f"{key}_std_error") or None
             spec = ".3f" if key == "el" else ".2f"
             cells.append(percent(result[key], spec, std_error=error) if key in result else None)
@@ -57,7 +57,8 @@ def sweep_table(name: str, sweep: Sweep, results: Results, sample: Sample, alpha
         rows.append([*texts, *cells, None])
         assumed[_described(point)] = result["notes"]
     columns = [Column(key, key) for key in values]
-    for key, header in _MEASURES.items():
+    for key in MEASURES:
+        header = MEASURE_NAMES[key]
         columns += [Column(f"{key}_percent", header), Column(f"{key}_std_error_pp", "s.e. (pp)")]
     shared = [n for n in next(iter(assumed.values()), []) if all(n in x for x in assumed.values())]
     own = {point: [n for n in notes if n not in shared] for point, notes in assumed.items()}
@@ -91,7 +92,7 @@ def sweep_chart(
             errors = 2 * line[f"{key}_std_error"]
             style = _STYLES[place // 8 % len(_STYLES)]
             axes.errorbar(line[across], line[key], errors, fmt=style, ms=3, label=plain_label(text))
-        title = _MEASURES[key] if key == "el" else f"{_MEASURES[key]} at {level(alpha)}"
+        title = MEASURE_NAMES[key] if key == "el" else f"{MEASURE_NAMES[key]} at {level(alpha)}"
         axes.set(title=title, xlabel=plain_label(across))
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         axes.grid(axis="y")

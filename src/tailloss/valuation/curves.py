@@ -78,6 +78,11 @@ def currencies_of(positions: "pd.DataFrame", of_book: str | None) -> "pd.Series"
     return named["currency"].fillna(named["amount_currency"]).fillna(of_book or "")
 
 
+def has_own_curve(currencies: "pd.Series") -> Flags:
+    """Whether each currency has a shipped curve. A bond that names none counts as in dollars."""
+    return currencies.isin(["", *base_curves()]).to_numpy()
+
+
 def curves_for(
     positions: "pd.DataFrame",
     currencies: "pd.Series",

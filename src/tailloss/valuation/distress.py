@@ -8,10 +8,9 @@ import numpy as np
 from tailloss.arrays import Flags
 from tailloss.core.migration import Migration
 from tailloss.core.positions import numbers_in
-from tailloss.valuation.curves import currencies_of, curves_for
+from tailloss.valuation.curves import currencies_of, curves_for, has_own_curve
 from tailloss.valuation.pricing import Terms, solved_spread
 from tailloss.valuation.quotes import price_at
-from tailloss.valuation.shipped import base_curves
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,7 +62,7 @@ def is_distressed(rows: "pd.DataFrame", as_of: str | None) -> tuple[Flags, Flags
     at_least = np.where(np.isnan(coupon), quoted, np.nan)
     spread[is_solved] = np.fmax(solved, at_least[is_solved])
 
-    has_curve = currencies.isin(["", *base_curves()]).to_numpy()
+    has_curve = has_own_curve(currencies)
     distressed = (price < DISTRESSED_PRICE) & (spread >= DISTRESSED_SPREAD) & has_curve
     lacks_terms = np.isnan(price) | ((years == 0) & np.isnan(quoted))
     return distressed, ~distressed & lacks_terms & has_curve

@@ -17,8 +17,7 @@ from tailloss.core.portfolio import Portfolio, restated, with_notes
 from tailloss.core.positions import numbers_in
 from tailloss.errors import InputError
 from tailloss.valuation.bonds import flags_in
-from tailloss.valuation.curves import currencies_of, rise_between
-from tailloss.valuation.shipped import base_curves
+from tailloss.valuation.curves import currencies_of, has_own_curve, rise_between
 from tailloss.valuation.spread_moves import move_between
 from tailloss.valuation.today import Today, has_term
 
@@ -149,8 +148,8 @@ def _rate_loss(
         else:  # a year is the whole book's
             moved = picked | (stress.replay is None)
             losses.append(moved * today.rate_loss(rise))
-            has_curve = currencies_of(positions, book.facts.currency).isin(["", *base_curves()])
-            notes += about(positions, moved & ~has_curve.to_numpy(), _DOLLAR_MOVE)
+            has_curve = has_own_curve(currencies_of(positions, book.facts.currency))
+            notes += about(positions, moved & ~has_curve, _DOLLAR_MOVE)
     if not losses:
         return None, notes
     notes += [_RATES_NOT_COUNTED, *about(positions, picked & today.floats, _FLOATERS)]

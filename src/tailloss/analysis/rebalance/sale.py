@@ -149,14 +149,16 @@ def smallest_sale(
     from tailloss.analysis.rebalance.search import Search  # SciPy's optimiser is slow to import
 
     in_search = replace(computation, method="simulation") if before.scenarios else computation
+    in_mixed_issuers = _in_mixed_issuers(book)
+    has_mixed_issuers = bool(in_mixed_issuers.any())
     search = Search(
         split.book,
         limits,
         amounts * stays,
-        lambda held: measure([_holding(book, held)], model, in_search)[0],
+        lambda held: measure([_holding(book, held, has_mixed_issuers)], model, in_search)[0],
     )
     has_es_limit = any(limit.measure == "es" for limit in limits)
-    mixed = _in_mixed_issuers(book) & has_es_limit
+    mixed = in_mixed_issuers & has_es_limit
     # Selling all of an issuer's worst bond then lowers the PD of its others at a stroke.
     jumps = book.facts.pd_rule == "max" and mixed.any()
     room = 0.0
@@ -192,10 +194,10 @@ def smallest_sale(
     return Sale(trades, bound, before, after, uses, uses_after, notes)
 
 
-def _holding(book: Portfolio, amounts: Floats) -> Portfolio:
+def _holding(book: Portfolio, amounts: Floats, has_mixed_issuers: bool) -> Portfolio:
     """Return the book with other amounts. Without mixed issuers that needs no `rebuilt`."""
     positions = book.positions.assign(ead=amounts)
-    if _in_mixed_issuers(book).any():
+    if has_mixed_issuers:
         return rebuilt(book, positions)
     held = restated(book, positions, ead=sum_by_obligor(positions, amounts.clip(0), len(book)))
     return restated(held, positions, lgd=mean_by_obligor(held, numbers_in(positions, "lgd")))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tailloss.analysis.edits.selection import column_named, rows_where
+from tailloss.analysis.measure import MEASURE_NAMES
 from tailloss.analysis.review.breakdown import Breakdown, groups_by
 from tailloss.arrays import Floats, Integers
 from tailloss.config.schema import Config, RiskLimit
@@ -16,7 +17,6 @@ from tailloss.core.portfolio import Portfolio
 from tailloss.errors import InputError
 from tailloss.valuation.ladders import valuation_notes
 
-_MEASURE_NAMES = {"exposure": "Exposure", "var": "VaR", "es": "ES"}
 _ROUNDING = 1e-9  # a share that equals its limit to within this is no breach
 
 
@@ -75,7 +75,7 @@ def group_of_each(limit: RiskLimit, book: Portfolio) -> Integers:
 
 def limit_name(limit: RiskLimit) -> str:
     """Return a limit's label, or describe it."""
-    name = _MEASURE_NAMES[limit.measure]
+    name = MEASURE_NAMES[limit.measure]
     if limit.by:
         name += f" by {limit.by.replace('_', ' ')}"
     if limit.where:

@@ -133,9 +133,10 @@ class CustomSampler(Sampler):
 
     def _defaults(self, index: int, count: int) -> Iterator[tuple[int, Flags, Floats]]:
         shocks = np.random.Generator(np.random.SFC64(self._streams(index)[1]))
+        is_in_order = np.array_equal(self._shock, np.arange(self._shocks))
         for part, (pds, loss) in enumerate(self.states(index, count)):
             uniforms = shocks.random((len(pds), self._shocks))
-            if not np.array_equal(self._shock, np.arange(self._shocks)):
+            if not is_in_order:
                 uniforms = uniforms[:, self._shock]
             yield part * self._at_once, uniforms < pds, loss
 

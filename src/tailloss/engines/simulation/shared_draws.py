@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tailloss.arrays import Floats, Integers
-from tailloss.core.computation import DEFAULT_LEVEL, computation_of
+from tailloss.core.computation import DEFAULT_LEVEL, Computation, computation_of
 from tailloss.core.model import Model, has_sector_factors, sector_factors
 from tailloss.core.portfolio import Portfolio
 from tailloss.engines.simulation.chunks import chunk_sizes
@@ -88,10 +88,8 @@ def simulate_on_shared_draws(
         raise InputError("Books on shared draws must all have spread risk, or none of them.")
     seed, block = computation.seed, block_size(scenarios)
     samplers: Sequence[Sampler]
-    if models[0].custom is None and computation.sampling == "plain":
-        samplers = [LadderSampler(latent, (seed, 0), block) for latent in latents]
-    elif models[0].custom is None:
-        samplers = _samplers(latents, computation.alpha, seed, block)
+    if models[0].custom is None:
+        samplers = _samplers(latents, computation, block)
     else:
         union = 1 + max(int(own.max()) for own in numbers)
         pairs = zip(latents, numbers, strict=True)
@@ -103,9 +101,11 @@ def simulate_on_shared_draws(
     return SharedLosses(tuple(losses))
 
 
-def _samplers(latents: list[LatentBook], alpha: float, seed: int, block: int) -> list[Sampler]:
+def _samplers(latents: list[LatentBook], computation: Computation, block: int) -> list[Sampler]:
     """One mixture that covers every book's tail, and for like books the same tilt in money."""
-    proposals = [(latent, find_proposal(latent, alpha, seed)) for latent in latents]
+    alpha, seed = computation.alpha, computation.seed
+    aimed = latents if computation.sampling == "importance" else []
+    proposals = [(latent, find_proposal(latent, alpha, seed)) for latent in aimed]
     fitted = [(latent, proposal) for latent, proposal in proposals if proposal]
     if not fitted:
         return [LadderSampler(latent, (seed, 0), block) for latent in latents]

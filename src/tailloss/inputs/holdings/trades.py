@@ -111,14 +111,15 @@ def read_trades(
 
 def _read(sources: Sequence[Source], config: Config) -> Rows:
     """Trades are read as the book is, but those that `rebalance` wrote have a form of their own."""
-    try:
-        read = read_rows(sources, TRADES, FileOptions(), config.limits)
-        if config.reading.portfolio == FileOptions() or OTHER + LINE in read.frame:
-            return read
-    except NoRows:
-        raise
-    except InputError:
-        pass  # the settings may mend it, and else the next reading says why
+    if config.reading.portfolio != FileOptions():
+        try:
+            read = read_rows(sources, TRADES, FileOptions(), config.limits)
+            if OTHER + LINE in read.frame:
+                return read
+        except NoRows:
+            raise
+        except InputError:
+            pass  # the settings may mend it, and else the next reading says why
     return read_rows(sources, TRADES, config.reading.portfolio, config.limits)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from tailloss.analysis.compare.change import Change
-from tailloss.analysis.measure import MEASURES
+from tailloss.analysis.measure import MEASURE_NAMES, MEASURES
 from tailloss.core.portfolio import Portfolio
 from tailloss.present.book.money import Money
 from tailloss.present.book.summary import method_in_words
@@ -23,7 +23,6 @@ from tailloss.present.table import (
 )
 from tailloss.present.wording import coverage_note, level, var_meaning
 
-MEASURE_NAMES = {"exposure": "Exposure", "el": "EL", "var": "VaR", "es": "ES"}
 CAUSE_NAMES = {
     "size": "Size",
     "composition": "Composition",

@@ -4,6 +4,7 @@ import math
 
 import pandas as pd
 
+from tailloss.analysis.measure import MEASURE_NAMES
 from tailloss.analysis.review.benchmark import Active
 from tailloss.analysis.review.breakdown import MATURITY_BAND, PARTS
 from tailloss.analysis.review.review import Review
@@ -11,7 +12,6 @@ from tailloss.core.matrix_pds import position_pds, with_matrix_pds
 from tailloss.core.model import given_matrix
 from tailloss.core.positions import OPTIONAL, REQUIRED, other_columns
 from tailloss.core.ratings import SCALE
-from tailloss.present.book.comparison import MEASURE_NAMES
 from tailloss.present.book.money import Money
 from tailloss.present.page import Bar, Bars
 from tailloss.present.table import Cell, Column, Table, percent, table_from_frame

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from tailloss.analysis.compare.trend import Trend
-from tailloss.analysis.measure import MEASURES
-from tailloss.present.book.comparison import CAUSE_NAMES, CAUSES_NOTE, MEASURE_NAMES
+from tailloss.analysis.measure import MEASURE_NAMES, MEASURES
+from tailloss.present.book.comparison import CAUSE_NAMES, CAUSES_NOTE
 from tailloss.present.book.money import Money
 from tailloss.present.page import Bar, Bars
 from tailloss.present.table import Cell, Column, Table, count, percent, standard_error

@@ -5,10 +5,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from tailloss.analysis.compare.trend import Trend
-from tailloss.analysis.measure import MEASURES
+from tailloss.analysis.measure import MEASURE_NAMES, MEASURES
 from tailloss.core.meaning import loss_meaning
 from tailloss.errors import shortened
-from tailloss.present.book.comparison import CAUSE_NAMES, MEASURE_NAMES
+from tailloss.present.book.comparison import CAUSE_NAMES
 from tailloss.present.book.money import Money
 from tailloss.present.chart import Chart, new_figure, plain_label
 from tailloss.present.table import Origin
