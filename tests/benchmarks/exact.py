@@ -83,9 +83,7 @@ def against_simulating(name, book, model, target=""):
 def growth(name, book, model, sizes, target=""):
     setup = f"""
 import tailloss as tl, warnings
-from tests.awkward import AWKWARD
 from tests.benchmarks.job import benchmark_book
-from tests.books import random_book
 from tests.valuation import books as rated
 warnings.simplefilter("ignore")
 tl.exact(benchmark_book(400)).value_at_risk()
